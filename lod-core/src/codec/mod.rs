@@ -1,0 +1,43 @@
+//! Runs of packets as bytes.
+//!
+//! Encoder and decoder are one piece of code: each step takes the value if there is one, and returns it.
+//! Decoding any bytes ends without a panic, with memory in proportion to their length.
+
+mod faces;
+mod loops;
+mod numbers;
+mod range;
+mod shapes;
+
+pub use faces::arrange;
+
+use crate::FormatError;
+use crate::geometry::Face;
+use faces::FaceCoder;
+use range::Coder;
+
+const VERSION: u8 = 1;
+const DAMAGED: FormatError = FormatError::Damaged("run");
+
+type Coded<T> = Result<T, FormatError>;
+
+/// Codes the faces of some features, which must be normalised and whose loops must be simple cycles.
+pub fn encode(features: &[&[Face]]) -> Vec<u8> {
+    let mut coder = FaceCoder::new(Coder::encoder(VERSION));
+    for faces in features {
+        // Only decoding can fail.
+        _ = coder.feature(Some(faces));
+    }
+    coder.finish()
+}
+
+/// The faces of each of a run's `features`.
+pub fn decode(bytes: &[u8], features: usize) -> Coded<Vec<Vec<Face>>> {
+    let (&version, body) = bytes.split_first().ok_or(DAMAGED)?;
+    if version != VERSION {
+        return Err(FormatError::Version { what: "run", found: version });
+    }
+    let mut coder = FaceCoder::new(Coder::decoder(body));
+    let faces = (0..features).map(|_| coder.feature(None)).collect::<Coded<_>>()?;
+    if coder.used_all_input() { Ok(faces) } else { Err(DAMAGED) }
+}

@@ -1,0 +1,215 @@
+//! The table of contents of a view: its parts, features, placements, levels and runs.
+
+use crate::geometry::Grid;
+use crate::{Digest, FormatError, text};
+use flate2::{Compression, bufread::DeflateDecoder, write::DeflateEncoder};
+use glam::{DAffine3, DQuat, DVec3};
+use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
+use std::io::{Read, Write};
+
+const VERSION: u8 = 1;
+/// The most bytes that a manifest or a run may have.
+pub const MAX_BLOB_BYTES: u64 = 256 << 20;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub enum Kind {
+    Base,
+    Hole,
+    Pocket,
+    Slot,
+    Step,
+    Boss,
+    Rib,
+    Fillet,
+    Chamfer,
+    Other,
+}
+
+impl Kind {
+    pub const ALL: [Self; 10] = {
+        use Kind::*;
+        [Base, Hole, Pocket, Slot, Step, Boss, Rib, Fillet, Chamfer, Other]
+    };
+
+    pub fn name(self) -> &'static str {
+        ["base", "hole", "pocket", "slot", "step", "boss", "rib", "fillet", "chamfer", "other"][self as usize]
+    }
+
+    pub fn from_name(name: &str) -> Option<Self> {
+        Self::ALL.into_iter().find(|kind| kind.name() == name)
+    }
+}
+
+/// Named values that a role may be granted, such as a material or a diameter.
+pub type Attributes = BTreeMap<String, String>;
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Feature {
+    pub name: String,
+    pub kind: Kind,
+    /// It adds material on balance.
+    pub additive: bool,
+    /// The first level that shows it, from 1.
+    pub level: u8,
+    /// Earlier features of the same part, ascending.
+    pub depends_on: Vec<u32>,
+    pub attributes: Attributes,
+    /// Unique in the view.
+    pub id: String,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Part {
+    pub name: String,
+    /// sRGB.
+    pub colour: Option<[u8; 3]>,
+    pub grid: Grid,
+    /// A sheet, which encloses nothing.
+    pub open: bool,
+    pub attributes: Attributes,
+    /// The base comes first.
+    pub features: Vec<Feature>,
+}
+
+/// A rigid motion.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub struct Placement {
+    /// A quaternion (x, y, z, w) in units of 2^-24.
+    pub rotation: [i32; 4],
+    /// In units of 10 nm.
+    pub translation: [i64; 3],
+}
+
+impl Placement {
+    pub const IDENTITY: Self = Self { rotation: [0, 0, 0, 1 << 24], translation: [0; 3] };
+
+    pub fn new(parent_from_node: DAffine3) -> Self {
+        let (_, rotation, translation) = parent_from_node.to_scale_rotation_translation();
+        let rotation = rotation.normalize().to_array().map(|x| (x * f64::from(1 << 24)).round() as i32);
+        let positive = rotation.iter().rev().find(|&&x| x != 0).is_some_and(|&x| x > 0);
+        Self {
+            rotation: if positive { rotation } else { rotation.map(|x| -x) },
+            translation: translation.to_array().map(|x| (x * 1e5).round() as i64),
+        }
+    }
+
+    pub fn rotation(&self) -> DQuat {
+        let rotation = DQuat::from_array(self.rotation.map(f64::from));
+        if rotation.length() > 0.0 { rotation.normalize() } else { DQuat::IDENTITY }
+    }
+
+    pub fn translation_mm(&self) -> DVec3 {
+        DVec3::from(self.translation.map(|x| x as f64 / 1e5))
+    }
+
+    pub fn affine(&self) -> DAffine3 {
+        DAffine3::from_rotation_translation(self.rotation(), self.translation_mm())
+    }
+}
+
+/// A subassembly, or one placement of a part.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Node {
+    /// Empty when it goes by its part's name.
+    pub name: String,
+    /// An earlier node.
+    pub parent: Option<u32>,
+    pub part: Option<u32>,
+    pub placement: Placement,
+}
+
+/// Each placed part with its `world_from_part`.
+pub fn instances(nodes: &[Node]) -> Vec<(usize, DAffine3)> {
+    let mut world: Vec<DAffine3> = Vec::with_capacity(nodes.len());
+    for node in nodes {
+        world.push(node.parent.map_or(DAffine3::IDENTITY, |parent| world[parent as usize]) * node.placement.affine());
+    }
+    nodes.iter().zip(world).filter_map(|(node, world)| Some((node.part? as usize, world))).collect()
+}
+
+/// The packets of a few features of one part and level, coded and hashed together.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Run {
+    pub part: u32,
+    pub features: Vec<u32>,
+    pub packets: u32,
+    pub bytes: u32,
+    pub digest: Digest,
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub struct Manifest {
+    pub levels: Vec<String>,
+    pub parts: Vec<Part>,
+    pub nodes: Vec<Node>,
+    /// In sending order: a feature's run never comes before those of its dependencies.
+    pub runs: Vec<Run>,
+}
+
+impl Manifest {
+    pub fn to_bytes(&self) -> Vec<u8> {
+        let mut encoder = DeflateEncoder::new(vec![VERSION], Compression::best());
+        let plain = postcard::to_stdvec(self).expect("a manifest is plain data");
+        encoder.write_all(&plain).and_then(|()| encoder.finish()).expect("writing to memory")
+    }
+
+    /// Safe on any bytes: every index of the result is in range, and every name is harmless text.
+    pub fn from_bytes(bytes: &[u8]) -> Result<Self, FormatError> {
+        let damaged = FormatError::Damaged("manifest");
+        let (&version, mut packed) = bytes.split_first().ok_or(damaged.clone())?;
+        if version != VERSION {
+            return Err(FormatError::Version { what: "manifest", found: version });
+        }
+        let mut plain = Vec::new();
+        DeflateDecoder::new(&mut packed).take(MAX_BLOB_BYTES).read_to_end(&mut plain).map_err(|_| damaged.clone())?;
+        match postcard::take_from_bytes::<Self>(&plain) {
+            Ok((manifest, [])) if packed.is_empty() && manifest.is_consistent() => Ok(manifest),
+            _ => Err(damaged),
+        }
+    }
+
+    pub(crate) fn is_consistent(&self) -> bool {
+        let harmless = |name: &String| text::plain(name) == *name;
+        let all_harmless =
+            |attributes: &Attributes| attributes.iter().all(|(key, value)| harmless(key) && harmless(value));
+        let part_holds = |part: &Part| {
+            let Grid { origin_mm, step_mm, tolerance_mm } = part.grid;
+            let feature_holds = |(index, feature): (usize, &Feature)| {
+                let earlier = |&on: &u32| (on as usize) < index && part.features[on as usize].level <= feature.level;
+                (1..=self.levels.len()).contains(&feature.level.into())
+                    && feature.depends_on.iter().all(earlier)
+                    && harmless(&feature.name)
+                    && harmless(&feature.id)
+                    && all_harmless(&feature.attributes)
+            };
+            origin_mm.iter().all(|x| x.abs() < 1e15)
+                && [step_mm, tolerance_mm].iter().all(|x| (1e-12..1e12).contains(x))
+                && harmless(&part.name)
+                && all_harmless(&part.attributes)
+                && !part.features.is_empty()
+                && part.features.iter().enumerate().all(feature_holds)
+        };
+        let node_holds = |(index, node): (usize, &Node)| {
+            node.parent.is_none_or(|parent| (parent as usize) < index)
+                && node.part.is_none_or(|part| (part as usize) < self.parts.len())
+                && harmless(&node.name)
+        };
+        let mut sent: Vec<_> = self.parts.iter().map(|part| vec![false; part.features.len()]).collect();
+        let mut run_holds = |run: &Run| {
+            let Some(sent) = sent.get_mut(run.part as usize) else { return false };
+            u64::from(run.bytes) <= MAX_BLOB_BYTES
+                && run.features.iter().map(|&index| index as usize).all(|index| {
+                    let feature = self.parts[run.part as usize].features.get(index);
+                    feature.is_some_and(|feature| feature.depends_on.iter().all(|&on| sent[on as usize]))
+                        && !std::mem::replace(&mut sent[index], true)
+                })
+        };
+        !self.levels.is_empty()
+            && self.levels.iter().all(harmless)
+            && self.parts.iter().all(part_holds)
+            && self.nodes.iter().enumerate().all(node_holds)
+            && self.runs.iter().all(&mut run_holds)
+            && sent.iter().flatten().all(|&sent| sent)
+    }
+}

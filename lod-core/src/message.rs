@@ -1,0 +1,107 @@
+//! What client and server say to each other. docs/protocol.md describes the conversation.
+
+use crate::plan::{FeatureRef, Unknown, Want};
+use crate::{Digest, FormatError};
+use serde::{Deserialize, Serialize, de::DeserializeOwned};
+
+/// The most bytes in one message. Manifests and runs follow their message unframed.
+pub const MAX_MESSAGE_BYTES: usize = 256 << 10;
+
+/// The secret at the end of a link.
+#[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Secret(pub [u8; 16]);
+
+impl std::fmt::Debug for Secret {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str("Secret(..)")
+    }
+}
+
+/// What a client has of one view.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Holdings {
+    pub view: Digest,
+    pub manifest_bytes: u32,
+    /// One bit for each run, lowest bit first.
+    pub runs: Vec<u8>,
+    /// The runs that were cut short, and how many of their bytes are held.
+    pub begun: Vec<(u32, u32)>,
+}
+
+impl Holdings {
+    pub fn holds(&self, run: usize) -> bool {
+        self.runs.get(run / 8).is_some_and(|byte| byte >> (run % 8) & 1 == 1)
+    }
+
+    pub fn hold(&mut self, run: usize) {
+        self.runs.resize(self.runs.len().max(run / 8 + 1), 0);
+        self.runs[run / 8] |= 1 << (run % 8);
+    }
+
+    pub fn bytes_of(&self, run: usize) -> u32 {
+        self.begun.iter().find(|begun| begun.0 as usize == run).map_or(0, |begun| begun.1)
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Request {
+    pub secret: Secret,
+    pub want: Want,
+    pub holdings: Option<Holdings>,
+    /// The cache is empty, so runs may follow the manifest without waiting for its holdings.
+    pub cold: bool,
+    /// Features of the view in `holdings` to send before the others.
+    pub first: Vec<FeatureRef>,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub enum FromClient {
+    Request(Request),
+    /// This run has been verified and kept.
+    Acknowledge(u32),
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub enum FromServer {
+    /// The manifest's bytes from `offset` to `bytes` follow.
+    View {
+        digest: Digest,
+        bytes: u32,
+        offset: u32,
+    },
+    /// The run's bytes from `offset` to its end follow.
+    Run {
+        index: u32,
+        offset: u32,
+    },
+    /// Nothing more follows for the requests so far, of which there were this many.
+    Done(u32),
+    /// The link now leads to another view.
+    Changed,
+    /// A sign of life.
+    Idle,
+    Refused(Refusal),
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, thiserror::Error)]
+pub enum Refusal {
+    #[error(
+        "the server does not accept this link: it is unknown, expired, revoked or in use on another computer; ask the owner for a new one"
+    )]
+    Link,
+    #[error(transparent)]
+    Unknown(Unknown),
+    #[error("the server cannot read this model from its store; tell its owner")]
+    Store,
+}
+
+pub fn to_bytes(message: &impl Serialize) -> Vec<u8> {
+    postcard::to_stdvec(message).expect("a message is plain data")
+}
+
+pub fn from_bytes<T: DeserializeOwned>(bytes: &[u8]) -> Result<T, FormatError> {
+    match postcard::take_from_bytes(bytes) {
+        Ok((message, [])) => Ok(message),
+        _ => Err(FormatError::Damaged("message")),
+    }
+}

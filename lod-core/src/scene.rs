@@ -1,0 +1,146 @@
+//! What a client shows: the sum of its features' faces, less their switch faces.
+//!
+//! Each feature is a closed difference between two solids, so every sum is closed too.
+
+use crate::geometry::{Face, Grid, Outline, Shape, Surface};
+use crate::manifest::Manifest;
+use crate::mesh::Mesh;
+use crate::plan::{FeatureRef, Selection, switches};
+use crate::tessellate::{edge_points, tessellate};
+use crate::view::{Packed, View, ViewPart};
+use crate::{Digest, FormatError, codec};
+use glam::DVec3;
+use std::collections::{BTreeMap, BTreeSet};
+
+/// All that is shown of one surface.
+#[derive(Default)]
+struct Sheet {
+    outline: Outline,
+    /// How many times the whole surface is shown.
+    whole: i32,
+    mesh: Option<Mesh>,
+}
+
+/// The shown surface of one part. Only the surfaces that a feature touches are meshed again.
+pub struct Skin {
+    grid: Grid,
+    sheets: BTreeMap<Surface, Sheet>,
+}
+
+impl Skin {
+    pub fn new(grid: Grid) -> Self {
+        Self { grid, sheets: BTreeMap::new() }
+    }
+
+    /// Shows a feature's faces (`times` = 1) or hides them again (-1).
+    pub fn switch(&mut self, faces: &[Face], times: i32) {
+        for face in faces {
+            let times = if face.host.is_some() { -times } else { times };
+            let sheet = self.sheets.entry(face.surface.clone()).or_default();
+            face.edges().for_each(|edge| sheet.outline.add(edge, times));
+            sheet.whole += if face.loops.is_empty() { times } else { 0 };
+            sheet.mesh = None;
+        }
+    }
+
+    /// In the part's own millimetres.
+    pub fn mesh(&mut self) -> Mesh {
+        let mut mesh = Mesh::default();
+        for (surface, sheet) in self.sheets.iter_mut().filter(|(_, sheet)| sheet.whole > 0 || !sheet.outline.is_empty())
+        {
+            let loops = || if matches!(surface.shape, Shape::Facets(_)) { Vec::new() } else { sheet.outline.loops() };
+            mesh.append(sheet.mesh.get_or_insert_with(|| tessellate(surface, &loops(), self.grid.sag()).mesh));
+        }
+        mesh.positions.iter_mut().for_each(|position| *position = self.grid.millimetres(*position));
+        mesh
+    }
+
+    /// The solid's true edges as polylines, in the part's own millimetres.
+    pub fn edges(&self) -> Vec<Vec<DVec3>> {
+        let edges: BTreeSet<_> = self.sheets.values().flat_map(|sheet| sheet.outline.edges()).collect();
+        let points =
+            |edge| edge_points(edge, self.grid.sag()).into_iter().map(|at| self.grid.millimetres(at)).collect();
+        edges.into_iter().map(points).collect()
+    }
+}
+
+/// A view as far as it has arrived.
+pub struct Scene {
+    manifest: Manifest,
+    held: BTreeMap<FeatureRef, Vec<Face>>,
+    shown: Selection,
+    skins: Vec<Skin>,
+}
+
+impl Scene {
+    pub fn new(manifest: Manifest) -> Self {
+        let skins = manifest.parts.iter().map(|part| Skin::new(part.grid)).collect();
+        Self { manifest, held: BTreeMap::new(), shown: Selection::new(), skins }
+    }
+
+    /// A scene that holds the whole view and shows nothing yet.
+    pub fn from_packed(packed: &Packed) -> Result<Self, FormatError> {
+        let mut scene = Self::new(packed.manifest.clone());
+        packed.runs.iter().enumerate().try_for_each(|(run, bytes)| scene.receive(run, bytes))?;
+        Ok(scene)
+    }
+
+    pub fn manifest(&self) -> &Manifest {
+        &self.manifest
+    }
+
+    pub fn shown(&self) -> &Selection {
+        &self.shown
+    }
+
+    pub fn skin(&mut self, part: usize) -> &mut Skin {
+        &mut self.skins[part]
+    }
+
+    /// Verifies and decodes a run.
+    pub fn receive(&mut self, run: usize, bytes: &[u8]) -> Result<(), FormatError> {
+        let about = self.manifest.runs.get(run).filter(|about| about.digest == Digest::of(bytes));
+        let features = codec::decode(bytes, about.ok_or(FormatError::Damaged("run"))?.features.len())?;
+        self.held.extend(self.manifest.run_features(run).zip(features));
+        Ok(())
+    }
+
+    /// Shows as much of `wanted` as is held together with its dependencies. Returns the parts that changed.
+    pub fn show(&mut self, wanted: &Selection) -> BTreeSet<usize> {
+        let mut ready = Selection::new();
+        for &feature in wanted {
+            if self.held.contains_key(&feature) && self.manifest.dependencies(feature).all(|on| ready.contains(&on)) {
+                ready.insert(feature);
+            }
+        }
+        let steps = switches(&self.shown, &ready);
+        self.shown = ready;
+        let mut changed = BTreeSet::new();
+        for (feature, times) in steps.hide.iter().map(|f| (f, -1)).chain(steps.show.iter().map(|f| (f, 1))) {
+            self.skins[feature.part as usize].switch(&self.held[feature], times);
+            changed.insert(feature.part as usize);
+        }
+        changed
+    }
+
+    /// The shown features as a view of their own.
+    pub fn to_view(&self) -> View {
+        let mut view = View { levels: self.manifest.levels.clone(), ..View::default() };
+        let mut renumbered = Vec::new();
+        for (part, about) in (0..).zip(&self.manifest.parts) {
+            let kept: Vec<_> = self.shown.iter().filter(|at| at.part == part).collect();
+            renumbered.push((!kept.is_empty()).then_some(view.parts.len() as u32));
+            let mut about = about.clone();
+            about.features = kept.iter().map(|&&at| self.manifest.feature(at).clone()).collect();
+            for on in about.features.iter_mut().flat_map(|feature| &mut feature.depends_on) {
+                *on = kept.partition_point(|at| at.index < *on) as u32;
+            }
+            if !kept.is_empty() {
+                view.parts.push(ViewPart { about, faces: kept.iter().map(|at| self.held[at].clone()).collect() });
+            }
+        }
+        view.nodes = self.manifest.nodes.clone();
+        view.nodes.iter_mut().for_each(|node| node.part = node.part.and_then(|part| renumbered[part as usize]));
+        view
+    }
+}

@@ -1,0 +1,47 @@
+//! Names come from other people's files, so they are made harmless before they are shown.
+
+/// `name` on one line, without the characters that steer a terminal or reorder text.
+pub fn plain(name: &str) -> String {
+    let steers = |c: char| {
+        c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{fffe}' | '\u{ffff}')
+    };
+    name.chars().map(|c| if steers(c) { ' ' } else { c }).collect::<String>().trim().to_owned()
+}
+
+/// `name` in lower case with hyphens: fit for an id or a file name.
+pub fn slug(name: &str) -> String {
+    let words: Vec<_> = name.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).collect();
+    if words.is_empty() { "unnamed".into() } else { words.join("-").to_lowercase() }
+}
+
+/// A length as a drawing would give it: at most three decimals, and no trailing zeros.
+pub fn millimetres(length: f64) -> String {
+    let text = format!("{:.3}", length + 1.37e-7);
+    text.trim_end_matches('0').trim_end_matches('.').to_owned()
+}
+
+/// Names in the order of their first mention, with equal ones counted: `3 × "Hole Ø5", "Slot"`.
+pub fn tally(names: impl IntoIterator<Item = impl AsRef<str>>) -> String {
+    let mut counts: Vec<(String, usize)> = Vec::new();
+    for name in names {
+        match counts.iter_mut().find(|(known, _)| known == name.as_ref()) {
+            Some((_, count)) => *count += 1,
+            None => counts.push((name.as_ref().into(), 1)),
+        }
+    }
+    let entry =
+        |(name, count): &(String, usize)| if *count > 1 { format!("{count} × {name:?}") } else { format!("{name:?}") };
+    counts.iter().map(entry).collect::<Vec<_>>().join(", ")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn names_cannot_steer_a_terminal_or_leave_a_folder() {
+        assert_eq!(plain("a\x1b[2J\nb\u{202e}"), "a [2J b");
+        assert_eq!(slug("../Gehäuse 2/.."), "gehäuse-2");
+        assert_eq!((millimetres(6.6), millimetres(10.0)), ("6.6".into(), "10".into()));
+    }
+}
