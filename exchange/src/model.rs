@@ -1,0 +1,77 @@
+use glam::{DAffine3, DMat3};
+use lod_core::manifest::{Node, Placement, instances};
+use lod_core::mesh::Mesh;
+use lod_core::scene::Scene;
+
+/// Placed meshes, in millimetres with z up.
+#[derive(Debug, Clone, Default)]
+pub struct Model {
+    pub parts: Vec<ModelPart>,
+    pub nodes: Vec<Node>,
+}
+
+#[derive(Debug, Clone, Default)]
+pub struct ModelPart {
+    pub name: String,
+    pub colour: Option<[u8; 3]>,
+    /// A mesh that was read from a file has no normals.
+    pub mesh: Mesh,
+}
+
+impl Model {
+    /// What a scene shows now.
+    pub fn shown(scene: &mut Scene) -> Self {
+        let meshes: Vec<_> = (0..scene.manifest().parts.len()).map(|part| scene.skin(part).mesh()).collect();
+        let parts = scene.manifest().parts.iter().zip(meshes);
+        let parts: Vec<_> =
+            parts.map(|(part, mesh)| ModelPart { name: part.name.clone(), colour: part.colour, mesh }).collect();
+        let mut nodes = scene.manifest().nodes.clone();
+        nodes
+            .iter_mut()
+            .for_each(|node| node.part = node.part.filter(|&part| !parts[part as usize].mesh.triangles.is_empty()));
+        Self { parts, nodes }
+    }
+
+    /// Each placement's part, with its mesh in the world.
+    pub fn placed(&self) -> impl Iterator<Item = (&ModelPart, Mesh)> {
+        instances(&self.nodes)
+            .into_iter()
+            .map(|(part, world)| (&self.parts[part], moved(&self.parts[part].mesh, world)))
+    }
+
+    /// Adds a subassembly and returns its node.
+    pub(crate) fn group(&mut self, name: &str, parent: Option<u32>) -> u32 {
+        self.nodes.push(Node { name: name.into(), parent, part: None, placement: Placement::IDENTITY });
+        self.nodes.len() as u32 - 1
+    }
+
+    pub(crate) fn add(&mut self, part: ModelPart) -> usize {
+        self.parts.push(part);
+        self.parts.len() - 1
+    }
+
+    /// A placement is rigid, so a scaled or mirrored one gets a copy of the part.
+    pub(crate) fn place(&mut self, mut part: usize, parent: Option<u32>, mut world_from_part: DAffine3) {
+        let linear = world_from_part.matrix3;
+        if !(linear.transpose() * linear).abs_diff_eq(DMat3::IDENTITY, 1e-5) || linear.determinant() < 0.0 {
+            let mesh = moved(&self.parts[part].mesh, DAffine3::from_mat3(linear));
+            part = self.add(ModelPart { name: self.parts[part].name.clone(), colour: self.parts[part].colour, mesh });
+            world_from_part.matrix3 = DMat3::IDENTITY;
+        }
+        self.nodes.push(Node {
+            name: String::new(),
+            parent,
+            part: Some(part as u32),
+            placement: Placement::new(world_from_part),
+        });
+    }
+}
+
+fn moved(mesh: &Mesh, motion: DAffine3) -> Mesh {
+    let mirrored = motion.matrix3.determinant() < 0.0;
+    Mesh {
+        positions: mesh.positions.iter().map(|&at| motion.transform_point3(at)).collect(),
+        normals: mesh.normals.iter().map(|&normal| motion.transform_vector3(normal)).collect(),
+        triangles: mesh.triangles.iter().map(|&[a, b, c]| if mirrored { [a, c, b] } else { [a, b, c] }).collect(),
+    }
+}
