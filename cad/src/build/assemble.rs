@@ -1,0 +1,116 @@
+//! Turns a row of changes into a checked part.
+
+use super::{Built, Facts, Naming};
+use crate::Error;
+use crate::decompose::space::is_near;
+use crate::decompose::{Change, Description, check, decompose, describe};
+use crate::exact::{Arena, Lattice, Marks, Region, Side};
+use crate::grant::Subject;
+use glam::DVec3;
+use lod_core::Digest;
+use lod_core::manifest::{Attributes, Feature, Kind, Part};
+use lod_core::view::ViewPart;
+use std::collections::{BTreeSet, HashMap};
+
+/// A feature before it is decomposed.
+#[derive(Clone)]
+pub(crate) struct Draft {
+    pub subject: Subject,
+    pub naming: Naming,
+    pub attributes: Attributes,
+    /// The earlier drafts that the file says it needs.
+    pub links: BTreeSet<usize>,
+    /// The kernel's volume of the part after it, if known.
+    pub volume_mm3: Option<f64>,
+}
+
+impl From<Description> for Subject {
+    fn from(about: Description) -> Self {
+        Self { id: String::new(), name: about.name, kind: about.kind, size_mm: about.size_mm }
+    }
+}
+
+impl Draft {
+    /// Its id comes from its own geometry, so that it survives a re-export and changes elsewhere.
+    pub fn described(arena: &Arena, change: &Change, kind: Option<Kind>) -> Self {
+        let about = describe(arena, change, kind);
+        let id = match about.kind {
+            Kind::Base => "base".into(),
+            kind => format!("{}-{}", kind.name(), &Digest::of(about.fingerprint.as_bytes()).to_string()[..6]),
+        };
+        let attributes = about.sizes.clone();
+        Self {
+            subject: Subject { id, ..about.into() },
+            naming: Naming::FromSizes,
+            attributes,
+            links: BTreeSet::new(),
+            volume_mm3: None,
+        }
+    }
+}
+
+/// The own faces of a row of changes, by surface.
+pub(super) struct Makers<'a>(HashMap<Side, Vec<(usize, &'a Region)>>);
+
+impl<'a> Makers<'a> {
+    pub fn new(changes: &'a [Change]) -> Self {
+        let mut on_side: HashMap<_, Vec<_>> = HashMap::new();
+        for (feature, change) in changes.iter().enumerate() {
+            change.own.iter().for_each(|region| on_side.entry(region.side).or_default().push((feature, region)));
+        }
+        Self(on_side)
+    }
+
+    /// The first feature that made a face at a point, which is in grid steps.
+    pub fn at(&self, side: Side, point: Option<DVec3>, reach: f64) -> usize {
+        let makers = self.0.get(&side).map_or(&[][..], Vec::as_slice);
+        let holds = |region: &Region, at| region.bounds.grown(reach).contains(at) && is_near(&region.mesh, at, reach);
+        let found = makers.iter().find(|(_, region)| makers.len() > 1 && point.is_some_and(|at| holds(region, at)));
+        found.or(makers.first()).map_or(0, |(feature, _)| *feature)
+    }
+}
+
+/// On failure, names the first feature that is wrong.
+pub(super) fn assemble(
+    arena: &Arena,
+    lattice: &Lattice,
+    changes: &[Change],
+    drafts: &[Draft],
+    marks: &Marks,
+    open: bool,
+) -> Result<Built, (usize, Error)> {
+    let links: Vec<_> = drafts.iter().map(|draft| draft.links.clone()).collect();
+    let decomposition = decompose(arena, lattice, changes, &links);
+    let (grid, makers) = (lattice.grid, Makers::new(changes));
+    let mut faces = vec![0; changes.len()];
+    marks
+        .iter()
+        .for_each(|&(side, point)| faces[makers.at(side, point.map(|at| grid.steps(at)), grid.sag() * 2.0)] += 1);
+    let (mut features, mut facts, mut total) = (Vec::new(), Vec::new(), 0.0);
+    for (index, (draft, depends_on)) in drafts.iter().zip(decomposition.depends_on).enumerate() {
+        let volume = changes[index].mesh().volume() * grid.step_mm.powi(3);
+        let Subject { id, name, kind, .. } = draft.subject.clone();
+        features.push(Feature {
+            id,
+            name,
+            kind,
+            additive: volume >= 0.0 || index == 0,
+            level: 1,
+            depends_on,
+            attributes: draft.attributes.clone(),
+        });
+        facts.push(Facts {
+            subject: draft.subject.clone(),
+            faces: faces[index],
+            change_mm3: volume.abs(),
+            naming: draft.naming,
+        });
+        total += volume;
+    }
+    let about = Part { name: String::new(), colour: None, grid, open, attributes: Attributes::new(), features };
+    let part = ViewPart { about, faces: decomposition.faces };
+    let volumes: Vec<_> = drafts.iter().map(|draft| draft.volume_mm3).collect();
+    check(&part, &volumes)?;
+    let volume_mm3 = if open { 0.0 } else { volumes.last().copied().flatten().unwrap_or(total) };
+    Ok(Built { part, facts, volume_mm3, stuck: Vec::new(), unexamined: false, warnings: Vec::new() })
+}

@@ -1,0 +1,22 @@
+//! Solids as sums of directed edges on surfaces, in millimetres.
+//!
+//! The difference of two such sums is a feature's faces less its switch faces, so a history needs no
+//! Boolean operation to come apart, and every sum of features is closed.
+
+mod arena;
+mod chain;
+mod form;
+mod freeform;
+mod lattice;
+mod load;
+mod path;
+mod renew;
+mod simplify;
+
+pub use arena::{Arena, EdgeId, VertexId};
+pub use chain::{Boundary, Chain, Side};
+pub use form::{Form, meet};
+pub use lattice::{Lattice, Region, default_tolerance, grid_for, round_down};
+pub use load::Loaded;
+pub use path::{Circle, Path};
+pub use renew::{Marks, Renewed};

@@ -1,0 +1,74 @@
+//! The other files that a model refers to. They must lie in its folder, or in its archive.
+
+use super::Request;
+use crate::{Error, Result, fail};
+use exchange::file::Archive;
+use std::path::{Component, Path, PathBuf};
+
+pub(super) enum Files {
+    Folder { top: PathBuf, allow_outside: bool },
+    Zip { top: PathBuf, archive: Archive },
+}
+
+impl Files {
+    pub fn beside(request: &Request) -> Result<Self> {
+        let top = request.path.canonicalize().map_err(|error| Error(format!("it cannot be read ({error})")))?;
+        Ok(Self::Folder { top, allow_outside: request.allow_outside })
+    }
+
+    /// The model's own file.
+    pub fn top(&self) -> PathBuf {
+        let (Self::Folder { top, .. } | Self::Zip { top, .. }) = self;
+        top.clone()
+    }
+
+    /// Where the file is that `from` calls `name`. None if it is missing.
+    pub fn find(&self, from: &Path, name: &str) -> Result<Option<PathBuf>> {
+        let (folder, written) = (from.parent().unwrap_or(Path::new("")), name.replace('\\', "/"));
+        // Files keep the full paths of the computer that wrote them, so the bare name is tried too.
+        let guesses = [folder.join(&written), folder.join(written.rsplit('/').next().unwrap_or_default())];
+        let (top, allow_outside) = match self {
+            Self::Folder { top, allow_outside } => (top, *allow_outside),
+            Self::Zip { archive, .. } => {
+                let entry = guesses
+                    .iter()
+                    .find_map(|guess| archive.find(&flattened(guess).to_string_lossy().replace('\\', "/")));
+                return Ok(entry.map(|entry| archive.names()[entry].clone().into()));
+            }
+        };
+        let inside = |path: &Path| allow_outside || top.parent().is_some_and(|root| path.starts_with(root));
+        let found: Vec<_> =
+            guesses.iter().filter(|guess| inside(&flattened(guess))).filter_map(|guess| in_any_case(guess)).collect();
+        match found.iter().find(|path| inside(path)) {
+            Some(path) => Ok(Some(path.clone())),
+            None if found.is_empty() && inside(&flattened(&guesses[0])) => Ok(None),
+            None => fail(format!("it refers to {name:?}, which is outside its folder; --allow-outside permits that")),
+        }
+    }
+
+    pub fn read(&mut self, path: &Path) -> Result<Vec<u8>> {
+        let bytes = match self {
+            Self::Folder { .. } => exchange::file::read(path)?,
+            Self::Zip { archive, .. } => archive.read(&path.to_string_lossy())?,
+        };
+        Ok(if bytes.starts_with(&[0x1f, 0x8b]) { exchange::file::gunzip(&bytes)? } else { bytes })
+    }
+}
+
+fn flattened(path: &Path) -> PathBuf {
+    let mut flat = PathBuf::new();
+    for component in path.components().filter(|component| *component != Component::CurDir) {
+        if component != Component::ParentDir || !flat.pop() {
+            flat.push(component);
+        }
+    }
+    flat
+}
+
+/// With links resolved. Windows, where most models are made, ignores letter case.
+fn in_any_case(path: &Path) -> Option<PathBuf> {
+    let (folder, name) = (path.parent()?, path.file_name()?);
+    let other_case =
+        || Some(folder.read_dir().ok()?.flatten().find(|entry| entry.file_name().eq_ignore_ascii_case(name))?.path());
+    path.canonicalize().ok().or_else(|| other_case()?.canonicalize().ok())
+}

@@ -1,0 +1,134 @@
+//! Named parameters, and arithmetic on them.
+
+use super::syntax::{Number, Vector};
+use crate::settings::suggestion;
+use crate::{Error, Result, fail};
+use glam::DVec3;
+use std::cell::RefCell;
+use std::collections::BTreeMap;
+
+pub(super) struct Parameters {
+    written: BTreeMap<String, Number>,
+    known: RefCell<BTreeMap<String, f64>>,
+}
+
+impl Parameters {
+    pub fn new(written: BTreeMap<String, Number>) -> Self {
+        Self { written, known: RefCell::default() }
+    }
+
+    pub fn number(&self, number: &Number) -> Result<f64> {
+        self.value(number, 0)
+    }
+
+    pub fn positive(&self, what: &str, number: &Number) -> Result<f64> {
+        Some(self.number(number)?)
+            .filter(|&value| value > 1e-6)
+            .ok_or_else(|| Error(format!("its {what} must be above zero")))
+    }
+
+    pub fn vector<'a>(&self, vector: impl Into<Option<&'a Vector>>, default: DVec3) -> Result<DVec3> {
+        let Some(Vector([x, y, z])) = vector.into() else { return Ok(default) };
+        Ok(DVec3::new(self.number(x)?, self.number(y)?, self.number(z)?))
+    }
+
+    pub fn direction<'a>(&self, vector: impl Into<Option<&'a Vector>>, default: DVec3) -> Result<DVec3> {
+        self.vector(vector, default)?.try_normalize().ok_or_else(|| Error("[0, 0, 0] is no direction".into()))
+    }
+
+    fn value(&self, number: &Number, depth: usize) -> Result<f64> {
+        let value = match number {
+            Number::Plain(value) => *value,
+            Number::Formula(text) => {
+                let mut rest = text.as_str();
+                let value = self.sum(&mut rest, depth)?;
+                if !rest.trim().is_empty() {
+                    return fail(
+                        exchange::text::comma_advice(text)
+                            .unwrap_or(format!("the formula {text:?} cannot be read from {:?} on", rest.trim())),
+                    );
+                }
+                value
+            }
+        };
+        if value.abs() < 1e9 { Ok(value) } else { fail(format!("{value} is no usable number")) }
+    }
+
+    fn sum(&self, rest: &mut &str, depth: usize) -> Result<f64> {
+        let mut sum = self.product(rest, depth)?;
+        while let Some(sign) = take(rest, "+-") {
+            sum += self.product(rest, depth)? * if sign == '+' { 1.0 } else { -1.0 };
+        }
+        Ok(sum)
+    }
+
+    fn product(&self, rest: &mut &str, depth: usize) -> Result<f64> {
+        let mut product = self.factor(rest, depth + 1)?;
+        while let Some(sign) = take(rest, "*/") {
+            let factor = self.factor(rest, depth + 1)?;
+            product = if sign == '*' { product * factor } else { product / factor };
+        }
+        Ok(product)
+    }
+
+    fn factor(&self, rest: &mut &str, depth: usize) -> Result<f64> {
+        if depth > exchange::MAX_DEPTH {
+            return fail("a parameter depends on itself, or a formula nests too deep");
+        }
+        if take(rest, "-").is_some() {
+            return Ok(-self.factor(rest, depth + 1)?);
+        }
+        let word;
+        (word, *rest) =
+            rest.split_at(rest.find(|c: char| !c.is_alphanumeric() && !"_.".contains(c)).unwrap_or(rest.len()));
+        if take(rest, "(").is_some() {
+            let inner = self.sum(rest, depth)?;
+            return match (word, take(rest, ")")) {
+                (_, None) => fail("a formula lacks a \")\""),
+                ("", _) => Ok(inner),
+                ("sqrt", _) => Ok(inner.sqrt()),
+                ("sin", _) => Ok(inner.to_radians().sin()),
+                ("cos", _) => Ok(inner.to_radians().cos()),
+                ("tan", _) => Ok(inner.to_radians().tan()),
+                _ => fail(format!("{word:?} is no function; use sqrt, sin, cos or tan")),
+            };
+        }
+        if let Some(value) = word.parse().ok().or(self.known.borrow().get(word).copied()) {
+            return Ok(value);
+        }
+        let Some(written) = self.written.get(word) else {
+            return fail(format!(
+                "no parameter is named {word:?}{}",
+                suggestion(word, self.written.keys().map(String::as_str))
+            ));
+        };
+        let value = self.value(written, depth)?;
+        self.known.borrow_mut().insert(word.into(), value);
+        Ok(value)
+    }
+}
+
+/// Moves past the next character if it is one of `signs`.
+fn take(rest: &mut &str, signs: &str) -> Option<char> {
+    *rest = rest.trim_start();
+    let sign = rest.chars().next().filter(|&sign| signs.contains(sign))?;
+    *rest = &rest[1..];
+    Some(sign)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn formulas_follow_school_rules_and_refuse_cycles() {
+        let formula = |text: &str| Number::Formula(text.into());
+        let parameters = Parameters::new(
+            [("a".into(), Number::Plain(8.0)), ("b".into(), formula("a / 2")), ("c".into(), formula("c"))].into(),
+        );
+        assert_eq!(parameters.number(&formula("1 + 2 * -(b - 1) - sqrt(b) * cos(0)")), Ok(-7.0));
+        for wrong in ["c", "1 / 0", "(1", "2,5", "1 +"] {
+            assert!(parameters.number(&formula(wrong)).is_err(), "{wrong}");
+        }
+    }
+}

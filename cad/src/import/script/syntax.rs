@@ -1,0 +1,135 @@
+//! The keys of a feature script.
+
+use serde::Deserialize;
+use std::collections::BTreeMap;
+use toml::Spanned;
+
+#[derive(Debug, Clone, Deserialize)]
+#[serde(untagged, expecting = "a number, or a formula in quotes")]
+pub(super) enum Number {
+    Plain(f64),
+    Formula(String),
+}
+
+#[derive(Deserialize)]
+#[serde(try_from = "Vec<Number>")]
+pub(super) struct Vector<const N: usize = 3>(pub [Number; N]);
+
+impl<const N: usize> TryFrom<Vec<Number>> for Vector<N> {
+    type Error = String;
+
+    fn try_from(numbers: Vec<Number>) -> Result<Self, String> {
+        numbers
+            .try_into()
+            .map(Self)
+            .map_err(|given: Vec<_>| format!("{N} numbers are needed here, not {}", given.len()))
+    }
+}
+
+/// Structs of required keys and, after the semicolon, optional ones. Any other key is an error.
+macro_rules! tables {
+    ($($name:ident { $($key:ident: $type:ty),* $(; $($optional:ident: $optional_type:ty),*)? })*) => {$(
+        #[derive(Deserialize)]
+        #[serde(deny_unknown_fields)]
+        pub(super) struct $name {
+            $(pub $key: $type,)*
+            $($(pub $optional: Option<$optional_type>,)*)?
+        }
+    )*};
+}
+
+tables! {
+    Block { size: Vector; at: Vector }
+    Cylinder { diameter: Number, height: Number; at: Vector, axis: Vector }
+    Extrude { profile: Vec<Corner>, height: Number; at: Vector, axis: Vector }
+    Revolve { profile: Vec<Corner>; angle: Number, at: Vector, axis: Vector }
+    Arc { through: Vector<2>, to: Vector<2> }
+    Counterbore { diameter: Number, depth: Number }
+    Countersink { diameter: Number; angle: Number }
+    Hole { at: Vector, diameter: Number; depth: Number, axis: Vector, counterbore: Counterbore, countersink: Countersink }
+    Fillet { radius: Number, edges: Vec<Vector> }
+    Chamfer { distance: Number, edges: Vec<Vector> }
+    Linear { of: String, step: Vector, count: Number }
+    Circular { of: String, count: Number; at: Vector, axis: Vector, angle: Number }
+    Mirror { of: String, normal: Vector; at: Vector }
+    Place { part: String; name: String, group: String, at: Vector, axis: Vector, angle: Number }
+    Feature {
+        id: String;
+        name: String, part: String, on: On, kind: String, notes: String, add: Body, cut: Body, hole: Hole,
+        fillet: Fillet, chamfer: Chamfer, linear: Linear, circular: Circular, mirror: Mirror
+    }
+}
+
+#[derive(Deserialize)]
+#[serde(untagged, expecting = "a point [x, y], or an arc { through = [x, y], to = [x, y] }")]
+pub(super) enum Corner {
+    Line(Vector<2>),
+    Arc(Arc),
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(super) enum Body {
+    Box(Block),
+    Cylinder(Cylinder),
+    Extrude(Extrude),
+    Revolve(Revolve),
+}
+
+#[derive(Deserialize)]
+#[serde(untagged, expecting = "an id, or a list of ids")]
+pub(super) enum On {
+    One(String),
+    Several(Vec<String>),
+}
+
+impl On {
+    pub fn ids(&self) -> &[String] {
+        match self {
+            Self::One(id) => std::slice::from_ref(id),
+            Self::Several(ids) => ids,
+        }
+    }
+}
+
+impl Feature {
+    pub fn operations(&self) -> usize {
+        let shaping = [
+            self.add.is_some(),
+            self.cut.is_some(),
+            self.hole.is_some(),
+            self.fillet.is_some(),
+            self.chamfer.is_some(),
+        ];
+        shaping
+            .into_iter()
+            .chain([self.linear.is_some(), self.circular.is_some(), self.mirror.is_some()])
+            .filter(|&given| given)
+            .count()
+    }
+
+    /// The id of the feature that it repeats.
+    pub fn original(&self) -> Option<&str> {
+        let (linear, circular) = (self.linear.as_ref().map(|it| &it.of), self.circular.as_ref().map(|it| &it.of));
+        linear.or(circular).or(self.mirror.as_ref().map(|it| &it.of)).map(String::as_str)
+    }
+}
+
+#[derive(Default, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Part {
+    pub name: String,
+    pub colour: Option<String>,
+    pub material: Option<String>,
+    pub notes: Option<String>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(deny_unknown_fields, default)]
+pub(super) struct Script {
+    pub version: Option<u32>,
+    pub parameters: BTreeMap<String, Spanned<Number>>,
+    pub part: Vec<Spanned<Part>>,
+    pub feature: Vec<Spanned<Feature>>,
+    pub place: Vec<Spanned<Place>>,
+}

@@ -1,0 +1,125 @@
+//! The kernel garbles names that are not plain ASCII, so it is given stand-ins for them.
+
+use crate::{Result, fail};
+
+const MARK: &str = "~=~";
+
+/// A STEP file in plain ASCII, without comments.
+pub(super) struct Masked {
+    pub text: String,
+    strings: Vec<String>,
+}
+
+impl Masked {
+    pub fn new(text: &str) -> Result<Self> {
+        let Some(mut rest) = text.find("ISO-10303-21").map(|start| &text[start..]) else {
+            return fail("it is not STEP");
+        };
+        let mut masked = Self { text: String::with_capacity(rest.len()), strings: Vec::new() };
+        while let Some(next) = rest.find(|c: char| matches!(c, '\'' | '/') || !c.is_ascii()) {
+            masked.text.push_str(&rest[..next]);
+            rest = &rest[next..];
+            let length = if rest.starts_with('\'') {
+                let Some(length) = string_length(rest) else { break };
+                masked.push_string(&rest[1..length - 1].replace('\n', ""));
+                length
+            } else if rest.starts_with("/*") {
+                rest[2..].find("*/").map_or(rest.len(), |end| end + 4)
+            } else {
+                masked.text.push(' ');
+                rest.chars().next().map_or(1, char::len_utf8)
+            };
+            rest = &rest[length..];
+        }
+        if !rest.starts_with('\'') {
+            masked.text.push_str(rest);
+        }
+        if masked.text.contains("END-ISO-10303-21") {
+            Ok(masked)
+        } else {
+            fail("it is cut short: the end mark of STEP is missing")
+        }
+    }
+
+    fn push_string(&mut self, written: &str) {
+        self.text.push('\'');
+        if written.is_ascii() && !written.contains(['\\', '\'', '~', ';', '#']) {
+            self.text.push_str(written);
+        } else {
+            self.text.push_str(&format!("{MARK}{}{MARK}", self.strings.len()));
+            self.strings.push(unescaped(written));
+        }
+        self.text.push('\'');
+    }
+
+    /// Puts back the strings that `name` has stand-ins for.
+    pub fn restore(&self, name: &str) -> String {
+        let piece = |(index, piece): (usize, &'_ str)| match piece
+            .parse::<usize>()
+            .ok()
+            .and_then(|number| self.strings.get(number))
+        {
+            Some(string) if index % 2 == 1 => string.clone(),
+            _ => piece.to_owned(),
+        };
+        name.split(MARK).enumerate().map(piece).collect::<String>().trim().into()
+    }
+}
+
+/// The length of the string that `text` begins with, both quotes included.
+fn string_length(text: &str) -> Option<usize> {
+    let mut at = 1;
+    loop {
+        at += text[at..].find('\'')? + 1;
+        if text[at..].starts_with('\'') {
+            at += 1;
+        } else if !text[..at - 1].ends_with("\\S\\") || text[at..].starts_with([',', ')']) {
+            return Some(at);
+        }
+    }
+}
+
+fn unescaped(written: &str) -> String {
+    let (mut text, mut rest) = (String::new(), written);
+    while let Some(next) = rest.chars().next() {
+        let (piece, length) = escape(rest).unwrap_or((next.into(), next.len_utf8()));
+        text.push_str(&piece);
+        rest = &rest[length..];
+    }
+    text
+}
+
+/// What the escape at the start of `text` stands for, and its length.
+fn escape(text: &str) -> Option<(String, usize)> {
+    let codes = |digits: &str, width: usize| -> Option<Vec<u32>> {
+        (0..digits.len()).step_by(width).map(|at| u32::from_str_radix(digits.get(at..at + width)?, 16).ok()).collect()
+    };
+    let wide = || text[4..].split_once("\\X0\\").map(|(digits, _)| digits);
+    Some(match text.as_bytes() {
+        [b'\'', b'\'', ..] | [b'\\', b'\\', ..] => (text[..1].into(), 2),
+        [b'\\', b'X', b'\\', ..] => (char::from_u32(codes(text.get(3..5)?, 2)?[0])?.into(), 5),
+        [b'\\', b'X', b'2', b'\\', ..] => (
+            String::from_utf16_lossy(&codes(wide()?, 4)?.iter().map(|&unit| unit as u16).collect::<Vec<_>>()),
+            wide()?.len() + 8,
+        ),
+        [b'\\', b'X', b'4', b'\\', ..] => {
+            (codes(wide()?, 8)?.into_iter().filter_map(char::from_u32).collect(), wide()?.len() + 8)
+        }
+        &[b'\\', b'S', b'\\', low @ ..128, ..] => (char::from(low + 128).into(), 4),
+        [b'\\', b'P', b'A'..=b'I', b'\\', ..] => (String::new(), 4),
+        _ => return None,
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn escapes_are_read_and_kept_from_the_kernel() {
+        let written = r"l''axe \X\E9 \X2\652F67B6\X0\ \X4\0001F529\X0\ \S\D ü C:\new";
+        let masked = Masked::new(&format!("ISO-10303-21; /* it's */ #1=P('{written}'); END-ISO-10303-21;")).unwrap();
+        assert!(masked.text.is_ascii());
+        assert_eq!(masked.restore(masked.text.split('\'').nth(1).unwrap()), r"l'axe é 支架 🔩 Ä ü C:\new");
+    }
+}

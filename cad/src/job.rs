@@ -1,0 +1,114 @@
+//! The work of one child process on one part.
+
+use crate::build::{Analysis, Built, History, from_triangles};
+use crate::exact::default_tolerance;
+use crate::grant::{Rules, Selector};
+use crate::kernel::Kernel;
+use crate::redact::{Redacted, envelope, redact_history, redact_solid};
+use crate::source::{Body, Solid};
+use crate::{Result, fail};
+use lod_core::manifest::Kind;
+use serde::{Deserialize, Serialize};
+use std::borrow::Cow;
+
+/// How much is attempted. Each is tried when the one before has failed.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) enum Effort {
+    Features,
+    OneFeature,
+    KernelMesh,
+}
+
+#[derive(Serialize, Deserialize)]
+pub(crate) struct PartJob<'a> {
+    pub body: Cow<'a, Body>,
+    pub tolerance_mm: Option<f64>,
+    pub effort: Effort,
+    pub rules: Vec<Rules>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub(crate) struct PartResult {
+    pub full: Built,
+    /// One for each of the job's rules.
+    pub redacted: Vec<Result<Redacted>>,
+}
+
+impl PartJob<'_> {
+    pub fn run(&self) -> Result<PartResult> {
+        let solid = match &*self.body {
+            Body::Triangles(triangles) => return Ok(self.indivisible(from_triangles(triangles, self.tolerance_mm)?)),
+            Body::Decomposed(part) => return Ok(self.indivisible(Built::adopt(part)?)),
+            Body::History(steps) if self.effort == Effort::Features => {
+                let mut history = History::load(steps, self.tolerance_mm)?;
+                return Ok(self.redacted(history.build()?, |_, rules| redact_history(&mut history, rules)));
+            }
+            Body::History(steps) => &steps[steps.len() - 1].solid,
+            Body::Solid(solid) => solid,
+        };
+        if self.effort == Effort::KernelMesh {
+            return Ok(self.indivisible(self.kernel_mesh(solid)?));
+        }
+        let mut analysis = Analysis::load(solid, self.tolerance_mm)?;
+        if self.effort == Effort::OneFeature {
+            return Ok(self.indivisible(analysis.build()?));
+        }
+        analysis.recognise();
+        Ok(self.redacted(analysis.build()?, |full, rules| redact_solid(&mut analysis, full, rules)))
+    }
+
+    fn kernel_mesh(&self, solid: &Solid) -> Result<Built> {
+        let mut kernel = Kernel::new()?;
+        let shape = kernel.read(&solid.brep)?;
+        let tolerance_mm = self.tolerance_mm.unwrap_or(default_tolerance(&kernel.bounds(shape)?));
+        let mut built = from_triangles(&kernel.triangles(shape, tolerance_mm * 0.9)?, Some(tolerance_mm))?;
+        if let Some(volume) =
+            solid.volume_mm3.filter(|volume| (built.volume_mm3 / volume - 1.0).abs() > 0.04 && !built.part.about.open)
+        {
+            built
+                .warnings
+                .push(format!("its mesh holds {:.1} mm³ and the kernel's solid {volume:.1} mm³", built.volume_mm3));
+        }
+        Ok(built)
+    }
+
+    fn redacted(&self, full: Built, mut redact: impl FnMut(&Built, &Rules) -> Result<Redacted>) -> PartResult {
+        let mut one = |rules: &Rules| {
+            if !rules.envelope {
+                return redact(&full, rules);
+            }
+            if rules.hides(&full.facts[0].subject) {
+                return Ok(Redacted::default());
+            }
+            // Even the grid of the base must owe nothing to the features.
+            let base = Rules {
+                show: Some(vec![Selector { kind: Some(Kind::Base), ..Selector::default() }]),
+                ..Rules::default()
+            };
+            let redacted = if matches!(*self.body, Body::Decomposed(_)) { None } else { redact(&full, &base)?.built };
+            let hidden = full.facts[1..].iter().map(|facts| facts.subject.name.clone()).collect();
+            Ok(Redacted { built: Some(envelope(redacted.as_ref().unwrap_or(&full))?), hidden, taken_along: Vec::new() })
+        };
+        PartResult { redacted: self.rules.iter().map(&mut one).collect(), full }
+    }
+
+    /// Nothing can be taken from such a part, so a role gets all of it or none.
+    fn indivisible(&self, full: Built) -> PartResult {
+        // A name may well mean a feature that a fuller effort would have found.
+        let lost_features = self.effort != Effort::Features;
+        self.redacted(full, |full, rules| {
+            if rules.hides(&full.facts[0].subject) {
+                return Ok(Redacted::default());
+            }
+            let beyond = |within: &Vec<Selector>| {
+                full.facts[1..].iter().any(|facts| !within.iter().any(|selector| selector.picks(&facts.subject)))
+            };
+            if (lost_features && (!rules.hide.is_empty() || rules.within.is_some()))
+                || rules.within.as_ref().is_some_and(beyond)
+            {
+                return fail("its features cannot be taken apart");
+            }
+            Redacted::default().verified(full.clone(), rules)
+        })
+    }
+}

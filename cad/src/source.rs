@@ -1,0 +1,102 @@
+//! What an import gives: placed parts, each with its exact shape or history. The store keeps this,
+//! so that a policy can change without the file.
+
+use glam::DVec3;
+use lod_core::manifest::{Attributes, Kind, Node};
+use lod_core::view::ViewPart;
+use serde::{Deserialize, Serialize};
+
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+pub struct Source {
+    pub parts: Vec<SourcePart>,
+    pub nodes: Vec<Node>,
+    /// The levels that the file itself defines, if any.
+    pub levels: Vec<String>,
+    pub warnings: Vec<String>,
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct SourcePart {
+    pub name: String,
+    /// The name ends in a counter, such as "Body002".
+    pub counted: bool,
+    pub colour: Option<[u8; 3]>,
+    pub attributes: Attributes,
+    pub body: Body,
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub enum Body {
+    /// A shape without a history.
+    Solid(Solid),
+    History(Vec<Step>),
+    Triangles(Vec<[DVec3; 3]>),
+    /// Decomposed by whoever wrote the file.
+    Decomposed(Box<ViewPart>),
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct Solid {
+    /// In OpenCascade's BREP text.
+    pub brep: String,
+    /// By the kernel. None for a sheet.
+    pub volume_mm3: Option<f64>,
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct Step {
+    pub id: String,
+    pub name: String,
+    /// The name is a default with a counter, such as "Pocket002".
+    pub counted: bool,
+    /// None where only the geometry can tell.
+    pub kind: Option<Kind>,
+    pub attributes: Attributes,
+    /// The whole part after this step.
+    pub solid: Solid,
+    pub tool: Option<Tool>,
+    /// What the file says that this step is built on.
+    pub links: Vec<Link>,
+    /// Earlier steps whose tools overlap this one's, so that the order matters.
+    pub follows: Vec<usize>,
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct Tool {
+    pub brep: String,
+    pub adds: bool,
+    /// Its lowest and highest corner.
+    pub bounds_mm: [DVec3; 2],
+}
+
+/// A reference to an earlier step, or to a piece of the solid after it, numbered from 0 as the kernel does.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub enum Link {
+    Step(usize),
+    Face(usize, usize),
+    Edge(usize, usize),
+    Vertex(usize, usize),
+    /// The step reaches up to whichever face it meets.
+    Reach,
+}
+
+impl Source {
+    /// Adds a node and returns its position.
+    pub(crate) fn place(
+        &mut self,
+        name: &str,
+        parent: Option<u32>,
+        part: Option<u32>,
+        parent_from_node: glam::DAffine3,
+    ) -> u32 {
+        let placement = lod_core::manifest::Placement::new(parent_from_node);
+        self.nodes.push(Node { name: name.into(), parent, part, placement });
+        self.nodes.len() as u32 - 1
+    }
+
+    /// Adds a part and returns its position.
+    pub(crate) fn add(&mut self, name: &str, colour: Option<[u8; 3]>, body: Body) -> u32 {
+        self.parts.push(SourcePart { name: name.into(), counted: false, colour, attributes: Attributes::new(), body });
+        self.parts.len() as u32 - 1
+    }
+}
