@@ -1,0 +1,122 @@
+//! The client's holdings on disk: manifests and runs under their SHA-256.
+//!
+//! Whatever is read is verified, so nothing here needs to reach the disk in order.
+
+use crate::Result;
+use crate::home::{at, create_folder};
+use crate::link::Link;
+use lod_core::Digest;
+use std::fs::{self, File};
+use std::io::{Seek, SeekFrom, Write};
+use std::path::{Path, PathBuf};
+use std::time::SystemTime;
+
+#[derive(Debug, Clone)]
+pub struct Cache {
+    blobs: PathBuf,
+    links: PathBuf,
+}
+
+/// A blob that is arriving. What has been added to it outlives the process.
+pub(crate) struct Partial {
+    digest: Digest,
+    path: PathBuf,
+    file: File,
+    bytes: Vec<u8>,
+}
+
+impl Cache {
+    pub fn open(home: &Path) -> Result<Self> {
+        let root = home.join("cache").join("1");
+        let cache = Self { blobs: root.join("blobs"), links: root.join("links") };
+        [&cache.blobs, &cache.links].into_iter().try_for_each(|folder| create_folder(folder))?;
+        Ok(cache)
+    }
+
+    fn path(&self, digest: Digest) -> PathBuf {
+        self.blobs.join(digest.to_string())
+    }
+
+    /// A damaged blob is dropped, and so is fetched again.
+    pub fn get(&self, digest: Digest) -> Option<Vec<u8>> {
+        let path = self.path(digest);
+        let bytes = fs::read(&path).ok()?;
+        if Digest::of(&bytes) != digest {
+            _ = fs::remove_file(path);
+            return None;
+        }
+        _ = File::options().write(true).open(path).and_then(|file| file.set_modified(SystemTime::now()));
+        Some(bytes)
+    }
+
+    pub(crate) fn is_empty(&self) -> bool {
+        fs::read_dir(&self.blobs).is_ok_and(|entries| entries.flatten().all(|entry| entry.path().extension().is_some()))
+    }
+
+    /// How many bytes of an unfinished blob are here.
+    pub(crate) fn begun(&self, digest: Digest) -> u32 {
+        fs::metadata(self.path(digest).with_extension("part")).map_or(0, |about| about.len().try_into().unwrap_or(0))
+    }
+
+    pub(crate) fn resume(&self, digest: Digest, offset: u32) -> Result<Partial> {
+        let path = self.path(digest).with_extension("part");
+        let mut bytes = if offset > 0 { fs::read(&path).unwrap_or_default() } else { Vec::new() };
+        bytes.truncate(offset as usize);
+        let mut file = File::options().write(true).create(true).truncate(false).open(&path).map_err(at(&path))?;
+        file.set_len(bytes.len() as u64).and_then(|()| file.seek(SeekFrom::End(0))).map_err(at(&path))?;
+        Ok(Partial { digest, path, file, bytes })
+    }
+
+    /// The views that a link has led to: the newest, whose manifest may be unfinished, and the last whole one.
+    pub(crate) fn views(&self, link: &Link) -> Vec<Digest> {
+        fs::read_to_string(self.links.join(link.digest().to_string()))
+            .unwrap_or_default()
+            .lines()
+            .filter_map(Digest::from_hex)
+            .collect()
+    }
+
+    pub(crate) fn set_views(&self, link: &Link, views: &[Digest]) -> Result<()> {
+        if self.views(link) == views {
+            return Ok(());
+        }
+        let lines: String = views.iter().map(|view| format!("{view}\n")).collect();
+        crate::home::write(&self.links.join(link.digest().to_string()), lines.as_bytes())
+    }
+
+    /// Removes what was used longest ago until `limit` bytes are left, but nothing for which `keep` holds.
+    pub fn trim(&self, limit: u64, keep: impl Fn(Digest) -> bool) {
+        let about = |entry: fs::DirEntry| {
+            entry.metadata().and_then(|about| Ok((about.modified()?, about.len(), entry.path()))).ok()
+        };
+        let mut blobs: Vec<_> = fs::read_dir(&self.blobs).into_iter().flatten().flatten().filter_map(about).collect();
+        let mut total: u64 = blobs.iter().map(|blob| blob.1).sum();
+        blobs.sort();
+        for (_, bytes, path) in blobs {
+            let digest = path.file_stem().and_then(|name| Digest::from_hex(name.to_str()?));
+            if total > limit && digest.is_some_and(|digest| !keep(digest)) && fs::remove_file(path).is_ok() {
+                total -= bytes;
+            }
+        }
+    }
+}
+
+impl Partial {
+    pub fn add(&mut self, bytes: &[u8]) -> Result<()> {
+        self.bytes.extend(bytes);
+        self.file.write_all(bytes).map_err(at(&self.path))
+    }
+
+    /// The blob, if it is what it should be. Otherwise nothing of it is kept.
+    pub fn finish(self) -> Result<Option<Vec<u8>>> {
+        drop(self.file);
+        if Digest::of(&self.bytes) != self.digest {
+            _ = fs::remove_file(&self.path);
+            return Ok(None);
+        }
+        // Another process may have finished the same blob.
+        let whole = self.path.with_extension("");
+        fs::rename(&self.path, &whole).or_else(|_| fs::write(&whole, &self.bytes)).map_err(at(&whole))?;
+        Ok(Some(self.bytes))
+    }
+}

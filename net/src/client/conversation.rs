@@ -1,0 +1,114 @@
+//! The client's side of one stream to the server.
+
+use super::receiver::Receiver;
+use super::{Event, State, Until, Wish};
+use crate::{Error, Result, frame};
+use futures::io::BufReader;
+use futures::{AsyncBufRead, AsyncBufReadExt, AsyncRead, AsyncReadExt, AsyncWrite, AsyncWriteExt};
+use lod_core::manifest::MAX_BLOB_BYTES;
+use lod_core::message::{FromClient, FromServer};
+use lod_core::{Digest, FormatError};
+use std::io::ErrorKind;
+use std::time::Duration;
+use tokio::sync::watch;
+use tokio::time::timeout;
+
+/// The server gives a sign of life every few seconds, so a link that is silent for this long is dead.
+const SILENCE: Duration = Duration::from_secs(12);
+/// How long the last acknowledgements get to arrive.
+const FAREWELL: Duration = Duration::from_secs(2);
+
+fn silent(_: tokio::time::error::Elapsed) -> Error {
+    Error::Broken(ErrorKind::TimedOut.into())
+}
+
+pub(super) async fn hold(
+    stream: impl AsyncRead + AsyncWrite + Unpin,
+    receiver: &mut Receiver<'_, impl FnMut(Event)>,
+    wish: &mut watch::Receiver<Wish>,
+    until: Until,
+) -> Result<()> {
+    let (patience, follows) =
+        if let Until::CompleteOr(patience) = until { (patience.min(SILENCE), false) } else { (SILENCE, true) };
+    let (mut stream, mut requests, mut ask) = (BufReader::new(stream), 0, true);
+    let mut fruitless = 0;
+    loop {
+        if std::mem::take(&mut ask) {
+            frame::send(&mut stream, &FromClient::Request(receiver.request())).await?;
+            requests += 1;
+        }
+        tokio::select! {
+            biased;
+            changed = wish.changed(), if follows => {
+                if changed.is_err() {
+                    break;
+                }
+                receiver.set_wish(wish.borrow_and_update().clone());
+                ask = true;
+                continue;
+            }
+            ready = timeout(patience, stream.fill_buf()) => ready.map_err(silent)?.map(drop).map_err(Error::Broken)?,
+        }
+        match timeout(patience, frame::receive(&mut stream)).await.map_err(silent)?? {
+            FromServer::View { digest, bytes, offset } => {
+                receiver.expect(digest)?;
+                if !receiver.is_holding(digest) || offset < bytes {
+                    let manifest = blob(&mut stream, receiver, (digest, "manifest"), offset..bytes, patience).await?;
+                    receiver.take_manifest(digest, &manifest)?;
+                }
+            }
+            FromServer::Run { index, offset } => {
+                let run = receiver.run(index as usize)?;
+                let bytes = blob(&mut stream, receiver, (run.digest, "run"), offset..run.bytes, patience).await?;
+                receiver.take_run(index as usize, bytes);
+                // What is still in the buffer is good even if the link has just broken.
+                _ = frame::send(&mut stream, &FromClient::Acknowledge(index)).await;
+            }
+            FromServer::Done(answered) if answered == requests && receiver.is_complete() => {
+                receiver.set_state(State::Complete);
+                fruitless = 0;
+                if !follows {
+                    break;
+                }
+            }
+            FromServer::Done(answered) if answered == requests && fruitless < 3 => {
+                (ask, fruitless) = (true, fruitless + 1)
+            }
+            FromServer::Done(answered) if answered >= requests => return Err(FormatError::Damaged("answer").into()),
+            FromServer::Changed => ask = follows,
+            FromServer::Idle if !follows && receiver.advanced.elapsed() > SILENCE * 5 => {
+                return Err(Error::Broken(ErrorKind::TimedOut.into()));
+            }
+            FromServer::Done(_) | FromServer::Idle => {}
+            FromServer::Refused(refusal) => return Err(refusal.into()),
+        }
+    }
+    _ = timeout(FAREWELL, async { stream.close().await.and(stream.read(&mut [0]).await) }).await;
+    Ok(())
+}
+
+/// Receives the `missing` bytes of a manifest or run, and verifies the whole.
+async fn blob(
+    stream: &mut (impl AsyncBufRead + Unpin),
+    receiver: &mut Receiver<'_, impl FnMut(Event)>,
+    (digest, what): (Digest, &'static str),
+    missing: std::ops::Range<u32>,
+    patience: Duration,
+) -> Result<Vec<u8>> {
+    if missing.start > missing.end || u64::from(missing.end) > MAX_BLOB_BYTES {
+        return Err(FormatError::Damaged("message").into());
+    }
+    let (mut partial, mut left) = (receiver.cache.resume(digest, missing.start)?, missing.len());
+    while left > 0 {
+        let arrived = timeout(patience, stream.fill_buf()).await.map_err(silent)?.map_err(Error::Broken)?;
+        let count = arrived.len().min(left);
+        if count == 0 {
+            return Err(Error::Broken(ErrorKind::UnexpectedEof.into()));
+        }
+        partial.add(&arrived[..count])?;
+        stream.consume_unpin(count);
+        left -= count;
+        receiver.count("server", count, if what == "run" { u64::from(missing.end) - left as u64 } else { 0 });
+    }
+    Ok(partial.finish()?.ok_or(FormatError::Damaged(what))?)
+}

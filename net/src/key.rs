@@ -1,0 +1,65 @@
+//! The Ed25519 keys by which servers and clients know each other.
+
+use crate::home::{at, staged};
+use crate::{Error, Result};
+use libp2p::PeerId;
+use libp2p::identity::{self, ed25519};
+use serde::{Deserialize, Serialize};
+use std::io::ErrorKind;
+use std::path::Path;
+
+const HEADER: &[u8] = b"switchface key 1\n";
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct PublicKey(pub [u8; 32]);
+
+impl PublicKey {
+    pub(crate) fn peer(self) -> Option<PeerId> {
+        Some(identity::PublicKey::from(ed25519::PublicKey::try_from_bytes(&self.0).ok()?).to_peer_id())
+    }
+
+    /// An Ed25519 peer's id holds its key.
+    pub(crate) fn of(peer: PeerId) -> Option<Self> {
+        let key = identity::PublicKey::try_decode_protobuf(peer.as_ref().digest()).ok()?;
+        Some(Self(key.try_into_ed25519().ok()?.to_bytes()))
+    }
+}
+
+#[derive(Clone)]
+pub struct Identity(pub(crate) ed25519::Keypair);
+
+impl Identity {
+    pub fn generate() -> Self {
+        Self(ed25519::Keypair::generate())
+    }
+
+    pub fn of_server(home: &Path) -> Result<Self> {
+        Self::load_or_create(&home.join("server.key"))
+    }
+
+    pub fn of_client(home: &Path) -> Result<Self> {
+        Self::load_or_create(&home.join("client.key"))
+    }
+
+    fn load_or_create(path: &Path) -> Result<Self> {
+        if !path.exists() {
+            let staged = staged(path, &[HEADER, Self::generate().0.secret().as_ref()].concat())?;
+            // Where two processes race, both take the winner's key.
+            match staged.persist_noclobber(path) {
+                Err(failed) if failed.error.kind() != ErrorKind::AlreadyExists => return Err(at(path)(failed.error)),
+                _ => {}
+            }
+        }
+        let bytes = std::fs::read(path).map_err(at(path))?;
+        let secret =
+            bytes.strip_prefix(HEADER).and_then(|secret| ed25519::SecretKey::try_from_bytes(secret.to_vec()).ok());
+        let damaged = || {
+            Error::Disk(path.into(), std::io::Error::other("the key is damaged; restore it, since links depend on it"))
+        };
+        Ok(Self(secret.ok_or_else(damaged)?.into()))
+    }
+
+    pub fn public(&self) -> PublicKey {
+        PublicKey(self.0.public().to_bytes())
+    }
+}

@@ -1,0 +1,126 @@
+//! Invitations. Only the hash of a secret is stored, and the first key to use it keeps it.
+
+use super::{Store, Time, now};
+use crate::{Result, refuse};
+use cad::settings::suggestion;
+use lod_core::Digest;
+use lod_core::message::Secret;
+use net::key::PublicKey;
+use rusqlite::params;
+
+#[derive(Debug, Clone)]
+pub struct Invitation {
+    pub id: i64,
+    pub model: String,
+    pub role: String,
+    pub user: String,
+    pub expires: Option<Time>,
+    pub revoked: Option<Time>,
+    pub key: Option<PublicKey>,
+}
+
+impl Invitation {
+    pub fn state(&self) -> &'static str {
+        match self {
+            Self { revoked: Some(_), .. } => "revoked",
+            Self { expires: Some(end), .. } if *end <= now() => "expired",
+            Self { key: Some(_), .. } => "in use",
+            _ => "unused",
+        }
+    }
+}
+
+/// What an invitation leads to at the moment.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Access {
+    pub invitation: i64,
+    pub expires: Option<Time>,
+    pub revision: u32,
+    pub view: Digest,
+}
+
+/// For the audit log alone: the client is never told why.
+pub(crate) struct Denial {
+    pub invitation: Option<i64>,
+    pub reason: String,
+}
+
+impl Store {
+    pub fn invite(&self, model: &str, role: &str, user: &str, expires: Option<Time>) -> Result<Secret> {
+        self.latest(model)?.view(role)?;
+        let secret = Secret(net::random());
+        let sql =
+            "INSERT INTO invitations (secret_hash, model, role, user, created, expires) VALUES (?, ?, ?, ?, ?, ?)";
+        self.db.execute(sql, params![Digest::of(&secret.0).0, model, role, user, now(), expires])?;
+        Ok(secret)
+    }
+
+    /// Returns how many links stopped working.
+    pub fn revoke(&self, user: &str, model: Option<&str>) -> Result<usize> {
+        let all: Vec<_> = self
+            .invitations()?
+            .into_iter()
+            .filter(|invitation| model.is_none_or(|model| invitation.model == model))
+            .collect();
+        if all.iter().all(|invitation| invitation.user != user) {
+            return refuse(format!(
+                "nobody named {user:?} was invited{}",
+                suggestion(user, all.iter().map(|invitation| invitation.user.as_str()))
+            ));
+        }
+        let sql =
+            "UPDATE invitations SET revoked = ?1 WHERE user = ?2 AND revoked IS NULL AND (?3 IS NULL OR model = ?3)";
+        Ok(self.db.execute(sql, params![now(), user, model])?)
+    }
+
+    pub fn invitations(&self) -> Result<Vec<Invitation>> {
+        self.invitations_where("ORDER BY id", [])
+    }
+
+    fn invitations_where(&self, clause: &str, values: impl rusqlite::Params) -> Result<Vec<Invitation>> {
+        self.rows(
+            &format!("SELECT id, model, role, user, expires, revoked, key FROM invitations {clause}"),
+            values,
+            |row| {
+                let key = row.get::<_, Option<_>>(6)?.map(PublicKey);
+                Ok(Invitation {
+                    id: row.get(0)?,
+                    model: row.get(1)?,
+                    role: row.get(2)?,
+                    user: row.get(3)?,
+                    expires: row.get(4)?,
+                    revoked: row.get(5)?,
+                    key,
+                })
+            },
+        )
+    }
+
+    pub(crate) fn authorise(&self, secret: Secret, key: PublicKey) -> Result<std::result::Result<Access, Denial>> {
+        let Some(invitation) = self.invitations_where("WHERE secret_hash = ?", [Digest::of(&secret.0).0])?.pop() else {
+            return Ok(Err(Denial { invitation: None, reason: "unknown link".into() }));
+        };
+        let deny = |reason: &str| Ok(Err(Denial { invitation: Some(invitation.id), reason: reason.into() }));
+        let is_theirs = match invitation.state() {
+            "unused" => {
+                self.db.execute(
+                    "UPDATE invitations SET key = ? WHERE id = ? AND key IS NULL",
+                    params![key.0, invitation.id],
+                )? == 1
+            }
+            "in use" => invitation.key == Some(key),
+            ended => return deny(&format!("{ended} link")),
+        };
+        if !is_theirs {
+            return deny("link in use by another key");
+        }
+        let sql = "SELECT number, digest FROM views WHERE model = ?1 AND role = ?2 AND number = (SELECT max(number) FROM revisions WHERE model = ?1)";
+        match self.rows(sql, [&invitation.model, &invitation.role], |row| Ok((row.get(0)?, Digest(row.get(1)?))))?.pop()
+        {
+            Some((revision, view)) => {
+                Ok(Ok(Access { invitation: invitation.id, expires: invitation.expires, revision, view }))
+            }
+            None => deny("the policy no longer has the role"),
+        }
+    }
+}

@@ -1,0 +1,84 @@
+//! The store: an SQLite database and content-addressed files, which commands and a server may use at once.
+
+mod access;
+mod audit;
+mod files;
+mod revisions;
+mod upkeep;
+
+pub(crate) use access::Denial;
+pub use access::{Access, Invitation};
+pub use audit::Entry;
+pub use revisions::{Origin, Revision};
+
+use crate::{Result, refuse};
+use rusqlite::{Connection, TransactionBehavior};
+use std::path::{Path, PathBuf};
+use std::time::{Duration, SystemTime};
+
+/// Each one takes the database from the version before it to its own, counted from 1.
+const MIGRATIONS: [&str; 1] = [include_str!("schema-1.sql")];
+
+pub struct Store {
+    db: Connection,
+    folder: PathBuf,
+}
+
+/// Seconds since 1970.
+pub type Time = i64;
+
+pub fn now() -> Time {
+    SystemTime::now().duration_since(SystemTime::UNIX_EPOCH).map_or(0, |since| since.as_secs() as Time)
+}
+
+impl Store {
+    pub fn exists(home: &Path) -> bool {
+        home.join("store").join("store.sqlite").exists()
+    }
+
+    pub fn open(home: &Path) -> Result<Self> {
+        let folder = home.join("store");
+        net::home::create_folder(&folder)?;
+        // SQLite does not wait for a lock while it switches to WAL.
+        let _first = files::lock(&folder, "open.lock")?;
+        let mut db = Connection::open(folder.join("store.sqlite"))?;
+        db.busy_timeout(Duration::from_secs(30))?;
+        db.execute_batch("PRAGMA journal_mode = WAL; PRAGMA foreign_keys = ON;")?;
+        let version: u32 = db.pragma_query_value(None, "user_version", |row| row.get(0))?;
+        let Some(pending) = MIGRATIONS.get(version as usize..) else {
+            return refuse(format!(
+                "the store has format version {version}, which this Switchface cannot read: upgrade it"
+            ));
+        };
+        for (migration, version) in pending.iter().zip(version + 1..) {
+            let change = db.transaction_with_behavior(TransactionBehavior::Immediate)?;
+            change.execute_batch(migration)?;
+            change.pragma_update(None, "user_version", version)?;
+            change.commit()?;
+        }
+        Ok(Self { db, folder })
+    }
+
+    /// For a server, whose many small writes need to survive its own crash but not a power cut.
+    pub(crate) fn relax(&self) -> Result<()> {
+        Ok(self.db.execute_batch("PRAGMA synchronous = NORMAL")?)
+    }
+
+    /// Changes whenever another process has written.
+    pub(crate) fn generation(&self) -> Result<i64> {
+        Ok(self.db.pragma_query_value(None, "data_version", |row| row.get(0))?)
+    }
+
+    fn rows<T>(
+        &self,
+        sql: &str,
+        values: impl rusqlite::Params,
+        row: impl FnMut(&rusqlite::Row) -> rusqlite::Result<T>,
+    ) -> Result<Vec<T>> {
+        Ok(self.db.prepare_cached(sql)?.query_map(values, row)?.collect::<rusqlite::Result<_>>()?)
+    }
+
+    fn write(&self) -> Result<rusqlite::Transaction<'_>> {
+        Ok(rusqlite::Transaction::new_unchecked(&self.db, TransactionBehavior::Immediate)?)
+    }
+}

@@ -1,0 +1,55 @@
+CREATE TABLE revisions (
+    model TEXT NOT NULL,
+    number INTEGER NOT NULL,
+    published INTEGER NOT NULL,
+    file TEXT NOT NULL,
+    source BLOB NOT NULL,
+    policy TEXT NOT NULL,
+    tolerance_mm REAL,
+    PRIMARY KEY (model, number)
+) STRICT;
+
+CREATE TABLE views (
+    model TEXT NOT NULL,
+    number INTEGER NOT NULL,
+    role TEXT NOT NULL,
+    digest BLOB NOT NULL,
+    PRIMARY KEY (model, number, role),
+    FOREIGN KEY (model, number) REFERENCES revisions ON DELETE CASCADE
+) STRICT;
+
+-- Kept when a revision is removed, because the audit log needs the names of its features.
+CREATE TABLE manifests (
+    digest BLOB PRIMARY KEY,
+    bytes BLOB NOT NULL
+) STRICT;
+
+CREATE TABLE invitations (
+    id INTEGER PRIMARY KEY,
+    secret_hash BLOB NOT NULL UNIQUE,
+    model TEXT NOT NULL,
+    role TEXT NOT NULL,
+    user TEXT NOT NULL,
+    created INTEGER NOT NULL,
+    expires INTEGER,
+    revoked INTEGER,
+    key BLOB
+) STRICT;
+
+-- A run is noted before it is sent, so a client that never acknowledges is in the log too.
+CREATE TABLE deliveries (
+    invitation INTEGER NOT NULL REFERENCES invitations,
+    view BLOB NOT NULL,
+    run INTEGER NOT NULL,
+    revision INTEGER NOT NULL,
+    sent INTEGER NOT NULL,
+    received INTEGER,
+    PRIMARY KEY (invitation, view, run)
+) STRICT, WITHOUT ROWID;
+
+CREATE TABLE refusals (
+    at INTEGER NOT NULL,
+    invitation INTEGER REFERENCES invitations,
+    host TEXT NOT NULL,
+    reason TEXT NOT NULL
+) STRICT;

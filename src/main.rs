@@ -1,0 +1,62 @@
+//! The `switchface` program: arguments and printing only.
+
+mod arguments;
+mod client;
+mod output;
+#[cfg(feature = "server")]
+mod owner;
+#[cfg(feature = "viewer")]
+mod window;
+
+use arguments::{Arguments, Command};
+use clap::Parser;
+use output::{Context, Outcome};
+use std::process::ExitCode;
+use tracing_subscriber::EnvFilter;
+
+fn main() -> ExitCode {
+    let filter = EnvFilter::try_from_env("SWITCHFACE_LOG").unwrap_or_else(|_| "switchface=warn".into());
+    tracing_subscriber::fmt()
+        .with_env_filter(filter)
+        .with_writer(std::io::stderr)
+        .without_time()
+        .with_target(false)
+        .init();
+    #[cfg(feature = "server")]
+    if std::env::args_os().nth(1).is_some_and(|first| first == cad::worker::ARGUMENT) {
+        return cad::worker::serve().map_or(ExitCode::FAILURE, |()| ExitCode::SUCCESS);
+    }
+    let arguments = Arguments::parse();
+    let json = arguments.json;
+    match run(arguments) {
+        Ok(Outcome::Done) => ExitCode::SUCCESS,
+        Ok(Outcome::Incomplete) => ExitCode::from(3),
+        Ok(Outcome::Failed) => ExitCode::FAILURE,
+        Err(error) => {
+            output::error(&error, json);
+            ExitCode::FAILURE
+        }
+    }
+}
+
+fn run(Arguments { home, json, command }: Arguments) -> anyhow::Result<Outcome> {
+    let context = Context::new(home, json)?;
+    match command {
+        Command::Fetch(fetch) => client::fetch(&context, &fetch),
+        #[cfg(feature = "viewer")]
+        Command::View(view) => window::view(&context, &view),
+        #[cfg(feature = "server")]
+        Command::Owner(command) => owner::run(&context, command),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(
+                shell,
+                &mut <Arguments as clap::CommandFactory>::command(),
+                "switchface",
+                &mut script,
+            );
+            output::line(String::from_utf8_lossy(&script));
+            Ok(Outcome::Done)
+        }
+    }
+}

@@ -1,0 +1,85 @@
+//! Results go to standard output; progress, warnings and errors to standard error.
+
+use anyhow::{Context as _, Result};
+use exchange::write::Format;
+use indicatif::{ProgressBar, ProgressStyle};
+use lod_core::scene::Scene;
+use lod_core::text::plain;
+use serde_json::Value;
+use std::fmt::Display;
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+pub enum Outcome {
+    Done,
+    Incomplete,
+    /// The result says why.
+    #[cfg_attr(not(feature = "server"), expect(dead_code, reason = "only the owner's commands find faults"))]
+    Failed,
+}
+
+pub struct Context {
+    pub home: PathBuf,
+    pub json: bool,
+}
+
+impl Context {
+    pub fn new(home: Option<PathBuf>, json: bool) -> Result<Self> {
+        let home = home.or_else(|| Some(dirs::data_local_dir()?.join("switchface")));
+        Ok(Self { home: home.context("you have no data folder; name one with --home")?, json })
+    }
+
+    /// Prints one of the two.
+    pub fn result(&self, json: Value, text: impl Display) -> Result<Outcome> {
+        line(if self.json { json.to_string() } else { text.to_string() });
+        Ok(Outcome::Done)
+    }
+}
+
+/// A reader that has stopped listening, such as `head`, is no error.
+pub fn line(text: impl Display) {
+    _ = writeln!(std::io::stdout(), "{}", text.to_string().trim_end());
+}
+
+pub fn warn(warning: impl Display) {
+    _ = writeln!(std::io::stderr(), "warning: {warning}");
+}
+
+pub fn error(error: &anyhow::Error, json: bool) {
+    let text = format!("{error:#}");
+    _ = writeln!(std::io::stderr(), "error: {text}");
+    if json {
+        line(serde_json::json!({ "error": text }));
+    }
+}
+
+/// Drawn only on a terminal, and gone when it is dropped.
+pub fn bar(template: &str) -> ProgressBar {
+    let style = ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar());
+    let bar = ProgressBar::new(0).with_style(style).with_finish(indicatif::ProgressFinish::AndClear);
+    if !bar.is_hidden() {
+        bar.enable_steady_tick(std::time::Duration::from_millis(120));
+    }
+    bar
+}
+
+pub fn shown(path: &Path) -> String {
+    plain(&path.to_string_lossy())
+}
+
+pub fn format_of(path: &Path) -> Result<Format> {
+    Format::of(path).with_context(|| shown(path))
+}
+
+pub fn write(path: &Path, bytes: &[u8]) -> Result<()> {
+    exchange::file::write(path, bytes).with_context(|| format!("cannot write {}", shown(path)))
+}
+
+pub fn export(scene: &mut Scene, path: &Path) -> Result<()> {
+    write(path, &format_of(path)?.bytes(scene))
+}
+
+/// "1 feature", "2 features".
+pub fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}

@@ -1,0 +1,20 @@
+//! `serve`.
+
+use crate::output::{Context, Outcome};
+use anyhow::Result;
+use net::key::Identity;
+use net::link::Address;
+use server::serve::Server;
+
+pub fn run(context: &Context, listen: &Address) -> Result<Outcome> {
+    let (server, identity) = (Server::new(&context.home, None)?, Identity::of_server(&context.home)?);
+    tokio::runtime::Runtime::new()?.block_on(async {
+        let (address, serving) = server.listen(&identity, listen).await?;
+        context
+            .result(serde_json::json!({ "listening": address.to_string() }), format_args!("listening on {address}"))?;
+        tokio::select! {
+            () = serving => anyhow::bail!("the network has stopped"),
+            stopped = tokio::signal::ctrl_c() => Ok(stopped.map(|()| Outcome::Done)?),
+        }
+    })
+}
