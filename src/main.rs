@@ -2,6 +2,8 @@
 
 mod arguments;
 mod client;
+#[cfg(feature = "viewer")]
+mod follow;
 mod output;
 #[cfg(feature = "server")]
 mod owner;
@@ -15,6 +17,11 @@ use std::process::ExitCode;
 use tracing_subscriber::EnvFilter;
 
 fn main() -> ExitCode {
+    // Without this variable, graphics drivers print errors about Wayland on computers that have none.
+    if cfg!(all(target_os = "linux", feature = "viewer")) && std::env::var_os("XDG_RUNTIME_DIR").is_none() {
+        // SAFETY: there is no other thread yet.
+        unsafe { std::env::set_var("XDG_RUNTIME_DIR", "/nonexistent") };
+    }
     let filter = EnvFilter::try_from_env("SWITCHFACE_LOG").unwrap_or_else(|_| "switchface=warn".into());
     tracing_subscriber::fmt()
         .with_env_filter(filter)

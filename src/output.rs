@@ -76,7 +76,7 @@ pub fn write(path: &Path, bytes: &[u8]) -> Result<()> {
 }
 
 pub fn export(scene: &mut Scene, path: &Path) -> Result<()> {
-    write(path, &format_of(path)?.bytes(scene))
+    write(path, &format_of(path)?.bytes(scene, |_| true))
 }
 
 /// "1 feature", "2 features".

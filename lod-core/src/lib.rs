@@ -10,6 +10,7 @@ pub mod mesh;
 pub mod message;
 pub mod plan;
 pub mod scene;
+pub mod space;
 pub mod tessellate;
 pub mod text;
 pub mod tree;

@@ -72,6 +72,17 @@ impl Manifest {
         closed
     }
 
+    /// What is left of `selection` without `feature` and all that depends on it.
+    pub fn without(&self, selection: &Selection, feature: FeatureRef) -> Selection {
+        let mut left = Selection::new();
+        for &other in selection.iter().filter(|&&other| other != feature) {
+            if self.dependencies(other).all(|on| left.contains(&on)) {
+                left.insert(other);
+            }
+        }
+        left
+    }
+
     pub fn level(&self, level: usize) -> Selection {
         self.features().filter(|&at| usize::from(self.feature(at).level) <= level).collect()
     }

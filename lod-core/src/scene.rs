@@ -2,14 +2,13 @@
 //!
 //! Each feature is a closed difference between two solids, so every sum is closed too.
 
-use crate::geometry::{Face, Grid, Outline, Shape, Surface};
+use crate::geometry::{Edge, Face, Grid, Outline, Shape, Surface};
 use crate::manifest::Manifest;
 use crate::mesh::Mesh;
 use crate::plan::{FeatureRef, Selection, switches};
-use crate::tessellate::{edge_points, tessellate};
+use crate::tessellate::tessellate;
 use crate::view::{Packed, View, ViewPart};
 use crate::{Digest, FormatError, codec};
-use glam::DVec3;
 use std::collections::{BTreeMap, BTreeSet};
 
 /// All that is shown of one surface.
@@ -43,24 +42,27 @@ impl Skin {
         }
     }
 
-    /// In the part's own millimetres.
+    /// Each surface that is shown, with its mesh in grid steps.
+    pub fn sheets(&mut self) -> impl Iterator<Item = (&Surface, &Mesh)> {
+        let sag = self.grid.sag();
+        let shown = self.sheets.iter_mut().filter(|(_, sheet)| sheet.whole > 0 || !sheet.outline.is_empty());
+        shown.map(move |(surface, sheet)| {
+            let loops = || if matches!(surface.shape, Shape::Facets(_)) { Vec::new() } else { sheet.outline.loops() };
+            (surface, &*sheet.mesh.get_or_insert_with(|| tessellate(surface, &loops(), sag).mesh))
+        })
+    }
+
+    /// The sheets together, in the part's own millimetres.
     pub fn mesh(&mut self) -> Mesh {
         let mut mesh = Mesh::default();
-        for (surface, sheet) in self.sheets.iter_mut().filter(|(_, sheet)| sheet.whole > 0 || !sheet.outline.is_empty())
-        {
-            let loops = || if matches!(surface.shape, Shape::Facets(_)) { Vec::new() } else { sheet.outline.loops() };
-            mesh.append(sheet.mesh.get_or_insert_with(|| tessellate(surface, &loops(), self.grid.sag()).mesh));
-        }
+        self.sheets().for_each(|(_, sheet)| mesh.append(sheet));
         mesh.positions.iter_mut().for_each(|position| *position = self.grid.millimetres(*position));
         mesh
     }
 
-    /// The solid's true edges as polylines, in the part's own millimetres.
-    pub fn edges(&self) -> Vec<Vec<DVec3>> {
-        let edges: BTreeSet<_> = self.sheets.values().flat_map(|sheet| sheet.outline.edges()).collect();
-        let points =
-            |edge| edge_points(edge, self.grid.sag()).into_iter().map(|at| self.grid.millimetres(at)).collect();
-        edges.into_iter().map(points).collect()
+    /// The solid's true edges. The rims of switch faces have cancelled.
+    pub fn edges(&self) -> BTreeSet<&Edge> {
+        self.sheets.values().flat_map(|sheet| sheet.outline.edges()).collect()
     }
 }
 
@@ -91,6 +93,11 @@ impl Scene {
 
     pub fn shown(&self) -> &Selection {
         &self.shown
+    }
+
+    /// None until its run is in.
+    pub fn faces(&self, feature: FeatureRef) -> Option<&[Face]> {
+        self.held.get(&feature).map(Vec::as_slice)
     }
 
     pub fn skin(&mut self, part: usize) -> &mut Skin {

@@ -1,5 +1,6 @@
 //! The owner's side: policies, publishing, the store, invitations, the audit log and serving.
 
+pub mod draft;
 pub mod policy;
 pub mod publish;
 pub mod serve;

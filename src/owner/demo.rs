@@ -85,7 +85,7 @@ pub fn run(context: &Context, demo: &Demo) -> Result<Outcome> {
 
 #[cfg(feature = "viewer")]
 fn in_window(home: &Path, link: &Link) -> Result<()> {
-    crate::window::follow(home, link, Want::default(), &viewer::Setup::default(), 1024)
+    crate::follow::follow(home, link, Want::default(), &viewer::Setup::default(), 1024)
 }
 
 #[cfg(not(feature = "viewer"))]

@@ -3,10 +3,15 @@
 mod access;
 mod demo;
 mod inspect;
+#[cfg(feature = "viewer")]
+mod local;
 mod publish;
 mod serve;
 mod table;
 mod upkeep;
+
+#[cfg(feature = "viewer")]
+pub use local::{Local, view_file};
 
 use crate::arguments::{Wanted, positive};
 use crate::output::{self, Context, Outcome};

@@ -128,7 +128,7 @@ pub fn preview(context: &Context, model: &str, role: &str, out: &Path, wanted: &
     let features: Vec<_> = scene.shown().iter().map(|&at| &packed.manifest.feature(at).id).collect();
     if out.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("png")) {
         #[cfg(feature = "viewer")]
-        output::write(out, &viewer::screenshot(scene, &viewer::Setup::default())?)?;
+        output::write(out, &viewer::screenshot(&mut scene, &viewer::Setup::default())?)?;
         #[cfg(not(feature = "viewer"))]
         anyhow::bail!("this build of Switchface has no viewer, so it makes no pictures; write a .glb instead");
     } else {

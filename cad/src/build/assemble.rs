@@ -2,13 +2,13 @@
 
 use super::{Built, Facts, Naming};
 use crate::Error;
-use crate::decompose::space::is_near;
 use crate::decompose::{Change, Description, check, decompose, describe};
 use crate::exact::{Arena, Lattice, Marks, Region, Side};
 use crate::grant::Subject;
 use glam::DVec3;
 use lod_core::Digest;
 use lod_core::manifest::{Attributes, Feature, Kind, Part};
+use lod_core::space::is_near;
 use lod_core::view::ViewPart;
 use std::collections::{BTreeSet, HashMap};
 

@@ -24,6 +24,14 @@ pub struct Options {
     pub levels: Vec<Level>,
 }
 
+/// How a policy refers to a part, whatever a role calls it.
+#[derive(Debug, Clone)]
+pub struct PartName {
+    pub name: String,
+    /// What its feature ids begin with.
+    pub prefix: String,
+}
+
 /// What a grant comes to. Only `view` is for the role; the rest is for the owner.
 #[derive(Debug, Clone, Default)]
 pub struct Granted {
@@ -31,6 +39,7 @@ pub struct Granted {
     /// For each of the view's parts.
     pub facts: Vec<Vec<Facts>>,
     pub volumes_mm3: Vec<f64>,
+    pub origins: Vec<PartName>,
     pub hidden: Vec<String>,
     /// What was built on something hidden.
     pub taken_along: Vec<String>,
@@ -90,7 +99,7 @@ pub fn compile<'a>(
     let any = results.iter().any(|(_, result)| result.is_ok());
     for (part, (_, result)) in source.parts.iter().zip(results) {
         let said = match &result {
-            Ok((_, result)) => remarks(&result.full),
+            Ok((_, result)) => remarks(&result.full, matches!(part.body, Body::Solid(_))),
             Err(error) if any && !matches!(part.body, Body::Decomposed(_)) => {
                 vec![format!("it is left out, because {error}")]
             }
@@ -102,9 +111,10 @@ pub fn compile<'a>(
     Ok(Compiled { scope, options, parts, warnings })
 }
 
-fn remarks(built: &Built) -> Vec<String> {
-    let stuck = (!built.stuck.is_empty())
-        .then(|| format!("not features of their own: {}", tally(built.stuck.iter().map(|stuck| &stuck.name))));
+fn remarks(built: &Built, recognised: bool) -> Vec<String> {
+    let stuck = (recognised && !built.stuck.is_empty()).then(|| {
+        format!("these stay in the base or in another feature: {}", tally(built.stuck.iter().map(|stuck| &stuck.name)))
+    });
     let open = built.part.about.open.then(|| "it encloses nothing, so it is published as an open sheet".into());
     built.warnings.iter().cloned().chain(stuck).chain(open).collect()
 }

@@ -22,6 +22,11 @@ impl<'a> Scope<'a> {
         Self { source, placements, prefixes: source.parts.iter().map(|part| unique.take(slug(&part.name))).collect() }
     }
 
+    pub fn name(&self, part: usize) -> super::PartName {
+        let prefix = if self.prefixes.len() > 1 { format!("{}/", self.prefixes[part]) } else { String::new() };
+        super::PartName { name: self.source.parts[part].name.clone(), prefix }
+    }
+
     /// By the name of the node's part, its own, or that of a subassembly above it.
     fn covers(&self, selector: &Selector, node: usize) -> bool {
         let nodes = &self.source.nodes;

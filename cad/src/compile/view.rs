@@ -58,6 +58,7 @@ pub(super) fn compose(
         part.about.attributes = source.attributes.clone();
         part.about.attributes.retain(|name, _| grant.has_attribute(name) && !grant.envelope);
         granted.view.parts.push(part);
+        granted.origins.push(scope.name(index));
         granted.facts.push(built.facts.clone());
         granted.volumes_mm3.push(built.volume_mm3);
     }

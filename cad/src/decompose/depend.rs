@@ -1,8 +1,8 @@
 //! Dependencies from the geometry: B needs A when they share a piece of surface or of space.
 
 use super::Change;
-use super::space::{is_near, overlap, samples, winding};
 use crate::exact::Region;
+use lod_core::space::{is_near, overlap, samples, winding};
 use std::collections::{BTreeSet, HashMap};
 
 pub struct Found {

@@ -4,7 +4,6 @@ mod check;
 mod depend;
 mod describe;
 mod difference;
-pub mod space;
 
 pub use check::check;
 pub use depend::dependencies;

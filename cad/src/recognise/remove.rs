@@ -2,13 +2,13 @@
 
 use super::heal::{Healer, Ring, Seam, Stretch};
 use super::solid::{FaceId, Solid};
-use crate::decompose::space::{is_near, samples, winding};
 use crate::decompose::{Change, split_signs};
 use crate::exact::{Boundary, Chain, EdgeId, Form, Path, Side, VertexId};
 use glam::DVec3;
 use lod_core::geometry::cycles;
 use lod_core::manifest::Kind;
 use lod_core::mesh::Bounds;
+use lod_core::space::{is_near, samples, winding};
 use std::collections::{BTreeMap, BTreeSet};
 
 type Faces = BTreeSet<FaceId>;

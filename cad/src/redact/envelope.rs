@@ -2,9 +2,9 @@
 
 use crate::Result;
 use crate::build::{Built, from_triangles};
-use crate::decompose::space::clip;
 use crate::exact::round_down;
 use glam::DVec3;
+use lod_core::space::clip;
 
 const SIDES: u32 = 16;
 

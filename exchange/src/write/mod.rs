@@ -5,6 +5,7 @@ mod glb;
 mod three_mf;
 
 use crate::{Model, Result, fail, xc3d};
+use lod_core::manifest::Node;
 use lod_core::mesh::{Mesh, position_key};
 use lod_core::scene::Scene;
 use std::collections::HashMap;
@@ -31,15 +32,25 @@ impl Format {
         })
     }
 
-    /// The same scene always gives the same bytes.
-    pub fn bytes(self, scene: &mut Scene) -> Vec<u8> {
-        match self {
-            Self::Glb => glb::glb(&Model::shown(scene)),
-            Self::Obj => flat::obj(&Model::shown(scene)),
-            Self::Stl => flat::stl(&Model::shown(scene)),
-            Self::ThreeMf => three_mf::three_mf(&Model::shown(scene)),
-            Self::Xc3d => xc3d::write(&scene.to_view()),
-        }
+    /// With the placements whose nodes are `visible`. The same scene always gives the same bytes.
+    pub fn bytes(self, scene: &mut Scene, visible: impl Fn(usize) -> bool) -> Vec<u8> {
+        let hide = |nodes: &mut Vec<Node>| {
+            (0..nodes.len()).filter(|&node| !visible(node)).for_each(|node| nodes[node].part = None)
+        };
+        let write = match self {
+            Self::Glb => glb::glb,
+            Self::Obj => flat::obj,
+            Self::Stl => flat::stl,
+            Self::ThreeMf => three_mf::three_mf,
+            Self::Xc3d => {
+                let mut view = scene.to_view();
+                hide(&mut view.nodes);
+                return xc3d::write(&view);
+            }
+        };
+        let mut model = Model::shown(scene);
+        hide(&mut model.nodes);
+        write(&model)
     }
 }
 

@@ -10,8 +10,10 @@ const SCHEMAS: &str = "http://schemas.openxmlformats.org/package/2006";
 const PATH: &str = "3D/3dmodel.model";
 
 pub(super) fn three_mf(model: &Model) -> Vec<u8> {
-    let mut resources = Vec::new();
-    for (index, part) in model.parts.iter().enumerate().filter(|(_, part)| !part.mesh.triangles.is_empty()) {
+    let (mut resources, placed) = (Vec::new(), instances(&model.nodes));
+    for (index, part) in
+        model.parts.iter().enumerate().filter(|(index, _)| placed.iter().any(|(part, _)| part == index))
+    {
         let (positions, triangles) = welded(&part.mesh);
         let vertex = |at: &glam::DVec3| {
             Element::new("vertex").with("x", decimal(at.x)).with("y", decimal(at.y)).with("z", decimal(at.z))
@@ -35,10 +37,8 @@ pub(super) fn three_mf(model: &Model) -> Vec<u8> {
             .with("objectid", part * 2 + 2)
             .with("transform", spaced(world.to_cols_array().map(|x| (x * 1e9).round() / 1e9 + 0.0)))
     };
-    let body = [
-        Element::new("resources").holding(resources),
-        Element::new("build").holding(instances(&model.nodes).into_iter().map(item)),
-    ];
+    let body =
+        [Element::new("resources").holding(resources), Element::new("build").holding(placed.into_iter().map(item))];
     let root = Element::new("model")
         .with("unit", "millimeter")
         .with("xmlns", "http://schemas.microsoft.com/3dmanufacturing/core/2015/02");

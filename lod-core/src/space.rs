@@ -1,7 +1,7 @@
 //! Questions about meshes in space.
 
+use crate::mesh::{Bounds, Mesh};
 use glam::DVec3;
-use lod_core::mesh::{Bounds, Mesh};
 
 /// How many times a closed mesh encloses a point (Van Oosterom and Strackee's solid angle).
 pub fn winding(mesh: &Mesh, point: DVec3) -> f64 {

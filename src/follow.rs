@@ -1,0 +1,52 @@
+//! A window that follows a link: the transfer runs in a thread of its own.
+
+use crate::client;
+use anyhow::Result;
+use lod_core::plan::Want;
+use net::client::{Event, State, Until, Wish};
+use net::link::Link;
+use std::path::Path;
+use viewer::{Ask, Feed, Setup, Status, Update};
+
+pub fn follow(home: &Path, link: &Link, want: Want, setup: &Setup, cache_mb: u32) -> Result<()> {
+    let (sender, updates) = std::sync::mpsc::channel();
+    let (wishes, wish) = tokio::sync::watch::channel(Wish { want: want.clone(), first: Vec::new() });
+    let (home, link) = (home.to_owned(), link.clone());
+    let transfer = std::thread::spawn(move || {
+        if let Err(error) =
+            client::transfer(&home, &link, wish, Until::Dropped, cache_mb, |event| _ = sender.send(update(event)))
+        {
+            _ = sender.send(Update::Fatal(format!("{error:#}")));
+        }
+    });
+    let ask = move |ask| {
+        if let Ask::Features(want, first) = ask {
+            wishes.send_replace(Wish { want, first });
+        }
+    };
+    let shown = viewer::show(Feed { want, updates, ask: &ask }, setup);
+    drop(ask);
+    // The last acknowledgements get a moment, but a dead link does not hold the program up.
+    (0..50)
+        .take_while(|_| !transfer.is_finished())
+        .for_each(|_| std::thread::sleep(std::time::Duration::from_millis(10)));
+    Ok(shown?)
+}
+
+fn update(event: Event) -> Update {
+    match event {
+        Event::View(_, manifest) => Update::View(manifest),
+        Event::Run(index, bytes) => Update::Run(index, bytes),
+        Event::Progress(progress) => Update::Status(Status {
+            link: match progress.state {
+                State::Connecting => viewer::Link::Connecting,
+                State::Receiving => viewer::Link::Receiving,
+                State::Reconnecting(cause) => viewer::Link::Reconnecting(cause),
+                State::Complete => viewer::Link::Complete,
+            },
+            held_bytes: progress.held_bytes,
+            needed_bytes: progress.needed_bytes,
+            sources: progress.sources.into_iter().collect(),
+        }),
+    }
+}

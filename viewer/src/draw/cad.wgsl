@@ -1,0 +1,80 @@
+// Positions are relative to the eye, so that f32 is enough anywhere in the world.
+
+struct Frame {
+    clip_from_view: mat4x4<f32>,
+    // What lies beyond this plane is cut away.
+    cut: vec4<f32>,
+    // The viewport's size, then the width of an edge, in pixels.
+    pixels: vec4<f32>,
+}
+
+@group(0) @binding(0) var<uniform> frame: Frame;
+
+struct Placement {
+    // The rows of view_from_part.
+    @location(2) x: vec4<f32>,
+    @location(3) y: vec4<f32>,
+    @location(4) z: vec4<f32>,
+    // An alpha of 0 marks the cap of a section.
+    @location(5) colour: vec4<f32>,
+}
+
+struct Point {
+    @builtin(position) clip: vec4<f32>,
+    @location(0) view: vec3<f32>,
+    @location(1) normal: vec3<f32>,
+    @location(2) @interpolate(flat) colour: vec4<f32>,
+}
+
+fn placed(placement: Placement, v: vec4<f32>) -> vec3<f32> {
+    return vec3(dot(placement.x, v), dot(placement.y, v), dot(placement.z, v));
+}
+
+fn is_cut(point: Point) -> bool {
+    return point.colour.a > 0.5 && dot(frame.cut, vec4(point.view, 1.0)) > 0.0;
+}
+
+@vertex
+fn face_vertex(@location(0) position: vec3<f32>, @location(1) normal: vec3<f32>, placement: Placement) -> Point {
+    let view = placed(placement, vec4(position, 1.0));
+    return Point(frame.clip_from_view * vec4(view, 1.0), view, placed(placement, vec4(normal, 0.0)), placement.colour);
+}
+
+@fragment
+fn face_fragment(point: Point, @builtin(front_facing) front: bool) -> @location(0) vec4<f32> {
+    if is_cut(point) {
+        discard;
+    }
+    let normal = normalize(point.normal) * select(-1.0, 1.0, front);
+    let key = normalize(vec3(-0.35, 0.62, 0.70));
+    let fill = normalize(vec3(0.75, -0.15, 0.55));
+    var light = 0.20 + 0.68 * max(dot(normal, key), 0.0) + 0.20 * max(dot(normal, fill), 0.0) + 0.08 * max(normal.z, 0.0);
+    if point.colour.a < 0.5 {
+        let stripe = fract((point.clip.x + point.clip.y) / (8.0 * frame.pixels.z));
+        light = select(0.95, 0.42, stripe < 0.14);
+    }
+    let shine = 0.10 * pow(max(dot(normal, normalize(key + vec3(0.0, 0.0, 1.0))), 0.0), 48.0);
+    return vec4(point.colour.rgb * light + shine, 1.0);
+}
+
+// Each segment is a quad. A corner has its own end and the other one, and its side is in its index.
+@vertex
+fn edge_vertex(@builtin(vertex_index) index: u32, @location(0) here: vec3<f32>, @location(1) there: vec3<f32>, placement: Placement) -> Point {
+    let view = placed(placement, vec4(here, 1.0));
+    let clip = frame.clip_from_view * vec4(view, 1.0);
+    let other = frame.clip_from_view * vec4(placed(placement, vec4(there, 1.0)), 1.0);
+    let along = normalize((other.xy * clip.w - clip.xy * other.w) * frame.pixels.xy + vec2(1e-20, 0.0));
+    let side = f32(index % 2u) * 2.0 - 1.0;
+    let offset = vec2(-along.y, along.x) * side * frame.pixels.z / frame.pixels.xy * clip.w;
+    return Point(vec4(clip.xy + offset, clip.z - 4e-5 * clip.w, clip.w), view, vec3(0.0), placement.colour);
+}
+
+@fragment
+fn edge_fragment(point: Point) -> @location(0) vec4<f32> {
+    if is_cut(point) {
+        discard;
+    }
+    // A dark part gets light edges.
+    let dark = dot(point.colour.rgb, vec3(0.3, 0.6, 0.1)) < 0.035;
+    return vec4(select(point.colour.rgb * 0.06 + 0.008, vec3(0.18), dark), 1.0);
+}

@@ -1,0 +1,61 @@
+//! What passes between the window and whatever supplies its model.
+
+use lod_core::manifest::Manifest;
+use lod_core::plan::{FeatureRef, Want};
+use std::sync::Arc;
+
+pub enum Update {
+    View(Arc<Manifest>),
+    Run(usize, Vec<u8>),
+    Status(Status),
+    Owner(Owner),
+    /// For the status line.
+    Notice(String),
+    /// The window closes with this error.
+    Fatal(String),
+}
+
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Status {
+    pub link: Link,
+    pub held_bytes: u64,
+    pub needed_bytes: u64,
+    /// The bytes that each source has sent.
+    pub sources: Vec<(String, u64)>,
+}
+
+#[derive(Debug, Clone, Default, PartialEq)]
+pub enum Link {
+    #[default]
+    Connecting,
+    Receiving,
+    /// With the reason.
+    Reconnecting(String),
+    Complete,
+    /// The owner's own file is being compiled.
+    Working,
+}
+
+/// The owner's window on a local file.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Owner {
+    pub roles: Vec<String>,
+    pub role: String,
+    pub policy_file: String,
+    pub unsaved: bool,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub enum Ask {
+    /// What the window wants, and what of it should come first.
+    Features(Want, Vec<FeatureRef>),
+    Role(String),
+    /// Hide a feature of the current view, or its whole part, from a role, which may be new.
+    Hide {
+        role: String,
+        feature: FeatureRef,
+        whole_part: bool,
+    },
+    Undo,
+    SavePolicy,
+}

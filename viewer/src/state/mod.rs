@@ -1,0 +1,180 @@
+//! Everything that the window knows, with no drawing in it.
+
+pub mod body;
+pub mod camera;
+pub mod feed;
+pub mod measure;
+pub mod model;
+pub mod pick;
+pub mod rows;
+pub mod section;
+pub mod status;
+
+#[cfg(test)]
+mod tests;
+
+use crate::Setup;
+use camera::Camera;
+use feed::{Ask, Owner, Update};
+use glam::{DVec2, DVec3};
+use lod_core::plan::{FeatureRef, Want};
+use measure::{Entity, Unit};
+use model::Model;
+use section::Section;
+
+/// A node of the assembly, or a feature of the part that it places.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Selected {
+    pub node: usize,
+    pub feature: Option<FeatureRef>,
+}
+
+pub struct State {
+    /// None until the manifest is in.
+    pub model: Option<Model>,
+    pub camera: Camera,
+    /// The camera fits what arrives, until the user moves it.
+    pub fits_itself: bool,
+    pub selected: Option<Selected>,
+    pub section: Option<Section>,
+    pub explode: f64,
+    /// What has been picked so far, while measuring.
+    pub measuring: Option<Vec<Entity>>,
+    pub unit: Unit,
+    pub tree: rows::Tree,
+    pub status: status::Line,
+    pub owner: Option<Owner>,
+    /// For the feed, in order.
+    pub asks: Vec<Ask>,
+    first_want: Want,
+}
+
+impl State {
+    pub fn new(setup: &Setup, first_want: Want) -> Self {
+        let camera = Camera::new(setup.camera, setup.orthographic, glam::UVec2::from(setup.size).as_dvec2());
+        let section = setup.section.map(|(axis, at_mm)| Section { axis, at_mm, flipped: false });
+        let (model, selected, measuring, unit, tree, status, owner, asks) = Default::default();
+        Self {
+            model,
+            camera,
+            fits_itself: true,
+            selected,
+            section,
+            explode: setup.explode,
+            measuring,
+            unit,
+            tree,
+            status,
+            owner,
+            asks,
+            first_want,
+        }
+    }
+
+    /// `seconds` is any steady clock. An error ends the window.
+    pub fn apply(&mut self, update: Update, seconds: f64) -> Result<(), String> {
+        match update {
+            Update::View(manifest) => {
+                let mut model = Model::new(lod_core::scene::Scene::new((*manifest).clone()));
+                match self.model.take() {
+                    Some(earlier) => model.carry_over(&earlier),
+                    None => model.want(&self.first_want),
+                }
+                self.asks.extend((model.wish() != self.first_want).then(|| Ask::Features(model.wish(), Vec::new())));
+                (self.model, self.selected) = (Some(model), None);
+                self.measuring.iter_mut().for_each(Vec::clear);
+            }
+            Update::Run(index, bytes) => self
+                .model
+                .iter_mut()
+                .try_for_each(|model| model.scene.receive(index, &bytes))
+                .map_err(|error| error.to_string())?,
+            Update::Status(status) => self.status.note(status, seconds),
+            Update::Owner(owner) => self.owner = Some(owner),
+            Update::Notice(notice) => self.status.notice = notice,
+            Update::Fatal(error) => return Err(error),
+        }
+        self.model.iter_mut().for_each(|model| model.stale = true);
+        Ok(())
+    }
+
+    /// Brings the meshes up to date, for as long as `has_time` holds. Returns whether anything changed.
+    pub fn refresh(&mut self, has_time: impl Fn() -> bool) -> bool {
+        let changed = self.model.as_mut().is_some_and(|model| model.refresh(self.explode, has_time));
+        if self.fits_itself && changed {
+            self.fit();
+        }
+        changed
+    }
+
+    pub fn fit(&mut self) {
+        let cut = self.cut();
+        let kept = |at: DVec3| cut.map_or(at, |(normal, distance)| at - normal * (at.dot(normal) - distance).max(0.0));
+        self.camera.fit(&self.model.iter().flat_map(Model::outline_points).map(kept).collect::<Vec<_>>());
+    }
+
+    pub fn set_level(&mut self, level: usize) {
+        let Some(model) = &mut self.model else { return };
+        model.want(&Want { level: Some(level.max(1).to_string()), features: Vec::new() });
+        self.asks.push(Ask::Features(model.wish(), Vec::new()));
+    }
+
+    /// Off takes its dependants along. On brings what it depends on, and asks for that first.
+    pub fn switch(&mut self, feature: FeatureRef, on: bool) {
+        let Some(model) = &mut self.model else { return };
+        model.switch(feature, on);
+        self.asks.push(Ask::Features(model.wish(), Vec::from_iter(on.then_some(feature))));
+    }
+
+    pub fn select(&mut self, selected: Option<Selected>) {
+        self.selected = selected;
+        let Some((model, Selected { node, feature })) = self.model.as_ref().zip(selected) else { return };
+        let manifest = model.scene.manifest();
+        self.tree.reveal(manifest, node, feature);
+        tracing::info!("selected {}", feature.map_or(model.name(node), |feature| &manifest.feature(feature).name));
+        // Whoever picks a part that is still arriving wants it next.
+        let of_part =
+            model.wanted.iter().copied().filter(|at| {
+                Some(at.part) == manifest.nodes[node].part && feature.is_none_or(|feature| feature == *at)
+            });
+        let awaited: Vec<_> = of_part.filter(|&at| model.scene.faces(at).is_none()).collect();
+        self.asks.extend((!awaited.is_empty()).then(|| Ask::Features(model.wish(), awaited)));
+    }
+
+    /// The plane beyond which nothing is shown: its normal, and its distance from the origin.
+    pub fn cut(&self) -> Option<(DVec3, f64)> {
+        Some(self.section?.plane(self.model.as_ref()?.bounds))
+    }
+
+    pub fn hit(&self, pixel: DVec2) -> Option<pick::Hit> {
+        let model = self.model.as_ref()?;
+        pick::first_hit(model, self.camera.ray(pixel, model.bounds), self.cut())
+    }
+
+    pub fn click(&mut self, pixel: DVec2) {
+        let hit = self.hit(pixel);
+        let Some(model) = &self.model else { return };
+        let entity = self.measuring.as_ref().and_then(|_| pick::entity(model, &self.camera, pixel, self.cut()));
+        if let Some(picked) = &mut self.measuring {
+            if picked.len() == 2 || entity.is_none() {
+                picked.clear();
+            }
+            picked.extend(entity);
+            measure::readings(picked, self.unit)
+                .iter()
+                .for_each(|(what, value)| tracing::info!("measured {what} {value}"));
+            return;
+        }
+        self.select(hit.map(|hit| Selected { node: model.instances[hit.instance].node, feature: hit.feature(model) }));
+    }
+
+    pub fn export(&mut self, path: &std::path::Path) -> Result<(), String> {
+        let (format, model) = (
+            exchange::write::Format::of(path).map_err(|error| error.0)?,
+            self.model.as_mut().ok_or("there is no model yet")?,
+        );
+        let visible = model.visible();
+        exchange::file::write(path, &format.bytes(&mut model.scene, |node| visible[node]))
+            .map_err(|error| error.to_string())
+    }
+}

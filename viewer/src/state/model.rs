@@ -1,0 +1,204 @@
+//! A scene, with what the user wants of it and where its parts are.
+
+use super::body::Body;
+use glam::{DAffine3, DVec3};
+use lod_core::manifest::instances;
+use lod_core::mesh::Bounds;
+use lod_core::plan::{FeatureRef, Selection, Want};
+use lod_core::scene::Scene;
+use std::collections::{BTreeSet, HashMap};
+use std::rc::Rc;
+
+/// Beyond this many single features, the rest of the model is asked for in place of a list.
+const MAX_LISTED: usize = 2000;
+
+/// A placement that is not hidden, and whose part has something to show.
+pub struct Instance {
+    pub node: usize,
+    pub part: usize,
+    pub body: Rc<Body>,
+    /// Exploded.
+    pub world_from_part: DAffine3,
+    /// How far the exploded view has moved it.
+    pub moved: DVec3,
+}
+
+pub struct Model {
+    pub scene: Scene,
+    pub wanted: Selection,
+    pub level: usize,
+    /// Nodes. What is under one is hidden too.
+    pub hidden: BTreeSet<usize>,
+    /// Something has happened that may change what is shown.
+    pub stale: bool,
+    pub instances: Vec<Instance>,
+    pub bounds: Bounds,
+    bodies: Vec<Option<Rc<Body>>>,
+    unmeshed: BTreeSet<usize>,
+    /// What the instances were last made for.
+    placed: Option<(f64, BTreeSet<usize>)>,
+}
+
+impl Model {
+    /// Wants what the scene shows.
+    pub fn new(scene: Scene) -> Self {
+        let (wanted, level, parts) =
+            (scene.shown().clone(), scene.manifest().levels.len(), scene.manifest().parts.len());
+        let (hidden, instances, placed) = Default::default();
+        let unmeshed = wanted.iter().map(|feature| feature.part as usize).collect();
+        Self {
+            scene,
+            wanted,
+            level,
+            hidden,
+            stale: true,
+            instances,
+            bounds: Bounds::EMPTY,
+            bodies: vec![None; parts],
+            unmeshed,
+            placed,
+        }
+    }
+
+    pub fn want(&mut self, want: &Want) {
+        let manifest = self.scene.manifest();
+        let usual = if want.features.is_empty() { manifest.levels.len() } else { 1 };
+        self.level = want.level.as_ref().and_then(|level| manifest.level_number(level).ok()).unwrap_or(usual);
+        (self.wanted, self.stale) = (manifest.select(want).unwrap_or_default(), true);
+    }
+
+    /// Keeps the level of an earlier view, and the features that were switched by hand.
+    pub fn carry_over(&mut self, earlier: &Self) {
+        let old = earlier.scene.manifest();
+        self.want(&Want {
+            level: (earlier.level < old.levels.len()).then(|| earlier.level.to_string()),
+            features: Vec::new(),
+        });
+        let by_id: HashMap<_, _> =
+            self.scene.manifest().features().map(|at| (self.scene.manifest().feature(at).id.clone(), at)).collect();
+        for switched in &earlier.wanted ^ &old.level(earlier.level) {
+            by_id
+                .get(&old.feature(switched).id)
+                .inspect(|&&feature| self.switch(feature, earlier.wanted.contains(&switched)));
+        }
+        let nodes = self.scene.manifest().nodes.len();
+        self.hidden = earlier
+            .hidden
+            .iter()
+            .copied()
+            .filter(|&node| node < nodes && self.name(node) == earlier.name(node))
+            .collect();
+    }
+
+    pub fn switch(&mut self, feature: FeatureRef, on: bool) {
+        let manifest = self.scene.manifest();
+        self.wanted =
+            if on { &self.wanted | &manifest.closure([feature]) } else { manifest.without(&self.wanted, feature) };
+        self.stale = true;
+    }
+
+    /// What to ask the server for. The top level is asked for as everything, so that it follows new revisions.
+    pub fn wish(&self) -> Want {
+        let manifest = self.scene.manifest();
+        let beyond = self
+            .wanted
+            .iter()
+            .filter(|&&at| usize::from(manifest.feature(at).level) > self.level && self.scene.faces(at).is_none());
+        let features: Vec<_> = beyond.map(|&at| manifest.feature(at).id.clone()).collect();
+        let everything = self.level == manifest.levels.len() || features.len() > MAX_LISTED;
+        if everything { Want::default() } else { Want { level: Some(self.level.to_string()), features } }
+    }
+
+    pub fn name(&self, node: usize) -> &str {
+        let (manifest, node) = (self.scene.manifest(), &self.scene.manifest().nodes[node]);
+        node.part.filter(|_| node.name.is_empty()).map_or(&node.name, |part| &manifest.parts[part as usize].name)
+    }
+
+    /// A node, and the subassemblies above it.
+    pub fn lineage(&self, node: usize) -> impl Iterator<Item = usize> + '_ {
+        std::iter::successors(Some(node), |&node| {
+            self.scene.manifest().nodes[node].parent.map(|parent| parent as usize)
+        })
+    }
+
+    /// For each node.
+    pub fn visible(&self) -> Vec<bool> {
+        (0..self.scene.manifest().nodes.len())
+            .map(|node| self.lineage(node).all(|above| !self.hidden.contains(&above)))
+            .collect()
+    }
+
+    pub fn isolate(&mut self, node: usize) {
+        let above: BTreeSet<_> = self.lineage(node).collect();
+        let apart = |other: &usize| !above.contains(other) && self.lineage(*other).all(|ancestor| ancestor != node);
+        let topmost = |other: &usize| self.lineage(*other).nth(1).is_none_or(|parent| above.contains(&parent));
+        self.hidden = (0..self.scene.manifest().nodes.len()).filter(apart).filter(topmost).collect();
+    }
+
+    /// A part keeps its last mesh until its next is whole, so half a feature is never seen.
+    pub fn refresh(&mut self, explode: f64, has_time: impl Fn() -> bool) -> bool {
+        if std::mem::take(&mut self.stale) {
+            self.unmeshed.extend(self.scene.show(&self.wanted));
+        }
+        let meshed = !self.unmeshed.is_empty();
+        while let Some(part) = self.unmeshed.pop_first() {
+            self.bodies[part] =
+                Some(Rc::new(Body::new(&mut self.scene, part))).filter(|body| !body.mesh.triangles.is_empty());
+            if !has_time() {
+                break;
+            }
+        }
+        if !meshed && self.placed.as_ref().is_some_and(|placed| placed.0 == explode && placed.1 == self.hidden) {
+            return false;
+        }
+        self.place(explode);
+        tracing::info!(
+            "showing {} of {} features in {} placements",
+            self.scene.shown().len(),
+            self.scene.manifest().features().count(),
+            self.instances.len()
+        );
+        true
+    }
+
+    fn place(&mut self, explode: f64) {
+        let (nodes, visible) = (&self.scene.manifest().nodes, self.visible());
+        let placing = (0..nodes.len()).filter(|&node| nodes[node].part.is_some()).zip(instances(nodes));
+        let instance = |(node, (part, world_from_part)): (usize, (usize, DAffine3))| {
+            Some(Instance { node, part, body: self.bodies[part].clone()?, world_from_part, moved: DVec3::ZERO })
+        };
+        self.instances = placing.filter_map(instance).collect();
+        // Hidden parts count here, so that hiding one does not move the others.
+        let centre = Bounds::from_iter(self.instances.iter().flat_map(Instance::corners)).centre();
+        self.instances.retain(|instance| visible[instance.node]);
+        for instance in &mut self.instances {
+            instance.moved =
+                (instance.world_from_part.transform_point3(instance.body.bounds.centre()) - centre) * explode;
+            instance.world_from_part.translation += instance.moved;
+        }
+        self.bounds = self.instances.iter().flat_map(Instance::corners).collect();
+        self.placed = Some((explode, self.hidden.clone()));
+    }
+
+    /// Enough points to fit a camera to.
+    pub fn outline_points(&self) -> Vec<DVec3> {
+        if self.instances.iter().map(|instance| instance.body.mesh.positions.len()).sum::<usize>() > 200_000 {
+            return self.instances.iter().flat_map(Instance::corners).collect();
+        }
+        self.instances
+            .iter()
+            .flat_map(|it| it.body.mesh.positions.iter().map(|&at| it.world_from_part.transform_point3(at)))
+            .collect()
+    }
+}
+
+impl Instance {
+    pub fn corners(&self) -> [DVec3; 8] {
+        self.body.bounds.corners().map(|corner| self.world_from_part.transform_point3(corner))
+    }
+
+    /// A plane of the world, as its normal and its distance from the origin, in the part's own coordinates.
+    pub fn local(&self, (normal, distance): (DVec3, f64)) -> (DVec3, f64) {
+        (self.world_from_part.matrix3.transpose() * normal, distance - normal.dot(self.world_from_part.translation))
+    }
+}
