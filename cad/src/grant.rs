@@ -117,15 +117,18 @@ pub(crate) struct Rules {
 }
 
 impl Rules {
-    pub fn hides(&self, subject: &Subject) -> bool {
+    pub fn picks_to_hide(&self, subject: &Subject) -> bool {
         self.hide.iter().any(|selector| selector.might_pick(subject))
-            || (subject.kind != Kind::Base
-                && self.show.as_ref().is_some_and(|show| !show.iter().any(|selector| selector.picks(subject))))
+    }
+
+    pub fn hides(&self, subject: &Subject) -> bool {
+        let unshown = |show: &Vec<Selector>| !show.iter().any(|selector| selector.picks(subject));
+        self.picks_to_hide(subject) || (subject.kind != Kind::Base && self.show.as_ref().is_some_and(unshown))
     }
 
     /// Whether something that is stuck in the base must not be seen. Showing the base by its kind accepts all of it.
     pub fn forbids(&self, stuck: &Subject) -> bool {
         let accepted = self.show.iter().flatten().any(|selector| selector.kind == Some(Kind::Base));
-        if accepted { self.hide.iter().any(|selector| selector.might_pick(stuck)) } else { self.hides(stuck) }
+        if accepted { self.picks_to_hide(stuck) } else { self.hides(stuck) }
     }
 }

@@ -1,7 +1,7 @@
 //! A part with a history: each feature is the difference between two of its saved solids.
 
 use super::assemble::{Draft, Makers, assemble};
-use super::{Built, Naming};
+use super::{Built, Naming, Stuck};
 use crate::Result;
 use crate::brep::Brep;
 use crate::decompose::Change;
@@ -115,7 +115,12 @@ impl<'a> History<'a> {
         loop {
             let (wrong, cause) = match assemble(&self.arena, &self.lattice, &changes, &drafts, &self.marks, false) {
                 Ok(built) => {
-                    let stuck = self.holes().into_iter().filter(|(step, _)| *step == 0).map(|(_, hole)| hole).collect();
+                    let feature = |step: usize| kept.partition_point(|&last| last < step);
+                    let stuck = self
+                        .holes()
+                        .into_iter()
+                        .map(|(step, subject)| Stuck { subject, within: [feature(step)].into() })
+                        .collect();
                     return Ok(Built { warnings, stuck, ..built });
                 }
                 Err(failure) => failure,

@@ -18,6 +18,7 @@ use lod_core::mesh::Mesh;
 use lod_core::scene::Skin;
 use lod_core::view::ViewPart;
 use serde::{Deserialize, Serialize};
+use std::collections::BTreeSet;
 
 /// What the owner knows of a feature, and no client is sent.
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -37,6 +38,13 @@ pub(crate) enum Naming {
     FromSizes,
 }
 
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub(crate) struct Stuck {
+    pub subject: Subject,
+    /// The features that its faces belong to.
+    pub within: BTreeSet<usize>,
+}
+
 /// A decomposed part that has yet to get its name and levels.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Built {
@@ -45,7 +53,7 @@ pub struct Built {
     pub facts: Vec<Facts>,
     pub volume_mm3: f64,
     /// What looks like a feature but could not be taken apart from the rest.
-    pub stuck: Vec<Subject>,
+    pub(crate) stuck: Vec<Stuck>,
     /// Nobody has looked into it, so it may hold anything.
     pub(crate) unexamined: bool,
     pub(crate) warnings: Vec<String>,

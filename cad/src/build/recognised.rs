@@ -1,11 +1,10 @@
 //! A part without a history, whose features are recognised.
 
-use super::Built;
 use super::assemble::{Draft, assemble};
+use super::{Built, Stuck};
 use crate::brep::Brep;
 use crate::decompose::Change;
 use crate::exact::{Arena, Boundary, Chain, Lattice, Marks, Side};
-use crate::grant::Subject;
 use crate::recognise::{Recognised, recognise};
 use crate::source::Solid;
 use crate::{Result, fail};
@@ -17,7 +16,7 @@ pub(crate) struct Analysis {
     pub whole: Boundary,
     /// The base comes first.
     pub features: Vec<Recognised>,
-    pub stuck: Vec<Subject>,
+    stuck: Vec<Stuck>,
     pub tolerance_mm: Option<f64>,
     volume_mm3: Option<f64>,
     marks: Marks,
@@ -80,7 +79,7 @@ impl Analysis {
         }
         let found = recognise(&mut self.arena, &self.lattice, &self.whole);
         self.features = [base(&self.arena, &self.lattice, &found.base)].into_iter().chain(found.features).collect();
-        self.stuck = found.stuck.into_iter().map(Subject::from).collect();
+        self.stuck = found.stuck.into_iter().map(|(about, within)| Stuck { subject: about.into(), within }).collect();
         self.examined = true;
         // Later removals split edges that earlier ones recorded, and failed ones leave vertices that nothing needs.
         let regions = self

@@ -113,7 +113,10 @@ pub fn compile<'a>(
 
 fn remarks(built: &Built, recognised: bool) -> Vec<String> {
     let stuck = (recognised && !built.stuck.is_empty()).then(|| {
-        format!("these stay in the base or in another feature: {}", tally(built.stuck.iter().map(|stuck| &stuck.name)))
+        format!(
+            "these stay in the base or in another feature: {}",
+            tally(built.stuck.iter().map(|stuck| &stuck.subject.name))
+        )
     });
     let open = built.part.about.open.then(|| "it encloses nothing, so it is published as an open sheet".into());
     built.warnings.iter().cloned().chain(stuck).chain(open).collect()
@@ -186,9 +189,14 @@ impl Compiled<'_> {
     /// Whether a selector picks any part, feature, or thing that looks like a feature.
     pub fn is_matched(&self, selector: &Selector) -> bool {
         let in_part = |(index, compiled): (usize, &Option<(_, PartResult)>)| {
-            let subjects = compiled
-                .iter()
-                .flat_map(|(_, result)| result.full.facts.iter().map(|facts| &facts.subject).chain(&result.full.stuck));
+            let subjects = compiled.iter().flat_map(|(_, result)| {
+                result
+                    .full
+                    .facts
+                    .iter()
+                    .map(|facts| &facts.subject)
+                    .chain(result.full.stuck.iter().map(|stuck| &stuck.subject))
+            });
             self.scope.applies(selector, index)
                 && (selector.is_whole_part() || subjects.into_iter().any(|subject| selector.might_pick(subject)))
         };

@@ -36,6 +36,17 @@ impl Solid<'_> {
         !wraps && area.normalize_or_zero().dot(normals) < -0.3 * count
     }
 
+    fn area(&self, faces: &Faces) -> f64 {
+        faces.iter().map(|&face| self.face(face).area).sum()
+    }
+
+    /// The group that the others stand on or lie in. Areas are only worked out where sizes leave doubt.
+    fn main_group<'g>(&self, groups: impl Iterator<Item = &'g Faces> + Clone) -> Option<&'g Faces> {
+        let size = |group: &Faces| self.bounds(group).size().length();
+        let largest = groups.clone().map(size).fold(0.0, f64::max);
+        groups.filter(|group| size(group) >= largest / 3.0).max_by(|a, b| self.area(a).total_cmp(&self.area(b)))
+    }
+
     fn is_hollow(&self, face: FaceId) -> bool {
         self.side(face).inward && !matches!(self.form(face), Form::Plane { .. } | Form::Free(_))
     }
@@ -88,12 +99,16 @@ pub(super) fn behind_inner_loops(solid: &Solid) -> Vec<Candidate> {
     for face in solid.ids() {
         solid.neighbours(face).for_each(|(edge, other)| sets.join(node(face, edge), node(other, edge)));
     }
+    let sets_of: Vec<_> = (0..nodes).map(|node| sets.find(node)).collect();
     let mut groups: BTreeMap<usize, Faces> = BTreeMap::new();
-    solid.ids().for_each(|face| _ = groups.entry(sets.find(face)).or_default().insert(face));
-    let body = groups
-        .iter()
-        .max_by(|a, b| solid.bounds(a.1).size().length().total_cmp(&solid.bounds(b.1).size().length()))
-        .map(|(&root, _)| root);
+    solid.ids().for_each(|face| _ = groups.entry(sets_of[face]).or_default().insert(face));
+    let standing = |root: usize| hosts.iter().any(|&(ring, face)| sets_of[face] == root && sets_of[ring] != root);
+    let bodies = groups.iter().filter(|(root, _)| standing(**root) || hosts.is_empty()).map(|(_, faces)| faces);
+    let body = solid
+        .main_group(bodies)
+        .or_else(|| solid.main_group(groups.values()))
+        .and_then(Faces::first)
+        .map(|&face| sets_of[face]);
     // A group must wait until what is built on it has gone.
     let busy: BTreeSet<_> = hosts
         .iter()
@@ -104,11 +119,42 @@ pub(super) fn behind_inner_loops(solid: &Solid) -> Vec<Candidate> {
     )
 }
 
+/// Pockets that cross each other lie behind the same loops. Each keeps to its own surfaces.
+pub(super) fn crossing_pockets(solid: &Solid) -> Vec<Candidate> {
+    let mut pockets = Vec::new();
+    for Candidate { faces, .. } in behind_inner_loops(solid).into_iter().filter(|group| group.faces.len() > 5) {
+        let mut groups = solid.groups(faces.iter().copied(), |a, edge, b| solid.bend(a, edge, b) != Bend::Convex);
+        let mut sets = DisjointSets::new(groups.len());
+        let mut first_on = HashMap::new();
+        for (index, group) in groups.iter().enumerate() {
+            group.iter().for_each(|&face| sets.join(index, *first_on.entry(solid.side(face)).or_insert(index)));
+        }
+        groups =
+            sets.groups().iter().map(|same| same.iter().flat_map(|&index| &groups[index]).copied().collect()).collect();
+        // One that shares an opening with the rest is only a bay of it.
+        let rim = |group: &Faces| -> Faces {
+            group
+                .iter()
+                .flat_map(|&face| solid.neighbours(face))
+                .filter(|(_, other)| !faces.contains(other))
+                .flat_map(|(edge, _)| solid.arena.edges[edge].ends)
+                .collect()
+        };
+        let apart = |group: &&Faces| {
+            !rim(group).is_empty()
+                && rim(group).is_disjoint(&rim(&(&faces - *group)))
+                && !rim(&(&faces - *group)).is_empty()
+        };
+        pockets.extend(groups.iter().filter(apart).cloned());
+    }
+    solid.unnamed(pockets)
+}
+
 /// The groups that concave edges cut off: bosses and ribs.
 pub(super) fn protrusions(solid: &Solid) -> Vec<Candidate> {
     let mut groups = solid.groups(solid.ids(), |a, edge, b| solid.bend(a, edge, b) != Bend::Concave);
-    groups.sort_by(|a, b| solid.bounds(a).size().length().total_cmp(&solid.bounds(b).size().length()));
-    groups.pop();
+    let body = solid.main_group(groups.iter()).cloned();
+    groups.retain(|group| Some(group) != body.as_ref());
     // A pocket's floor is cut off in the same way, but has no ridge.
     let ridged = |group: &Faces| {
         group.iter().any(|&face| {

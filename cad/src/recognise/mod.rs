@@ -17,7 +17,7 @@ use crate::decompose::{Change, Description, describe};
 use crate::exact::{Arena, Boundary, Lattice, Region};
 use lod_core::manifest::Kind;
 use solid::FaceId;
-use std::collections::{BTreeSet, HashSet};
+use std::collections::{BTreeSet, HashMap, HashSet};
 
 /// Some faces that may be a feature.
 #[derive(Clone)]
@@ -40,15 +40,16 @@ pub struct Recognition {
     pub base: Boundary,
     /// In the order of making.
     pub features: Vec<Recognised>,
-    /// What looks like a feature, but is part of the base or of another feature.
-    pub stuck: Vec<Description>,
+    /// What looks like a feature but is none, with the features that it is part of: from 1, and 0 for the base.
+    pub stuck: Vec<(Description, BTreeSet<usize>)>,
 }
 
 /// Finders in the order in which features tend to be undone: details first.
-const FINDERS: [fn(&Solid) -> Vec<Candidate>; 10] = [
+const FINDERS: [fn(&Solid) -> Vec<Candidate>; 11] = [
     holes::holes,
     holes::channels,
     blends::fillets,
+    cavities::crossing_pockets,
     cavities::behind_inner_loops,
     cavities::protrusions,
     blends::chamfers,
@@ -94,7 +95,13 @@ pub fn recognise(arena: &mut Arena, lattice: &Lattice, boundary: &Boundary) -> R
         !faces.iter().all(|face| features.iter().any(|f| f.faces.contains(face) && explains(f, about.kind)))
     });
     suspects.extend(solid.suspects(&[cavities::behind_inner_loops, cavities::protrusions, cavities::concave_groups]));
-    let stuck = suspects.into_iter().map(|(_, about)| about).collect();
+    let maker: HashMap<_, _> = features
+        .iter()
+        .zip(1..)
+        .flat_map(|(feature, index)| feature.faces.iter().map(move |&face| (face, index)))
+        .collect();
+    let within = |faces: BTreeSet<FaceId>| faces.iter().map(|face| maker.get(face).copied().unwrap_or(0)).collect();
+    let stuck = suspects.into_iter().map(|(faces, about)| (about, within(faces))).collect();
     Recognition { base: solid.boundary(), features, stuck }
 }
 

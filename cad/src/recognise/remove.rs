@@ -23,6 +23,7 @@ impl Solid<'_> {
         if blend && rings.len() > 1 {
             solutions.extend(healer.bridge(rings).into_iter().flat_map(|ring| healer.solutions(vec![ring])));
         }
+        tracing::debug!(?faces, ?kind, bounds = ?self.bounds(faces), solutions = solutions.len());
         let (change, shrunk) = solutions.into_iter().find_map(|seams| {
             let caps = self.caps(faces, &seams)?;
             self.verify(faces, &caps, kind, !seams.is_empty())

@@ -16,10 +16,7 @@ type Steps = BTreeSet<usize>;
 pub(crate) fn redact_history(full: &mut History, rules: &Rules) -> Result<Redacted> {
     let (graph, subjects) = (Graph::new(&full.lattice, &full.changes, &full.built_on), full.subjects());
     let mut hidden = graph.hidden(rules, &subjects);
-    let secret_holes = full
-        .holes()
-        .into_iter()
-        .filter(|(step, hole)| *step > 0 && rules.hide.iter().any(|selector| selector.might_pick(hole)));
+    let secret_holes = full.holes().into_iter().filter(|(step, hole)| *step > 0 && rules.picks_to_hide(hole));
     hidden.extend(secret_holes.map(|(step, _)| step));
     if hidden.contains(&0) {
         return Ok(Redacted::default());

@@ -9,7 +9,7 @@ pub(crate) use envelope::envelope;
 pub(crate) use history::redact_history;
 pub(crate) use solid::redact_solid;
 
-use crate::build::Built;
+use crate::build::{Built, Stuck};
 use crate::decompose::{Change, dependencies};
 use crate::exact::Lattice;
 use crate::grant::{Rules, Subject};
@@ -73,8 +73,11 @@ impl Redacted {
     /// Accepts a part only if nothing that the rules hide can still be in it.
     pub fn verified(self, built: Built, rules: &Rules) -> Result<Self> {
         let features = built.facts.iter().map(|facts| &facts.subject).filter(|subject| rules.hides(subject));
+        let forbidden = |stuck: &&Stuck| {
+            rules.picks_to_hide(&stuck.subject) || (stuck.within.contains(&0) && rules.forbids(&stuck.subject))
+        };
         let left: Vec<_> = features
-            .chain(built.stuck.iter().filter(|stuck| rules.forbids(stuck)))
+            .chain(built.stuck.iter().filter(forbidden).map(|stuck| &stuck.subject))
             .map(|subject| subject.name.as_str())
             .collect();
         if !left.is_empty() {

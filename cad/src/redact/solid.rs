@@ -22,10 +22,14 @@ pub(crate) fn redact_solid(full: &mut Analysis, built: &Built, rules: &Rules) ->
         if hidden.contains(&0) {
             return Ok(Redacted::default());
         }
-        if hidden.is_empty() {
+        // What is to be hidden but cannot go alone goes with the features that it is part of.
+        let holders =
+            built.stuck.iter().filter(|stuck| rules.picks_to_hide(&stuck.subject)).flat_map(|stuck| &stuck.within);
+        let doomed: BTreeSet<_> = holders.chain(&hidden).copied().filter(|&feature| feature > 0).collect();
+        if doomed.is_empty() {
             break;
         }
-        let (solid, gone) = remove(analysis, &graph, &hidden);
+        let (solid, gone) = remove(analysis, &graph, &doomed);
         redacted.note(&subjects, &hidden, &gone);
         let mut renewed = analysis.arena.renewed(vec![solid]);
         let mut next = Analysis::new(renewed.arena, renewed.solids.remove(0), analysis.tolerance_mm);
