@@ -51,14 +51,23 @@ impl Wanted {
     }
 }
 
-#[derive(Args)]
-pub struct Patience {
+#[derive(Args, Clone)]
+pub struct Transfer {
+    /// The revision this many before the latest, counting those that differ for your role
+    #[arg(long, value_name = "N", default_value = "0")]
+    pub earlier: u32,
     /// Give up after this long without progress
     #[arg(long, value_name = "SECONDS", default_value = "30", value_parser = positive)]
     pub timeout: f64,
     /// Trim the cache to this size afterwards
     #[arg(long, value_name = "MB", default_value = "1024", env = "SWITCHFACE_CACHE_MB")]
     pub cache_limit: u32,
+}
+
+impl Default for Transfer {
+    fn default() -> Self {
+        Self { earlier: 0, timeout: 30.0, cache_limit: 1024 }
+    }
 }
 
 #[derive(Args)]
@@ -70,7 +79,7 @@ pub struct Fetch {
     #[arg(long, value_name = "FILE")]
     pub out: Option<PathBuf>,
     #[command(flatten)]
-    pub patience: Patience,
+    pub transfer: Transfer,
 }
 
 pub fn positive(text: &str) -> Result<f64, String> {

@@ -1,13 +1,13 @@
 //! `fetch`, and the transfer that `view` shares with it.
 
-use crate::arguments::{Fetch, Patience};
+use crate::arguments::{Fetch, Transfer};
 use crate::output::{self, Context, Outcome, counted};
 use anyhow::{Context as _, Result};
 use lod_core::Digest;
 use lod_core::plan::{FeatureRef, Selection, Want};
 use lod_core::scene::Scene;
 use net::cache::Cache;
-use net::client::{Event, Progress, State, Transfer, Until, Wish};
+use net::client::{Event, Progress, State, Until, Wish};
 use net::endpoint::Endpoint;
 use net::key::Identity;
 use net::link::Link;
@@ -25,13 +25,20 @@ pub fn transfer(
     link: &Link,
     wish: watch::Receiver<Wish>,
     until: Until,
-    cache_mb: u32,
+    options: &Transfer,
     sink: impl FnMut(Event),
 ) -> Result<Progress> {
     let (cache, identity) = (Cache::open(home)?, Identity::of_client(home)?);
     runtime()?.block_on(async {
         let endpoint = Endpoint::new(&identity);
-        let transfer = Transfer { cache: &cache, link, wish, until, cache_limit_bytes: u64::from(cache_mb) << 20 };
+        let transfer = net::client::Transfer {
+            cache: &cache,
+            link,
+            back: options.earlier,
+            wish,
+            until,
+            cache_limit_bytes: u64::from(options.cache_limit) << 20,
+        };
         Ok(transfer.run(|| endpoint.open(&link.address, link.server), sink).await?)
     })
 }
@@ -44,15 +51,16 @@ pub struct Fetched {
     pub progress: Progress,
 }
 
-pub fn get(home: &Path, link: &Link, want: &Want, patience: &Patience) -> Result<Fetched> {
+pub fn get(home: &Path, link: &Link, want: &Want, options: &Transfer) -> Result<Fetched> {
     let bar = output::bar("{spinner} {msg} {wide_bar} {bytes}/{total_bytes} {bytes_per_sec}");
     let (mut view, mut runs) = (None, Vec::new());
     let (wish, until) = (
         watch::channel(Wish { want: want.clone(), first: Vec::new() }).1,
-        Until::CompleteOr(Duration::from_secs_f64(patience.timeout)),
+        Until::CompleteOr(Duration::from_secs_f64(options.timeout)),
     );
-    let progress = transfer(home, link, wish, until, patience.cache_limit, |event| match event {
+    let progress = transfer(home, link, wish, until, options, |event| match event {
         Event::View(digest, manifest) => (view, runs) = (Some((digest, manifest)), Vec::new()),
+        Event::Glimpse(_) => {}
         Event::Run(index, bytes) => runs.push((index, bytes)),
         Event::Progress(progress) => {
             bar.set_length(progress.needed_bytes);
@@ -111,7 +119,7 @@ impl Fetched {
 pub fn fetch(context: &Context, fetch: &Fetch) -> Result<Outcome> {
     let link = fetch.link.parse()?;
     fetch.out.as_deref().map(output::format_of).transpose()?;
-    let mut fetched = get(&context.home, &link, &fetch.wanted.want(), &fetch.patience)?;
+    let mut fetched = get(&context.home, &link, &fetch.wanted.want(), &fetch.transfer)?;
     // An empty file must not replace a good one.
     let out = fetch.out.as_deref().filter(|_| fetched.missing.is_empty() || !fetched.scene.shown().is_empty());
     out.map(|out| output::export(&mut fetched.scene, out)).transpose()?;

@@ -8,13 +8,13 @@ use net::link::Link;
 use std::path::Path;
 use viewer::{Ask, Feed, Setup, Status, Update};
 
-pub fn follow(home: &Path, link: &Link, want: Want, setup: &Setup, cache_mb: u32) -> Result<()> {
+pub fn follow(home: &Path, link: &Link, want: Want, setup: &Setup, options: &crate::arguments::Transfer) -> Result<()> {
     let (sender, updates) = std::sync::mpsc::channel();
     let (wishes, wish) = tokio::sync::watch::channel(Wish { want: want.clone(), first: Vec::new() });
-    let (home, link) = (home.to_owned(), link.clone());
+    let (home, link, options) = (home.to_owned(), link.clone(), options.clone());
     let transfer = std::thread::spawn(move || {
         if let Err(error) =
-            client::transfer(&home, &link, wish, Until::Dropped, cache_mb, |event| _ = sender.send(update(event)))
+            client::transfer(&home, &link, wish, Until::Dropped, &options, |event| _ = sender.send(update(event)))
         {
             _ = sender.send(Update::Fatal(format!("{error:#}")));
         }
@@ -35,6 +35,7 @@ pub fn follow(home: &Path, link: &Link, want: Want, setup: &Setup, cache_mb: u32
 
 fn update(event: Event) -> Update {
     match event {
+        Event::Glimpse(packed) => Update::Glimpse(packed),
         Event::View(_, manifest) => Update::View(manifest),
         Event::Run(index, bytes) => Update::Run(index, bytes),
         Event::Progress(progress) => Update::Status(Status {

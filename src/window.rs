@@ -1,6 +1,6 @@
 //! `view`.
 
-use crate::arguments::{Patience, Wanted};
+use crate::arguments::{Transfer, Wanted};
 use crate::client;
 use crate::output::{self, Context, Outcome};
 use anyhow::Result;
@@ -33,7 +33,7 @@ pub struct View {
     #[arg(long, value_name = "WIDTHxHEIGHT", default_value = "1280x800", value_parser = size)]
     size: [u32; 2],
     #[command(flatten)]
-    patience: Patience,
+    transfer: Transfer,
     #[cfg(feature = "server")]
     #[command(flatten, next_help_heading = "For a file")]
     pub local: crate::owner::Local,
@@ -93,10 +93,10 @@ pub fn view(context: &Context, view: &View) -> Result<Outcome> {
     }
     let link = view.source.parse()?;
     let Some(path) = &view.screenshot else {
-        crate::follow::follow(&context.home, &link, view.wanted.want(), &view.setup(), view.patience.cache_limit)?;
+        crate::follow::follow(&context.home, &link, view.wanted.want(), &view.setup(), &view.transfer)?;
         return Ok(Outcome::Done);
     };
-    let mut fetched = client::get(&context.home, &link, &view.wanted.want(), &view.patience)?;
+    let mut fetched = client::get(&context.home, &link, &view.wanted.want(), &view.transfer)?;
     output::write(path, &viewer::screenshot(&mut fetched.scene, &view.setup())?)?;
     fetched.report(context, Some(path))
 }

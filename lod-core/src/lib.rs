@@ -4,10 +4,12 @@
 
 pub mod codec;
 pub mod geometry;
+pub mod glimpse;
 pub mod levels;
 pub mod manifest;
 pub mod mesh;
 pub mod message;
+pub mod patch;
 pub mod plan;
 pub mod scene;
 pub mod space;

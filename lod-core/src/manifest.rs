@@ -2,11 +2,9 @@
 
 use crate::geometry::Grid;
 use crate::{Digest, FormatError, text};
-use flate2::{Compression, bufread::DeflateDecoder, write::DeflateEncoder};
 use glam::{DAffine3, DQuat, DVec3};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
-use std::io::{Read, Write};
 
 const VERSION: u8 = 1;
 /// The most bytes that a manifest or a run may have.
@@ -148,24 +146,19 @@ pub struct Manifest {
 }
 
 impl Manifest {
+    /// Not compressed, so that a view's name does not depend on a compressor.
     pub fn to_bytes(&self) -> Vec<u8> {
-        let mut encoder = DeflateEncoder::new(vec![VERSION], Compression::best());
-        let plain = postcard::to_stdvec(self).expect("a manifest is plain data");
-        encoder.write_all(&plain).and_then(|()| encoder.finish()).expect("writing to memory")
+        crate::message::to_bytes(&(VERSION, self))
     }
 
     /// Safe on any bytes: every index of the result is in range, and every name is harmless text.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self, FormatError> {
-        let damaged = FormatError::Damaged("manifest");
-        let (&version, mut packed) = bytes.split_first().ok_or(damaged.clone())?;
-        if version != VERSION {
-            return Err(FormatError::Version { what: "manifest", found: version });
-        }
-        let mut plain = Vec::new();
-        DeflateDecoder::new(&mut packed).take(MAX_BLOB_BYTES).read_to_end(&mut plain).map_err(|_| damaged.clone())?;
-        match postcard::take_from_bytes::<Self>(&plain) {
-            Ok((manifest, [])) if packed.is_empty() && manifest.is_consistent() => Ok(manifest),
-            _ => Err(damaged),
+        match bytes {
+            &[found, ..] if found != VERSION => Err(FormatError::Version { what: "manifest", found }),
+            _ => match crate::message::from_bytes::<(u8, Self)>(bytes) {
+                Ok((_, manifest)) if manifest.is_consistent() => Ok(manifest),
+                _ => Err(FormatError::Damaged("manifest")),
+            },
         }
     }
 

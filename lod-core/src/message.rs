@@ -1,5 +1,6 @@
 //! What client and server say to each other. docs/protocol.md describes the conversation.
 
+use crate::glimpse::Glimpse;
 use crate::plan::{FeatureRef, Unknown, Want};
 use crate::{Digest, FormatError};
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
@@ -17,11 +18,10 @@ impl std::fmt::Debug for Secret {
     }
 }
 
-/// What a client has of one view.
+/// What a client has of a view whose manifest it holds.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Holdings {
     pub view: Digest,
-    pub manifest_bytes: u32,
     /// One bit for each run, lowest bit first.
     pub runs: Vec<u8>,
     /// The runs that were cut short, and how many of their bytes are held.
@@ -46,12 +46,17 @@ impl Holdings {
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Request {
     pub secret: Secret,
+    /// How many of the role's views before the latest.
+    pub back: u32,
     pub want: Want,
-    pub holdings: Option<Holdings>,
+    /// Features to send before the others.
+    pub first: Vec<FeatureRef>,
+    /// Of the last view that the client knows, and perhaps of the one before.
+    pub held: Vec<Holdings>,
+    /// A view whose manifest was cut short, and how many bytes of its patch are held.
+    pub unfinished: Option<(Digest, u32)>,
     /// The cache is empty, so runs may follow the manifest without waiting for its holdings.
     pub cold: bool,
-    /// Features of the view in `holdings` to send before the others.
-    pub first: Vec<FeatureRef>,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
@@ -63,11 +68,21 @@ pub enum FromClient {
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub enum FromServer {
-    /// The manifest's bytes from `offset` to `bytes` follow.
+    Glimpse(Glimpse),
+    /// A patch follows, from `offset` to `bytes`, which makes the manifest from that of `base` or from nothing.
+    /// It is empty if the client holds the manifest.
     View {
         digest: Digest,
+        base: Option<Digest>,
         bytes: u32,
         offset: u32,
+    },
+    /// A patch follows, which makes the run from the faces of the runs `from` of the view `base`.
+    Patch {
+        index: u32,
+        base: Digest,
+        from: Vec<u32>,
+        bytes: u32,
     },
     /// The run's bytes from `offset` to its end follow.
     Run {
@@ -91,7 +106,7 @@ pub enum Refusal {
     Link,
     #[error(transparent)]
     Unknown(Unknown),
-    #[error("the server cannot read this model from its store; tell its owner")]
+    #[error("the server cannot use its store; tell its owner")]
     Store,
 }
 

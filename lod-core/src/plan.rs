@@ -29,6 +29,8 @@ pub enum Unknown {
     Level(String, String),
     #[error("this link has no feature {0:?}")]
     Feature(String),
+    #[error("this link has no revision that far back; it has {0} before the latest")]
+    Revision(u32),
 }
 
 /// The steps from one selection to another. Every prefix of them leaves a closed solid.
@@ -111,12 +113,11 @@ impl Manifest {
         self.runs[run].features.iter().map(move |&index| FeatureRef { part: self.runs[run].part, index })
     }
 
-    /// The runs that `selection` needs, in dependency order.
-    pub fn runs_for(&self, selection: &Selection) -> Vec<usize> {
+    fn runs_for(&self, selection: &Selection) -> Vec<usize> {
         (0..self.runs.len()).filter(|&run| self.run_features(run).any(|at| selection.contains(&at))).collect()
     }
 
-    /// Those of them that the client does not hold. What `first` needs comes before the rest.
+    /// The runs that `selection` needs and the client does not hold, in dependency order. What `first` needs leads.
     pub fn lacking(&self, selection: &Selection, first: &[FeatureRef], holds: impl Fn(usize) -> bool) -> Vec<usize> {
         let urgent = self.closure(first.iter().copied().filter(|feature| selection.contains(feature)));
         let mut runs = self.runs_for(selection);

@@ -30,6 +30,11 @@ pub struct Packed {
 }
 
 impl Packed {
+    /// What a client with an empty cache is sent, but for the messages around it.
+    pub fn wire_bytes(&self) -> usize {
+        crate::patch::of_bytes(&[], &self.manifest_bytes).len() + self.runs.iter().map(Vec::len).sum::<usize>()
+    }
+
     pub fn digest(&self) -> Digest {
         Digest::of(&self.manifest_bytes)
     }

@@ -67,21 +67,20 @@ impl Cache {
         Ok(Partial { digest, path, file, bytes })
     }
 
-    /// The views that a link has led to: the newest, whose manifest may be unfinished, and the last whole one.
-    pub(crate) fn views(&self, link: &Link) -> Vec<Digest> {
-        fs::read_to_string(self.links.join(link.digest().to_string()))
-            .unwrap_or_default()
-            .lines()
-            .filter_map(Digest::from_hex)
-            .collect()
+    pub(crate) fn put(&self, bytes: &[u8]) -> Result<()> {
+        let mut partial = self.resume(Digest::of(bytes), 0)?;
+        partial.add(bytes)?;
+        partial.finish().map(drop)
     }
 
-    pub(crate) fn set_views(&self, link: &Link, views: &[Digest]) -> Result<()> {
-        if self.views(link) == views {
-            return Ok(());
-        }
-        let lines: String = views.iter().map(|view| format!("{view}\n")).collect();
-        crate::home::write(&self.links.join(link.digest().to_string()), lines.as_bytes())
+    /// `back` counts the role's views before the latest.
+    pub(crate) fn shelf(&self, link: &Link, back: u32) -> Shelf {
+        Shelf(self.links.join(link.digest().to_string()).join(format!("views-{back}")))
+    }
+
+    /// Forgets where a link led, so that it no longer opens from the cache.
+    pub(crate) fn forget(&self, link: &Link) {
+        _ = fs::remove_dir_all(self.links.join(link.digest().to_string()));
     }
 
     /// Removes what was used longest ago until `limit` bytes are left, but nothing for which `keep` holds.
@@ -101,7 +100,28 @@ impl Cache {
     }
 }
 
+/// The views that a link has led to: the newest, whose manifest may be unfinished, and the one before.
+pub(crate) struct Shelf(PathBuf);
+
+impl Shelf {
+    pub fn views(&self) -> Vec<Digest> {
+        fs::read_to_string(&self.0).unwrap_or_default().lines().filter_map(Digest::from_hex).collect()
+    }
+
+    pub fn set_views(&self, views: &[Digest]) -> Result<()> {
+        let lines: String = views.iter().map(|view| format!("{view}\n")).collect();
+        if self.views() == views { Ok(()) } else { crate::home::write(&self.0, lines.as_bytes()) }
+    }
+}
+
 impl Partial {
+    /// The bytes, which were not the blob itself but a way to make it.
+    pub fn consume(self) -> Vec<u8> {
+        drop(self.file);
+        _ = fs::remove_file(&self.path);
+        self.bytes
+    }
+
     pub fn add(&mut self, bytes: &[u8]) -> Result<()> {
         self.bytes.extend(bytes);
         self.file.write_all(bytes).map_err(at(&self.path))

@@ -9,7 +9,7 @@ use futures::stream::FuturesUnordered;
 use libp2p::core::{Transport, multiaddr::Protocol, muxing::StreamMuxerBox, upgrade::Version};
 use libp2p::swarm::dial_opts::{DialOpts, PeerCondition};
 use libp2p::swarm::{self, ConnectionId, DialError, SwarmEvent};
-use libp2p::{Multiaddr, PeerId, Swarm, noise, quic, tcp, yamux};
+use libp2p::{Multiaddr, PeerId, Swarm, noise, quic, tcp};
 use std::collections::HashMap;
 use std::net::{IpAddr, SocketAddr};
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -76,7 +76,7 @@ impl Endpoint {
         let tcp = tcp::tokio::Transport::new(tcp::Config::default().nodelay(true))
             .upgrade(Version::V1Lazy)
             .authenticate(noise);
-        let tcp = tcp.multiplex(yamux::Config::default()).timeout(HANDSHAKE_LIMIT).boxed();
+        let tcp = tcp.multiplex(crate::chopped::Yamux::default()).timeout(HANDSHAKE_LIMIT).boxed();
         let quic = quic::tokio::Transport::new(quic).map(|(peer, muxer), _| (peer, StreamMuxerBox::new(muxer)));
         let transport = quic.or_transport(tcp).map(|either, _| either.into_inner()).boxed();
         // With one protocol there is nothing to negotiate, so the request goes out with the proposal.

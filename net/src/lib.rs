@@ -8,6 +8,7 @@ pub mod home;
 pub mod key;
 pub mod link;
 
+mod chopped;
 mod streams;
 
 use lod_core::FormatError;

@@ -1,7 +1,7 @@
 //! `demo`: the whole way of the data on one computer, in a folder of its own that is removed afterwards.
 
 use super::Reading;
-use crate::arguments::Patience;
+use crate::arguments::Transfer;
 use crate::client;
 use crate::output::{self, Context, Outcome, counted};
 use anyhow::{Context as _, Result};
@@ -85,7 +85,7 @@ pub fn run(context: &Context, demo: &Demo) -> Result<Outcome> {
 
 #[cfg(feature = "viewer")]
 fn in_window(home: &Path, link: &Link) -> Result<()> {
-    crate::follow::follow(home, link, Want::default(), &viewer::Setup::default(), 1024)
+    crate::follow::follow(home, link, Want::default(), &viewer::Setup::default(), &Transfer::default())
 }
 
 #[cfg(not(feature = "viewer"))]
@@ -98,7 +98,7 @@ fn headless(context: &Context, home: &Path, link: &Link, folder: &Path) -> Resul
     let (mut levels, mut text) = (Vec::new(), String::new());
     for level in 1.. {
         let want = Want { level: Some(level.to_string()), features: Vec::new() };
-        let mut fetched = client::get(home, link, &want, &Patience { timeout: 30.0, cache_limit: 1024 })?;
+        let mut fetched = client::get(home, link, &want, &Transfer::default())?;
         let names = fetched.scene.manifest().levels.clone();
         let (name, features, bytes) =
             (&names[level - 1], fetched.scene.shown().len(), fetched.progress.sources.values().sum::<u64>());

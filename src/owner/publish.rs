@@ -95,10 +95,7 @@ fn add(
         let visible = earlier
             .and_then(|&earlier| store.manifest(earlier).ok())
             .map_or(Vec::new(), |earlier| newly_visible(&earlier, manifest));
-        let (features, bytes) = (
-            manifest.features().count(),
-            view.packed.manifest_bytes.len() + view.packed.runs.iter().map(Vec::len).sum::<usize>(),
-        );
+        let (features, bytes) = (manifest.features().count(), view.packed.wire_bytes());
         let unchanged = if earlier == Some(&view.packed.digest()) { ", unchanged" } else { "" };
         let (parts, levels) = (counted(manifest.parts.len(), "part"), counted(manifest.levels.len(), "level"));
         text +=

@@ -48,7 +48,7 @@ impl Arena {
         }
         fresh.keep_edges(0..edges.len());
         let moved = |chain: &Chain| Chain {
-            whole: chain.whole,
+            whole: if chain.edges.is_empty() { chain.whole } else { 0 },
             ..chain.iter().map(|(edge, times)| (edges[&edge].0, edges[&edge].1 * times)).collect()
         };
         let mut outlines = BTreeMap::new();

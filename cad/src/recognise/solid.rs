@@ -245,6 +245,11 @@ impl<'a> Solid<'a> {
                 self.faces[keeper].iter_mut().for_each(|face| face.origins.extend(&origins));
             }
             self.add_to(keeper, &cap.chain, times);
+            // The last cap on a ball leaves it without an edge.
+            self.faces[keeper]
+                .iter_mut()
+                .filter(|face| face.chain.is_empty() && times > 0)
+                .for_each(|face| face.chain.whole = 1);
         }
     }
 }

@@ -2,12 +2,13 @@
 
 use super::receiver::Receiver;
 use super::{Event, State, Until, Wish};
+use crate::cache::Partial;
 use crate::{Error, Result, frame};
 use futures::io::BufReader;
 use futures::{AsyncBufRead, AsyncBufReadExt, AsyncRead, AsyncReadExt, AsyncWrite, AsyncWriteExt};
 use lod_core::manifest::MAX_BLOB_BYTES;
 use lod_core::message::{FromClient, FromServer};
-use lod_core::{Digest, FormatError};
+use lod_core::{Digest, FormatError, patch};
 use std::io::ErrorKind;
 use std::time::Duration;
 use tokio::sync::watch;
@@ -31,7 +32,7 @@ pub(super) async fn hold(
     let (patience, follows) =
         if let Until::CompleteOr(patience) = until { (patience.min(SILENCE), false) } else { (SILENCE, true) };
     let (mut stream, mut requests, mut ask) = (BufReader::new(stream), 0, true);
-    let mut fruitless = 0;
+    let (mut fruitless, mut glimpsed) = (0, false);
     loop {
         if std::mem::take(&mut ask) {
             frame::send(&mut stream, &FromClient::Request(receiver.request())).await?;
@@ -50,19 +51,36 @@ pub(super) async fn hold(
             ready = timeout(patience, stream.fill_buf()) => ready.map_err(silent)?.map(drop).map_err(Error::Broken)?,
         }
         match timeout(patience, frame::receive(&mut stream)).await.map_err(silent)?? {
-            FromServer::View { digest, bytes, offset } => {
+            FromServer::Glimpse(glimpse) => glimpsed = receiver.take_glimpse(glimpse)?,
+            FromServer::View { digest, base, bytes, offset } => {
                 receiver.expect(digest)?;
-                if !receiver.is_holding(digest) || offset < bytes {
-                    let manifest = blob(&mut stream, receiver, (digest, "manifest"), offset..bytes, patience).await?;
+                if bytes > 0 {
+                    let patch = read(&mut stream, receiver, digest, offset..bytes, patience).await?.consume();
+                    let base = base.and_then(|base| receiver.cache.get(base)).unwrap_or_default();
+                    let manifest = keep(receiver, digest, patch::apply_to_bytes(&base, &patch)?)?;
+                    receiver.take_manifest(digest, &manifest)?;
+                } else if !receiver.is_holding(digest) {
+                    let manifest = receiver.cache.get(digest).ok_or(FormatError::Damaged("manifest"))?;
                     receiver.take_manifest(digest, &manifest)?;
                 }
+                acknowledge(&mut stream, std::mem::take(&mut glimpsed).then_some(0)).await;
             }
             FromServer::Run { index, offset } => {
-                let run = receiver.run(index as usize)?;
-                let bytes = blob(&mut stream, receiver, (run.digest, "run"), offset..run.bytes, patience).await?;
+                let run = receiver.run(index)?;
+                let bytes = read(&mut stream, receiver, run.digest, offset..run.bytes, patience).await?.finish()?;
+                receiver.take_run(index as usize, bytes.ok_or(FormatError::Damaged("run"))?);
+                acknowledge(&mut stream, Some(index)).await;
+            }
+            FromServer::Patch { index, base, from, bytes } => {
+                let run = receiver.run(index)?;
+                let patch = read(&mut stream, receiver, Digest::of(&run.digest.0), 0..bytes, patience).await?.consume();
+                let made = receiver.earlier_faces(base, &from).and_then(|old| {
+                    keep(receiver, run.digest, patch::apply_to_run(&old, &patch, run.packets as usize)?)
+                });
+                // Without its base, the run comes whole the next time.
+                let bytes = made.inspect_err(|_| receiver.earlier = None)?;
                 receiver.take_run(index as usize, bytes);
-                // What is still in the buffer is good even if the link has just broken.
-                _ = frame::send(&mut stream, &FromClient::Acknowledge(index)).await;
+                acknowledge(&mut stream, Some(index)).await;
             }
             FromServer::Done(answered) if answered == requests && receiver.is_complete() => {
                 receiver.set_state(State::Complete);
@@ -87,14 +105,30 @@ pub(super) async fn hold(
     Ok(())
 }
 
-/// Receives the `missing` bytes of a manifest or run, and verifies the whole.
-async fn blob(
+/// What is still in the buffer is good even if the link has just broken, so a failure here is none.
+async fn acknowledge(stream: &mut (impl AsyncWrite + Unpin), run: Option<u32>) {
+    if let Some(run) = run {
+        _ = frame::send(stream, &FromClient::Acknowledge(run)).await;
+    }
+}
+
+/// Verifies and caches what a patch has made.
+fn keep(receiver: &Receiver<'_, impl FnMut(Event)>, digest: Digest, bytes: Vec<u8>) -> Result<Vec<u8>> {
+    if Digest::of(&bytes) == digest {
+        receiver.cache.put(&bytes).map(|()| bytes)
+    } else {
+        Err(FormatError::Damaged("patch").into())
+    }
+}
+
+/// Receives the `missing` bytes of what is kept under `digest`.
+async fn read(
     stream: &mut (impl AsyncBufRead + Unpin),
     receiver: &mut Receiver<'_, impl FnMut(Event)>,
-    (digest, what): (Digest, &'static str),
+    digest: Digest,
     missing: std::ops::Range<u32>,
     patience: Duration,
-) -> Result<Vec<u8>> {
+) -> Result<Partial> {
     if missing.start > missing.end || u64::from(missing.end) > MAX_BLOB_BYTES {
         return Err(FormatError::Damaged("message").into());
     }
@@ -108,7 +142,7 @@ async fn blob(
         partial.add(&arrived[..count])?;
         stream.consume_unpin(count);
         left -= count;
-        receiver.count("server", count, if what == "run" { u64::from(missing.end) - left as u64 } else { 0 });
+        receiver.count("server", count, u64::from(missing.end) - left as u64);
     }
-    Ok(partial.finish()?.ok_or(FormatError::Damaged(what))?)
+    Ok(partial)
 }

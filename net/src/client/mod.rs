@@ -28,6 +28,8 @@ pub struct Wish {
 
 #[derive(Debug, Clone)]
 pub enum Event {
+    /// Something to look at until the view is in.
+    Glimpse(Arc<lod_core::view::Packed>),
     /// The runs that follow belong to this view.
     View(Digest, Arc<Manifest>),
     /// A verified run, from the cache or the network.
@@ -68,6 +70,8 @@ pub enum Until {
 pub struct Transfer<'a> {
     pub cache: &'a Cache,
     pub link: &'a Link,
+    /// How many of the role's views before the latest.
+    pub back: u32,
     pub wish: watch::Receiver<Wish>,
     pub until: Until,
     /// What the cache is trimmed to afterwards.
@@ -81,10 +85,10 @@ impl Transfer<'_> {
         S: AsyncRead + AsyncWrite + Unpin,
         F: Future<Output = Result<S>>,
     {
-        let mut receiver = Receiver::new(self.cache, self.link, self.wish.borrow_and_update().clone(), sink);
+        let mut receiver = Receiver::new(self.cache, self.link, self.back, self.wish.borrow_and_update().clone(), sink);
         let outcome = self.persist(&mut receiver, connect).await;
         if let Err(Error::Refused(Refusal::Link)) = outcome {
-            self.cache.set_views(self.link, &[])?;
+            self.cache.forget(self.link);
         }
         let in_use = receiver.blobs();
         self.cache.trim(self.cache_limit_bytes, |digest| in_use.contains(&digest));
@@ -129,7 +133,7 @@ impl Transfer<'_> {
             match self.until {
                 Until::CompleteOr(_) if gone && receiver.is_complete() => return Ok(()),
                 Until::CompleteOr(_) if self.idle(receiver) + pause >= patience => {
-                    return if receiver.has_view() { Ok(()) } else { Err(error) };
+                    return if receiver.held.is_some() { Ok(()) } else { Err(error) };
                 }
                 Until::Dropped if self.wish.has_changed().is_err() => return Ok(()),
                 // Clients that lost the server together should not come back together.

@@ -2,44 +2,65 @@
 
 use super::{Event, Progress, State, Wish};
 use crate::Result;
-use crate::cache::Cache;
-use crate::link::Link;
+use crate::cache::{Cache, Shelf};
+use lod_core::geometry::Face;
+use lod_core::glimpse::Glimpse;
 use lod_core::manifest::{Manifest, Run};
-use lod_core::message::{Holdings, Request};
-use lod_core::{Digest, FormatError};
+use lod_core::message::{Holdings, Request, Secret};
+use lod_core::{Digest, FormatError, codec};
 use std::collections::{BTreeSet, HashSet};
 use std::sync::Arc;
 use tokio::time::Instant;
 
-struct Held {
-    manifest: Arc<Manifest>,
-    holdings: Holdings,
-    /// The runs that the wish needs and that are not held. None if it names what the view does not have.
-    lacking: Option<BTreeSet<usize>>,
+const UNEXPECTED: FormatError = FormatError::Damaged("message");
+
+pub(super) struct Held {
+    pub manifest: Arc<Manifest>,
+    pub holdings: Holdings,
 }
 
 pub(super) struct Receiver<'a, Sink> {
     pub cache: &'a Cache,
-    link: &'a Link,
+    pub shelf: Shelf,
+    secret: Secret,
+    back: u32,
     wish: Wish,
-    sink: Sink,
-    held: Option<Held>,
+    pub sink: Sink,
+    pub held: Option<Held>,
+    /// The view before, from which the server may send only what has changed.
+    pub earlier: Option<Held>,
+    /// The runs that the wish needs and that are not held. None if it names what the view does not have.
+    pub lacking: Option<BTreeSet<usize>>,
     pub progress: Progress,
     /// When the last useful byte came.
     pub advanced: Instant,
 }
 
 impl<'a, Sink: FnMut(Event)> Receiver<'a, Sink> {
-    pub fn new(cache: &'a Cache, link: &'a Link, wish: Wish, sink: Sink) -> Self {
-        let mut receiver =
-            Self { cache, link, wish, sink, held: None, progress: Progress::default(), advanced: Instant::now() };
-        let cached = cache.views(link).into_iter().find_map(|view| Some((view, cache.get(view)?)));
-        _ = cached.map(|(view, bytes)| receiver.take_manifest(view, &bytes));
+    pub fn new(cache: &'a Cache, link: &crate::link::Link, back: u32, wish: Wish, sink: Sink) -> Self {
+        let (shelf, (held, earlier, lacking, progress)) = (cache.shelf(link, back), Default::default());
+        let mut receiver = Self {
+            cache,
+            shelf,
+            secret: link.secret,
+            back,
+            wish,
+            sink,
+            held,
+            earlier,
+            lacking,
+            progress,
+            advanced: Instant::now(),
+        };
+        let mut cached = receiver.shelf.views().into_iter().filter_map(|view| Some((view, cache.get(view)?)));
+        let (newest, earlier) = (cached.next(), cached.next());
+        _ = newest.map(|(view, bytes)| receiver.take_manifest(view, &bytes));
+        if !receiver.is_complete() {
+            receiver.earlier = earlier.and_then(|(view, bytes)| {
+                Some(held_of(cache, view, Manifest::from_bytes(&bytes).ok()?.into(), |_, _| {}))
+            });
+        }
         receiver
-    }
-
-    pub fn has_view(&self) -> bool {
-        self.held.is_some()
     }
 
     pub fn is_holding(&self, view: Digest) -> bool {
@@ -47,83 +68,98 @@ impl<'a, Sink: FnMut(Event)> Receiver<'a, Sink> {
     }
 
     pub fn is_complete(&self) -> bool {
-        self.held.as_ref().is_some_and(|held| held.lacking.as_ref().is_some_and(BTreeSet::is_empty))
+        self.lacking.as_ref().is_some_and(BTreeSet::is_empty)
     }
 
     pub fn blobs(&self) -> HashSet<Digest> {
         self.held
             .iter()
             .flat_map(|held| held.manifest.runs.iter().map(|run| run.digest))
-            .chain(self.cache.views(self.link))
+            .chain(self.shelf.views())
             .collect()
     }
 
     pub fn request(&self) -> Request {
-        let newest = self.cache.views(self.link).first().copied().filter(|&view| !self.is_holding(view));
-        let unfinished = newest.map(|view| Holdings {
-            view,
-            manifest_bytes: self.cache.begun(view),
-            runs: Vec::new(),
-            begun: Vec::new(),
-        });
-        let holdings = self.held.as_ref().map(|held| {
-            let begun = held
+        let unfinished = self
+            .shelf
+            .views()
+            .first()
+            .filter(|&&view| !self.is_holding(view))
+            .map(|&view| (view, self.cache.begun(view)));
+        let current = self.held.as_ref().map(|held| {
+            let begun = self
                 .lacking
                 .iter()
                 .flatten()
                 .map(|&run| (run as u32, self.cache.begun(held.manifest.runs[run].digest)));
             Holdings { begun: begun.filter(|&(_, bytes)| bytes > 0).take(1000).collect(), ..held.holdings.clone() }
         });
+        let held = current.into_iter().chain(self.earlier.as_ref().map(|earlier| earlier.holdings.clone())).collect();
         let (Wish { want, first }, cold) = (self.wish.clone(), self.held.is_none() && self.cache.is_empty());
-        Request { secret: self.link.secret, want, holdings: unfinished.or(holdings), cold, first }
+        Request { secret: self.secret, back: self.back, want, first, held, unfinished, cold }
+    }
+
+    /// Returns whether its run is the first of the view to come.
+    pub fn take_glimpse(&mut self, glimpse: Glimpse) -> Result<bool> {
+        let (is_first_run, packed) = (glimpse.is_first_run, glimpse.open()?);
+        if is_first_run {
+            self.cache.put(&packed.runs[0])?;
+            self.progress.packets_received += u64::from(packed.manifest.runs[0].packets);
+        }
+        self.count("server", packed.runs[0].len(), 0);
+        (self.sink)(Event::Glimpse(packed.into()));
+        Ok(is_first_run)
     }
 
     /// Notes that the link leads to `view`, before its manifest is in.
     pub fn expect(&self, view: Digest) -> Result<()> {
-        let earlier = self.held.as_ref().map(|held| held.holdings.view).filter(|&earlier| earlier != view);
-        self.cache.set_views(self.link, &Vec::from_iter([view].into_iter().chain(earlier)))
+        let before =
+            self.held.iter().chain(&self.earlier).map(|held| held.holdings.view).find(|&before| before != view);
+        self.shelf.set_views(&Vec::from_iter([view].into_iter().chain(before)))
     }
 
     pub fn take_manifest(&mut self, view: Digest, bytes: &[u8]) -> Result<()> {
         let manifest = Arc::new(Manifest::from_bytes(bytes)?);
-        let mut holdings = Holdings { view, manifest_bytes: bytes.len() as u32, runs: Vec::new(), begun: Vec::new() };
         (self.sink)(Event::View(view, manifest.clone()));
-        for (index, run) in manifest.runs.iter().enumerate() {
-            if let Some(bytes) = self.cache.get(run.digest) {
-                holdings.hold(index);
-                (self.sink)(Event::Run(index, bytes));
-            }
-        }
-        self.held = Some(Held { manifest, holdings, lacking: None });
+        let held = held_of(self.cache, view, manifest, |index, bytes| (self.sink)(Event::Run(index, bytes)));
+        self.earlier = self.held.replace(held);
         self.set_wish(self.wish.clone());
         Ok(())
     }
 
     pub fn set_wish(&mut self, wish: Wish) {
         self.wish = wish;
-        if let Some(Held { manifest, holdings, lacking }) = &mut self.held {
-            let needed = manifest.select(&self.wish.want).ok().map(|selection| manifest.runs_for(&selection));
-            *lacking =
+        if let Some(Held { manifest, holdings }) = &self.held {
+            let needed =
+                manifest.select(&self.wish.want).ok().map(|selection| manifest.lacking(&selection, &[], |_| false));
+            self.lacking =
                 needed.as_ref().map(|needed| needed.iter().copied().filter(|&run| !holdings.holds(run)).collect());
             let bytes = |run: &usize| u64::from(manifest.runs[*run].bytes);
             self.progress.needed_bytes = needed.iter().flatten().map(bytes).sum();
-            self.progress.held_bytes = self.progress.needed_bytes - lacking.iter().flatten().map(bytes).sum::<u64>();
+            self.progress.held_bytes =
+                self.progress.needed_bytes - self.lacking.iter().flatten().map(bytes).sum::<u64>();
         }
         self.tell(0);
     }
 
-    pub fn run(&self, index: usize) -> Result<Run> {
-        Ok(self
-            .held
-            .as_ref()
-            .and_then(|held| held.manifest.runs.get(index))
-            .ok_or(FormatError::Damaged("message"))?
-            .clone())
+    pub fn run(&self, index: u32) -> Result<Run> {
+        Ok(self.held.as_ref().and_then(|held| held.manifest.runs.get(index as usize)).ok_or(UNEXPECTED)?.clone())
+    }
+
+    /// The faces of some runs of the earlier view.
+    pub fn earlier_faces(&self, view: Digest, runs: &[u32]) -> Result<Vec<Face>> {
+        let manifest =
+            &self.earlier.as_ref().filter(|earlier| earlier.holdings.view == view).ok_or(UNEXPECTED)?.manifest;
+        let faces = |&index: &u32| {
+            let run = manifest.runs.get(index as usize).filter(|_| runs.is_sorted_by(|a, b| a < b))?;
+            Some(codec::decode(&self.cache.get(run.digest)?, run.features.len()).ok()?.concat())
+        };
+        Ok(runs.iter().map(faces).collect::<Option<Vec<_>>>().ok_or(UNEXPECTED)?.concat())
     }
 
     pub fn take_run(&mut self, index: usize, bytes: Vec<u8>) {
         let Some(held) = &mut self.held else { return };
-        if held.lacking.as_mut().is_some_and(|lacking| lacking.remove(&index)) {
+        if self.lacking.as_mut().is_some_and(|lacking| lacking.remove(&index)) {
             self.progress.held_bytes += bytes.len() as u64;
         }
         held.holdings.hold(index);
@@ -148,4 +184,16 @@ impl<'a, Sink: FnMut(Event)> Receiver<'a, Sink> {
         let held_bytes = (self.progress.held_bytes + unverified).min(self.progress.needed_bytes);
         (self.sink)(Event::Progress(Progress { held_bytes, ..self.progress.clone() }));
     }
+}
+
+/// Verifies what the cache has of a view, and hands each run to `found`.
+fn held_of(cache: &Cache, view: Digest, manifest: Arc<Manifest>, mut found: impl FnMut(usize, Vec<u8>)) -> Held {
+    let mut holdings = Holdings { view, runs: Vec::new(), begun: Vec::new() };
+    for (index, bytes) in
+        manifest.runs.iter().enumerate().filter_map(|(index, run)| Some((index, cache.get(run.digest)?)))
+    {
+        holdings.hold(index);
+        found(index, bytes);
+    }
+    Held { manifest, holdings }
 }

@@ -1,31 +1,34 @@
 //! Serving: each stream is a task of its own, so a stalled reader holds no other back.
 
+mod reply;
 mod session;
 
 use crate::Result;
 use crate::store::Store;
 use lod_core::Digest;
-use lod_core::view::Packed;
 use net::endpoint::Endpoint;
 use net::key::{Identity, PublicKey};
 use net::link::Address;
+use reply::Served;
 use std::collections::HashMap;
 use std::net::{IpAddr, SocketAddr};
 use std::path::Path;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 use tokio::sync::watch;
 
 /// How often the store is asked whether another process has published or revoked.
 const POLL: Duration = Duration::from_millis(200);
+/// How long a view stays in memory for the next client.
+const LINGER: Duration = Duration::from_secs(10);
 /// Beyond this many a minute from one host, refusals are slowed down and not logged.
 const REFUSALS_A_MINUTE: u32 = 20;
 
 pub struct Server {
     store: Mutex<Store>,
     turn: tokio::sync::Mutex<()>,
-    /// The views that some stream is sending.
-    packs: Mutex<HashMap<Digest, Weak<Packed>>>,
+    /// The views in memory, and when each was last asked for.
+    views: Mutex<HashMap<Digest, (Instant, Arc<Served>)>>,
     /// Since when, and how many by host.
     refusals: Mutex<(Instant, HashMap<Option<IpAddr>, u32>)>,
     generation: watch::Sender<i64>,
@@ -46,7 +49,7 @@ impl Server {
         Ok(Arc::new(Self {
             store: store.into(),
             turn: Default::default(),
-            packs: Mutex::default(),
+            views: Mutex::default(),
             refusals,
             generation,
             bytes_per_second,
@@ -87,6 +90,7 @@ impl Server {
     async fn watch_store(self: Arc<Self>) {
         loop {
             tokio::time::sleep(POLL).await;
+            locked(&self.views).retain(|_, (asked, view)| Arc::strong_count(view) > 1 || asked.elapsed() < LINGER);
             if let Ok(latest) = self.with_store(|_, store| store.generation()).await {
                 self.generation.send_if_modified(|known| std::mem::replace(known, latest) != latest);
             }
@@ -103,15 +107,11 @@ impl Server {
         done.unwrap_or_else(|_| crate::refuse("the server is stopping"))
     }
 
-    fn pack(&self, store: &Store, view: Digest) -> Result<Arc<Packed>> {
-        let mut packs = locked(&self.packs);
-        if let Some(packed) = packs.get(&view).and_then(Weak::upgrade) {
-            return Ok(packed);
-        }
-        let packed = Arc::new(store.pack(view)?);
-        packs.retain(|_, packed| packed.strong_count() > 0);
-        packs.insert(view, Arc::downgrade(&packed));
-        Ok(packed)
+    fn view(&self, store: &Store, digest: Digest) -> Result<Arc<Served>> {
+        let known = locked(&self.views).get(&digest).map(|(_, view)| view.clone());
+        let view = known.map_or_else(|| store.pack(digest).map(|packed| Served::new(packed).into()), Ok)?;
+        locked(&self.views).insert(digest, (Instant::now(), view.clone()));
+        Ok(view)
     }
 
     /// Counts a refusal, and says whether the host is still within its allowance.

@@ -1,12 +1,12 @@
 //! The server's side of one stream. A client names no view: it gets the one that its invitation leads to.
 
 use super::Server;
-use crate::store::{Access, Denial, now};
+use super::reply::{Item, Served, plan};
+use crate::store::{Access, Claim, Denial, now};
 use crate::{Error, Result};
-use futures::io::{BufReader, BufWriter};
+use futures::io::BufReader;
 use futures::{AsyncRead, AsyncReadExt, AsyncWrite, AsyncWriteExt, FutureExt, StreamExt};
-use lod_core::message::{FromClient, FromServer, Holdings, Refusal, Request, Secret};
-use lod_core::view::Packed;
+use lod_core::message::{FromClient, FromServer, Refusal, Request};
 use net::frame;
 use net::key::PublicKey;
 use std::collections::{BTreeSet, VecDeque};
@@ -19,30 +19,31 @@ const FIRST_REQUEST_LIMIT: Duration = Duration::from_secs(15);
 const SIGN_OF_LIFE: Duration = Duration::from_secs(4);
 /// A reader that takes nothing for this long is dropped. It resumes where it was.
 const STALL_LIMIT: Duration = Duration::from_secs(120);
-/// An encrypted frame is of no use until all of it is in, so a cut wastes up to this much.
-const FRAME_BYTES: usize = 1024;
-/// Frames grow by this share of what has been sent, which keeps a long transfer cheap.
-const FRAME_GROWTH: usize = 256;
-const LARGEST_FRAME_BYTES: usize = 16 << 10;
+const WRITE_BYTES: usize = 4096;
+
+struct Granted {
+    claim: Claim,
+    access: Access,
+    view: Arc<Served>,
+    /// The runs that this stream has carried. None until it has carried the manifest.
+    carried: Option<BTreeSet<usize>>,
+    acknowledged: BTreeSet<usize>,
+}
 
 struct Session<'a, W> {
     server: &'a Arc<Server>,
-    out: BufWriter<W>,
-    written: usize,
+    out: W,
+    unwritten: Vec<u8>,
     key: PublicKey,
     host: Option<IpAddr>,
     generation: tokio::sync::watch::Receiver<i64>,
-    granted: Option<(Secret, Access, Arc<Packed>)>,
+    granted: Option<Granted>,
     requests: u32,
-    /// The runs still to send, each from its offset.
-    queue: VecDeque<(usize, u32)>,
-    /// The runs of the granted view that this stream has carried.
-    sent: BTreeSet<usize>,
-    acknowledged: Vec<usize>,
+    queue: VecDeque<Item>,
 }
 
-fn broken(error: std::io::Error) -> Error {
-    net::Error::Broken(error).into()
+fn broken(error: impl Into<std::io::Error>) -> Error {
+    net::Error::Broken(error.into()).into()
 }
 
 pub(super) async fn hold(
@@ -51,23 +52,20 @@ pub(super) async fn hold(
     key: PublicKey,
     host: Option<IpAddr>,
 ) -> Result<()> {
-    let (reader, writer) = stream.split();
+    let (reader, out) = stream.split();
     let next = async |mut reader| Some((frame::receive::<FromClient>(&mut reader).await.ok()?, reader));
     let messages = std::pin::pin!(futures::stream::unfold(BufReader::with_capacity(512, reader), next).fuse());
-    let (out, generation) = (BufWriter::with_capacity(LARGEST_FRAME_BYTES + 1, writer), server.generation.subscribe());
-    let (queue, sent, acknowledged) = Default::default();
+    let (unwritten, granted, requests, queue) = Default::default();
     let mut session = Session {
         server,
         out,
-        written: 0,
+        unwritten,
         key,
         host,
-        generation,
-        granted: None,
-        requests: 0,
+        generation: server.generation.subscribe(),
+        granted,
+        requests,
         queue,
-        sent,
-        acknowledged,
     };
     let outcome = session.converse(messages).await;
     session.record(Vec::new()).await?;
@@ -80,8 +78,8 @@ impl<W: AsyncWrite + Unpin> Session<'_, W> {
         loop {
             let message = if let Some(message) = messages.next().now_or_never() {
                 message
-            } else if let Some((run, offset)) = self.queue.pop_front() {
-                self.send_run(run, offset).await?;
+            } else if let Some(item) = self.queue.pop_front() {
+                self.deliver(item).await?;
                 continue;
             } else if self.granted.is_none() {
                 timeout(FIRST_REQUEST_LIMIT, messages.next()).await.ok().flatten()
@@ -90,7 +88,7 @@ impl<W: AsyncWrite + Unpin> Session<'_, W> {
                 tokio::select! {
                     message = messages.next() => message,
                     _ = self.generation.changed() => {
-                        self.authorise_again().await?;
+                        self.tell_of_changes().await?;
                         continue;
                     }
                     () = sleep(SIGN_OF_LIFE) => {
@@ -101,70 +99,65 @@ impl<W: AsyncWrite + Unpin> Session<'_, W> {
                     }
                 }
             };
-            match message {
-                Some(FromClient::Request(request)) => self.answer(request).await?,
-                Some(FromClient::Acknowledge(run))
-                    if self.sent.contains(&(run as usize)) && self.acknowledged.len() < self.sent.len() =>
-                {
-                    self.acknowledged.push(run as usize);
+            match (message, &mut self.granted) {
+                (Some(FromClient::Request(request)), _) => self.answer(request).await?,
+                (Some(FromClient::Acknowledge(run)), Some(Granted { carried: Some(carried), acknowledged, .. })) => {
+                    acknowledged.extend(carried.get(&(run as usize)))
                 }
-                Some(FromClient::Acknowledge(_)) if self.granted.is_some() => {}
+                (Some(FromClient::Acknowledge(_)), Some(_)) => {}
                 _ => return Ok(()),
             }
         }
     }
 
     async fn answer(&mut self, request: Request) -> Result<()> {
-        let (access, packed) = self.authorise(request.secret).await?;
-        let selection = match packed.manifest.select(&request.want) {
+        let claim = Claim { secret: request.secret, key: self.key, back: request.back };
+        let (access, view) = self.authorise(claim).await?;
+        let selection = match view.packed.manifest.select(&request.want) {
             Ok(selection) => selection,
             Err(unknown) => {
-                let denial = Denial {
-                    invitation: Some(access.invitation),
-                    reason: unknown.to_string().chars().take(200).collect(),
-                };
-                return self.refuse(Refusal::Unknown(unknown), Some(denial)).await;
+                let reason = unknown.to_string().chars().take(200).collect();
+                return self
+                    .refuse(Denial { invitation: Some(access.invitation), reason, told: Refusal::Unknown(unknown) })
+                    .await;
             }
         };
         self.record(Vec::new()).await?;
-        let told = self
-            .granted
-            .as_ref()
-            .is_some_and(|(_, known, _)| (known.view, known.invitation) == (access.view, access.invitation));
-        if !told {
-            self.sent.clear();
-        }
-        (self.granted, self.requests) = (Some((request.secret, access, packed.clone())), self.requests.wrapping_add(1));
-        let (digest, bytes) = (access.view, packed.manifest_bytes.len() as u32);
-        let holdings = request.holdings.filter(|holdings| holdings.view == digest);
-        let offset = holdings.as_ref().map_or(0, |holdings| holdings.manifest_bytes.min(bytes));
-        // Without the manifest, a client cannot tell which runs it has from other views. It will ask again.
-        let holdings = holdings.filter(|_| offset == bytes).or(request.cold.then(|| Holdings {
-            view: digest,
-            manifest_bytes: 0,
-            runs: Vec::new(),
-            begun: Vec::new(),
-        }));
-        self.queue.clear();
-        if let Some(holdings) = holdings {
-            let runs = packed
-                .manifest
-                .lacking(&selection, &request.first, |run| holdings.holds(run) || self.sent.contains(&run));
-            self.queue =
-                runs.iter().map(|&run| (run, holdings.bytes_of(run).min(packed.manifest.runs[run].bytes))).collect();
-            self.acknowledged.extend((0..packed.runs.len()).filter(|&run| !told && holdings.holds(run)));
-            self.record(runs).await?;
-        }
-        if !told {
-            self.send(&FromServer::View { digest, bytes, offset }, &packed.manifest_bytes[offset as usize..]).await?;
-        }
+        let same = |known: &Granted| (known.access.view, known.access.invitation) == (access.view, access.invitation);
+        let carried = self.granted.take().filter(same).and_then(|known| known.carried);
+        // Acknowledgements that a cut swallowed are made up for by the holdings.
+        let holdings = request.held.iter().find(|holdings| holdings.view == access.view && carried.is_none());
+        let acknowledged =
+            (0..view.packed.runs.len()).filter(|&run| holdings.is_some_and(|holdings| holdings.holds(run))).collect();
+        self.granted = Some(Granted { claim, access, view: view.clone(), carried: carried.clone(), acknowledged });
+        let earlier = match request.held.iter().map(|holdings| holdings.view).find(|&other| other != access.view) {
+            Some(other) => {
+                self.server
+                    .with_store(move |server, store| {
+                        Ok(store.was_sent(access, other)?.then(|| server.view(store, other).ok()).flatten())
+                    })
+                    .await?
+            }
+            None => None,
+        };
+        let planning = tokio::task::spawn_blocking(move || {
+            plan(&view, earlier.as_deref(), &request, &selection, carried.as_ref())
+        });
+        (self.queue, self.requests) = (planning.await.map_err(broken)?, self.requests.wrapping_add(1));
+        self.record(self.queue.iter().filter_map(Item::run).collect()).await?;
         self.finish_if_done().await
     }
 
-    async fn send_run(&mut self, run: usize, offset: u32) -> Result<()> {
-        let Some((_, _, packed)) = self.granted.clone() else { return Ok(()) };
-        self.sent.insert(run);
-        self.send(&FromServer::Run { index: run as u32, offset }, &packed.runs[run][offset as usize..]).await?;
+    async fn deliver(&mut self, item: Item) -> Result<()> {
+        // A glimpse and its manifest go together, so that no other request comes between them.
+        let manifest = self.queue.pop_front_if(|_| matches!(item, Item::Glimpse(_)));
+        for item in [item].into_iter().chain(manifest) {
+            let Some(Granted { view, carried, .. }) = &mut self.granted else { break };
+            carried.get_or_insert_default().extend(item.run());
+            let view = view.clone();
+            let (message, bytes) = item.parts(&view);
+            self.send(&message, bytes).await?;
+        }
         self.finish_if_done().await
     }
 
@@ -172,22 +165,18 @@ impl<W: AsyncWrite + Unpin> Session<'_, W> {
         if self.queue.is_empty() { self.send(&FromServer::Done(self.requests), &[]).await } else { Ok(()) }
     }
 
-    /// Access is checked between frames, so a revocation does not wait for the end of a run.
+    /// Access is checked between writes, so a revocation does not wait for the end of a run.
     async fn send(&mut self, message: &FromServer, blob: &[u8]) -> Result<()> {
+        let most = self.server.bytes_per_second.map_or(WRITE_BYTES, |rate| rate as usize / 20 + 1);
         for mut bytes in [&frame::framed(message)[..], blob] {
-            while !bytes.is_empty() {
-                let frame = self
-                    .server
-                    .bytes_per_second
-                    .map_or(FRAME_BYTES + self.written / FRAME_GROWTH, |rate| rate as usize / 20 + 1);
-                let room = frame.min(LARGEST_FRAME_BYTES).saturating_sub(self.out.buffer().len());
-                if room == 0 {
-                    self.flush().await?;
+            while let Some(piece) =
+                bytes.split_off(..bytes.len().min(most - self.unwritten.len())).filter(|piece| !piece.is_empty())
+            {
+                self.unwritten.extend(piece);
+                if self.unwritten.len() == most {
                     self.hang_up_if_stale().await?;
-                    continue;
+                    self.flush().await?;
                 }
-                let piece = bytes.split_off(..room.min(bytes.len())).unwrap_or_default();
-                self.out.write_all(piece).await.map_err(broken)?;
             }
         }
         Ok(())
@@ -195,71 +184,78 @@ impl<W: AsyncWrite + Unpin> Session<'_, W> {
 
     /// In the middle of a blob there is no other way to say no. The client reconnects and learns the rest.
     async fn hang_up_if_stale(&mut self) -> Result<()> {
-        let (Some((secret, access, _)), key) = (self.granted.clone(), self.key) else { return Ok(()) };
+        let Some(&Granted { claim, access, .. }) = self.granted.as_ref() else { return Ok(()) };
         if !self.generation.borrow_and_update().has_changed() && access.expires.is_none_or(|end| end > now()) {
             return Ok(());
         }
-        match self.server.with_store(move |_, store| store.authorise(secret, key)).await? {
+        match self.server.with_store(move |_, store| store.authorise(claim)).await? {
             Ok(latest) if latest.view == access.view => Ok(()),
-            _ => Err(broken(std::io::ErrorKind::ConnectionAborted.into())),
+            _ => Err(broken(std::io::ErrorKind::ConnectionAborted)),
         }
     }
 
-    async fn authorise_again(&mut self) -> Result<()> {
-        let Some((secret, access, _)) = self.granted.clone() else { return Ok(()) };
-        if self.authorise(secret).await?.0.view == access.view {
+    async fn tell_of_changes(&mut self) -> Result<()> {
+        let Some(&Granted { claim, access, .. }) = self.granted.as_ref() else { return Ok(()) };
+        if self.authorise(claim).await?.0.view == access.view {
             Ok(())
         } else {
             self.send(&FromServer::Changed, &[]).await
         }
     }
 
-    async fn authorise(&mut self, secret: Secret) -> Result<(Access, Arc<Packed>)> {
-        let key = self.key;
-        let found = self.server.with_store(move |server, store| match store.authorise(secret, key)? {
-            Ok(access) => Ok(Ok((access, server.pack(store, access.view)?))),
+    async fn authorise(&mut self, claim: Claim) -> Result<(Access, Arc<Served>)> {
+        let found = self.server.with_store(move |server, store| match store.authorise(claim)? {
+            Ok(access) => Ok(Ok((access, server.view(store, access.view)?))),
             Err(denial) => Ok(Err(denial)),
         });
         match found.await {
             Ok(Ok(granted)) => Ok(granted),
-            Ok(Err(denial)) => self.refuse(Refusal::Link, Some(denial)).await,
+            Ok(Err(denial)) => self.refuse(denial).await,
             Err(error) => {
                 tracing::error!("{error}");
-                self.refuse(Refusal::Store, None).await
+                self.refuse(Denial { invitation: None, reason: "the store failed".into(), told: Refusal::Store }).await
             }
         }
     }
 
-    async fn refuse<T>(&mut self, refusal: Refusal, denial: Option<Denial>) -> Result<T> {
-        let host = self.host.map_or("a relay".into(), |host| host.to_string());
-        match denial {
-            Some(denial) if self.server.tolerates(self.host) => {
-                self.server.with_store(move |_, store| store.record_refusal(&denial, &host)).await?
-            }
-            Some(_) => sleep(Duration::from_secs(1)).await,
-            None => {}
+    async fn refuse<T>(&mut self, denial: Denial) -> Result<T> {
+        let (host, told) = (self.host.map_or("a relay".into(), |host| host.to_string()), denial.told.clone());
+        if self.server.tolerates(self.host) {
+            _ = self
+                .server
+                .with_store(move |_, store| store.record_refusal(&denial, &host))
+                .await
+                .inspect_err(|error| tracing::error!("{error}"));
+        } else {
+            sleep(Duration::from_secs(1)).await;
         }
-        self.out.write_all(&frame::framed(&FromServer::Refused(refusal.clone()))).await.map_err(broken)?;
+        self.unwritten.extend(frame::framed(&FromServer::Refused(told.clone())));
         self.flush().await?;
-        Err(net::Error::Refused(refusal).into())
+        Err(net::Error::Refused(told).into())
     }
 
     async fn flush(&mut self) -> Result<()> {
-        let (bytes, began) = (self.out.buffer().len(), Instant::now());
-        timeout(STALL_LIMIT, self.out.flush()).await.unwrap_or_else(|elapsed| Err(elapsed.into())).map_err(broken)?;
-        self.written += bytes;
+        let (bytes, began) = (std::mem::take(&mut self.unwritten), Instant::now());
+        let writing = async { self.out.write_all(&bytes).await.and(self.out.flush().await) };
+        timeout(STALL_LIMIT, writing).await.map_err(broken)?.map_err(broken)?;
         if let Some(rate) = self.server.bytes_per_second {
-            tokio::time::sleep_until(began + Duration::from_secs_f64(bytes as f64 / f64::from(rate))).await;
+            tokio::time::sleep_until(began + Duration::from_secs_f64(bytes.len() as f64 / f64::from(rate))).await;
         }
         Ok(())
     }
 
+    /// Nothing is sent that the audit log could not note.
     async fn record(&mut self, sent: Vec<usize>) -> Result<()> {
-        let Some((_, access, _)) = self.granted.as_ref().filter(|_| !sent.is_empty() || !self.acknowledged.is_empty())
+        let Some(granted) =
+            self.granted.as_mut().filter(|granted| !sent.is_empty() || !granted.acknowledged.is_empty())
         else {
             return Ok(());
         };
-        let (access, received) = (*access, std::mem::take(&mut self.acknowledged));
-        self.server.with_store(move |_, store| store.record(access, &sent, &received)).await
+        let (access, received) = (granted.access, Vec::from_iter(std::mem::take(&mut granted.acknowledged)));
+        let Err(error) = self.server.with_store(move |_, store| store.record(access, &sent, &received)).await else {
+            return Ok(());
+        };
+        tracing::error!("{error}");
+        self.refuse(Denial { invitation: None, reason: "the store failed".into(), told: Refusal::Store }).await
     }
 }

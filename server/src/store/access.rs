@@ -4,7 +4,8 @@ use super::{Store, Time, now};
 use crate::{Result, refuse};
 use cad::settings::suggestion;
 use lod_core::Digest;
-use lod_core::message::Secret;
+use lod_core::message::{Refusal, Secret};
+use lod_core::plan::Unknown;
 use net::key::PublicKey;
 use rusqlite::params;
 
@@ -39,10 +40,19 @@ pub struct Access {
     pub view: Digest,
 }
 
-/// For the audit log alone: the client is never told why.
+/// Who asks, and for how many of their role's views before the latest.
+#[derive(Clone, Copy)]
+pub(crate) struct Claim {
+    pub secret: Secret,
+    pub key: PublicKey,
+    pub back: u32,
+}
+
 pub(crate) struct Denial {
     pub invitation: Option<i64>,
+    /// For the audit log alone.
     pub reason: String,
+    pub told: Refusal,
 }
 
 impl Store {
@@ -96,11 +106,13 @@ impl Store {
         )
     }
 
-    pub(crate) fn authorise(&self, secret: Secret, key: PublicKey) -> Result<std::result::Result<Access, Denial>> {
+    pub(crate) fn authorise(&self, Claim { secret, key, back }: Claim) -> Result<std::result::Result<Access, Denial>> {
         let Some(invitation) = self.invitations_where("WHERE secret_hash = ?", [Digest::of(&secret.0).0])?.pop() else {
-            return Ok(Err(Denial { invitation: None, reason: "unknown link".into() }));
+            return Ok(Err(Denial { invitation: None, reason: "unknown link".into(), told: Refusal::Link }));
         };
-        let deny = |reason: &str| Ok(Err(Denial { invitation: Some(invitation.id), reason: reason.into() }));
+        let deny = |reason: &str| {
+            Ok(Err(Denial { invitation: Some(invitation.id), reason: reason.into(), told: Refusal::Link }))
+        };
         let is_theirs = match invitation.state() {
             "unused" => {
                 self.db.execute(
@@ -114,13 +126,31 @@ impl Store {
         if !is_theirs {
             return deny("link in use by another key");
         }
-        let sql = "SELECT number, digest FROM views WHERE model = ?1 AND role = ?2 AND number = (SELECT max(number) FROM revisions WHERE model = ?1)";
-        match self.rows(sql, [&invitation.model, &invitation.role], |row| Ok((row.get(0)?, Digest(row.get(1)?))))?.pop()
-        {
-            Some((revision, view)) => {
+        // An earlier policy may have shown what this one hides, so its views are out of reach.
+        let sql = "WITH latest AS (SELECT number, policy FROM revisions WHERE model = ?1 ORDER BY number DESC LIMIT 1)
+                   SELECT number, digest FROM views JOIN revisions USING (model, number)
+                   WHERE model = ?1 AND role = ?2 AND policy = (SELECT policy FROM latest) AND (?3 OR number = (SELECT number FROM latest))
+                   ORDER BY number DESC";
+        let mut views = self.rows(sql, params![invitation.model, invitation.role, back > 0], |row| {
+            Ok((row.get(0)?, Digest(row.get(1)?)))
+        })?;
+        // A revision that changed nothing for the role does not count.
+        views.dedup_by_key(|(_, view)| *view);
+        match (views.get(back as usize), views.len().checked_sub(1)) {
+            (Some(&(revision, view)), _) => {
                 Ok(Ok(Access { invitation: invitation.id, expires: invitation.expires, revision, view }))
             }
-            None => deny("the policy no longer has the role"),
+            (None, Some(earlier)) => {
+                let told = Refusal::Unknown(Unknown::Revision(earlier as u32));
+                Ok(Err(Denial { invitation: Some(invitation.id), reason: told.to_string(), told }))
+            }
+            (None, None) => deny("the policy no longer has the role"),
         }
+    }
+
+    /// Whether any of a view has been sent under this invitation.
+    pub(crate) fn was_sent(&self, access: Access, view: Digest) -> Result<bool> {
+        let sql = "SELECT 1 FROM deliveries WHERE invitation = ? AND view = ? LIMIT 1";
+        Ok(!self.rows(sql, params![access.invitation, view.0], |_| Ok(()))?.is_empty())
     }
 }

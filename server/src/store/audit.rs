@@ -25,9 +25,6 @@ pub struct Entry {
 impl Store {
     /// Only what was sent can be acknowledged, so false claims leave no mark.
     pub(crate) fn record(&self, access: Access, sent: &[usize], received: &[usize]) -> Result<()> {
-        if sent.is_empty() && received.is_empty() {
-            return Ok(());
-        }
         let change = self.write()?;
         for &run in sent {
             let values = params![access.invitation, access.view.0, run as i64, access.revision, now()];

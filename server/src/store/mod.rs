@@ -6,8 +6,8 @@ mod files;
 mod revisions;
 mod upkeep;
 
-pub(crate) use access::Denial;
 pub use access::{Access, Invitation};
+pub(crate) use access::{Claim, Denial};
 pub use audit::Entry;
 pub use revisions::{Origin, Revision};
 

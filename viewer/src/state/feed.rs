@@ -5,6 +5,8 @@ use lod_core::plan::{FeatureRef, Want};
 use std::sync::Arc;
 
 pub enum Update {
+    /// To show until the view is in.
+    Glimpse(Arc<lod_core::view::Packed>),
     View(Arc<Manifest>),
     Run(usize, Vec<u8>),
     Status(Status),

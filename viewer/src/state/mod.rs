@@ -18,6 +18,7 @@ use camera::Camera;
 use feed::{Ask, Owner, Update};
 use glam::{DVec2, DVec3};
 use lod_core::plan::{FeatureRef, Want};
+use lod_core::scene::Scene;
 use measure::{Entity, Unit};
 use model::Model;
 use section::Section;
@@ -47,6 +48,8 @@ pub struct State {
     /// For the feed, in order.
     pub asks: Vec<Ask>,
     first_want: Want,
+    /// The model is only a stand-in for the view.
+    pub glimpsing: bool,
 }
 
 impl State {
@@ -68,15 +71,21 @@ impl State {
             owner,
             asks,
             first_want,
+            glimpsing: false,
         }
     }
 
     /// `seconds` is any steady clock. An error ends the window.
     pub fn apply(&mut self, update: Update, seconds: f64) -> Result<(), String> {
         match update {
+            Update::Glimpse(packed) => {
+                let mut scene = Scene::from_packed(&packed).map_err(|error| error.to_string())?;
+                scene.show(&packed.manifest.level(1));
+                (self.model, self.glimpsing) = (Some(Model::new(scene)), true);
+            }
             Update::View(manifest) => {
-                let mut model = Model::new(lod_core::scene::Scene::new((*manifest).clone()));
-                match self.model.take() {
+                let mut model = Model::new(Scene::new((*manifest).clone()));
+                match self.model.take().filter(|_| !std::mem::take(&mut self.glimpsing)) {
                     Some(earlier) => model.carry_over(&earlier),
                     None => model.want(&self.first_want),
                 }

@@ -48,6 +48,7 @@ impl Line {
             (Link::Working, _) => "working on the file".into(),
             (Link::Connecting, _) if *held_bytes == 0 => "connecting".into(),
             (Link::Connecting, _) => format!("connecting · {amount} cached"),
+            (Link::Receiving, _) if *needed_bytes == 0 => "receiving the list of features".into(),
             (Link::Receiving, Some(rate)) => format!(
                 "{amount} · {}/s · {:.0} s left",
                 bytes(rate),
