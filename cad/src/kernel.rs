@@ -291,10 +291,3 @@ impl Kernel {
         Ok(self.0.xcaf_get_sub_shape_labels(document.0, label)?)
     }
 }
-
-/// A BREP as a STEP file.
-pub fn brep_to_step(brep: &str) -> Result<String> {
-    let mut kernel = Kernel::new()?;
-    let shape = kernel.read(brep)?;
-    kernel.write_step(shape)
-}

@@ -3,6 +3,7 @@
 pub mod compile;
 pub mod grant;
 pub mod import;
+pub mod reference;
 pub mod settings;
 pub mod source;
 pub mod worker;
@@ -16,8 +17,6 @@ mod kernel;
 mod names;
 mod recognise;
 mod redact;
-
-pub use kernel::brep_to_step;
 
 use serde::{Deserialize, Serialize};
 

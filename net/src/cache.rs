@@ -110,7 +110,12 @@ impl Shelf {
 
     pub fn set_views(&self, views: &[Digest]) -> Result<()> {
         let lines: String = views.iter().map(|view| format!("{view}\n")).collect();
-        if self.views() == views { Ok(()) } else { crate::home::write(&self.0, lines.as_bytes()) }
+        if self.views() == views {
+            return Ok(());
+        }
+        // Losing this in a crash costs one manifest at most, which is not worth waiting for the disk.
+        create_folder(self.0.parent().unwrap_or(&self.0))?;
+        fs::write(&self.0, lines).map_err(at(&self.0))
     }
 }
 

@@ -1,0 +1,159 @@
+//! Invitations, refusals and the audit log.
+
+use crate::parts::*;
+use crate::support::lab::Lab;
+use futures::AsyncReadExt;
+use lod_core::Digest;
+use lod_core::message::{FromClient, FromServer, Holdings, Refusal, Request};
+use net::endpoint::{Endpoint, Stream};
+use net::frame;
+use net::key::Identity;
+use net::link::Link;
+
+const POLICY: &str = "[roles.r]\nhide = [{ name = \"pocket\" }]";
+
+fn request(link: &Link, held: Vec<Holdings>) -> FromClient {
+    FromClient::Request(Request {
+        secret: link.secret,
+        back: 0,
+        want: Default::default(),
+        first: Vec::new(),
+        held,
+        unfinished: None,
+        cold: true,
+    })
+}
+
+/// Runs a hand-made client.
+fn converse<T>(link: &Link, talk: impl AsyncFnOnce(Stream, &Endpoint) -> T) -> T {
+    tokio::runtime::Runtime::new().unwrap().block_on(async {
+        let endpoint = Endpoint::new(&Identity::generate());
+        talk(endpoint.open(&link.address, link.server).await.unwrap(), &endpoint).await
+    })
+}
+
+/// Every byte that the server sends for one request.
+async fn answer(stream: &mut Stream, request: &FromClient) -> Vec<u8> {
+    frame::send(stream, request).await.unwrap();
+    let (mut bytes, end) = (Vec::new(), frame::framed(&FromServer::Done(1)));
+    while !bytes.ends_with(&end) {
+        bytes.push(0);
+        stream.read_exact(bytes.last_mut().map(std::slice::from_mut).unwrap()).await.unwrap();
+    }
+    bytes
+}
+
+#[test]
+fn a_link_works_for_its_first_key_until_it_expires_or_is_revoked() {
+    let lab = published(&bracket(), POLICY);
+    let (_server, address) = lab.serve();
+    let link = lab.invite("ann", "r", address);
+    lab.run("ann", &format!("fetch {link}"));
+    let expired = lab.run("owner", &format!("invite m --role r --user late --address {address} --expires 0s"));
+    let forwarded = lab.expect(1, "stranger", &format!("fetch {link}")).1;
+    assert_eq!(lab.expect(1, "late", &format!("fetch {expired}")).1, forwarded);
+    lab.run("owner", "revoke ann");
+    assert_eq!(lab.expect(1, "ann", &format!("fetch {link}")).1, forwarded);
+    let audit = lab.run("owner", "audit");
+    assert!(
+        ["in use by another key", "expired link", "revoked link", "\"bore\""].iter().all(|words| audit.contains(words)),
+        "{audit}"
+    );
+    assert!(lab.run("owner", "list").contains("revoked"));
+}
+
+#[test]
+fn a_revocation_reaches_an_open_connection() {
+    let lab = published(&bracket(), POLICY);
+    let (_server, address) = lab.serve();
+    let link: Link = lab.invite("ann", "r", address).parse().unwrap();
+    converse(&link, async |mut stream, _| {
+        answer(&mut stream, &request(&link, Vec::new())).await;
+        lab.run("owner", "revoke ann");
+        let mut next = FromServer::Idle;
+        for _ in 0..3 {
+            next = if next == FromServer::Idle { frame::receive(&mut stream).await.unwrap() } else { next };
+        }
+        assert_eq!(next, FromServer::Refused(Refusal::Link));
+    });
+}
+
+#[test]
+fn naming_another_view_or_claiming_its_runs_gains_nothing() {
+    let lab = published(&bracket(), POLICY);
+    let full =
+        Digest::from_hex(lab.json("owner", "preview m --role full --out all.obj")["view"].as_str().unwrap()).unwrap();
+    let (_server, address) = lab.serve();
+    let claims = [vec![], vec![Holdings { view: full, runs: vec![0b011], begun: vec![(2, 1), (u32::MAX, u32::MAX)] }]];
+    let [honest, lying] = claims.map(|held| {
+        let link: Link = lab.invite("ann", "r", address).parse().unwrap();
+        converse(&link, async |mut stream, _| answer(&mut stream, &request(&link, held)).await)
+    });
+    assert_eq!(honest, lying);
+    // These clients acknowledged nothing, and are in the log all the same.
+    assert_eq!(lab.json("owner", "audit")["entries"][0]["event"], "sent");
+    let link = lab.invite("bob", "r", address);
+    let [hidden, unknown] = ["pocket", "nothing"]
+        .map(|id| lab.expect(1, "bob", &format!("fetch {link} --features {id}")).1.replace(id, "X"));
+    assert_eq!(hidden, unknown);
+}
+
+#[test]
+fn a_bad_client_is_bounded_and_the_others_go_on() {
+    let lab = published(&bracket(), "");
+    let (_server, address) = lab.serve();
+    let good = lab.invite("ann", "full", address);
+    let link = Link { secret: lod_core::message::Secret([7; 16]), ..good.parse().unwrap() };
+    converse(&link, async |_silent, endpoint| {
+        let open = async || endpoint.open(&link.address, link.server).await.unwrap();
+        let guess = async |_| {
+            let mut stream = open().await;
+            frame::send(&mut stream, &request(&link, Vec::new())).await.unwrap();
+            assert_eq!(frame::receive::<FromServer>(&mut stream).await.unwrap(), FromServer::Refused(Refusal::Link));
+        };
+        futures::future::join_all((0..40).map(guess)).await;
+        let mut huge = open().await;
+        futures::AsyncWriteExt::write_all(&mut huge, &[0xff; 9]).await.unwrap();
+        assert!(frame::receive::<FromServer>(&mut huge).await.is_err());
+        lab.run("ann", &format!("fetch {good}"));
+    });
+    assert_eq!(lab.run("owner", "audit").matches("unknown link").count(), 20);
+}
+
+#[test]
+fn another_server_at_the_address_is_refused() {
+    let (lab, impostor) = (published(&bracket(), ""), Lab::new());
+    let (_server, address) = impostor.serve();
+    assert!(
+        lab.expect(1, "ann", &format!("fetch {}", lab.invite("ann", "full", address))).1.contains("it has another key")
+    );
+}
+
+#[test]
+fn secrets_are_neither_stored_nor_logged_and_keys_are_private() {
+    let lab = published(&bracket(), "");
+    let (_server, address) = lab.serve();
+    let link = lab.invite("ann", "full", address);
+    let secret = link.parse::<Link>().unwrap().secret.0;
+    let log = lab.command("ann", &format!("fetch {link}")).env("SWITCHFACE_LOG", "debug").output().unwrap().stderr;
+    for bytes in [log, lab.read("owner/store/store.sqlite"), lab.read("owner/store/store.sqlite-wal")] {
+        assert!(
+            !bytes.is_empty()
+                && !bytes.windows(16).any(|window| window == secret || window == &link.as_bytes()[link.len() - 16..])
+        );
+    }
+    #[cfg(unix)]
+    for name in ["owner/server.key", "ann/client.key", "owner/store", "ann/cache"] {
+        assert_eq!(std::os::unix::fs::MetadataExt::mode(&lab.path(name).metadata().unwrap()) & 0o077, 0, "{name}");
+    }
+}
+
+#[test]
+fn names_stay_text_in_terminals_xml_and_csv() {
+    let lab = published(&bracket().replace("id = \"bore\"", "id = \"bore\"\nname = \"=cmd()\\u001b[2J <b>&\\\"\""), "");
+    let (_server, address) = lab.serve();
+    lab.run("ann", &format!("fetch {} --out got.xc3d", lab.invite("@ann", "full", address)));
+    let csv = lab.run("owner", "audit --csv");
+    assert!(csv.contains(",'@ann,") && csv.contains("\"'=cmd() [2J <b>&\"\"\""), "{csv}");
+    assert_eq!(each(&lab.json("owner", "inspect got.xc3d"), "name")[1], "=cmd() [2J <b>&\"");
+}

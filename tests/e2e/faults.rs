@@ -1,0 +1,206 @@
+//! Cuts, kills, flipped bits and full disks end in the same mesh or in a clear error.
+
+use crate::parts::*;
+use crate::support::lab::{Lab, Running};
+use crate::support::wire::{Shape, Wire};
+use fastrand::Rng;
+use futures::{AsyncRead, AsyncWrite, StreamExt, ready};
+use net::cache::Cache;
+use net::client::{Event, State, Transfer, Until};
+use std::cell::{Cell, RefCell};
+use std::io::Result;
+use std::path::Path;
+use std::pin::Pin;
+use std::process::Stdio;
+use std::task::{Context, Poll};
+use std::time::Duration;
+use tokio::io::{DuplexStream, ReadBuf};
+
+/// One end of a link in memory, which breaks after it has delivered `left` bytes.
+struct Simulated {
+    pipe: DuplexStream,
+    left: usize,
+}
+
+impl AsyncRead for Simulated {
+    fn poll_read(mut self: Pin<&mut Self>, task: &mut Context<'_>, bytes: &mut [u8]) -> Poll<Result<usize>> {
+        let room = bytes.len().min(self.left);
+        let mut buffer = ReadBuf::new(&mut bytes[..room]);
+        if room > 0 {
+            ready!(tokio::io::AsyncRead::poll_read(Pin::new(&mut self.pipe), task, &mut buffer))?;
+        }
+        self.left -= buffer.filled().len();
+        Poll::Ready(Ok(buffer.filled().len()))
+    }
+}
+
+impl AsyncWrite for Simulated {
+    fn poll_write(mut self: Pin<&mut Self>, task: &mut Context<'_>, bytes: &[u8]) -> Poll<Result<usize>> {
+        tokio::io::AsyncWrite::poll_write(Pin::new(&mut self.pipe), task, bytes)
+    }
+
+    fn poll_flush(self: Pin<&mut Self>, _: &mut Context<'_>) -> Poll<Result<()>> {
+        Poll::Ready(Ok(()))
+    }
+
+    fn poll_close(mut self: Pin<&mut Self>, task: &mut Context<'_>) -> Poll<Result<()>> {
+        tokio::io::AsyncWrite::poll_shutdown(Pin::new(&mut self.pipe), task)
+    }
+}
+
+/// Returns whether there was a file to damage.
+fn flip_a_bit(folder: &Path, rng: &mut Rng) -> bool {
+    let mut files: Vec<_> = folder
+        .read_dir()
+        .unwrap()
+        .map(|entry| entry.unwrap().path())
+        .filter(|path| path.metadata().unwrap().len() > 0)
+        .collect();
+    files.sort();
+    let Some(path) = rng.choice(files) else { return false };
+    let mut bytes = std::fs::read(&path).unwrap();
+    let at = rng.usize(..bytes.len());
+    bytes[at] ^= 1 << rng.u8(..8);
+    std::fs::write(path, bytes).is_ok()
+}
+
+#[test]
+fn thousands_of_schedules_of_cuts_kills_and_flipped_bits_end_in_the_same_runs() {
+    let lab = published(&sieve(30), "");
+    let store = server::store::Store::open(&lab.path("owner")).unwrap();
+    let packed = store.pack(store.latest("m").unwrap().views["full"]).unwrap();
+    let link: net::link::Link = lab.invite("user", "full", "127.0.0.1:1".parse().unwrap()).parse().unwrap();
+    let (server, key, cuts) = (
+        server::serve::Server::new(&lab.path("owner"), None).unwrap(),
+        net::key::Identity::generate().public(),
+        Cell::new(0),
+    );
+    let schedule = async |seed: u64| {
+        let (home, rng, mut flipped) = (tempfile::tempdir().unwrap(), RefCell::new(Rng::with_seed(seed)), false);
+        let (cache, received) = (Cache::open(home.path()).unwrap(), Cell::new(0));
+        loop {
+            let (dying, mut runs, before) =
+                (tokio::sync::Notify::new(), vec![Vec::new(); packed.runs.len()], received.get());
+            let connect = async || {
+                let ((near, far), left) =
+                    (tokio::io::duplex(1 << 16), rng.borrow_mut().usize(..packed.wire_bytes()) + 30);
+                tokio::spawn(server.clone().answer(Simulated { pipe: far, left: usize::MAX }, key, None));
+                cuts.set(cuts.get() + 1);
+                Ok(Simulated { pipe: near, left })
+            };
+            let sink = |event| match event {
+                Event::Run(index, bytes) => runs[index] = bytes,
+                Event::Progress(progress) if progress.state == State::Receiving && rng.borrow_mut().u8(..16) == 0 => {
+                    dying.notify_one()
+                }
+                Event::Progress(progress) => received.set(before + progress.sources.values().sum::<u64>()),
+                _ => {}
+            };
+            let (wish, until) =
+                (tokio::sync::watch::channel(Default::default()).1, Until::CompleteOr(Duration::from_secs(600)));
+            let transfer = Transfer { cache: &cache, link: &link, back: 0, wish, until, cache_limit_bytes: u64::MAX };
+            tokio::select! {
+                biased;
+                () = dying.notified() => flipped |= rng.borrow_mut().bool() && flip_a_bit(&home.path().join("cache/1/blobs"), &mut rng.borrow_mut()),
+                ended = transfer.run(connect, sink) => {
+                    assert_eq!((ended.unwrap().state, &runs), (State::Complete, &packed.runs), "seed {seed}");
+                    assert!(flipped || received.get() <= packed.wire_bytes() as u64, "seed {seed} sent something twice");
+                    return;
+                }
+            }
+        }
+    };
+    let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build().unwrap();
+    runtime.block_on(futures::stream::iter(0..2000).for_each_concurrent(40, schedule));
+    assert!(cuts.get() > 4000);
+}
+
+#[test]
+fn a_killed_client_and_a_killed_server_resume() {
+    let lab = published(&sieve(70), "");
+    lab.run("owner", "preview m --role full --out calm.obj");
+    let (server, address) = lab.serve();
+    let wire = Wire::new(address, Shape { bytes_per_second: Some(1500.0), no_udp: true, ..Shape::default() });
+    let fetch = format!("fetch {} --out rough.obj --timeout 60", lab.invite("user", "full", wire.address));
+    let start = || Running(lab.command("user", &fetch).stdout(Stdio::null()).spawn().unwrap());
+    let client = start();
+    eventually("the first bytes", || (wire.down() > 1400).then_some(()));
+    drop(client);
+    let (mut client, before) = (start(), wire.down());
+    eventually("more bytes", || (wire.down() > before + 600).then_some(()));
+    drop(server);
+    let _server = lab.listen("owner", &format!("serve --listen {address}"));
+    assert!(client.0.wait().unwrap().success());
+    assert_eq!(lab.read("rough.obj"), lab.read("calm.obj"));
+}
+
+#[test]
+fn a_killed_publish_leaves_every_earlier_revision() {
+    let (lab, began) = (published(&bracket(), ""), std::time::Instant::now());
+    lab.write("part.toml", sieve(3));
+    lab.run("owner", "publish part.toml --name m");
+    let (takes, mut revisions) = (began.elapsed(), 2);
+    for step in 0..16 {
+        lab.write("part.toml", sieve(3).replace("80", &(81 + step).to_string()));
+        let publishing =
+            Running(lab.command("owner", "publish part.toml --name m").stdout(Stdio::null()).spawn().unwrap());
+        std::thread::sleep(takes * (step + 6) / 20);
+        drop(publishing);
+        let found = lab.json("owner", "check")["revisions"].as_u64().unwrap();
+        assert!((revisions..=revisions + 1).contains(&found));
+        revisions = found;
+    }
+    assert_eq!(lab.json("owner", "prune m --keep 1")["revisions_removed"], revisions - 1);
+    assert_eq!(
+        (lab.json("owner", "check")["revisions"].as_u64(), lab.path("owner/store/packs").read_dir().unwrap().count()),
+        (Some(1), 1)
+    );
+}
+
+/// Runs a command for which no file may grow past some blocks of 512 bytes, as on a full disk.
+#[cfg(unix)]
+fn cramped(lab: &Lab, who: &str, blocks: u32, words: &str) -> std::process::Output {
+    let line = format!("trap '' XFSZ; ulimit -f {blocks}; exec \"$0\" {words} --home {who}");
+    std::process::Command::new("sh")
+        .args(["-c", &line, crate::support::PROGRAM])
+        .current_dir(lab.path(""))
+        .output()
+        .unwrap()
+}
+
+#[cfg(unix)]
+#[test]
+fn a_full_disk_is_a_clear_error_and_loses_nothing() {
+    let lab = published(&sieve(70), "");
+    lab.run("owner", "preview m --role full --out big.obj");
+    let (_server, address) = lab.serve();
+    let fetch = format!("fetch {} --out got.obj", lab.invite("user", "full", address));
+    lab.write("got.obj", "kept");
+    for (who, blocks, words) in
+        [("user", 1, &fetch[..]), ("user", 40, &fetch), ("owner", 100, "publish big.obj --name m")]
+    {
+        let output = cramped(&lab, who, blocks, words);
+        assert!(
+            output.status.code() == Some(1) && String::from_utf8_lossy(&output.stderr).contains("File too large"),
+            "{output:?}"
+        );
+        assert_eq!(lab.read("got.obj"), b"kept");
+    }
+    assert_eq!(lab.json("owner", "check")["revisions"], 1);
+    lab.run("user", &fetch);
+    assert_eq!(lab.read("got.obj"), lab.read("big.obj"));
+}
+
+#[test]
+fn a_flipped_bit_in_a_pack_is_found_never_served_and_mended_by_publishing() {
+    let lab = published(&bracket(), "");
+    assert!(flip_a_bit(&lab.path("owner/store/packs"), &mut Rng::with_seed(3)));
+    assert!(lab.expect(1, "owner", "check").0.contains("revision 1: the view of role \"full\" is damaged"));
+    let (_server, address) = lab.serve();
+    let fetch = format!("fetch {} --out got.obj", lab.invite("user", "full", address));
+    assert!(lab.expect(1, "user", &fetch).1.contains("tell its owner"));
+    lab.run("owner", "publish part.toml --name m");
+    lab.run("owner", "check");
+    lab.run("user", &fetch);
+    assert_solid(&obj(&lab, "got.obj"), BRACKET_MM3, 2e-4);
+}

@@ -1,0 +1,122 @@
+//! FreeCAD archives, put together here from the solids of our own scripts.
+
+use crate::parts::*;
+use crate::support::import_script;
+use crate::support::lab::Lab;
+use cad::source::Body;
+
+fn text(name: &str, value: &str) -> String {
+    format!("<Property name=\"{name}\"><String value=\"{value}\"/></Property>")
+}
+
+fn link(name: &str, object: &str) -> String {
+    format!("<Property name=\"{name}\"><Link value=\"{object}\"/></Property>")
+}
+
+fn shape(name: &str, file: &str) -> String {
+    format!("<Property name=\"{name}\"><Part file=\"{file}\"/></Property>")
+}
+
+/// Each object is its type, name and properties. The files `N.brp` and `toolN.brp` hold the steps of `script`.
+fn archive(script: &str, objects: &[(&str, &str, String)]) -> Vec<u8> {
+    let Body::History(steps) = import_script(script).unwrap().parts.remove(0).body else { unreachable!() };
+    let kinds: String =
+        objects.iter().map(|(kind, name, _)| format!("<Object type=\"{kind}\" name=\"{name}\"/>")).collect();
+    let data: String = objects
+        .iter()
+        .map(|(_, name, values)| format!("<Object name=\"{name}\"><Properties>{values}</Properties></Object>"))
+        .collect();
+    let mut files = vec![(
+        "Document.xml".to_owned(),
+        format!("<Document><Objects>{kinds}</Objects><ObjectData>{data}</ObjectData></Document>"),
+    )];
+    let look = format!(
+        "<ViewProvider name=\"Body\"><Properties>{}</Properties></ViewProvider>",
+        text("ShapeColor", &0xc8_75_33_00u32.to_string())
+    );
+    files.push(("GuiDocument.xml".into(), format!("<Document><ViewProviderData>{look}</ViewProviderData></Document>")));
+    for (i, step) in steps.into_iter().enumerate() {
+        files.extend([(format!("{i}.brp"), step.solid.brep), (format!("tool{i}.brp"), step.tool.unwrap().brep)]);
+    }
+    zipped(&Vec::from_iter(files.iter().map(|(name, text)| (name.as_str(), text.as_bytes()))))
+}
+
+/// A body of a pad and pockets with FreeCAD's own labels, and a suppressed step at its tip.
+fn body(script: &str, pockets: usize, visible: bool) -> Vec<u8> {
+    let names: Vec<_> =
+        ["Pad".into(), "Pocket".into()].into_iter().chain((1..pockets).map(|i| format!("Pocket{i:03}"))).collect();
+    let members: String =
+        names.iter().map(String::as_str).chain(["Off"]).map(|name| format!("<Link value=\"{name}\"/>")).collect();
+    let group = format!("<Property name=\"Group\"><LinkList>{members}</LinkList></Property>");
+    let whole = link("Tip", "Off")
+        + &group
+        + &shape("Shape", &format!("{pockets}.brp"))
+        + &text("Label", "Bracket")
+        + &text("Visibility", &visible.to_string());
+    let mut objects = vec![
+        ("PartDesign::Body", "Body", whole),
+        ("PartDesign::Pocket", "Off", link("BaseFeature", &names[pockets]) + &text("Suppressed", "true")),
+    ];
+    for (i, name) in names.iter().enumerate() {
+        let values = shape("Shape", &format!("{i}.brp"))
+            + &shape("AddSubShape", &format!("tool{i}.brp"))
+            + &link("BaseFeature", if i > 0 { &names[i - 1] } else { "" });
+        objects.push((if i > 0 { "PartDesign::Pocket" } else { "PartDesign::Pad" }, name, values));
+    }
+    archive(script, &objects)
+}
+
+#[test]
+fn every_saved_step_is_a_feature_and_default_labels_leave_no_gap() {
+    let lab = Lab::new();
+    lab.write("with.FCStd", body(&bracket(), 2, true));
+    let inspected = lab.json("owner", "inspect with.FCStd");
+    assert_eq!(
+        (each(&inspected, "name"), each(&inspected, "kind")),
+        (vec!["Pad", "Pocket", "Pocket001"], vec!["base", "hole", "pocket"])
+    );
+    assert_eq!(
+        (&inspected["parts"][0]["name"], &inspected["parts"][0]["colour"]),
+        (&"Bracket".into(), &"#C87533".into())
+    );
+    let undrilled: Vec<_> = bracket().split("\n\n").filter(|table| !table.contains("bore")).map(String::from).collect();
+    lab.write("without.FCStd", body(&undrilled.join("\n"), 1, true));
+    lab.write("policy.toml", "[roles.r]\nhide = [{ kind = \"hole\" }]");
+    let [with, without] = ["with", "without"]
+        .map(|name| lab.json("owner", &format!("publish {name}.FCStd --name {name} --policy policy.toml")));
+    assert_eq!(with["roles"]["r"]["view"], without["roles"]["r"]["view"]);
+}
+
+#[test]
+fn links_place_a_hidden_body_of_another_file_and_booleans_are_steps() {
+    let lab = Lab::new();
+    lab.write("parts/bracket.FCStd", body(&bracket(), 2, false));
+    let placed = |x: u32| {
+        let target = "<Property name=\"LinkedObject\"><XLink file=\"parts/bracket.FCStd\" name=\"Body\"/></Property>";
+        format!("{target}<Property name=\"Placement\"><PropertyPlacement Px=\"{x}\" Q3=\"1\"/></Property>")
+    };
+    let objects = [
+        ("App::Link", "One", placed(100)),
+        ("App::Link", "Two", placed(200)),
+        ("Part::Box", "Box", shape("Shape", "0.brp")),
+        ("Part::Cylinder", "Cylinder", shape("Shape", "tool1.brp") + &text("Label", "Drill")),
+        ("Part::Cut", "Cut", shape("Shape", "1.brp") + &link("Base", "Box") + &link("Tool", "Cylinder")),
+        ("Part::Box", "Spare", shape("Shape", "0.brp") + &text("Visibility", "false")),
+    ];
+    lab.write("top.FCStd", archive(&bracket(), &objects));
+    let parts = lab.json("owner", "inspect top.FCStd")["parts"].as_array().unwrap().clone();
+    let summary: Vec<_> = parts
+        .iter()
+        .map(|part| format!("{} {} {}", part["name"], part["instances"], part["features"][1]["name"]))
+        .collect();
+    assert_eq!(summary, ["\"Bracket\" 2 \"Pocket\"", "\"Cut\" 1 \"Drill\""]);
+    lab.run("owner", "publish top.FCStd --name m");
+    lab.run("owner", "preview m --role full --out m.obj");
+    assert_solid(&obj(&lab, "m.obj"), BRACKET_MM3 * 3.0 + 1600.0, 2e-4);
+    assert_eq!(obj(&lab, "m.obj").bounds().max.x, 280.0);
+    assert_eq!(
+        lab.json("owner", "inspect top.FCStd --part Spare")["parts"][0]["volume_mm3"].as_f64().unwrap().round(),
+        48_000.0
+    );
+    assert!(lab.expect(1, "owner", "inspect top.FCStd --part Spar").1.contains("did you mean \"Spare\"?"));
+}

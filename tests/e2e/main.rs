@@ -1,0 +1,19 @@
+//! End-to-end tests: the real kernel, sockets, processes and window.
+
+#[path = "../support/mod.rs"]
+mod support;
+
+mod access;
+mod bad_files;
+mod decomposition;
+mod faults;
+mod formats;
+mod freecad;
+mod frozen;
+mod fuzz;
+mod parts;
+mod policies;
+mod recognition;
+mod streaming;
+mod twins;
+mod window;

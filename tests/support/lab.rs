@@ -1,0 +1,84 @@
+//! Runs the program as its users do. Each user has a home of their own in a scratch folder.
+
+use serde_json::Value;
+use std::io::{BufRead, BufReader};
+use std::net::SocketAddr;
+use std::path::PathBuf;
+use std::process::{Child, Command, Stdio};
+
+pub struct Lab(tempfile::TempDir);
+
+/// Killed when it is dropped.
+pub struct Running(pub Child);
+
+impl Drop for Running {
+    fn drop(&mut self) {
+        _ = self.0.kill();
+        _ = self.0.wait();
+    }
+}
+
+impl Lab {
+    pub fn new() -> Self {
+        Self(tempfile::tempdir().unwrap())
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    pub fn write(&self, name: &str, bytes: impl AsRef<[u8]>) {
+        std::fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
+        std::fs::write(self.path(name), bytes).unwrap();
+    }
+
+    pub fn read(&self, name: &str) -> Vec<u8> {
+        std::fs::read(self.path(name)).unwrap()
+    }
+
+    /// `words` are split at spaces.
+    pub fn command(&self, who: &str, words: &str) -> Command {
+        let mut command = Command::new(super::PROGRAM);
+        command
+            .args(words.split_whitespace())
+            .current_dir(self.0.path())
+            .env("SWITCHFACE_HOME", self.path(who))
+            .env_remove("SWITCHFACE_LOG");
+        command
+    }
+
+    /// Standard output and standard error of a command that must end with `status`.
+    #[track_caller]
+    pub fn expect(&self, status: i32, who: &str, words: &str) -> (String, String) {
+        let output = self.command(who, words).output().unwrap();
+        let [out, err] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+        assert_eq!(output.status.code(), Some(status), "{words}\n{out}{err}");
+        (out, err)
+    }
+
+    #[track_caller]
+    pub fn run(&self, who: &str, words: &str) -> String {
+        self.expect(0, who, words).0
+    }
+
+    #[track_caller]
+    pub fn json(&self, who: &str, words: &str) -> Value {
+        serde_json::from_str(&self.run(who, &format!("{words} --json"))).unwrap()
+    }
+
+    /// Starts a command that says where it listens.
+    pub fn listen(&self, who: &str, words: &str) -> (Running, SocketAddr) {
+        let mut process = Running(self.command(who, words).stdout(Stdio::piped()).spawn().unwrap());
+        let said = BufReader::new(process.0.stdout.take().unwrap()).lines().next().unwrap().unwrap();
+        (process, said.strip_prefix("listening on ").unwrap().parse().unwrap())
+    }
+
+    pub fn serve(&self) -> (Running, SocketAddr) {
+        self.listen("owner", "serve --listen 127.0.0.1:0")
+    }
+
+    /// A link to the model "m".
+    pub fn invite(&self, user: &str, role: &str, address: SocketAddr) -> String {
+        self.run("owner", &format!("invite m --role {role} --user {user} --address {address}")).trim().into()
+    }
+}

@@ -1,0 +1,155 @@
+//! A link on loopback with a speed, a delay and cuts, in front of one server.
+
+use std::collections::HashMap;
+use std::net::SocketAddr;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::{Arc, Mutex};
+use std::time::Duration;
+use tokio::io::{AsyncReadExt, AsyncWriteExt};
+use tokio::net::tcp::{OwnedReadHalf, OwnedWriteHalf};
+use tokio::net::{TcpListener, TcpStream, UdpSocket};
+use tokio::sync::mpsc::unbounded_channel;
+use tokio::time::{Instant, sleep_until};
+
+/// A datagram that would wait longer than this is lost.
+const QUEUE: Duration = Duration::from_millis(1500);
+
+#[derive(Clone, Copy, Default)]
+pub struct Shape {
+    /// Each way, shared by all connections.
+    pub bytes_per_second: Option<f64>,
+    pub round_trip: Duration,
+    /// Each TCP connection ends after this long.
+    pub lifetime: Option<Duration>,
+    pub no_tcp: bool,
+    pub no_udp: bool,
+}
+
+struct Shared {
+    shape: Shape,
+    /// When the line is next free, towards the client and towards the server.
+    free: Mutex<[Instant; 2]>,
+    down: AtomicU64,
+}
+
+impl Shared {
+    /// When these bytes will have left. None if they would wait longer than `patience`.
+    fn book(&self, down: bool, bytes: usize, patience: Duration) -> Option<Instant> {
+        let (now, free) = (Instant::now(), &mut self.free.lock().unwrap()[usize::from(!down)]);
+        if *free > now + patience {
+            return None;
+        }
+        *free = now.max(*free)
+            + self.shape.bytes_per_second.map_or(Duration::ZERO, |rate| Duration::from_secs_f64(bytes as f64 / rate));
+        self.down.fetch_add(if down { bytes as u64 } else { 0 }, Relaxed);
+        Some(*free)
+    }
+}
+
+/// Stops when it is dropped.
+pub struct Wire {
+    pub address: SocketAddr,
+    shared: Arc<Shared>,
+    _runtime: tokio::runtime::Runtime,
+}
+
+impl Wire {
+    pub fn new(server: SocketAddr, shape: Shape) -> Self {
+        let runtime = tokio::runtime::Builder::new_multi_thread().worker_threads(1).enable_all().build().unwrap();
+        let shared = Arc::new(Shared { shape, free: Mutex::new([Instant::now(); 2]), down: 0.into() });
+        let (tcp, udp) = runtime.block_on(async {
+            loop {
+                let tcp = TcpListener::bind("127.0.0.1:0").await.unwrap();
+                if let Ok(udp) = UdpSocket::bind(tcp.local_addr().unwrap()).await {
+                    break (tcp, udp);
+                }
+            }
+        });
+        let address = tcp.local_addr().unwrap();
+        runtime.spawn(streams(tcp, server, shared.clone()));
+        runtime.spawn(datagrams(udp.into(), server, shared.clone()));
+        Self { address, shared, _runtime: runtime }
+    }
+
+    /// The bytes that the server has sent.
+    pub fn down(&self) -> u64 {
+        self.shared.down.load(Relaxed)
+    }
+}
+
+async fn streams(listener: TcpListener, server: SocketAddr, shared: Arc<Shared>) {
+    while let Ok((client, _)) = listener.accept().await {
+        let shared = shared.clone();
+        tokio::spawn(async move {
+            // TCP's own handshake takes a round trip, which loopback has skipped.
+            let end = Instant::now() + shared.shape.lifetime.unwrap_or(Duration::from_secs(86_400));
+            tokio::time::sleep(shared.shape.round_trip).await;
+            let Some(server) = TcpStream::connect(server).await.ok().filter(|_| !shared.shape.no_tcp) else { return };
+            _ = (client.set_nodelay(true), server.set_nodelay(true));
+            let ((from_client, to_client), (from_server, to_server)) = (client.into_split(), server.into_split());
+            let both = futures::future::join(
+                carry(from_server, to_client, true, &shared),
+                carry(from_client, to_server, false, &shared),
+            );
+            _ = tokio::time::timeout_at(end, both).await;
+        });
+    }
+}
+
+async fn carry(mut from: OwnedReadHalf, mut to: OwnedWriteHalf, down: bool, shared: &Shared) {
+    let (sender, mut flying) = unbounded_channel();
+    let sending = async move {
+        let mut bytes = [0; 1400];
+        while let Ok(count @ 1..) = from.read(&mut bytes).await
+            && let Some(left) = shared.book(down, count, Duration::from_secs(3600))
+            && sender.send((left + shared.shape.round_trip / 2, bytes[..count].to_vec())).is_ok()
+        {
+            // Reading a little ahead keeps the line busy in spite of the timer's coarse ticks.
+            sleep_until(left - Duration::from_millis(20)).await;
+        }
+    };
+    let arriving = async move {
+        while let Some((at, bytes)) = flying.recv().await {
+            sleep_until(at).await;
+            if to.write_all(&bytes).await.is_err() {
+                break;
+            }
+        }
+    };
+    futures::future::join(sending, arriving).await;
+}
+
+async fn datagrams(front: Arc<UdpSocket>, server: SocketAddr, shared: Arc<Shared>) {
+    let line = |socket: Arc<UdpSocket>, to: SocketAddr, down: bool| {
+        let ((sender, mut flying), shared) = (unbounded_channel::<(Instant, Vec<u8>)>(), shared.clone());
+        tokio::spawn(async move {
+            while let Some((at, bytes)) = flying.recv().await {
+                sleep_until(at).await;
+                _ = socket.send_to(&bytes, to).await;
+            }
+        });
+        move |bytes: &[u8]| {
+            _ = shared
+                .book(down, bytes.len(), QUEUE)
+                .map(|left| sender.send((left + shared.shape.round_trip / 2, bytes.into())))
+        }
+    };
+    let (mut clients, mut bytes) = (HashMap::new(), [0; 2000]);
+    while let Ok((count, client)) = front.recv_from(&mut bytes).await {
+        if shared.shape.no_udp {
+            continue;
+        }
+        if let std::collections::hash_map::Entry::Vacant(new) = clients.entry(client) {
+            let (back, answer) =
+                (Arc::new(UdpSocket::bind("127.0.0.1:0").await.unwrap()), line(front.clone(), client, true));
+            new.insert(line(back.clone(), server, false));
+            tokio::spawn(async move {
+                let mut bytes = [0; 2000];
+                while let Ok(count) = back.recv(&mut bytes).await {
+                    answer(&bytes[..count]);
+                }
+            });
+        }
+        clients[&client](&bytes[..count]);
+    }
+}
