@@ -1,1 +1,52 @@
-fn main() {}
+//! The figures of docs/performance.md, each beside its baseline: `cargo bench -- NAME [STEP files]`.
+
+#[path = "../../tests/support/mod.rs"]
+#[expect(dead_code, reason = "the tests use the rest")]
+mod support;
+
+mod link;
+mod parts;
+mod plot;
+mod scale;
+mod subject;
+
+use std::path::PathBuf;
+use std::time::Instant;
+
+type Figure = fn(&[PathBuf]);
+
+const FIGURES: [(&str, Figure); 9] = [
+    ("bytes", parts::bytes),
+    ("tolerance", parts::tolerance),
+    ("decode", parts::decode),
+    ("publish", parts::publish),
+    ("link", link::slow),
+    ("drops", link::dropping),
+    ("holes", scale::holes),
+    ("assembly", scale::assembly),
+    ("crowd", scale::crowd),
+];
+
+fn main() {
+    let arguments = std::env::args().skip(1).filter(|argument| argument != "--bench");
+    let (names, files): (Vec<_>, Vec<_>) =
+        arguments.partition(|argument| FIGURES.iter().any(|(name, _)| name == argument));
+    let mut files: Vec<_> = files.iter().map(|file| std::fs::canonicalize(file).expect(file)).collect();
+    let folder = tempfile::tempdir().unwrap();
+    if files.is_empty() {
+        files.push(folder.path().join("gear-pump-cover.stp"));
+        std::fs::write(&files[0], support::step_of(include_str!("../../samples/gear-pump-cover.toml"))).unwrap();
+    }
+    for (name, figure) in
+        FIGURES.iter().filter(|(name, _)| names.is_empty() || names.iter().any(|wanted| wanted == name))
+    {
+        println!("\n== {name}");
+        figure(&files);
+    }
+}
+
+/// With the seconds that it took.
+fn timed<T>(work: impl FnOnce() -> T) -> (T, f64) {
+    let began = Instant::now();
+    (work(), began.elapsed().as_secs_f64())
+}

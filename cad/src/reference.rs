@@ -43,6 +43,11 @@ pub fn distances(solid: &Solid, points: &[DVec3]) -> Result<Vec<f64>> {
     points.iter().map(distance).collect()
 }
 
+/// Runs our own parsers of STEP and of the kernel's BREP text.
+pub fn parse(text: &str) -> Result<()> {
+    if text.starts_with("ISO") { crate::import::parse_step(text) } else { crate::brep::Brep::parse(text).map(drop) }
+}
+
 /// Without a child process, so that a panic is the caller's.
 pub fn import_and_build(path: &std::path::Path) -> Result<()> {
     for part in crate::import::import(&crate::import::Request { path: path.into(), ..Default::default() })?.parts {

@@ -29,7 +29,9 @@ pub fn parse<T: DeserializeOwned>(file: &str, text: &str) -> Result<T> {
 /// The one of `known` that `word` is most likely a slip for.
 pub fn nearest<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     let word = word.replace('*', "").to_lowercase();
-    let scored = known.into_iter().map(|name| (strsim::jaro_winkler(&word, &name.to_lowercase()), name));
+    let likeness =
+        |name: &str| if strsim::osa_distance(&word, name) <= 1 { 1.0 } else { strsim::jaro_winkler(&word, name) };
+    let scored = known.into_iter().map(|name| (likeness(&name.to_lowercase()), name));
     scored.filter(|(score, _)| *score > 0.7).max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, name)| name)
 }
 

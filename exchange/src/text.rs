@@ -36,6 +36,11 @@ fn guess(bytes: &[u8]) -> &'static Encoding {
     let paired = sample.windows(2).filter(|pair| !pair[0].is_ascii() && !pair[1].is_ascii()).count();
     let japanese =
         favourite == SHIFT_JIS || sample.iter().filter(|byte| (0x81..0xa0).contains(*byte)).count() * 4 > high;
+    // In "Größe" the pair stands between small letters, where an ideograph would not.
+    let inside_words = sample
+        .windows(4)
+        .filter(|w| w[0].is_ascii_lowercase() && !w[1].is_ascii() && !w[2].is_ascii() && w[3].is_ascii_lowercase());
+    let paired = paired - inside_words.count();
     if favourite == WINDOWS_1252 && paired * 3 < high {
         WINDOWS_1252
     } else if japanese && fits(SHIFT_JIS) {

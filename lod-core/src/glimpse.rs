@@ -45,7 +45,7 @@ impl Glimpse {
             let run = runs.pop().filter(|_| runs.is_empty())?;
             let glimpse =
                 Self { manifest: patch::of_bytes(&[], &manifest_bytes), is_first_run: run == packed.runs[0], run };
-            (glimpse.manifest.len() + glimpse.run.len() <= GLIMPSE_BYTES).then_some(glimpse)
+            (glimpse.bytes() <= GLIMPSE_BYTES).then_some(glimpse)
         };
         (packed.runs[0].len() < GLIMPSE_BYTES).then(|| glimpse(&view)).flatten().or_else(|| {
             let part = &mut view.parts[0];
@@ -64,6 +64,10 @@ impl Glimpse {
             part.about.features.truncate(1);
             glimpse(&view)
         })
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.manifest.len() + self.run.len()
     }
 
     pub fn open(self) -> Result<Packed, FormatError> {

@@ -19,6 +19,7 @@ pub mod tree;
 pub mod view;
 
 mod digest;
+mod placement;
 mod sets;
 
 pub use digest::Digest;

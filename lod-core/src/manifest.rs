@@ -1,8 +1,9 @@
 //! The table of contents of a view: its parts, features, placements, levels and runs.
 
+pub use crate::placement::{Node, Placement, instances};
+
 use crate::geometry::Grid;
 use crate::{Digest, FormatError, text};
-use glam::{DAffine3, DQuat, DVec3};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 
@@ -70,62 +71,6 @@ pub struct Part {
     pub features: Vec<Feature>,
 }
 
-/// A rigid motion.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
-pub struct Placement {
-    /// A quaternion (x, y, z, w) in units of 2^-24.
-    pub rotation: [i32; 4],
-    /// In units of 10 nm.
-    pub translation: [i64; 3],
-}
-
-impl Placement {
-    pub const IDENTITY: Self = Self { rotation: [0, 0, 0, 1 << 24], translation: [0; 3] };
-
-    pub fn new(parent_from_node: DAffine3) -> Self {
-        let (_, rotation, translation) = parent_from_node.to_scale_rotation_translation();
-        let rotation = rotation.normalize().to_array().map(|x| (x * f64::from(1 << 24)).round() as i32);
-        let positive = rotation.iter().rev().find(|&&x| x != 0).is_some_and(|&x| x > 0);
-        Self {
-            rotation: if positive { rotation } else { rotation.map(|x| -x) },
-            translation: translation.to_array().map(|x| (x * 1e5).round() as i64),
-        }
-    }
-
-    pub fn rotation(&self) -> DQuat {
-        let rotation = DQuat::from_array(self.rotation.map(f64::from));
-        if rotation.length() > 0.0 { rotation.normalize() } else { DQuat::IDENTITY }
-    }
-
-    pub fn translation_mm(&self) -> DVec3 {
-        DVec3::from(self.translation.map(|x| x as f64 / 1e5))
-    }
-
-    pub fn affine(&self) -> DAffine3 {
-        DAffine3::from_rotation_translation(self.rotation(), self.translation_mm())
-    }
-}
-
-/// A subassembly, or one placement of a part.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub struct Node {
-    /// Empty when it goes by its part's name.
-    pub name: String,
-    /// An earlier node.
-    pub parent: Option<u32>,
-    pub part: Option<u32>,
-    pub placement: Placement,
-}
-
-/// Each placed part with its `world_from_part`.
-pub fn instances(nodes: &[Node]) -> Vec<(usize, DAffine3)> {
-    let mut world: Vec<DAffine3> = Vec::with_capacity(nodes.len());
-    for node in nodes {
-        world.push(node.parent.map_or(DAffine3::IDENTITY, |parent| world[parent as usize]) * node.placement.affine());
-    }
-    nodes.iter().zip(world).filter_map(|(node, world)| Some((node.part? as usize, world))).collect()
-}
-
 /// The packets of a few features of one part and level, coded and hashed together.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Run {
@@ -140,6 +85,7 @@ pub struct Run {
 pub struct Manifest {
     pub levels: Vec<String>,
     pub parts: Vec<Part>,
+    #[serde(with = "crate::placement::columns")]
     pub nodes: Vec<Node>,
     /// In sending order: a feature's run never comes before those of its dependencies.
     pub runs: Vec<Run>,

@@ -90,7 +90,7 @@ fn dependencies_come_from_the_geometry_and_from_the_script() {
 
 #[test]
 fn the_mesh_keeps_its_tolerance_and_is_no_denser_than_the_kernels() {
-    let ring = "add.revolve = { profile = [[20, 0], { through = [28, 8], to = [20, 16] }, { through = [12, 8], to = [20, 0] }] }";
+    let ring = "add.revolve = { profile = [[20, 0], { through = [28, 8], to = [20, 16] }] }";
     let dome = "add.revolve = { profile = [[0, 0], [30, 0], { through = [24, 18], to = [0, 30] }] }";
     let drilled = ("bore", "hole = { at = [-40, 9, 12], axis = [1, 0, 0], diameter = 8 }");
     for script in [COVER.into(), script(&[("ring", ring)]), script(&[("dome", dome), drilled])] {

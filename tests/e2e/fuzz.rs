@@ -62,7 +62,7 @@ fn the_decoder_refuses_every_prefix_and_survives_every_mutation() {
             skin.mesh();
         }
     }
-    assert!(codec::decode(&[&[1][..], &[0; 4000]].concat(), usize::MAX).is_err());
+    assert!(codec::decode(&to_bytes(&(1u8, vec![0u8; 4000])), usize::MAX).is_err());
 }
 
 #[test]
@@ -108,14 +108,14 @@ fn our_own_parsers_survive_every_mutation() {
         ("glb", written(Format::Glb)),
         ("3mf", model),
     ];
-    let samples = samples.into_iter().chain([
-        ("xc3d", written(Format::Xc3d)),
-        ("stp", tessellated_step().into()),
-        ("stp", referring_step("gone.stp").into()),
-    ]);
-    for (kind, original) in samples.chain([("toml", bracket().into())]) {
-        // What no longer parses as ours goes on to the kernel, which is slow to start.
-        for bytes in mutations(&original, if ["stp", "toml"].contains(&kind) { 150 } else { 600 }) {
+    let brep = crate::support::solid_of(&crate::support::import_script(&tiny).unwrap()).brep.clone();
+    for text in [tessellated_step(), referring_step("gone.stp"), brep] {
+        cad::reference::parse(&text).unwrap();
+        mutations(text.as_bytes(), 2000).for_each(|bytes| _ = cad::reference::parse(&String::from_utf8_lossy(&bytes)));
+    }
+    for (kind, original) in samples.into_iter().chain([("xc3d", written(Format::Xc3d)), ("toml", tiny.clone().into())])
+    {
+        for bytes in mutations(&original, 600) {
             let path = folder.path().join(format!("part.{kind}"));
             std::fs::write(&path, if kind == "3mf" { zipped(&[("3D/3dmodel.model", &bytes)]) } else { bytes }).unwrap();
             _ = cad::reference::import_and_build(&path);

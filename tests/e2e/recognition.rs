@@ -102,8 +102,8 @@ fn an_id_survives_another_order_and_changes_elsewhere() {
 
 #[test]
 fn what_cannot_be_removed_stays_in_the_base_and_cannot_be_hidden() {
-    // Nothing that could be extended would close this bore.
-    let (lab, lens) = (Lab::new(), "add.revolve = { profile = [[5, -3], { through = [14, 0], to = [5, 3] }] }");
+    // Extending the cones to close this bore would make the part far longer.
+    let (lab, lens) = (Lab::new(), "add.revolve = { profile = [[5, -10], [15, 0], [5, 10]] }");
     lab.write("part.stp", step_of(&script(&[("ring", lens)])));
     assert!(
         lab.expect(0, "owner", "inspect part.stp").1.contains("stay in the base or in another feature: \"Hole Ø10\"")

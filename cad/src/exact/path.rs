@@ -26,7 +26,9 @@ impl Circle {
     }
 
     fn outward(&self, point: DVec3) -> DVec3 {
-        (point - self.centre).reject_from_normalized(self.axis).normalize_or(self.axis.any_orthonormal_vector())
+        // On the axis, what is left is rounding noise, which may point anywhere.
+        let across = (point - self.centre).reject_from_normalized(self.axis);
+        if across.length() > 1e-7 { across.normalize() } else { self.axis.any_orthonormal_vector() }
     }
 
     /// The angle from `from` round to `to`, in `0..TAU`.

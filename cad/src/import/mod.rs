@@ -6,6 +6,8 @@ mod script;
 mod solids;
 mod step;
 
+pub(crate) use step::parse as parse_step;
+
 use crate::source::{Body, Source};
 use crate::{Result, fail, settings};
 use exchange::file::Archive;

@@ -5,7 +5,12 @@ use lod_core::mesh::Mesh;
 
 /// Each closed object is a part. Groups that only close together, as the faces of a solid do, are one part.
 pub fn obj(bytes: &[u8], name: &str, unit_mm: f64) -> Result<Model> {
-    let text = text::decode(bytes, None);
+    // Materials are in another file, which is not read.
+    let text: String = text::decode(bytes, None)
+        .replace("\\\n", " ")
+        .split_inclusive('\n')
+        .filter(|line| !line.starts_with("mtllib") && !line.starts_with("usemtl"))
+        .collect();
     let options =
         tobj::LoadOptions { triangulate: true, ignore_points: true, ignore_lines: true, ..Default::default() };
     let no_materials = |_: &std::path::Path| Err(tobj::LoadError::OpenFileFailed);

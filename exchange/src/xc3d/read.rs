@@ -1,6 +1,6 @@
 use crate::xml::Element;
 use crate::{Error, Result, colour, fail};
-use glam::DVec3;
+use glam::{DAffine3, DQuat, DVec3, DVec4};
 use lod_core::geometry::{Direction, Edge, Face, Facets, Grid, Host, Patch, Point, Shape, Surface, snap_point, vector};
 use lod_core::manifest::{Attributes, Feature, Kind, Node, Part, Placement};
 use lod_core::text::plain;
@@ -86,14 +86,13 @@ fn below(element: &Element, key: &str, count: usize) -> Result<Option<u32>> {
 }
 
 fn node(element: &Element, index: usize, parts: usize) -> Result<Node> {
-    let mut placement = Placement::IDENTITY;
-    if element.get("rotation").is_some() {
-        placement.rotation =
-            reals(element, "rotation")?.map(|x| (x.clamp(-1.0, 1.0) * f64::from(1 << 24)).round() as i32);
-    }
-    if element.get("translation").is_some() {
-        placement.translation = reals(element, "translation")?.map(|x| (x * 1e5).round() as i64);
-    }
+    let rotation = element.get("rotation").map(|_| reals(element, "rotation")).transpose()?.map(DVec4::from);
+    let translation =
+        element.get("translation").map(|_| reals(element, "translation")).transpose()?.unwrap_or_default();
+    let rotation = DQuat::from_vec4(
+        rotation.unwrap_or(DVec4::W).try_normalize().ok_or_else(|| Error("a rotation is all zeros".into()))?,
+    );
+    let placement = Placement::new(DAffine3::from_rotation_translation(rotation, translation.into()));
     Ok(Node {
         name: name(element).unwrap_or_default(),
         parent: below(element, "parent", index)?,

@@ -16,7 +16,7 @@ pub fn write(view: &View) -> Vec<u8> {
 fn node(node: &Node) -> Element {
     let element =
         Element::new("node").with("name", &node.name).with_some("parent", node.parent).with_some("part", node.part);
-    let rotation = node.placement.rotation.map(|x| f64::from(x) / f64::from(1 << 24));
+    let rotation = node.placement.rotation().to_array();
     element.with("rotation", spaced(rotation)).with("translation", spaced(node.placement.translation_mm().to_array()))
 }
 

@@ -54,21 +54,13 @@ pub(super) struct Coder<'a> {
 }
 
 impl<'a> Coder<'a> {
-    pub fn encoder(first_byte: u8) -> Self {
-        Self {
-            low: 0,
-            high: u32::MAX,
-            input: None,
-            window: 0,
-            read: 0,
-            output: vec![first_byte],
-            odds: HashMap::default(),
-        }
+    pub fn encoder() -> Self {
+        Self { low: 0, high: u32::MAX, input: None, window: 0, read: 0, output: Vec::new(), odds: HashMap::default() }
     }
 
     pub fn decoder(input: &'a [u8]) -> Self {
         let window = (0..4).fold(0, |window, i| window << 8 | u32::from(input.get(i).copied().unwrap_or(0)));
-        Self { input: Some(input), window, read: 4, ..Self::encoder(0) }
+        Self { input: Some(input), window, read: 4, ..Self::encoder() }
     }
 
     pub fn finish(mut self) -> Vec<u8> {

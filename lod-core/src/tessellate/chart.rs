@@ -44,6 +44,29 @@ enum Map {
     Patch(PatchChart),
 }
 
+/// A direction from a sphere's centre whose opposite lies outside the region, so that the region's map is bounded.
+fn opposite_a_gap(centre: DVec3, rings: &[Vec<DVec3>]) -> DVec3 {
+    let facing =
+        |ring: &Vec<DVec3>| -> DVec3 { ring.windows(2).map(|pair| (pair[0] - ring[0]).cross(pair[1] - ring[0])).sum() };
+    let z = rings
+        .iter()
+        .map(facing)
+        .max_by(|a, b| a.length().total_cmp(&b.length()))
+        .unwrap_or(DVec3::Z)
+        .normalize_or(DVec3::Z);
+    let is_bounded = |&z: &DVec3| {
+        let mapped = |point: DVec3| {
+            let d = (point - centre).normalize_or(z);
+            d.reject_from_normalized(z) / (1.0 + d.dot(z)).max(1e-6)
+        };
+        let sides = rings.iter().flat_map(|ring| ring.iter().zip(ring.iter().cycle().skip(1)));
+        sides.map(|(&a, &b)| mapped(a).cross(mapped(b)).dot(z)).sum::<f64>() > 0.0
+    };
+    // Behind the largest loop is nearly always a gap, but the two lids of a hole lie behind each other.
+    let (x, y) = z.any_orthonormal_pair();
+    [z, x, y, -x, -y].into_iter().find(is_bounded).unwrap_or(z)
+}
+
 impl Chart {
     pub fn new(shape: &Shape, rings: &[Vec<DVec3>], sag: f64) -> Self {
         let bounds: Bounds = rings.iter().flatten().copied().collect();
@@ -67,22 +90,17 @@ impl Chart {
                 ruled(vector(foot), axis.frame(), radius.into(), f64::from(slope) / SLOPE_ONE)
             }
             Shape::Sphere { centre, radius } => {
-                // Projecting from behind the largest loop puts the point at infinity outside the region.
-                let area = |ring: &Vec<DVec3>| -> DVec3 {
-                    ring.windows(2).map(|pair| (pair[0] - ring[0]).cross(pair[1] - ring[0])).sum()
-                };
-                let largest = rings.iter().map(area).max_by(|a, b| a.length().total_cmp(&b.length()));
-                let z = largest.unwrap_or(DVec3::Z).normalize_or(DVec3::Z);
+                let z = opposite_a_gap(vector(centre), rings);
                 let (x, radius) = (z.any_orthonormal_vector(), f64::from(radius).max(1.0));
-                let rings = around(radius, sag / 4.0, MAX_TURN) as usize / 2;
+                let rings = around(radius, sag / 2.2, MAX_TURN) as usize / 2;
                 chart(vector(centre), [x, z.cross(x), z], Map::Sphere { radius, rings })
             }
             Shape::Torus { centre, axis, major, minor } => {
                 let (major, minor) = (f64::from(major), f64::from(minor).max(1.0));
-                let cells = around(minor, sag / 4.0, MAX_INNER_TURN);
+                let cells = around(minor, sag / 2.2, MAX_INNER_TURN);
                 let pole = (major <= minor + 1.0).then(|| libm::acos((-major / minor).clamp(-1.0, 1.0)) / TAU * cells);
                 Self {
-                    period: [Some(around(major + minor, sag / 1.5, MAX_TURN)), pole.is_none().then_some(cells)],
+                    period: [Some(around(major + minor, sag / 2.0, MAX_TURN)), pole.is_none().then_some(cells)],
                     poles: [[pole.map(|v| -v), pole], [None; 2]],
                     ..chart(vector(centre), axis.frame(), Map::Torus { major, minor, cells })
                 }

@@ -101,12 +101,12 @@ impl<'a, Sink: FnMut(Event)> Receiver<'a, Sink> {
 
     /// Returns whether its run is the first of the view to come.
     pub fn take_glimpse(&mut self, glimpse: Glimpse) -> Result<bool> {
-        let (is_first_run, packed) = (glimpse.is_first_run, glimpse.open()?);
+        let (is_first_run, bytes, packed) = (glimpse.is_first_run, glimpse.bytes(), glimpse.open()?);
         if is_first_run {
             self.cache.put(&packed.runs[0])?;
             self.progress.packets_received += u64::from(packed.manifest.runs[0].packets);
         }
-        self.count("server", packed.runs[0].len(), 0);
+        self.count("server", bytes, 0);
         (self.sink)(Event::Glimpse(packed.into()));
         Ok(is_first_run)
     }

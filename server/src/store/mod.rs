@@ -4,6 +4,7 @@ mod access;
 mod audit;
 mod files;
 mod revisions;
+mod schema;
 mod upkeep;
 
 pub use access::{Access, Invitation};
@@ -15,9 +16,6 @@ use crate::{Result, refuse};
 use rusqlite::{Connection, TransactionBehavior};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, SystemTime};
-
-/// Each one takes the database from the version before it to its own, counted from 1.
-const MIGRATIONS: [&str; 1] = [include_str!("schema-1.sql")];
 
 pub struct Store {
     db: Connection,
@@ -45,7 +43,7 @@ impl Store {
         db.busy_timeout(Duration::from_secs(30))?;
         db.execute_batch("PRAGMA journal_mode = WAL; PRAGMA foreign_keys = ON;")?;
         let version: u32 = db.pragma_query_value(None, "user_version", |row| row.get(0))?;
-        let Some(pending) = MIGRATIONS.get(version as usize..) else {
+        let Some(pending) = schema::MIGRATIONS.get(version as usize..) else {
             return refuse(format!(
                 "the store has format version {version}, which this Switchface cannot read: upgrade it"
             ));

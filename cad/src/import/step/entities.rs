@@ -123,6 +123,12 @@ impl<'a> Entities<'a> {
         Some(self.masked.restore(value.word()?)).filter(|string| !string.is_empty())
     }
 
+    /// The kernel can hang on these.
+    pub fn unbalanced(&self) -> Option<u64> {
+        let count = |record: &str, bracket: u8| record.bytes().filter(|&byte| byte == bracket).count();
+        self.records.iter().find(|(_, record)| count(record, b'(') != count(record, b')')).map(|(&id, _)| id)
+    }
+
     /// The kernel skips in silence a face that refers to nothing.
     pub fn missing_geometry(&self) -> Option<u64> {
         let kinds = [

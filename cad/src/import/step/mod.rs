@@ -57,10 +57,26 @@ pub(super) fn read_zipped(mut archive: Archive, encoding: Option<&'static Encodi
     }
 }
 
+/// All the reading that is done without the kernel.
+pub(crate) fn parse(text: &str) -> Result<()> {
+    let masked = Masked::new(text)?;
+    let entities = Entities::new(&masked);
+    let products = Products::new(&entities);
+    _ = (entities.unbalanced(), entities.missing_geometry(), products.is_beyond_kernel());
+    for root in products.roots() {
+        products.components(root);
+        tessellated::add(&products, root, &products.name(root).unwrap_or_default(), &mut Source::default())?;
+    }
+    Ok(())
+}
+
 impl Reader {
     fn file(&mut self, path: &Path, bytes: &[u8], depth: usize) -> Result<()> {
         let masked = Masked::new(&exchange::text::decode(bytes, self.encoding))?;
         let (entities, name) = (Entities::new(&masked), super::stem(path));
+        if let Some(entity) = entities.unbalanced() {
+            return fail(format!("it is damaged: the brackets of #{entity} do not match"));
+        }
         if let Some(missing) = entities.missing_geometry() {
             return fail(format!("it is damaged: #{missing} is used but is not there"));
         }

@@ -43,7 +43,7 @@ impl Masked {
 
     fn push_string(&mut self, written: &str) {
         self.text.push('\'');
-        if written.is_ascii() && !written.contains(['\\', '\'', '~', ';', '#']) {
+        if written.is_ascii() && !written.contains(['\\', '\'', '~', ';', '#', '(', ')']) {
             self.text.push_str(written);
         } else {
             self.text.push_str(&format!("{MARK}{}{MARK}", self.strings.len()));

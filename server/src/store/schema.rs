@@ -1,3 +1,9 @@
+//! The tables.
+
+/// Each one takes the database from the version before it to its own, counted from 1.
+pub(super) const MIGRATIONS: [&str; 1] = [VERSION_1];
+
+const VERSION_1: &str = "
 CREATE TABLE revisions (
     model TEXT NOT NULL,
     number INTEGER NOT NULL,
@@ -53,3 +59,4 @@ CREATE TABLE refusals (
     host TEXT NOT NULL,
     reason TEXT NOT NULL
 ) STRICT;
+";

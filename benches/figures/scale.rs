@@ -1,0 +1,146 @@
+//! Many holes, many placements and many clients.
+
+use crate::subject::Subject;
+use crate::support::lab::Lab;
+use crate::support::{PROGRAM, step_of};
+use crate::timed;
+use net::client::{State, Transfer, Until};
+use std::path::PathBuf;
+use std::time::Duration;
+
+/// Publishes a file. Returns the seconds, the most megabytes in any one process, and the bytes of the view.
+fn measure(name: &str, text: &str) -> (f64, f64, u64) {
+    let lab = Lab::new();
+    lab.write(name, text);
+    let words = ["-f", "%M", "-o", "memory", PROGRAM, "publish", name, "--name", "m", "--home", "owner", "--json"];
+    let (output, seconds) = timed(|| {
+        std::process::Command::new("time").args(words).current_dir(lab.path("")).output().expect("install time")
+    });
+    let said: serde_json::Value = serde_json::from_slice(&output.stdout).unwrap();
+    assert_eq!(said["warnings"], serde_json::json!([]), "{said}");
+    let kilobytes: f64 = String::from_utf8(lab.read("memory")).unwrap().trim().parse().unwrap();
+    (seconds, kilobytes / 1e3, said["roles"]["full"]["bytes"].as_u64().unwrap())
+}
+
+pub fn holes(_: &[PathBuf]) {
+    let [few, many] = [(10, 10), (40, 25)].map(|(columns, rows)| {
+        let features = [
+            format!("add.box = {{ size = [{}, {}, 5] }}", columns * 10, rows * 10),
+            "hole = { at = [5, 5, 5], diameter = 4 }".into(),
+            format!("linear = {{ of = \"1\", step = [10, 0, 0], count = {columns} }}"),
+            format!("linear = {{ of = \"1\", step = [0, 10, 0], count = {rows} }}"),
+            format!("linear = {{ of = \"2\", step = [0, 10, 0], count = {rows} }}"),
+        ];
+        let script: String = features
+            .iter()
+            .enumerate()
+            .map(|(id, operation)| format!("[[feature]]\nid = \"{id}\"\n{operation}\n"))
+            .collect();
+        let (seconds, megabytes, bytes) = measure("plate.stp", &step_of(&script));
+        println!("{:5} holes: {seconds:.2} s, {megabytes:.0} MB, {bytes} bytes", columns * rows);
+        (seconds, megabytes)
+    });
+    println!("ten times the holes: {:.1} times the time, {:.1} times the memory", many.0 / few.0, many.1 / few.1);
+}
+
+pub fn assembly(_: &[PathBuf]) {
+    let part = |i| {
+        format!(
+            "[[part]]\nname = \"p{i}\"\n[[feature]]\nid = \"a\"\npart = \"p{i}\"\nadd.box = {{ size = [{}, 20, 10] }}\n\
+             [[feature]]\nid = \"b\"\npart = \"p{i}\"\nhole = {{ at = [10, 10, 10], diameter = 6 }}\n",
+            20 + i
+        )
+    };
+    let (parts, mut rng) = ((0..200).map(part).collect::<String>(), fastrand::Rng::with_seed(1));
+    let bare = measure("once.toml", &parts).2;
+    for (name, square) in [("square to the axes, on a 0.1 mm grid", true), ("at any angle and position", false)] {
+        let place = |i| {
+            let [x, y, z] =
+                [(); 3].map(|()| if square { f64::from(rng.u16(..20_000)) / 10.0 } else { rng.f64() * 2000.0 });
+            let (axis, angle) = if square {
+                ([0.0, 0.0, 1.0], f64::from(rng.u8(..4)) * 90.0)
+            } else {
+                ([(); 3].map(|()| rng.f64() - 0.5), rng.f64() * 360.0)
+            };
+            format!(
+                "[[place]]\npart = \"p{}\"\nat = [{x:?}, {y:?}, {z:?}]\naxis = {axis:?}\nangle = {angle:?}\n",
+                if i < 200 { i } else { rng.usize(..200) }
+            )
+        };
+        let (seconds, megabytes, bytes) =
+            measure("many.toml", &(parts.clone() + &(0..10_000).map(place).collect::<String>()));
+        println!("{name}: {seconds:.1} s, {megabytes:.0} MB, {:.1} bytes a placement", (bytes - bare) as f64 / 9800.0);
+    }
+}
+
+/// Every client stays connected until the last has finished, beside one that asks for much and reads nothing.
+pub fn crowd(files: &[PathBuf]) {
+    let subject = Subject::new(files.iter().max_by_key(|file| file.metadata().unwrap().len()).unwrap());
+    let (store, lab) = (server::store::Store::open(&subject.lab.path("owner")).unwrap(), &subject.lab);
+    let template: net::link::Link = lab.invite("user", "full", subject.address).parse().unwrap();
+    for clients in [1, 1000] {
+        let links: Vec<_> = (0..clients)
+            .map(|_| net::link::Link { secret: store.invite("m", "full", "user", None).unwrap(), ..template.clone() })
+            .collect();
+        let (done, all_done) = (std::cell::Cell::new(0), tokio::sync::watch::Sender::new(Default::default()));
+        let all_done = std::cell::RefCell::new(Some(all_done));
+        let client = async |(index, link): (usize, &net::link::Link)| {
+            let (cache, endpoint) = (
+                net::cache::Cache::open(&lab.path(&format!("{clients}-{index}"))).unwrap(),
+                net::endpoint::Endpoint::new(&net::key::Identity::generate()),
+            );
+            let (wish, mut complete) = (all_done.borrow().as_ref().unwrap().subscribe(), false);
+            let note = |event| {
+                if matches!(event, net::client::Event::Progress(progress) if progress.state == State::Complete)
+                    && !std::mem::replace(&mut complete, true)
+                {
+                    done.set(done.get() + 1);
+                    all_done.borrow_mut().take_if(|_| done.get() == clients);
+                }
+            };
+            let transfer =
+                Transfer { cache: &cache, link, back: 0, wish, until: Until::Dropped, cache_limit_bytes: u64::MAX };
+            transfer.run(|| endpoint.open(&link.address, link.server), note).await.unwrap();
+        };
+        let (runtime, everyone) =
+            (tokio::runtime::Runtime::new().unwrap(), futures::future::join_all(links.iter().enumerate().map(client)));
+        let _stalled = runtime.block_on(stalled(&store, &template));
+        let seconds = timed(|| {
+            runtime.block_on(async { tokio::time::timeout(Duration::from_secs(300), everyone).await.unwrap() })
+        })
+        .1;
+        let status = std::fs::read_to_string(format!("/proc/{}/status", subject.server.0.id())).unwrap();
+        let kilobytes: f64 = status.split_once("VmHWM:").unwrap().1.split_whitespace().next().unwrap().parse().unwrap();
+        println!(
+            "{} of {clients} clients got {} in {seconds:.2} s; the server's peak is {:.0} MB",
+            done.get(),
+            subject.name,
+            kilobytes / 1e3
+        );
+    }
+}
+
+async fn stalled(
+    store: &server::store::Store,
+    template: &net::link::Link,
+) -> (net::endpoint::Endpoint, net::endpoint::Stream) {
+    use lod_core::message::{FromClient, Request};
+    let endpoint = net::endpoint::Endpoint::new(&net::key::Identity::generate());
+    let mut stream = endpoint.open(&template.address, template.server).await.unwrap();
+    // Each change of link makes the server send the whole view again, until the stream's window is full.
+    let secrets = [(); 2].map(|()| store.invite("m", "full", "stalled", None).unwrap());
+    for secret in secrets.into_iter().cycle().take(400) {
+        let request = Request {
+            secret,
+            back: 0,
+            want: Default::default(),
+            first: Vec::new(),
+            held: Vec::new(),
+            unfinished: None,
+            cold: true,
+        };
+        net::frame::send(&mut stream, &FromClient::Request(request)).await.unwrap();
+        tokio::time::sleep(Duration::from_millis(2)).await;
+    }
+    (endpoint, stream)
+}

@@ -1,0 +1,91 @@
+//! One published part, the same mesh in the formats that it is compared with, and a client that keeps time.
+
+use crate::support::lab::{Lab, Running};
+use crate::support::wire::Wire;
+use lod_core::view::Packed;
+use net::client::{Event, State, Transfer, Until, Wish};
+use std::io::Write;
+use std::net::SocketAddr;
+use std::path::Path;
+use std::process::Command;
+use std::time::{Duration, Instant};
+
+pub struct Subject {
+    pub name: String,
+    pub lab: Lab,
+    pub packed: Packed,
+    pub address: SocketAddr,
+    /// The bytes of Draco, gltfpack and gzipped STEP.
+    pub rivals: [usize; 3],
+    pub server: Running,
+}
+
+pub const RIVALS: [&str; 3] = ["Draco", "gltfpack", "gzipped STEP"];
+
+/// Returns what it printed.
+pub fn tool(lab: &Lab, line: &str) -> String {
+    let mut words = line.split(' ');
+    let output = Command::new(words.next().unwrap()).args(words).current_dir(lab.path("")).output();
+    String::from_utf8(
+        output.ok().filter(|output| output.status.success()).expect("install draco, gltfpack and time").stdout,
+    )
+    .unwrap()
+}
+
+fn gzipped(bytes: &[u8]) -> usize {
+    let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::best());
+    encoder.write_all(bytes).and_then(|()| encoder.finish()).unwrap().len()
+}
+
+/// Something that a client saw: when, and after how many bytes on the wire.
+pub struct Seen {
+    pub event: Event,
+    pub seconds: f64,
+    pub wire_bytes: u64,
+}
+
+impl Subject {
+    pub fn new(file: &Path) -> Self {
+        let lab = Lab::new();
+        lab.write("part.stp", std::fs::read(file).unwrap());
+        for words in
+            ["publish part.stp --name m", "preview m --role full --out m.obj", "preview m --role full --out m.glb"]
+        {
+            lab.run("owner", words);
+        }
+        tool(&lab, "draco_encoder -i m.obj -o m.drc -qp 14 -qn 8 -cl 10");
+        tool(&lab, "gltfpack -i m.glb -o packed.glb -cc");
+        let rivals = [lab.read("m.drc").len(), gzipped(&lab.read("packed.glb")), gzipped(&lab.read("part.stp"))];
+        let store = server::store::Store::open(&lab.path("owner")).unwrap();
+        let (packed, (server, address)) = (store.pack(store.latest("m").unwrap().views["full"]).unwrap(), lab.serve());
+        Self { name: file.file_stem().unwrap().to_string_lossy().into(), lab, packed, address, rivals, server }
+    }
+
+    /// A fetch with an empty cache. Also returns the bytes that the server had sent by the end of the handshake.
+    pub fn fetch(&self, wire: &Wire, level: Option<&str>) -> (Vec<Seen>, u64) {
+        let (home, link): (_, net::link::Link) =
+            (tempfile::tempdir().unwrap(), self.lab.invite("user", "full", wire.address).parse().unwrap());
+        let (cache, mut seen, handshake) =
+            (net::cache::Cache::open(home.path()).unwrap(), Vec::new(), std::cell::OnceCell::new());
+        let wish = Wish {
+            want: lod_core::plan::Want { level: level.map(String::from), features: Vec::new() },
+            first: Vec::new(),
+        };
+        tokio::runtime::Builder::new_current_thread().enable_all().build().unwrap().block_on(async {
+            let (endpoint, began) = (net::endpoint::Endpoint::new(&net::key::Identity::generate()), Instant::now());
+            let connect =
+                async || endpoint.open(&link.address, link.server).await.inspect(|_| _ = handshake.set(wire.down()));
+            let (wish, until) = (tokio::sync::watch::channel(wish).1, Until::CompleteOr(Duration::from_secs(60)));
+            let transfer = Transfer { cache: &cache, link: &link, back: 0, wish, until, cache_limit_bytes: u64::MAX };
+            let note =
+                |event| seen.push(Seen { event, seconds: began.elapsed().as_secs_f64(), wire_bytes: wire.down() });
+            assert_eq!(transfer.run(connect, note).await.unwrap().state, State::Complete);
+        });
+        (seen, handshake.into_inner().unwrap())
+    }
+}
+
+/// The events that add to the picture.
+pub fn solids(seen: &[Seen]) -> impl DoubleEndedIterator<Item = &Seen> {
+    seen.iter().filter(|seen| matches!(seen.event, Event::Glimpse(_) | Event::Run(..)))
+}
