@@ -31,6 +31,8 @@ pub enum Command {
     /// Open a link, or a file of your own, in the window
     #[cfg(feature = "viewer")]
     View(crate::window::View),
+    /// Serve what you hold of a link's model to entitled peers
+    Seed(crate::sharing::Seed),
     /// Print completions for a shell
     Completions { shell: clap_complete::Shell },
 }
@@ -62,11 +64,14 @@ pub struct Transfer {
     /// Trim the cache to this size afterwards
     #[arg(long, value_name = "MB", default_value = "1024", env = "SWITCHFACE_CACHE_MB")]
     pub cache_limit: u32,
+    /// One more peer to ask; with its name, in place of the address that it announces
+    #[arg(long, value_name = "[NAME=]HOST:PORT")]
+    pub peer: Vec<net::peers::Hint>,
 }
 
 impl Default for Transfer {
     fn default() -> Self {
-        Self { earlier: 0, timeout: 30.0, cache_limit: 1024 }
+        Self { earlier: 0, timeout: 30.0, cache_limit: 1024, peer: Vec::new() }
     }
 }
 
@@ -78,6 +83,9 @@ pub struct Fetch {
     /// A .glb, .obj, .stl, .3mf or .xc3d file
     #[arg(long, value_name = "FILE")]
     pub out: Option<PathBuf>,
+    /// Print the tree of peers, and the route of each feature
+    #[arg(long)]
+    pub plan: bool,
     #[command(flatten)]
     pub transfer: Transfer,
 }

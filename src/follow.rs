@@ -8,14 +8,33 @@ use net::link::Link;
 use std::path::Path;
 use viewer::{Ask, Feed, Setup, Status, Update};
 
-pub fn follow(home: &Path, link: &Link, want: Want, setup: &Setup, options: &crate::arguments::Transfer) -> Result<()> {
+pub fn follow(
+    home: &Path,
+    link: &Link,
+    want: Want,
+    setup: &Setup,
+    options: &crate::arguments::Transfer,
+    sharing: Option<crate::sharing::Sharing>,
+) -> Result<()> {
     let (sender, updates) = std::sync::mpsc::channel();
     let (wishes, wish) = tokio::sync::watch::channel(Wish { want: want.clone(), first: Vec::new() });
     let (home, link, options) = (home.to_owned(), link.clone(), options.clone());
     let transfer = std::thread::spawn(move || {
-        if let Err(error) =
-            client::transfer(&home, &link, wish, Until::Dropped, &options, |event| _ = sender.send(update(event)))
-        {
+        let work = async {
+            let client = client::Client::new(&home, &link, &options)?;
+            // Whatever keeps this client from sharing, it can still look.
+            let started =
+                futures::future::OptionFuture::from(sharing.as_ref().map(|sharing| sharing.start(&client, true))).await;
+            let share = started.and_then(|started| {
+                started.inspect_err(|error| _ = sender.send(Update::Notice(error.to_string()))).ok()
+            });
+            client
+                .transfer(wish, Until::Dropped, share.as_ref().map(|(_, share, _)| &**share), |event| {
+                    _ = sender.send(update(event))
+                })
+                .await
+        };
+        if let Err(error) = client::runtime().and_then(|runtime| runtime.block_on(work)) {
             _ = sender.send(Update::Fatal(format!("{error:#}")));
         }
     });
@@ -37,6 +56,7 @@ fn update(event: Event) -> Update {
     match event {
         Event::Glimpse(packed) => Update::Glimpse(packed),
         Event::View(_, manifest) => Update::View(manifest),
+        Event::Route(index, route) => Update::Route(index, route),
         Event::Run(index, bytes) => Update::Run(index, bytes),
         Event::Progress(progress) => Update::Status(Status {
             link: match progress.state {
@@ -47,6 +67,7 @@ fn update(event: Event) -> Update {
             },
             held_bytes: progress.held_bytes,
             needed_bytes: progress.needed_bytes,
+            tree: progress.tree.iter().map(|hop| format!("{} to {}: {} bytes", hop.from, hop.to, hop.bytes)).collect(),
             sources: progress.sources.into_iter().collect(),
         }),
     }

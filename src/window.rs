@@ -34,6 +34,11 @@ pub struct View {
     size: [u32; 2],
     #[command(flatten)]
     transfer: Transfer,
+    /// Serve what you hold to entitled peers while the window is open
+    #[arg(long, conflicts_with = "screenshot", help_heading = "For sharing")]
+    share: bool,
+    #[command(flatten, next_help_heading = "For sharing")]
+    sharing: crate::sharing::Sharing,
     #[cfg(feature = "server")]
     #[command(flatten, next_help_heading = "For a file")]
     pub local: crate::owner::Local,
@@ -93,10 +98,17 @@ pub fn view(context: &Context, view: &View) -> Result<Outcome> {
     }
     let link = view.source.parse()?;
     let Some(path) = &view.screenshot else {
-        crate::follow::follow(&context.home, &link, view.wanted.want(), &view.setup(), &view.transfer)?;
+        crate::follow::follow(
+            &context.home,
+            &link,
+            view.wanted.want(),
+            &view.setup(),
+            &view.transfer,
+            view.share.then(|| view.sharing.clone()),
+        )?;
         return Ok(Outcome::Done);
     };
     let mut fetched = client::get(&context.home, &link, &view.wanted.want(), &view.transfer)?;
     output::write(path, &viewer::screenshot(&mut fetched.scene, &view.setup())?)?;
-    fetched.report(context, Some(path))
+    fetched.report(context, Some(path), false)
 }

@@ -6,6 +6,7 @@ mod support;
 
 mod link;
 mod parts;
+mod peers;
 mod plot;
 mod scale;
 mod subject;
@@ -15,7 +16,7 @@ use std::time::Instant;
 
 type Figure = fn(&[PathBuf]);
 
-const FIGURES: [(&str, Figure); 9] = [
+const FIGURES: [(&str, Figure); 11] = [
     ("bytes", parts::bytes),
     ("tolerance", parts::tolerance),
     ("decode", parts::decode),
@@ -25,9 +26,17 @@ const FIGURES: [(&str, Figure); 9] = [
     ("holes", scale::holes),
     ("assembly", scale::assembly),
     ("crowd", scale::crowd),
+    ("plans", peers::simulated),
+    ("peers", peers::real),
 ];
 
 fn main() {
+    tracing_subscriber::fmt()
+        .with_env_filter(tracing_subscriber::EnvFilter::from_env("SWITCHFACE_LOG"))
+        .without_time()
+        .with_target(false)
+        .with_ansi(false)
+        .init();
     let arguments = std::env::args().skip(1).filter(|argument| argument != "--bench");
     let (names, files): (Vec<_>, Vec<_>) =
         arguments.partition(|argument| FIGURES.iter().any(|(name, _)| name == argument));

@@ -19,7 +19,7 @@ pub fn bytes(files: &[PathBuf]) {
             *sum += wire.down();
             let counts = seen.iter().map_while(|seen| match &seen.event {
                 Event::Progress(progress) => Some(progress.sources.values().sum()),
-                Event::View(..) => Some(0),
+                Event::View(..) | Event::Route(..) => Some(0),
                 Event::Glimpse(_) | Event::Run(..) => None,
             });
             first = counts.fold(first, u64::max);

@@ -98,8 +98,7 @@ pub fn crowd(files: &[PathBuf]) {
                     all_done.borrow_mut().take_if(|_| done.get() == clients);
                 }
             };
-            let transfer =
-                Transfer { cache: &cache, link, back: 0, wish, until: Until::Dropped, cache_limit_bytes: u64::MAX };
+            let transfer = Transfer { wish, ..net::client::Transfer::new(&cache, link, Until::Dropped) };
             transfer.run(|| endpoint.open(&link.address, link.server), note).await.unwrap();
         };
         let (runtime, everyone) =
@@ -138,6 +137,7 @@ async fn stalled(
             held: Vec::new(),
             unfinished: None,
             cold: true,
+            peers: false,
         };
         net::frame::send(&mut stream, &FromClient::Request(request)).await.unwrap();
         tokio::time::sleep(Duration::from_millis(2)).await;

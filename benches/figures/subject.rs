@@ -76,7 +76,7 @@ impl Subject {
             let connect =
                 async || endpoint.open(&link.address, link.server).await.inspect(|_| _ = handshake.set(wire.down()));
             let (wish, until) = (tokio::sync::watch::channel(wish).1, Until::CompleteOr(Duration::from_secs(60)));
-            let transfer = Transfer { cache: &cache, link: &link, back: 0, wish, until, cache_limit_bytes: u64::MAX };
+            let transfer = Transfer { wish, ..net::client::Transfer::new(&cache, &link, until) };
             let note =
                 |event| seen.push(Seen { event, seconds: began.elapsed().as_secs_f64(), wire_bytes: wire.down() });
             assert_eq!(transfer.run(connect, note).await.unwrap().state, State::Complete);

@@ -10,6 +10,7 @@ pub mod manifest;
 pub mod mesh;
 pub mod message;
 pub mod patch;
+pub mod peers;
 pub mod plan;
 pub mod scene;
 pub mod space;

@@ -1,6 +1,7 @@
 //! What client and server say to each other. docs/protocol.md describes the conversation.
 
 use crate::glimpse::Glimpse;
+use crate::peers::{Key, Pass, Ticket};
 use crate::plan::{FeatureRef, Unknown, Want};
 use crate::{Digest, FormatError};
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
@@ -57,6 +58,16 @@ pub struct Request {
     pub unfinished: Option<(Digest, u32)>,
     /// The cache is empty, so runs may follow the manifest without waiting for its holdings.
     pub cold: bool,
+    /// The client can be referred to its peers.
+    pub peers: bool,
+}
+
+/// A sharer's word on where it is and what it holds.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Registration {
+    pub secret: Secret,
+    pub addresses: Vec<std::net::SocketAddr>,
+    pub holdings: Option<Holdings>,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
@@ -64,6 +75,11 @@ pub enum FromClient {
     Request(Request),
     /// This run has been verified and kept.
     Acknowledge(u32),
+    Register(Registration),
+    /// Join this stream to a registered peer.
+    Relay(Ticket, Key),
+    /// This stream is the answer to a call.
+    Answer(u64),
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
@@ -96,6 +112,12 @@ pub enum FromServer {
     /// A sign of life.
     Idle,
     Refused(Refusal),
+    /// With `true`, the client is referred to its peers, and this stream goes on as one to a peer.
+    Pass(Box<Pass>, bool),
+    /// The serials of tickets that have been revoked and have not yet expired.
+    Revoked(std::collections::BTreeSet<u64>),
+    /// A peer wants to be relayed here.
+    Call(u64),
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, thiserror::Error)]
@@ -108,6 +130,8 @@ pub enum Refusal {
     Unknown(Unknown),
     #[error("the server cannot use its store; tell its owner")]
     Store,
+    #[error("this model may not be shared with peers; its owner can allow that with peers = true")]
+    NoPeers,
 }
 
 pub fn to_bytes(message: &impl Serialize) -> Vec<u8> {

@@ -5,7 +5,11 @@
 use crate::Result;
 use crate::home::{at, create_folder};
 use crate::link::Link;
+use crate::peers::ticket::is_sealed;
 use lod_core::Digest;
+use lod_core::message::{from_bytes, to_bytes};
+use lod_core::peers::Pass;
+use std::collections::BTreeSet;
 use std::fs::{self, File};
 use std::io::{Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
@@ -49,6 +53,10 @@ impl Cache {
         Some(bytes)
     }
 
+    pub(crate) fn has(&self, digest: Digest) -> bool {
+        self.path(digest).exists()
+    }
+
     pub(crate) fn is_empty(&self) -> bool {
         fs::read_dir(&self.blobs).is_ok_and(|entries| entries.flatten().all(|entry| entry.path().extension().is_some()))
     }
@@ -75,7 +83,36 @@ impl Cache {
 
     /// `back` counts the role's views before the latest.
     pub(crate) fn shelf(&self, link: &Link, back: u32) -> Shelf {
-        Shelf(self.links.join(link.digest().to_string()).join(format!("views-{back}")))
+        Shelf(self.of_link(link, &format!("views-{back}")))
+    }
+
+    fn of_link(&self, link: &Link, name: &str) -> PathBuf {
+        self.links.join(link.digest().to_string()).join(name)
+    }
+
+    /// The last one that the server gave, if its seal holds.
+    pub fn pass(&self, link: &Link) -> Option<Pass> {
+        from_bytes(&fs::read(self.of_link(link, "pass")).ok()?).ok().filter(|pass| is_sealed(pass, link.server))
+    }
+
+    pub(crate) fn keep_pass(&self, link: &Link, pass: &Pass) -> Result<()> {
+        crate::home::write(&self.of_link(link, "pass"), &to_bytes(pass))
+    }
+
+    pub(crate) fn drop_pass(&self, link: &Link) {
+        _ = fs::remove_file(self.of_link(link, "pass"));
+    }
+
+    pub(crate) fn revoked(&self, link: &Link) -> BTreeSet<u64> {
+        fs::read(self.of_link(link, "revoked")).ok().and_then(|bytes| from_bytes(&bytes).ok()).unwrap_or_default()
+    }
+
+    pub(crate) fn keep_revoked(&self, link: &Link, serials: &BTreeSet<u64>) -> Result<()> {
+        if self.revoked(link) == *serials {
+            Ok(())
+        } else {
+            crate::home::write(&self.of_link(link, "revoked"), &to_bytes(serials))
+        }
     }
 
     /// Forgets where a link led, so that it no longer opens from the cache.

@@ -22,6 +22,12 @@ pub struct Chopped<S> {
     ending: Option<Pin<Box<tokio::time::Sleep>>>,
 }
 
+impl<S> Chopped<S> {
+    pub fn new(inner: S) -> Self {
+        Self { inner, unflushed: 0, ending: None }
+    }
+}
+
 impl UpgradeInfo for Yamux {
     type Info = <Config as UpgradeInfo>::Info;
     type InfoIter = <Config as UpgradeInfo>::InfoIter;
@@ -39,7 +45,7 @@ macro_rules! delegate {
             type Future = <Config as $upgrade<Chopped<S>>>::Future;
 
             fn $method(self, inner: S, info: Self::Info) -> Self::Future {
-                self.0.$method(Chopped { inner, unflushed: 0, ending: None }, info)
+                self.0.$method(Chopped::new(inner), info)
             }
         }
     };

@@ -1,6 +1,6 @@
 //! Encrypted streams to and from known keys, over QUIC or TCP.
 
-use crate::key::{Identity, PublicKey};
+use crate::key::{Identity, PublicKey, key_of, peer_of};
 use crate::link::Address;
 use crate::streams::{Event, Streams};
 use crate::{Error, Result};
@@ -9,7 +9,7 @@ use futures::stream::FuturesUnordered;
 use libp2p::core::{Transport, multiaddr::Protocol, muxing::StreamMuxerBox, upgrade::Version};
 use libp2p::swarm::dial_opts::{DialOpts, PeerCondition};
 use libp2p::swarm::{self, ConnectionId, DialError, SwarmEvent};
-use libp2p::{Multiaddr, PeerId, Swarm, noise, quic, tcp};
+use libp2p::{Multiaddr, PeerId, Swarm, quic, tcp};
 use std::collections::HashMap;
 use std::net::{IpAddr, SocketAddr};
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -37,10 +37,11 @@ enum Failure {
     Other(String),
 }
 
-type Opening = oneshot::Sender<std::result::Result<Stream, Failure>>;
+type Opening = oneshot::Sender<std::result::Result<(PublicKey, Stream), Failure>>;
 
 enum Command {
-    Dial(PeerId, Multiaddr, Opening),
+    Dial(Option<PeerId>, Multiaddr, Opening),
+    Addresses(oneshot::Sender<Vec<IpAddr>>),
     Listen(SocketAddr, mpsc::UnboundedSender<Accepted>, oneshot::Sender<std::result::Result<(), String>>),
 }
 
@@ -48,6 +49,7 @@ enum Command {
 pub struct Endpoint {
     commands: mpsc::UnboundedSender<Command>,
     prefers_tcp: AtomicBool,
+    identity: Identity,
 }
 
 fn multiaddr(address: SocketAddr, tcp: bool) -> Multiaddr {
@@ -72,10 +74,9 @@ impl Endpoint {
         (quic.handshake_timeout, quic.max_idle_timeout, quic.max_concurrent_stream_limit) =
             (HANDSHAKE_LIMIT, 30_000, 8);
         (quic.max_stream_data, quic.max_connection_data) = (2 << 20, 4 << 20);
-        let noise = noise::Config::new(&key).expect("an Ed25519 key can sign");
         let tcp = tcp::tokio::Transport::new(tcp::Config::default().nodelay(true))
             .upgrade(Version::V1Lazy)
-            .authenticate(noise);
+            .authenticate(identity.noise());
         let tcp = tcp.multiplex(crate::chopped::Yamux::default()).timeout(HANDSHAKE_LIMIT).boxed();
         let quic = quic::tokio::Transport::new(quic).map(|(peer, muxer), _| (peer, StreamMuxerBox::new(muxer)));
         let transport = quic.or_transport(tcp).map(|either, _| either.into_inner()).boxed();
@@ -85,7 +86,11 @@ impl Endpoint {
             config.with_idle_connection_timeout(Duration::from_secs(10)).with_max_negotiating_inbound_streams(4);
         let (commands, orders) = mpsc::unbounded_channel();
         tokio::spawn(drive(Swarm::new(transport, Streams::default(), key.public().to_peer_id(), config), orders));
-        Self { commands, prefers_tcp: false.into() }
+        Self { commands, prefers_tcp: false.into(), identity: identity.clone() }
+    }
+
+    pub fn identity(&self) -> &Identity {
+        &self.identity
     }
 
     /// Listens on one port for both transports. Port 0 picks one.
@@ -107,10 +112,33 @@ impl Endpoint {
         }
     }
 
+    /// Where others can dial `listening`: for 0.0.0.0, at each of this computer's own addresses.
+    pub async fn dialable(&self, listening: SocketAddr) -> Vec<SocketAddr> {
+        if !listening.ip().is_unspecified() {
+            return vec![listening];
+        }
+        // The system reports its interfaces one by one.
+        tokio::time::sleep(Duration::from_millis(200)).await;
+        let (reply, hosts) = oneshot::channel();
+        _ = self.commands.send(Command::Addresses(reply));
+        let mut hosts = hosts.await.unwrap_or_default();
+        hosts.sort_by_key(|host| (host.is_loopback(), *host));
+        hosts.dedup();
+        hosts.into_iter().map(|host| SocketAddr::new(host, listening.port())).collect()
+    }
+
     /// A stream to whoever holds `key` at `address`, over the transport that answers first.
     pub async fn open(&self, address: &Address, key: PublicKey) -> Result<Stream> {
+        Ok(self.dial(address, Some(peer_of(key).ok_or_else(|| Error::WrongKey(address.to_string()))?)).await?.2)
+    }
+
+    /// To whoever is there.
+    pub(crate) async fn open_any(&self, address: &Address) -> Result<(PublicKey, SocketAddr, Stream)> {
+        self.dial(address, None).await
+    }
+
+    async fn dial(&self, address: &Address, peer: Option<PeerId>) -> Result<(PublicKey, SocketAddr, Stream)> {
         let unreachable = |cause: String| Error::Unreachable(address.to_string(), cause);
-        let peer = key.peer().ok_or_else(|| Error::WrongKey(address.to_string()))?;
         let hosts: Vec<_> = tokio::net::lookup_host(address.to_string())
             .await
             .map_err(|error| unreachable(error.to_string()))?
@@ -123,7 +151,8 @@ impl Endpoint {
             }
             let (reply, outcome) = oneshot::channel();
             _ = self.commands.send(Command::Dial(peer, multiaddr(host, tcp), reply));
-            (tcp, outcome.await.unwrap_or(Err(Failure::Other("the network has stopped".into()))))
+            let outcome = outcome.await.unwrap_or(Err(Failure::Other("the network has stopped".into())));
+            (tcp, outcome.map(|(key, stream)| (key, host, stream)))
         };
         let mut dials: FuturesUnordered<_> =
             hosts.iter().flat_map(|&host| [dial(host, false), dial(host, true)]).collect();
@@ -156,11 +185,23 @@ async fn drive(mut swarm: Swarm<Streams>, mut orders: mpsc::UnboundedReceiver<Co
                 None => return,
                 Some(Command::Listen(address, sender, reply)) => {
                     acceptor = Some(sender);
-                    _ = reply.send([false, true].into_iter().try_for_each(|tcp| swarm.listen_on(multiaddr(address, tcp)).map(drop)).map_err(|error| cause(&error)));
+                    _ = reply.send([false, true].into_iter().try_for_each(|tcp| swarm.listen_on(multiaddr(address, tcp)).map(drop).map_err(|error| cause(&error))));
+                    continue;
+                }
+                Some(Command::Addresses(reply)) => {
+                    let host = |address: &Multiaddr| match address.iter().next()? {
+                        Protocol::Ip4(ip) => Some(ip.into()),
+                        Protocol::Ip6(ip) => Some(ip.into()),
+                        _ => None,
+                    };
+                    _ = reply.send(swarm.listeners().filter_map(host).collect());
                     continue;
                 }
                 Some(Command::Dial(peer, address, reply)) => {
-                    let dial = DialOpts::peer_id(peer).condition(PeerCondition::Always).addresses(vec![address]).allocate_new_port().build();
+                    let dial = match peer {
+                        Some(peer) => DialOpts::peer_id(peer).condition(PeerCondition::Always).addresses(vec![address]).allocate_new_port().build(),
+                        None => DialOpts::unknown_peer_id().address(address).allocate_new_port().build(),
+                    };
                     let connection = dial.connection_id();
                     opening.insert(connection, reply);
                     let Err(error) = swarm.dial(dial) else { continue };
@@ -169,10 +210,12 @@ async fn drive(mut swarm: Swarm<Streams>, mut orders: mpsc::UnboundedReceiver<Co
             },
             event = swarm.select_next_some() => match event {
                 SwarmEvent::Behaviour(Event::Accepted { peer, host, stream }) => {
-                    _ = acceptor.as_ref().zip(PublicKey::of(peer)).map(|(acceptor, key)| acceptor.send(Accepted { key, host, stream }));
+                    _ = acceptor.as_ref().zip(key_of(peer)).map(|(acceptor, key)| acceptor.send(Accepted { key, host, stream }));
                     continue;
                 }
-                SwarmEvent::Behaviour(Event::Opened { connection, stream }) => (connection, stream.ok_or(Failure::Other("it speaks another protocol".into()))),
+                SwarmEvent::Behaviour(Event::Opened { connection, peer, stream }) => {
+                    (connection, key_of(peer).zip(stream).ok_or(Failure::Other("it speaks another protocol".into())))
+                }
                 SwarmEvent::OutgoingConnectionError { connection_id, error, .. } => (connection_id, Err(failure(&error))),
                 SwarmEvent::ConnectionClosed { connection_id, .. } => (connection_id, Err(Failure::Other("it hung up".into()))),
                 _ => continue,

@@ -4,25 +4,25 @@ use crate::home::{at, staged};
 use crate::{Error, Result};
 use libp2p::PeerId;
 use libp2p::identity::{self, ed25519};
-use serde::{Deserialize, Serialize};
 use std::io::ErrorKind;
 use std::path::Path;
 
+pub use lod_core::peers::Key as PublicKey;
+
 const HEADER: &[u8] = b"switchface key 1\n";
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-pub struct PublicKey(pub [u8; 32]);
+pub(crate) fn peer_of(key: PublicKey) -> Option<PeerId> {
+    Some(identity::PublicKey::from(ed25519::PublicKey::try_from_bytes(&key.0).ok()?).to_peer_id())
+}
 
-impl PublicKey {
-    pub(crate) fn peer(self) -> Option<PeerId> {
-        Some(identity::PublicKey::from(ed25519::PublicKey::try_from_bytes(&self.0).ok()?).to_peer_id())
-    }
+/// An Ed25519 peer's id holds its key.
+pub(crate) fn key_of(peer: PeerId) -> Option<PublicKey> {
+    let key = identity::PublicKey::try_decode_protobuf(peer.as_ref().digest()).ok()?;
+    Some(PublicKey(key.try_into_ed25519().ok()?.to_bytes()))
+}
 
-    /// An Ed25519 peer's id holds its key.
-    pub(crate) fn of(peer: PeerId) -> Option<Self> {
-        let key = identity::PublicKey::try_decode_protobuf(peer.as_ref().digest()).ok()?;
-        Some(Self(key.try_into_ed25519().ok()?.to_bytes()))
-    }
+pub fn verifies(key: PublicKey, message: &[u8], signature: &[u8]) -> bool {
+    ed25519::PublicKey::try_from_bytes(&key.0).is_ok_and(|key| key.verify(message, signature))
 }
 
 #[derive(Clone)]
@@ -57,6 +57,14 @@ impl Identity {
             Error::Disk(path.into(), std::io::Error::other("the key is damaged; restore it, since links depend on it"))
         };
         Ok(Self(secret.ok_or_else(damaged)?.into()))
+    }
+
+    pub fn sign(&self, message: &[u8]) -> Vec<u8> {
+        self.0.sign(message)
+    }
+
+    pub(crate) fn noise(&self) -> libp2p::noise::Config {
+        libp2p::noise::Config::new(&self.0.clone().into()).expect("an Ed25519 key can sign")
     }
 
     pub fn public(&self) -> PublicKey {

@@ -7,6 +7,7 @@ pub mod frame;
 pub mod home;
 pub mod key;
 pub mod link;
+pub mod peers;
 
 mod chopped;
 mod streams;
@@ -27,6 +28,8 @@ pub enum Error {
     WrongKey(String),
     #[error("cannot reach {0}: {1}")]
     Unreachable(String, String),
+    #[error("{0}, and there is no ticket from before to share with")]
+    NoPass(String),
     #[error("the connection broke: {0}")]
     Broken(std::io::Error),
     #[error(transparent)]

@@ -88,7 +88,7 @@ impl FromStr for Link {
                 server: PublicKey(bytes(key)?.try_into().ok()?),
                 secret: Secret(secret.try_into().ok()?),
             };
-            (link.digest().0[..4] == *checksum && link.server.peer().is_some()).then_some(link)
+            (link.digest().0[..4] == *checksum && crate::key::peer_of(link.server).is_some()).then_some(link)
         };
         parse().ok_or(Error::Link("it is cut short or altered"))
     }

@@ -29,6 +29,7 @@ pub enum Event {
     /// None if the other side does not speak the protocol.
     Opened {
         connection: ConnectionId,
+        peer: PeerId,
         stream: Option<Stream>,
     },
 }
@@ -104,7 +105,7 @@ impl NetworkBehaviour for Streams {
     fn on_connection_handler_event(&mut self, peer: PeerId, connection: ConnectionId, stream: Option<Stream>) {
         self.events.push_back(match (self.inbound.get(&connection), stream) {
             (Some(&(host, _)), Some(stream)) => Event::Accepted { peer, host, stream },
-            (_, stream) => Event::Opened { connection, stream },
+            (_, stream) => Event::Opened { connection, peer, stream },
         });
     }
 

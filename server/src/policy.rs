@@ -14,6 +14,7 @@ use toml::Spanned;
 
 /// The role that always exists and sees everything.
 pub const FULL: &str = "full";
+const DEFAULT_TICKET_SECONDS: i64 = 24 * 3600;
 const MAX_LEVELS: usize = 200;
 const ATTRIBUTES: [&str; 3] = ["sizes", "material", "notes"];
 
@@ -65,6 +66,7 @@ struct WrittenRole {
 struct Written {
     version: Option<Spanned<u32>>,
     peers: bool,
+    ticket_lifetime: Option<Spanned<String>>,
     level: Vec<WrittenLevel>,
     roles: BTreeMap<Spanned<String>, WrittenRole>,
 }
@@ -80,7 +82,8 @@ pub struct Policy {
     /// For messages.
     pub file: String,
     pub text: String,
-    pub peers: bool,
+    /// How long a ticket for peers lasts. None where peers are not allowed.
+    pub ticket_seconds: Option<i64>,
     /// From level 1. Empty when they are chosen automatically.
     pub levels: Vec<Level>,
     /// With [`FULL`].
@@ -92,7 +95,14 @@ pub struct Policy {
 impl Default for Policy {
     fn default() -> Self {
         let roles = [(FULL.into(), Role::default())].into();
-        Self { file: String::new(), text: String::new(), peers: false, levels: Vec::new(), roles, required: Vec::new() }
+        Self {
+            file: String::new(),
+            text: String::new(),
+            ticket_seconds: None,
+            levels: Vec::new(),
+            roles,
+            required: Vec::new(),
+        }
     }
 }
 
@@ -105,10 +115,16 @@ impl Policy {
 
     pub fn parse(file: &str, text: &str) -> Result<Self> {
         let written: Written = parse(file, text)?;
-        let mut policy = Self { file: file.into(), text: text.into(), peers: written.peers, ..Self::default() };
+        let mut policy = Self { file: file.into(), text: text.into(), ..Self::default() };
         if let Some(version) = written.version.filter(|version| *version.get_ref() != 1) {
             return refuse(policy.at(version.span(), "this Switchface reads policies of version 1: upgrade it"));
         }
+        let lifetime = |written: Spanned<String>| match humantime::parse_duration(written.get_ref()) {
+            Ok(span) => Ok(span.as_secs().min(1 << 40) as i64),
+            Err(_) => refuse(policy.at(written.span(), "write the ticket_lifetime like \"12h\" or \"3d\"")),
+        };
+        let seconds = written.ticket_lifetime.map_or(Ok(DEFAULT_TICKET_SECONDS), lifetime)?;
+        policy.ticket_seconds = written.peers.then_some(seconds);
         policy.add_levels(written.level)?;
         for (name, role) in written.roles {
             let grant = policy.grant(&role)?;

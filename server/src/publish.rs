@@ -18,6 +18,7 @@ pub struct RoleView {
 /// A revision that is ready for the store.
 pub struct Prepared {
     pub roles: BTreeMap<String, RoleView>,
+    pub ticket_seconds: Option<i64>,
     pub warnings: Vec<String>,
 }
 
@@ -43,7 +44,7 @@ pub fn prepare(
         }
         roles.insert(name.clone(), RoleView { packed: granted.view.pack()?, granted });
     }
-    Ok(Prepared { roles, warnings })
+    Ok(Prepared { roles, ticket_seconds: policy.ticket_seconds, warnings })
 }
 
 /// The names of the features that `new` has and `old` did not.

@@ -65,8 +65,7 @@ pub fn run(context: &Context, demo: &Demo) -> Result<Outcome> {
         tokio::runtime::Runtime::new()?,
     );
     let serve = |rate: u32| -> Result<Link> {
-        let (address, serving) =
-            runtime.block_on(Server::new(&owner, Some(rate))?.listen(&identity, &"127.0.0.1:0".parse()?))?;
+        let (address, serving) = runtime.block_on(Server::new(&owner, Some(rate))?.listen(&"127.0.0.1:0".parse()?))?;
         runtime.spawn(serving);
         Ok(Link { address: address.into(), server: identity.public(), secret })
     };
@@ -85,7 +84,7 @@ pub fn run(context: &Context, demo: &Demo) -> Result<Outcome> {
 
 #[cfg(feature = "viewer")]
 fn in_window(home: &Path, link: &Link) -> Result<()> {
-    crate::follow::follow(home, link, Want::default(), &viewer::Setup::default(), &Transfer::default())
+    crate::follow::follow(home, link, Want::default(), &viewer::Setup::default(), &Transfer::default(), None)
 }
 
 #[cfg(not(feature = "viewer"))]

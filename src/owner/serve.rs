@@ -2,14 +2,13 @@
 
 use crate::output::{Context, Outcome};
 use anyhow::Result;
-use net::key::Identity;
 use net::link::Address;
 use server::serve::Server;
 
 pub fn run(context: &Context, listen: &Address) -> Result<Outcome> {
-    let (server, identity) = (Server::new(&context.home, None)?, Identity::of_server(&context.home)?);
+    let server = Server::new(&context.home, None)?;
     tokio::runtime::Runtime::new()?.block_on(async {
-        let (address, serving) = server.listen(&identity, listen).await?;
+        let (address, serving) = server.listen(listen).await?;
         context
             .result(serde_json::json!({ "listening": address.to_string() }), format_args!("listening on {address}"))?;
         tokio::select! {

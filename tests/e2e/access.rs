@@ -21,6 +21,7 @@ fn request(link: &Link, held: Vec<Holdings>) -> FromClient {
         held,
         unfinished: None,
         cold: true,
+        peers: false,
     })
 }
 

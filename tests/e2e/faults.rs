@@ -98,7 +98,7 @@ fn thousands_of_schedules_of_cuts_kills_and_flipped_bits_end_in_the_same_runs() 
             };
             let (wish, until) =
                 (tokio::sync::watch::channel(Default::default()).1, Until::CompleteOr(Duration::from_secs(600)));
-            let transfer = Transfer { cache: &cache, link: &link, back: 0, wish, until, cache_limit_bytes: u64::MAX };
+            let transfer = Transfer { wish, ..net::client::Transfer::new(&cache, &link, until) };
             tokio::select! {
                 biased;
                 () = dying.notified() => flipped |= rng.borrow_mut().bool() && flip_a_bit(&home.path().join("cache/1/blobs"), &mut rng.borrow_mut()),

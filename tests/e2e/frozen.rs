@@ -77,12 +77,20 @@ fn messages_and_patches_keep_their_bytes() {
     let (view, want) = (Digest([b'v'; 32]), Want { level: Some("2".into()), features: vec!["bore".into()] });
     let (first, held) =
         (vec![FeatureRef { part: 1, index: 2 }], vec![Holdings { view, runs: vec![5], begun: vec![(1, 300)] }]);
-    let request =
-        Request { secret: Secret([b's'; 16]), back: 1, want, first, held, unfinished: Some((view, 7)), cold: true };
+    let request = Request {
+        secret: Secret([b's'; 16]),
+        back: 1,
+        want,
+        first,
+        held,
+        unfinished: Some((view, 7)),
+        cold: true,
+        peers: false,
+    };
     let frames = [
         (
             framed(&FromClient::Request(request)),
-            &b"\x68\0S\x01\x01\x012\x01\x04bore\x01\x01\x02\x01V\x01\x05\x01\x01\xac\x02\x01V\x07\x01"[..],
+            &b"\x69\0S\x01\x01\x012\x01\x04bore\x01\x01\x02\x01V\x01\x05\x01\x01\xac\x02\x01V\x07\x01\0"[..],
         ),
         (framed(&FromClient::Acknowledge(3)), b"\x02\x01\x03"),
         (framed(&FromServer::View { digest: view, base: None, bytes: 9, offset: 4 }), b"\x24\x01V\0\x09\x04"),

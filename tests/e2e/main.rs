@@ -12,6 +12,7 @@ mod freecad;
 mod frozen;
 mod fuzz;
 mod parts;
+mod peers;
 mod policies;
 mod recognition;
 mod streaming;

@@ -129,7 +129,7 @@ pub fn eventually<T>(what: &str, mut look: impl FnMut() -> Option<T>) -> T {
         if let Some(found) = look() {
             return found;
         }
-        assert!(began.elapsed() < Duration::from_secs(90), "never: {what}");
+        assert!(began.elapsed() < Duration::from_secs(45), "never: {what}");
         std::thread::sleep(Duration::from_millis(20));
     }
 }

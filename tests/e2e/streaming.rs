@@ -64,7 +64,7 @@ fn with_the_server_gone_the_cache_opens_and_names_what_it_lacks() {
     let (link, unused) = (lab.invite("user", "full", address), lab.invite("other", "full", address));
     lab.run("user", &format!("fetch {link} --features bore"));
     drop(server);
-    assert!(lab.expect(0, "user", &format!("fetch {link} --lod 1")).1.contains("cached"));
+    assert!(lab.expect(0, "user", &format!("fetch {link} --lod 1")).1.contains("from the cache"));
     assert!(lab.expect(3, "user", &format!("fetch {link} --timeout 1 --out got.obj")).0.contains("missing: pocket"));
     assert_solid(&obj(&lab, "got.obj"), BRACKET_MM3 + 1600.0, 2e-4);
     assert!(lab.expect(1, "other", &format!("fetch {unused} --timeout 1")).1.contains("cannot reach"));
@@ -101,12 +101,8 @@ fn events(lab: &Lab, wish: Wish) -> Vec<(Event, u64)> {
         let (endpoint, until) =
             (net::endpoint::Endpoint::new(&net::key::Identity::generate()), Until::CompleteOr(Duration::from_secs(60)));
         let transfer = net::client::Transfer {
-            cache: &cache,
-            link: &link,
-            back: 0,
             wish: tokio::sync::watch::channel(wish).1,
-            until,
-            cache_limit_bytes: u64::MAX,
+            ..net::client::Transfer::new(&cache, &link, until)
         };
         let sink = |event| match event {
             Event::Progress(progress) => bytes = progress.sources.values().sum(),

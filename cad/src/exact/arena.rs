@@ -7,7 +7,7 @@ use super::{Chain, Form, Path};
 use glam::DVec3;
 use lod_core::DisjointSets;
 use lod_core::mesh::Bounds;
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 
 pub type VertexId = usize;
 pub type EdgeId = usize;
@@ -32,14 +32,16 @@ pub struct Arena {
     pub newly_split: Vec<EdgeId>,
     cells: HashMap<[i64; 3], Vec<VertexId>>,
     between: HashMap<[VertexId; 2], Vec<EdgeId>>,
+    /// The first forms by their rank, so that a new one is compared only with its like.
+    ranked: BTreeSet<(i64, usize)>,
 }
 
 impl Arena {
     /// For a part of about this size. Above 10 mm the size makes no difference.
     pub fn new(size_mm: f64) -> Self {
         let tight = 2e-5 * 10f64.powf(size_mm.max(1e-3).log10().floor().min(1.0));
-        let (vertices, edges, forms, newly_split, cells, between) = Default::default();
-        Self { tight, loose: tight * 25.0, vertices, edges, forms, newly_split, cells, between }
+        let (vertices, edges, forms, newly_split, cells, between, ranked) = Default::default();
+        Self { tight, loose: tight * 25.0, vertices, edges, forms, newly_split, cells, between, ranked }
     }
 
     /// The vertex within `reach` of a point, which is at most `loose`, or else a new one.
@@ -95,7 +97,17 @@ impl Arena {
     }
 
     pub fn form(&mut self, form: Form, points: &[DVec3]) -> usize {
-        let Some(known) = self.forms.iter().position(|known| known.carries(&form, points, self.tight * 2.0)) else {
+        let (origin, loose) = (self.vertices.first().copied().unwrap_or_default(), self.loose);
+        let rank = |form: &Form| (form.rank(origin) / loose) as i64;
+        self.ranked
+            .extend(self.forms.iter().enumerate().skip(self.ranked.len()).map(|(index, form)| (rank(form), index)));
+        // Axes that count as one may differ by a little, which grows with the distance.
+        let reach = 4 + points.first().map_or(0, |point| (point.distance(origin) * 4e-4 / loose) as i64);
+        let like = self
+            .ranked
+            .range((rank(&form).saturating_sub(reach), 0)..(rank(&form).saturating_add(reach), 0))
+            .map(|&(_, index)| index);
+        let Some(known) = like.filter(|&known| self.forms[known].carries(&form, points, self.tight * 2.0)).min() else {
             self.forms.push(form);
             return self.forms.len() - 1;
         };

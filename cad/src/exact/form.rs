@@ -142,6 +142,11 @@ impl Form {
         }
     }
 
+    /// A length that is about the same for two forms of one surface.
+    pub fn rank(&self, origin: DVec3) -> f64 {
+        self.distance(origin).unwrap_or(0.0)
+    }
+
     /// Whether a face of `other`, on which `points` lie, is on this form too.
     pub fn carries(&self, other: &Self, points: &[DVec3], within: f64) -> bool {
         let near = |a: f64, b: f64| (a - b).abs() <= within;

@@ -148,11 +148,11 @@ impl Solid<'_> {
     }
 
     /// A candidate is tried again only when this has changed.
-    fn surroundings(&self, candidate: &Candidate) -> (Option<Kind>, Vec<FaceId>, Vec<(usize, Option<FaceId>)>) {
+    fn surroundings(&self, candidate: &Candidate) -> impl std::hash::Hash + Eq + use<> {
         let rim = candidate
             .faces
             .iter()
             .flat_map(|&face| self.edges(face).map(move |(edge, _)| (edge, self.across(face, edge))));
-        (candidate.kind, candidate.faces.iter().copied().collect(), rim.collect())
+        (candidate.kind, candidate.faces.clone(), rim.collect::<Vec<_>>())
     }
 }

@@ -192,38 +192,37 @@ impl Chart {
             (None, [Some(low), Some(high)]) => Some((low, high)),
             _ => None,
         };
-        let (columns, rows, node): (_, _, Box<dyn Fn(usize, usize) -> (DVec3, DVec3)>) =
-            match (&self.map, span(0), span(1)) {
-                (&Map::Sphere { radius, rings }, ..) => {
-                    let node = move |i: usize, j: usize| {
-                        let outward = turned(
-                            DVec3::X,
-                            DVec3::Y,
-                            PI * (i % (2 * rings) * usize::from(j % rings > 0)) as f64 / rings as f64,
-                        );
-                        let normal = turned(-DVec3::Z, outward, PI * j as f64 / rings as f64);
-                        (self.origin + normal * radius, normal)
-                    };
-                    (2 * rings, rings, Box::new(node))
-                }
-                (_, Some(u), Some(v)) => {
-                    let cells = [u, v].map(|(low, high)| ((high - low).ceil() as usize).max(2));
-                    let node = move |i: usize, j: usize| {
-                        let mut index = [i, j];
-                        for axis in 0..2 {
-                            let at_pole = self.period[1 - axis].is_none() && index[1 - axis] % cells[1 - axis] == 0;
-                            if self.period[axis].is_some() {
-                                index[axis] = if at_pole { 0 } else { index[axis] % cells[axis] };
-                            }
+        let (columns, rows, node): (_, _, Box<dyn Fn(_, _) -> _>) = match (&self.map, span(0), span(1)) {
+            (&Map::Sphere { radius, rings }, ..) => {
+                let node = move |i: usize, j: usize| {
+                    let outward = turned(
+                        DVec3::X,
+                        DVec3::Y,
+                        PI * (i % (2 * rings) * usize::from(!j.is_multiple_of(rings))) as f64 / rings as f64,
+                    );
+                    let normal = turned(-DVec3::Z, outward, PI * j as f64 / rings as f64);
+                    (self.origin + normal * radius, normal)
+                };
+                (2 * rings, rings, Box::new(node))
+            }
+            (_, Some(u), Some(v)) => {
+                let cells = [u, v].map(|(low, high)| ((high - low).ceil() as usize).max(2));
+                let node = move |i: usize, j: usize| {
+                    let mut index = [i, j];
+                    for axis in 0..2 {
+                        let at_pole =
+                            self.period[1 - axis].is_none() && index[1 - axis].is_multiple_of(cells[1 - axis]);
+                        if self.period[axis].is_some() {
+                            index[axis] = if at_pole { 0 } else { index[axis] % cells[axis] };
                         }
-                        let along =
-                            |axis: usize, (low, high)| low + (high - low) * index[axis] as f64 / cells[axis] as f64;
-                        self.evaluate(DVec2::new(along(0, u), along(1, v)))
-                    };
-                    (cells[0], cells[1], Box::new(node))
-                }
-                _ => return Mesh::default(),
-            };
+                    }
+                    let along = |axis: usize, (low, high)| low + (high - low) * index[axis] as f64 / cells[axis] as f64;
+                    self.evaluate(DVec2::new(along(0, u), along(1, v)))
+                };
+                (cells[0], cells[1], Box::new(node))
+            }
+            _ => return Mesh::default(),
+        };
         let mut mesh = Mesh::default();
         (mesh.positions, mesh.normals) =
             (0..=rows).flat_map(|j| (0..=columns).map(move |i| (i, j))).map(|(i, j)| node(i, j)).unzip();

@@ -3,16 +3,18 @@
 use super::receiver::Receiver;
 use super::{Event, State, Until, Wish};
 use crate::cache::Partial;
+use crate::peers::tunnel::Pipe;
 use crate::{Error, Result, frame};
 use futures::io::BufReader;
-use futures::{AsyncBufRead, AsyncBufReadExt, AsyncRead, AsyncReadExt, AsyncWrite, AsyncWriteExt};
+use futures::{AsyncBufRead, AsyncBufReadExt, AsyncReadExt, AsyncWrite, AsyncWriteExt};
 use lod_core::manifest::MAX_BLOB_BYTES;
 use lod_core::message::{FromClient, FromServer};
+use lod_core::peers::Pass;
 use lod_core::{Digest, FormatError, patch};
 use std::io::ErrorKind;
 use std::time::Duration;
 use tokio::sync::watch;
-use tokio::time::timeout;
+use tokio::time::{Instant, timeout};
 
 /// The server gives a sign of life every few seconds, so a link that is silent for this long is dead.
 const SILENCE: Duration = Duration::from_secs(12);
@@ -23,20 +25,25 @@ fn silent(_: tokio::time::error::Elapsed) -> Error {
     Error::Broken(ErrorKind::TimedOut.into())
 }
 
+/// What is left of a conversation in which the client was referred to its peers.
+pub(super) struct Referral(pub Pass, pub Pipe, pub Duration);
+
 pub(super) async fn hold(
-    stream: impl AsyncRead + AsyncWrite + Unpin,
+    stream: Pipe,
     receiver: &mut Receiver<'_, impl FnMut(Event)>,
     wish: &mut watch::Receiver<Wish>,
     until: Until,
-) -> Result<()> {
+    expects: impl Fn(bool),
+) -> Result<Option<Referral>> {
     let (patience, follows) =
         if let Until::CompleteOr(patience) = until { (patience.min(SILENCE), false) } else { (SILENCE, true) };
     let (mut stream, mut requests, mut ask) = (BufReader::new(stream), 0, true);
-    let (mut fruitless, mut glimpsed) = (0, false);
+    let (mut fruitless, mut glimpsed, mut asked) = (0, false, Instant::now());
     loop {
         if std::mem::take(&mut ask) {
             frame::send(&mut stream, &FromClient::Request(receiver.request())).await?;
-            requests += 1;
+            (requests, asked) = (requests + 1, Instant::now());
+            expects(true);
         }
         tokio::select! {
             biased;
@@ -84,6 +91,7 @@ pub(super) async fn hold(
             }
             FromServer::Done(answered) if answered == requests && receiver.is_complete() => {
                 receiver.set_state(State::Complete);
+                expects(false);
                 fruitless = 0;
                 if !follows {
                     break;
@@ -97,12 +105,20 @@ pub(super) async fn hold(
             FromServer::Idle if !follows && receiver.advanced.elapsed() > SILENCE * 5 => {
                 return Err(Error::Broken(ErrorKind::TimedOut.into()));
             }
-            FromServer::Done(_) | FromServer::Idle => {}
+            FromServer::Pass(pass, referred) => {
+                let round_trip = asked.elapsed();
+                receiver.cache.keep_pass(receiver.link, &pass)?;
+                if referred {
+                    receiver.expect(pass.view)?;
+                    return Ok(Some(Referral(*pass, Box::new(stream), round_trip)));
+                }
+            }
+            FromServer::Done(_) | FromServer::Idle | FromServer::Revoked(_) | FromServer::Call(_) => {}
             FromServer::Refused(refusal) => return Err(refusal.into()),
         }
     }
     _ = timeout(FAREWELL, async { stream.close().await.and(stream.read(&mut [0]).await) }).await;
-    Ok(())
+    Ok(None)
 }
 
 /// What is still in the buffer is good even if the link has just broken, so a failure here is none.

@@ -1,12 +1,19 @@
 //! Gets a link's view into the cache, over as many connections as it takes.
 
 mod conversation;
+mod gather;
 mod receiver;
+mod route;
+mod swarm;
+
+pub use swarm::Strategy;
 
 use crate::cache::Cache;
+use crate::endpoint::Endpoint;
 use crate::link::Link;
+use crate::peers::{Hint, share::Share, ticket, tunnel::Duplex};
 use crate::{Error, Result};
-use futures::{AsyncRead, AsyncWrite};
+use conversation::Referral;
 use lod_core::Digest;
 use lod_core::manifest::Manifest;
 use lod_core::message::Refusal;
@@ -34,6 +41,8 @@ pub enum Event {
     View(Digest, Arc<Manifest>),
     /// A verified run, from the cache or the network.
     Run(usize, Vec<u8>),
+    /// The way by which the next run has come, from its holder on. Only where peers are involved.
+    Route(usize, Vec<String>),
     Progress(Progress),
 }
 
@@ -46,6 +55,26 @@ pub struct Progress {
     pub packets_received: u64,
     /// The bytes of manifests and runs that each source has sent.
     pub sources: BTreeMap<String, u64>,
+    /// The tree of the last plan, then the other links that carried something.
+    pub tree: Vec<Hop>,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Hop {
+    pub from: String,
+    pub to: String,
+    /// None once it has failed.
+    pub link: Option<lod_core::peers::plan::Link>,
+    pub bytes: u64,
+}
+
+#[derive(Clone, Copy)]
+pub struct Peers<'a> {
+    pub endpoint: &'a Endpoint,
+    pub hints: &'a [Hint],
+    /// If this client shares too.
+    pub share: Option<&'a Share>,
+    pub strategy: Strategy,
 }
 
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -76,16 +105,32 @@ pub struct Transfer<'a> {
     pub until: Until,
     /// What the cache is trimmed to afterwards.
     pub cache_limit_bytes: u64,
+    pub peers: Option<Peers<'a>>,
 }
 
-impl Transfer<'_> {
+impl<'a> Transfer<'a> {
+    /// Of everything in the latest view, from the server alone.
+    pub fn new(cache: &'a Cache, link: &'a Link, until: Until) -> Self {
+        Self {
+            cache,
+            link,
+            back: 0,
+            wish: watch::channel(Wish::default()).1,
+            until,
+            cache_limit_bytes: u64::MAX,
+            peers: None,
+        }
+    }
+
     /// Tells `sink` what is cached, then what arrives. If the server stays away, the result's state says so.
     pub async fn run<S, F>(mut self, connect: impl Fn() -> F, sink: impl FnMut(Event)) -> Result<Progress>
     where
-        S: AsyncRead + AsyncWrite + Unpin,
+        S: Duplex + 'static,
         F: Future<Output = Result<S>>,
     {
         let mut receiver = Receiver::new(self.cache, self.link, self.back, self.wish.borrow_and_update().clone(), sink);
+        self.peers.take_if(|_| self.back > 0);
+        receiver.referable = self.peers.is_some();
         let outcome = self.persist(&mut receiver, connect).await;
         if let Err(Error::Refused(Refusal::Link)) = outcome {
             self.cache.forget(self.link);
@@ -101,37 +146,68 @@ impl Transfer<'_> {
         connect: impl Fn() -> F,
     ) -> Result<()>
     where
-        S: AsyncRead + AsyncWrite + Unpin,
+        S: Duplex + 'static,
         F: Future<Output = Result<S>>,
     {
-        let (mut pause, mut damaged) = (Duration::ZERO, 0);
+        let (mut pause, mut damaged, share) = (Duration::ZERO, 0, self.peers.and_then(|peers| peers.share));
+        let expects =
+            |expects| share.iter().for_each(|share| share.expects.store(expects, std::sync::atomic::Ordering::Relaxed));
         loop {
-            let advanced = receiver.advanced;
-            let patience =
-                if let Until::CompleteOr(patience) = self.until { patience } else { Duration::from_secs(60) };
-            let attempt = match tokio::time::timeout(patience.saturating_sub(self.idle(receiver)), connect()).await {
-                Ok(Ok(stream)) => conversation::hold(stream, receiver, &mut self.wish, self.until).await,
-                Ok(Err(error)) => Err(error),
-                Err(_) => Err(Error::Unreachable(self.link.address.to_string(), "no answer".into())),
-            };
-            let error = match attempt {
+            let (advanced, patience) = (
+                receiver.advanced,
+                if let Until::CompleteOr(patience) = self.until { patience } else { Duration::from_secs(60) },
+            );
+            // A server that does not answer must not use up the time that peers could have.
+            let most = if self.cache.pass(self.link).is_some() { patience / 3 } else { patience };
+            let attempt =
+                match tokio::time::timeout(patience.saturating_sub(self.idle(receiver)).min(most), connect()).await {
+                    Ok(Ok(stream)) => {
+                        conversation::hold(Box::new(stream), receiver, &mut self.wish, self.until, expects).await
+                    }
+                    Ok(Err(error)) => Err(error),
+                    Err(_) => Err(Error::Unreachable(self.link.address.to_string(), "no answer".into())),
+                };
+            expects(false);
+            let error = match (attempt, &self.peers) {
+                (Ok(Some(Referral(pass, pipe, round_trip))), Some(peers)) => {
+                    gather::gather(receiver, peers, &pass, Some((pipe, round_trip))).await?;
+                    // Whatever is still lacking, the server is asked for in the plain way.
+                    receiver.referable = receiver.is_complete() && receiver.is_holding(pass.view);
+                    if receiver.referable && matches!(self.until, Until::CompleteOr(_)) {
+                        receiver.set_state(State::Complete);
+                        return Ok(());
+                    }
+                    continue;
+                }
                 // A flipped bit in an unfinished blob is cured by fetching it again.
-                Err(error @ Error::Format(lod_core::FormatError::Damaged(_))) if damaged < 5 => {
+                (Err(error @ Error::Format(lod_core::FormatError::Damaged(_))), _) if damaged < 5 => {
                     damaged += 1;
                     error
                 }
-                Err(error @ (Error::Unreachable(..) | Error::Broken(_))) => error,
-                ended => return ended,
+                (Err(error @ (Error::Unreachable(..) | Error::Broken(_))), _) => error,
+                (ended, _) => return ended.map(drop),
             };
+            let unreachable = matches!(error, Error::Unreachable(..));
+            if let (Some(peers), Some(pass), true) =
+                (&self.peers, self.cache.pass(self.link), unreachable && !receiver.is_complete())
+            {
+                if pass.ticket.terms.expires > ticket::now() {
+                    receiver.expect(pass.view)?;
+                    gather::gather(receiver, peers, &pass, None).await?;
+                } else if pause.is_zero() {
+                    tracing::warn!("the ticket for peers has expired, and only the server can renew it");
+                }
+            }
             pause = if receiver.advanced > advanced {
                 Duration::ZERO
             } else {
                 (pause * 2).clamp(Duration::from_millis(50), Duration::from_secs(3))
             };
             receiver.set_state(State::Reconnecting(error.to_string()));
-            let gone = matches!(error, Error::Unreachable(..)) && pause >= Duration::from_millis(100);
             match self.until {
-                Until::CompleteOr(_) if gone && receiver.is_complete() => return Ok(()),
+                Until::CompleteOr(_) if unreachable && pause != Duration::from_millis(50) && receiver.is_complete() => {
+                    return Ok(());
+                }
                 Until::CompleteOr(_) if self.idle(receiver) + pause >= patience => {
                     return if receiver.held.is_some() { Ok(()) } else { Err(error) };
                 }

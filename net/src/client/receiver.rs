@@ -3,10 +3,12 @@
 use super::{Event, Progress, State, Wish};
 use crate::Result;
 use crate::cache::{Cache, Shelf};
+use crate::link::Link;
 use lod_core::geometry::Face;
 use lod_core::glimpse::Glimpse;
 use lod_core::manifest::{Manifest, Run};
-use lod_core::message::{Holdings, Request, Secret};
+use lod_core::message::{Holdings, Request};
+use lod_core::peers::{Key, Piece};
 use lod_core::{Digest, FormatError, codec};
 use std::collections::{BTreeSet, HashSet};
 use std::sync::Arc;
@@ -22,8 +24,11 @@ pub(super) struct Held {
 pub(super) struct Receiver<'a, Sink> {
     pub cache: &'a Cache,
     pub shelf: Shelf,
-    secret: Secret,
+    pub link: &'a Link,
     back: u32,
+    /// Whether the server may refer this client to its peers.
+    pub referable: bool,
+    pub liars: BTreeSet<Key>,
     wish: Wish,
     pub sink: Sink,
     pub held: Option<Held>,
@@ -37,12 +42,14 @@ pub(super) struct Receiver<'a, Sink> {
 }
 
 impl<'a, Sink: FnMut(Event)> Receiver<'a, Sink> {
-    pub fn new(cache: &'a Cache, link: &crate::link::Link, back: u32, wish: Wish, sink: Sink) -> Self {
+    pub fn new(cache: &'a Cache, link: &'a Link, back: u32, wish: Wish, sink: Sink) -> Self {
         let (shelf, (held, earlier, lacking, progress)) = (cache.shelf(link, back), Default::default());
         let mut receiver = Self {
             cache,
             shelf,
-            secret: link.secret,
+            link,
+            referable: false,
+            liars: BTreeSet::new(),
             back,
             wish,
             sink,
@@ -96,7 +103,16 @@ impl<'a, Sink: FnMut(Event)> Receiver<'a, Sink> {
         });
         let held = current.into_iter().chain(self.earlier.as_ref().map(|earlier| earlier.holdings.clone())).collect();
         let (Wish { want, first }, cold) = (self.wish.clone(), self.held.is_none() && self.cache.is_empty());
-        Request { secret: self.secret, back: self.back, want, first, held, unfinished, cold }
+        Request {
+            secret: self.link.secret,
+            back: self.back,
+            want,
+            first,
+            held,
+            unfinished,
+            cold,
+            peers: self.referable,
+        }
     }
 
     /// Returns whether its run is the first of the view to come.
@@ -140,6 +156,15 @@ impl<'a, Sink: FnMut(Event)> Receiver<'a, Sink> {
                 self.progress.needed_bytes - self.lacking.iter().flatten().map(bytes).sum::<u64>();
         }
         self.tell(0);
+    }
+
+    /// The runs of `view` that are lacking, in order and with their bytes. None without its manifest.
+    pub fn wanted(&self, view: Digest) -> Option<Vec<(Piece, f64)>> {
+        let Held { manifest, holdings } = self.held.as_ref().filter(|held| held.holdings.view == view)?;
+        let runs = manifest.lacking(&manifest.select(&self.wish.want).unwrap_or_default(), &self.wish.first, |run| {
+            holdings.holds(run)
+        });
+        Some(runs.into_iter().map(|run| (Piece::Run(run as u32), manifest.runs[run].bytes.into())).collect())
     }
 
     pub fn run(&self, index: u32) -> Result<Run> {

@@ -1,14 +1,18 @@
 //! Serving: each stream is a task of its own, so a stalled reader holds no other back.
 
+mod directory;
+mod peers;
 mod reply;
 mod session;
 
 use crate::Result;
-use crate::store::Store;
+use crate::store::{Denial, Store};
 use lod_core::Digest;
+use lod_core::message::{FromClient, Refusal};
 use net::endpoint::Endpoint;
 use net::key::{Identity, PublicKey};
 use net::link::Address;
+use net::peers::tunnel::{Duplex, Pipe};
 use reply::Served;
 use std::collections::HashMap;
 use std::net::{IpAddr, SocketAddr};
@@ -19,12 +23,18 @@ use tokio::sync::watch;
 
 /// How often the store is asked whether another process has published or revoked.
 const POLL: Duration = Duration::from_millis(200);
+const FIRST_MESSAGE_LIMIT: Duration = Duration::from_secs(15);
 /// How long a view stays in memory for the next client.
 const LINGER: Duration = Duration::from_secs(10);
 /// Beyond this many a minute from one host, refusals are slowed down and not logged.
 const REFUSALS_A_MINUTE: u32 = 20;
 
 pub struct Server {
+    identity: Identity,
+    directory: Mutex<directory::Directory>,
+    /// The relays that wait for a peer to dial in, by token.
+    calls: Mutex<HashMap<u64, (PublicKey, tokio::sync::oneshot::Sender<Pipe>)>>,
+    relays: tokio::sync::Semaphore,
     store: Mutex<Store>,
     turn: tokio::sync::Mutex<()>,
     /// The views in memory, and when each was last asked for.
@@ -47,6 +57,10 @@ impl Server {
         let (generation, refusals) =
             (watch::Sender::new(store.generation()?), Mutex::new((Instant::now(), HashMap::new())));
         Ok(Arc::new(Self {
+            identity: Identity::of_server(home)?,
+            directory: Mutex::default(),
+            calls: Mutex::default(),
+            relays: tokio::sync::Semaphore::new(peers::MAX_RELAYS),
             store: store.into(),
             turn: Default::default(),
             views: Mutex::default(),
@@ -57,12 +71,8 @@ impl Server {
     }
 
     /// Returns the address, and the work of serving, which goes on until it is dropped.
-    pub async fn listen(
-        self: Arc<Self>,
-        identity: &Identity,
-        address: &Address,
-    ) -> Result<(SocketAddr, impl Future<Output = ()> + use<>)> {
-        let endpoint = Endpoint::new(identity);
+    pub async fn listen(self: Arc<Self>, address: &Address) -> Result<(SocketAddr, impl Future<Output = ()> + use<>)> {
+        let endpoint = Endpoint::new(&self.identity);
         let (address, mut accepted) = endpoint.listen(address).await?;
         let serving = async move {
             let (_endpoint, mut tasks) = (endpoint, tokio::task::JoinSet::new());
@@ -76,13 +86,16 @@ impl Server {
     }
 
     /// Serves one stream from the holder of `key` until it ends.
-    pub async fn answer(
-        self: Arc<Self>,
-        stream: impl futures::AsyncRead + futures::AsyncWrite + Unpin,
-        key: PublicKey,
-        host: Option<IpAddr>,
-    ) {
-        if let Err(error) = session::hold(&self, stream, key, host).await {
+    pub async fn answer(self: Arc<Self>, stream: impl Duplex + 'static, key: PublicKey, host: Option<IpAddr>) {
+        let mut pipe: Pipe = Box::new(stream);
+        let outcome = match tokio::time::timeout(FIRST_MESSAGE_LIMIT, net::frame::receive(&mut pipe)).await {
+            Ok(Ok(FromClient::Request(request))) => session::hold(&self, pipe, key, host, request).await,
+            Ok(Ok(FromClient::Register(registration))) => self.keep_registered(pipe, key, host, registration).await,
+            Ok(Ok(FromClient::Relay(ticket, to))) => self.relay(pipe, key, ticket, to).await,
+            Ok(Ok(FromClient::Answer(token))) => return self.take_answer(pipe, key, token),
+            _ => return,
+        };
+        if let Err(error) = outcome {
             tracing::debug!("a stream ended: {error}");
         }
     }
@@ -112,6 +125,20 @@ impl Server {
         let view = known.map_or_else(|| store.pack(digest).map(|packed| Served::new(packed).into()), Ok)?;
         locked(&self.views).insert(digest, (Instant::now(), view.clone()));
         Ok(view)
+    }
+
+    /// Logs a refusal, and returns what the client is told.
+    async fn deny(self: &Arc<Self>, denial: Denial, host: Option<IpAddr>) -> Refusal {
+        let (from, told) = (host.map_or("an unknown host".into(), |host| host.to_string()), denial.told.clone());
+        if self.tolerates(host) {
+            _ = self
+                .with_store(move |_, store| store.record_refusal(&denial, &from))
+                .await
+                .inspect_err(|error| tracing::error!("{error}"));
+        } else {
+            tokio::time::sleep(Duration::from_secs(1)).await;
+        }
+        told
     }
 
     /// Counts a refusal, and says whether the host is still within its allowance.

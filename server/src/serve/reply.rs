@@ -13,7 +13,7 @@ use std::sync::Arc;
 pub(super) struct Served {
     pub digest: Digest,
     pub packed: Packed,
-    manifest: Arc<[u8]>,
+    pub manifest: Arc<[u8]>,
     glimpse: Option<Glimpse>,
 }
 

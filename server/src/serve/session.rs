@@ -5,17 +5,17 @@ use super::reply::{Item, Served, plan};
 use crate::store::{Access, Claim, Denial, now};
 use crate::{Error, Result};
 use futures::io::BufReader;
-use futures::{AsyncRead, AsyncReadExt, AsyncWrite, AsyncWriteExt, FutureExt, StreamExt};
+use futures::{AsyncReadExt, AsyncWrite, AsyncWriteExt, FutureExt, StreamExt};
 use lod_core::message::{FromClient, FromServer, Refusal, Request};
 use net::frame;
 use net::key::PublicKey;
+use net::peers::tunnel::Pipe;
 use std::collections::{BTreeSet, VecDeque};
 use std::net::IpAddr;
 use std::sync::Arc;
 use std::time::Duration;
 use tokio::time::{Instant, sleep, timeout};
 
-const FIRST_REQUEST_LIMIT: Duration = Duration::from_secs(15);
 const SIGN_OF_LIFE: Duration = Duration::from_secs(4);
 /// A reader that takes nothing for this long is dropped. It resumes where it was.
 const STALL_LIMIT: Duration = Duration::from_secs(120);
@@ -48,13 +48,12 @@ fn broken(error: impl Into<std::io::Error>) -> Error {
 
 pub(super) async fn hold(
     server: &Arc<Server>,
-    stream: impl AsyncRead + AsyncWrite + Unpin,
+    pipe: Pipe,
     key: PublicKey,
     host: Option<IpAddr>,
+    first: Request,
 ) -> Result<()> {
-    let (reader, out) = stream.split();
-    let next = async |mut reader| Some((frame::receive::<FromClient>(&mut reader).await.ok()?, reader));
-    let messages = std::pin::pin!(futures::stream::unfold(BufReader::with_capacity(512, reader), next).fuse());
+    let (reader, out) = pipe.split();
     let (unwritten, granted, requests, queue) = Default::default();
     let mut session = Session {
         server,
@@ -67,10 +66,24 @@ pub(super) async fn hold(
         requests,
         queue,
     };
-    let outcome = session.converse(messages).await;
+    let mut outcome = session.answer(first, true).await;
+    if let (Ok(true), Some(Granted { claim, view, .. })) = (&outcome, &session.granted) {
+        return server
+            .be_a_source(
+                reader.reunite(session.out).map_err(|_| broken(std::io::ErrorKind::Other))?,
+                *claim,
+                view.clone(),
+            )
+            .await;
+    }
+    let next = async |mut reader| Some((frame::receive::<FromClient>(&mut reader).await.ok()?, reader));
+    if outcome.is_ok() {
+        let messages = std::pin::pin!(futures::stream::unfold(BufReader::with_capacity(512, reader), next).fuse());
+        outcome = session.converse(messages).await.map(|()| false);
+    }
     session.record(Vec::new()).await?;
     _ = timeout(SIGN_OF_LIFE, session.out.close()).await;
-    outcome
+    outcome.map(drop)
 }
 
 impl<W: AsyncWrite + Unpin> Session<'_, W> {
@@ -81,8 +94,6 @@ impl<W: AsyncWrite + Unpin> Session<'_, W> {
             } else if let Some(item) = self.queue.pop_front() {
                 self.deliver(item).await?;
                 continue;
-            } else if self.granted.is_none() {
-                timeout(FIRST_REQUEST_LIMIT, messages.next()).await.ok().flatten()
             } else {
                 self.flush().await?;
                 tokio::select! {
@@ -100,7 +111,7 @@ impl<W: AsyncWrite + Unpin> Session<'_, W> {
                 }
             };
             match (message, &mut self.granted) {
-                (Some(FromClient::Request(request)), _) => self.answer(request).await?,
+                (Some(FromClient::Request(request)), _) => _ = self.answer(request, false).await?,
                 (Some(FromClient::Acknowledge(run)), Some(Granted { carried: Some(carried), acknowledged, .. })) => {
                     acknowledged.extend(carried.get(&(run as usize)))
                 }
@@ -110,7 +121,8 @@ impl<W: AsyncWrite + Unpin> Session<'_, W> {
         }
     }
 
-    async fn answer(&mut self, request: Request) -> Result<()> {
+    /// Returns whether the client has been referred to its peers, which only a stream's first request can be.
+    async fn answer(&mut self, request: Request, is_first: bool) -> Result<bool> {
         let claim = Claim { secret: request.secret, key: self.key, back: request.back };
         let (access, view) = self.authorise(claim).await?;
         let selection = match view.packed.manifest.select(&request.want) {
@@ -140,12 +152,27 @@ impl<W: AsyncWrite + Unpin> Session<'_, W> {
             }
             None => None,
         };
+        if request.peers && carried.is_none() {
+            // A patch from the server is smaller than whole runs from peers.
+            let holds = |run| request.held.iter().any(|holdings| holdings.view == access.view && holdings.holds(run));
+            let needed = if is_first && earlier.is_none() {
+                view.packed.manifest.lacking(&selection, &[], holds)
+            } else {
+                Vec::new()
+            };
+            if let Some((pass, referred)) = self.server.pass(self.key, self.host, access, &needed).await? {
+                self.send(&FromServer::Pass(pass.into(), referred), &[]).await?;
+                if referred {
+                    return self.flush().await.map(|()| true);
+                }
+            }
+        }
         let planning = tokio::task::spawn_blocking(move || {
             plan(&view, earlier.as_deref(), &request, &selection, carried.as_ref())
         });
         (self.queue, self.requests) = (planning.await.map_err(broken)?, self.requests.wrapping_add(1));
         self.record(self.queue.iter().filter_map(Item::run).collect()).await?;
-        self.finish_if_done().await
+        self.finish_if_done().await.map(|()| false)
     }
 
     async fn deliver(&mut self, item: Item) -> Result<()> {
@@ -219,16 +246,7 @@ impl<W: AsyncWrite + Unpin> Session<'_, W> {
     }
 
     async fn refuse<T>(&mut self, denial: Denial) -> Result<T> {
-        let (host, told) = (self.host.map_or("a relay".into(), |host| host.to_string()), denial.told.clone());
-        if self.server.tolerates(self.host) {
-            _ = self
-                .server
-                .with_store(move |_, store| store.record_refusal(&denial, &host))
-                .await
-                .inspect_err(|error| tracing::error!("{error}"));
-        } else {
-            sleep(Duration::from_secs(1)).await;
-        }
+        let told = self.server.deny(denial, self.host).await;
         self.unwritten.extend(frame::framed(&FromServer::Refused(told.clone())));
         self.flush().await?;
         Err(net::Error::Refused(told).into())

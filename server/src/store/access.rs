@@ -38,6 +38,8 @@ pub struct Access {
     pub expires: Option<Time>,
     pub revision: u32,
     pub view: Digest,
+    /// None where the policy allows no peers.
+    pub ticket_seconds: Option<i64>,
 }
 
 /// Who asks, and for how many of their role's views before the latest.
@@ -128,24 +130,53 @@ impl Store {
         }
         // An earlier policy may have shown what this one hides, so its views are out of reach.
         let sql = "WITH latest AS (SELECT number, policy FROM revisions WHERE model = ?1 ORDER BY number DESC LIMIT 1)
-                   SELECT number, digest FROM views JOIN revisions USING (model, number)
+                   SELECT number, digest, ticket_seconds FROM views JOIN revisions USING (model, number)
                    WHERE model = ?1 AND role = ?2 AND policy = (SELECT policy FROM latest) AND (?3 OR number = (SELECT number FROM latest))
                    ORDER BY number DESC";
         let mut views = self.rows(sql, params![invitation.model, invitation.role, back > 0], |row| {
-            Ok((row.get(0)?, Digest(row.get(1)?)))
+            Ok((row.get(0)?, Digest(row.get(1)?), row.get(2)?))
         })?;
         // A revision that changed nothing for the role does not count.
-        views.dedup_by_key(|(_, view)| *view);
+        views.dedup_by_key(|(_, view, _)| *view);
         match (views.get(back as usize), views.len().checked_sub(1)) {
-            (Some(&(revision, view)), _) => {
-                Ok(Ok(Access { invitation: invitation.id, expires: invitation.expires, revision, view }))
-            }
+            (Some(&(revision, view, ticket_seconds)), _) => Ok(Ok(Access {
+                invitation: invitation.id,
+                expires: invitation.expires,
+                revision,
+                view,
+                ticket_seconds,
+            })),
             (None, Some(earlier)) => {
                 let told = Refusal::Unknown(Unknown::Revision(earlier as u32));
                 Ok(Err(Denial { invitation: Some(invitation.id), reason: told.to_string(), told }))
             }
             (None, None) => deny("the policy no longer has the role"),
         }
+    }
+
+    /// Returns the model's name and the ticket's serial, which is the same for all of one invitation and revision.
+    pub(crate) fn record_ticket(&self, access: Access, expires: Time) -> Result<(String, u64)> {
+        let sql =
+            "INSERT INTO tickets VALUES (?1, ?2, random(), ?3, ?4) ON CONFLICT DO UPDATE SET expires = max(expires, ?4)
+                   RETURNING (SELECT model FROM invitations WHERE id = ?1), serial";
+        Ok(self.db.query_row(sql, params![access.invitation, access.revision, now(), expires], |row| {
+            Ok((row.get(0)?, row.get::<_, i64>(1)? as u64))
+        })?)
+    }
+
+    /// Of the unexpired tickets for the same model.
+    pub(crate) fn revoked_serials(&self, access: Access) -> Result<std::collections::BTreeSet<u64>> {
+        let sql = "SELECT serial FROM tickets JOIN invitations ON id = invitation
+                   WHERE revoked IS NOT NULL AND tickets.expires > ? AND model = (SELECT model FROM invitations WHERE id = ?)";
+        Ok(self
+            .rows(sql, params![now(), access.invitation], |row| Ok(row.get::<_, i64>(0)? as u64))?
+            .into_iter()
+            .collect())
+    }
+
+    pub(crate) fn is_serial_live(&self, serial: u64) -> Result<bool> {
+        let sql = "SELECT 1 FROM tickets JOIN invitations ON id = invitation WHERE serial = ? AND revoked IS NULL";
+        Ok(!self.rows(sql, [serial as i64], |_| Ok(()))?.is_empty())
     }
 
     /// Whether any of a view has been sent under this invitation.

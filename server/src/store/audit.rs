@@ -14,7 +14,7 @@ pub struct Entry {
     pub model: String,
     pub role: String,
     pub revision: Option<u32>,
-    /// "received", "sent" where the client has not acknowledged, or "refused".
+    /// "received", "sent" where the client has not acknowledged, "ticket" or "refused".
     pub event: &'static str,
     /// Why and from where, for a refusal.
     pub detail: String,
@@ -87,6 +87,16 @@ impl Store {
         let mut entries: Vec<_> = grouped.into_iter().map(|(entry, features)| Entry { features, ..entry }).collect();
         let sql = "SELECT at, user, model, role, reason || ', from ' || host FROM refusals LEFT JOIN invitations ON id = invitation";
         entries.extend(self.rows(sql, [], |row| Ok(Entry { event: "refused", detail: row.get(4)?, ..about(row)? }))?);
+        let sql = "SELECT issued, user, model, role, revision, 'for peers, until ' || strftime('%Y-%m-%dT%H:%M:%SZ', tickets.expires, 'unixepoch')
+                   FROM tickets JOIN invitations ON id = invitation";
+        entries.extend(self.rows(sql, [], |row| {
+            Ok(Entry {
+                event: "ticket",
+                revision: row.get(4)?,
+                detail: row.get::<_, Option<_>>(5)?.unwrap_or_default(),
+                ..about(row)?
+            })
+        })?);
         entries.sort_by_key(|entry| entry.at);
         Ok(entries)
     }

@@ -10,12 +10,13 @@ mod upkeep;
 pub use access::{Access, Invitation};
 pub(crate) use access::{Claim, Denial};
 pub use audit::Entry;
+pub use net::peers::ticket::now;
 pub use revisions::{Origin, Revision};
 
 use crate::{Result, refuse};
 use rusqlite::{Connection, TransactionBehavior};
 use std::path::{Path, PathBuf};
-use std::time::{Duration, SystemTime};
+use std::time::Duration;
 
 pub struct Store {
     db: Connection,
@@ -24,10 +25,6 @@ pub struct Store {
 
 /// Seconds since 1970.
 pub type Time = i64;
-
-pub fn now() -> Time {
-    SystemTime::now().duration_since(SystemTime::UNIX_EPOCH).map_or(0, |since| since.as_secs() as Time)
-}
 
 impl Store {
     pub fn exists(home: &Path) -> bool {

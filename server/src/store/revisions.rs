@@ -55,8 +55,17 @@ impl Store {
             change.query_row("SELECT coalesce(max(number), 0) + 1 FROM revisions WHERE model = ?", [model], |row| {
                 row.get(0)
             })?;
-        let values = params![model, number, now(), origin.file, source.0, origin.policy, origin.tolerance_mm];
-        change.execute("INSERT INTO revisions VALUES (?, ?, ?, ?, ?, ?, ?)", values)?;
+        let values = params![
+            model,
+            number,
+            now(),
+            origin.file,
+            source.0,
+            origin.policy,
+            origin.tolerance_mm,
+            prepared.ticket_seconds
+        ];
+        change.execute("INSERT INTO revisions VALUES (?, ?, ?, ?, ?, ?, ?, ?)", values)?;
         for (role, view) in &prepared.roles {
             change.execute(
                 "INSERT INTO views VALUES (?, ?, ?, ?)",

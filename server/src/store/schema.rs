@@ -12,6 +12,7 @@ CREATE TABLE revisions (
     source BLOB NOT NULL,
     policy TEXT NOT NULL,
     tolerance_mm REAL,
+    ticket_seconds INTEGER,
     PRIMARY KEY (model, number)
 ) STRICT;
 
@@ -52,6 +53,16 @@ CREATE TABLE deliveries (
     received INTEGER,
     PRIMARY KEY (invitation, view, run)
 ) STRICT, WITHOUT ROWID;
+
+-- A ticket lets its bearer get any of the view from peers, so the log shows it.
+CREATE TABLE tickets (
+    invitation INTEGER NOT NULL REFERENCES invitations,
+    revision INTEGER NOT NULL,
+    serial INTEGER NOT NULL,
+    issued INTEGER NOT NULL,
+    expires INTEGER NOT NULL,
+    PRIMARY KEY (invitation, revision)
+) STRICT;
 
 CREATE TABLE refusals (
     at INTEGER NOT NULL,

@@ -60,6 +60,10 @@ pub(super) fn show(ui: &mut Ui, state: &mut State) {
             ui.weak("Click the model or the tree. Press ? for the shortcuts.");
         }
     }
+    if !state.status.status.tree.is_empty() {
+        heading(ui, "Peers");
+        state.status.status.tree.iter().for_each(|line| _ = ui.weak(line));
+    }
     ui.add_space(8.0);
     ui.horizontal(|ui| {
         ui.selectable_value(&mut state.unit, Unit::Millimetres, "mm");
@@ -105,6 +109,7 @@ fn selection(ui: &mut Ui, state: &mut State, Selected { node, feature }: Selecte
             row("level", &manifest.levels[usize::from(feature.level) - 1]),
             row("state", Holding::of(model, at).words()),
         ]);
+        let rows = rows.chain(model.routes.get(&at).map(|route| row("came from", route)));
         facts(
             ui,
             "feature",

@@ -9,6 +9,8 @@ pub enum Update {
     Glimpse(Arc<lod_core::view::Packed>),
     View(Arc<Manifest>),
     Run(usize, Vec<u8>),
+    /// The way by which a run has come, from its holder on.
+    Route(usize, Vec<String>),
     Status(Status),
     Owner(Owner),
     /// For the status line.
@@ -24,6 +26,8 @@ pub struct Status {
     pub needed_bytes: u64,
     /// The bytes that each source has sent.
     pub sources: Vec<(String, u64)>,
+    /// A line for each link among the peers.
+    pub tree: Vec<String>,
 }
 
 #[derive(Debug, Clone, Default, PartialEq)]

@@ -98,6 +98,11 @@ impl State {
                 .iter_mut()
                 .try_for_each(|model| model.scene.receive(index, &bytes))
                 .map_err(|error| error.to_string())?,
+            Update::Route(run, route) => self.model.iter_mut().for_each(|model| {
+                model
+                    .routes
+                    .extend(model.scene.manifest().run_features(run).map(|feature| (feature, route.join(", then "))));
+            }),
             Update::Status(status) => self.status.note(status, seconds),
             Update::Owner(owner) => self.owner = Some(owner),
             Update::Notice(notice) => self.status.notice = notice,

@@ -27,6 +27,8 @@ pub struct Model {
     pub scene: Scene,
     pub wanted: Selection,
     pub level: usize,
+    /// The way by which each feature has come, where peers were involved.
+    pub routes: HashMap<FeatureRef, String>,
     /// Nodes. What is under one is hidden too.
     pub hidden: BTreeSet<usize>,
     /// Something has happened that may change what is shown.
@@ -44,12 +46,13 @@ impl Model {
     pub fn new(scene: Scene) -> Self {
         let (wanted, level, parts) =
             (scene.shown().clone(), scene.manifest().levels.len(), scene.manifest().parts.len());
-        let (hidden, instances, placed) = Default::default();
+        let (routes, hidden, instances, placed) = Default::default();
         let unmeshed = wanted.iter().map(|feature| feature.part as usize).collect();
         Self {
             scene,
             wanted,
             level,
+            routes,
             hidden,
             stale: true,
             instances,

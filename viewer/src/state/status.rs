@@ -37,7 +37,7 @@ impl Line {
     }
 
     pub fn text(&self, seconds: f64) -> String {
-        let Status { link, held_bytes, needed_bytes, sources } = &self.status;
+        let Status { link, held_bytes, needed_bytes, sources, .. } = &self.status;
         let amount = format!("{} of {}", bytes(*held_bytes as f64), bytes(*needed_bytes as f64));
         let rate = self
             .samples

@@ -200,6 +200,7 @@ fn the_status_line_gives_rate_time_left_and_trouble() {
         held_bytes,
         needed_bytes: 9000,
         sources: vec![("server".into(), held_bytes)],
+        tree: Vec::new(),
     };
     line.note(status(Link::Receiving, 1000), 1.0);
     line.note(status(Link::Receiving, 3000), 2.0);

@@ -23,8 +23,8 @@ impl Masked {
                 let Some(length) = string_length(rest) else { break };
                 masked.push_string(&rest[1..length - 1].replace('\n', ""));
                 length
-            } else if rest.starts_with("/*") {
-                rest[2..].find("*/").map_or(rest.len(), |end| end + 4)
+            } else if let Some(comment) = rest.strip_prefix("/*") {
+                comment.find("*/").map_or(rest.len(), |end| end + 4)
             } else {
                 masked.text.push(' ');
                 rest.chars().next().map_or(1, char::len_utf8)
