@@ -33,6 +33,9 @@ pub enum Command {
     View(crate::window::View),
     /// Serve what you hold of a link's model to entitled peers
     Seed(crate::sharing::Seed),
+    /// Take parts out to a supplier as exact STEP, and back
+    #[command(subcommand)]
+    Package(crate::package::Command),
     /// Print completions for a shell
     Completions { shell: clap_complete::Shell },
 }

@@ -7,6 +7,7 @@ mod follow;
 mod output;
 #[cfg(feature = "server")]
 mod owner;
+mod package;
 mod sharing;
 #[cfg(feature = "viewer")]
 mod window;
@@ -52,6 +53,7 @@ fn run(Arguments { home, json, command }: Arguments) -> anyhow::Result<Outcome> 
     let context = Context::new(home, json)?;
     match command {
         Command::Seed(seed) => sharing::seed(&context, &seed),
+        Command::Package(command) => package::run(&context, command),
         Command::Fetch(fetch) => client::fetch(&context, &fetch),
         #[cfg(feature = "viewer")]
         Command::View(view) => window::view(&context, &view),

@@ -4,7 +4,6 @@ use crate::support::lab::{Lab, Running};
 use crate::support::wire::Wire;
 use lod_core::view::Packed;
 use net::client::{Event, State, Transfer, Until, Wish};
-use std::io::Write;
 use std::net::SocketAddr;
 use std::path::Path;
 use std::process::Command;
@@ -33,8 +32,7 @@ pub fn tool(lab: &Lab, line: &str) -> String {
 }
 
 fn gzipped(bytes: &[u8]) -> usize {
-    let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::best());
-    encoder.write_all(bytes).and_then(|()| encoder.finish()).unwrap().len()
+    exchange::file::gzip(bytes).len()
 }
 
 /// Something that a client saw: when, and after how many bytes on the wire.

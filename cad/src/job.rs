@@ -41,7 +41,9 @@ impl PartJob<'_> {
             Body::Decomposed(part) => return Ok(self.indivisible(Built::adopt(part)?)),
             Body::History(steps) if self.effort == Effort::Features => {
                 let mut history = History::load(steps, self.tolerance_mm)?;
-                return Ok(self.redacted(history.build()?, |_, rules| redact_history(&mut history, rules)));
+                return Ok(
+                    self.redacted(history.build()?, |_, rules| redact_history(&mut history, rules, &mut |_, _| {}))
+                );
             }
             Body::History(steps) => &steps[steps.len() - 1].solid,
             Body::Solid(solid) => solid,
@@ -54,7 +56,7 @@ impl PartJob<'_> {
             return Ok(self.indivisible(analysis.build()?));
         }
         analysis.recognise();
-        Ok(self.redacted(analysis.build()?, |full, rules| redact_solid(&mut analysis, full, rules)))
+        Ok(self.redacted(analysis.build()?, |full, rules| redact_solid(&mut analysis, full, rules, &mut |_, _| {})))
     }
 
     fn kernel_mesh(&self, solid: &Solid) -> Result<Built> {

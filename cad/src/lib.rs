@@ -3,6 +3,8 @@
 pub mod compile;
 pub mod grant;
 pub mod import;
+pub mod matching;
+pub mod package;
 pub mod reference;
 pub mod settings;
 pub mod source;
@@ -15,6 +17,7 @@ mod exact;
 mod job;
 mod kernel;
 mod names;
+mod patches;
 mod recognise;
 mod redact;
 

@@ -80,6 +80,17 @@ pub enum Link {
     Reach,
 }
 
+impl Body {
+    /// The finished shape, if it is exact.
+    pub fn solid(&self) -> Option<&Solid> {
+        match self {
+            Self::Solid(solid) => Some(solid),
+            Self::History(steps) => Some(&steps.last()?.solid),
+            Self::Triangles(_) | Self::Decomposed(_) => None,
+        }
+    }
+}
+
 impl Source {
     /// Adds a node and returns its position.
     pub(crate) fn place(

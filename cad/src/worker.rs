@@ -2,13 +2,20 @@
 
 use crate::import::{Request, import};
 use crate::job::{PartJob, PartResult};
-use crate::source::Source;
+use crate::matching::{Matched, match_bodies};
+use crate::package::jobs::{AssociateJob, WriteJob};
+use crate::package::restore::RestoreJob;
+use crate::source::{Body, Solid, Source};
 use crate::{Error, Result, fail, kernel};
+use lod_core::Digest;
+use lod_core::message::{from_bytes, to_bytes};
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
+use std::collections::BTreeMap;
 use std::io::{Read, Write};
 use std::path::PathBuf;
 use std::process::{Command, Stdio};
 use std::sync::mpsc;
+use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
 
 /// The argument with which the program must call [`serve`].
@@ -19,10 +26,15 @@ const MEMORY_LIMIT_BYTES: u64 = 2 << 30;
 const ANSWER_MARK: &[u8] = b"\n\0switchface answer\0\n";
 
 #[derive(Serialize, Deserialize)]
-enum Job<'a> {
+pub(crate) enum Job<'a> {
     Prepare,
     Import(Request),
     Part(PartJob<'a>),
+    Match(Option<Body>, Option<Body>),
+    Move(Solid, glam::DAffine3),
+    Write(WriteJob),
+    Associate(AssociateJob),
+    Restore(RestoreJob),
 }
 
 /// What is being done, for a progress bar.
@@ -43,9 +55,39 @@ pub struct Workers {
     /// For reading a file, and for each attempt at a part.
     pub time_limit: Duration,
     pub progress: Box<dyn Fn(Progress) + Send + Sync>,
+    memory: Mutex<Memory>,
+}
+
+/// Compiled parts, under the hash of all that went into them, this very program included.
+#[derive(Default)]
+struct Memory {
+    earlier: BTreeMap<Digest, Vec<u8>>,
+    used: BTreeMap<Digest, Vec<u8>>,
+    reused: usize,
 }
 
 impl Workers {
+    pub fn new(program: PathBuf, time_limit: Duration, progress: Box<dyn Fn(Progress) + Send + Sync>) -> Self {
+        Self { program, time_limit, progress, memory: Mutex::default() }
+    }
+
+    fn memory(&self) -> std::sync::MutexGuard<'_, Memory> {
+        self.memory.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Takes what [`Self::remembered`] gave before. Anything else is ignored.
+    pub fn recall(&self, bytes: &[u8]) {
+        let whole = bytes.split_first_chunk().filter(|(digest, rest)| Digest::of(rest).0 == **digest);
+        self.memory().earlier = whole.and_then(|(_, rest)| from_bytes(rest).ok()).unwrap_or_default();
+    }
+
+    /// The parts that have been compiled, and how many of them were recalled.
+    pub fn remembered(&self) -> (Vec<u8>, usize) {
+        let memory = self.memory();
+        let bytes = to_bytes(&memory.used);
+        ([&Digest::of(&bytes).0[..], &bytes].concat(), memory.reused)
+    }
+
     /// An error names the file.
     pub fn import(&self, request: &Request) -> Result<Source> {
         if request.needs_kernel() && !kernel::is_prepared() {
@@ -57,7 +99,26 @@ impl Workers {
     }
 
     pub(crate) fn part(&self, job: PartJob) -> Result<PartResult> {
-        self.call(&Job::Part(job), self.time_limit)?
+        let build = self.program.metadata().ok().map(|about| (about.len(), about.modified().ok()));
+        let key = Digest::of(&to_bytes(&(build, &job)));
+        let known = {
+            let memory = &mut *self.memory();
+            memory.reused +=
+                usize::from(memory.earlier.remove(&key).map(|bytes| memory.used.insert(key, bytes)).is_some());
+            memory.used.get(&key).and_then(|bytes| from_bytes(bytes).ok())
+        };
+        known.map_or_else(
+            || self.run(&Job::Part(job)).inspect(|result| _ = self.memory().used.insert(key, to_bytes(result))),
+            Ok,
+        )
+    }
+
+    pub(crate) fn matched(&self, old: Option<Body>, new: Option<Body>) -> Result<Matched> {
+        self.run(&Job::Match(old, new))
+    }
+
+    pub(crate) fn run<T: DeserializeOwned>(&self, job: &Job) -> Result<T> {
+        self.call(job, self.time_limit)?
     }
 
     /// The outer error is the child's death, and the inner one its answer.
@@ -106,6 +167,14 @@ pub fn serve() -> std::io::Result<()> {
         Job::Prepare => postcard::to_stdvec(&kernel::Kernel::new().map(drop)),
         Job::Import(request) => postcard::to_stdvec(&import(&request)),
         Job::Part(job) => postcard::to_stdvec(&job.run()),
+        Job::Match(old, new) => postcard::to_stdvec(&match_bodies(old.as_ref(), new.as_ref())),
+        Job::Move(solid, motion) => postcard::to_stdvec(&kernel::Kernel::new().and_then(|mut kernel| {
+            let shape = kernel.read(&solid.brep).and_then(|shape| kernel.transform(shape, motion))?;
+            kernel.save(shape)
+        })),
+        Job::Write(job) => postcard::to_stdvec(&job.run()),
+        Job::Associate(job) => postcard::to_stdvec(&job.run()),
+        Job::Restore(job) => postcard::to_stdvec(&job.run()),
     };
     let mut output = std::io::stdout().lock();
     output.write_all(ANSWER_MARK)?;

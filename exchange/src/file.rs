@@ -47,6 +47,11 @@ fn damaged(error: impl std::fmt::Display) -> Error {
     Error(format!("the archive is cut short or damaged ({})", lod_core::text::plain(&error.to_string())))
 }
 
+pub fn gzip(bytes: &[u8]) -> Vec<u8> {
+    let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::best());
+    encoder.write_all(bytes).and_then(|()| encoder.finish()).expect("writing to memory")
+}
+
 pub fn gunzip(bytes: &[u8]) -> Result<Vec<u8>> {
     unpack(flate2::read::MultiGzDecoder::new(bytes), MAX_BYTES)
 }

@@ -71,6 +71,21 @@ pub struct Registration {
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub struct PackageRequest {
+    pub secret: Secret,
+    pub name: Option<String>,
+    pub errand: Errand,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Errand {
+    /// With the file that was cut short, and how many of its bytes are held.
+    Download(Option<(Digest, u32)>),
+    /// A file of this hash and length.
+    Return(Digest, u32),
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub enum FromClient {
     Request(Request),
     /// This run has been verified and kept.
@@ -80,6 +95,7 @@ pub enum FromClient {
     Relay(Ticket, Key),
     /// This stream is the answer to a call.
     Answer(u64),
+    Package(PackageRequest),
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
@@ -118,6 +134,12 @@ pub enum FromServer {
     Revoked(std::collections::BTreeSet<u64>),
     /// A peer wants to be relayed here.
     Call(u64),
+    /// A package's file passes from `offset` to `bytes`, in the direction that the errand has.
+    File {
+        digest: Digest,
+        bytes: u32,
+        offset: u32,
+    },
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, thiserror::Error)]
@@ -132,6 +154,17 @@ pub enum Refusal {
     Store,
     #[error("this model may not be shared with peers; its owner can allow that with peers = true")]
     NoPeers,
+    /// With the packages that the link does have.
+    #[error("{}", choice_of(.0))]
+    Package(Vec<String>),
+}
+
+fn choice_of(packages: &[String]) -> String {
+    if packages.is_empty() {
+        "this link has no package; its owner makes one with `switchface package checkout`".into()
+    } else {
+        format!("choose one of this link's packages with --name: {}", crate::text::plain(&packages.join(", ")))
+    }
 }
 
 pub fn to_bytes(message: &impl Serialize) -> Vec<u8> {

@@ -86,6 +86,10 @@ impl Cache {
         Shelf(self.of_link(link, &format!("views-{back}")))
     }
 
+    pub(crate) fn package_shelf(&self, link: &Link) -> Shelf {
+        Shelf(self.of_link(link, "package"))
+    }
+
     fn of_link(&self, link: &Link, name: &str) -> PathBuf {
         self.links.join(link.digest().to_string()).join(name)
     }

@@ -3,6 +3,7 @@
 pub mod cache;
 pub mod client;
 pub mod endpoint;
+pub mod errand;
 pub mod frame;
 pub mod home;
 pub mod key;

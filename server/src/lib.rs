@@ -5,6 +5,10 @@ pub mod policy;
 pub mod publish;
 pub mod serve;
 pub mod store;
+pub mod workbook;
+
+mod follow;
+mod prepared;
 
 #[derive(Debug, thiserror::Error)]
 pub enum Error {

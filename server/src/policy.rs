@@ -7,7 +7,7 @@ use cad::settings::{parse, suggestion};
 use lod_core::manifest::Kind;
 use lod_core::text::plain;
 use serde::Deserialize;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 use std::path::Path;
 use toml::Spanned;
@@ -59,6 +59,7 @@ struct WrittenRole {
     neutral_names: bool,
     otherwise: Otherwise,
     edit: bool,
+    packages: bool,
 }
 
 #[derive(Default, Deserialize)]
@@ -75,6 +76,8 @@ struct Written {
 pub struct Role {
     pub grant: Grant,
     pub edit: bool,
+    /// It may be given exact shapes.
+    pub packages: bool,
 }
 
 #[derive(Debug, Clone)]
@@ -135,9 +138,34 @@ impl Policy {
                 let who = if role.edit { "a role that may edit" } else { "the role \"full\"" };
                 return refuse(policy.at(name.span(), &format!("{who} sees everything, so it can have no rule")));
             }
-            policy.roles.insert(name.into_inner(), Role { grant, edit: role.edit });
+            if role.packages && role.envelope {
+                return refuse(policy.at(name.span(), "a role that sees only envelopes can have no packages"));
+            }
+            policy.roles.insert(name.into_inner(), Role { grant, edit: role.edit, packages: role.packages });
         }
         Ok(policy)
+    }
+
+    fn each_selector(&mut self) -> impl Iterator<Item = &mut Selector> {
+        let of_roles = self
+            .roles
+            .values_mut()
+            .flat_map(|Role { grant, .. }| grant.hide.iter_mut().chain(grant.show.iter_mut().flatten()));
+        let of_levels = self.levels.iter_mut().flat_map(|level| &mut level.features);
+        of_roles.chain(of_levels).chain(self.required.iter_mut().map(|(selector, _)| selector))
+    }
+
+    /// The feature ids that it names.
+    pub(crate) fn ids(&self) -> BTreeSet<String> {
+        self.clone().each_selector().filter_map(|selector| selector.id.clone()).collect()
+    }
+
+    /// With the ids that its features have now.
+    pub fn following(mut self, followed: &BTreeMap<String, String>) -> Self {
+        for id in self.each_selector().filter_map(|selector| selector.id.as_mut()) {
+            followed.get(id).inspect(|now| id.clone_from(now));
+        }
+        self
     }
 
     fn at(&self, span: Range<usize>, cause: &str) -> String {

@@ -1,28 +1,111 @@
 //! From a source and a policy to the view of each role.
 
+pub use crate::prepared::{Prepared, RoleView};
+
+use crate::follow::{Followed, successors};
 use crate::policy::{FULL, Policy};
-use crate::{Error, Result};
+use crate::store::{Origin, Revision, Store};
+use crate::{Error, Result, refuse};
 use cad::compile::{Granted, Options, compile};
 use cad::grant::Grant;
 use cad::source::Source;
 use cad::worker::Workers;
 use lod_core::manifest::Manifest;
-use lod_core::view::Packed;
+use lod_core::text::tally;
 use std::collections::{BTreeMap, HashSet};
+use std::path::Path;
 
-pub struct RoleView {
-    pub granted: Granted,
-    pub packed: Packed,
+/// A revision to be made.
+pub struct Publishing<'a> {
+    pub model: &'a str,
+    pub previous: Option<Revision>,
+    /// For messages, and for the list of revisions.
+    pub file: String,
+    pub tolerance_mm: Option<f64>,
+    pub source: &'a Source,
+    pub policy: Policy,
+    /// The source before someone else changed it. No role may lose a secret to that change.
+    pub guarded: Option<&'a Source>,
 }
 
-/// A revision that is ready for the store.
-pub struct Prepared {
-    pub roles: BTreeMap<String, RoleView>,
-    pub ticket_seconds: Option<i64>,
-    pub warnings: Vec<String>,
+pub struct Published {
+    pub number: u32,
+    pub prepared: Prepared,
+    pub parts_reused: usize,
 }
 
-/// Touches no store, so a failure changes nothing.
+impl Publishing<'_> {
+    /// A failure changes nothing, and makes no store.
+    pub fn run(self, home: &Path, workers: &Workers) -> Result<Published> {
+        let lineage = self.previous.as_ref().map(|previous| {
+            let store = Store::open(home)?;
+            workers.recall(&store.compiled(self.model));
+            Ok::<_, Error>((store.manifest(previous.view(FULL)?)?, previous.origin.followed.clone()))
+        });
+        let (prepared, followed) = self.prepare(lineage.transpose()?, workers).map_err(|error| match error {
+            Error::Cad(cause) => Error::Refused(format!("{}: {cause}", self.file)),
+            other => other,
+        })?;
+        let ((compiled, parts_reused), store) = (workers.remembered(), Store::open(home)?);
+        let origin = Origin { file: self.file, policy: self.policy.text, tolerance_mm: self.tolerance_mm, followed };
+        let number = store.add_revision(self.model, &origin, self.source, &prepared)?;
+        store.keep_compiled(self.model, &compiled);
+        Ok(Published { number, prepared, parts_reused })
+    }
+
+    fn prepare(&self, lineage: Option<(Manifest, Followed)>, workers: &Workers) -> Result<(Prepared, Followed)> {
+        let (old, mut followed) = lineage.unwrap_or_default();
+        followed.retain(|id, _| self.policy.ids().contains(id));
+        let (before, mut warnings) = (self.policy.clone().following(&followed), Vec::new());
+        if !before.ids().is_empty() && !old.parts.is_empty() {
+            // The workers remember this, so it is compiled twice only where an id has changed.
+            let options = Options { tolerance_mm: self.tolerance_mm, levels: before.levels.clone() };
+            let full = compile(self.source, &options, &grants(&before), workers)?.granted(&Grant::default())?;
+            let successors = successors(&before, &old, &full.view)?;
+            for id in self.policy.ids() {
+                let Some(now) = successors.get(followed.get(&id).unwrap_or(&id)) else { continue };
+                warnings.push(format!(
+                    "the feature {id:?} has moved or changed size, and the policy follows it to {now:?}"
+                ));
+                followed.insert(id, now.clone());
+            }
+        }
+        let mut prepared =
+            prepare(self.model, self.source, &self.policy.clone().following(&followed), self.tolerance_mm, workers)?;
+        prepared.warnings.extend(warnings);
+        if let Some(earlier) = self.guarded {
+            prepared.hides_as_much_as(&prepare(self.model, earlier, &before, self.tolerance_mm, workers)?)?;
+        }
+        Ok((prepared, followed))
+    }
+}
+
+impl Prepared {
+    fn hides_as_much_as(&self, earlier: &Self) -> Result<()> {
+        let count = |it: &Granted| it.hidden.len() + it.taken_along.len();
+        for ((role, old), new) in earlier.roles.iter().zip(self.roles.values()) {
+            if count(&new.granted) < count(&old.granted) && new.granted.withheld.len() <= old.granted.withheld.len() {
+                let lost = old
+                    .granted
+                    .hidden
+                    .iter()
+                    .chain(&old.granted.taken_along)
+                    .filter(|name| !new.granted.hidden.contains(name));
+                return refuse(format!(
+                    "the policy would hide less from the role {role:?}, which has not seen {}\n  nothing was published; go on with a --policy that is written for the changed part",
+                    tally(lost)
+                ));
+            }
+        }
+        Ok(())
+    }
+}
+
+fn grants(policy: &Policy) -> Vec<&Grant> {
+    policy.roles.values().map(|role| &role.grant).collect()
+}
+
+/// Touches no store.
 pub fn prepare(
     model: &str,
     source: &Source,
@@ -31,7 +114,7 @@ pub fn prepare(
     workers: &Workers,
 ) -> Result<Prepared> {
     let options = Options { tolerance_mm, levels: policy.levels.clone() };
-    let compiled = compile(source, &options, &Vec::from_iter(policy.roles.values().map(|role| &role.grant)), workers)?;
+    let compiled = compile(source, &options, &grants(policy), workers)?;
     let mut warnings = compiled.warnings.clone();
     warnings.extend(policy.check(model, &compiled, &compiled.granted(&Grant::default())?)?);
     let mut roles = BTreeMap::new();

@@ -11,8 +11,9 @@ use net::key::Identity;
 use net::link::Link;
 use serde_json::json;
 use server::policy::{FULL, Policy};
+use server::publish::Publishing;
 use server::serve::Server;
-use server::store::{Origin, Store};
+use server::store::Store;
 use std::path::{Path, PathBuf};
 
 /// Slow enough to watch: a whole sample is only a few kilobytes.
@@ -50,15 +51,18 @@ pub fn run(context: &Context, demo: &Demo) -> Result<Outcome> {
     let [file, owner, supplier] = [&format!("{name}.toml"), "owner", "supplier"].map(|name| scratch.path().join(name));
     output::write(&file, script.as_bytes())?;
     let ((source, workers), policy) = (Reading::default().read(&file)?, Policy::parse("the sample's policy", policy)?);
-    let prepared = server::publish::prepare(name, &source, &policy, None, &workers)?;
+    Publishing {
+        model: name,
+        previous: None,
+        file: name.into(),
+        tolerance_mm: None,
+        source: &source,
+        policy,
+        guarded: None,
+    }
+    .run(&owner, &workers)?;
     drop(workers);
     let store = Store::open(&owner)?;
-    store.add_revision(
-        name,
-        &Origin { file: name.into(), policy: policy.text, tolerance_mm: None },
-        &source,
-        &prepared,
-    )?;
     let (secret, identity, runtime) = (
         store.invite(name, &demo.role, "supplier", None)?,
         Identity::of_server(&owner)?,

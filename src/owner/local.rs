@@ -48,9 +48,9 @@ pub fn view_file(
     let policy_path = local.policy.clone().unwrap_or_else(|| file.with_extension("policy.toml"));
     let needed = policy_path.exists() || (local.policy.is_some() && screenshot.is_some());
     let policy = if needed { Policy::read(&policy_path)? } else { Policy::parse(&output::shown(&policy_path), "")? };
-    let (name, (source, workers)) = (output::shown(file), local.reading.read(file)?);
+    let (name, (source, mut workers)) = (output::shown(file), local.reading.read(file)?);
     let prepared = prepare(&name, &source, &policy, None, &workers)?;
-    let workers = Workers { progress: Box::new(|_| {}), ..{ workers } };
+    workers.progress = Box::new(|_| {});
     prepared.warnings.iter().for_each(output::warn);
     let mut desk = Desk {
         name,
@@ -85,6 +85,16 @@ pub fn view_file(
     Ok(Outcome::Done)
 }
 
+/// All that a window needs to show a view.
+pub(super) fn updates(packed: &lod_core::view::Packed) -> impl Iterator<Item = Update> {
+    let (runs, bytes) = (packed.runs.iter().cloned().enumerate(), packed.runs.iter().map(|run| run.len() as u64).sum());
+    let status = Status { link: Link::Complete, held_bytes: bytes, needed_bytes: bytes, ..Status::default() };
+    [Update::View(packed.manifest.clone().into())]
+        .into_iter()
+        .chain(runs.map(|(index, run)| Update::Run(index, run)))
+        .chain([Update::Status(status)])
+}
+
 impl Desk {
     fn current(&self) -> &(Policy, Prepared) {
         &self.versions[self.versions.len() - 1]
@@ -100,21 +110,15 @@ impl Desk {
 
     fn send(&self, window: &Sender<Update>, with_view: bool) -> Result<()> {
         let (packed, (policy, _)) = (&self.seen()?.packed, self.current());
-        let view = [Update::View(packed.manifest.clone().into())]
-            .into_iter()
-            .chain(packed.runs.iter().cloned().enumerate().map(|(index, run)| Update::Run(index, run)));
-        let (roles, bytes) =
-            (policy.roles.keys().cloned().collect(), packed.runs.iter().map(|run| run.len() as u64).sum());
+        let roles = policy.roles.keys().cloned().collect();
         let owner = Owner {
             roles,
             role: self.role.clone(),
             policy_file: policy.file.clone(),
             unsaved: policy.text != self.saved,
         };
-        let status = Status { link: Link::Complete, held_bytes: bytes, needed_bytes: bytes, ..Status::default() };
-        view.filter(|_| with_view)
-            .chain([Update::Owner(owner), Update::Status(status)])
-            .for_each(|update| _ = window.send(update));
+        let all = updates(packed).filter(|update| with_view || matches!(update, Update::Status(_)));
+        [Update::Owner(owner)].into_iter().chain(all).for_each(|update| _ = window.send(update));
         Ok(())
     }
 

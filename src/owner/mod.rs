@@ -2,9 +2,11 @@
 
 mod access;
 mod demo;
+mod diff;
 mod inspect;
 #[cfg(feature = "viewer")]
 mod local;
+mod packages;
 mod publish;
 mod serve;
 mod table;
@@ -12,6 +14,8 @@ mod upkeep;
 
 #[cfg(feature = "viewer")]
 pub use local::{Local, view_file};
+
+pub use packages::{PackageCommand, run_package};
 
 use crate::arguments::{Wanted, positive};
 use crate::output::{self, Context, Outcome};
@@ -69,6 +73,8 @@ pub enum Command {
         #[arg(long, value_name = "HOST:PORT", default_value = "127.0.0.1:7340")]
         listen: net::link::Address,
     },
+    /// Match the faces of two files, and say which have changed
+    Diff(diff::Diff),
     /// Verify everything in the store
     Check,
     /// Remove old revisions
@@ -127,11 +133,7 @@ impl Limit {
                 bar.set_message(format!("{done}/{total} {name:.40}"));
             }
         };
-        Ok(Workers {
-            program: std::env::current_exe()?,
-            time_limit: Duration::from_secs_f64(self.time_limit),
-            progress: Box::new(progress),
-        })
+        Ok(Workers::new(std::env::current_exe()?, Duration::from_secs_f64(self.time_limit), Box::new(progress)))
     }
 }
 
@@ -174,6 +176,7 @@ pub fn run(context: &Context, command: Command) -> Result<Outcome> {
         Command::List => access::list(context),
         Command::Audit(audit) => access::audit(context, &audit),
         Command::Serve { listen } => serve::run(context, &listen),
+        Command::Diff(diff) => diff::run(context, &diff),
         Command::Check => upkeep::check(context),
         Command::Prune { model, keep } => upkeep::prune(context, model.as_deref(), keep),
     }

@@ -3,16 +3,16 @@
 use super::{Limit, Reading, existing_store, plain_name};
 use crate::arguments::{Wanted, positive};
 use crate::output::{self, Context, Outcome, counted};
-use anyhow::{Context as _, Result};
-use cad::source::Source;
+use anyhow::Result;
+
 use cad::worker::Workers;
 use clap::Args;
 use lod_core::scene::Scene;
 use lod_core::text::tally;
 use serde_json::{Map, json};
 use server::policy::Policy;
-use server::publish::{newly_visible, prepare};
-use server::store::{Origin, Revision, Store};
+use server::publish::{Published, Publishing, newly_visible};
+use server::store::Store;
 use std::path::{Path, PathBuf};
 
 #[derive(Args)]
@@ -53,9 +53,13 @@ pub fn publish(context: &Context, publish: &Publish) -> Result<Outcome> {
         (None, None) => Policy::default(),
     };
     let (source, workers) = publish.reading.read(&publish.file)?;
-    let origin =
-        Origin { file: output::shown(&publish.file), policy: policy.text.clone(), tolerance_mm: publish.tolerance };
-    add(context, &publish.name, previous, origin, (&source, &policy), workers)
+    let (file, tolerance_mm) = (output::shown(&publish.file), publish.tolerance);
+    add(
+        context,
+        Publishing { model: &publish.name, previous, file, tolerance_mm, source: &source, policy, guarded: None },
+        workers,
+    )?;
+    Ok(Outcome::Done)
 }
 
 pub fn change_policy(context: &Context, change: &ChangePolicy) -> Result<Outcome> {
@@ -65,30 +69,33 @@ pub fn change_policy(context: &Context, change: &ChangePolicy) -> Result<Outcome
         return context.result(json!({ "policy": latest.origin.policy }), &latest.origin.policy);
     };
     let (policy, source) = (Policy::read(file)?, store.source(latest.source)?);
-    let origin = Origin { policy: policy.text.clone(), ..latest.origin.clone() };
-    add(context, &change.model, Some(latest), origin, (&source, &policy), change.limit.workers()?)
+    let (file, tolerance_mm) = (latest.origin.file.clone(), latest.origin.tolerance_mm);
+    let publishing = Publishing {
+        model: &change.model,
+        previous: Some(latest),
+        file,
+        tolerance_mm,
+        source: &source,
+        policy,
+        guarded: None,
+    };
+    add(context, publishing, change.limit.workers()?).map(|_| Outcome::Done)
 }
 
-fn add(
-    context: &Context,
-    model: &str,
-    previous: Option<Revision>,
-    origin: Origin,
-    (source, policy): (&Source, &Policy),
-    workers: Workers,
-) -> Result<Outcome> {
-    let mut prepared = match prepare(model, source, policy, origin.tolerance_mm, &workers) {
-        Err(server::Error::Cad(error)) => return Err(error).context(origin.file),
-        other => other?,
-    };
+/// Prints the result, and returns the revision's number.
+pub fn add(context: &Context, publishing: Publishing, workers: Workers) -> Result<u32> {
+    let (model, previous) = (publishing.model, publishing.previous.clone());
+    let Published { number, mut prepared, parts_reused } = publishing.run(&context.home, &workers)?;
     drop(workers);
     let store = Store::open(&context.home)?;
-    let number = store.add_revision(model, &origin, source, &prepared)?;
     let dropped =
         previous.iter().flat_map(|previous| previous.views.keys()).filter(|role| !prepared.roles.contains_key(*role));
     prepared.warnings.extend(dropped.map(|role| format!("the role {role:?} is gone, so its links are refused")));
     prepared.warnings.iter().for_each(output::warn);
     let (mut roles, mut text) = (Map::new(), format!("published {model:?}, revision {number}\n"));
+    if parts_reused > 0 {
+        text += &format!("{} unchanged, and not compiled again\n", counted(parts_reused, "part"));
+    }
     for (role, view) in &prepared.roles {
         let (manifest, granted) = (&view.packed.manifest, &view.granted);
         let earlier = previous.as_ref().and_then(|previous| previous.views.get(role));
@@ -113,7 +120,8 @@ fn add(
         });
         roles.insert(role.clone(), about);
     }
-    context.result(json!({ "model": model, "revision": number, "roles": roles, "warnings": prepared.warnings }), text)
+    context.result(json!({ "model": model, "revision": number, "roles": roles, "parts_reused": parts_reused, "warnings": prepared.warnings }), text)?;
+    Ok(number)
 }
 
 /// From the very bytes that the role is sent.
@@ -123,17 +131,21 @@ pub fn preview(context: &Context, model: &str, role: &str, out: &Path, wanted: &
     let mut scene = Scene::from_packed(&packed)?;
     scene.show(&packed.manifest.select(&wanted.want())?);
     let features: Vec<_> = scene.shown().iter().map(|&at| &packed.manifest.feature(at).id).collect();
-    if out.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("png")) {
-        #[cfg(feature = "viewer")]
-        output::write(out, &viewer::screenshot(&mut scene, &viewer::Setup::default())?)?;
-        #[cfg(not(feature = "viewer"))]
-        anyhow::bail!("this build of Switchface has no viewer, so it makes no pictures; write a .glb instead");
-    } else {
-        output::export(&mut scene, out)?;
-    }
+    write_scene(&mut scene, out)?;
     let text = format!("wrote {} to {}", counted(features.len(), "feature"), output::shown(out));
     context.result(
         json!({ "view": packed.digest().to_string(), "levels": packed.manifest.levels, "features": features }),
         text,
     )
+}
+
+/// As a picture or a mesh, by the file's ending.
+pub fn write_scene(scene: &mut Scene, out: &Path) -> Result<()> {
+    if !out.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("png")) {
+        return output::export(scene, out);
+    }
+    #[cfg(feature = "viewer")]
+    return output::write(out, &viewer::screenshot(scene, &viewer::Setup::default())?);
+    #[cfg(not(feature = "viewer"))]
+    anyhow::bail!("this build of Switchface has no viewer, so it makes no pictures; write a .glb instead")
 }

@@ -3,7 +3,6 @@
 use crate::parts::*;
 use crate::support::lab::Lab;
 use crate::support::{scene_of, step_of};
-use std::io::Write;
 
 fn volume(inspected: &serde_json::Value) -> f64 {
     inspected["parts"]
@@ -92,9 +91,7 @@ fn marks_wide_characters_and_line_ends_change_nothing() {
 #[test]
 fn step_is_read_packed_and_in_any_letter_case() {
     let (lab, step) = (Lab::new(), step_of(&bracket()));
-    let mut gzip = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
-    gzip.write_all(step.as_bytes()).unwrap();
-    lab.write("a.STEP.gz", gzip.finish().unwrap());
+    lab.write("a.STEP.gz", exchange::file::gzip(step.as_bytes()));
     lab.write("a.zip", zipped(&[("readme.txt", b"hello"), ("folder/a.STP", step.as_bytes())]));
     for file in ["a.STEP.gz", "a.zip"] {
         let inspected = lab.json("owner", &format!("inspect {file}"));

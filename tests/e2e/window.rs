@@ -105,6 +105,8 @@ fn features_arrive_one_by_one_and_switch_without_the_network() {
     lab.write("part.toml", format!("{COVER}\n{}", script(&[("vent", "hole = { at = [-45, 12, 12], diameter = 2 }")])));
     lab.run("owner", "publish part.toml --name m");
     window.says("showing 20 of 20");
+    window.click("changes", 0);
+    window.says("72 triangles added");
     drop(server);
     window.says("link Reconnecting");
     window.click("box of Inlet pad", 0);

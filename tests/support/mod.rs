@@ -4,7 +4,7 @@ pub mod lab;
 pub mod wire;
 
 use cad::import::Request;
-use cad::source::{Body, Solid, Source};
+use cad::source::{Solid, Source};
 use cad::worker::Workers;
 use lod_core::mesh::Mesh;
 use lod_core::scene::Scene;
@@ -14,7 +14,7 @@ use std::path::Path;
 pub const PROGRAM: &str = env!("CARGO_BIN_EXE_switchface");
 
 pub fn workers() -> Workers {
-    Workers { program: PROGRAM.into(), time_limit: std::time::Duration::from_secs(600), progress: Box::new(|_| {}) }
+    Workers::new(PROGRAM.into(), std::time::Duration::from_secs(600), Box::new(|_| {}))
 }
 
 pub fn import(path: &Path) -> cad::Result<Source> {
@@ -29,11 +29,7 @@ pub fn import_script(script: &str) -> cad::Result<Source> {
 
 /// The first part, finished.
 pub fn solid_of(source: &Source) -> &Solid {
-    match &source.parts[0].body {
-        Body::Solid(solid) => solid,
-        Body::History(steps) => &steps.last().unwrap().solid,
-        _ => panic!("the part has no exact shape"),
-    }
+    source.parts[0].body.solid().unwrap()
 }
 
 /// A script's part as the kernel exports it, with no history.

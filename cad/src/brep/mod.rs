@@ -7,5 +7,6 @@ mod topology;
 mod words;
 
 pub use curve::Curve;
+pub use spline::Basis;
 pub use surface::{Frame, Surface};
 pub use topology::{Brep, Face};

@@ -49,6 +49,15 @@ impl Basis {
         [self.knots[self.degree], self.knots[self.knots.len() - self.degree - 1]]
     }
 
+    /// The degree, the poles' positions and the knots, as a basis that does not repeat.
+    pub fn unrolled(&self) -> (usize, Vec<usize>, Vec<f64>) {
+        (
+            self.degree,
+            (0..self.knots.len() - self.degree - 1).map(|pole| pole % self.poles).collect(),
+            self.knots.clone(),
+        )
+    }
+
     pub fn spans(&self) -> usize {
         self.knots.windows(2).filter(|pair| pair[0] < pair[1]).count()
     }

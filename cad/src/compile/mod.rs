@@ -27,6 +27,8 @@ pub struct Options {
 /// How a policy refers to a part, whatever a role calls it.
 #[derive(Debug, Clone)]
 pub struct PartName {
+    /// Its position in the source.
+    pub index: usize,
     pub name: String,
     /// What its feature ids begin with.
     pub prefix: String,
@@ -184,6 +186,10 @@ impl Compiled<'_> {
             }
         }
         Ok(view::compose(&self.scope, grant, &self.options.levels, &chosen, granted))
+    }
+
+    pub(crate) fn rules(&self, grant: &Grant, part: usize) -> Rules {
+        self.scope.rules(grant, &self.options.levels, part)
     }
 
     /// Whether a selector picks any part, feature, or thing that looks like a feature.

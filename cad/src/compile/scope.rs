@@ -24,7 +24,7 @@ impl<'a> Scope<'a> {
 
     pub fn name(&self, part: usize) -> super::PartName {
         let prefix = if self.prefixes.len() > 1 { format!("{}/", self.prefixes[part]) } else { String::new() };
-        super::PartName { name: self.source.parts[part].name.clone(), prefix }
+        super::PartName { index: part, name: self.source.parts[part].name.clone(), prefix }
     }
 
     /// By the name of the node's part, its own, or that of a subassembly above it.

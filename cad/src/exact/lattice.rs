@@ -136,15 +136,8 @@ impl Lattice {
                 }
             }
             Path::Free(_) => {
-                let known = self.between.get(&id).into_iter().flatten().map(|&form| &arena.forms[form]);
-                let forms: Vec<_> = known.filter(|form| !matches!(form, Form::Free(_))).take(2).collect();
-                let mut points = vec![from];
-                Chords { path, forms: &forms, sag: self.grid.sag() * step * 0.7, step }.cut(
-                    [0.0, 1.0],
-                    path.ends(),
-                    12,
-                    &mut |at| points.push(point(at)),
-                );
+                let mut points: Vec<_> =
+                    self.chords(arena, id, self.grid.sag() * step * 0.7).into_iter().map(point).collect();
                 points.dedup();
                 match points[..] {
                     [_] | [_, _] => line,
@@ -152,6 +145,21 @@ impl Lattice {
                 }
             }
         }
+    }
+
+    fn chords(&self, arena: &Arena, id: EdgeId, sag: f64) -> Vec<DVec3> {
+        let known = self.between.get(&id).into_iter().flatten().map(|&form| &arena.forms[form]);
+        let (path, forms): (_, Vec<_>) =
+            (&arena.edges[id].path, known.filter(|form| !matches!(form, Form::Free(_))).take(2).collect());
+        let mut points = vec![path.ends()[0]];
+        Chords { path, forms: &forms, sag, step: self.grid.step_mm }
+            .cut([0.0, 1.0], path.ends(), 12, &mut |at| points.push(at));
+        points
+    }
+
+    /// Points of a free edge that are close enough together for a spline through them to be as exact as a file.
+    pub fn fine_points(&self, arena: &Arena, id: EdgeId) -> Vec<DVec3> {
+        self.chords(arena, id, self.grid.step_mm * 0.7)
     }
 
     pub fn surface(&self, arena: &Arena, side: Side) -> Surface {

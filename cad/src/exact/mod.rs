@@ -12,6 +12,7 @@ mod load;
 mod path;
 mod renew;
 mod simplify;
+mod transform;
 
 pub use arena::{Arena, EdgeId, VertexId};
 pub use chain::{Boundary, Chain, Side};

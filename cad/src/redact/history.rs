@@ -13,7 +13,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 type Steps = BTreeSet<usize>;
 
-pub(crate) fn redact_history(full: &mut History, rules: &Rules) -> Result<Redacted> {
+pub(crate) fn redact_history(full: &mut History, rules: &Rules, keep: super::Keep) -> Result<Redacted> {
     let (graph, subjects) = (Graph::new(&full.lattice, &full.changes, &full.built_on), full.subjects());
     let mut hidden = graph.hidden(rules, &subjects);
     let secret_holes = full.holes().into_iter().filter(|(step, hole)| *step > 0 && rules.picks_to_hide(hole));
@@ -45,7 +45,9 @@ pub(crate) fn redact_history(full: &mut History, rules: &Rules) -> Result<Redact
     let mut redacted = Redacted::default();
     redacted.note(&subjects, &hidden, &gone);
     let built = permitted.build()?;
-    redacted.verified(built, rules)
+    redacted
+        .verified(built, rules)
+        .inspect(|_| keep(&mut permitted.arena, &permitted.solids[permitted.solids.len() - 1]))
 }
 
 /// A step goes too if it names a hidden one, takes its shape from one, or starts on one's face.

@@ -11,7 +11,7 @@ pub(crate) use solid::redact_solid;
 
 use crate::build::{Built, Stuck};
 use crate::decompose::{Change, dependencies};
-use crate::exact::Lattice;
+use crate::exact::{Arena, Boundary, Lattice};
 use crate::grant::{Rules, Subject};
 use crate::{Result, fail};
 use serde::{Deserialize, Serialize};
@@ -25,6 +25,9 @@ pub(crate) struct Redacted {
     pub hidden: Vec<String>,
     pub taken_along: Vec<String>,
 }
+
+/// Is shown the permitted solid once it has been verified.
+type Keep<'a> = &'a mut dyn FnMut(&mut Arena, &Boundary);
 
 /// How the features of a part bear on each other.
 struct Graph {

@@ -12,7 +12,7 @@ use std::collections::BTreeSet;
 /// A removal can uncover more to hide. What is left after this many rounds is refused.
 const ROUNDS: usize = 8;
 
-pub(crate) fn redact_solid(full: &mut Analysis, built: &Built, rules: &Rules) -> Result<Redacted> {
+pub(crate) fn redact_solid(full: &mut Analysis, built: &Built, rules: &Rules, keep: super::Keep) -> Result<Redacted> {
     let (mut redacted, mut built, mut latest) = (Redacted::default(), built.clone(), None);
     for _ in 0..ROUNDS {
         let analysis: &mut Analysis = latest.as_mut().unwrap_or(full);
@@ -39,7 +39,8 @@ pub(crate) fn redact_solid(full: &mut Analysis, built: &Built, rules: &Rules) ->
             .map_err(|error| error.about(format_args!("without {}", lod_core::text::tally(&redacted.hidden))))?;
         latest = Some(next);
     }
-    redacted.verified(built, rules)
+    let Analysis { arena, whole, .. } = latest.as_mut().unwrap_or(full);
+    redacted.verified(built, rules).inspect(|_| keep(arena, whole))
 }
 
 /// The solid without the `hidden` features, and all that went with them.

@@ -114,6 +114,7 @@ pub(super) async fn hold(
                 }
             }
             FromServer::Done(_) | FromServer::Idle | FromServer::Revoked(_) | FromServer::Call(_) => {}
+            FromServer::File { .. } => return Err(FormatError::Damaged("answer").into()),
             FromServer::Refused(refusal) => return Err(refusal.into()),
         }
     }

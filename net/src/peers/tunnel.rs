@@ -49,7 +49,7 @@ impl Pace {
         Self { bytes_per_second, free: Instant::now().into() }
     }
 
-    pub(crate) async fn write(&self, pipe: &mut (impl AsyncWrite + Unpin), bytes: &[u8]) -> Result<()> {
+    pub async fn write(&self, pipe: &mut (impl AsyncWrite + Unpin), bytes: &[u8]) -> Result<()> {
         for piece in bytes.chunks(self.bytes_per_second.map_or(1 << 16, |rate| (rate / 50.0) as usize + 1)) {
             if let Some(rate) = self.bytes_per_second {
                 let turn = self.free.lock().map_or(Instant::now(), |mut free| {

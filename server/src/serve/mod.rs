@@ -1,6 +1,7 @@
 //! Serving: each stream is a task of its own, so a stalled reader holds no other back.
 
 mod directory;
+mod packages;
 mod peers;
 mod reply;
 mod session;
@@ -92,6 +93,7 @@ impl Server {
             Ok(Ok(FromClient::Request(request))) => session::hold(&self, pipe, key, host, request).await,
             Ok(Ok(FromClient::Register(registration))) => self.keep_registered(pipe, key, host, registration).await,
             Ok(Ok(FromClient::Relay(ticket, to))) => self.relay(pipe, key, ticket, to).await,
+            Ok(Ok(FromClient::Package(request))) => self.run_errand(pipe, key, host, request).await,
             Ok(Ok(FromClient::Answer(token))) => return self.take_answer(pipe, key, token),
             _ => return,
         };

@@ -14,7 +14,7 @@ pub struct Entry {
     pub model: String,
     pub role: String,
     pub revision: Option<u32>,
-    /// "received", "sent" where the client has not acknowledged, "ticket" or "refused".
+    /// "received", "sent" where the client has not acknowledged, "ticket", "package" or "refused".
     pub event: &'static str,
     /// Why and from where, for a refusal.
     pub detail: String,
@@ -97,6 +97,8 @@ impl Store {
                 ..about(row)?
             })
         })?);
+        let sql = "SELECT at, user, model, role, event || ': ' || package FROM package_events JOIN invitations ON id = invitation";
+        entries.extend(self.rows(sql, [], |row| Ok(Entry { event: "package", detail: row.get(4)?, ..about(row)? }))?);
         entries.sort_by_key(|entry| entry.at);
         Ok(entries)
     }

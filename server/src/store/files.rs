@@ -34,6 +34,19 @@ impl Store {
         self.folder.join("sources").join(source.to_string())
     }
 
+    fn compiled_path(&self, model: &str) -> PathBuf {
+        self.folder.join("compiled").join(Digest::of(model.as_bytes()).to_string())
+    }
+
+    /// The parts of the last revision. They only save time, so losing them is no error.
+    pub(crate) fn compiled(&self, model: &str) -> Vec<u8> {
+        std::fs::read(self.compiled_path(model)).unwrap_or_default()
+    }
+
+    pub(crate) fn keep_compiled(&self, model: &str, bytes: &[u8]) {
+        _ = put(&self.compiled_path(model), bytes);
+    }
+
     pub(super) fn put_pack(&self, packed: &Packed) -> Result<()> {
         let length = (packed.manifest_bytes.len() as u32).to_le_bytes();
         put(

@@ -3,6 +3,7 @@
 mod access;
 mod audit;
 mod files;
+mod packages;
 mod revisions;
 mod schema;
 mod upkeep;
@@ -11,6 +12,7 @@ pub use access::{Access, Invitation};
 pub(crate) use access::{Claim, Denial};
 pub use audit::Entry;
 pub use net::peers::ticket::now;
+pub use packages::PackageEntry;
 pub use revisions::{Origin, Revision};
 
 use crate::{Result, refuse};

@@ -1,12 +1,13 @@
 //! Models, their revisions, and the view of each role.
 
 use super::{Store, Time, files, now};
-use crate::publish::Prepared;
+use crate::prepared::Prepared;
 use crate::{Error, Result};
 use cad::settings::suggestion;
 use cad::source::Source;
 use lod_core::Digest;
 use lod_core::manifest::Manifest;
+use lod_core::message::{from_bytes, to_bytes};
 use rusqlite::params;
 use std::collections::BTreeMap;
 
@@ -22,11 +23,13 @@ pub struct Revision {
 }
 
 /// What a revision was made from, beside its source.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Default)]
 pub struct Origin {
     pub file: String,
     pub policy: String,
     pub tolerance_mm: Option<f64>,
+    /// From an id that the policy has to the id that its feature has now.
+    pub followed: BTreeMap<String, String>,
 }
 
 impl Revision {
@@ -63,9 +66,10 @@ impl Store {
             source.0,
             origin.policy,
             origin.tolerance_mm,
-            prepared.ticket_seconds
+            prepared.ticket_seconds,
+            to_bytes(&origin.followed)
         ];
-        change.execute("INSERT INTO revisions VALUES (?, ?, ?, ?, ?, ?, ?, ?)", values)?;
+        change.execute("INSERT INTO revisions VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)", values)?;
         for (role, view) in &prepared.roles {
             change.execute(
                 "INSERT INTO views VALUES (?, ?, ?, ?)",
@@ -82,9 +86,12 @@ impl Store {
 
     /// Of one model or of all, oldest first.
     pub fn revisions(&self, model: Option<&str>) -> Result<Vec<Revision>> {
-        let sql = "SELECT model, number, published, file, policy, tolerance_mm, source FROM revisions WHERE ?1 IS NULL OR model = ?1 ORDER BY 1, 2";
+        let sql = "SELECT model, number, published, file, policy, tolerance_mm, source, followed FROM revisions WHERE ?1 IS NULL OR model = ?1 ORDER BY 1, 2";
         let mut revisions = self.rows(sql, [model], |row| {
-            let origin = Origin { file: row.get(3)?, policy: row.get(4)?, tolerance_mm: row.get(5)? };
+            let followed = from_bytes(&row.get::<_, Vec<u8>>(7)?).map_err(|error| {
+                rusqlite::Error::FromSqlConversionFailure(7, rusqlite::types::Type::Blob, error.into())
+            })?;
+            let origin = Origin { file: row.get(3)?, policy: row.get(4)?, tolerance_mm: row.get(5)?, followed };
             Ok(Revision {
                 model: row.get(0)?,
                 number: row.get(1)?,

@@ -13,6 +13,7 @@ CREATE TABLE revisions (
     policy TEXT NOT NULL,
     tolerance_mm REAL,
     ticket_seconds INTEGER,
+    followed BLOB NOT NULL,
     PRIMARY KEY (model, number)
 ) STRICT;
 
@@ -62,6 +63,29 @@ CREATE TABLE tickets (
     issued INTEGER NOT NULL,
     expires INTEGER NOT NULL,
     PRIMARY KEY (invitation, revision)
+) STRICT;
+
+CREATE TABLE packages (
+    id INTEGER PRIMARY KEY,
+    name TEXT NOT NULL UNIQUE,
+    model TEXT NOT NULL,
+    role TEXT NOT NULL,
+    user TEXT,
+    created INTEGER NOT NULL,
+    policy TEXT NOT NULL,
+    record BLOB NOT NULL,
+    file BLOB NOT NULL,
+    returned BLOB,
+    returned_by TEXT,
+    accepted_as INTEGER
+) STRICT;
+
+CREATE TABLE package_events (
+    at INTEGER NOT NULL,
+    invitation INTEGER NOT NULL REFERENCES invitations,
+    event TEXT NOT NULL,
+    package TEXT NOT NULL,
+    PRIMARY KEY (at, invitation, event, package)
 ) STRICT;
 
 CREATE TABLE refusals (

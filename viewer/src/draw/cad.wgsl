@@ -15,7 +15,7 @@ struct Placement {
     @location(2) x: vec4<f32>,
     @location(3) y: vec4<f32>,
     @location(4) z: vec4<f32>,
-    // An alpha of 0 marks the cap of a section.
+    // An alpha of 0 marks the cap of a section, and one of 2 edges that keep their colour.
     @location(5) colour: vec4<f32>,
 }
 
@@ -73,6 +73,9 @@ fn edge_vertex(@builtin(vertex_index) index: u32, @location(0) here: vec3<f32>, 
 fn edge_fragment(point: Point) -> @location(0) vec4<f32> {
     if is_cut(point) {
         discard;
+    }
+    if point.colour.a > 1.5 {
+        return vec4(point.colour.rgb, 1.0);
     }
     // A dark part gets light edges.
     let dark = dot(point.colour.rgb, vec3(0.3, 0.6, 0.1)) < 0.035;

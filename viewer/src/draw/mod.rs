@@ -3,6 +3,7 @@
 mod gpu;
 
 use crate::state::body::Body;
+use crate::state::changes::{LEGEND, changes, outline};
 use crate::state::model::{Instance, Model};
 use crate::state::{Selected, State, section};
 use glam::DVec3;
@@ -17,6 +18,14 @@ const DEFAULT_COLOUR: [u8; 3] = [176, 186, 198];
 const SELECTED_FEATURE: [u8; 3] = [255, 160, 40];
 const SELECTED_PART: [u8; 3] = [120, 190, 255];
 
+/// How the shader treats what is drawn.
+#[derive(Clone, Copy)]
+enum Style {
+    Cap,
+    Plain,
+    ColouredEdges,
+}
+
 struct Drawn {
     faces: Geometry,
     edges: Option<Geometry>,
@@ -30,7 +39,9 @@ pub struct Painter {
     /// By position in the model's instances.
     caps: Vec<(usize, Drawn)>,
     highlight: Option<(usize, Drawn)>,
-    made_for: (Option<(DVec3, f64)>, Option<Selected>),
+    /// For each part, one for each colour of the legend.
+    changes: BTreeMap<usize, [Drawn; 3]>,
+    made_for: (Option<(DVec3, f64)>, Option<Selected>, bool),
 }
 
 /// One frame, in a rectangle of the window: left, top, width and height in pixels.
@@ -76,8 +87,24 @@ impl Painter {
                 ))
             });
         }
-        self.made_for = (state.cut(), state.selected);
+        if moved || self.made_for.2 != state.shows_changes {
+            let parts = model.instances.iter().filter(|_| state.shows_changes && !model.earlier.is_empty());
+            let parts: BTreeMap<_, _> = parts.map(|instance| (instance.part, &instance.body)).collect();
+            self.changes = parts.into_iter().map(|(part, body)| (part, coloured(model.before(part), body))).collect();
+        }
+        self.made_for = (state.cut(), state.selected, state.shows_changes);
     }
+}
+
+/// What is gone would cover what has come, so only its outline is drawn.
+fn coloured(old: Option<&Body>, new: &Body) -> [Drawn; 3] {
+    let [added, modified, removed] =
+        old.map_or_else(|| [new.mesh.triangles.clone(), Vec::new(), Vec::new()], |old| changes(old, new));
+    tracing::info!("{} triangles added, {} modified, {} removed", added.len(), modified.len(), removed.len());
+    let origin = new.bounds.centre();
+    let faces = |triangles: &[_]| Drawn { faces: Geometry::faces(&new.mesh, triangles, origin), edges: None };
+    let gone = old.map(|old| Geometry::edges(outline(&old.mesh, &removed).into_iter(), origin));
+    [faces(&added), faces(&modified), Drawn { edges: gone, ..faces(&[]) }]
 }
 
 fn caps(model: &Model, cut: (DVec3, f64)) -> Vec<(usize, Drawn)> {
@@ -113,7 +140,7 @@ impl Renderer3d for Frame<'_> {
         };
         let view_from_world = state.camera.view_from_world();
         let (mut placements, mut batches) = (Vec::<f32>::new(), Vec::new());
-        let mut add = |drawn, instances: &[&Instance], colour: Option<[u8; 3]>, is_cap: bool| {
+        let mut add = |drawn, instances: &[&Instance], colour: Option<[u8; 3]>, style: Style| {
             let first = placements.len() as u32 / 16;
             for instance in instances {
                 let motion = view_from_world
@@ -127,18 +154,24 @@ impl Renderer3d for Frame<'_> {
                     colour.or(chosen.then_some(SELECTED_PART)).or(model.scene.manifest().parts[instance.part].colour);
                 placements
                     .extend(colour.unwrap_or(DEFAULT_COLOUR).map(|byte| exchange::colour::to_linear(byte) as f32));
-                placements.push(f32::from(u8::from(!is_cap)));
+                placements.push(f32::from(style as u8));
             }
             batches.push((drawn, first..first + instances.len() as u32));
         };
         let mut by_part: BTreeMap<usize, Vec<&Instance>> = BTreeMap::new();
         model.instances.iter().for_each(|instance| by_part.entry(instance.part).or_default().push(instance));
-        by_part.iter().for_each(|(part, instances)| add(&painter.parts[part].1, instances, None, false));
+        by_part.iter().for_each(|(part, instances)| add(&painter.parts[part].1, instances, None, Style::Plain));
+        for (part, drawn) in &painter.changes {
+            drawn
+                .iter()
+                .zip(LEGEND)
+                .for_each(|(drawn, (_, colour))| add(drawn, &by_part[part], Some(colour), Style::ColouredEdges));
+        }
         painter
             .highlight
             .iter()
-            .for_each(|(index, drawn)| add(drawn, &[&model.instances[*index]], Some(SELECTED_FEATURE), false));
-        painter.caps.iter().for_each(|(index, drawn)| add(drawn, &[&model.instances[*index]], None, true));
+            .for_each(|(index, drawn)| add(drawn, &[&model.instances[*index]], Some(SELECTED_FEATURE), Style::Plain));
+        painter.caps.iter().for_each(|(index, drawn)| add(drawn, &[&model.instances[*index]], None, Style::Cap));
 
         let eye = view_from_world.inverse().translation;
         let cut = state.cut().map_or(-glam::DVec4::W, |(normal, distance)| {

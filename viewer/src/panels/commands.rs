@@ -21,11 +21,12 @@ pub(super) enum Command {
     ShowAll,
     Export,
     Screenshot,
+    Changes,
     Help,
     Quit,
 }
 
-const SHORTCUTS: [(&str, Command, &str); 15] = [
+const SHORTCUTS: [(&str, Command, &str); 16] = [
     ("f", Command::Fit, "Fit the model"),
     ("o", Command::Projection, "Orthographic or perspective"),
     ("s", Command::Section, "Section"),
@@ -39,6 +40,7 @@ const SHORTCUTS: [(&str, Command, &str); 15] = [
     ("a", Command::ShowAll, "Show all parts"),
     ("e", Command::Export, "Export what is shown"),
     ("p", Command::Screenshot, "Screenshot"),
+    ("c", Command::Changes, "Colour what the last revision changed"),
     ("?", Command::Help, "This list"),
     ("q", Command::Quit, "Quit"),
 ];
@@ -100,6 +102,7 @@ impl Panels {
             Command::Finer => state.set_level(level + 1),
             Command::Export => self.saving = Some(free_name(state, "glb")),
             Command::Screenshot => self.saving = Some(free_name(state, "png")),
+            Command::Changes => state.shows_changes ^= true,
             Command::Help => self.help ^= true,
             Command::Quit if state.owner.as_ref().is_some_and(|owner| owner.unsaved) => {
                 state.status.notice = "save or undo the changes to the policy first".into()

@@ -2,6 +2,7 @@
 
 use super::commands::{Command, on_selection};
 use super::traced;
+use crate::state::changes::LEGEND;
 use crate::state::measure::{Unit, readings};
 use crate::state::rows::Holding;
 use crate::state::{Selected, State};
@@ -37,6 +38,15 @@ fn attributes(attributes: &Attributes, unit: Unit) -> impl Iterator<Item = (Stri
 
 pub(super) fn show(ui: &mut Ui, state: &mut State) {
     section(ui, state);
+    if state.model.as_ref().is_some_and(|model| !model.earlier.is_empty()) {
+        heading(ui, "The model has changed");
+        traced("changes", ui.checkbox(&mut state.shows_changes, "Colour the changes"));
+        ui.horizontal(|ui| {
+            for (name, [r, g, b]) in LEGEND.into_iter().filter(|_| state.shows_changes) {
+                ui.label(egui::RichText::new(name).strong().background_color(egui::Color32::from_rgb(r, g, b)));
+            }
+        });
+    }
     if state.explode > 0.0 {
         heading(ui, "Exploded view");
         ui.add(egui::Slider::new(&mut state.explode, 0.01..=3.0));

@@ -2,6 +2,7 @@
 
 pub mod body;
 pub mod camera;
+pub mod changes;
 pub mod feed;
 pub mod measure;
 pub mod model;
@@ -39,6 +40,8 @@ pub struct State {
     pub selected: Option<Selected>,
     pub section: Option<Section>,
     pub explode: f64,
+    /// What the last revision changed is coloured.
+    pub shows_changes: bool,
     /// What has been picked so far, while measuring.
     pub measuring: Option<Vec<Entity>>,
     pub unit: Unit,
@@ -64,6 +67,7 @@ impl State {
             selected,
             section,
             explode: setup.explode,
+            shows_changes: false,
             measuring,
             unit,
             tree,

@@ -35,6 +35,8 @@ pub struct Model {
     pub stale: bool,
     pub instances: Vec<Instance>,
     pub bounds: Bounds,
+    /// The parts as they were shown before this view came, by name.
+    pub earlier: HashMap<String, Rc<Body>>,
     bodies: Vec<Option<Rc<Body>>>,
     unmeshed: BTreeSet<usize>,
     /// What the instances were last made for.
@@ -57,6 +59,7 @@ impl Model {
             stale: true,
             instances,
             bounds: Bounds::EMPTY,
+            earlier: HashMap::new(),
             bodies: vec![None; parts],
             unmeshed,
             placed,
@@ -73,6 +76,12 @@ impl Model {
     /// Keeps the level of an earlier view, and the features that were switched by hand.
     pub fn carry_over(&mut self, earlier: &Self) {
         let old = earlier.scene.manifest();
+        self.earlier = old
+            .parts
+            .iter()
+            .zip(&earlier.bodies)
+            .filter_map(|(part, body)| Some((part.name.clone(), body.clone()?)))
+            .collect();
         self.want(&Want {
             level: (earlier.level < old.levels.len()).then(|| earlier.level.to_string()),
             features: Vec::new(),
@@ -91,6 +100,13 @@ impl Model {
             .copied()
             .filter(|&node| node < nodes && self.name(node) == earlier.name(node))
             .collect();
+    }
+
+    /// What a part was before this view came. The only part of each is the same, whatever its name.
+    pub fn before(&self, part: usize) -> Option<&Body> {
+        let parts = &self.scene.manifest().parts;
+        let only = self.earlier.values().next().filter(|_| parts.len() == 1 && self.earlier.len() == 1);
+        self.earlier.get(&parts[part].name).or(only).map(|body| &**body)
     }
 
     pub fn switch(&mut self, feature: FeatureRef, on: bool) {
