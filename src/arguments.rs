@@ -36,6 +36,8 @@ pub enum Command {
     /// Take parts out to a supplier as exact STEP, and back
     #[command(subcommand)]
     Package(crate::package::Command),
+    #[command(flatten)]
+    Together(crate::together::Command),
     /// Print completions for a shell
     Completions { shell: clap_complete::Shell },
 }

@@ -18,6 +18,7 @@ pub fn follow(
 ) -> Result<()> {
     let (sender, updates) = std::sync::mpsc::channel();
     let (wishes, wish) = tokio::sync::watch::channel(Wish { want: want.clone(), first: Vec::new() });
+    let (saying, said) = tokio::sync::mpsc::unbounded_channel();
     let (home, link, options) = (home.to_owned(), link.clone(), options.clone());
     let transfer = std::thread::spawn(move || {
         let work = async {
@@ -28,20 +29,28 @@ pub fn follow(
             let share = started.and_then(|started| {
                 started.inspect_err(|error| _ = sender.send(Update::Notice(error.to_string()))).ok()
             });
-            client
-                .transfer(wish, Until::Dropped, share.as_ref().map(|(_, share, _)| &**share), |event| {
+            let complete = tokio::sync::Notify::new();
+            let transfer =
+                client.transfer(wish, Until::Dropped, share.as_ref().map(|(_, share, _)| &**share), |event| {
+                    matches!(&event, Event::Progress(progress) if progress.state == State::Complete)
+                        .then(|| complete.notify_one());
                     _ = sender.send(update(event))
-                })
-                .await
+                });
+            // On a slow link, the model comes before the meeting.
+            let meeting = async {
+                complete.notified().await;
+                crate::attend::attend(&client, said, &sender).await
+            };
+            tokio::select! { ended = transfer => ended, never = meeting => never }
         };
         if let Err(error) = client::runtime().and_then(|runtime| runtime.block_on(work)) {
             _ = sender.send(Update::Fatal(format!("{error:#}")));
         }
     });
-    let ask = move |ask| {
-        if let Ask::Features(want, first) = ask {
-            wishes.send_replace(Wish { want, first });
-        }
+    let ask = move |ask| match ask {
+        Ask::Features(want, first) => _ = wishes.send_replace(Wish { want, first }),
+        Ask::Host(message) => _ = saying.send(message),
+        _ => {}
     };
     let shown = viewer::show(Feed { want, updates, ask: &ask }, setup);
     drop(ask);

@@ -1,6 +1,8 @@
 //! The `switchface` program: arguments and printing only.
 
 mod arguments;
+#[cfg(feature = "viewer")]
+mod attend;
 mod client;
 #[cfg(feature = "viewer")]
 mod follow;
@@ -9,6 +11,7 @@ mod output;
 mod owner;
 mod package;
 mod sharing;
+mod together;
 #[cfg(feature = "viewer")]
 mod window;
 
@@ -54,6 +57,7 @@ fn run(Arguments { home, json, command }: Arguments) -> anyhow::Result<Outcome> 
     match command {
         Command::Seed(seed) => sharing::seed(&context, &seed),
         Command::Package(command) => package::run(&context, command),
+        Command::Together(command) => together::run(&context, command),
         Command::Fetch(fetch) => client::fetch(&context, &fetch),
         #[cfg(feature = "viewer")]
         Command::View(view) => window::view(&context, &view),

@@ -41,8 +41,12 @@ pub fn line(text: impl Display) {
     _ = writeln!(std::io::stdout(), "{}", text.to_string().trim_end());
 }
 
+pub fn note(text: impl Display) {
+    _ = writeln!(std::io::stderr(), "{text}");
+}
+
 pub fn warn(warning: impl Display) {
-    _ = writeln!(std::io::stderr(), "warning: {warning}");
+    note(format_args!("warning: {warning}"));
 }
 
 pub fn error(error: &anyhow::Error, json: bool) {

@@ -29,6 +29,9 @@ pub struct View {
     /// Move the parts apart; at 1, each is twice as far from the centre
     #[arg(long, value_name = "AMOUNT", value_parser = crate::arguments::positive)]
     explode: Option<f64>,
+    /// Take on the camera and selection of whoever leads
+    #[arg(long, conflicts_with = "screenshot")]
+    follow: bool,
     /// In pixels
     #[arg(long, value_name = "WIDTHxHEIGHT", default_value = "1280x800", value_parser = size)]
     size: [u32; 2],
@@ -73,6 +76,7 @@ impl View {
             orthographic: self.orthographic,
             section: self.section,
             explode: self.explode.unwrap_or(0.0),
+            follows: self.follow,
         }
     }
 }

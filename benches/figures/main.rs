@@ -1,7 +1,6 @@
 //! The figures of docs/performance.md, each beside its baseline: `cargo bench -- NAME [STEP files]`.
 
 #[path = "../../tests/support/mod.rs"]
-#[expect(dead_code, reason = "the tests use the rest")]
 mod support;
 
 mod link;
@@ -10,13 +9,14 @@ mod peers;
 mod plot;
 mod scale;
 mod subject;
+mod together;
 
 use std::path::PathBuf;
 use std::time::Instant;
 
 type Figure = fn(&[PathBuf]);
 
-const FIGURES: [(&str, Figure); 11] = [
+const FIGURES: [(&str, Figure); 14] = [
     ("bytes", parts::bytes),
     ("tolerance", parts::tolerance),
     ("decode", parts::decode),
@@ -28,6 +28,9 @@ const FIGURES: [(&str, Figure); 11] = [
     ("crowd", scale::crowd),
     ("plans", peers::simulated),
     ("peers", peers::real),
+    ("revisions", together::revisions),
+    ("save", together::save),
+    ("turns", together::turns),
 ];
 
 fn main() {

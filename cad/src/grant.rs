@@ -97,7 +97,7 @@ impl Grant {
     }
 
     /// A role with any rule gets only the sizes, which it could measure anyway, unless it is given more.
-    pub(crate) fn has_attribute(&self, name: &str) -> bool {
+    pub fn has_attribute(&self, name: &str) -> bool {
         let name = if name.ends_with("_mm") { "sizes" } else { name };
         match &self.attributes {
             Some(granted) => granted.iter().any(|pattern| fits(pattern, name)),

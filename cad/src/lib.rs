@@ -3,16 +3,19 @@
 pub mod compile;
 pub mod grant;
 pub mod import;
+pub mod live;
 pub mod matching;
 pub mod package;
 pub mod reference;
 pub mod settings;
 pub mod source;
+pub mod track;
 pub mod worker;
 
 mod brep;
 mod build;
 mod decompose;
+mod doubt;
 mod exact;
 mod job;
 mod kernel;

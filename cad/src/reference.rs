@@ -25,6 +25,12 @@ pub fn read_and_mesh(step: &str) -> Result<usize> {
     Ok(triangles)
 }
 
+pub fn triangles(solid: &Solid, tolerance_mm: f64) -> Result<Vec<[DVec3; 3]>> {
+    let mut kernel = Kernel::new()?;
+    let shape = kernel.read(&solid.brep)?;
+    kernel.triangles(shape, tolerance_mm)
+}
+
 /// How far each point is from the surface of a solid.
 pub fn distances(solid: &Solid, points: &[DVec3]) -> Result<Vec<f64>> {
     let mut kernel = Kernel::new()?;

@@ -13,6 +13,15 @@ pub struct Source {
     /// The levels that the file itself defines, if any.
     pub levels: Vec<String>,
     pub warnings: Vec<String>,
+    /// The feature script that it was built from.
+    pub script: Option<Script>,
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct Script {
+    /// For a part that has none.
+    pub name: String,
+    pub text: String,
 }
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -59,6 +68,8 @@ pub struct Step {
     pub links: Vec<Link>,
     /// Earlier steps whose tools overlap this one's, so that the order matters.
     pub follows: Vec<usize>,
+    /// Of a script's step: a hash of all that went into it.
+    pub recipe: Option<lod_core::Digest>,
 }
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -92,6 +103,18 @@ impl Body {
 }
 
 impl Source {
+    /// That part alone, at the origin.
+    pub fn of_part(part: SourcePart) -> Self {
+        let mut source = Self { parts: vec![part], ..Self::default() };
+        source.place("", None, Some(0), glam::DAffine3::IDENTITY);
+        source
+    }
+
+    /// A name for each node that no other has.
+    pub fn labels(&self) -> Vec<String> {
+        lod_core::manifest::labels(&self.nodes, |part| &self.parts[part].name)
+    }
+
     /// Adds a node and returns its position.
     pub(crate) fn place(
         &mut self,

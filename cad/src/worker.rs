@@ -2,6 +2,7 @@
 
 use crate::import::{Request, import};
 use crate::job::{PartJob, PartResult};
+use crate::live::{ContestJob, ScriptJob};
 use crate::matching::{Matched, match_bodies};
 use crate::package::jobs::{AssociateJob, WriteJob};
 use crate::package::restore::RestoreJob;
@@ -35,6 +36,9 @@ pub(crate) enum Job<'a> {
     Write(WriteJob),
     Associate(AssociateJob),
     Restore(RestoreJob),
+    Script(ScriptJob),
+    Contest(ContestJob),
+    Track(Vec<crate::track::Stage>),
 }
 
 /// What is being done, for a progress bar.
@@ -81,18 +85,30 @@ impl Workers {
         self.memory().earlier = whole.and_then(|(_, rest)| from_bytes(rest).ok()).unwrap_or_default();
     }
 
-    /// The parts that have been compiled, and how many of them were recalled.
+    /// The parts that have been compiled since the last call, and how many of them were recalled.
     pub fn remembered(&self) -> (Vec<u8>, usize) {
-        let memory = self.memory();
+        let memory = std::mem::take(&mut *self.memory());
         let bytes = to_bytes(&memory.used);
         ([&Digest::of(&bytes).0[..], &bytes].concat(), memory.reused)
     }
 
+    fn prepare(&self) -> Result<()> {
+        if kernel::is_prepared() {
+            return Ok(());
+        }
+        (self.progress)(Progress::PreparingKernel);
+        self.call(&Job::Prepare, Duration::from_secs(3600))?
+    }
+
+    /// For a job that may be the first on this computer.
+    pub(crate) fn with_kernel<T: DeserializeOwned>(&self, job: &Job) -> Result<T> {
+        self.prepare().and_then(|()| self.run(job))
+    }
+
     /// An error names the file.
     pub fn import(&self, request: &Request) -> Result<Source> {
-        if request.needs_kernel() && !kernel::is_prepared() {
-            (self.progress)(Progress::PreparingKernel);
-            self.call::<()>(&Job::Prepare, Duration::from_secs(3600))??;
+        if request.needs_kernel() {
+            self.prepare()?;
         }
         (self.progress)(Progress::Reading);
         self.call(&Job::Import(request.clone()), self.time_limit).map_err(|error| error.about(request.shown_path()))?
@@ -175,6 +191,9 @@ pub fn serve() -> std::io::Result<()> {
         Job::Write(job) => postcard::to_stdvec(&job.run()),
         Job::Associate(job) => postcard::to_stdvec(&job.run()),
         Job::Restore(job) => postcard::to_stdvec(&job.run()),
+        Job::Script(job) => postcard::to_stdvec(&kernel::Kernel::new().map(drop).map(|()| job.run())),
+        Job::Contest(job) => postcard::to_stdvec(&Result::Ok(job.run())),
+        Job::Track(stages) => postcard::to_stdvec(&crate::track::run(&stages)),
     };
     let mut output = std::io::stdout().lock();
     output.write_all(ANSWER_MARK)?;

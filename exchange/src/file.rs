@@ -27,14 +27,21 @@ pub fn read(path: &Path) -> Result<Vec<u8>> {
 
 /// Replaces a file in one step, so that a failure leaves what was there.
 pub fn write(path: &Path, bytes: &[u8]) -> std::io::Result<()> {
+    replace(path, bytes, || true).map(drop)
+}
+
+/// The same, if `is_safe` holds at the last moment. Returns whether it did.
+pub fn replace(path: &Path, bytes: &[u8], is_safe: impl FnOnce() -> bool) -> std::io::Result<bool> {
     let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
     let mut builder = tempfile::Builder::new();
     #[cfg(unix)]
     builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
     let mut file = builder.tempfile_in(folder).map_err(|error| std::io::Error::from(error.kind()))?;
     file.as_file_mut().write_all(bytes)?;
-    file.persist(path)?;
-    Ok(())
+    if let Ok(old) = path.metadata() {
+        _ = file.as_file().set_permissions(old.permissions());
+    }
+    Ok(is_safe() && file.persist(path).map(|_| true)?)
 }
 
 fn unpack(packed: impl Read, allowed: u64) -> Result<Vec<u8>> {

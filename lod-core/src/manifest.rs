@@ -1,6 +1,6 @@
 //! The table of contents of a view: its parts, features, placements, levels and runs.
 
-pub use crate::placement::{Node, Placement, instances};
+pub use crate::placement::{Node, Placement, instances, labels, worlds};
 
 use crate::geometry::Grid;
 use crate::{Digest, FormatError, text};

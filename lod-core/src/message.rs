@@ -83,6 +83,8 @@ pub enum Errand {
     Download(Option<(Digest, u32)>),
     /// A file of this hash and length.
     Return(Digest, u32),
+    /// The same, for the part that the request names.
+    Upload(Digest, u32),
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
@@ -96,6 +98,10 @@ pub enum FromClient {
     /// This stream is the answer to a call.
     Answer(u64),
     Package(PackageRequest),
+    /// The stream goes on as a meeting.
+    Meet(Secret),
+    /// The stream goes on as one between two sites of the model's log.
+    Edit(Secret),
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
@@ -157,6 +163,8 @@ pub enum Refusal {
     /// With the packages that the link does have.
     #[error("{}", choice_of(.0))]
     Package(Vec<String>),
+    #[error("{}", crate::text::plain_lines(.0))]
+    Because(String),
 }
 
 fn choice_of(packages: &[String]) -> String {

@@ -58,13 +58,31 @@ pub struct Node {
     pub placement: Placement,
 }
 
-/// Each placed part with its `world_from_part`.
-pub fn instances(nodes: &[Node]) -> Vec<(usize, DAffine3)> {
+/// Each node's `world_from_node`.
+pub fn worlds(nodes: &[Node]) -> Vec<DAffine3> {
     let mut world: Vec<DAffine3> = Vec::with_capacity(nodes.len());
     for node in nodes {
         world.push(node.parent.map_or(DAffine3::IDENTITY, |parent| world[parent as usize]) * node.placement.affine());
     }
-    nodes.iter().zip(world).filter_map(|(node, world)| Some((node.part? as usize, world))).collect()
+    world
+}
+
+/// Each placed part with its `world_from_part`.
+pub fn instances(nodes: &[Node]) -> Vec<(usize, DAffine3)> {
+    nodes.iter().zip(worlds(nodes)).filter_map(|(node, world)| Some((node.part? as usize, world))).collect()
+}
+
+/// A name for each node that no other has: its own or its part's, and from the second on with `#2` and so forth.
+pub fn labels<'a>(nodes: &'a [Node], part_name: impl Fn(usize) -> &'a str) -> Vec<String> {
+    let mut counts = std::collections::HashMap::new();
+    let label = |node: &'a Node| {
+        let name = node.part.filter(|_| node.name.is_empty()).map_or(&node.name[..], |part| part_name(part as usize));
+        match *counts.entry(name).and_modify(|count| *count += 1).or_insert(1) {
+            1 if !name.contains('#') => name.to_owned(),
+            count => format!("{name}#{count}"),
+        }
+    };
+    nodes.iter().map(label).collect()
 }
 
 /// Nodes as their names, then each byte of each number for all nodes in turn, which compresses far better.

@@ -8,6 +8,11 @@ pub fn plain(name: &str) -> String {
     name.chars().map(|c| if steers(c) { ' ' } else { c }).collect::<String>().trim().to_owned()
 }
 
+/// The same for each line of a message, whose further lines are indented.
+pub fn plain_lines(message: &str) -> String {
+    message.lines().map(plain).collect::<Vec<_>>().join("\n  ")
+}
+
 /// `name` in lower case with hyphens: fit for an id or a file name.
 pub fn slug(name: &str) -> String {
     let words: Vec<_> = name.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).collect();

@@ -3,6 +3,7 @@
 //! A Noise frame is of no use until all of it is in, so frames are kept short. And libp2p throws away what
 //! a stream has not yet read when its connection ends, so the end is held back for a moment.
 
+use crate::fused::Fused;
 use futures::{AsyncRead, AsyncWrite, ready};
 use libp2p::core::upgrade::{InboundConnectionUpgrade, OutboundConnectionUpgrade, UpgradeInfo};
 use libp2p::yamux::Config;
@@ -17,14 +18,15 @@ const LINGER: std::time::Duration = std::time::Duration::from_millis(40);
 pub struct Yamux(Config);
 
 pub struct Chopped<S> {
-    inner: S,
+    inner: Fused<S>,
     unflushed: usize,
+
     ending: Option<Pin<Box<tokio::time::Sleep>>>,
 }
 
 impl<S> Chopped<S> {
     pub fn new(inner: S) -> Self {
-        Self { inner, unflushed: 0, ending: None }
+        Self { inner: Fused::new(inner), unflushed: 0, ending: None }
     }
 }
 

@@ -16,7 +16,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 use tokio::sync::{mpsc, oneshot};
 
-pub use libp2p::Stream;
+pub type Stream = crate::fused::Fused<libp2p::Stream>;
 
 const HANDSHAKE_LIMIT: Duration = Duration::from_secs(15);
 /// How long the preferred transport is tried alone, so that a slow link rarely pays for two handshakes.
@@ -133,7 +133,7 @@ impl Endpoint {
     }
 
     /// To whoever is there.
-    pub(crate) async fn open_any(&self, address: &Address) -> Result<(PublicKey, SocketAddr, Stream)> {
+    pub async fn open_any(&self, address: &Address) -> Result<(PublicKey, SocketAddr, Stream)> {
         self.dial(address, None).await
     }
 
@@ -210,11 +210,11 @@ async fn drive(mut swarm: Swarm<Streams>, mut orders: mpsc::UnboundedReceiver<Co
             },
             event = swarm.select_next_some() => match event {
                 SwarmEvent::Behaviour(Event::Accepted { peer, host, stream }) => {
-                    _ = acceptor.as_ref().zip(key_of(peer)).map(|(acceptor, key)| acceptor.send(Accepted { key, host, stream }));
+                    _ = acceptor.as_ref().zip(key_of(peer)).map(|(acceptor, key)| acceptor.send(Accepted { key, host, stream: Stream::new(stream) }));
                     continue;
                 }
                 SwarmEvent::Behaviour(Event::Opened { connection, peer, stream }) => {
-                    (connection, key_of(peer).zip(stream).ok_or(Failure::Other("it speaks another protocol".into())))
+                    (connection, key_of(peer).zip(stream.map(Stream::new)).ok_or(Failure::Other("it speaks another protocol".into())))
                 }
                 SwarmEvent::OutgoingConnectionError { connection_id, error, .. } => (connection_id, Err(failure(&error))),
                 SwarmEvent::ConnectionClosed { connection_id, .. } => (connection_id, Err(Failure::Other("it hung up".into()))),

@@ -1,4 +1,4 @@
-//! A supplier's side of a work package: downloading it and returning it, over as many connections as it takes.
+//! Whole files to and from the server, over as many connections as it takes.
 
 use crate::cache::Cache;
 use crate::endpoint::{Endpoint, Stream};
@@ -21,7 +21,7 @@ pub struct Courier<'a> {
     pub endpoint: &'a Endpoint,
     pub cache: &'a Cache,
     pub link: &'a Link,
-    /// Needed only where the link has several packages.
+    /// Of the part, or of the package where the link has several.
     pub name: Option<&'a str>,
     /// How long to go on without progress.
     pub patience: Duration,
@@ -52,8 +52,25 @@ impl Courier<'_> {
 
     /// Returns once the server has verified and stored the file.
     pub async fn give_back(&self, file: &[u8]) -> Result<()> {
+        self.send(Errand::Return(Digest::of(file), file.len() as u32), file).await
+    }
+
+    /// A file's name and its bytes as gzip, to take the place of the part that is named. Returns once that is published.
+    pub async fn upload(&self, name: &str, bytes: &[u8]) -> Result<()> {
+        let file = lod_core::message::to_bytes(&(name, bytes));
+        self.send(Errand::Upload(Digest::of(&file), file.len() as u32), &file).await
+    }
+
+    async fn send(&self, errand: Errand, file: &[u8]) -> Result<()> {
+        if file.len() as u64 > MAX_BLOB_BYTES {
+            return Err(lod_core::message::Refusal::Because(format!(
+                "a file may have at most {} MB",
+                MAX_BLOB_BYTES >> 20
+            ))
+            .into());
+        }
         self.persist(async |advanced| {
-            let (stream, _, missing) = self.open(Errand::Return(Digest::of(file), file.len() as u32)).await?;
+            let (stream, _, missing) = self.open(errand).await?;
             let ((mut reader, mut writer), rest) =
                 (stream.split(), file.get(missing.start as usize..).ok_or(UNEXPECTED)?);
             let sending = async {

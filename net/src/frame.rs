@@ -15,17 +15,24 @@ pub async fn send(stream: &mut (impl AsyncWrite + Unpin), message: &impl Seriali
     stream.flush().await.map_err(Error::Broken)
 }
 
-/// Memory grows with the bytes that arrive, not with the length that is claimed.
 pub async fn receive<T: DeserializeOwned>(stream: &mut (impl AsyncRead + Unpin)) -> Result<T> {
+    receive_within(stream, MAX_MESSAGE_BYTES).await
+}
+
+/// Memory grows with the bytes that arrive, not with the length that is claimed.
+pub(crate) async fn receive_within<T: DeserializeOwned>(
+    stream: &mut (impl AsyncRead + Unpin),
+    limit: usize,
+) -> Result<T> {
     let (mut length, mut byte) = (0, [0]);
-    for shift in [0, 7, 14] {
+    for shift in [0, 7, 14, 21] {
         stream.read_exact(&mut byte).await.map_err(Error::Broken)?;
         length |= usize::from(byte[0] & 0x7f) << shift;
         if byte[0] < 0x80 {
             break;
         }
     }
-    if byte[0] >= 0x80 || length > MAX_MESSAGE_BYTES {
+    if byte[0] >= 0x80 || length > limit {
         return Err(FormatError::Damaged("message").into());
     }
     let mut bytes = Vec::new();

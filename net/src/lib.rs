@@ -8,9 +8,12 @@ pub mod frame;
 pub mod home;
 pub mod key;
 pub mod link;
+pub mod meeting;
 pub mod peers;
+pub mod talk;
 
 mod chopped;
+mod fused;
 mod streams;
 
 use lod_core::FormatError;

@@ -51,7 +51,7 @@ pub struct Link {
 
 impl Link {
     /// Names the link without giving it away. The address is left out, because a server can move.
-    pub(crate) fn digest(&self) -> Digest {
+    pub fn digest(&self) -> Digest {
         Digest::of(&[&self.server.0[..], &self.secret.0].concat())
     }
 }

@@ -5,9 +5,11 @@ pub mod policy;
 pub mod publish;
 pub mod serve;
 pub mod store;
+pub mod studio;
 pub mod workbook;
 
 mod follow;
+mod logbook;
 mod prepared;
 
 #[derive(Debug, thiserror::Error)]
@@ -30,6 +32,17 @@ pub enum Error {
 impl From<rusqlite::Error> for Error {
     fn from(error: rusqlite::Error) -> Self {
         Self::Database(error)
+    }
+}
+
+impl From<collab::Error> for Error {
+    fn from(error: collab::Error) -> Self {
+        match error {
+            collab::Error::Refused(cause) => Self::Refused(cause),
+            collab::Error::Cad(error) => error.into(),
+            collab::Error::Net(error) => error.into(),
+            collab::Error::Format(error) => error.into(),
+        }
     }
 }
 

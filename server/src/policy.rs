@@ -15,8 +15,9 @@ use toml::Spanned;
 /// The role that always exists and sees everything.
 pub const FULL: &str = "full";
 const DEFAULT_TICKET_SECONDS: i64 = 24 * 3600;
+const DEFAULT_TURN_SECONDS: i64 = 120;
 const MAX_LEVELS: usize = 200;
-const ATTRIBUTES: [&str; 3] = ["sizes", "material", "notes"];
+const ATTRIBUTES: [&str; 4] = ["sizes", "material", "notes", "author"];
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -60,6 +61,8 @@ struct WrittenRole {
     otherwise: Otherwise,
     edit: bool,
     packages: bool,
+    lead: bool,
+    owns: Vec<Spanned<String>>,
 }
 
 #[derive(Default, Deserialize)]
@@ -68,6 +71,8 @@ struct Written {
     version: Option<Spanned<u32>>,
     peers: bool,
     ticket_lifetime: Option<Spanned<String>>,
+    turns: bool,
+    turn_lifetime: Option<Spanned<String>>,
     level: Vec<WrittenLevel>,
     roles: BTreeMap<Spanned<String>, WrittenRole>,
 }
@@ -78,6 +83,10 @@ pub struct Role {
     pub edit: bool,
     /// It may be given exact shapes.
     pub packages: bool,
+    /// It places parts, leads the camera, and goes first among editors.
+    pub lead: bool,
+    /// The parts that it may upload.
+    pub owns: Vec<String>,
 }
 
 #[derive(Debug, Clone)]
@@ -87,6 +96,8 @@ pub struct Policy {
     pub text: String,
     /// How long a ticket for peers lasts. None where peers are not allowed.
     pub ticket_seconds: Option<i64>,
+    /// How long the token lasts after its holder's last operation. None where all edit at once.
+    pub turn_seconds: Option<f64>,
     /// From level 1. Empty when they are chosen automatically.
     pub levels: Vec<Level>,
     /// With [`FULL`].
@@ -102,6 +113,7 @@ impl Default for Policy {
             file: String::new(),
             text: String::new(),
             ticket_seconds: None,
+            turn_seconds: None,
             levels: Vec::new(),
             roles,
             required: Vec::new(),
@@ -124,10 +136,12 @@ impl Policy {
         }
         let lifetime = |written: Spanned<String>| match humantime::parse_duration(written.get_ref()) {
             Ok(span) => Ok(span.as_secs().min(1 << 40) as i64),
-            Err(_) => refuse(policy.at(written.span(), "write the ticket_lifetime like \"12h\" or \"3d\"")),
+            Err(_) => refuse(policy.at(written.span(), "write the lifetime like \"90s\", \"12h\" or \"3d\"")),
         };
         let seconds = written.ticket_lifetime.map_or(Ok(DEFAULT_TICKET_SECONDS), lifetime)?;
-        policy.ticket_seconds = written.peers.then_some(seconds);
+        let turn = written.turn_lifetime.map_or(Ok(DEFAULT_TURN_SECONDS), lifetime)?;
+        (policy.ticket_seconds, policy.turn_seconds) =
+            (written.peers.then_some(seconds), written.turns.then_some(turn.max(1) as f64));
         policy.add_levels(written.level)?;
         for (name, role) in written.roles {
             let grant = policy.grant(&role)?;
@@ -141,7 +155,16 @@ impl Policy {
             if role.packages && role.envelope {
                 return refuse(policy.at(name.span(), "a role that sees only envelopes can have no packages"));
             }
-            policy.roles.insert(name.into_inner(), Role { grant, edit: role.edit, packages: role.packages });
+            policy.required.extend(
+                role.owns
+                    .iter()
+                    .map(|part| (Selector { part: Some(part.get_ref().clone()), ..Selector::default() }, part.span())),
+            );
+            let owns = role.owns.into_iter().map(Spanned::into_inner).collect();
+            policy.roles.insert(
+                name.into_inner(),
+                Role { grant, edit: role.edit, packages: role.packages, lead: role.lead, owns },
+            );
         }
         Ok(policy)
     }

@@ -3,14 +3,21 @@
 pub use crate::prepared::{Prepared, RoleView};
 
 use crate::follow::{Followed, successors};
+use crate::logbook::Logbook;
 use crate::policy::{FULL, Policy};
-use crate::store::{Origin, Revision, Store};
+use crate::prepared::Legend;
+use crate::store::{Origin, Revision, Scratch, Store};
 use crate::{Error, Result, refuse};
 use cad::compile::{Granted, Options, compile};
 use cad::grant::Grant;
 use cad::source::Source;
 use cad::worker::Workers;
+use collab::OWNER;
+use collab::order::Act;
+use collab::script::File;
+use lod_core::Digest;
 use lod_core::manifest::Manifest;
+use lod_core::message::to_bytes;
 use lod_core::text::tally;
 use std::collections::{BTreeMap, HashSet};
 use std::path::Path;
@@ -24,8 +31,18 @@ pub struct Publishing<'a> {
     pub tolerance_mm: Option<f64>,
     pub source: &'a Source,
     pub policy: Policy,
-    /// The source before someone else changed it. No role may lose a secret to that change.
-    pub guarded: Option<&'a Source>,
+    pub occasion: Occasion<'a>,
+}
+
+#[derive(Clone, Copy)]
+pub enum Occasion<'a> {
+    /// With whether it may undo what others have done since the last one.
+    File {
+        replace: bool,
+    },
+    Policy,
+    /// A package has come back. With the source before that, since no role may lose a secret to it.
+    Package(&'a Source),
 }
 
 pub struct Published {
@@ -39,18 +56,76 @@ impl Publishing<'_> {
     pub fn run(self, home: &Path, workers: &Workers) -> Result<Published> {
         let lineage = self.previous.as_ref().map(|previous| {
             let store = Store::open(home)?;
-            workers.recall(&store.compiled(self.model));
+            workers.recall(&store.scratch(Scratch::Compiled, self.model));
             Ok::<_, Error>((store.manifest(previous.view(FULL)?)?, previous.origin.followed.clone()))
         });
-        let (prepared, followed) = self.prepare(lineage.transpose()?, workers).map_err(|error| match error {
+        let (mut prepared, followed) = self.prepare(lineage.transpose()?, workers).map_err(|error| match error {
             Error::Cad(cause) => Error::Refused(format!("{}: {cause}", self.file)),
             other => other,
         })?;
         let ((compiled, parts_reused), store) = (workers.remembered(), Store::open(home)?);
-        let origin = Origin { file: self.file, policy: self.policy.text, tolerance_mm: self.tolerance_mm, followed };
-        let number = store.add_revision(self.model, &origin, self.source, &prepared)?;
-        store.keep_compiled(self.model, &compiled);
+        let (_lock, mut book) = (store.lock_model(self.model)?, Logbook::new(home, &store, self.model, workers)?);
+        book.refresh(&store)?;
+        let design = self.enter(&mut book, &store, &mut prepared.warnings)?;
+        let origin =
+            Origin { file: self.file, policy: self.policy.text, tolerance_mm: self.tolerance_mm, followed, design };
+        let number = store.add_revision(self.model, &origin, self.source, &prepared, &book.unsaved())?;
+        store.keep_scratch(Scratch::Compiled, self.model, &compiled);
         Ok(Published { number, prepared, parts_reused })
+    }
+
+    /// Adds to the log what this does to the design, and returns the digest of the design that the source shows.
+    fn enter(&self, book: &mut Logbook, store: &Store, warnings: &mut Vec<String>) -> Result<Digest> {
+        book.kernel.builder.remember(self.source);
+        let (design, shown) = (book.design()?, self.previous.as_ref().map(|previous| previous.origin.design));
+        match self.occasion {
+            Occasion::Policy => return Ok(shown.unwrap_or(design.digest())),
+            Occasion::Package(_) if shown != Some(design.digest()) => {
+                return refuse("conflict: the model has changed just now; accept the package again");
+            }
+            Occasion::Package(before) => {
+                for (part, _) in
+                    self.source.parts.iter().zip(&before.parts).filter(|(new, old)| to_bytes(new) != to_bytes(old))
+                {
+                    book.note(
+                        OWNER,
+                        Act::Upload(part.name.clone(), store.put_upload(&Source::of_part(part.clone()))?),
+                        Vec::new(),
+                    )?;
+                }
+            }
+            Occasion::File { replace } => {
+                let script = self
+                    .source
+                    .script
+                    .as_ref()
+                    .map(|script| File::parse(&self.file, &script.text))
+                    .transpose()?
+                    .unwrap_or_default()
+                    .script();
+                let changes = book.sequence.script().changes_to(&script);
+                let others =
+                    Vec::from_iter(design.authors.iter().filter(|author| *author != OWNER).cloned()).join(", ");
+                let undoes = !(changes.is_empty() && design.uploads.is_empty() && design.placements.is_empty());
+                if undoes && !others.is_empty() && !replace {
+                    return refuse(format!(
+                        "{:?} has been changed by {others} since its last file, and this file takes the place of their work\n  nothing was published; give --replace to go on, or make your change with `switchface edit`",
+                        self.model
+                    ));
+                }
+                warnings.extend((undoes && !design.authors.is_empty()).then(|| {
+                    "this file takes the place of the edits, uploads and placements since the last one".into()
+                }));
+                if self.source.script.is_some() || !book.ledger.log.arrived().is_empty() {
+                    book.note(
+                        OWNER,
+                        Act::Publish(self.source.script.as_ref().map(|script| script.name.clone())),
+                        changes,
+                    )?;
+                }
+            }
+        }
+        Ok(book.design()?.digest())
     }
 
     fn prepare(&self, lineage: Option<(Manifest, Followed)>, workers: &Workers) -> Result<(Prepared, Followed)> {
@@ -73,7 +148,10 @@ impl Publishing<'_> {
         let mut prepared =
             prepare(self.model, self.source, &self.policy.clone().following(&followed), self.tolerance_mm, workers)?;
         prepared.warnings.extend(warnings);
-        if let Some(earlier) = self.guarded {
+        // A new policy is the owner's own word on what is to be hidden.
+        if let Occasion::Package(earlier) = self.occasion
+            && self.previous.as_ref().is_some_and(|previous| previous.origin.policy == self.policy.text)
+        {
             prepared.hides_as_much_as(&prepare(self.model, earlier, &before, self.tolerance_mm, workers)?)?;
         }
         Ok((prepared, followed))
@@ -116,7 +194,9 @@ pub fn prepare(
     let options = Options { tolerance_mm, levels: policy.levels.clone() };
     let compiled = compile(source, &options, &grants(policy), workers)?;
     let mut warnings = compiled.warnings.clone();
-    warnings.extend(policy.check(model, &compiled, &compiled.granted(&Grant::default())?)?);
+    let full = compiled.granted(&Grant::default())?;
+    warnings.extend(policy.check(model, &compiled, &full)?);
+    let all = Legend::new(source, &full);
     let mut roles = BTreeMap::new();
     for (name, role) in &policy.roles {
         let granted = compiled.granted(&role.grant).map_err(|cause| {
@@ -125,7 +205,11 @@ pub fn prepare(
         if granted.view.parts.is_empty() && name != FULL {
             warnings.push(format!("role {name:?} sees nothing"));
         }
-        roles.insert(name.clone(), RoleView { packed: granted.view.pack()?, granted });
+        let legend = Legend::new(source, &granted);
+        roles.insert(
+            name.clone(),
+            RoleView::new(granted, Legend { secrets: legend.hidden(&role.grant, &all), ..legend })?,
+        );
     }
     Ok(Prepared { roles, ticket_seconds: policy.ticket_seconds, warnings })
 }

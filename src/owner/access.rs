@@ -117,7 +117,7 @@ pub fn audit(context: &Context, audit: &Audit) -> Result<Outcome> {
             entry.model.clone(),
             entry.role.clone(),
             revision,
-            entry.event.into(),
+            entry.event.clone(),
             what,
         ]
     };
@@ -155,7 +155,7 @@ fn csv(entries: &[Entry]) -> Result<String> {
             let who = [time(entry.at), text(&entry.user), text(&entry.model), text(&entry.role)];
             writer.write_record(who.into_iter().chain([
                 revision,
-                entry.event.into(),
+                entry.event.clone(),
                 text(id),
                 text(name),
                 text(&plain(&entry.detail)),

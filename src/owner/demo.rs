@@ -11,7 +11,7 @@ use net::key::Identity;
 use net::link::Link;
 use serde_json::json;
 use server::policy::{FULL, Policy};
-use server::publish::Publishing;
+use server::publish::{Occasion, Publishing};
 use server::serve::Server;
 use server::store::Store;
 use std::path::{Path, PathBuf};
@@ -58,7 +58,7 @@ pub fn run(context: &Context, demo: &Demo) -> Result<Outcome> {
         tolerance_mm: None,
         source: &source,
         policy,
-        guarded: None,
+        occasion: Occasion::File { replace: false },
     }
     .run(&owner, &workers)?;
     drop(workers);
@@ -69,7 +69,8 @@ pub fn run(context: &Context, demo: &Demo) -> Result<Outcome> {
         tokio::runtime::Runtime::new()?,
     );
     let serve = |rate: u32| -> Result<Link> {
-        let (address, serving) = runtime.block_on(Server::new(&owner, Some(rate))?.listen(&"127.0.0.1:0".parse()?))?;
+        let (address, serving) = runtime
+            .block_on(Server::new(&owner, std::env::current_exe()?, Some(rate))?.listen(&"127.0.0.1:0".parse()?))?;
         runtime.spawn(serving);
         Ok(Link { address: address.into(), server: identity.public(), secret })
     };

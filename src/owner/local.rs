@@ -155,7 +155,7 @@ impl Desk {
                 self.versions.drain(..self.versions.len() - 1);
                 return Ok(format!("wrote {}", output::shown(&self.policy_path)));
             }
-            Ask::Features(..) => {}
+            Ask::Features(..) | Ask::Host(_) => {}
         }
         if self.seen().is_err() {
             self.role = FULL.into();

@@ -3,12 +3,15 @@
 mod access;
 mod demo;
 mod diff;
+mod edit;
+mod history;
 mod inspect;
 #[cfg(feature = "viewer")]
 mod local;
 mod packages;
 mod publish;
 mod serve;
+pub mod studio;
 mod table;
 mod upkeep;
 
@@ -75,6 +78,10 @@ pub enum Command {
     },
     /// Match the faces of two files, and say which have changed
     Diff(diff::Diff),
+    /// Tell what each step of a design made, and how much of that is left
+    History(history::History),
+    /// Keep a feature script in step with the other editors
+    Edit(edit::Edit),
     /// Verify everything in the store
     Check,
     /// Remove old revisions
@@ -121,7 +128,14 @@ impl Default for Limit {
 impl Limit {
     /// The progress bar goes when they are dropped.
     pub fn workers(&self) -> Result<Workers> {
-        let bar = output::bar("{spinner} {msg} {wide_bar}");
+        self.workers_with(output::bar("{spinner} {msg} {wide_bar}"))
+    }
+
+    pub fn quiet_workers(&self) -> Result<Workers> {
+        self.workers_with(indicatif::ProgressBar::hidden())
+    }
+
+    fn workers_with(&self, bar: indicatif::ProgressBar) -> Result<Workers> {
         let progress = move |progress: Progress| match progress {
             Progress::PreparingKernel => bar.suspend(|| {
                 eprintln!("preparing the CAD kernel for this computer, which happens once and takes about a minute")
@@ -177,6 +191,8 @@ pub fn run(context: &Context, command: Command) -> Result<Outcome> {
         Command::Audit(audit) => access::audit(context, &audit),
         Command::Serve { listen } => serve::run(context, &listen),
         Command::Diff(diff) => diff::run(context, &diff),
+        Command::History(history) => history::run(context, &history),
+        Command::Edit(edit) => edit::run(context, &edit),
         Command::Check => upkeep::check(context),
         Command::Prune { model, keep } => upkeep::prune(context, model.as_deref(), keep),
     }

@@ -10,7 +10,7 @@ use cad::package::{Package, Verdict, accepted, checkout, reconcile};
 use clap::{Args, Subcommand};
 use serde_json::{Value, json};
 use server::policy::Policy;
-use server::publish::Publishing;
+use server::publish::{Occasion, Publishing};
 use std::path::PathBuf;
 
 #[derive(Subcommand)]
@@ -105,7 +105,7 @@ pub fn run_package(context: &Context, command: PackageCommand) -> Result<Outcome
         PackageCommand::Checkout(it) => {
             let latest = store.latest(&it.model)?;
             latest.view(&it.role)?;
-            let policy = Policy::parse("the model's policy", &latest.origin.policy)?.following(&latest.origin.followed);
+            let policy = latest.policy()?;
             let role = &policy.roles[&it.role];
             ensure!(
                 role.packages,
@@ -164,7 +164,7 @@ pub fn run_package(context: &Context, command: PackageCommand) -> Result<Outcome
             let (latest, workers) = (store.latest(&entry.model)?, returned.limit.workers()?);
             let before = store.source(latest.source)?;
             let source = accepted(&package, &returned.bytes(file)?, before.clone(), &workers)?;
-            let guarded = policy.is_none().then_some(&before);
+
             let policy = policy.map_or_else(
                 || Policy::parse("the model's policy", &latest.origin.policy),
                 |path| Policy::read(&path),
@@ -179,7 +179,7 @@ pub fn run_package(context: &Context, command: PackageCommand) -> Result<Outcome
                     tolerance_mm,
                     source: &source,
                     policy,
-                    guarded,
+                    occasion: Occasion::Package(&before),
                 },
                 workers,
             )?;

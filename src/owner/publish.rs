@@ -11,7 +11,7 @@ use lod_core::scene::Scene;
 use lod_core::text::tally;
 use serde_json::{Map, json};
 use server::policy::Policy;
-use server::publish::{Published, Publishing, newly_visible};
+use server::publish::{Occasion, Published, Publishing, newly_visible};
 use server::store::Store;
 use std::path::{Path, PathBuf};
 
@@ -27,6 +27,9 @@ pub struct Publish {
     /// How far the mesh may lie from the true surface [default: 0.05% of each part's diagonal]
     #[arg(long, value_name = "MM", value_parser = positive)]
     tolerance: Option<f64>,
+    /// Even if that undoes other people's edits, uploads or placements
+    #[arg(long)]
+    replace: bool,
     #[command(flatten)]
     reading: Reading,
 }
@@ -56,7 +59,15 @@ pub fn publish(context: &Context, publish: &Publish) -> Result<Outcome> {
     let (file, tolerance_mm) = (output::shown(&publish.file), publish.tolerance);
     add(
         context,
-        Publishing { model: &publish.name, previous, file, tolerance_mm, source: &source, policy, guarded: None },
+        Publishing {
+            model: &publish.name,
+            previous,
+            file,
+            tolerance_mm,
+            source: &source,
+            policy,
+            occasion: Occasion::File { replace: publish.replace },
+        },
         workers,
     )?;
     Ok(Outcome::Done)
@@ -77,7 +88,7 @@ pub fn change_policy(context: &Context, change: &ChangePolicy) -> Result<Outcome
         tolerance_mm,
         source: &source,
         policy,
-        guarded: None,
+        occasion: Occasion::Policy,
     };
     add(context, publishing, change.limit.workers()?).map(|_| Outcome::Done)
 }

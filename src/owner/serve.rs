@@ -6,7 +6,7 @@ use net::link::Address;
 use server::serve::Server;
 
 pub fn run(context: &Context, listen: &Address) -> Result<Outcome> {
-    let server = Server::new(&context.home, None)?;
+    let server = Server::new(&context.home, std::env::current_exe()?, None)?;
     tokio::runtime::Runtime::new()?.block_on(async {
         let (address, serving) = server.listen(listen).await?;
         context

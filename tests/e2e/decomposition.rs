@@ -101,7 +101,18 @@ fn the_mesh_keeps_its_tolerance_and_is_no_denser_than_the_kernels() {
             cad::reference::distances(solid_of(&source), &probes(&mesh, 200)).unwrap().into_iter().fold(0.0, f64::max);
         let tolerance_mm = packed.manifest.parts[0].grid.tolerance_mm;
         assert!(farthest <= tolerance_mm && farthest > tolerance_mm / 4.0, "{farthest} against {tolerance_mm}");
-        let kernels = cad::reference::read_and_mesh(&step_of(&script)).unwrap();
+        // Where a surface curves both ways the kernel overshoots the tolerance, so it is asked for less until it keeps it.
+        let keeps_it = |triangles: &Vec<[glam::DVec3; 3]>| {
+            let middles: Vec<_> = triangles
+                .iter()
+                .step_by(triangles.len() / 100)
+                .flat_map(|&[a, b, c]| [(a + b) / 2.0, (b + c) / 2.0, (c + a) / 2.0])
+                .collect();
+            cad::reference::distances(solid_of(&source), &middles).unwrap().iter().all(|&far| far <= tolerance_mm)
+        };
+        let mut meshes = (0..9)
+            .map(|finer| cad::reference::triangles(solid_of(&source), tolerance_mm * 0.9_f64.powi(finer)).unwrap());
+        let kernels = meshes.find(keeps_it).unwrap().len();
         assert!(mesh.triangles.len() <= kernels * 5 / 4, "{} against {kernels}", mesh.triangles.len());
     }
 }

@@ -71,7 +71,7 @@ fn thousands_of_schedules_of_cuts_kills_and_flipped_bits_end_in_the_same_runs() 
     let packed = store.pack(store.latest("m").unwrap().views["full"]).unwrap();
     let link: net::link::Link = lab.invite("user", "full", "127.0.0.1:1".parse().unwrap()).parse().unwrap();
     let (server, key, cuts) = (
-        server::serve::Server::new(&lab.path("owner"), None).unwrap(),
+        server::serve::Server::new(&lab.path("owner"), crate::support::PROGRAM.into(), None).unwrap(),
         net::key::Identity::generate().public(),
         Cell::new(0),
     );

@@ -4,13 +4,18 @@
 mod support;
 
 mod access;
+mod assembly;
 mod bad_files;
+mod decisions;
 mod decomposition;
+mod editing;
 mod faults;
 mod formats;
 mod freecad;
 mod frozen;
 mod fuzz;
+mod history;
+mod ordering;
 mod packages;
 mod parts;
 mod peers;

@@ -23,6 +23,7 @@ struct Window<'a> {
     lab: &'a Lab,
     program: Running,
     display: String,
+    log: String,
     /// How much of the log has been waited for.
     seen: usize,
     _screen: Running,
@@ -30,6 +31,10 @@ struct Window<'a> {
 
 impl<'a> Window<'a> {
     fn open(lab: &'a Lab, words: &str) -> Option<Self> {
+        Self::open_as(lab, "user", words)
+    }
+
+    fn open_as(lab: &'a Lab, user: &str, words: &str) -> Option<Self> {
         let screen = Command::new("Xvfb")
             .args("-displayfd 1 -screen 0 1000x640x24 -nolisten tcp".split(' '))
             .stdout(Stdio::piped())
@@ -41,17 +46,18 @@ impl<'a> Window<'a> {
         }
         let mut screen = screen?;
         let display = format!(":{}", BufReader::new(screen.0.stdout.take()?).lines().next().unwrap().unwrap());
-        let mut command = lab.command("user", &format!("view {words} --size 1000x640"));
+        let log = format!("{user}.log");
+        let mut command = lab.command(user, &format!("view {words} --size 1000x640"));
         command.env("DISPLAY", &display).env_remove("WAYLAND_DISPLAY").env("SWITCHFACE_LOG", "switchface_viewer=debug");
-        let program = Running(command.stderr(std::fs::File::create(lab.path("log")).unwrap()).spawn().unwrap());
-        let window = Self { lab, program, display, seen: 0, _screen: screen };
+        let program = Running(command.stderr(std::fs::File::create(lab.path(&log)).unwrap()).spawn().unwrap());
+        let window = Self { lab, program, display, log, seen: 0, _screen: screen };
         window.place("model");
         window.input("search --name Switchface windowfocus");
         Some(window)
     }
 
     fn log(&self) -> String {
-        String::from_utf8_lossy(&self.lab.read("log")).into()
+        String::from_utf8_lossy(&self.lab.read(&self.log)).into()
     }
 
     /// Waits for the next line with these words.
@@ -204,4 +210,43 @@ fn without_an_adapter_the_message_says_what_to_install() {
         output.status.code() == Some(1) && said.contains("mesa-vulkan-drivers") && said.contains("fetch"),
         "{said}"
     );
+}
+
+#[test]
+fn a_leader_mates_two_faces_by_clicking_and_reads_why() {
+    let parts = [("Post", "at = [0, 0, 0], size = [30, 30, 30]"), ("Slab", "at = [50, 0, 0], size = [30, 30, 10]")];
+    let parts = parts.map(|(name, block)| {
+        format!(
+            "[[part]]\nname = \"{name}\"\n[[feature]]\nid = \"block\"\npart = \"{name}\"\nadd.box = {{ {block} }}\n"
+        )
+    });
+    let lab = published(&parts.concat(), "[roles.leader]\nlead = true");
+    lab.run("owner", "propose m post/block taller --because reach");
+    let (_server, address) = lab.serve();
+    let Some(mut window) =
+        Window::open(&lab, &format!("{} --camera top --orthographic", lab.invite("user", "leader", address)))
+    else {
+        return;
+    };
+    window.says("showing 2 of 2");
+    window.click("model", -130);
+    window.says("why: post/block = taller, from the owner");
+    window.click("place", 0);
+    window.click("model", 130);
+    window.says("picked a face of Slab");
+    window.click("model", -130);
+    window.says("showing 2 of 2");
+    // The slab lies face down at the height of the post's top.
+    lab.run("owner", "preview m --role full --out placed.obj");
+    assert!((obj(&lab, "placed.obj").bounds().max.z - 40.0).abs() < 0.01);
+
+    let Some(mut follower) =
+        Window::open_as(&lab, "follower", &format!("{} --follow", lab.invite("follower", "full", address)))
+    else {
+        return;
+    };
+    window.click("lead", 0);
+    window.input("key 4");
+    follower.says("selected Slab");
+    follower.says("following the leader to 90°");
 }

@@ -108,6 +108,7 @@ pub fn show(feed: Feed, setup: &Setup) -> Result<(), Error> {
             }
         }
         window.draw_ui(|context| panels.show(context, &mut state, began.elapsed().as_secs_f64()));
+        state.attend(began.elapsed().as_secs_f64());
         state.asks.drain(..).filter(|_| !state.glimpsing).for_each(feed.ask);
         let meshing = Instant::now();
         let moved = state.refresh(|| meshing.elapsed() < WORK_IN_A_FRAME);

@@ -36,10 +36,19 @@ pub struct Setup {
     pub section: Option<(usize, Option<f64>)>,
     /// At 1, each part is twice as far from the centre.
     pub explode: f64,
+    /// The camera and the selection are the leader's.
+    pub follows: bool,
 }
 
 impl Default for Setup {
     fn default() -> Self {
-        Self { size: [1280, 800], camera: Standard::Iso, orthographic: false, section: None, explode: 0.0 }
+        Self {
+            size: [1280, 800],
+            camera: Standard::Iso,
+            orthographic: false,
+            section: None,
+            explode: 0.0,
+            follows: false,
+        }
     }
 }

@@ -42,6 +42,8 @@ pub struct Granted {
     pub facts: Vec<Vec<Facts>>,
     pub volumes_mm3: Vec<f64>,
     pub origins: Vec<PartName>,
+    /// For each of the view's nodes, its position in the source.
+    pub node_origins: Vec<usize>,
     pub hidden: Vec<String>,
     /// What was built on something hidden.
     pub taken_along: Vec<String>,
@@ -111,6 +113,12 @@ pub fn compile<'a>(
         parts.push(result.ok());
     }
     Ok(Compiled { scope, options, parts, warnings })
+}
+
+/// Whether a grant has no rule at all that bears on a part.
+pub fn sees_whole(source: &Source, grant: &Grant, levels: &[Level], part: usize) -> bool {
+    let scope = Scope::new(source);
+    scope.sees_part(grant, part) && scope.rules(grant, levels, part) == Rules::default()
 }
 
 fn remarks(built: &Built, recognised: bool) -> Vec<String> {

@@ -20,7 +20,7 @@ pub(super) fn compose(
     chosen: &[(usize, &Built)],
     mut granted: Granted,
 ) -> Granted {
-    let (nodes, order) = tree(scope, grant, chosen);
+    let (nodes, order) = tree(scope, grant, chosen, &mut granted.node_origins);
     let (mut counter, mut prefixes) = (Counter::default(), Unique::default());
     let most = order.iter().map(|(_, built)| built.facts.len()).max().unwrap_or(0);
     let mut names: Vec<_> = named.iter().map(|level| level.name.clone()).collect();
@@ -78,7 +78,12 @@ pub(super) fn compose(
 }
 
 /// The nodes that lead to a part that the role gets, and those parts in the order of their first placement.
-fn tree<'a>(scope: &Scope, grant: &Grant, chosen: &[(usize, &'a Built)]) -> (Vec<Node>, Vec<(usize, &'a Built)>) {
+fn tree<'a>(
+    scope: &Scope,
+    grant: &Grant,
+    chosen: &[(usize, &'a Built)],
+    origins: &mut Vec<usize>,
+) -> (Vec<Node>, Vec<(usize, &'a Built)>) {
     let (all, chosen): (_, HashMap<_, _>) = (&scope.source.nodes, chosen.iter().copied().collect());
     let shown = |index: usize| {
         all[index]
@@ -99,6 +104,7 @@ fn tree<'a>(scope: &Scope, grant: &Grant, chosen: &[(usize, &'a Built)]) -> (Vec
                 order.len() as u32 - 1
             })
         });
+        origins.push(index);
         node_at.insert(index as u32, nodes.len() as u32);
         nodes.push(Node { parent: node.parent.map(|parent| node_at[&parent]), part, ..node.clone() });
     }

@@ -2,7 +2,7 @@
 
 mod files;
 mod freecad;
-mod script;
+pub(crate) mod script;
 mod solids;
 mod step;
 
@@ -92,7 +92,13 @@ pub(crate) fn import(request: &Request) -> Result<Source> {
     let named = |error: crate::Error| error.about(request.shown_path());
     let bytes = exchange::file::read(&request.path).map_err(|error| named(error.into()))?;
     let source = if extension(&request.path) == "toml" {
-        script::read(&request.shown_path(), &exchange::text::decode(&bytes, None), &stem(&request.path))?
+        script::read(
+            &request.shown_path(),
+            &exchange::text::decode(&bytes, None),
+            &stem(&request.path),
+            script::Known::new(),
+        )
+        .map_err(|failure| failure.error)?
     } else {
         read(request, bytes).map_err(named)?
     };
@@ -166,7 +172,7 @@ fn decomposed(bytes: &[u8]) -> Result<Source> {
 }
 
 /// Makes the names harmless, and keeps the parts that are placed, in the order of their first placement.
-fn finish(mut source: Source, request: &Request) -> Result<Source> {
+pub(crate) fn finish(mut source: Source, request: &Request) -> Result<Source> {
     for part in &mut source.parts {
         part.name = Some(plain(&part.name)).filter(|name| !name.is_empty()).unwrap_or_else(|| "Part".into());
     }
@@ -181,6 +187,7 @@ fn finish(mut source: Source, request: &Request) -> Result<Source> {
             ));
         };
         source.nodes.clear();
+        source.script = None;
         source.place("", None, Some(part as u32), DAffine3::IDENTITY);
     }
     let mut unplaced: Vec<_> = std::mem::take(&mut source.parts).into_iter().map(Some).collect();

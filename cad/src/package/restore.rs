@@ -69,6 +69,7 @@ impl RestoreJob {
                     tool: None,
                     links: Vec::new(),
                     follows: Vec::new(),
+                    recipe: None,
                     ..like.clone()
                 };
                 let mut steps = vec![step(&original[0], kernel.save(returned)?)];

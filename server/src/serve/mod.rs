@@ -1,13 +1,16 @@
 //! Serving: each stream is a task of its own, so a stalled reader holds no other back.
 
 mod directory;
-mod packages;
+mod files;
+mod host;
+mod meeting;
+
 mod peers;
 mod reply;
 mod session;
 
 use crate::Result;
-use crate::store::{Denial, Store};
+use crate::store::{Claim, Denial, Store};
 use lod_core::Digest;
 use lod_core::message::{FromClient, Refusal};
 use net::endpoint::Endpoint;
@@ -17,13 +20,13 @@ use net::peers::tunnel::{Duplex, Pipe};
 use reply::Served;
 use std::collections::HashMap;
 use std::net::{IpAddr, SocketAddr};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 use tokio::sync::watch;
 
 /// How often the store is asked whether another process has published or revoked.
-const POLL: Duration = Duration::from_millis(200);
+const POLL: Duration = Duration::from_millis(50);
 const FIRST_MESSAGE_LIMIT: Duration = Duration::from_secs(15);
 /// How long a view stays in memory for the next client.
 const LINGER: Duration = Duration::from_secs(10);
@@ -32,6 +35,10 @@ const REFUSALS_A_MINUTE: u32 = 20;
 
 pub struct Server {
     identity: Identity,
+    home: PathBuf,
+    program: PathBuf,
+    /// By model.
+    rooms: Mutex<HashMap<String, meeting::Room>>,
     directory: Mutex<directory::Directory>,
     /// The relays that wait for a peer to dial in, by token.
     calls: Mutex<HashMap<u64, (PublicKey, tokio::sync::oneshot::Sender<Pipe>)>>,
@@ -52,13 +59,17 @@ fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 }
 
 impl Server {
-    pub fn new(home: &Path, bytes_per_second: Option<u32>) -> Result<Arc<Self>> {
+    /// `program` does the work of the kernel, as for [`cad::worker::Workers`].
+    pub fn new(home: &Path, program: PathBuf, bytes_per_second: Option<u32>) -> Result<Arc<Self>> {
         let store = Store::open(home)?;
         store.relax()?;
         let (generation, refusals) =
             (watch::Sender::new(store.generation()?), Mutex::new((Instant::now(), HashMap::new())));
         Ok(Arc::new(Self {
             identity: Identity::of_server(home)?,
+            home: home.into(),
+            program,
+            rooms: Mutex::default(),
             directory: Mutex::default(),
             calls: Mutex::default(),
             relays: tokio::sync::Semaphore::new(peers::MAX_RELAYS),
@@ -75,6 +86,7 @@ impl Server {
     pub async fn listen(self: Arc<Self>, address: &Address) -> Result<(SocketAddr, impl Future<Output = ()> + use<>)> {
         let endpoint = Endpoint::new(&self.identity);
         let (address, mut accepted) = endpoint.listen(address).await?;
+        self.catch_up()?;
         let serving = async move {
             let (_endpoint, mut tasks) = (endpoint, tokio::task::JoinSet::new());
             tasks.spawn(self.clone().watch_store());
@@ -94,6 +106,8 @@ impl Server {
             Ok(Ok(FromClient::Register(registration))) => self.keep_registered(pipe, key, host, registration).await,
             Ok(Ok(FromClient::Relay(ticket, to))) => self.relay(pipe, key, ticket, to).await,
             Ok(Ok(FromClient::Package(request))) => self.run_errand(pipe, key, host, request).await,
+            Ok(Ok(FromClient::Meet(secret))) => self.meet(pipe, Claim { secret, key, back: 0 }, host).await,
+            Ok(Ok(FromClient::Edit(secret))) => self.edit(pipe, Claim { secret, key, back: 0 }, host).await,
             Ok(Ok(FromClient::Answer(token))) => return self.take_answer(pipe, key, token),
             _ => return,
         };

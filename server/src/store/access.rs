@@ -60,6 +60,9 @@ pub(crate) struct Denial {
 impl Store {
     pub fn invite(&self, model: &str, role: &str, user: &str, expires: Option<Time>) -> Result<Secret> {
         self.latest(model)?.view(role)?;
+        if user == collab::OWNER {
+            return refuse(format!("{user:?} is the name of whoever works at the store itself; choose another"));
+        }
         let secret = Secret(net::random());
         let sql =
             "INSERT INTO invitations (secret_hash, model, role, user, created, expires) VALUES (?, ?, ?, ?, ?, ?)";
@@ -87,6 +90,12 @@ impl Store {
 
     pub fn invitations(&self) -> Result<Vec<Invitation>> {
         self.invitations_where("ORDER BY id", [])
+    }
+
+    pub(crate) fn invitation(&self, access: Access) -> Result<Invitation> {
+        self.invitations_where("WHERE id = ?", [access.invitation])?
+            .pop()
+            .ok_or(rusqlite::Error::QueryReturnedNoRows.into())
     }
 
     fn invitations_where(&self, clause: &str, values: impl rusqlite::Params) -> Result<Vec<Invitation>> {

@@ -14,8 +14,8 @@ pub struct Entry {
     pub model: String,
     pub role: String,
     pub revision: Option<u32>,
-    /// "received", "sent" where the client has not acknowledged, "ticket", "package" or "refused".
-    pub event: &'static str,
+    /// "received", "sent" where the client has not acknowledged, "ticket", "package", "upload", "edit" or "refused".
+    pub event: String,
     /// Why and from where, for a refusal.
     pub detail: String,
     /// The id and name of each.
@@ -36,6 +36,16 @@ impl Store {
             change.prepare_cached(sql)?.execute(params![now(), access.invitation, access.view.0, run as i64])?;
         }
         Ok(change.commit()?)
+    }
+
+    pub(crate) fn note_event(&self, access: Access, event: &str, detail: &str) -> Result<()> {
+        Ok(self
+            .db
+            .execute(
+                "INSERT OR IGNORE INTO events VALUES (?, ?, ?, ?)",
+                params![now(), access.invitation, event, detail],
+            )
+            .map(drop)?)
     }
 
     pub(crate) fn record_refusal(&self, denial: &Denial, host: &str) -> Result<()> {
@@ -61,7 +71,7 @@ impl Store {
         let sql = "SELECT coalesce(received, sent), user, model, role, revision, received IS NULL, view, run
                    FROM deliveries JOIN invitations ON id = invitation ORDER BY run";
         let deliveries = self.rows(sql, [], |row| {
-            let event = if row.get(5)? { "sent" } else { "received" };
+            let event = if row.get(5)? { "sent" } else { "received" }.into();
             Ok((
                 Entry { revision: row.get(4)?, event, ..about(row)? },
                 Digest(row.get(6)?),
@@ -86,19 +96,21 @@ impl Store {
         }
         let mut entries: Vec<_> = grouped.into_iter().map(|(entry, features)| Entry { features, ..entry }).collect();
         let sql = "SELECT at, user, model, role, reason || ', from ' || host FROM refusals LEFT JOIN invitations ON id = invitation";
-        entries.extend(self.rows(sql, [], |row| Ok(Entry { event: "refused", detail: row.get(4)?, ..about(row)? }))?);
+        entries.extend(
+            self.rows(sql, [], |row| Ok(Entry { event: "refused".into(), detail: row.get(4)?, ..about(row)? }))?,
+        );
         let sql = "SELECT issued, user, model, role, revision, 'for peers, until ' || strftime('%Y-%m-%dT%H:%M:%SZ', tickets.expires, 'unixepoch')
                    FROM tickets JOIN invitations ON id = invitation";
         entries.extend(self.rows(sql, [], |row| {
             Ok(Entry {
-                event: "ticket",
+                event: "ticket".into(),
                 revision: row.get(4)?,
                 detail: row.get::<_, Option<_>>(5)?.unwrap_or_default(),
                 ..about(row)?
             })
         })?);
-        let sql = "SELECT at, user, model, role, event || ': ' || package FROM package_events JOIN invitations ON id = invitation";
-        entries.extend(self.rows(sql, [], |row| Ok(Entry { event: "package", detail: row.get(4)?, ..about(row)? }))?);
+        let sql = "SELECT at, user, model, role, event, detail FROM events JOIN invitations ON id = invitation";
+        entries.extend(self.rows(sql, [], |row| Ok(Entry { event: row.get(4)?, detail: row.get(5)?, ..about(row)? }))?);
         entries.sort_by_key(|entry| entry.at);
         Ok(entries)
     }

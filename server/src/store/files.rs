@@ -14,6 +14,15 @@ use std::path::{Path, PathBuf};
 const PACK_HEADER: &[u8] = b"switchface pack 1\n";
 const SOURCE_HEADER: &[u8] = b"switchface source 1\n";
 
+/// What only saves time, so that losing it is no error.
+#[derive(Clone, Copy)]
+pub(crate) enum Scratch {
+    /// The parts of the last revision.
+    Compiled,
+    /// What the kernel has said of the log's scripts.
+    Verdicts,
+}
+
 /// Held until the file is dropped or the process ends.
 pub(super) fn lock(folder: &Path, name: &str) -> Result<File> {
     let path = folder.join(name);
@@ -34,17 +43,16 @@ impl Store {
         self.folder.join("sources").join(source.to_string())
     }
 
-    fn compiled_path(&self, model: &str) -> PathBuf {
-        self.folder.join("compiled").join(Digest::of(model.as_bytes()).to_string())
+    fn scratch_path(&self, kind: Scratch, model: &str) -> PathBuf {
+        self.folder.join(["compiled", "verdicts"][kind as usize]).join(Digest::of(model.as_bytes()).to_string())
     }
 
-    /// The parts of the last revision. They only save time, so losing them is no error.
-    pub(crate) fn compiled(&self, model: &str) -> Vec<u8> {
-        std::fs::read(self.compiled_path(model)).unwrap_or_default()
+    pub(crate) fn scratch(&self, kind: Scratch, model: &str) -> Vec<u8> {
+        std::fs::read(self.scratch_path(kind, model)).unwrap_or_default()
     }
 
-    pub(crate) fn keep_compiled(&self, model: &str, bytes: &[u8]) {
-        _ = put(&self.compiled_path(model), bytes);
+    pub(crate) fn keep_scratch(&self, kind: Scratch, model: &str, bytes: &[u8]) {
+        _ = put(&self.scratch_path(kind, model), bytes);
     }
 
     pub(super) fn put_pack(&self, packed: &Packed) -> Result<()> {
@@ -71,20 +79,35 @@ impl Store {
     }
 
     pub(super) fn put_source(&self, source: &Source) -> Result<Digest> {
-        let mut encoder = DeflateEncoder::new(SOURCE_HEADER.to_vec(), Compression::fast());
-        let plain = postcard::to_stdvec(source).expect("a source is plain data");
-        let bytes = encoder.write_all(&plain).and_then(|()| encoder.finish()).expect("writing to memory");
-        put(&self.source_path(Digest::of(&bytes)), &bytes)?;
-        Ok(Digest::of(&bytes))
+        put_source(&self.folder.join("sources"), source)
     }
 
     pub fn source(&self, digest: Digest) -> Result<Source> {
-        let read = || {
-            let (bytes, mut plain) =
-                (std::fs::read(self.source_path(digest)).ok().filter(|bytes| Digest::of(bytes) == digest)?, Vec::new());
-            DeflateDecoder::new(bytes.strip_prefix(SOURCE_HEADER)?).read_to_end(&mut plain).ok()?;
-            postcard::from_bytes(&plain).ok()
-        };
-        read().ok_or_else(|| Error::Damaged(self.source_path(digest)))
+        read_source(self.source_path(digest), digest)
     }
+
+    /// The log names these, so they are never pruned.
+    pub(crate) fn put_upload(&self, source: &Source) -> Result<Digest> {
+        put_source(&self.folder.join("parts"), source)
+    }
+
+    pub(crate) fn upload(&self, digest: Digest) -> Result<Source> {
+        read_source(self.folder.join("parts").join(digest.to_string()), digest)
+    }
+}
+
+fn put_source(folder: &Path, source: &Source) -> Result<Digest> {
+    let mut encoder = DeflateEncoder::new(SOURCE_HEADER.to_vec(), Compression::fast());
+    let plain = postcard::to_stdvec(source).expect("a source is plain data");
+    let bytes = encoder.write_all(&plain).and_then(|()| encoder.finish()).expect("writing to memory");
+    put(&folder.join(Digest::of(&bytes).to_string()), &bytes).map(|()| Digest::of(&bytes))
+}
+
+fn read_source(path: PathBuf, digest: Digest) -> Result<Source> {
+    let read = || {
+        let (bytes, mut plain) = (std::fs::read(&path).ok().filter(|bytes| Digest::of(bytes) == digest)?, Vec::new());
+        DeflateDecoder::new(bytes.strip_prefix(SOURCE_HEADER)?).read_to_end(&mut plain).ok()?;
+        postcard::from_bytes(&plain).ok()
+    };
+    read().ok_or(Error::Damaged(path))
 }

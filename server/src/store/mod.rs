@@ -3,6 +3,7 @@
 mod access;
 mod audit;
 mod files;
+mod operations;
 mod packages;
 mod revisions;
 mod schema;
@@ -11,6 +12,7 @@ mod upkeep;
 pub use access::{Access, Invitation};
 pub(crate) use access::{Claim, Denial};
 pub use audit::Entry;
+pub(crate) use files::Scratch;
 pub use net::peers::ticket::now;
 pub use packages::PackageEntry;
 pub use revisions::{Origin, Revision};

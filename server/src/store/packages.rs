@@ -114,19 +114,9 @@ impl Store {
         self.packages_where(clause, params![access.invitation, access.revision])
     }
 
-    fn note_package(&self, access: Access, event: &str, name: &str) -> Result<()> {
-        Ok(self
-            .db
-            .execute(
-                "INSERT OR IGNORE INTO package_events VALUES (?, ?, ?, ?)",
-                params![now(), access.invitation, event, name],
-            )
-            .map(drop)?)
-    }
-
     /// As gzip.
     pub(crate) fn package_file(&self, access: Access, package: &PackageEntry) -> Result<Vec<u8>> {
-        self.note_package(access, "sent", &package.name)?;
+        self.note_event(access, "package", &format!("sent: {}", package.name))?;
         Ok(self.db.query_row("SELECT file FROM packages WHERE id = ?", [package.id], |row| row.get(0))?)
     }
 
@@ -147,6 +137,6 @@ impl Store {
     pub(crate) fn keep_returned(&self, access: Access, package: &PackageEntry, file: &[u8]) -> Result<()> {
         let sql = "UPDATE packages SET returned = ?, returned_by = (SELECT user FROM invitations WHERE id = ?) WHERE id = ? AND accepted_as IS NULL";
         self.db.execute(sql, params![file, access.invitation, package.id])?;
-        self.note_package(access, "returned", &package.name)
+        self.note_event(access, "package", &format!("returned: {}", package.name))
     }
 }

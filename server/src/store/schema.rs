@@ -14,6 +14,7 @@ CREATE TABLE revisions (
     tolerance_mm REAL,
     ticket_seconds INTEGER,
     followed BLOB NOT NULL,
+    design BLOB NOT NULL,
     PRIMARY KEY (model, number)
 ) STRICT;
 
@@ -22,6 +23,7 @@ CREATE TABLE views (
     number INTEGER NOT NULL,
     role TEXT NOT NULL,
     digest BLOB NOT NULL,
+    legend BLOB NOT NULL,
     PRIMARY KEY (model, number, role),
     FOREIGN KEY (model, number) REFERENCES revisions ON DELETE CASCADE
 ) STRICT;
@@ -80,12 +82,19 @@ CREATE TABLE packages (
     accepted_as INTEGER
 ) STRICT;
 
-CREATE TABLE package_events (
+CREATE TABLE events (
     at INTEGER NOT NULL,
     invitation INTEGER NOT NULL REFERENCES invitations,
     event TEXT NOT NULL,
-    package TEXT NOT NULL,
-    PRIMARY KEY (at, invitation, event, package)
+    detail TEXT NOT NULL,
+    PRIMARY KEY (at, invitation, event, detail)
+) STRICT;
+
+CREATE TABLE operations (
+    model TEXT NOT NULL,
+    position INTEGER NOT NULL,
+    bytes BLOB NOT NULL,
+    PRIMARY KEY (model, position)
 ) STRICT;
 
 CREATE TABLE refusals (

@@ -51,7 +51,7 @@ const OTHER_CONTROLS: [(&str, &str); 6] = [
     ("wheel", "Zoom about the cursor"),
     ("click", "Select, or pick to measure"),
     ("0 to 6", "Iso, front, back, left, right, top, bottom"),
-    ("Esc", "Select nothing, stop measuring"),
+    ("Esc", "Select nothing, stop measuring or placing"),
 ];
 
 fn look(state: &mut State, standard: Standard) {
@@ -129,7 +129,7 @@ impl Panels {
                 .inspect(|&&standard| look(state, standard));
         }
         if context.input(|input| input.key_pressed(Key::Escape)) {
-            (state.selected, state.measuring, self.help) = (None, None, false);
+            (state.selected, state.measuring, state.meeting.placing, self.help) = (None, None, None, false);
         }
     }
 

@@ -3,6 +3,7 @@
 mod commands;
 mod details;
 mod fonts;
+mod meeting;
 mod owner;
 mod tree;
 mod viewport;
@@ -77,7 +78,9 @@ impl Panels {
             ui.set_min_width(ui.available_width());
             egui::ScrollArea::vertical().show(ui, |ui| {
                 self.owner(ui, state);
+                meeting::controls(ui, state);
                 details::show(ui, state);
+                meeting::story(ui, state);
             });
         });
         egui::CentralPanel::no_frame().show(ui, |ui| self.viewport(ui, state));

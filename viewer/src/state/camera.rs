@@ -120,6 +120,20 @@ impl Camera {
         )
     }
 
+    /// Its angles, then the point that it looks at and how far that is.
+    pub fn pose(&self) -> ([f64; 2], ([f64; 3], f64)) {
+        (self.angles.into(), (self.target.into(), self.distance))
+    }
+
+    /// The numbers are someone else's, so those that make no camera are ignored.
+    pub fn set_pose(&mut self, angles: [f64; 2], focus: Option<([f64; 3], f64)>) {
+        self.angles = Some(DVec2::from(angles)).filter(|angles| angles.is_finite()).unwrap_or(self.angles);
+        let focus = focus
+            .map(|(target, distance)| (DVec3::from(target), distance))
+            .filter(|(target, distance)| target.length() < 1e12 && (1e-3..1e10).contains(distance));
+        (self.target, self.distance) = focus.unwrap_or((self.target, self.distance));
+    }
+
     pub fn look(&mut self, standard: Standard) {
         self.angles = standard.angles();
     }

@@ -1,7 +1,9 @@
 //! What passes between the window and whatever supplies its model.
 
 use lod_core::manifest::Manifest;
+use lod_core::meeting::{Question, Sight, ToHost};
 use lod_core::plan::{FeatureRef, Want};
+use lod_core::story::Story;
 use std::sync::Arc;
 
 pub enum Update {
@@ -13,6 +15,11 @@ pub enum Update {
     Route(usize, Vec<String>),
     Status(Status),
     Owner(Owner),
+    /// Whether the role leads. None while the server is away.
+    Seat(Option<bool>),
+    /// The leader's.
+    Sight(Sight),
+    Answer(Question, Result<Story, String>),
     /// For the status line.
     Notice(String),
     /// The window closes with this error.
@@ -64,4 +71,5 @@ pub enum Ask {
     },
     Undo,
     SavePolicy,
+    Host(ToHost),
 }

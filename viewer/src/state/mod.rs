@@ -5,6 +5,7 @@ pub mod camera;
 pub mod changes;
 pub mod feed;
 pub mod measure;
+pub mod meeting;
 pub mod model;
 pub mod pick;
 pub mod rows;
@@ -31,6 +32,18 @@ pub struct Selected {
     pub feature: Option<FeatureRef>,
 }
 
+impl Selected {
+    /// The same in a new view, if that still has it.
+    fn carried(self, old: &Model, new: &Model) -> Option<Self> {
+        let (before, after) = (old.scene.manifest(), new.scene.manifest());
+        let part = after.nodes.get(self.node).filter(|_| old.name(self.node) == new.name(self.node))?.part;
+        let same = |at| {
+            after.features().find(|&other| Some(other.part) == part && after.feature(other).id == before.feature(at).id)
+        };
+        Some(Self { feature: self.feature.map_or(Some(None), |at| same(at).map(Some))?, ..self })
+    }
+}
+
 pub struct State {
     /// None until the manifest is in.
     pub model: Option<Model>,
@@ -48,6 +61,7 @@ pub struct State {
     pub tree: rows::Tree,
     pub status: status::Line,
     pub owner: Option<Owner>,
+    pub meeting: meeting::Meeting,
     /// For the feed, in order.
     pub asks: Vec<Ask>,
     first_want: Want,
@@ -68,6 +82,7 @@ impl State {
             section,
             explode: setup.explode,
             shows_changes: false,
+            meeting: meeting::Meeting { following: setup.follows, ..Default::default() },
             measuring,
             unit,
             tree,
@@ -90,11 +105,17 @@ impl State {
             Update::View(manifest) => {
                 let mut model = Model::new(Scene::new((*manifest).clone()));
                 match self.model.take().filter(|_| !std::mem::take(&mut self.glimpsing)) {
-                    Some(earlier) => model.carry_over(&earlier),
-                    None => model.want(&self.first_want),
+                    Some(earlier) => {
+                        model.carry_over(&earlier);
+                        self.selected = self.selected.and_then(|selected| selected.carried(&earlier, &model));
+                    }
+                    None => {
+                        model.want(&self.first_want);
+                        self.selected = None;
+                    }
                 }
                 self.asks.extend((model.wish() != self.first_want).then(|| Ask::Features(model.wish(), Vec::new())));
-                (self.model, self.selected) = (Some(model), None);
+                (self.model, self.meeting.view) = (Some(model), Some(lod_core::Digest::of(&manifest.to_bytes())));
                 self.measuring.iter_mut().for_each(Vec::clear);
             }
             Update::Run(index, bytes) => self
@@ -109,6 +130,9 @@ impl State {
             }),
             Update::Status(status) => self.status.note(status, seconds),
             Update::Owner(owner) => self.owner = Some(owner),
+            Update::Seat(seat) => (self.meeting.seat, self.meeting.shown, self.meeting.asked) = (seat, None, None),
+            Update::Sight(sight) => self.meeting.led = Some((sight, false)),
+            Update::Answer(question, answer) => self.take_answer(&question, answer),
             Update::Notice(notice) => self.status.notice = notice,
             Update::Fatal(error) => return Err(error),
         }
@@ -171,6 +195,9 @@ impl State {
 
     pub fn click(&mut self, pixel: DVec2) {
         let hit = self.hit(pixel);
+        if self.meeting.placing.is_some() && self.measuring.is_none() {
+            return self.pick_to_place(hit);
+        }
         let Some(model) = &self.model else { return };
         let entity = self.measuring.as_ref().and_then(|_| pick::entity(model, &self.camera, pixel, self.cut()));
         if let Some(picked) = &mut self.measuring {

@@ -147,6 +147,7 @@ impl Reader<'_> {
             tool,
             links,
             follows: Vec::new(),
+            recipe: None,
         });
         Ok(())
     }

@@ -36,6 +36,18 @@ impl Parameters {
         self.vector(vector, default)?.try_normalize().ok_or_else(|| Error("[0, 0, 0] is no direction".into()))
     }
 
+    /// A rule is two formulas and a comparison.
+    pub fn holds(&self, rule: &str) -> Result<bool> {
+        let split = ["<=", ">=", "==", "<", ">"].into_iter().find_map(|sign| Some((sign, rule.split_once(sign)?)));
+        let Some((sign, (left, right))) = split else {
+            return fail("a rule compares two formulas with <, <=, ==, >= or >");
+        };
+        Ok(match self.number(&Number::Formula(left.into()))? - self.number(&Number::Formula(right.into()))? {
+            excess if excess.abs() < 1e-9 => sign.ends_with('='),
+            excess => sign.starts_with(if excess < 0.0 { '<' } else { '>' }),
+        })
+    }
+
     fn value(&self, number: &Number, depth: usize) -> Result<f64> {
         let value = match number {
             Number::Plain(value) => *value,
@@ -87,9 +99,9 @@ impl Parameters {
                 (_, None) => fail("a formula lacks a \")\""),
                 ("", _) => Ok(inner),
                 ("sqrt", _) => Ok(inner.sqrt()),
-                ("sin", _) => Ok(inner.to_radians().sin()),
-                ("cos", _) => Ok(inner.to_radians().cos()),
-                ("tan", _) => Ok(inner.to_radians().tan()),
+                ("sin", _) => Ok(libm::sin(inner.to_radians())),
+                ("cos", _) => Ok(libm::cos(inner.to_radians())),
+                ("tan", _) => Ok(libm::tan(inner.to_radians())),
                 _ => fail(format!("{word:?} is no function; use sqrt, sin, cos or tan")),
             };
         }
@@ -105,6 +117,31 @@ impl Parameters {
         let value = self.value(written, depth)?;
         self.known.borrow_mut().insert(word.into(), value);
         Ok(value)
+    }
+}
+
+/// The words of a formula that may be parameters.
+pub fn words(formula: &str) -> impl Iterator<Item = &str> {
+    let words = formula.split(|c: char| !c.is_alphanumeric() && !"_.".contains(c));
+    words.filter(|word| {
+        !word.is_empty() && word.parse::<f64>().is_err() && !["sqrt", "sin", "cos", "tan"].contains(word)
+    })
+}
+
+/// Parameters by their formulas, outside a script.
+pub struct Formulas(Parameters);
+
+impl Formulas {
+    pub fn new(written: impl IntoIterator<Item = (String, String)>) -> Self {
+        Self(Parameters::new(written.into_iter().map(|(name, formula)| (name, Number::Formula(formula))).collect()))
+    }
+
+    pub fn value(&self, formula: &str) -> Result<f64> {
+        self.0.number(&Number::Formula(formula.into()))
+    }
+
+    pub fn holds(&self, rule: &str) -> Result<bool> {
+        self.0.holds(rule)
     }
 }
 

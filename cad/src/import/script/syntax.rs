@@ -11,7 +11,7 @@ pub(super) enum Number {
     Formula(String),
 }
 
-#[derive(Deserialize)]
+#[derive(Debug, Deserialize)]
 #[serde(try_from = "Vec<Number>")]
 pub(super) struct Vector<const N: usize = 3>(pub [Number; N]);
 
@@ -29,7 +29,7 @@ impl<const N: usize> TryFrom<Vec<Number>> for Vector<N> {
 /// Structs of required keys and, after the semicolon, optional ones. Any other key is an error.
 macro_rules! tables {
     ($($name:ident { $($key:ident: $type:ty),* $(; $($optional:ident: $optional_type:ty),*)? })*) => {$(
-        #[derive(Deserialize)]
+        #[derive(Debug, Deserialize)]
         #[serde(deny_unknown_fields)]
         pub(super) struct $name {
             $(pub $key: $type,)*
@@ -53,21 +53,23 @@ tables! {
     Circular { of: String, count: Number; at: Vector, axis: Vector, angle: Number }
     Mirror { of: String, normal: Vector; at: Vector }
     Place { part: String; name: String, group: String, at: Vector, axis: Vector, angle: Number }
+    Rule { name: String, holds: String }
     Feature {
         id: String;
-        name: String, part: String, on: On, kind: String, notes: String, add: Body, cut: Body, hole: Hole,
+        name: String, part: String, on: On, kind: String, notes: String, author: String, confirmed: bool,
+        add: Body, cut: Body, hole: Hole,
         fillet: Fillet, chamfer: Chamfer, linear: Linear, circular: Circular, mirror: Mirror
     }
 }
 
-#[derive(Deserialize)]
+#[derive(Debug, Deserialize)]
 #[serde(untagged, expecting = "a point [x, y], or an arc { through = [x, y], to = [x, y] }")]
 pub(super) enum Corner {
     Line(Vector<2>),
     Arc(Arc),
 }
 
-#[derive(Deserialize)]
+#[derive(Debug, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub(super) enum Body {
     Box(Block),
@@ -76,7 +78,7 @@ pub(super) enum Body {
     Revolve(Revolve),
 }
 
-#[derive(Deserialize)]
+#[derive(Debug, Deserialize)]
 #[serde(untagged, expecting = "an id, or a list of ids")]
 pub(super) enum On {
     One(String),
@@ -132,4 +134,5 @@ pub(super) struct Script {
     pub part: Vec<Spanned<Part>>,
     pub feature: Vec<Spanned<Feature>>,
     pub place: Vec<Spanned<Place>>,
+    pub rule: Vec<Spanned<Rule>>,
 }

@@ -16,6 +16,12 @@ pub(super) struct Maker<'a> {
     pub parameters: &'a Parameters,
 }
 
+pub(super) fn placement(parameters: &Parameters, place: &Place) -> Result<DAffine3> {
+    let degrees = place.angle.as_ref().map_or(Ok(0.0), |degrees| parameters.number(degrees))?;
+    let turn = DAffine3::from_axis_angle(parameters.direction(place.axis.as_ref(), DVec3::Z)?, degrees.to_radians());
+    Ok(DAffine3::from_translation(parameters.vector(place.at.as_ref(), DVec3::ZERO)?) * turn)
+}
+
 impl Maker<'_> {
     /// Takes the z axis to `axis` and the origin to `at`. The x axis stays as it is or, if it cannot, becomes y.
     fn frame(&self, at: Option<&Vector>, axis: Option<&Vector>, default: DVec3) -> Result<DAffine3> {
@@ -26,14 +32,6 @@ impl Maker<'_> {
 
     fn radians(&self, degrees: &Option<Number>, default: f64) -> Result<f64> {
         Ok(degrees.as_ref().map_or(Ok(default), |degrees| self.parameters.number(degrees))?.to_radians())
-    }
-
-    pub fn placement(&self, place: &Place) -> Result<DAffine3> {
-        let turn = DAffine3::from_axis_angle(
-            self.parameters.direction(place.axis.as_ref(), DVec3::Z)?,
-            self.radians(&place.angle, 0.0)?,
-        );
-        Ok(DAffine3::from_translation(self.parameters.vector(place.at.as_ref(), DVec3::ZERO)?) * turn)
     }
 
     pub fn body(&mut self, body: &Body) -> Result<Shape> {

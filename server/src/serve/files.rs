@@ -1,6 +1,6 @@
-//! A package's way to its supplier and back. Both go on from where they were cut.
+//! Whole files: a package's way out and back, and a part's upload. Each goes on from where it was cut.
 
-use super::Server;
+use super::{Server, host};
 use crate::Result;
 use crate::store::{Claim, Denial};
 use futures::{AsyncReadExt, AsyncWriteExt};
@@ -16,6 +16,7 @@ use std::sync::Arc;
 use std::time::Duration;
 use tokio::time::timeout;
 
+const SIGN_OF_LIFE: Duration = Duration::from_secs(2);
 const QUIET_LIMIT: Duration = Duration::from_secs(60);
 
 impl Server {
@@ -28,6 +29,10 @@ impl Server {
     ) -> Result<()> {
         let PackageRequest { secret, name, errand } = request;
         let claim = Claim { secret, key, back: 0 };
+        if let Errand::Upload(digest, bytes) = errand {
+            let last = self.take_part(&mut pipe, (claim, host), name.unwrap_or_default(), (digest, bytes)).await?;
+            return part_with(pipe, last.map_or_else(FromServer::Refused, |()| FromServer::Done(1))).await;
+        }
         let found = self.with_store(move |_, store| {
             let access = match store.authorise(claim)? {
                 Ok(access) => access,
@@ -66,7 +71,7 @@ impl Server {
                 }
                 FromServer::Done(1)
             }
-            (Ok(_), Errand::Return(_, bytes)) if u64::from(bytes) > MAX_BLOB_BYTES => return Ok(()),
+            (Ok(_), Errand::Upload(..)) => return Ok(()),
             (Ok((access, package)), Errand::Return(digest, bytes)) => {
                 let path = self.with_store(move |_, store| store.upload_path(access, digest)).await?;
                 let file = receive(&mut pipe, &path, digest, bytes).await?;
@@ -78,15 +83,62 @@ impl Server {
                 kept.map_or(FromServer::Refused(Refusal::Link), |()| FromServer::Done(1))
             }
         };
-        frame::send(&mut pipe, &last).await?;
-        _ = timeout(Duration::from_secs(4), pipe.close()).await;
-        Ok(())
+        part_with(pipe, last).await
     }
+
+    async fn take_part(
+        self: &Arc<Self>,
+        pipe: &mut Pipe,
+        (claim, host): (Claim, Option<IpAddr>),
+        part: String,
+        (digest, bytes): (Digest, u32),
+    ) -> Result<std::result::Result<(), Refusal>> {
+        let mut file = None;
+        // Once to see that the part is theirs, and again with the file.
+        loop {
+            let seat = match self.seat(claim, host).await? {
+                Ok(seat) => seat,
+                Err(refusal) => return Ok(Err(refusal)),
+            };
+            let (access, has_file, detail) = (seat.access, file.is_some(), part.clone());
+            let errand = file.take().map_or(host::Errand::Owns(part.clone()), |(name, bytes)| {
+                host::Errand::Upload(part.clone(), name, bytes)
+            });
+            let mut asking = std::pin::pin!(self.ask_host(&seat, errand));
+            let answer = loop {
+                match timeout(SIGN_OF_LIFE, &mut asking).await {
+                    Ok(answer) => break answer,
+                    Err(_) if has_file => frame::send(pipe, &FromServer::Idle).await?,
+                    Err(_) => {}
+                }
+            };
+            match answer {
+                Err(cause) => return Ok(Err(Refusal::Because(cause))),
+                Ok(_) if has_file => {
+                    return self.with_store(move |_, store| store.note_event(access, "upload", &detail)).await.map(Ok);
+                }
+                Ok(_) => {}
+            }
+            let path = self.with_store(move |_, store| store.upload_path(access, digest)).await?;
+            file =
+                Some(lod_core::message::from_bytes::<(String, Vec<u8>)>(&receive(pipe, &path, digest, bytes).await?)?);
+            _ = std::fs::remove_file(path);
+        }
+    }
+}
+
+async fn part_with(mut pipe: Pipe, last: FromServer) -> Result<()> {
+    frame::send(&mut pipe, &last).await?;
+    _ = timeout(SIGN_OF_LIFE, pipe.close()).await;
+    Ok(())
 }
 
 async fn receive(pipe: &mut Pipe, path: &std::path::Path, digest: Digest, bytes: u32) -> net::Result<Vec<u8>> {
     let (disk, broken) =
         (|error| net::Error::Disk(path.into(), error), |kind: std::io::ErrorKind| net::Error::Broken(kind.into()));
+    if u64::from(bytes) > MAX_BLOB_BYTES {
+        return Err(broken(std::io::ErrorKind::FileTooLarge));
+    }
     let mut whole = std::fs::read(path).unwrap_or_default();
     whole.truncate(bytes as usize);
     // Writing at its own place keeps a stream that lingers from spoiling the one that has replaced it.

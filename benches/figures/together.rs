@@ -1,0 +1,136 @@
+//! What a change costs: a new revision in bytes, a save in seconds, and the token in minutes of waiting.
+
+use crate::subject::Subject;
+use crate::support::lab::Lab;
+use crate::support::wire::{Shape, Wire};
+use crate::timed;
+use collab::turns::Turns;
+use fastrand::Rng;
+use net::client::{Event, State, Transfer, Until};
+use std::path::PathBuf;
+use std::time::{Duration, Instant};
+
+/// The files come in pairs of old and new.
+pub fn revisions(files: &[PathBuf]) {
+    for [old, new] in files.as_chunks().0 {
+        let Subject { name, lab, address, server: _server, .. } = Subject::new(old);
+        let fetch = |user: &str, link: &str, wire: &Wire| {
+            let before = wire.down();
+            lab.run(user, &format!("fetch {link}"));
+            wire.down() - before
+        };
+        let wire = Wire::new(address, Shape { no_udp: true, ..Shape::default() });
+        let [warm, cold] = ["warm", "cold"].map(|user| lab.invite(user, "full", wire.address));
+        fetch("warm", &warm, &wire);
+        lab.write("new.stp", std::fs::read(new).unwrap());
+        lab.run("owner", "publish new.stp --name m");
+        let (update, whole, (diff, seconds)) = (
+            fetch("warm", &warm, &wire),
+            fetch("cold", &cold, &wire),
+            timed(|| lab.json("owner", "diff part.stp new.stp")),
+        );
+        let share = |wanted: &dyn Fn(&serde_json::Value) -> bool| {
+            diff["groups"]
+                .as_array()
+                .unwrap()
+                .iter()
+                .filter(|it| wanted(it))
+                .fold(0.0, |sum, it| sum + it["area_mm2"].as_f64().unwrap())
+        };
+        let [same, modified] = ["same", "modified"]
+            .map(|change| share(&|it| it["change"] == change && it["ambiguous"] == false) / share(&|_| true) * 100.0);
+        println!(
+            "{name}: {same:.0}% same, {modified:.0}% modified, in {seconds:.1} s; update {update} bytes, cold {whole}: {:.2}",
+            update as f64 / whole as f64
+        );
+    }
+}
+
+/// From the write of a file to another client's having all of the new view.
+pub fn save(_: &[PathBuf]) {
+    let lab = Lab::new();
+    lab.write("part.toml", include_str!("../../samples/gear-pump-cover.toml"));
+    lab.write("policy.toml", "[roles.designer]\nedit = true");
+    let whole = timed(|| lab.run("owner", "publish part.toml --name m --policy policy.toml")).1;
+    let (_server, address) = lab.serve();
+    let _editor = lab.listen("ann", &format!("edit {} ann.toml", lab.invite("ann", "designer", address)));
+    let (link, home, (sender, completed)): (net::link::Link, _, _) =
+        (lab.invite("bob", "full", address).parse().unwrap(), lab.path("bob"), std::sync::mpsc::channel());
+    let (_wishes, wish) = tokio::sync::watch::channel(Default::default());
+    let follow = async move || {
+        let (cache, endpoint, mut fresh) = (
+            net::cache::Cache::open(&home).unwrap(),
+            net::endpoint::Endpoint::new(&net::key::Identity::generate()),
+            false,
+        );
+        let sink = |event| match event {
+            Event::View(..) => fresh = true,
+            Event::Progress(progress) if progress.state == State::Complete && std::mem::take(&mut fresh) => {
+                _ = sender.send(Instant::now())
+            }
+            _ => {}
+        };
+        _ = Transfer { wish, ..Transfer::new(&cache, &link, Until::Dropped) }
+            .run(|| endpoint.open(&link.address, link.server), sink)
+            .await;
+    };
+    std::thread::spawn(move || {
+        tokio::runtime::Builder::new_current_thread().enable_all().build().unwrap().block_on(follow())
+    });
+    completed.recv().unwrap();
+    println!("publishing the whole script: {whole:.2} s");
+    for (feature, key, first) in [
+        (19, "distance = ", 1.0),
+        (17, "height = ", 1.5),
+        (15, "diameter = ", 4.0),
+        (10, "diameter = ", 7.0),
+        (3, "diameter = ", 26.0),
+        (1, "rim = ", 38.0),
+    ] {
+        let mut seconds = [0, 1, 2, 3, 4].map(|round| {
+            std::thread::sleep(Duration::from_millis(500));
+            let [old, new] = [round, round + 1].map(|round| format!("{key}{}", first + f64::from(round) / 128.0));
+            let (text, began) = (String::from_utf8(lab.read("ann.toml")).unwrap(), Instant::now());
+            lab.write("ann.toml", text.replacen(&old, &new, 1));
+            (completed.recv_timeout(Duration::from_secs(60)).unwrap() - began).as_secs_f64()
+        });
+        seconds.sort_by(f64::total_cmp);
+
+        println!("feature {feature:2} of 19: median {:.2} s, longest {:.2} s", seconds[2], seconds[4]);
+    }
+}
+
+/// Kim's table 5: a lead and two reviewers each ask once. In minutes.
+pub fn turns(_: &[PathBuf]) {
+    const RUNS: u32 = 100_000;
+    for drafts in [false, true] {
+        let (mut rng, mut sums) = (Rng::with_seed(1), [0.0; 3]);
+        for _ in 0..RUNS {
+            let people = [(5.0, 10.0, 4.0, 2.0), (3.0, 12.0, 3.0, 5.0), (4.0, 8.0, 2.0, 4.0)].map(
+                |(mean, work, spread, least): (f64, f64, f64, f64)| {
+                    let normal = (-2.0 * (1.0 - rng.f64()).ln()).sqrt() * (std::f64::consts::TAU * rng.f64()).cos();
+                    (-mean * (1.0 - rng.f64()).ln(), (work + spread * normal).max(0.0), least + 2.0 * rng.f64())
+                },
+            );
+            let (mut turns, mut now, mut left) = (Turns::new(None, 0.0), 0.0, vec![0, 1, 2]);
+            while !left.is_empty() {
+                left.sort_by(|&a: &usize, &b| people[a].0.total_cmp(&people[b].0));
+                now = people[left[0]].0.max(now);
+                left.iter().filter(|&&who| people[who].0 <= now).for_each(|&who| turns.ask(who, who == 0));
+                let who = turns.holder(now, f64::MAX).unwrap();
+                let (asked, work, drafting) = people[who];
+                sums[0] += now - asked;
+                now += work - if drafts { drafting.min(now - asked).min(work) } else { 0.0 };
+                sums[1] += now - asked;
+                turns.give_up(who);
+                left.retain(|&other| other != who);
+            }
+            sums[2] += now * 3.0;
+        }
+        let [waiting, each, all] = sums.map(|sum| sum / f64::from(RUNS * 3));
+        println!(
+            "{:16} each waits {waiting:.1} and is done after {each:.1}; all are done at {all:.1}",
+            if drafts { "with drafting:" } else { "without:" }
+        );
+    }
+}
