@@ -17,7 +17,9 @@ pub async fn attend<T>(client: &Client, mut said: UnboundedReceiver<ToHost>, win
             FromHost::Seat { leads } => _ = window.send(Update::Seat(Some(leads))),
             FromHost::Sight(sight) => _ = window.send(Update::Sight(sight)),
             FromHost::Answer(answer) => {
-                _ = asked.borrow_mut().pop_front().map(|question| window.send(Update::Answer(question, answer)))
+                if let Some(question) = asked.borrow_mut().pop_front() {
+                    _ = window.send(Update::Answer(question, answer));
+                }
             }
         };
         let speak = async {

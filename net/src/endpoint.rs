@@ -210,7 +210,9 @@ async fn drive(mut swarm: Swarm<Streams>, mut orders: mpsc::UnboundedReceiver<Co
             },
             event = swarm.select_next_some() => match event {
                 SwarmEvent::Behaviour(Event::Accepted { peer, host, stream }) => {
-                    _ = acceptor.as_ref().zip(key_of(peer)).map(|(acceptor, key)| acceptor.send(Accepted { key, host, stream: Stream::new(stream) }));
+                    if let Some((acceptor, key)) = acceptor.as_ref().zip(key_of(peer)) {
+                        _ = acceptor.send(Accepted { key, host, stream: Stream::new(stream) });
+                    }
                     continue;
                 }
                 SwarmEvent::Behaviour(Event::Opened { connection, peer, stream }) => {

@@ -46,7 +46,7 @@ pub(crate) fn successors(policy: &Policy, old: &Manifest, new: &View) -> Result<
         };
         match (&alike(&vanished)[..], &alike(&fresh)[..]) {
             _ if !vanished.contains(gone) || fresh.is_empty() => {}
-            ([_], [successor]) => _ = followed.insert(id.into(), successor.clone()),
+            ([_], [successor]) => _ = followed.insert(id.clone(), successor.clone()),
             // Even an optional selector stops here: the secret may be any of these.
             _ => {
                 let candidates =

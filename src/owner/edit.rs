@@ -1,4 +1,4 @@
-//! `edit`. It is no owner's command, but needs the kernel as they do.
+//! `edit`.
 
 use super::Limit;
 use crate::arguments::positive;

@@ -1,4 +1,4 @@
-//! The owner's commands.
+//! The commands that need the kernel or the store, which are mostly the owner's.
 
 mod access;
 mod demo;

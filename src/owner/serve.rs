@@ -6,6 +6,7 @@ use net::link::Address;
 use server::serve::Server;
 
 pub fn run(context: &Context, listen: &Address) -> Result<Outcome> {
+    allow_many_connections();
     let server = Server::new(&context.home, std::env::current_exe()?, None)?;
     tokio::runtime::Runtime::new()?.block_on(async {
         let (address, serving) = server.listen(listen).await?;
@@ -16,4 +17,19 @@ pub fn run(context: &Context, listen: &Address) -> Result<Outcome> {
             stopped = tokio::signal::ctrl_c() => Ok(stopped.map(|()| Outcome::Done)?),
         }
     })
+}
+
+/// Each TCP client is an open file, and the usual limit of those is 1,024.
+fn allow_many_connections() {
+    #[cfg(unix)]
+    {
+        let mut limit = libc::rlimit { rlim_cur: 0, rlim_max: 0 };
+        // SAFETY: the calls touch only the limits that they are given.
+        unsafe {
+            if libc::getrlimit(libc::RLIMIT_NOFILE, &mut limit) == 0 {
+                limit.rlim_cur = limit.rlim_cur.max(limit.rlim_max.min(10_000));
+                libc::setrlimit(libc::RLIMIT_NOFILE, &limit);
+            }
+        }
+    }
 }

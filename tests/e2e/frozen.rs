@@ -34,7 +34,7 @@ fn a_stored_cache_opens_without_the_server() {
 #[test]
 fn a_stored_store_checks_serves_and_takes_a_new_policy() {
     let lab = homes();
-    assert_eq!(lab.json("owner", "check")["revisions"], 2);
+    assert_eq!(lab.json("owner", "check")["revisions"], 4);
     assert!(lab.run("owner", "audit").contains("received"));
     let (_server, address) = lab.serve();
     let fetch = format!("fetch {} --out got.obj", link(&lab).replace("127.0.0.1:1/", &format!("{address}/")));
@@ -116,4 +116,14 @@ fn messages_and_patches_keep_their_bytes() {
     }
     let stored_block = b"\x01\x07\0\xf8\xff\x01\x03new\x01\x02";
     assert_eq!(patch::apply_to_bytes(b"old", stored_block).unwrap(), b"newld");
+}
+
+#[test]
+fn an_editors_log_and_the_servers_open_whole() {
+    let lab = homes();
+    let link = String::from_utf8(lab.read("editor-link")).unwrap();
+    lab.expect(3, "editor", &format!("edit {link} again.toml --once --timeout 1"));
+    assert!(String::from_utf8(lab.read("again.toml")).unwrap().contains("diameter = 9"));
+    assert!(lab.run("owner", "why e bore.diameter").contains("bore.diameter = 10, from the owner"));
+    assert!(lab.run("owner", "history e").contains("modify feature \"bore\""));
 }

@@ -124,3 +124,29 @@ fn our_own_parsers_survive_every_mutation() {
     mutations(COVER_POLICY.as_bytes(), 2000)
         .for_each(|bytes| _ = server::policy::Policy::parse("p", &exchange::text::decode(&bytes, None)));
 }
+
+#[test]
+fn a_mutated_script_is_refused_or_comes_through_a_write_back_whole() {
+    use collab::script::File;
+    let original = File::parse("", COVER).unwrap();
+    for bytes in mutations(COVER.as_bytes(), 250) {
+        let Ok(mutated) = File::parse("", &String::from_utf8_lossy(&bytes)) else { continue };
+        for (file, target) in [(original.clone(), mutated.script()), (mutated, original.script())] {
+            assert_eq!(File::parse("", &file.rewritten(&target)).unwrap().script(), target);
+        }
+    }
+}
+
+#[test]
+fn no_mutation_of_a_signed_operation_is_taken() {
+    use collab::sync::{Ledger, Signed};
+    let (host, tag) = (net::key::Identity::generate(), lod_core::Digest::of(b"m"));
+    let changes =
+        collab::script::Script::default().changes_to(&collab::script::File::parse("", &bracket()).unwrap().script());
+    let signed = Ledger::new(tag, host.public()).sign(&host, Default::default(), changes, None);
+    let takes = |tag, signed| Ledger::new(tag, host.public()).take(signed).is_ok();
+    assert!(takes(tag, signed.clone()) && !takes(lod_core::Digest::of(b"another model"), signed.clone()));
+    let bytes = to_bytes(&signed);
+    let mutated = mutations(&bytes, 2000).filter_map(|bytes| from_bytes::<Signed>(&bytes).ok());
+    assert!(mutated.filter(|other| *other != signed).all(|other| !takes(tag, other)));
+}

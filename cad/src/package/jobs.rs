@@ -68,9 +68,11 @@ impl Seen {
     }
 }
 
+/// The STEP text and, for each part, the volume of its mesh and what was taken from it.
+type Written = (String, Vec<(f64, Vec<String>)>);
+
 impl WriteJob {
-    /// The STEP text and, for each part, the volume of its mesh and what was taken from it.
-    pub fn run(&self) -> Result<(String, Vec<(f64, Vec<String>)>)> {
+    pub fn run(&self) -> Result<Written> {
         let (mut writer, mut solids, mut facts) = (Writer::new(), Vec::new(), Vec::new());
         for part in &self.parts {
             let named = |error: crate::Error| error.about(format_args!("part {:?}", part.name));

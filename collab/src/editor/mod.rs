@@ -3,79 +3,27 @@
 mod desk;
 mod journal;
 mod network;
+mod options;
 mod site;
+mod state;
 
-use crate::order::{Floor, Vector};
-use crate::script::Change;
-use crate::sync::{Message, Neighbour};
-use crate::{Error, Result, refuse};
+pub use options::{Editing, Report, Summary};
+
+use crate::sync::Message;
+use crate::{Result, refuse};
 use cad::worker::Workers;
-use desk::{Desk, Look};
 use lod_core::Digest;
 use lod_core::text::plain_lines;
 use net::key::Identity;
-use net::link::{Address, Link};
 use network::{Event, Network};
 use site::Site;
-use std::collections::BTreeMap;
-use std::net::SocketAddr;
+use state::Editor;
 use std::path::Path;
 use std::sync::mpsc::{Receiver, channel};
 use std::time::{Duration, Instant};
 
 /// How often the file is looked at. It must be the same twice, so that half a save is not taken for one.
 const POLL: Duration = Duration::from_millis(25);
-
-pub struct Editing<'a> {
-    pub home: &'a Path,
-    pub link: &'a Link,
-    pub file: &'a Path,
-    /// Sync and return, giving up after this long without progress.
-    pub once: Option<Duration>,
-    pub listen: Option<&'a Address>,
-    /// More editors to dial.
-    pub peers: &'a [Address],
-    /// The numbers of withdrawn operations to apply again.
-    pub again: &'a [u32],
-}
-
-pub enum Report {
-    Listening(SocketAddr),
-    /// Something has been done.
-    Done(String),
-    Warning(String),
-}
-
-#[derive(Debug, Default)]
-pub struct Summary {
-    pub sent: Vec<String>,
-    /// Why some changes are not sent.
-    pub held: Vec<String>,
-    /// Each with its number, its changes and the reason.
-    pub withdrawn: Vec<(u32, String, String)>,
-    /// The names of the features, in order.
-    pub features: Vec<String>,
-}
-
-struct Editor<'a> {
-    options: &'a Editing<'a>,
-    report: &'a dyn Fn(Report),
-    site: Site<'a>,
-    desk: Desk,
-    network: Network,
-    neighbours: BTreeMap<u64, Neighbour>,
-    addresses: Vec<SocketAddr>,
-    /// Why the server cannot be reached.
-    trouble: Option<String>,
-    shown: Vector,
-    /// The log and the file, as they were last dealt with.
-    looked: (Vector, Option<Vec<u8>>),
-    look: Look,
-    /// What is wrong with the file.
-    fault: Option<String>,
-    again: &'a [u32],
-    sent: Vec<String>,
-}
 
 /// The model's tag, which the first hello tells. What came before that is returned too.
 fn tag_of(path: &Path, events: &Receiver<Event>, patience: Duration) -> Result<(Digest, Vec<Event>)> {
@@ -110,25 +58,8 @@ impl Editing<'_> {
         let (tag, early) = tag_of(&folder.join("links").join(self.link.digest().to_string()), &events, patience)?;
         let site = Site::open(&folder.join(tag.to_string()), (tag, self.link.server), identity, workers)?;
         let listening = self.listen.map(|address| network.listen(address)).transpose()?;
-        let (neighbours, trouble, shown, looked, look, fault, sent) = Default::default();
-        let (desk, addresses) =
-            (Desk::new(self.file), listening.clone().map_or(Vec::new(), |(_, addresses)| addresses));
-        let mut editor = Editor {
-            options: self,
-            report,
-            site,
-            desk,
-            network,
-            neighbours,
-            addresses,
-            trouble,
-            shown,
-            looked,
-            look,
-            fault,
-            again: self.again,
-            sent,
-        };
+        let mut editor =
+            Editor::new(self, report, site, network, listening.clone().map_or(Vec::new(), |(_, addresses)| addresses));
         let (mut pending, mut unsaid, mut progress, mut glanced) = (early, listening, Instant::now(), None);
         loop {
             pending.extend(events.recv_timeout(POLL).ok().into_iter().chain(events.try_iter()));
@@ -157,219 +88,5 @@ impl Editing<'_> {
                 return editor.finish(&events);
             }
         }
-    }
-}
-
-impl Editor<'_> {
-    fn server(&self) -> Option<&Neighbour> {
-        self.neighbours.values().find(|neighbour| neighbour.key == self.options.link.server)
-    }
-
-    fn warn(&self, warning: impl AsRef<str>) {
-        (self.report)(Report::Warning(plain_lines(warning.as_ref())));
-    }
-
-    fn hear(&mut self, event: Event) -> Result<()> {
-        match event {
-            Event::Opened(number, key, sender)
-                if key == self.options.link.server || self.site.ledger.log.is_editor(key) =>
-            {
-                let neighbour = Neighbour::new(key, sender);
-
-                if key == self.options.link.server {
-                    neighbour.tell(Message::Listening(self.addresses.clone()));
-                    self.look.wants_turn.then(|| neighbour.tell(Message::Turn(true)));
-                }
-                self.neighbours.insert(number, neighbour);
-            }
-            Event::Heard(number, message) => {
-                let Some(neighbour) = self.neighbours.get_mut(&number) else { return Ok(()) };
-                match (neighbour.key == self.options.link.server, neighbour.hear(message, &mut self.site.ledger)) {
-                    (true, Err(error)) => return Err(error),
-                    (false, Err(error)) => self
-                        .neighbours
-                        .remove(&number)
-                        .into_iter()
-                        .for_each(|it| self.warn(format!("{}: {error}", self.site.ledger.log.user(it.key)))),
-                    (true, Ok(Some(Message::Refused(cause)))) => return refuse(plain_lines(&cause)),
-                    (true, Ok(Some(Message::Editors(editors)))) => self.site.memory.editors.extend(editors),
-                    (true, Ok(Some(Message::Shown(vector, remarks)))) => {
-                        self.shown = vector;
-                        self.trouble.take().inspect(|_| (self.report)(Report::Done("the server is back".into())));
-                        remarks.iter().for_each(|remark| self.warn(remark));
-                    }
-                    _ => {}
-                }
-            }
-            Event::Closed(number) => _ = self.neighbours.remove(&number),
-            Event::ServerFailed(error @ net::Error::WrongKey(_)) => return Err(error.into()),
-            Event::ServerFailed(error) if self.trouble.is_none() => {
-                self.warn(format!("{error}; going on with the editors that can be reached"));
-                self.trouble = Some(error.to_string());
-            }
-            Event::Opened(..) | Event::ServerFailed(_) | Event::Interrupted => {}
-        }
-        Ok(())
-    }
-
-    /// Nothing is acknowledged or passed on before it is on disk.
-    fn exchange(&mut self) -> Result<()> {
-        self.site.write_log()?;
-        let (ledger, server) = (&self.site.ledger, self.options.link.server);
-        self.neighbours.retain(|_, neighbour| neighbour.key == server || ledger.log.is_editor(neighbour.key));
-        self.neighbours.values_mut().for_each(|neighbour| neighbour.update(ledger));
-        if self.options.once.is_none() || self.trouble.is_some() {
-            let others = self
-                .site
-                .memory
-                .editors
-                .iter()
-                .filter(|(key, _)| ledger.log.is_editor(**key) && **key != self.site.identity.public());
-            let known =
-                others.flat_map(|(key, addresses)| addresses.iter().map(|address| ((*address).into(), Some(*key))));
-            self.network.dial(known.chain(self.options.peers.iter().map(|address| (address.clone(), None))).collect());
-        }
-        Ok(())
-    }
-
-    /// It has what the server has, or cannot get that.
-    fn is_ready(&self) -> bool {
-        let log = &self.site.ledger.log;
-        let caught_up = self.server().and_then(|server| server.has.as_ref()).map(|has| log.vector().covers(has));
-        log.is_editor(self.site.identity.public())
-            && caught_up.unwrap_or(self.trouble.is_some() || !self.looked.0.0.is_empty())
-    }
-
-    fn work(&mut self, bytes: Option<Vec<u8>>) -> Result<()> {
-        if (&self.site.ledger.log.vector(), &bytes) == (&self.looked.0, &self.looked.1) {
-            return self.site.write_memory();
-        }
-        self.settle()?;
-        let fault = match self.tend() {
-            Err(Error::Refused(fault)) => Some(fault),
-            other => other.map(|()| None)?,
-        };
-        fault
-            .as_ref()
-            .filter(|_| fault != self.fault && self.options.once.is_none())
-            .inspect(|fault| self.warn(format!("{fault}\n  nothing of this save is applied")));
-        (self.looked, self.fault) = ((self.site.ledger.log.vector(), bytes), fault);
-        Ok(())
-    }
-
-    fn tend(&mut self) -> Result<()> {
-        let server = self.server().map(|server| server.sender.clone());
-        let look = self
-            .desk
-            .send(&mut self.site, |changes| _ = server.map(|server| server.send(Message::Ahead(changes.into()))));
-        self.exchange()?;
-        if let Ok(look) = &look {
-            look.made.iter().for_each(|made| (self.report)(Report::Done(made.clone())));
-            look.held.iter().filter(|held| !self.look.held.contains(held)).for_each(|held| self.warn(held));
-            if look.wants_turn && !self.look.wants_turn {
-                (self.report)(Report::Done("your draft waits for the token".into()));
-            }
-            self.server().filter(|_| look.wants_turn).inspect(|server| server.tell(Message::Turn(true)));
-            self.sent.extend(look.made.clone());
-            self.look = look.clone();
-        }
-        self.settle()?;
-        let mut more: Vec<Change> = Vec::new();
-        for number in self.again {
-            let withdrawn = self.site.withdrawn().find(|(own, _)| own == number);
-            more.extend(
-                withdrawn
-                    .ok_or_else(|| Error::Refused(format!("no operation {number} of yours has been withdrawn")))?
-                    .1
-                    .operation
-                    .changes
-                    .clone(),
-            );
-        }
-        if look.is_ok() && self.desk.write_back(&mut self.site, &more)? {
-            self.again = &[];
-        }
-        look.map(drop)
-    }
-
-    /// Tells of what other people did, and of what has been withdrawn.
-    fn settle(&mut self) -> Result<()> {
-        let known = Vector(
-            self.site.sequence.applied().iter().map(|it| (it.operation.site, it.operation.id().1 + 1)).collect(),
-        );
-        self.site.settle()?;
-        let log = &self.site.ledger.log;
-        if !log.is_script() {
-            return Err(cad::Error("this model is no longer a feature script, so it cannot be edited".into()).into());
-        }
-        let fresh = self
-            .site
-            .sequence
-            .applied()
-            .iter()
-            .filter(|it| !known.0.is_empty() && !known.has(it.operation.id()) && it.withdrawn.is_none());
-        for operation in
-            fresh.map(|it| &it.operation).filter(|it| it.site != self.site.identity.public() && !it.changes.is_empty())
-        {
-            (self.report)(Report::Done(plain_lines(&format!("{}: {}", log.author(operation), operation.summary()))));
-        }
-        for (number, applied) in self.site.withdrawn().filter(|(number, _)| !self.site.memory.told.contains(number)) {
-            let (operation, reason) = (&applied.operation, applied.withdrawn.as_deref().unwrap_or_default());
-            let texts: String =
-                operation.changes.iter().filter_map(Change::entry).map(|entry| &entry.text[..]).collect();
-            self.warn(format!("your operation {number} ({}) is withdrawn: {reason}\n{texts}`switchface edit LINK FILE --again {number}` applies it again", operation.summary()));
-        }
-        self.site.memory.told = self.site.withdrawn().map(|(number, _)| number).collect();
-        Ok(())
-    }
-
-    fn is_acknowledged(&self) -> bool {
-        let (own, vector) = (self.site.identity.public(), self.site.ledger.log.vector());
-        let has_ours = |has: &Vector| has.of(own) >= vector.of(own) && vector.covers(has);
-        if self.trouble.is_none() {
-            self.server().is_some() && has_ours(&self.shown)
-        } else {
-            self.neighbours.values().any(|it| it.has.as_ref().is_some_and(has_ours))
-        }
-    }
-
-    fn is_in_step(&self) -> Result<bool> {
-        let is_dealt_with = self.looked == (self.site.ledger.log.vector(), self.desk.bytes()?);
-        Ok(self.is_ready()
-            && is_dealt_with
-            && (self.fault.is_some() || (self.is_acknowledged() && !self.look.wants_turn)))
-    }
-
-    fn finish(mut self, events: &Receiver<Event>) -> Result<Summary> {
-        let (log, mut held) = (&self.site.ledger.log, self.look.held.clone());
-        held.extend(self.look.wants_turn.then(|| "your draft is kept in the file: the token did not come".into()));
-        held.extend(
-            (!self.is_acknowledged())
-                .then(|| "no other site has answered; your changes are kept, and the next `edit` sends them".into()),
-        );
-        held[self.look.held.len()..].iter().for_each(|held| self.warn(held));
-        if self.server().is_some() && log.floor(&log.vector()) != Floor::Open {
-            // Closing the stream after this makes sure that it has left.
-            self.neighbours.values().for_each(|neighbour| neighbour.tell(Message::Turn(false)));
-        }
-        let mut open: Vec<_> = std::mem::take(&mut self.neighbours).into_keys().collect();
-        let end = Instant::now() + Duration::from_secs(2);
-        while !open.is_empty()
-            && let Ok(event) = events.recv_timeout(end.saturating_duration_since(Instant::now()))
-        {
-            open.retain(|number| !matches!(event, Event::Closed(closed) if closed == *number));
-        }
-        self.site.write_memory()?;
-        if let Some(fault) = self.fault.filter(|_| self.options.once.is_some()) {
-            return refuse(fault);
-        }
-        let withdrawn = self
-            .site
-            .withdrawn()
-            .map(|(number, it)| (number, it.operation.summary(), it.withdrawn.clone().unwrap_or_default()))
-            .collect();
-        let features =
-            self.site.sequence.script().of(crate::script::Table::Feature).map(|entry| entry.name.id.clone()).collect();
-        Ok(Summary { sent: self.sent, held, withdrawn, features })
     }
 }

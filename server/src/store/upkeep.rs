@@ -2,6 +2,8 @@
 
 use super::{Store, files};
 use crate::Result;
+use collab::order::Act;
+use collab::sync::Ledger;
 use rusqlite::params;
 use std::collections::HashSet;
 
@@ -18,6 +20,26 @@ impl Store {
             faults.extend(
                 self.source(revision.source).err().map(|_| format!("{name}: its source is damaged or missing")),
             );
+        }
+        let identity = net::key::Identity::of_server(self.folder.parent().unwrap_or(&self.folder))?;
+        for model in self.models_with_logs()? {
+            let mut ledger = Ledger::new(net::peers::ticket::model_tag(&identity, &model), identity.public());
+            let count = self.operations(&model, 0).ok().and_then(|all| {
+                all.into_iter().try_fold(0, |count, signed| ledger.take(signed).ok().map(|_| count + 1))
+            });
+            faults.extend(
+                (count != Some(ledger.log.arrived().len()))
+                    .then(|| format!("{model:?}: its log is damaged; restore the store from a backup")),
+            );
+            let is_lost = |act: &Act| matches!(act, Act::Upload(_, source) if self.upload(*source).is_err());
+            let lost = ledger
+                .log
+                .arrived()
+                .iter()
+                .filter_map(|operation| operation.act.as_ref())
+                .filter(|(_, act)| is_lost(act));
+            faults
+                .extend(lost.map(|(user, _)| format!("{model:?}: a part that {user} uploaded is damaged or missing")));
         }
         Ok(faults)
     }

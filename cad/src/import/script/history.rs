@@ -70,10 +70,9 @@ impl Progress {
                 (Some((tool, adds)), maker.kernel.apply(before, tool, adds)?)
             }
         };
-        let after =
-            maker.kernel.unify(after).ok().filter(|&merged| maker.kernel.is_valid(merged) == Ok(true)).unwrap_or(after);
-        let solid = maker.kernel.save(after)?;
-        if solid.volume_mm3.is_none() || !maker.kernel.is_valid(after)? {
+        let merged = maker.kernel.unify(after).ok().filter(|&merged| maker.kernel.is_valid(merged) == Ok(true));
+        let solid = maker.kernel.save(merged.unwrap_or(after))?;
+        if solid.volume_mm3.is_none() || (merged.is_none() && !maker.kernel.is_valid(after)?) {
             return fail("it leaves no valid solid");
         }
         let saved = tool.map(|(tool, adds)| maker.kernel.save_tool(tool, adds)).transpose()?;

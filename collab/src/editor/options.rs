@@ -1,0 +1,37 @@
+//! What an editor is asked to do, and what it reports.
+
+use net::link::{Address, Link};
+use std::net::SocketAddr;
+use std::path::Path;
+use std::time::Duration;
+
+pub struct Editing<'a> {
+    pub home: &'a Path,
+    pub link: &'a Link,
+    pub file: &'a Path,
+    /// Sync and return, giving up after this long without progress.
+    pub once: Option<Duration>,
+    pub listen: Option<&'a Address>,
+    /// More editors to dial.
+    pub peers: &'a [Address],
+    /// The numbers of withdrawn operations to apply again.
+    pub again: &'a [u32],
+}
+
+pub enum Report {
+    Listening(SocketAddr),
+    /// Something has been done.
+    Done(String),
+    Warning(String),
+}
+
+#[derive(Debug, Default)]
+pub struct Summary {
+    pub sent: Vec<String>,
+    /// Why some changes are not sent.
+    pub held: Vec<String>,
+    /// Each with its number, its changes and the reason.
+    pub withdrawn: Vec<(u32, String, String)>,
+    /// The names of the features, in order.
+    pub features: Vec<String>,
+}
