@@ -99,6 +99,9 @@ pub fn get(home: &Path, link: &Link, want: &Want, options: &Transfer) -> Result<
     runs.iter().try_for_each(|(index, bytes)| scene.receive(*index, bytes))?;
     scene.show(&wanted);
     let missing = &wanted - scene.shown();
+    if manifest.parts.is_empty() {
+        output::warn("your role sees no part of this model at present; ask its owner");
+    }
     match &progress.state {
         State::Reconnecting(cause) if missing.is_empty() => output::warn(format_args!(
             "{cause}; this is the model from the cache or from peers, and may be out of date"

@@ -19,6 +19,9 @@ pub fn parse<T: DeserializeOwned>(file: &str, text: &str) -> Result<T> {
                     .map_or(format!("use one of {}", known.join(", ")), |near| format!("did you mean {near:?}?"));
                 format!("unknown {what} {word:?}\n  {advice}")
             }
+            _ if written.split('"').step_by(2).any(|code| code.contains(['\u{a0}', '“', '”', '„'])) => {
+                format!("{message}\n  this line has a no-break space or typographic quotes; type plain ones")
+            }
             _ if message.starts_with("missing") || message.starts_with("duplicate") => message,
             _ => comma_advice(written).map_or(message.clone(), |advice| format!("{message}\n  {advice}")),
         };

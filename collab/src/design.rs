@@ -1,7 +1,7 @@
 //! What a log makes of its model, as of the owner's last file.
 
 use crate::order::{Act, Log, Sequence};
-use crate::script::Script;
+use crate::script::{Script, Table};
 use lod_core::Digest;
 use lod_core::manifest::Placement;
 use std::collections::{BTreeMap, BTreeSet};
@@ -22,6 +22,10 @@ impl Design {
     pub fn of(log: &Log, sequence: &Sequence) -> Self {
         let mut design = Self::default();
         for operation in sequence.applied().iter().filter(|it| it.withdrawn.is_none()).map(|it| &it.operation) {
+            // Whichever has placed a part last holds: the leader or the script.
+            for name in operation.changes.iter().map(|change| change.name()).filter(|name| name.table == Table::Place) {
+                design.placements.remove(&name.id);
+            }
             match operation.act.as_ref().map(|(_, act)| act) {
                 Some(Act::Publish(name)) => {
                     design =

@@ -68,6 +68,7 @@ pub fn comma_advice(line: &str) -> Option<String> {
 pub fn number(word: &str) -> Result<f64> {
     match word.trim().parse::<f64>() {
         Ok(number) if number.abs() < 1e15 => Ok(number),
+        Ok(number) if number.is_finite() => fail(format!("{number:e} is too large")),
         _ => fail(
             comma_advice(word)
                 .unwrap_or_else(|| format!("{:?} is not a number", word.chars().take(40).collect::<String>())),

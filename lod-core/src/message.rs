@@ -169,7 +169,7 @@ pub enum Refusal {
 
 fn choice_of(packages: &[String]) -> String {
     if packages.is_empty() {
-        "this link has no package; its owner makes one with `switchface package checkout`".into()
+        "this link has no package that is still out; its owner makes one with `switchface package checkout`".into()
     } else {
         format!("choose one of this link's packages with --name: {}", crate::text::plain(&packages.join(", ")))
     }

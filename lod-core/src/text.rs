@@ -39,6 +39,13 @@ pub fn tally(names: impl IntoIterator<Item = impl AsRef<str>>) -> String {
     counts.iter().map(entry).collect::<Vec<_>>().join(", ")
 }
 
+/// As many names as fit a message.
+pub fn some_of<'a>(names: impl IntoIterator<Item = &'a str>) -> String {
+    let mut names = Vec::from_iter(names);
+    let more = names.split_off(names.len().min(30)).len();
+    names.join(", ") + &if more > 0 { format!(" and {more} more") } else { String::new() }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -71,6 +71,8 @@ impl Publishing<'_> {
             Origin { file: self.file, policy: self.policy.text, tolerance_mm: self.tolerance_mm, followed, design };
         let number = store.add_revision(self.model, &origin, self.source, &prepared, &book.unsaved())?;
         store.keep_scratch(Scratch::Compiled, self.model, &compiled);
+        // Checking a package has compiled the parts as they were, too.
+        let parts_reused = if matches!(self.occasion, Occasion::Package(_)) { 0 } else { parts_reused };
         Ok(Published { number, prepared, parts_reused })
     }
 

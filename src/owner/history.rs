@@ -65,7 +65,10 @@ pub fn run(context: &Context, History { file, out, optimal, reading }: &History)
         .as_ref()
         .map_or_else(|| Studio::open(&context.home, &name, &workers)?.steps(), |source| Ok(of_source(source)))?;
     steps.retain(|steps| !is_model || reading.part.as_ref().is_none_or(|part| steps.part == *part));
-    ensure!(!steps.is_empty(), "{name}: no such part of it has a history; FreeCAD bodies and feature scripts do");
+    ensure!(
+        !steps.is_empty(),
+        "{name}: no part that was read has a history; only feature scripts do, and FreeCAD parts that were built in steps"
+    );
     let histories = steps
         .into_iter()
         .map(|steps| Figures::new(steps, &workers))

@@ -113,8 +113,16 @@ pub fn run_package(context: &Context, command: PackageCommand) -> Result<Outcome
                 it.role
             );
             let options = Options { tolerance_mm: latest.origin.tolerance_mm, levels: policy.levels.clone() };
-            let mut package =
-                checkout(&store.source(latest.source)?, &options, &role.grant, &it.parts, &it.limit.workers()?)?;
+            let (source, workers) = (store.source(latest.source)?, it.limit.workers()?);
+            let mut package = checkout(&source, &options, &role.grant, &it.parts, &workers)?;
+            // The owner should know this before the supplier does the work.
+            let rehearsal = accepted(&package, package.step.as_bytes(), source, &workers);
+            drop(workers);
+            _ = rehearsal.inspect_err(|cause| {
+                output::warn(format_args!(
+                    "this package could not be accepted even if it came back unchanged\n  {cause}"
+                ))
+            });
             let changes =
                 it.associate.iter().map(|pair| (pair, true)).chain(it.strike.iter().map(|pair| (pair, false)));
             changes.into_iter().try_for_each(|(pair, present)| package.associate(pair, present))?;

@@ -140,10 +140,11 @@ pub fn run(context: &Context, command: Command) -> Result<Outcome> {
         Command::Decide(decide) => decide.question(),
         Command::Why { target, subject } => (target, Question::Why(subject)),
     };
+    let asks = matches!(question, Question::Why(_));
     let story = target.ask(context, question)?;
     let mut text: String =
         story.lines().into_iter().map(|(depth, line)| format!("{}{line}\n", "  ".repeat(depth))).collect();
-    if story.activities.is_empty() {
+    if asks && story.activities.is_empty() {
         text += "nothing has been proposed or decided";
     }
     context.result(serde_json::to_value(&story)?, text)

@@ -13,7 +13,7 @@ use lod_core::text::millimetres;
 #[derive(Args)]
 #[command(
     group = clap::ArgGroup::new("how").required(true).multiple(true),
-    after_help = "A FACE is a side (top, bottom, left, right, front, back), a feature, both as in seat.top, or a point x,y,z on it,\nall in its part's own coordinates. Example:\n  switchface place mould Piston --align stem Base:piston-bore --mate top Base:seat.top --offset 2"
+    after_help = "A FACE is a side (top, bottom, left, right, front, back), a feature, both as in seat.top, or a point x,y,z on it,\nall in its part's own coordinates. Example:\n  switchface place mould Piston --align stem Base:piston-bore --mate 8,0,6 Base:bottom --offset 10"
 )]
 pub struct Place {
     #[command(flatten)]
@@ -55,7 +55,7 @@ impl Place {
         let manifest = scene.manifest().clone();
         let (labels, worlds) = (labels(&manifest.nodes, |part| &manifest.parts[part].name), worlds(&manifest.nodes));
         let find = |label: &str| {
-            let known = || Vec::from_iter(labels.iter().take(12).map(String::as_str)).join(", ");
+            let known = || lod_core::text::some_of(labels.iter().map(String::as_str));
             labels
                 .iter()
                 .position(|known| known.to_lowercase() == label.to_lowercase())

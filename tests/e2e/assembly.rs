@@ -125,8 +125,13 @@ fn five_clients_follow_the_moulds_assembly_each_with_only_its_own_view() {
     lab.run("owner", "place m Ejector --move 0,0,-5");
     connector.finds("Connector", [0.0, 0.0, -33.0]);
 
+    lab.run(ROLES[0], &format!("edit {} mine.toml --once", links[0]));
+    lab.write("mine.toml", String::from_utf8(lab.read("mine.toml")).unwrap().replace("[0, 150, 0]", "[0, 0, -40]"));
+    lab.run(ROLES[0], &format!("edit {} mine.toml --once", links[0]));
+    leader.finds("Piston", [0.0, 0.0, -45.0]);
+
     // The leader looks at the cavity, and then at the piston's socket.
-    leader.finds("Connector", [0.0, 0.0, -33.0]);
+
     let (view, manifest) = leader.view();
     for (turn, name) in [(1.0, "Cavity"), (2.0, "Socket")] {
         let at = manifest.features().find(|&at| manifest.feature(at).name == name).unwrap();

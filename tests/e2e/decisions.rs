@@ -155,7 +155,7 @@ fn twins_tell_a_supplier_the_same_story_and_refuse_it_in_the_same_words() {
         let secrets = [
             "task cooling --objective quiet --in-charge taroh --decides channel,gap",
             "propose gap 5 --because flow",
-            "propose roller_width 190 --because room-for-the-channel",
+            "propose roller_width 190 --because room-for-the-channels",
             "propose roller_width recess*20 --because ratio",
             "propose belt_width 140 --because thrift --assuming gap=5",
             "decide recess 9 --because trial",
@@ -176,4 +176,13 @@ fn twins_tell_a_supplier_the_same_story_and_refuse_it_in_the_same_words() {
     });
     assert_eq!(told[0], told[1]);
     assert!(told[0][2].contains("cannot be both 200 and 60"));
+}
+
+#[test]
+fn a_hidden_features_parameter_stays_hidden_when_a_seen_feature_takes_it_up() {
+    let office = Office::new(&format!("{FEEDER}{CHANNEL}"));
+    assert!(office.say(0, "owner", "propose bore.diameter 7 --because fit").contains("can read this: supplier"));
+    assert!(!office.say(0, "owner", "decide bore.diameter recess+1 --because fit").contains("can read this"));
+    let told = office.say(0, "hanako", "why bore.diameter");
+    assert!(told.contains("bore.diameter is 9\n") && !told.contains("recess"), "{told}");
 }

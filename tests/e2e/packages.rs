@@ -195,3 +195,19 @@ fn accepting_never_loses_a_hidden_feature_or_the_owners_change() {
     assert!(lab.expect(1, "owner", "package accept job --file job.stp").1.contains("conflict"));
     assert_eq!(lab.json("owner", "check")["revisions"], 2);
 }
+
+#[test]
+fn holes_that_were_hidden_in_a_step_part_come_back_into_the_changed_part() {
+    let lab = Lab::new();
+    lab.write("part.stp", step_of(&bracket()));
+    lab.write("policy.toml", "[roles.maker]\npackages = true\nhide = [{ kind = \"hole\" }]");
+    lab.run("owner", "publish part.stp --name m --policy policy.toml");
+    let name = lab.json("owner", "inspect part.stp")["parts"][0]["name"].as_str().unwrap().to_owned();
+    let checkout =
+        lab.command("owner", "package checkout m --role maker --name job --part").arg(name).output().unwrap();
+    assert!(checkout.status.success() && checkout.stderr.is_empty());
+    lab.write("back.stp", step_of(&script(&[("plate", "add.box = { size = [90, 60, 10] }")])));
+    lab.run("owner", "package accept job --file back.stp");
+    lab.run("owner", "preview m --role full --out got.obj");
+    assert_solid(&obj(&lab, "got.obj"), BRACKET_MM3 + 1600.0 + 6000.0, 1e-3);
+}

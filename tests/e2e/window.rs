@@ -75,7 +75,9 @@ impl<'a> Window<'a> {
 
     fn place(&self, widget: &str) -> [i32; 2] {
         let line = eventually(widget, || {
+            // In its first frame egui does not yet know the window's size.
             Some(self.log().rsplit_once(&format!("widget {widget} at "))?.1.lines().next()?.to_owned())
+                .filter(|line| line.split(' ').all(|number| number.len() < 4))
         });
         let (x, y) = line.split_once(' ').unwrap();
         [x, y].map(|number| number.parse().unwrap())

@@ -97,8 +97,8 @@ pub fn checkout(
                 if all.iter().any(|other| other.2.grown(REACH_MM).touches(&bounds) && ours(other.0).is_some()) =>
             {
                 job.rest.push((
-                    if twins(&all) > 1 {
-                        format!("{} {}", origin.name, twins(&all[..=at]))
+                    if twins(&all[..=at]) > 1 {
+                        format!("{}#{}", origin.name, twins(&all[..=at]))
                     } else {
                         origin.name.clone()
                     },

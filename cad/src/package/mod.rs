@@ -3,6 +3,7 @@
 mod checkout;
 mod contact;
 pub(crate) mod jobs;
+mod lumps;
 mod reconcile;
 pub(crate) mod restore;
 mod step_out;
@@ -54,7 +55,7 @@ pub struct Association {
 /// A face of the rest of the assembly.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Partner {
-    /// The part's name, with a number if it is placed more than once.
+    /// The part's name, with `#2` and so forth from its second placement on.
     pub placement: String,
     /// More than one where the file splits it.
     pub faces: Vec<u32>,

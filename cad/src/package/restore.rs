@@ -37,6 +37,33 @@ fn repeat(kernel: &mut Kernel, mut shape: Shape, before: Shape, after: Shape) ->
     kernel.unify(shape)
 }
 
+fn repeat_lumps(kernel: &mut Kernel, mut shape: Shape, before: Shape, after: &Solid) -> Result<Shape> {
+    for (step, adds) in super::lumps::lumps(&kernel.write(before)?, &after.brep)? {
+        let (document, roots) = kernel.read_step(&step)?;
+        for root in roots {
+            let Some(lump) = kernel.label(document, root)?.shape else { continue };
+            shape = kernel.apply(shape, lump, adds)?;
+        }
+    }
+    Ok(kernel.unify(shape).ok().filter(|&merged| kernel.is_valid(merged) == Ok(true)).unwrap_or(shape))
+}
+
+/// The hidden features must do just what they did: a pocket that is covered, or breaks out, changes the area differently.
+fn verified(kernel: &mut Kernel, shapes: [Shape; 4]) -> Result<Solid> {
+    let [given, whole, returned, restored] = shapes.map(|shape| measures(kernel, shape));
+    let (given, whole, returned, restored) = (given?, whole?, returned?, restored?);
+    tracing::debug!("given {given:?}, whole {whole:?}, returned {returned:?}, restored {restored:?}");
+    let agrees = |i: usize| {
+        ((restored[i] - returned[i]) - (whole[i] - given[i])).abs()
+            <= (whole[i] - given[i]).abs() * 1e-3 + whole[i] * 1e-6
+    };
+    if (0..3).all(agrees) && kernel.is_valid(shapes[3])? {
+        kernel.save(shapes[3])
+    } else {
+        fail("it comes out differently")
+    }
+}
+
 impl RestoreJob {
     pub fn run(&self) -> Result<Body> {
         let mut kernel = Kernel::new()?;
@@ -49,49 +76,42 @@ impl RestoreJob {
         if self.hidden.is_empty() {
             return Ok(Body::Solid(kernel.save(returned)?));
         }
-        let lost = || {
-            fail(format!(
-                "{} cannot be applied again, because the part has changed there",
-                lod_core::text::tally(&self.hidden)
-            ))
-        };
-        let (mut shape, whole, body);
-        match &self.original {
-            Body::Solid(original) => {
-                whole = kernel.read(&original.brep)?;
-                let Ok(restored) = repeat(&mut kernel, returned, given, whole) else { return lost() };
-                (shape, body) = (restored, Body::Solid(kernel.save(restored)?));
-            }
-            // The hidden steps stay steps, so that the policy can go on naming them.
-            Body::History(original) => {
-                let step = |like: &Step, solid| Step {
-                    solid,
-                    tool: None,
-                    links: Vec::new(),
-                    follows: Vec::new(),
-                    recipe: None,
-                    ..like.clone()
+        let restored = match &self.original {
+            Body::Solid(original) => kernel.read(&original.brep).and_then(|whole| {
+                let by_lumps = repeat_lumps(&mut kernel, returned, given, original)
+                    .and_then(|shape| verified(&mut kernel, [given, whole, returned, shape]));
+                let by_booleans = |_| {
+                    repeat(&mut kernel, returned, given, whole)
+                        .and_then(|shape| verified(&mut kernel, [given, whole, returned, shape]))
                 };
-                let mut steps = vec![step(&original[0], kernel.save(returned)?)];
-                (shape, whole) = (returned, kernel.read(&original[original.len() - 1].solid.brep)?);
-                for pair in original.windows(2).filter(|pair| self.hidden.contains(&pair[1].name)) {
-                    let (before, after) = (kernel.read(&pair[0].solid.brep)?, kernel.read(&pair[1].solid.brep)?);
-                    let Ok(restored) = repeat(&mut kernel, shape, before, after) else { return lost() };
-                    shape = restored;
-                    steps.push(step(&pair[1], kernel.save(shape)?));
-                }
-                body = Body::History(steps);
-            }
-            _ => return lost(),
-        }
-        // They must do just what they did: a pocket that is covered, or breaks out, changes the area differently.
-        let [given, whole, returned, restored] =
-            [given, whole, returned, shape].map(|shape| measures(&mut kernel, shape));
-        let (given, whole, returned, restored) = (given?, whole?, returned?, restored?);
-        let agrees = |i: usize| {
-            ((restored[i] - returned[i]) - (whole[i] - given[i])).abs()
-                <= (whole[i] - given[i]).abs() * 1e-3 + whole[i] * 1e-6
+                by_lumps.or_else(by_booleans).map(Body::Solid)
+            }),
+            Body::History(original) => self.as_steps(&mut kernel, original, given, returned),
+            _ => fail("it has no exact shape"),
         };
-        if (0..3).all(agrees) && kernel.is_valid(shape)? { Ok(body) } else { lost() }
+        let hidden = lod_core::text::tally(&self.hidden);
+        restored.or_else(|_| {
+            fail(format!("{hidden} cannot be applied again: the part has changed there, or the kernel fails on it"))
+        })
+    }
+
+    /// The hidden steps stay steps, so that the policy can go on naming them.
+    fn as_steps(&self, kernel: &mut Kernel, original: &[Step], given: Shape, returned: Shape) -> Result<Body> {
+        let step = |like: &Step, solid| Step {
+            solid,
+            tool: None,
+            links: Vec::new(),
+            follows: Vec::new(),
+            recipe: None,
+            ..like.clone()
+        };
+        let (mut steps, mut shape) = (vec![step(&original[0], kernel.save(returned)?)], returned);
+        for pair in original.windows(2).filter(|pair| self.hidden.contains(&pair[1].name)) {
+            let (before, after) = (kernel.read(&pair[0].solid.brep)?, kernel.read(&pair[1].solid.brep)?);
+            shape = repeat(kernel, shape, before, after)?;
+            steps.push(step(&pair[1], kernel.save(shape)?));
+        }
+        let whole = kernel.read(&original[original.len() - 1].solid.brep)?;
+        verified(kernel, [given, whole, returned, shape]).map(|_| Body::History(steps))
     }
 }

@@ -179,7 +179,11 @@ impl Record {
                 add(
                     Conflict::TwoValues,
                     label.clone(),
-                    format!("{label} cannot be both {}", Vec::from_iter(values).join(" and ")),
+                    format!(
+                        "{label} cannot be {} {}",
+                        if values.len() == 2 { "both" } else { "all of" },
+                        Vec::from_iter(values).join(" and ")
+                    ),
                     [subject.clone()].into(),
                 );
             }

@@ -1,11 +1,11 @@
 //! What a role can be told of, and what its words refer to.
 
-use crate::order::Subject;
+use crate::order::{Act, Sequence, Subject};
 use crate::script::{Entry, Name, Script, Table};
 use crate::{Error, Result, refuse};
 use cad::live::{Formulas, words};
 use cad::settings::suggestion;
-use std::collections::{BTreeSet, VecDeque};
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::sync::Arc;
 use toml::Value;
 
@@ -23,7 +23,7 @@ pub struct Seen {
 pub struct Scope<'a> {
     pub(super) script: &'a Script,
     features: Vec<Seen>,
-    /// Those that a seen feature uses itself. One further back may well be a hidden feature's size.
+    /// Those that a seen feature uses itself. One further back, or one that a hidden feature had first, may be a secret's size.
     parameters: BTreeSet<String>,
     pub(super) everything: bool,
 }
@@ -61,18 +61,41 @@ pub(super) fn path_to<'a>(entry: &'a Entry, key: &str) -> Option<(Vec<&'a str>, 
     None
 }
 
+/// For each parameter, the features that used it first, since the owner's last file.
+fn first_users(sequence: &Sequence) -> BTreeMap<Name, Vec<Name>> {
+    let mut first = BTreeMap::new();
+    for applied in sequence.applied().iter().filter(|it| it.withdrawn.is_none()) {
+        let mut entries: Vec<_> = applied.operation.changes.iter().filter_map(|change| change.entry()).collect();
+        if matches!(applied.operation.act, Some((_, Act::Publish(_)))) {
+            (first, entries) = (BTreeMap::new(), applied.script().entries().iter().collect());
+        }
+        let mut fresh: BTreeMap<_, Vec<_>> = BTreeMap::new();
+        for entry in entries.into_iter().filter(|entry| entry.name.table == Table::Feature) {
+            entry
+                .mentions()
+                .into_iter()
+                .filter(|name| !first.contains_key(name))
+                .for_each(|name| fresh.entry(name).or_default().push(entry.name.clone()));
+        }
+        first.append(&mut fresh);
+    }
+    first
+}
+
 impl<'a> Scope<'a> {
-    pub fn new(script: &'a Script, features: Vec<Seen>, everything: bool) -> Self {
+    pub fn new(sequence: &'a Sequence, features: Vec<Seen>, everything: bool) -> Self {
+        let script = sequence.script();
         let mut scope = Self { script, features, parameters: BTreeSet::new(), everything };
-        let used: BTreeSet<_> = scope
-            .features
-            .iter()
-            .filter_map(|seen| scope.entry(&seen.part, &seen.id))
-            .flat_map(|entry| entry.mentions())
-            .collect();
+        let seen: Vec<_> = scope.features.iter().filter_map(|seen| scope.entry(&seen.part, &seen.id)).collect();
+        let (used, first) =
+            (BTreeSet::from_iter(seen.iter().flat_map(|entry| entry.mentions())), first_users(sequence));
+        let is_seen = |name: &Name| {
+            used.contains(name)
+                && first.get(name).is_some_and(|users| seen.iter().any(|entry| users.contains(&entry.name)))
+        };
         scope.parameters = script
             .of(Table::Parameter)
-            .filter(|entry| everything || used.contains(&entry.name))
+            .filter(|entry| everything || is_seen(&entry.name))
             .map(|entry| entry.name.id.clone())
             .collect();
         scope
@@ -92,7 +115,7 @@ impl<'a> Scope<'a> {
         self.features.iter().find(|seen| seen.part == part && seen.id == id)
     }
 
-    pub(super) fn sees(&self, subject: &Subject) -> bool {
+    pub fn sees(&self, subject: &Subject) -> bool {
         self.everything
             || match subject {
                 Subject::Parameter(name) => self.parameters.contains(name),
@@ -160,7 +183,10 @@ impl<'a> Scope<'a> {
     pub(super) fn mentioned(&self, text: &str) -> BTreeSet<Subject> {
         let spaced = |text: &str| format!("-{}-", lod_core::text::slug(text));
         let (text, mut found) = (spaced(text), BTreeSet::new());
-        let names = |name: &str| text.contains(&spaced(name));
+        let names = |name: &str| {
+            let singular = name.strip_suffix('s').unwrap_or(name);
+            [name, singular, &format!("{name}s"), &format!("{name}es")].iter().any(|form| text.contains(&spaced(form)))
+        };
         found.extend(self.parameters.iter().filter(|name| names(name)).map(|name| Subject::Parameter(name.clone())));
         for Seen { part, id, shown_id, shown_name } in &self.features {
             found.extend(names(part).then(|| Subject::Part(part.clone())));

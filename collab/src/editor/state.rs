@@ -4,6 +4,7 @@ use super::desk::{Desk, Look};
 use super::network::{Event, Network};
 use super::options::{Editing, Report, Summary};
 use super::site::Site;
+use crate::design::Design;
 use crate::order::{Floor, Vector};
 use crate::script::Change;
 use crate::sync::{Message, Neighbour};
@@ -172,6 +173,11 @@ impl<'a> Editor<'a> {
                 (self.report)(Report::Done("your draft waits for the token".into()));
             }
             self.server().filter(|_| look.wants_turn).inspect(|server| server.tell(Message::Turn(true)));
+            for part in
+                Design::of(&self.site.ledger.log, &self.site.sequence).uploads.keys().filter(|_| !look.made.is_empty())
+            {
+                self.warn(format!("part {part:?} is an uploaded file, so the script's features of it do not show"));
+            }
             self.sent.extend(look.made.clone());
             self.look = look.clone();
         }

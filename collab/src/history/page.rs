@@ -9,13 +9,13 @@ const MADE: &str = "#2f6fb3";
 const REMOVED: &str = "#c4472f";
 
 const STYLE: &str = "\
-body { font: 15px/1.45 system-ui, sans-serif; color: #1d2733; background: #fff; max-width: 72em; margin: 2em auto; padding: 0 1em }
+body { font: 15px/1.45 system-ui, sans-serif; color: #1d2733; background: #fff; max-width: 100em; margin: 2em auto; padding: 0 1em }
 h2 { margin-top: 2em; border-bottom: 1px solid #d5dbe2 }
 p { max-width: 46em; color: #46525f }
 .wide { overflow-x: auto }
 svg { font-size: 12px; display: block }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums }
-th, td { padding: 0.2em 0.7em; text-align: left; border-bottom: 1px solid #e6eaee }
+th, td { white-space: nowrap; padding: 0.2em 0.7em; text-align: left; border-bottom: 1px solid #e6eaee }
 :is(th, td):is(:nth-child(1), :nth-child(n + 4):nth-child(-n + 7)) { text-align: right }
 ";
 

@@ -86,10 +86,13 @@ impl Datum {
                     .features
                     .iter()
                     .filter(|it| found.is_empty() || is_meant(it))
-                    .take(12)
                     .map(|it| it.id.rsplit('/').next().unwrap_or_default())
                     .collect();
-                return Err(format!("{feature:?} is not one feature of {:?}; it has {}", about.name, ids.join(", ")));
+                return Err(format!(
+                    "{feature:?} is not one feature of {:?}; it has {}",
+                    about.name,
+                    crate::text::some_of(ids)
+                ));
             };
             let own = scene
                 .faces(crate::plan::FeatureRef { part, index })

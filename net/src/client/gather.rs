@@ -24,6 +24,7 @@ const ASSUMED_SERVER_SPEED: f64 = 32_000.0;
 const SETTLE_SECONDS: f64 = 1.0;
 /// And how long the server is spared while a peer on the same side of the slow link has yet to answer.
 const NEIGHBOUR_SECONDS: f64 = 5.0;
+const ASSUMED_CROWD: f64 = 20.0;
 /// Each one costs a handshake and a probe.
 const MAX_DIRECT: usize = 12;
 const ASSUMED_MANIFEST_BYTES: f64 = 4000.0;
@@ -39,7 +40,10 @@ pub(super) async fn gather(
     let (dialler, began) =
         (Dialler { endpoint: peers.endpoint, link, hints: peers.hints, ticket: &pass.ticket }, Instant::now());
     let (own, has_server) = (peers.share.map_or(&[][..], |share| &share.addresses), server.is_some());
-    let mut swarm = Swarm::new(peers.strategy);
+    // Sharers come in crowds, which keeps their neighbours busy for a while and would swamp the server's link.
+    let (crowd, neighbour_seconds) =
+        if peers.share.is_some() { (ASSUMED_CROWD, f64::MAX) } else { (1.0, NEIGHBOUR_SECONDS) };
+    let mut swarm = Swarm::new(peers.strategy, crowd);
     let nameless = |key| Contact { key, addresses: Vec::new(), near: false };
     for contact in [nameless(peers.endpoint.identity().public()), nameless(link.server)].iter().chain(&pass.contacts) {
         swarm.node(contact);
@@ -96,7 +100,7 @@ pub(super) async fn gather(
         swarm.watch(now).iter().for_each(|silent| swarm.fail(silent));
         let wanted = receiver.wanted(pass.view).unwrap_or(vec![(Piece::Manifest, ASSUMED_MANIFEST_BYTES)]);
         let greeting = swarm.lanes.values().any(|lane| !lane.ready) || !strangers.is_empty();
-        let awaits_neighbour = now < NEIGHBOUR_SECONDS
+        let awaits_neighbour = now < neighbour_seconds
             && swarm.lanes.iter().any(|(route, lane)| !lane.ready && swarm.nodes[route[0]].contact.near);
         let may_plan = settled || !greeting || (has_server && !has_neighbour);
         for (route, piece) in if may_plan { swarm.orders(&wanted, awaits_neighbour, now) } else { Vec::new() } {

@@ -56,11 +56,13 @@ pub(super) struct Swarm {
     /// The links that have failed, which no peer's word brings back.
     failed: BTreeSet<(usize, usize)>,
     strategy: Strategy,
+    /// How many may be sharing the server's link with the asker, the asker included.
+    crowd: f64,
 }
 
 impl Swarm {
-    pub fn new(strategy: Strategy) -> Self {
-        Self { strategy, ..Self::default() }
+    pub fn new(strategy: Strategy, crowd: f64) -> Self {
+        Self { strategy, crowd, ..Self::default() }
     }
 
     /// The number of a peer, which may be new.
@@ -233,7 +235,7 @@ impl Swarm {
                 self.holds(node, piece) && asked_of(piece).all(|(route, _)| route.last() != Some(&node))
             });
             // What a neighbour has need not cross the slow link again, unless the neighbour is slower still.
-            let server = self.links.get(&(ASKER, SERVER)).map_or(0.0, |link| link.bytes_per_second);
+            let server = self.links.get(&(ASKER, SERVER)).map_or(0.0, |link| link.bytes_per_second / self.crowd);
             let outdoes = |node: usize| {
                 self.nodes[node].contact.near
                     && self.links.get(&(ASKER, node)).is_some_and(|link| link.bytes_per_second > server)

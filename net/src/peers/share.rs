@@ -33,6 +33,8 @@ pub(super) struct Known {
     /// Each with when it was last tried, and the link that was found.
     neighbours: BTreeMap<Key, (Contact, Option<Instant>, Option<plan::Link>)>,
     manifest: Option<(Digest, Arc<Manifest>)>,
+    /// As it is sent. Packing it again for each of a crowd would make this peer look dead.
+    packed: Option<(Digest, Vec<u8>)>,
 }
 
 pub struct Share {
@@ -132,7 +134,13 @@ impl Share {
     /// A piece is named by its place in the view, so nothing else in the cache can be asked for.
     pub(super) fn piece(&self, view: Digest, piece: Piece) -> Option<Vec<u8>> {
         match piece {
-            Piece::Manifest => Some(patch::of_bytes(&[], &self.cache.get(view)?)),
+            Piece::Manifest => {
+                let packed = &mut self.known().packed;
+                if packed.as_ref().is_none_or(|(known, _)| *known != view) {
+                    *packed = Some((view, patch::of_bytes(&[], &self.cache.get(view)?)));
+                }
+                packed.as_ref().map(|(_, bytes)| bytes.clone())
+            }
             Piece::Run(index) => self.cache.get(self.manifest(view)?.runs.get(index as usize)?.digest),
         }
     }

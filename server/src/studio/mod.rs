@@ -107,15 +107,15 @@ impl<'a> Studio<'a> {
     /// With remarks for the owner. What has changed is published before this returns.
     pub fn answer(&mut self, actor: &Actor, question: Question) -> Result<(Story, Vec<String>)> {
         if matches!(question, Question::Why(_)) {
-            return self.locked(|studio, current| Ok((studio.decide(current, actor, question)?, Vec::new())));
+            return self.locked(|studio, current| studio.decide(current, actor, question));
         }
-        let story = self.locked(|studio, current| match question {
+        let (story, remarks) = self.locked(|studio, current| match question {
             Question::Place { view, node, world_from_node } => {
-                studio.place(current, actor, (view, node), world_from_node).map(|()| Story::default())
+                studio.place(current, actor, (view, node), world_from_node).map(|()| Default::default())
             }
             other => studio.decide(current, actor, other),
         })?;
-        Ok((story, self.show()?))
+        Ok((story, [remarks, self.show()?].concat()))
     }
 
     fn place(
@@ -168,41 +168,70 @@ impl<'a> Studio<'a> {
             .collect())
     }
 
-    /// Tells the story of what was asked about, as it is afterwards.
-    fn decide(&mut self, current: &Current, actor: &Actor, question: Question) -> Result<Story> {
+    /// Tells the story of what was asked about, as it is afterwards. The owner is also told who can read a note.
+    fn decide(&mut self, current: &Current, actor: &Actor, question: Question) -> Result<(Story, Vec<String>)> {
         self.design(current)?;
-        let (script, everything) = (self.book.sequence.script().clone(), current.role(actor)?.grant.sees_everything());
-        let (scope, whole) = (
-            Scope::new(&script, self.seen(current, actor)?, everything),
-            Scope::new(&script, self.seen(current, &Actor::owner())?, true),
-        );
-        let decisions = Decisions::new(&self.book.ledger.log, &self.book.sequence, &actor.user, &scope, &whole);
+        let (sequence, everything) = (&self.book.sequence, current.role(actor)?.grant.sees_everything());
+        let scope_of = |actor: &Actor| {
+            Ok::<_, Error>(Scope::new(
+                sequence,
+                self.seen(current, actor)?,
+                current.role(actor)?.grant.sees_everything(),
+            ))
+        };
+        let (scope, whole, mut set) = (scope_of(actor)?, scope_of(&Actor::owner())?, None);
+        let decisions = Decisions::new(&self.book.ledger.log, sequence, &actor.user, &scope, &whole);
         let (subject, (act, changes)) = match question {
             Question::Task(task) => {
                 let is_known = |it: &crate::store::Invitation| it.model == self.book.model && it.user == task.in_charge;
-                let (in_charge, noted) = (task.in_charge.clone(), decisions.task(task.clone(), current.leads(actor)?)?);
-                if in_charge != collab::OWNER && !self.store.invitations()?.iter().any(is_known) {
-                    return refuse(format!("nobody named {in_charge:?} is invited to this model"));
+                let noted = decisions.task(task.clone(), current.leads(actor)?)?;
+                if task.in_charge != collab::OWNER && !self.store.invitations()?.iter().any(is_known) {
+                    return refuse(format!("nobody named {:?} is invited to this model", task.in_charge));
                 }
+                set = Some(task.name);
                 (None, noted)
             }
             Question::Propose(proposal) => (Some(proposal.subject.clone()), decisions.propose(proposal)?),
             Question::Decide(ruling) => (Some(ruling.subject.clone()), decisions.decide(ruling)?),
-            Question::Why(subject) => return Ok(decisions.story(subject.as_deref())?),
-            Question::Place { .. } => return Ok(Story::default()),
+            Question::Why(subject) => return Ok((decisions.story(subject.as_deref())?, Vec::new())),
+            Question::Place { .. } => return Ok(Default::default()),
         };
+        let (script, mut readers) = (sequence.script().clone(), Vec::new());
+        for (role, _) in
+            current.policy.roles.iter().filter(|(_, role)| actor.is_owner() && !role.grant.sees_everything())
+        {
+            let theirs = scope_of(&Actor { role: role.clone(), ..actor.clone() })?;
+            readers.extend(
+                matches!(&act, Act::Note(_, concerns) if concerns.iter().all(|it| theirs.sees(it)))
+                    .then_some(&role[..]),
+            );
+        }
         if !changes.is_empty() {
             let before = self.book.kernel.verdict(&script)?;
-            // The cause may be a feature that the role does not see.
             if let Some((_, cause)) = self.book.kernel.verdict(&script.with(&changes))?.objection(&before) {
+                // The cause may be a feature that the role does not see.
+                (!everything).then(|| {
+                    tracing::warn!("{}: the value that {} chose cannot be built: {cause}", self.book.model, actor.user)
+                });
                 return refuse(format!(
                     "the model cannot be built with that value: {}",
-                    if everything { &cause } else { "its owner can see why" }
+                    if everything { &cause } else { "the server's log tells its owner why" }
                 ));
             }
         }
         self.book.note(&actor.user, act, changes)?;
-        self.decide(current, actor, Question::Why(subject))
+        let mut story = self.decide(current, actor, Question::Why(subject))?.0;
+        if let Some(name) = set {
+            story =
+                Story { tasks: story.tasks.into_iter().filter(|task| task.name == name).collect(), ..Story::default() };
+        }
+        Ok((
+            story,
+            Vec::from_iter(
+                (!readers.is_empty())
+                    .then(|| format!("these roles do not see everything, and can read this: {}", readers.join(", "))),
+            ),
+        ))
     }
 
     /// The source's name for a part that the actor may replace.

@@ -65,9 +65,6 @@ impl Studio<'_> {
                 continue;
             };
             (part.body, part.colour) = (upload.body, upload.colour.or(part.colour));
-            source.warnings.extend(design.script.as_ref().map(|_| {
-                format!("part {:?} is an uploaded file, so the script's features of it do not show", part.name)
-            }));
         }
         for (label, node) in source.labels().iter().zip(&mut source.nodes) {
             node.placement = design.placements.get(label).copied().unwrap_or(node.placement);
@@ -109,7 +106,7 @@ impl Studio<'_> {
             let unremovable = granted.withheld.iter().filter(|part| part.ends_with(')'));
             prepared.warnings.extend(unremovable.map(|part| format!("role {name:?} does not get {part}")));
             for part in suspect {
-                prepared.warnings.push(format!("role {name:?} does not get {part:?}, where something that was hidden from it may now go by another name\n  the owner ends this with `switchface policy MODEL FILE`"));
+                prepared.warnings.push(format!("role {name:?} does not get {part:?}, where something that was hidden from it may now go by another name\n  the owner ends this with a policy for the part as it is now: `switchface policy MODEL FILE`"));
                 grant.hide.push(Selector { part: Some(part), ..Selector::default() });
                 granted = compiled.granted(&grant)?;
             }

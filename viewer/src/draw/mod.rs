@@ -138,6 +138,7 @@ impl Renderer3d for Frame<'_> {
         else {
             return;
         };
+        // While changes are coloured, nothing else has a colour that could be taken for one.
         let view_from_world = state.camera.view_from_world();
         let (mut placements, mut batches) = (Vec::<f32>::new(), Vec::new());
         let mut add = |drawn, instances: &[&Instance], colour: Option<[u8; 3]>, style: Style| {
@@ -150,8 +151,9 @@ impl Renderer3d for Frame<'_> {
                 let chosen = state
                     .selected
                     .is_some_and(|it| it.feature.is_none() && model.lineage(instance.node).any(|node| node == it.node));
-                let colour =
-                    colour.or(chosen.then_some(SELECTED_PART)).or(model.scene.manifest().parts[instance.part].colour);
+                let colour = colour
+                    .or(chosen.then_some(SELECTED_PART))
+                    .or(model.scene.manifest().parts[instance.part].colour.filter(|_| painter.changes.is_empty()));
                 placements
                     .extend(colour.unwrap_or(DEFAULT_COLOUR).map(|byte| exchange::colour::to_linear(byte) as f32));
                 placements.push(f32::from(style as u8));
@@ -167,10 +169,14 @@ impl Renderer3d for Frame<'_> {
                 .zip(LEGEND)
                 .for_each(|(drawn, (_, colour))| add(drawn, &by_part[part], Some(colour), Style::ColouredEdges));
         }
-        painter
-            .highlight
-            .iter()
-            .for_each(|(index, drawn)| add(drawn, &[&model.instances[*index]], Some(SELECTED_FEATURE), Style::Plain));
+        painter.highlight.iter().for_each(|(index, drawn)| {
+            add(
+                drawn,
+                &[&model.instances[*index]],
+                Some(if painter.changes.is_empty() { SELECTED_FEATURE } else { SELECTED_PART }),
+                Style::Plain,
+            )
+        });
         painter.caps.iter().for_each(|(index, drawn)| add(drawn, &[&model.instances[*index]], None, Style::Cap));
 
         let eye = view_from_world.inverse().translation;

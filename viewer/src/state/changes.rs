@@ -10,7 +10,7 @@ use std::collections::HashMap;
 pub const LEGEND: [(&str, [u8; 3]); 3] =
     [("added", [80, 185, 100]), ("modified", [245, 175, 60]), ("removed", [225, 80, 70])];
 
-/// A surface in hundredths of a millimetre, so that it compares across grids. A freeform one goes by its middle.
+/// A surface in hundredths of a millimetre, so that it compares across grids. A freeform one goes by the middle of its points.
 fn identity(body: &Body, sheet: usize, middle: DVec3) -> (u8, bool, [[i64; 3]; 3]) {
     let (surface, grid) = (&body.sheets[sheet].0, body.grid);
     let on_axis = |point, axis: DVec3| grid.millimetres(vector(point)).reject_from_normalized(axis);
@@ -23,7 +23,17 @@ fn identity(body: &Body, sheet: usize, middle: DVec3) -> (u8, bool, [[i64; 3]; 3
         Shape::Sphere { centre, radius } | Shape::Torus { centre, minor: radius, .. } => {
             (3, [grid.millimetres(vector(centre)), DVec3::ZERO], f64::from(radius) * grid.step_mm)
         }
-        Shape::Patch(_) | Shape::Facets(_) => (4, [middle, DVec3::ZERO], 0.0),
+        Shape::Patch(ref patch) => (
+            4,
+            [
+                grid.millimetres(
+                    patch.points.iter().map(|&point| vector(point)).sum::<DVec3>() / patch.points.len() as f64,
+                ),
+                DVec3::ZERO,
+            ],
+            0.0,
+        ),
+        Shape::Facets(_) => (5, [middle, DVec3::ZERO], 0.0),
     };
     (
         kind,
