@@ -290,7 +290,8 @@ fn twenty_who_come_at_once_cost_the_server_at_most_two_copies() {
     let places: String = (0..9000)
         .map(|_| format!("[[place]]\npart = \"part\"\nat = [{}, {}, 0]\n", rng.f64() * 1e4, rng.f64() * 1e4))
         .collect();
-    let site = Site::new(&(COVER.replace("Gear pump cover", "part") + &places), "peers = true");
+    let mut site = Site::new(&(COVER.replace("Gear pump cover", "part") + &places), "peers = true");
+    site.lab.be_alone();
     let wire = Wire::new(site.address, Shape { bytes_per_second: Some(32_000.0), no_udp: true, ..Shape::default() });
     let users: Vec<_> =
         (0..20).map(|i| (format!("u{i}"), site.lab.invite(&format!("u{i}"), "full", wire.address))).collect();

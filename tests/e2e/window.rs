@@ -143,8 +143,13 @@ fn picking_sectioning_measuring_and_exporting_give_the_known_answers() {
     window.says("section of part has area 620.0 mm²");
     window.click("axis X", 0);
     window.says("section of part has area 600.0 mm²");
-    window.input("mousemove 500 300 mousedown 1 sleep 0.4 mousemove 540 340 sleep 0.4 mouseup 1");
-    window.says("camera moved");
+    // A drag that fits into one slow frame is no drag.
+    window.input("mousemove 500 300 sleep 0.4 mousedown 1");
+    eventually("a drag", || {
+        window.input("mousemove_relative 4 4");
+        window.log().contains("camera moved").then_some(())
+    });
+    window.input("mouseup 1");
     window.click("box of pocket", 0);
     window.says("showing 2 of 3");
     for (key, file) in [("e", "part.glb"), ("p", "part.png")] {

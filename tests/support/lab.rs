@@ -5,8 +5,17 @@ use std::io::{BufRead, BufReader};
 use std::net::SocketAddr;
 use std::path::PathBuf;
 use std::process::{Child, Command, Stdio};
+use std::sync::{Arc, LazyLock, Mutex, Weak};
 
-pub struct Lab(tempfile::TempDir);
+pub struct Lab(tempfile::TempDir, Option<Arc<Turn>>);
+
+type Turn = tokio::sync::OwnedMutexGuard<()>;
+
+/// Labs share one turn at the machine, unless one asks to be alone.
+fn turn() -> Turn {
+    static MACHINE: LazyLock<Arc<tokio::sync::Mutex<()>>> = LazyLock::new(Arc::default);
+    futures::executor::block_on(tokio::task::unconstrained(MACHINE.clone().lock_owned()))
+}
 
 /// Killed when it is dropped.
 pub struct Running(pub Child);
@@ -20,7 +29,17 @@ impl Drop for Running {
 
 impl Lab {
     pub fn new() -> Self {
-        Self(tempfile::tempdir().unwrap())
+        static SHARED: Mutex<Weak<Turn>> = Mutex::new(Weak::new());
+        let mut shared = SHARED.lock().unwrap();
+        let turn = shared.upgrade().unwrap_or_else(|| Arc::new(turn()));
+        *shared = Arc::downgrade(&turn);
+        Self(tempfile::tempdir().unwrap(), Some(turn))
+    }
+
+    /// Waits until no other lab runs, for a crowd of processes that each stand for a machine.
+    pub fn be_alone(&mut self) {
+        self.1 = None;
+        self.1 = Some(Arc::new(turn()));
     }
 
     pub fn path(&self, name: &str) -> PathBuf {

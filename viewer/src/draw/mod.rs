@@ -138,7 +138,6 @@ impl Renderer3d for Frame<'_> {
         else {
             return;
         };
-        // While changes are coloured, nothing else has a colour that could be taken for one.
         let view_from_world = state.camera.view_from_world();
         let (mut placements, mut batches) = (Vec::<f32>::new(), Vec::new());
         let mut add = |drawn, instances: &[&Instance], colour: Option<[u8; 3]>, style: Style| {
@@ -151,6 +150,7 @@ impl Renderer3d for Frame<'_> {
                 let chosen = state
                     .selected
                     .is_some_and(|it| it.feature.is_none() && model.lineage(instance.node).any(|node| node == it.node));
+                // While changes are coloured, nothing else has a colour that could be taken for one.
                 let colour = colour
                     .or(chosen.then_some(SELECTED_PART))
                     .or(model.scene.manifest().parts[instance.part].colour.filter(|_| painter.changes.is_empty()));
