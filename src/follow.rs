@@ -1,11 +1,13 @@
-//! A window that follows a link: the transfer runs in a thread of its own.
+//! A window that follows a link: the transfer and the decoding each have a thread of their own.
 
 use crate::client;
 use anyhow::Result;
+use lod_core::manifest::Manifest;
 use lod_core::plan::Want;
 use net::client::{Event, State, Until, Wish};
 use net::link::Link;
 use std::path::Path;
+use std::sync::Arc;
 use viewer::{Ask, Feed, Setup, Status, Update};
 
 pub fn follow(
@@ -20,6 +22,11 @@ pub fn follow(
     let (wishes, wish) = tokio::sync::watch::channel(Wish { want: want.clone(), first: Vec::new() });
     let (saying, said) = tokio::sync::mpsc::unbounded_channel();
     let (home, link, options) = (home.to_owned(), link.clone(), options.clone());
+    let ((events, undecoded), window) = (std::sync::mpsc::channel(), sender.clone());
+    std::thread::spawn(move || {
+        let mut manifest = Arc::default();
+        _ = undecoded.into_iter().try_for_each(|event| window.send(update(event, &mut manifest)).map_err(drop));
+    });
     let transfer = std::thread::spawn(move || {
         let work = async {
             let client = client::Client::new(&home, &link, &options)?;
@@ -34,7 +41,7 @@ pub fn follow(
                 client.transfer(wish, Until::Dropped, share.as_ref().map(|(_, share, _)| &**share), |event| {
                     matches!(&event, Event::Progress(progress) if progress.state == State::Complete)
                         .then(|| complete.notify_one());
-                    _ = sender.send(update(event))
+                    _ = events.send(event)
                 });
             // On a slow link, the model comes before the meeting.
             let meeting = async {
@@ -61,12 +68,16 @@ pub fn follow(
     Ok(shown?)
 }
 
-fn update(event: Event) -> Update {
+/// `manifest` is that of the last view.
+fn update(event: Event, manifest: &mut Arc<Manifest>) -> Update {
     match event {
         Event::Glimpse(packed) => Update::Glimpse(packed),
-        Event::View(_, manifest) => Update::View(manifest),
+        Event::View(_, new) => {
+            *manifest = new;
+            Update::View(manifest.clone())
+        }
         Event::Route(index, route) => Update::Route(index, route),
-        Event::Run(index, bytes) => Update::Run(index, bytes),
+        Event::Run(index, bytes) => Update::run(manifest, index, &bytes),
         Event::Progress(progress) => Update::Status(Status {
             link: match progress.state {
                 State::Connecting => viewer::Link::Connecting,

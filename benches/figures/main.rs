@@ -3,6 +3,7 @@
 #[path = "../../tests/support/mod.rs"]
 mod support;
 
+mod frames;
 mod link;
 mod parts;
 mod peers;
@@ -16,7 +17,7 @@ use std::time::Instant;
 
 type Figure = fn(&[PathBuf]);
 
-const FIGURES: [(&str, Figure); 14] = [
+const FIGURES: [(&str, Figure); 15] = [
     ("bytes", parts::bytes),
     ("tolerance", parts::tolerance),
     ("decode", parts::decode),
@@ -26,6 +27,7 @@ const FIGURES: [(&str, Figure); 14] = [
     ("holes", scale::holes),
     ("assembly", scale::assembly),
     ("crowd", scale::crowd),
+    ("frames", frames::frames),
     ("plans", peers::simulated),
     ("peers", peers::real),
     ("revisions", together::revisions),

@@ -22,28 +22,29 @@ fn measure(name: &str, text: &str) -> (f64, f64, u64) {
     (seconds, kilobytes / 1e3, said["roles"]["full"]["bytes"].as_u64().unwrap())
 }
 
+/// As STEP, so that each hole is a feature of its own.
+pub fn drilled_plate(columns: usize, rows: usize) -> String {
+    let features = [
+        format!("add.box = {{ size = [{}, {}, 5] }}", columns * 10, rows * 10),
+        "hole = { at = [5, 5, 5], diameter = 4 }".into(),
+        format!("linear = {{ of = \"1\", step = [10, 0, 0], count = {columns} }}"),
+        format!("linear = {{ of = \"1\", step = [0, 10, 0], count = {rows} }}"),
+        format!("linear = {{ of = \"2\", step = [0, 10, 0], count = {rows} }}"),
+    ];
+    let table = |(id, operation)| format!("[[feature]]\nid = \"{id}\"\n{operation}\n");
+    step_of(&features.iter().enumerate().map(table).collect::<String>())
+}
+
 pub fn holes(_: &[PathBuf]) {
     let [few, many] = [(10, 10), (40, 25)].map(|(columns, rows)| {
-        let features = [
-            format!("add.box = {{ size = [{}, {}, 5] }}", columns * 10, rows * 10),
-            "hole = { at = [5, 5, 5], diameter = 4 }".into(),
-            format!("linear = {{ of = \"1\", step = [10, 0, 0], count = {columns} }}"),
-            format!("linear = {{ of = \"1\", step = [0, 10, 0], count = {rows} }}"),
-            format!("linear = {{ of = \"2\", step = [0, 10, 0], count = {rows} }}"),
-        ];
-        let script: String = features
-            .iter()
-            .enumerate()
-            .map(|(id, operation)| format!("[[feature]]\nid = \"{id}\"\n{operation}\n"))
-            .collect();
-        let (seconds, megabytes, bytes) = measure("plate.stp", &step_of(&script));
+        let (seconds, megabytes, bytes) = measure("plate.stp", &drilled_plate(columns, rows));
         println!("{:5} holes: {seconds:.2} s, {megabytes:.0} MB, {bytes} bytes", columns * rows);
         (seconds, megabytes)
     });
     println!("ten times the holes: {:.1} times the time, {:.1} times the memory", many.0 / few.0, many.1 / few.1);
 }
 
-pub fn assembly(_: &[PathBuf]) {
+pub fn many_parts() -> String {
     let part = |i| {
         format!(
             "[[part]]\nname = \"p{i}\"\n[[feature]]\nid = \"a\"\npart = \"p{i}\"\nadd.box = {{ size = [{}, 20, 10] }}\n\
@@ -51,24 +52,30 @@ pub fn assembly(_: &[PathBuf]) {
             20 + i
         )
     };
-    let (parts, mut rng) = ((0..200).map(part).collect::<String>(), fastrand::Rng::with_seed(1));
+    (0..200).map(part).collect()
+}
+
+pub fn placements(square: bool, rng: &mut fastrand::Rng) -> String {
+    let place = |i| {
+        let [x, y, z] = [(); 3].map(|()| if square { f64::from(rng.u16(..20_000)) / 10.0 } else { rng.f64() * 2000.0 });
+        let (axis, angle) = if square {
+            ([0.0, 0.0, 1.0], f64::from(rng.u8(..4)) * 90.0)
+        } else {
+            ([(); 3].map(|()| rng.f64() - 0.5), rng.f64() * 360.0)
+        };
+        format!(
+            "[[place]]\npart = \"p{}\"\nat = [{x:?}, {y:?}, {z:?}]\naxis = {axis:?}\nangle = {angle:?}\n",
+            if i < 200 { i } else { rng.usize(..200) }
+        )
+    };
+    (0..10_000).map(place).collect()
+}
+
+pub fn assembly(_: &[PathBuf]) {
+    let (parts, mut rng) = (many_parts(), fastrand::Rng::with_seed(1));
     let bare = measure("once.toml", &parts).2;
     for (name, square) in [("square to the axes, on a 0.1 mm grid", true), ("at any angle and position", false)] {
-        let place = |i| {
-            let [x, y, z] =
-                [(); 3].map(|()| if square { f64::from(rng.u16(..20_000)) / 10.0 } else { rng.f64() * 2000.0 });
-            let (axis, angle) = if square {
-                ([0.0, 0.0, 1.0], f64::from(rng.u8(..4)) * 90.0)
-            } else {
-                ([(); 3].map(|()| rng.f64() - 0.5), rng.f64() * 360.0)
-            };
-            format!(
-                "[[place]]\npart = \"p{}\"\nat = [{x:?}, {y:?}, {z:?}]\naxis = {axis:?}\nangle = {angle:?}\n",
-                if i < 200 { i } else { rng.usize(..200) }
-            )
-        };
-        let (seconds, megabytes, bytes) =
-            measure("many.toml", &(parts.clone() + &(0..10_000).map(place).collect::<String>()));
+        let (seconds, megabytes, bytes) = measure("many.toml", &(parts.clone() + &placements(square, &mut rng)));
         println!("{name}: {seconds:.1} s, {megabytes:.0} MB, {:.1} bytes a placement", (bytes - bare) as f64 / 9800.0);
     }
 }

@@ -10,6 +10,19 @@ use crate::tessellate::tessellate;
 use crate::view::{Packed, View, ViewPart};
 use crate::{Digest, FormatError, codec};
 use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
+
+/// The faces of each feature of a run.
+pub type Decoded = Vec<Arc<[Face]>>;
+/// The faces of a part's shown features, by their index.
+pub type Shown = BTreeMap<u32, Arc<[Face]>>;
+
+/// Verifies and decodes a run.
+pub fn decode(manifest: &Manifest, run: usize, bytes: &[u8]) -> Result<Decoded, FormatError> {
+    let about = manifest.runs.get(run).filter(|about| about.digest == Digest::of(bytes));
+    let features = codec::decode(bytes, about.ok_or(FormatError::Damaged("run"))?.features.len())?;
+    Ok(features.into_iter().map(Arc::from).collect())
+}
 
 /// All that is shown of one surface.
 #[derive(Default)]
@@ -24,11 +37,22 @@ struct Sheet {
 pub struct Skin {
     grid: Grid,
     sheets: BTreeMap<Surface, Sheet>,
+    followed: Shown,
 }
 
 impl Skin {
     pub fn new(grid: Grid) -> Self {
-        Self { grid, sheets: BTreeMap::new() }
+        Self { grid, sheets: BTreeMap::new(), followed: Shown::new() }
+    }
+
+    /// Switches the features in which `shown` differs from the last.
+    pub fn follow(&mut self, shown: Shown) {
+        let before = std::mem::take(&mut self.followed);
+        for (these, others, times) in [(&before, &shown, -1), (&shown, &before, 1)] {
+            let differing = these.iter().filter(|(index, _)| !others.contains_key(index));
+            differing.for_each(|(_, faces)| self.switch(faces, times));
+        }
+        self.followed = shown;
     }
 
     /// Shows a feature's faces (`times` = 1) or hides them again (-1).
@@ -69,7 +93,7 @@ impl Skin {
 /// A view as far as it has arrived.
 pub struct Scene {
     manifest: Manifest,
-    held: BTreeMap<FeatureRef, Vec<Face>>,
+    held: BTreeMap<FeatureRef, Arc<[Face]>>,
     shown: Selection,
     skins: Vec<Skin>,
 }
@@ -97,19 +121,26 @@ impl Scene {
 
     /// None until its run is in.
     pub fn faces(&self, feature: FeatureRef) -> Option<&[Face]> {
-        self.held.get(&feature).map(Vec::as_slice)
+        self.held.get(&feature).map(|faces| &**faces)
+    }
+
+    pub fn shown_of(&self, part: usize) -> Shown {
+        let [first, last] = [0, u32::MAX].map(|index| FeatureRef { part: part as u32, index });
+        self.shown.range(first..=last).map(|at| (at.index, self.held[at].clone())).collect()
     }
 
     pub fn skin(&mut self, part: usize) -> &mut Skin {
+        let shown = self.shown_of(part);
+        self.skins[part].follow(shown);
         &mut self.skins[part]
     }
 
-    /// Verifies and decodes a run.
     pub fn receive(&mut self, run: usize, bytes: &[u8]) -> Result<(), FormatError> {
-        let about = self.manifest.runs.get(run).filter(|about| about.digest == Digest::of(bytes));
-        let features = codec::decode(bytes, about.ok_or(FormatError::Damaged("run"))?.features.len())?;
-        self.held.extend(self.manifest.run_features(run).zip(features));
-        Ok(())
+        decode(&self.manifest, run, bytes).map(|decoded| self.hold(run, decoded))
+    }
+
+    pub fn hold(&mut self, run: usize, decoded: Decoded) {
+        self.held.extend(self.manifest.run_features(run).zip(decoded));
     }
 
     /// Shows as much of `wanted` as is held together with its dependencies. Returns the parts that changed.
@@ -122,12 +153,7 @@ impl Scene {
         }
         let steps = switches(&self.shown, &ready);
         self.shown = ready;
-        let mut changed = BTreeSet::new();
-        for (feature, times) in steps.hide.iter().map(|f| (f, -1)).chain(steps.show.iter().map(|f| (f, 1))) {
-            self.skins[feature.part as usize].switch(&self.held[feature], times);
-            changed.insert(feature.part as usize);
-        }
-        changed
+        steps.hide.iter().chain(&steps.show).map(|feature| feature.part as usize).collect()
     }
 
     /// The shown features as a view of their own.
@@ -143,7 +169,7 @@ impl Scene {
                 *on = kept.partition_point(|at| at.index < *on) as u32;
             }
             if !kept.is_empty() {
-                view.parts.push(ViewPart { about, faces: kept.iter().map(|at| self.held[at].clone()).collect() });
+                view.parts.push(ViewPart { about, faces: kept.iter().map(|at| self.held[at].to_vec()).collect() });
             }
         }
         view.nodes = self.manifest.nodes.clone();

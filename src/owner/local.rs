@@ -87,12 +87,13 @@ pub fn view_file(
 
 /// All that a window needs to show a view.
 pub(super) fn updates(packed: &lod_core::view::Packed) -> impl Iterator<Item = Update> {
-    let (runs, bytes) = (packed.runs.iter().cloned().enumerate(), packed.runs.iter().map(|run| run.len() as u64).sum());
-    let status = Status { link: Link::Complete, held_bytes: bytes, needed_bytes: bytes, ..Status::default() };
-    [Update::View(packed.manifest.clone().into())]
-        .into_iter()
-        .chain(runs.map(|(index, run)| Update::Run(index, run)))
-        .chain([Update::Status(status)])
+    let runs = packed.runs.iter().enumerate().map(|(index, run)| Update::run(&packed.manifest, index, run));
+    [Update::View(packed.manifest.clone().into())].into_iter().chain(runs).chain([complete(packed)])
+}
+
+fn complete(packed: &lod_core::view::Packed) -> Update {
+    let bytes = packed.runs.iter().map(|run| run.len() as u64).sum();
+    Update::Status(Status { link: Link::Complete, held_bytes: bytes, needed_bytes: bytes, ..Status::default() })
 }
 
 impl Desk {
@@ -117,7 +118,7 @@ impl Desk {
             policy_file: policy.file.clone(),
             unsaved: policy.text != self.saved,
         };
-        let all = updates(packed).filter(|update| with_view || matches!(update, Update::Status(_)));
+        let all = if with_view { updates(packed).collect() } else { vec![complete(packed)] };
         [Update::Owner(owner)].into_iter().chain(all).for_each(|update| _ = window.send(update));
         Ok(())
     }

@@ -1,10 +1,9 @@
 //! The real window under Xvfb, driven by real mouse and key events. Its log says what it shows.
 
 use crate::parts::*;
-use crate::support::lab::{Lab, Running};
+use crate::support::lab::{Lab, Running, screen};
 use crate::support::wire::{Shape, Wire};
-use std::io::{BufRead, BufReader};
-use std::process::{Command, Stdio};
+use std::process::Command;
 use std::time::Duration;
 
 /// Where a window cannot be had, a test says so and passes, unless `SWITCHFACE_REQUIRE_WINDOW` is set.
@@ -35,17 +34,11 @@ impl<'a> Window<'a> {
     }
 
     fn open_as(lab: &'a Lab, user: &str, words: &str) -> Option<Self> {
-        let screen = Command::new("Xvfb")
-            .args("-displayfd 1 -screen 0 1000x640x24 -nolisten tcp".split(' '))
-            .stdout(Stdio::piped())
-            .stderr(Stdio::null())
-            .spawn();
-        let screen = screen.map(Running).ok().filter(|_| Command::new("xdotool").arg("version").output().is_ok());
+        let screen = screen("1000x640").filter(|_| Command::new("xdotool").arg("version").output().is_ok());
         if (screen.is_none() && skip("Xvfb or xdotool is not installed")) || lacks_adapter(lab) {
             return None;
         }
-        let mut screen = screen?;
-        let display = format!(":{}", BufReader::new(screen.0.stdout.take()?).lines().next().unwrap().unwrap());
+        let (screen, display) = screen?;
         let log = format!("{user}.log");
         let mut command = lab.command(user, &format!("view {words} --size 1000x640"));
         command.env("DISPLAY", &display).env_remove("WAYLAND_DISPLAY").env("SWITCHFACE_LOG", "switchface_viewer=debug");

@@ -27,6 +27,15 @@ impl Drop for Running {
     }
 }
 
+/// An X server of its own with its display, or None if Xvfb is not installed. `size` is like 800x600.
+pub fn screen(size: &str) -> Option<(Running, String)> {
+    let mut command = Command::new("Xvfb");
+    command.args(format!("-displayfd 1 -screen 0 {size}x24 -nolisten tcp").split(' '));
+    let mut screen = Running(command.stdout(Stdio::piped()).stderr(Stdio::null()).spawn().ok()?);
+    let number = BufReader::new(screen.0.stdout.take().unwrap()).lines().next().unwrap().unwrap();
+    Some((screen, format!(":{number}")))
+}
+
 impl Lab {
     pub fn new() -> Self {
         static SHARED: Mutex<Weak<Turn>> = Mutex::new(Weak::new());

@@ -1,8 +1,9 @@
 //! The loop of the window, and a picture without one.
 
 use crate::draw::{Frame, Painter};
+use crate::pace::Pace;
 use crate::panels::{self, Panels};
-use crate::state::feed::{Ask, Update};
+use crate::state::feed::{Ask, Link, Update};
 use crate::state::{State, model::Model};
 use crate::{Error, Setup};
 use kiss3d::pollster::block_on;
@@ -12,11 +13,10 @@ use lod_core::scene::Scene;
 use std::sync::mpsc::Receiver;
 use std::time::{Duration, Instant};
 
-/// How much of a frame goes to decoding, and as much again to meshing.
-const WORK_IN_A_FRAME: Duration = Duration::from_millis(20);
-/// A window in which nothing happens draws this seldom.
-const IDLE_FRAME: Duration = Duration::from_millis(100);
-const IDLE_AFTER: Duration = Duration::from_secs(1);
+/// How much of a frame may go to taking in updates.
+const WORK_IN_A_FRAME: Duration = Duration::from_millis(2);
+/// How often the window looks for input and updates.
+const TICK: Duration = Duration::from_millis(12);
 
 /// The window's model comes from another thread, so the window never waits for it.
 pub struct Feed<'a> {
@@ -53,6 +53,8 @@ fn open(setup: &Setup, visible: bool) -> Result<Window, Error> {
     window.set_shadows_enabled(false);
     window.rebind_close_key(None);
     window.egui_context().set_theme(kiss3d::egui::Theme::Light);
+    // An idle window would freeze a blinking cursor.
+    window.egui_context().all_styles_mut(|style| style.visuals.text_cursor.blink = false);
     Ok(window)
 }
 
@@ -80,9 +82,9 @@ fn png(image: image::RgbImage) -> Result<Vec<u8>, Error> {
 /// A PNG of what a scene shows. It needs an adapter, but no display.
 pub fn screenshot(scene: &mut Scene, setup: &Setup) -> Result<Vec<u8>, Error> {
     let (mut window, mut state, mut painter) =
-        (open(setup, false)?, State::new(setup, Want::default()), Painter::default());
-    state.model = Some(Model::new(std::mem::replace(scene, Scene::new(Default::default()))));
-    state.refresh(|| true);
+        (open(setup, false)?, State::new(setup, Want::default()), Painter::new());
+    state.model = Some(Model::new(std::mem::replace(scene, Scene::new(Default::default())), None));
+    state.refresh(true);
     painter.update(&state, true);
     let area = kiss3d::egui::Rect::from_min_size([0.0; 2].into(), setup.size.map(|pixels| pixels as f32).into());
     window.draw_ui(|context| panels::triad(&context.debug_painter(), area, &state.camera));
@@ -94,43 +96,61 @@ pub fn screenshot(scene: &mut Scene, setup: &Setup) -> Result<Vec<u8>, Error> {
 /// Runs until the window is closed. Call it on the main thread.
 pub fn show(feed: Feed, setup: &Setup) -> Result<(), Error> {
     let (mut window, mut state, mut painter) =
-        (open(setup, true)?, State::new(setup, feed.want.clone()), Painter::default());
-    let (mut panels, began, mut active) = (Panels::default(), Instant::now(), Instant::now());
+        (open(setup, true)?, State::new(setup, feed.want.clone()), Painter::new());
+    let (mut panels, mut pace, began) = (Panels::default(), Pace::default(), Instant::now());
+    let (now, mut ours) = (|| began.elapsed().as_secs_f64(), Duration::ZERO);
+    state.prepare = Some(painter.uploader());
     loop {
-        let frame = Instant::now();
-        while let Some(update) = feed.updates.try_recv().ok().inspect(|_| active = frame) {
-            if let Update::View(manifest) = &update {
-                panels::load_fonts(window.egui_context(), manifest);
+        let (tick, started) = (Instant::now(), now());
+        for update in feed.updates.try_iter() {
+            match &update {
+                Update::Status(status) if *status == state.status.status => continue,
+                Update::View(manifest) => panels::load_fonts(window.egui_context(), manifest),
+                _ => {}
             }
-            state.apply(update, began.elapsed().as_secs_f64()).map_err(Error::Feed)?;
-            if frame.elapsed() > WORK_IN_A_FRAME {
+            state.apply(update, now()).map_err(Error::Feed)?;
+            pace.change();
+            if tick.elapsed() > WORK_IN_A_FRAME {
                 break;
             }
         }
-        window.draw_ui(|context| panels.show(context, &mut state, began.elapsed().as_secs_f64()));
-        state.attend(began.elapsed().as_secs_f64());
+        let due = pace.is_due(started, matches!(state.status.status.link, Link::Connecting | Link::Working));
+        if due {
+            window.draw_ui(|context| panels.show(context, &mut state, now()));
+        }
+        state.attend(now());
         state.asks.drain(..).filter(|_| !state.glimpsing).for_each(feed.ask);
-        let meshing = Instant::now();
-        let moved = state.refresh(|| meshing.elapsed() < WORK_IN_A_FRAME);
+        let moved = state.refresh(false);
         painter.update(&state, moved);
-        if !render(&mut window, &mut painter, &state, panels.area) || panels.closing {
-            return Ok(());
+        if moved {
+            pace.change();
         }
-        if let Some(path) = panels.take_screenshot() {
-            let [x, y, width, height] =
-                [panels.area.left(), panels.area.top(), panels.area.width(), panels.area.height()]
-                    .map(|points| (f64::from(points) * window.scale_factor()) as u32);
-            let written = exchange::file::write(
-                &path,
-                &png(image::imageops::crop_imm(&window.snap_image(), x, y, width, height).to_image())?,
-            );
-            state.status.notice = panels::written(&path, written.map_err(|error| error.to_string()));
+        ours += if due || moved { tick.elapsed() } else { Duration::ZERO };
+        if due {
+            if !render(&mut window, &mut painter, &state, panels.area) || panels.closing {
+                return Ok(());
+            }
+            let ours = std::mem::take(&mut ours) + std::mem::take(&mut painter.recording);
+            tracing::trace!("frame: {} µs ours, {} µs in all", ours.as_micros(), tick.elapsed().as_micros());
+            pace.drew(started, now());
+            if let Some(path) = panels.take_screenshot() {
+                state.status.notice = save_picture(&window, panels.area, &path)?;
+                pace.change();
+            }
+        } else {
+            window.canvas_mut().poll_events();
         }
-        if moved || window.events().iter().count() > 0 {
-            active = frame;
+        if window.events().iter().count() > 0 {
+            pace.input(now());
         }
-        std::thread::sleep(
-            if active.elapsed() > IDLE_AFTER { IDLE_FRAME } else { IDLE_FRAME / 10 }.saturating_sub(frame.elapsed()),
-        );
+        std::thread::sleep(TICK.saturating_sub(tick.elapsed()));
     }
+}
+
+/// Returns what to tell the user.
+fn save_picture(window: &Window, area: kiss3d::egui::Rect, path: &std::path::Path) -> Result<String, Error> {
+    let [x, y, width, height] = [area.left(), area.top(), area.width(), area.height()]
+        .map(|points| (f64::from(points) * window.scale_factor()) as u32);
+    let picture = png(image::imageops::crop_imm(&window.snap_image(), x, y, width, height).to_image())?;
+    Ok(panels::written(path, exchange::file::write(path, &picture).map_err(|error| error.to_string())))
 }

@@ -2,6 +2,7 @@
 
 mod app;
 mod draw;
+mod pace;
 mod panels;
 mod state;
 

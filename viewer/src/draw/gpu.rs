@@ -3,9 +3,15 @@
 use glam::DVec3;
 use kiss3d::context::Context;
 use kiss3d::resource::RenderContext;
+use wgpu::util::{BufferInitDescriptor, DeviceExt};
 
-pub fn buffer(numbers: impl IntoIterator<Item = f32>, usage: wgpu::BufferUsages) -> wgpu::Buffer {
-    Context::get().create_buffer_init(None, &numbers.into_iter().flat_map(f32::to_le_bytes).collect::<Vec<_>>(), usage)
+pub fn buffer<T: bytemuck::Pod>(device: &wgpu::Device, items: &[T], usage: wgpu::BufferUsages) -> wgpu::Buffer {
+    device.create_buffer_init(&BufferInitDescriptor { label: None, contents: bytemuck::cast_slice(items), usage })
+}
+
+pub struct Drawn {
+    pub faces: Geometry,
+    pub edges: Option<Geometry>,
 }
 
 /// Triangles whose vertices are two vectors each.
@@ -16,34 +22,29 @@ pub struct Geometry {
 }
 
 impl Geometry {
-    fn new(vertices: impl Iterator<Item = [DVec3; 2]>, indices: impl Iterator<Item = u32>) -> Self {
-        let vertices =
-            buffer(vertices.flatten().flat_map(|vector| vector.as_vec3().to_array()), wgpu::BufferUsages::VERTEX);
-        let indices: Vec<_> = indices.flat_map(u32::to_le_bytes).collect();
+    fn new(device: &wgpu::Device, vertices: impl Iterator<Item = [DVec3; 2]>, triangles: &[[u32; 3]]) -> Self {
+        let vertices: Vec<_> = vertices.map(|pair| pair.map(|vector| vector.as_vec3().to_array())).collect();
         Self {
-            vertices,
-            count: indices.len() as u32 / 4,
-            indices: Context::get().create_buffer_init(None, &indices, wgpu::BufferUsages::INDEX),
+            vertices: buffer(device, &vertices, wgpu::BufferUsages::VERTEX),
+            indices: buffer(device, triangles, wgpu::BufferUsages::INDEX),
+            count: triangles.len() as u32 * 3,
         }
     }
 
     /// Positions are taken from `origin`.
-    pub fn faces(mesh: &lod_core::mesh::Mesh, triangles: &[[u32; 3]], origin: DVec3) -> Self {
+    pub fn faces(device: &wgpu::Device, mesh: &lod_core::mesh::Mesh, triangles: &[[u32; 3]], origin: DVec3) -> Self {
         Self::new(
+            device,
             mesh.positions.iter().zip(&mesh.normals).map(|(&at, &normal)| [at - origin, normal]),
-            triangles.iter().flatten().copied(),
+            triangles,
         )
     }
 
-    pub fn edges(segments: impl Iterator<Item = [DVec3; 2]>, origin: DVec3) -> Self {
-        let corners: Vec<_> = segments
-            .map(|ends| ends.map(|end| end - origin))
-            .flat_map(|[a, b]| [[a, b], [a, b], [b, a], [b, a]])
-            .collect();
-        Self::new(
-            corners.iter().copied(),
-            (0..corners.len() as u32 / 4).flat_map(|quad| [0, 1, 2, 0, 2, 3].map(|corner| quad * 4 + corner)),
-        )
+    pub fn edges(device: &wgpu::Device, segments: impl Iterator<Item = [DVec3; 2]>, origin: DVec3) -> Self {
+        let segments: Vec<_> = segments.map(|ends| ends.map(|end| end - origin)).collect();
+        let quads = (0..segments.len() as u32).map(|quad| quad * 4);
+        let triangles: Vec<_> = quads.flat_map(|at| [[at, at + 1, at + 2], [at, at + 2, at + 3]]).collect();
+        Self::new(device, segments.into_iter().flat_map(|[a, b]| [[a, b], [a, b], [b, a], [b, a]]), &triangles)
     }
 
     pub fn draw(&self, pass: &mut wgpu::RenderPass, placements: std::ops::Range<u32>) {
@@ -134,7 +135,7 @@ impl Pipelines {
     }
 
     pub fn frame(&self, numbers: impl IntoIterator<Item = f32>) -> wgpu::BindGroup {
-        let uniform = buffer(numbers, wgpu::BufferUsages::UNIFORM);
+        let uniform = buffer(&Context::get().device, &Vec::from_iter(numbers), wgpu::BufferUsages::UNIFORM);
         let entries = &[wgpu::BindGroupEntry { binding: 0, resource: uniform.as_entire_binding() }];
         Context::get().create_bind_group(&wgpu::BindGroupDescriptor { label: None, layout: &self.layout, entries })
     }

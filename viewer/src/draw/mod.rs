@@ -1,18 +1,22 @@
 //! Draws a state: shaded faces, true edges, the selection, and the caps of a section.
 
+mod bodies;
 mod gpu;
+mod overlays;
 
-use crate::state::body::Body;
-use crate::state::changes::{LEGEND, changes, outline};
-use crate::state::model::{Instance, Model};
-use crate::state::{Selected, State, section};
-use glam::DVec3;
-use gpu::{Geometry, Pipelines};
+use crate::state::State;
+use crate::state::changes::LEGEND;
+use crate::state::mesher::Prepare;
+use crate::state::model::Instance;
+use bodies::Bodies;
+use gpu::{Drawn, Pipelines};
 use kiss3d::camera::Camera3d;
+use kiss3d::context::Context;
 use kiss3d::renderer::Renderer3d;
 use kiss3d::resource::RenderContext;
+use overlays::Overlays;
 use std::collections::BTreeMap;
-use std::rc::Rc;
+use std::time::{Duration, Instant};
 
 const DEFAULT_COLOUR: [u8; 3] = [176, 186, 198];
 const SELECTED_FEATURE: [u8; 3] = [255, 160, 40];
@@ -26,22 +30,15 @@ enum Style {
     ColouredEdges,
 }
 
-struct Drawn {
-    faces: Geometry,
-    edges: Option<Geometry>,
-}
-
-/// What is on the graphics card, and what it was made from.
-#[derive(Default)]
+/// What is on the graphics card. It needs an open window, and must be dropped before it.
 pub struct Painter {
     pipelines: Option<Pipelines>,
-    parts: BTreeMap<usize, (Rc<Body>, Drawn)>,
-    /// By position in the model's instances.
-    caps: Vec<(usize, Drawn)>,
-    highlight: Option<(usize, Drawn)>,
-    /// For each part, one for each colour of the legend.
-    changes: BTreeMap<usize, [Drawn; 3]>,
-    made_for: (Option<(DVec3, f64)>, Option<Selected>, bool),
+    bodies: Bodies,
+    overlays: Overlays,
+    /// For each byte of sRGB.
+    linear: [f32; 256],
+    /// How long the last frame's commands took to record.
+    pub recording: Duration,
 }
 
 /// One frame, in a rectangle of the window: left, top, width and height in pixels.
@@ -53,83 +50,36 @@ pub struct Frame<'a> {
 }
 
 impl Painter {
+    pub fn new() -> Self {
+        let linear = std::array::from_fn(|byte| exchange::colour::to_linear(byte as u8) as f32);
+        Self {
+            pipelines: None,
+            bodies: Bodies::new(),
+            overlays: Overlays::default(),
+            linear,
+            recording: Duration::ZERO,
+        }
+    }
+
+    pub fn uploader(&self) -> Prepare {
+        self.bodies.uploader()
+    }
+
     /// `moved` says that the model's meshes or placements have changed.
     pub fn update(&mut self, state: &State, moved: bool) {
-        let Some(model) = &state.model else { return };
-        for Instance { part, body, .. } in model.instances.iter().filter(|_| moved) {
-            if !self.parts.get(part).is_some_and(|(known, _)| Rc::ptr_eq(known, body)) {
-                let segments =
-                    body.edges.iter().flat_map(|(_, points)| points.windows(2).map(|pair| [pair[0], pair[1]]));
-                let (faces, edges) = (
-                    Geometry::faces(&body.mesh, &body.mesh.triangles, body.bounds.centre()),
-                    Geometry::edges(segments, body.bounds.centre()),
-                );
-                self.parts.insert(*part, (body.clone(), Drawn { faces, edges: Some(edges) }));
-            }
+        let (Some(model), device) = (&state.model, Context::get().device) else { return };
+        if moved {
+            self.bodies.update(&device, model.instances.iter().map(|instance| &instance.body));
         }
-        if moved || self.made_for.0 != state.cut() {
-            self.caps = state.cut().map_or_else(Vec::new, |cut| caps(model, cut));
-        }
-        if moved || self.made_for.1 != state.selected {
-            self.highlight = state.selected.and_then(|Selected { node, feature }| {
-                let (index, Instance { body, .. }) =
-                    model.instances.iter().enumerate().find(|(_, instance)| instance.node == node)?;
-                Some((
-                    index,
-                    Drawn {
-                        faces: Geometry::faces(
-                            &body.mesh,
-                            &body.triangles_of(&model.scene, feature?),
-                            body.bounds.centre(),
-                        ),
-                        edges: None,
-                    },
-                ))
-            });
-        }
-        if moved || self.made_for.2 != state.shows_changes {
-            let parts = model.instances.iter().filter(|_| state.shows_changes && !model.earlier.is_empty());
-            let parts: BTreeMap<_, _> = parts.map(|instance| (instance.part, &instance.body)).collect();
-            self.changes = parts.into_iter().map(|(part, body)| (part, coloured(model.before(part), body))).collect();
-        }
-        self.made_for = (state.cut(), state.selected, state.shows_changes);
+        self.overlays.update(&device, state, model, moved);
     }
-}
-
-/// What is gone would cover what has come, so only its outline is drawn.
-fn coloured(old: Option<&Body>, new: &Body) -> [Drawn; 3] {
-    let [added, modified, removed] =
-        old.map_or_else(|| [new.mesh.triangles.clone(), Vec::new(), Vec::new()], |old| changes(old, new));
-    tracing::info!("{} triangles added, {} modified, {} removed", added.len(), modified.len(), removed.len());
-    let origin = new.bounds.centre();
-    let faces = |triangles: &[_]| Drawn { faces: Geometry::faces(&new.mesh, triangles, origin), edges: None };
-    let gone = old.map(|old| Geometry::edges(outline(&old.mesh, &removed).into_iter(), origin));
-    [faces(&added), faces(&modified), Drawn { edges: gone, ..faces(&[]) }]
-}
-
-fn caps(model: &Model, cut: (DVec3, f64)) -> Vec<(usize, Drawn)> {
-    let crossed = |instance: &Instance| {
-        [true, false].iter().all(|&side| instance.corners().iter().any(|corner| (corner.dot(cut.0) > cut.1) == side))
-    };
-    let solids = model
-        .instances
-        .iter()
-        .enumerate()
-        .filter(|(_, instance)| crossed(instance) && !model.scene.manifest().parts[instance.part].open);
-    let drawn = |instance: &Instance| {
-        let (cap, origin) = (section::cap(&instance.body, instance.local(cut)), instance.body.bounds.centre());
-        tracing::info!("section of {} has area {:.1} mm²", model.name(instance.node), cap.mesh.area());
-        Drawn {
-            faces: Geometry::faces(&cap.mesh, &cap.mesh.triangles, origin),
-            edges: Some(Geometry::edges(cap.outline.into_iter(), origin)),
-        }
-    };
-    solids.map(|(index, instance)| (index, drawn(instance))).collect()
 }
 
 impl Renderer3d for Frame<'_> {
     fn render(&mut self, _: usize, _: &mut dyn Camera3d, pass: &mut wgpu::RenderPass<'_>, target: &RenderContext) {
         let (painter, state) = (&mut *self.painter, self.state);
+        let pipelines = &*painter.pipelines.get_or_insert_with(|| Pipelines::new(target));
+        let (began, overlays) = (Instant::now(), &painter.overlays);
         let [left, top, width, height] = self.viewport;
         let (width, height) =
             (width.min(target.viewport_width as f32 - left), height.min(target.viewport_height as f32 - top));
@@ -153,31 +103,32 @@ impl Renderer3d for Frame<'_> {
                 // While changes are coloured, nothing else has a colour that could be taken for one.
                 let colour = colour
                     .or(chosen.then_some(SELECTED_PART))
-                    .or(model.scene.manifest().parts[instance.part].colour.filter(|_| painter.changes.is_empty()));
-                placements
-                    .extend(colour.unwrap_or(DEFAULT_COLOUR).map(|byte| exchange::colour::to_linear(byte) as f32));
+                    .or(model.scene.manifest().parts[instance.part].colour.filter(|_| overlays.changes.is_empty()));
+                placements.extend(colour.unwrap_or(DEFAULT_COLOUR).map(|byte| painter.linear[usize::from(byte)]));
                 placements.push(f32::from(style as u8));
             }
             batches.push((drawn, first..first + instances.len() as u32));
         };
         let mut by_part: BTreeMap<usize, Vec<&Instance>> = BTreeMap::new();
         model.instances.iter().for_each(|instance| by_part.entry(instance.part).or_default().push(instance));
-        by_part.iter().for_each(|(part, instances)| add(&painter.parts[part].1, instances, None, Style::Plain));
-        for (part, drawn) in &painter.changes {
-            drawn
+        by_part
+            .values()
+            .for_each(|instances| add(painter.bodies.of(&instances[0].body), instances, None, Style::Plain));
+        for (part, made) in &overlays.changes {
+            made.drawn
                 .iter()
                 .zip(LEGEND)
                 .for_each(|(drawn, (_, colour))| add(drawn, &by_part[part], Some(colour), Style::ColouredEdges));
         }
-        painter.highlight.iter().for_each(|(index, drawn)| {
+        overlays.highlight.iter().for_each(|(index, made)| {
             add(
-                drawn,
+                &made.drawn,
                 &[&model.instances[*index]],
-                Some(if painter.changes.is_empty() { SELECTED_FEATURE } else { SELECTED_PART }),
+                Some(if overlays.changes.is_empty() { SELECTED_FEATURE } else { SELECTED_PART }),
                 Style::Plain,
             )
         });
-        painter.caps.iter().for_each(|(index, drawn)| add(drawn, &[&model.instances[*index]], None, Style::Cap));
+        overlays.caps.iter().for_each(|(index, made)| add(&made.drawn, &[&model.instances[*index]], None, Style::Cap));
 
         let eye = view_from_world.inverse().translation;
         let cut = state.cut().map_or(-glam::DVec4::W, |(normal, distance)| {
@@ -190,19 +141,22 @@ impl Renderer3d for Frame<'_> {
             .to_cols_array()
             .into_iter()
             .chain(cut.as_vec4().to_array());
-        let pipelines = painter.pipelines.get_or_insert_with(|| Pipelines::new(target));
         pass.set_viewport(left, top, width, height, 0.0, 1.0);
         pass.set_bind_group(
             0,
             &pipelines.frame(numbers.chain([width, height, 1.25 * self.pixels_per_point, 0.0])),
             &[],
         );
-        pass.set_vertex_buffer(1, gpu::buffer(placements, wgpu::BufferUsages::VERTEX).slice(..));
+        pass.set_vertex_buffer(
+            1,
+            gpu::buffer(&Context::get().device, &placements, wgpu::BufferUsages::VERTEX).slice(..),
+        );
         pass.set_pipeline(&pipelines.faces);
         batches.iter().for_each(|(drawn, placements): &(&Drawn, _)| drawn.faces.draw(pass, placements.clone()));
         pass.set_pipeline(&pipelines.edges);
         batches
             .iter()
             .for_each(|(drawn, placements)| drawn.edges.iter().for_each(|edges| edges.draw(pass, placements.clone())));
+        painter.recording = began.elapsed();
     }
 }

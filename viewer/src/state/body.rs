@@ -4,7 +4,7 @@ use glam::DVec3;
 use lod_core::geometry::{Edge, Grid, Surface};
 use lod_core::mesh::{Bounds, Mesh, position_key};
 use lod_core::plan::FeatureRef;
-use lod_core::scene::Scene;
+use lod_core::scene::{Scene, Skin};
 use lod_core::space::is_near;
 use lod_core::tessellate::{edge_points, tessellate};
 use std::collections::BTreeMap;
@@ -25,17 +25,17 @@ pub struct Body {
 }
 
 impl Body {
-    pub fn new(scene: &mut Scene, part: usize) -> Self {
-        let (grid, mut sheets, mut first) = (scene.manifest().parts[part].grid, Vec::new(), 0);
-        for (surface, mesh) in scene.skin(part).sheets() {
+    pub fn new(skin: &mut Skin, grid: Grid) -> Self {
+        let (mut sheets, mut first) = (Vec::new(), 0);
+        for (surface, mesh) in skin.sheets() {
             sheets.push((surface.clone(), first..first + mesh.triangles.len()));
             first += mesh.triangles.len();
         }
-        let mesh = scene.skin(part).mesh();
+        let mesh = skin.mesh();
         let exact = |edge: &Edge| {
             (Some(edge.clone()), edge_points(edge, grid.sag()).into_iter().map(|at| grid.millimetres(at)).collect())
         };
-        let edges: Vec<_> = scene.skin(part).edges().into_iter().map(exact).collect();
+        let edges: Vec<_> = skin.edges().into_iter().map(exact).collect();
         Self { grid, bounds: mesh.bounds(), edges: if edges.is_empty() { creases(&mesh) } else { edges }, mesh, sheets }
     }
 

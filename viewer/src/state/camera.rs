@@ -140,7 +140,8 @@ impl Camera {
 
     /// Keeps the direction, and comes as near as shows all of `points`.
     pub fn fit(&mut self, points: &[DVec3]) {
-        let turned: Vec<_> = points.iter().map(|&at| self.rotation().inverse() * at).collect();
+        let view_from_world = glam::DMat3::from_quat(self.rotation().inverse());
+        let turned: Vec<_> = points.iter().map(|&at| view_from_world * at).collect();
         let centre = Bounds::from_iter(turned.iter().copied()).centre();
         let field = DVec2::new(self.viewport.x / self.viewport.y, 1.0) * HALF_FIELD * 0.88;
         let needs = |at: &DVec3| {

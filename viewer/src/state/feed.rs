@@ -10,7 +10,7 @@ pub enum Update {
     /// To show until the view is in.
     Glimpse(Arc<lod_core::view::Packed>),
     View(Arc<Manifest>),
-    Run(usize, Vec<u8>),
+    Run(usize, lod_core::scene::Decoded),
     /// The way by which a run has come, from its holder on.
     Route(usize, Vec<String>),
     Status(Status),
@@ -24,6 +24,14 @@ pub enum Update {
     Notice(String),
     /// The window closes with this error.
     Fatal(String),
+}
+
+impl Update {
+    /// Decodes a run, which is too slow for the window's thread.
+    pub fn run(manifest: &Manifest, index: usize, bytes: &[u8]) -> Self {
+        let decoded = lod_core::scene::decode(manifest, index, bytes);
+        decoded.map_or_else(|error| Self::Fatal(error.to_string()), |decoded| Self::Run(index, decoded))
+    }
 }
 
 #[derive(Debug, Clone, Default, PartialEq)]

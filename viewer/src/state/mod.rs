@@ -6,6 +6,7 @@ pub mod changes;
 pub mod feed;
 pub mod measure;
 pub mod meeting;
+pub mod mesher;
 pub mod model;
 pub mod pick;
 pub mod rows;
@@ -64,6 +65,7 @@ pub struct State {
     pub meeting: meeting::Meeting,
     /// For the feed, in order.
     pub asks: Vec<Ask>,
+    pub prepare: Option<mesher::Prepare>,
     first_want: Want,
     /// The model is only a stand-in for the view.
     pub glimpsing: bool,
@@ -89,6 +91,7 @@ impl State {
             status,
             owner,
             asks,
+            prepare: None,
             first_want,
             glimpsing: false,
         }
@@ -100,10 +103,11 @@ impl State {
             Update::Glimpse(packed) => {
                 let mut scene = Scene::from_packed(&packed).map_err(|error| error.to_string())?;
                 scene.show(&packed.manifest.level(1));
-                (self.model, self.glimpsing) = (Some(Model::new(scene)), true);
+                (self.model, self.glimpsing) = (Some(Model::new(scene, self.prepare.clone())), true);
             }
             Update::View(manifest) => {
-                let mut model = Model::new(Scene::new((*manifest).clone()));
+                let mut model = Model::new(Scene::new((*manifest).clone()), self.prepare.clone());
+                self.model.iter().for_each(|earlier| model.stand_in(earlier));
                 match self.model.take().filter(|_| !std::mem::take(&mut self.glimpsing)) {
                     Some(earlier) => {
                         model.carry_over(&earlier);
@@ -118,11 +122,12 @@ impl State {
                 (self.model, self.meeting.view) = (Some(model), Some(lod_core::Digest::of(&manifest.to_bytes())));
                 self.measuring.iter_mut().for_each(Vec::clear);
             }
-            Update::Run(index, bytes) => self
-                .model
-                .iter_mut()
-                .try_for_each(|model| model.scene.receive(index, &bytes))
-                .map_err(|error| error.to_string())?,
+            Update::Run(index, decoded) => {
+                if let Some(model) = &mut self.model {
+                    model.scene.hold(index, decoded);
+                    model.stale = true;
+                }
+            }
             Update::Route(run, route) => self.model.iter_mut().for_each(|model| {
                 model
                     .routes
@@ -136,13 +141,12 @@ impl State {
             Update::Notice(notice) => self.status.notice = notice,
             Update::Fatal(error) => return Err(error),
         }
-        self.model.iter_mut().for_each(|model| model.stale = true);
         Ok(())
     }
 
-    /// Brings the meshes up to date, for as long as `has_time` holds. Returns whether anything changed.
-    pub fn refresh(&mut self, has_time: impl Fn() -> bool) -> bool {
-        let changed = self.model.as_mut().is_some_and(|model| model.refresh(self.explode, has_time));
+    /// Takes in the meshes that are ready, or waits for all. Returns whether anything changed.
+    pub fn refresh(&mut self, wait: bool) -> bool {
+        let changed = self.model.as_mut().is_some_and(|model| model.refresh(self.explode, wait));
         if self.fits_itself && changed {
             self.fit();
         }

@@ -1,22 +1,25 @@
 //! A scene, with what the user wants of it and where its parts are.
 
 use super::body::Body;
+use super::mesher::{Mesher, Prepare};
 use glam::{DAffine3, DVec3};
 use lod_core::manifest::instances;
 use lod_core::mesh::Bounds;
 use lod_core::plan::{FeatureRef, Selection, Want};
 use lod_core::scene::Scene;
 use std::collections::{BTreeSet, HashMap};
-use std::rc::Rc;
+use std::sync::Arc;
 
 /// Beyond this many single features, the rest of the model is asked for in place of a list.
 const MAX_LISTED: usize = 2000;
+/// Beyond this many, the camera is fitted to the corners of bounds.
+const MAX_FITTED_POINTS: usize = 80_000;
 
 /// A placement that is not hidden, and whose part has something to show.
 pub struct Instance {
     pub node: usize,
     pub part: usize,
-    pub body: Rc<Body>,
+    pub body: Arc<Body>,
     /// Exploded.
     pub world_from_part: DAffine3,
     /// How far the exploded view has moved it.
@@ -36,21 +39,21 @@ pub struct Model {
     pub instances: Vec<Instance>,
     pub bounds: Bounds,
     /// The parts as they were shown before this view came, by name.
-    pub earlier: HashMap<String, Rc<Body>>,
-    bodies: Vec<Option<Rc<Body>>>,
-    unmeshed: BTreeSet<usize>,
+    pub earlier: HashMap<String, Arc<Body>>,
+    bodies: Vec<Option<Arc<Body>>>,
+    mesher: Mesher,
     /// What the instances were last made for.
     placed: Option<(f64, BTreeSet<usize>)>,
 }
 
 impl Model {
     /// Wants what the scene shows.
-    pub fn new(scene: Scene) -> Self {
+    pub fn new(scene: Scene, prepare: Option<Prepare>) -> Self {
         let (wanted, level, parts) =
             (scene.shown().clone(), scene.manifest().levels.len(), scene.manifest().parts.len());
         let (routes, hidden, instances, placed) = Default::default();
-        let unmeshed = wanted.iter().map(|feature| feature.part as usize).collect();
         Self {
+            mesher: Mesher::new(&scene, prepare),
             scene,
             wanted,
             level,
@@ -61,7 +64,6 @@ impl Model {
             bounds: Bounds::EMPTY,
             earlier: HashMap::new(),
             bodies: vec![None; parts],
-            unmeshed,
             placed,
         }
     }
@@ -73,15 +75,23 @@ impl Model {
         (self.wanted, self.stale) = (manifest.select(want).unwrap_or_default(), true);
     }
 
+    fn bodies_by_name(&self) -> HashMap<String, Arc<Body>> {
+        let parts = self.scene.manifest().parts.iter().zip(&self.bodies);
+        parts.filter_map(|(part, body)| Some((part.name.clone(), body.clone()?))).collect()
+    }
+
+    /// Until a wanted part is meshed, its namesake in an earlier model is shown, so that it does not blink.
+    pub fn stand_in(&mut self, earlier: &Self) {
+        let bodies = earlier.bodies_by_name();
+        for (part, about) in self.scene.manifest().parts.iter().enumerate() {
+            self.bodies[part] = bodies.get(&about.name).cloned();
+        }
+    }
+
     /// Keeps the level of an earlier view, and the features that were switched by hand.
     pub fn carry_over(&mut self, earlier: &Self) {
         let old = earlier.scene.manifest();
-        self.earlier = old
-            .parts
-            .iter()
-            .zip(&earlier.bodies)
-            .filter_map(|(part, body)| Some((part.name.clone(), body.clone()?)))
-            .collect();
+        self.earlier = earlier.bodies_by_name();
         self.want(&Want {
             level: (earlier.level < old.levels.len()).then(|| earlier.level.to_string()),
             features: Vec::new(),
@@ -155,28 +165,28 @@ impl Model {
     }
 
     /// A part keeps its last mesh until its next is whole, so half a feature is never seen.
-    pub fn refresh(&mut self, explode: f64, has_time: impl Fn() -> bool) -> bool {
+    pub fn refresh(&mut self, explode: f64, wait: bool) -> bool {
         if std::mem::take(&mut self.stale) {
-            self.unmeshed.extend(self.scene.show(&self.wanted));
-        }
-        let meshed = !self.unmeshed.is_empty();
-        while let Some(part) = self.unmeshed.pop_first() {
-            self.bodies[part] =
-                Some(Rc::new(Body::new(&mut self.scene, part))).filter(|body| !body.mesh.triangles.is_empty());
-            if !has_time() {
-                break;
+            self.mesher.unmeshed.extend(self.scene.show(&self.wanted));
+            for (part, body) in (0..).zip(&mut self.bodies) {
+                // A stand-in for a part that is switched off would never be replaced.
+                let first_wanted = self.wanted.range(FeatureRef { part, index: 0 }..).next();
+                if first_wanted.is_none_or(|at| at.part != part) && body.take().is_some() {
+                    self.placed = None;
+                }
             }
         }
-        if !meshed && self.placed.as_ref().is_some_and(|placed| placed.0 == explode && placed.1 == self.hidden) {
+        for (part, body) in self.mesher.collect(&self.scene, wait) {
+            (self.bodies[part], self.placed) = (Some(body).filter(|body| !body.mesh.triangles.is_empty()), None);
+        }
+        if self.placed.as_ref().is_some_and(|placed| placed.0 == explode && placed.1 == self.hidden) {
             return false;
         }
         self.place(explode);
-        tracing::info!(
-            "showing {} of {} features in {} placements",
-            self.scene.shown().len(),
-            self.scene.manifest().features().count(),
-            self.instances.len()
-        );
+        if self.mesher.is_idle() {
+            let (shown, all) = (self.scene.shown().len(), self.scene.manifest().features().count());
+            tracing::info!("showing {shown} of {all} features in {} placements", self.instances.len());
+        }
         true
     }
 
@@ -201,7 +211,7 @@ impl Model {
 
     /// Enough points to fit a camera to.
     pub fn outline_points(&self) -> Vec<DVec3> {
-        if self.instances.iter().map(|instance| instance.body.mesh.positions.len()).sum::<usize>() > 200_000 {
+        if self.instances.iter().map(|instance| instance.body.mesh.positions.len()).sum::<usize>() > MAX_FITTED_POINTS {
             return self.instances.iter().flat_map(Instance::corners).collect();
         }
         self.instances

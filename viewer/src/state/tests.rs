@@ -84,14 +84,11 @@ fn plates() -> Packed {
 
 fn state_with(runs: usize, want: Want) -> State {
     let (mut state, packed) = (State::new(&Setup::default(), want), plates());
-    state.apply(Update::View(packed.manifest.into()), 0.0).unwrap();
-    packed
-        .runs
-        .into_iter()
-        .take(runs)
-        .enumerate()
-        .for_each(|(index, run)| state.apply(Update::Run(index, run), 0.0).unwrap());
-    state.refresh(|| true);
+    state.apply(Update::View(packed.manifest.clone().into()), 0.0).unwrap();
+    for (index, run) in packed.runs.iter().take(runs).enumerate() {
+        state.apply(Update::run(&packed.manifest, index, run), 0.0).unwrap();
+    }
+    state.refresh(true);
     state
 }
 
@@ -129,7 +126,7 @@ fn measurements_come_from_the_exact_geometry_even_when_exploded() {
     assert_eq!(measured(&mut state, &[rim, front]), "distance 15.00 ± 0.02 mm");
     assert_eq!(measured(&mut state, &[top, right]), "angle 90.00 ± 0.01°");
     (state.unit, state.explode) = (Unit::Inches, 1.0);
-    state.refresh(|| true);
+    state.refresh(true);
     assert_eq!(
         measured(&mut state, &[right - DVec3::X * 50.0, right + DVec3::X * 150.0]),
         "distance 3.9370 ± 0.0008 in"
@@ -162,8 +159,36 @@ fn switching_on_asks_for_what_is_missing_first_and_off_takes_dependants() {
     );
     assert_eq!(holding(&state), Holding::Arriving);
     state.switch(FeatureRef { part: 0, index: 0 }, false);
-    state.refresh(|| true);
+    state.refresh(true);
     assert!(state.model.as_ref().is_some_and(|model| model.wanted.is_empty() && model.instances.is_empty()));
+}
+
+#[test]
+fn a_part_keeps_its_last_mesh_until_the_next_is_whole() {
+    let volume =
+        |state: &State| Some(state.model.as_ref()?.instances.first()?.body.mesh.solid_volume().unwrap().round());
+    let (mut state, packed) = (state_with(2, Want::default()), plates());
+    let drilled = volume(&state);
+    assert!(drilled.is_some_and(|mm3| (mm3 - 11_215.0).abs() < 10.0));
+    state.switch(HOLE, false);
+    state.refresh(false);
+    assert_eq!(volume(&state), drilled);
+    state.switch(HOLE, true);
+    state.refresh(true);
+    assert_eq!(volume(&state), drilled);
+
+    state.apply(Update::View(packed.manifest.clone().into()), 0.0).unwrap();
+    state.refresh(true);
+    assert_eq!(volume(&state), drilled);
+    state.apply(Update::run(&packed.manifest, 0, &packed.runs[0]), 0.0).unwrap();
+    state.refresh(true);
+    assert_eq!(volume(&state), Some(12_000.0));
+
+    state.apply(Update::View(packed.manifest.clone().into()), 0.0).unwrap();
+    state.switch(FeatureRef { part: 0, index: 0 }, false);
+    state.refresh(true);
+    assert_eq!(volume(&state), None);
+    assert!(state.apply(Update::run(&packed.manifest, 0, &packed.runs[1]), 0.0).is_err());
 }
 
 #[test]
