@@ -11,6 +11,8 @@ use std::time::Duration;
 
 /// The link is slowed so that each model takes about this long.
 const STREAMING_SECONDS: f64 = 30.0;
+/// Any slower, and the client takes the gap between two packets for a dead link.
+const SLOWEST_BYTES_PER_SECOND: f64 = 500.0;
 const IDLE: Duration = Duration::from_secs(20);
 
 pub fn frames(_: &[PathBuf]) {
@@ -34,8 +36,7 @@ fn measure(title: &str, file: &str, text: &str, options: &str) {
     let triangles: usize = packed.manifest.nodes.iter().filter_map(|node| Some(of_part[node.part? as usize])).sum();
 
     let ((_server, address), (_screen, display)) = (lab.serve(), screen("1280x800").expect("install xvfb"));
-    let bytes_per_second = Some(packed.runs.iter().map(Vec::len).sum::<usize>() as f64 / STREAMING_SECONDS)
-        .map(|rate| rate.max(packed.wire_bytes() as f64 / STREAMING_SECONDS / 4.0));
+    let bytes_per_second = Some((packed.wire_bytes() as f64 / STREAMING_SECONDS).max(SLOWEST_BYTES_PER_SECOND));
     let wire = Wire::new(address, Shape { bytes_per_second, no_udp: true, ..Shape::default() });
     let mut command = lab.command("user", &format!("view {}", lab.invite("user", "full", wire.address)));
     command

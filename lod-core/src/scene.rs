@@ -10,7 +10,7 @@ use crate::tessellate::tessellate;
 use crate::view::{Packed, View, ViewPart};
 use crate::{Digest, FormatError, codec};
 use std::collections::{BTreeMap, BTreeSet};
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
 /// The faces of each feature of a run.
 pub type Decoded = Vec<Arc<[Face]>>;
@@ -33,6 +33,20 @@ struct Sheet {
     mesh: Option<Mesh>,
 }
 
+impl Sheet {
+    fn is_shown(&self) -> bool {
+        self.whole > 0 || !self.outline.is_empty()
+    }
+
+    fn mesh(&mut self, surface: &Surface, sag: f64) -> &Mesh {
+        let loops = || if matches!(surface.shape, Shape::Facets(_)) { Vec::new() } else { self.outline.loops() };
+        self.mesh.get_or_insert_with(|| tessellate(surface, &loops(), sag).mesh)
+    }
+}
+
+/// Fewer sheets than this are not worth a thread.
+const SHEETS_FOR_A_THREAD: usize = 16;
+
 /// The shown surface of one part. Only the surfaces that a feature touches are meshed again.
 pub struct Skin {
     grid: Grid,
@@ -45,7 +59,7 @@ impl Skin {
         Self { grid, sheets: BTreeMap::new(), followed: Shown::new() }
     }
 
-    /// Switches the features in which `shown` differs from the last.
+    /// Switches the features in which `shown` differs from the last, and meshes what they touch on all cores.
     pub fn follow(&mut self, shown: Shown) {
         let before = std::mem::take(&mut self.followed);
         for (these, others, times) in [(&before, &shown, -1), (&shown, &before, 1)] {
@@ -53,6 +67,17 @@ impl Skin {
             differing.for_each(|(_, faces)| self.switch(faces, times));
         }
         self.followed = shown;
+        let unmeshed: Vec<_> = self.sheets.iter_mut().filter(|(_, it)| it.is_shown() && it.mesh.is_none()).collect();
+        let (helpers, sag) = (unmeshed.len() / SHEETS_FOR_A_THREAD, self.grid.sag());
+        let cores = if helpers > 0 { std::thread::available_parallelism().map_or(1, usize::from) } else { 1 };
+        let queue = Mutex::new(unmeshed);
+        let work = || {
+            std::iter::from_fn(|| queue.lock().ok()?.pop()).for_each(|(surface, sheet)| _ = sheet.mesh(surface, sag))
+        };
+        std::thread::scope(|threads| {
+            (0..helpers.min(cores - 1)).for_each(|_| _ = std::thread::Builder::new().spawn_scoped(threads, work));
+            work();
+        });
     }
 
     /// Shows a feature's faces (`times` = 1) or hides them again (-1).
@@ -69,11 +94,8 @@ impl Skin {
     /// Each surface that is shown, with its mesh in grid steps.
     pub fn sheets(&mut self) -> impl Iterator<Item = (&Surface, &Mesh)> {
         let sag = self.grid.sag();
-        let shown = self.sheets.iter_mut().filter(|(_, sheet)| sheet.whole > 0 || !sheet.outline.is_empty());
-        shown.map(move |(surface, sheet)| {
-            let loops = || if matches!(surface.shape, Shape::Facets(_)) { Vec::new() } else { sheet.outline.loops() };
-            (surface, &*sheet.mesh.get_or_insert_with(|| tessellate(surface, &loops(), sag).mesh))
-        })
+        let shown = self.sheets.iter_mut().filter(|(_, sheet)| sheet.is_shown());
+        shown.map(move |(surface, sheet)| (surface, sheet.mesh(surface, sag)))
     }
 
     /// The sheets together, in the part's own millimetres.

@@ -117,6 +117,10 @@ impl Chart {
         }
     }
 
+    pub fn is_ruled(&self) -> bool {
+        matches!(self.map, Map::Ruled { .. })
+    }
+
     /// Where a point on or near the surface lies on the map.
     pub fn locate(&self, point: DVec3) -> DVec2 {
         let d = DVec3::from(self.frame.map(|axis| axis.dot(point - self.origin)));

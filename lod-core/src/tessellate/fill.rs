@@ -7,6 +7,9 @@ use std::collections::{BTreeMap, HashMap};
 
 /// Adds triangles until the boundary of `mesh` is exactly `rings`, and returns their area.
 pub fn close_gaps(mesh: &mut Mesh, rings: &[Vec<DVec3>]) -> f64 {
+    if checksums_agree(mesh, rings) {
+        return 0.0;
+    }
     let mut first_at = HashMap::with_capacity(mesh.positions.len());
     let welded: Vec<u32> =
         (0..).zip(&mesh.positions).map(|(i, &position)| *first_at.entry(position_key(position)).or_insert(i)).collect();
@@ -35,6 +38,24 @@ pub fn close_gaps(mesh: &mut Mesh, rings: &[Vec<DVec3>]) -> f64 {
         (0..balance.abs()).for_each(|_| leaving.entry(from).or_default().push(to));
     }
     cycles(leaving, |&to| to).into_iter().map(|gap| fill(mesh, gap)).sum()
+}
+
+/// A side counts as a hash of its ends and its reverse as the negative, so inner sides cancel without being sorted.
+fn checksums_agree(mesh: &Mesh, rings: &[Vec<DVec3>]) -> bool {
+    let mix = |bits: u64| {
+        let wide = u128::from(bits) * 0x9e37_79b9_7f4a_7c15;
+        (wide >> 64) as u64 ^ wide as u64
+    };
+    let hash = |&position: &DVec3| position_key(position).into_iter().fold(1, |hash, bits| mix(mix(hash) ^ bits));
+    let side = |a: u64, b: u64| mix(a ^ b.rotate_left(29)).wrapping_sub(mix(b ^ a.rotate_left(29)));
+    let around = |ends: &[u64]| {
+        let before = ends.last().into_iter().chain(ends);
+        before.zip(ends).fold(0, |sum: u64, (&a, &b)| sum.wrapping_add(side(a, b)))
+    };
+    let hashes: Vec<_> = mesh.positions.iter().map(hash).collect();
+    let has = mesh.triangles.iter().map(|triangle| around(&triangle.map(|i| hashes[i as usize])));
+    let owed = rings.iter().map(|ring| around(&Vec::from_iter(ring.iter().map(hash))));
+    has.fold(0, u64::wrapping_add) == owed.fold(0, u64::wrapping_add)
 }
 
 /// Clips the ear with the shortest base until none is left.

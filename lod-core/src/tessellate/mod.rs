@@ -10,6 +10,7 @@ mod facets;
 mod fill;
 mod patch;
 mod region;
+mod strip;
 
 pub use edge::{MAX_TURN, edge_points};
 pub use fill::close_gaps;

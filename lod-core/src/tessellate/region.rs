@@ -4,12 +4,36 @@
 
 use super::chart::Chart;
 use super::domain::{CELL, Domain, to_units};
+use super::strip;
 use crate::mesh::Mesh;
 use glam::{DVec3, I64Vec2};
 use spade::{ConstrainedDelaunayTriangulation, Point2, Triangulation};
 
+/// A power of two, near the number of points on a circle.
+const STRETCH: usize = 32;
+
 pub(super) fn mesh(chart: &Chart, rings: &[Vec<DVec3>]) -> Mesh {
-    let Domain { mut vertices, segments, wraps } = Domain::new(chart, rings);
+    let mut domain = Domain::new(chart, rings);
+    let zipped = chart.is_ruled().then(|| strip::triangles(&domain)).flatten();
+    let (triangles, vertices) = (zipped.unwrap_or_else(|| delaunay(chart, &mut domain)), domain.vertices);
+    let mut mesh = Mesh::default();
+    for mut triangle in triangles {
+        let [a, b, c] = triangle.map(|vertex| vertices[vertex].1);
+        if a != b && b != c && c != a {
+            let first = (0..3).min_by_key(|&i| triangle[i]).unwrap_or(0);
+            triangle = [0, 1, 2].map(|i| triangle[(first + i) % 3]);
+            mesh.triangles.push(triangle.map(|vertex| vertex as u32));
+        }
+    }
+    mesh.triangles.sort_unstable_by_key(|&[a, b, c]| u128::from(a) << 64 | u128::from(b) << 32 | u128::from(c));
+    mesh.positions = vertices.iter().map(|vertex| vertex.1).collect();
+    mesh.normals = vertices.iter().map(|vertex| chart.evaluate(vertex.0.as_dvec2() / CELL).1).collect();
+    mesh
+}
+
+/// Adds the inner vertices to the domain.
+fn delaunay(chart: &Chart, domain: &mut Domain) -> Vec<[usize; 3]> {
+    let (vertices, segments, wraps) = (&mut domain.vertices, &domain.segments, domain.wraps);
     let copies = |at: I64Vec2| {
         let shifts = move |axis: usize| {
             let near = move |shift: &i64| wraps[axis].is_none_or(|p| (-p / 4..p + p / 4).contains(&(at[axis] + shift)));
@@ -35,43 +59,61 @@ pub(super) fn mesh(chart: &Chart, rings: &[Vec<DVec3>]) -> Mesh {
 
     let mut triangulation = ConstrainedDelaunayTriangulation::<Point2<f64>>::new();
     let mut placed: Vec<(I64Vec2, usize)> = Vec::new();
-    let mut insert = |(at, vertex): (I64Vec2, usize)| {
+    let mut insert = |(at, vertex): (I64Vec2, usize), near: Option<_>| {
         // A slight shear breaks the ties among a grid's squares, the same way in every copy.
-        let handle = triangulation.insert(Point2::new((at.x * 64 + at.y) as f64, (at.y * 64) as f64)).ok()?;
+        let point = Point2::new((at.x * 64 + at.y) as f64, (at.y * 64) as f64);
+        let handle = match near {
+            Some(near) => triangulation.insert_with_hint(point, near).ok()?,
+            None => triangulation.insert(point).ok()?,
+        };
         if handle.index() == placed.len() {
             placed.push((at, vertex));
         }
         Some(handle)
     };
-    let constraints: Vec<_> = laid.iter().filter_map(|&[a, b]| insert(a).zip(insert(b))).collect();
-    for (index, &(at, _)) in vertices.iter().enumerate().skip(outer) {
-        copies(at).for_each(|at| _ = insert((at, index)));
+    // Points that follow each other round a circle flip many edges, so each stretch goes from coarse to fine.
+    let mut starts = vec![None; laid.len()];
+    for stretch in (0..laid.len()).step_by(STRETCH) {
+        for offset in (0..STRETCH).map(|i| i.reverse_bits() >> (usize::BITS - STRETCH.ilog2())) {
+            if let Some(&[from, _]) = laid.get(stretch + offset) {
+                starts[stretch + offset] = insert(from, starts[stretch + (offset & offset.wrapping_sub(1))]);
+            }
+        }
     }
+    let mut constraint = |(index, &[_, to]): (usize, &[(I64Vec2, usize); 2])| {
+        let next = laid.get(index + 1).filter(|[from, _]| from.0 == to.0).and_then(|_| starts[index + 1]);
+        starts[index].zip(next.or_else(|| insert(to, starts[index])))
+    };
+    let constraints: Vec<_> = laid.iter().enumerate().filter_map(&mut constraint).collect();
+    for (index, &(at, _)) in vertices.iter().enumerate().skip(outer) {
+        copies(at).for_each(|at| _ = insert((at, index), None));
+    }
+    let mut is_fenced = wraps == [None; 2] && constraints.len() == laid.len();
     for (from, to) in constraints {
         // Where chords cross, the constraint is skipped and the gap is patched afterwards.
         if from != to {
-            triangulation.try_add_constraint(from, to);
+            is_fenced &= !triangulation.try_add_constraint(from, to).is_empty();
         }
     }
 
-    let mut mesh = Mesh::default();
+    let (mut triangles, mut known) = (Vec::new(), vec![None; triangulation.num_all_faces()]);
+    let mut pending = Vec::new();
     for face in triangulation.inner_faces() {
         let corners = face.vertices().map(|vertex| placed[vertex.fix().index()]);
         let thrice = corners[0].0 + corners[1].0 + corners[2].0;
         let first_copy = (0..2).all(|axis| wraps[axis].is_none_or(|period| (0..3 * period).contains(&thrice[axis])));
-        let [a, b, c] = corners.map(|(_, vertex)| vertices[vertex].1);
-        if first_copy && a != b && b != c && c != a && boundary.encloses(thrice) {
-            mesh.triangles.push(corners.map(|(_, vertex)| vertex as u32));
+        let inside = known[face.fix().index()].unwrap_or_else(|| first_copy && boundary.encloses(thrice));
+        triangles.extend(inside.then_some(corners.map(|(_, vertex)| vertex)));
+        // Where the whole boundary is in place, one ray cast answers for all that it fences in.
+        pending.extend(is_fenced.then_some(face));
+        while let Some(face) = pending.pop() {
+            if known[face.fix().index()].replace(inside).is_none() {
+                let open = face.adjacent_edges().into_iter().filter(|edge| !edge.is_constraint_edge());
+                pending.extend(open.filter_map(|edge| edge.rev().face().as_inner()));
+            }
         }
     }
-    mesh.triangles.iter_mut().for_each(|t| {
-        let first = (0..3).min_by_key(|&i| t[i]).unwrap_or(0);
-        t.rotate_left(first);
-    });
-    mesh.triangles.sort_unstable();
-    mesh.positions = vertices.iter().map(|vertex| vertex.1).collect();
-    mesh.normals = vertices.iter().map(|vertex| chart.evaluate(vertex.0.as_dvec2() / CELL).1).collect();
-    mesh
+    triangles
 }
 
 /// The boundary's segments in upright strips, for exact ray casts.
