@@ -6,13 +6,14 @@ use crate::support::scene_of;
 use crate::support::wire::{Shape, Wire};
 use std::io::{BufRead, BufReader};
 use std::path::PathBuf;
-use std::process::Stdio;
+use std::process::{Command, Stdio};
 use std::time::Duration;
 
 /// The link is slowed so that each model takes about this long.
 const STREAMING_SECONDS: f64 = 30.0;
 /// Any slower, and the client takes the gap between two packets for a dead link.
 const SLOWEST_BYTES_PER_SECOND: f64 = 500.0;
+const ROUNDS: usize = 5;
 const IDLE: Duration = Duration::from_secs(20);
 
 pub fn frames(_: &[PathBuf]) {
@@ -40,18 +41,26 @@ fn measure(title: &str, file: &str, text: &str, options: &str) {
     let wire = Wire::new(address, Shape { bytes_per_second, no_udp: true, ..Shape::default() });
     let mut command = lab.command("user", &format!("view {}", lab.invite("user", "full", wire.address)));
     command
-        .env("DISPLAY", display)
+        .env("DISPLAY", &display)
         .env_remove("WAYLAND_DISPLAY")
         .env("SWITCHFACE_LOG", "switchface_viewer::app=trace,switchface_viewer=info");
     let mut window = Running(command.stderr(Stdio::piped()).spawn().unwrap());
     let mut log = BufReader::new(window.0.stderr.take().unwrap()).lines().map(Result::unwrap);
 
-    let all = format!("showing {0} of {0} features", packed.manifest.features().count());
+    let features = packed.manifest.features().count();
+    let [base, all] = [of_part.len(), features].map(|shown| format!("showing {shown} of {features} features"));
     let mut lines: Vec<_> = log.by_ref().take_while(|line| !line.contains(&all)).collect();
+    // The frames before the manifest have next to nothing to draw.
+    lines.drain(..lines.iter().position(|line| line.contains(&format!(" of {features} features"))).unwrap_or(0));
+    // Drawing in software leaves few frames in the stream, so the features also go and come again.
+    for (key, shown) in [("minus", &base), ("plus", &all)].repeat(ROUNDS) {
+        let mut press = Command::new("xdotool");
+        press.args(["search", "--name", "Switchface", "windowfocus", "key", key]).env("DISPLAY", &display);
+        assert!(press.status().expect("install xdotool").success());
+        lines.extend(log.by_ref().take_while(|line| !line.contains(shown)));
+    }
     lines.extend(log.by_ref().filter(|line| line.contains("frame: ")).take(3));
-    // The frames before the first solid have nothing to draw.
-    let frames = lines.iter().skip_while(|line| !line.contains("showing ") || line.contains("showing 0 "));
-    let frames: Vec<_> = frames.filter_map(|line| line.split_once("frame: ")).map(|(_, times)| times).collect();
+    let frames: Vec<_> = lines.iter().filter_map(|line| line.split_once("frame: ")).map(|(_, times)| times).collect();
     let [ours, whole] = [0, 1].map(|column| {
         let numbers =
             frames.iter().map(|times| times.split(' ').filter_map(|word| word.parse::<f64>().ok()).nth(column));

@@ -8,6 +8,9 @@ use std::collections::HashMap;
 use std::sync::mpsc::{Receiver, Sender, channel};
 use std::sync::{Arc, Mutex, Weak};
 
+/// Freeing a buffer is slow, so a whole assembly is not freed in one frame.
+const FREED_AT_ONCE: usize = 16;
+
 type Uploaded = (Weak<Body>, Drawn);
 type Lent = (wgpu::Device, Sender<Uploaded>);
 
@@ -42,10 +45,10 @@ impl Bodies {
         })
     }
 
-    /// Makes sure of the buffers of `shown`, and frees those of the bodies that are gone.
+    /// Makes sure of the buffers of `shown`, and frees some of the bodies that are gone.
     pub fn update<'a>(&mut self, device: &wgpu::Device, shown: impl Iterator<Item = &'a Arc<Body>>) {
         self.held.extend(self.arriving.try_iter().map(|uploaded| (uploaded.0.as_ptr(), uploaded)));
-        self.held.retain(|_, (body, _)| body.strong_count() > 0);
+        self.held.extract_if(|_, (body, _)| body.strong_count() == 0).take(FREED_AT_ONCE).for_each(drop);
         for body in shown {
             self.held.entry(Arc::as_ptr(body)).or_insert_with(|| upload(device, body));
         }

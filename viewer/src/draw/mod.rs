@@ -68,9 +68,8 @@ impl Painter {
     /// `moved` says that the model's meshes or placements have changed.
     pub fn update(&mut self, state: &State, moved: bool) {
         let (Some(model), device) = (&state.model, Context::get().device) else { return };
-        if moved {
-            self.bodies.update(&device, model.instances.iter().map(|instance| &instance.body));
-        }
+        let parts = if moved { &model.instances[..] } else { &[] }.chunk_by(|a, b| a.part == b.part);
+        self.bodies.update(&device, parts.map(|instances| &instances[0].body));
         self.overlays.update(&device, state, model, moved);
     }
 }
@@ -89,14 +88,13 @@ impl Renderer3d for Frame<'_> {
             return;
         };
         let view_from_world = state.camera.view_from_world();
-        let (mut placements, mut batches) = (Vec::<f32>::new(), Vec::new());
-        let mut add = |drawn, instances: &[&Instance], colour: Option<[u8; 3]>, style: Style| {
-            let first = placements.len() as u32 / 16;
+        let (mut placements, mut batches) = (Vec::with_capacity(model.instances.len()), Vec::new());
+        let mut add = |drawn, instances: &[Instance], colour: Option<[u8; 3]>, style: Style| {
+            let first = placements.len() as u32;
             for instance in instances {
-                let motion = view_from_world
-                    * instance.world_from_part
-                    * glam::DAffine3::from_translation(instance.body.bounds.centre());
-                placements.extend(&glam::DMat4::from(motion).transpose().as_mat4().to_cols_array()[..12]);
+                let motion = view_from_world * instance.world_from_part;
+                let (turn, shift) = (motion.matrix3, motion.transform_point3(instance.body.bounds.centre()));
+                let row = |row: usize| turn.row(row).extend(shift[row]).as_vec4().to_array();
                 let chosen = state
                     .selected
                     .is_some_and(|it| it.feature.is_none() && model.lineage(instance.node).any(|node| node == it.node));
@@ -104,13 +102,13 @@ impl Renderer3d for Frame<'_> {
                 let colour = colour
                     .or(chosen.then_some(SELECTED_PART))
                     .or(model.scene.manifest().parts[instance.part].colour.filter(|_| overlays.changes.is_empty()));
-                placements.extend(colour.unwrap_or(DEFAULT_COLOUR).map(|byte| painter.linear[usize::from(byte)]));
-                placements.push(f32::from(style as u8));
+                let linear = |channel: usize| painter.linear[usize::from(colour.unwrap_or(DEFAULT_COLOUR)[channel])];
+                placements.push([row(0), row(1), row(2), [linear(0), linear(1), linear(2), f32::from(style as u8)]]);
             }
             batches.push((drawn, first..first + instances.len() as u32));
         };
-        let mut by_part: BTreeMap<usize, Vec<&Instance>> = BTreeMap::new();
-        model.instances.iter().for_each(|instance| by_part.entry(instance.part).or_default().push(instance));
+        let by_part = model.instances.chunk_by(|a, b| a.part == b.part);
+        let by_part: BTreeMap<_, _> = by_part.map(|instances| (instances[0].part, instances)).collect();
         by_part
             .values()
             .for_each(|instances| add(painter.bodies.of(&instances[0].body), instances, None, Style::Plain));
@@ -118,17 +116,20 @@ impl Renderer3d for Frame<'_> {
             made.drawn
                 .iter()
                 .zip(LEGEND)
-                .for_each(|(drawn, (_, colour))| add(drawn, &by_part[part], Some(colour), Style::ColouredEdges));
+                .for_each(|(drawn, (_, colour))| add(drawn, by_part[part], Some(colour), Style::ColouredEdges));
         }
         overlays.highlight.iter().for_each(|(index, made)| {
             add(
                 &made.drawn,
-                &[&model.instances[*index]],
+                &model.instances[*index..=*index],
                 Some(if overlays.changes.is_empty() { SELECTED_FEATURE } else { SELECTED_PART }),
                 Style::Plain,
             )
         });
-        overlays.caps.iter().for_each(|(index, made)| add(&made.drawn, &[&model.instances[*index]], None, Style::Cap));
+        overlays
+            .caps
+            .iter()
+            .for_each(|(index, made)| add(&made.drawn, &model.instances[*index..=*index], None, Style::Cap));
 
         let eye = view_from_world.inverse().translation;
         let cut = state.cut().map_or(-glam::DVec4::W, |(normal, distance)| {

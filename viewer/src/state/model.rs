@@ -3,7 +3,7 @@
 use super::body::Body;
 use super::mesher::{Mesher, Prepare};
 use glam::{DAffine3, DVec3};
-use lod_core::manifest::instances;
+use lod_core::manifest::worlds;
 use lod_core::mesh::Bounds;
 use lod_core::plan::{FeatureRef, Selection, Want};
 use lod_core::scene::Scene;
@@ -13,7 +13,7 @@ use std::sync::Arc;
 /// Beyond this many single features, the rest of the model is asked for in place of a list.
 const MAX_LISTED: usize = 2000;
 /// Beyond this many, the camera is fitted to the corners of bounds.
-const MAX_FITTED_POINTS: usize = 80_000;
+const MAX_FITTED_POINTS: usize = 50_000;
 
 /// A placement that is not hidden, and whose part has something to show.
 pub struct Instance {
@@ -36,12 +36,15 @@ pub struct Model {
     pub hidden: BTreeSet<usize>,
     /// Something has happened that may change what is shown.
     pub stale: bool,
+    /// Those of one part follow each other.
     pub instances: Vec<Instance>,
     pub bounds: Bounds,
     /// The parts as they were shown before this view came, by name.
     pub earlier: HashMap<String, Arc<Body>>,
     bodies: Vec<Option<Arc<Body>>>,
     mesher: Mesher,
+    /// Node, part and `world_from_part`, sorted by part.
+    placements: Vec<(usize, usize, DAffine3)>,
     /// What the instances were last made for.
     placed: Option<(f64, BTreeSet<usize>)>,
 }
@@ -52,8 +55,13 @@ impl Model {
         let (wanted, level, parts) =
             (scene.shown().clone(), scene.manifest().levels.len(), scene.manifest().parts.len());
         let (routes, hidden, instances, placed) = Default::default();
+        let nodes = scene.manifest().nodes.iter().zip(worlds(&scene.manifest().nodes)).enumerate();
+        let mut placements: Vec<_> =
+            nodes.filter_map(|(index, (node, world))| Some((index, node.part? as usize, world))).collect();
+        placements.sort_by_cached_key(|&(_, part, _)| part);
         Self {
             mesher: Mesher::new(&scene, prepare),
+            placements,
             scene,
             wanted,
             level,
@@ -191,26 +199,31 @@ impl Model {
     }
 
     fn place(&mut self, explode: f64) {
-        let (nodes, visible) = (&self.scene.manifest().nodes, self.visible());
-        let placing = (0..nodes.len()).filter(|&node| nodes[node].part.is_some()).zip(instances(nodes));
-        let instance = |(node, (part, world_from_part)): (usize, (usize, DAffine3))| {
+        let visible = self.visible();
+        let instance = |&(node, part, world_from_part): &(usize, usize, DAffine3)| {
             Some(Instance { node, part, body: self.bodies[part].clone()?, world_from_part, moved: DVec3::ZERO })
         };
-        self.instances = placing.filter_map(instance).collect();
-        // Hidden parts count here, so that hiding one does not move the others.
-        let centre = Bounds::from_iter(self.instances.iter().flat_map(Instance::corners)).centre();
-        self.instances.retain(|instance| visible[instance.node]);
-        for instance in &mut self.instances {
-            instance.moved =
-                (instance.world_from_part.transform_point3(instance.body.bounds.centre()) - centre) * explode;
-            instance.world_from_part.translation += instance.moved;
+        self.instances.clear();
+        self.instances.extend(self.placements.iter().filter_map(instance));
+        let around = |instances: &[Instance]| instances.iter().map(Instance::bounds).fold(Bounds::EMPTY, Bounds::union);
+        if explode != 0.0 {
+            // Hidden parts count here, so that hiding one does not move the others.
+            let centre = around(&self.instances).centre();
+            for instance in &mut self.instances {
+                instance.moved = (instance.bounds().centre() - centre) * explode;
+                instance.world_from_part.translation += instance.moved;
+            }
         }
-        self.bounds = self.instances.iter().flat_map(Instance::corners).collect();
+        self.instances.retain(|instance| visible[instance.node]);
+        self.bounds = around(&self.instances);
         self.placed = Some((explode, self.hidden.clone()));
     }
 
     /// Enough points to fit a camera to.
     pub fn outline_points(&self) -> Vec<DVec3> {
+        if self.instances.len() * 8 > MAX_FITTED_POINTS {
+            return self.bounds.corners().into();
+        }
         if self.instances.iter().map(|instance| instance.body.mesh.positions.len()).sum::<usize>() > MAX_FITTED_POINTS {
             return self.instances.iter().flat_map(Instance::corners).collect();
         }
@@ -222,6 +235,12 @@ impl Model {
 }
 
 impl Instance {
+    fn bounds(&self) -> Bounds {
+        let centre = self.world_from_part.transform_point3(self.body.bounds.centre());
+        let reach = self.world_from_part.matrix3.abs() * (self.body.bounds.size() / 2.0);
+        Bounds { min: centre - reach, max: centre + reach }
+    }
+
     pub fn corners(&self) -> [DVec3; 8] {
         self.body.bounds.corners().map(|corner| self.world_from_part.transform_point3(corner))
     }

@@ -4,7 +4,7 @@ use super::Selected;
 use super::model::Model;
 use lod_core::manifest::Manifest;
 use lod_core::plan::FeatureRef;
-use std::collections::HashMap;
+use std::collections::BTreeMap;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Holding {
@@ -45,7 +45,7 @@ pub struct Row {
 pub struct Tree {
     pub search: String,
     /// The nodes that were opened or closed by hand.
-    pub opened: HashMap<usize, bool>,
+    pub opened: BTreeMap<usize, bool>,
     /// The row to bring into sight.
     pub scroll_to: Option<Selected>,
 }
@@ -70,18 +70,19 @@ impl Tree {
                 .collect()
         };
         let found: Vec<_> = manifest.parts.iter().map(features).collect();
-        let (mut listed, mut children) = (vec![false; manifest.nodes.len()], HashMap::<_, Vec<_>>::new());
+        let (mut listed, mut roots) = (vec![false; manifest.nodes.len()], Vec::new());
+        let mut children = vec![Vec::new(); manifest.nodes.len()];
         for (index, node) in manifest.nodes.iter().enumerate().rev() {
             if listed[index]
                 || fits(model.name(index))
                 || node.part.is_some_and(|part| !found[part as usize].is_empty())
             {
-                children.entry(node.parent).or_default().push(index);
+                node.parent.map_or(&mut roots, |parent| &mut children[parent as usize]).push(index);
                 node.parent.inspect(|&parent| listed[parent as usize] = true);
             }
         }
         let (mut rows, mut pending) =
-            (Vec::new(), Vec::from_iter(children.remove(&None).into_iter().flatten().map(|node| (node, 0))));
+            (Vec::with_capacity(listed.len()), Vec::from_iter(roots.into_iter().map(|node| (node, 0))));
         while let Some((node, depth)) = pending.pop() {
             let part = manifest.nodes[node].part;
             let usually =
@@ -97,8 +98,7 @@ impl Tree {
                     depth: depth + 1,
                     open: false,
                 }));
-                pending
-                    .extend(children.remove(&Some(node as u32)).into_iter().flatten().map(|child| (child, depth + 1)));
+                pending.extend(children[node].iter().map(|&child| (child, depth + 1)));
             }
         }
         rows
