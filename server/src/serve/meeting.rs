@@ -170,9 +170,14 @@ impl Server {
             };
             let room = self.room(&seat.model);
             let mut led = room.led.subscribe();
-            if let Some(question) = message.take() {
-                _ = sender.send(FromHost::Answer(self.ask_host(&seat, Errand::Ask(question)).await));
-                continue;
+            let lead = |sight| seat.led(sight).into_iter().for_each(|led| _ = room.led.send_replace(Some(led)));
+            match message.take() {
+                Some(ToHost::Ask(question)) => {
+                    _ = sender.send(FromHost::Answer(self.ask_host(&seat, Errand::Ask(question)).await));
+                    continue;
+                }
+                Some(ToHost::Show(sight)) => lead(sight),
+                None => {}
             }
             loop {
                 // Saying nothing twice also keeps a role from learning that the leader has selected something hidden.
@@ -188,8 +193,9 @@ impl Server {
                 told = news;
                 tokio::select! {
                     heard = incoming.recv() => match heard {
-                        Some(ToHost::Show(sight)) => seat.led(sight).into_iter().for_each(|led| _ = room.led.send_replace(Some(led))),
-                        Some(ToHost::Ask(question)) => break message = Some(question),
+                        Some(ToHost::Show(sight)) if !seat.leads || sight.view == seat.access.view => lead(sight),
+                        // A leader can have a new view before this stream has heard of it, so the seat is read again.
+                        Some(other) => break message = Some(other),
                         None => return Ok(()),
                     },
                     _ = led.changed() => tokio::time::sleep(Duration::from_millis(40)).await,
