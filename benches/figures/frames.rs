@@ -29,8 +29,7 @@ fn measure(title: &str, file: &str, text: &str, options: &str) {
     lab.be_alone();
     lab.write(file, text);
     lab.run("owner", &format!("publish {file} --name m {options}"));
-    let store = server::store::Store::open(&lab.path("owner")).unwrap();
-    let packed = store.pack(store.latest("m").unwrap().views["full"]).unwrap();
+    let packed = lab.full_view();
     let mut scene = scene_of(&packed);
     let of_part: Vec<_> =
         (0..packed.manifest.parts.len()).map(|part| scene.skin(part).mesh().triangles.len()).collect();

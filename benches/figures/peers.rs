@@ -141,8 +141,7 @@ pub fn real(_: &[PathBuf]) {
     askers.iter().for_each(|(user, link)| _ = lab.run(user, &format!("fetch {link} --features p1/base")));
     std::thread::sleep(Duration::from_secs(4));
 
-    let store = server::store::Store::open(&lab.path("owner")).unwrap();
-    let manifest = store.pack(store.latest("m").unwrap().views["full"]).unwrap().manifest;
+    let manifest = lab.full_view().manifest;
     let pieces: Vec<_> = manifest
         .runs
         .iter()

@@ -54,8 +54,7 @@ impl Subject {
         tool(&lab, "draco_encoder -i m.obj -o m.drc -qp 14 -qn 8 -cl 10");
         tool(&lab, "gltfpack -i m.glb -o packed.glb -cc");
         let rivals = [lab.read("m.drc").len(), gzipped(&lab.read("packed.glb")), gzipped(&lab.read("part.stp"))];
-        let store = server::store::Store::open(&lab.path("owner")).unwrap();
-        let (packed, (server, address)) = (store.pack(store.latest("m").unwrap().views["full"]).unwrap(), lab.serve());
+        let (packed, (server, address)) = (lab.full_view(), lab.serve());
         Self { name: file.file_stem().unwrap().to_string_lossy().into(), lab, packed, address, rivals, server }
     }
 

@@ -67,8 +67,7 @@ fn flip_a_bit(folder: &Path, rng: &mut Rng) -> bool {
 #[test]
 fn thousands_of_schedules_of_cuts_kills_and_flipped_bits_end_in_the_same_runs() {
     let lab = published(&sieve(30), "");
-    let store = server::store::Store::open(&lab.path("owner")).unwrap();
-    let packed = store.pack(store.latest("m").unwrap().views["full"]).unwrap();
+    let packed = lab.full_view();
     let link: net::link::Link = lab.invite("user", "full", "127.0.0.1:1".parse().unwrap()).parse().unwrap();
     let (server, key, cuts) = (
         server::serve::Server::new(&lab.path("owner"), crate::support::PROGRAM.into(), None).unwrap(),

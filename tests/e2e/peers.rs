@@ -306,8 +306,7 @@ fn twenty_who_come_at_once_cost_the_server_at_most_two_copies() {
         )
     };
     let _seeds: Vec<_> = users.iter().map(start).collect();
-    let store = server::store::Store::open(&site.lab.path("owner")).unwrap();
-    let packed = store.pack(store.latest("m").unwrap().views["full"]).unwrap();
+    let packed = site.lab.full_view();
     let from_server = |user: &String| -> Option<usize> {
         String::from_utf8(site.lab.read(&format!("{user}.log")))
             .ok()?

@@ -105,6 +105,12 @@ impl Lab {
         self.listen("owner", "serve --listen 127.0.0.1:0")
     }
 
+    /// The latest view of the model "m" for the role `full`.
+    pub fn full_view(&self) -> lod_core::view::Packed {
+        let store = server::store::Store::open(&self.path("owner")).unwrap();
+        store.pack(store.latest("m").unwrap().views["full"]).unwrap()
+    }
+
     /// A link to the model "m".
     pub fn invite(&self, user: &str, role: &str, address: SocketAddr) -> String {
         self.run("owner", &format!("invite m --role {role} --user {user} --address {address}")).trim().into()

@@ -19,6 +19,11 @@ pub(super) fn to_units(at: DVec2) -> I64Vec2 {
     (at.clamp(DVec2::splat(-1e6), DVec2::splat(1e6)) * CELL).round().as_i64vec2()
 }
 
+/// Exactly twice a triangle's area, which is positive if it runs anticlockwise.
+pub(super) fn turn(a: I64Vec2, b: I64Vec2, c: I64Vec2) -> i128 {
+    i128::from(b.x - a.x) * i128::from(c.y - a.y) - i128::from(b.y - a.y) * i128::from(c.x - a.x)
+}
+
 impl Domain {
     pub fn new(chart: &Chart, rings: &[Vec<DVec3>]) -> Self {
         let wraps = chart.period.map(|period| period.map(|period| (period * CELL) as i64));

@@ -1,9 +1,9 @@
-//! The constrained Delaunay triangulation of a region on a chart.
+//! The mesh of a region on a chart: a zipped band, or else a constrained Delaunay triangulation.
 //!
 //! A region that goes round a period is triangulated together with a margin of copies, so it needs no seam.
 
 use super::chart::Chart;
-use super::domain::{CELL, Domain, to_units};
+use super::domain::{CELL, Domain, to_units, turn};
 use super::strip;
 use crate::mesh::Mesh;
 use glam::{DVec3, I64Vec2};
@@ -80,11 +80,11 @@ fn delaunay(chart: &Chart, domain: &mut Domain) -> Vec<[usize; 3]> {
             }
         }
     }
-    let mut constraint = |(index, &[_, to]): (usize, &[(I64Vec2, usize); 2])| {
+    let constraint = |(index, &[_, to]): (usize, &[(I64Vec2, usize); 2])| {
         let next = laid.get(index + 1).filter(|[from, _]| from.0 == to.0).and_then(|_| starts[index + 1]);
         starts[index].zip(next.or_else(|| insert(to, starts[index])))
     };
-    let constraints: Vec<_> = laid.iter().enumerate().filter_map(&mut constraint).collect();
+    let constraints: Vec<_> = laid.iter().enumerate().filter_map(constraint).collect();
     for (index, &(at, _)) in vertices.iter().enumerate().skip(outer) {
         copies(at).for_each(|at| _ = insert((at, index), None));
     }
@@ -154,8 +154,7 @@ impl Boundary {
         for ends in &self.strips[self.strip(p.x.div_euclid(3))] {
             let [a, b] = ends.map(|end| end * 3);
             if (a.x <= p.x) != (b.x <= p.x) {
-                let side =
-                    i128::from(b.x - a.x) * i128::from(p.y - a.y) - i128::from(b.y - a.y) * i128::from(p.x - a.x);
+                let side = turn(a, b, p);
                 if (side > 0) == (b.x > a.x) {
                     winding += (b.x - a.x).signum();
                 }

@@ -1,6 +1,6 @@
 //! A band of a cylinder or cone, zipped between its two rims. Most curved faces are one, and need no Delaunay mesh.
 
-use super::domain::Domain;
+use super::domain::{Domain, turn};
 use glam::I64Vec2;
 
 /// Where a vertex is on the unrolled chart, and its index.
@@ -62,10 +62,9 @@ impl Band {
         while lower.len() + upper.len() > 2 {
             let (&low, &high) = (lower.first()?, upper.first()?);
             let slant = |next: Option<&Corner>, opposite: Corner| {
-                let ([a, b, c], slant) = ([low.0, next?.0, high.0], (next?.0.x - opposite.0.x).abs());
-                let turn =
-                    i128::from(b.x - a.x) * i128::from(c.y - a.y) - i128::from(b.y - a.y) * i128::from(c.x - a.x);
-                (turn > 0 && slant <= self.widest).then_some(slant)
+                let (next, _) = *next?;
+                let slant = (next.x - opposite.0.x).abs();
+                (turn(low.0, next, high.0) > 0 && slant <= self.widest).then_some(slant)
             };
             let moved = match (slant(lower.get(1), high), slant(upper.get(1), low)) {
                 (None, None) => return None,

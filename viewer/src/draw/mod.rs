@@ -68,7 +68,7 @@ impl Painter {
     /// `moved` says that the model's meshes or placements have changed.
     pub fn update(&mut self, state: &State, moved: bool) {
         let (Some(model), device) = (&state.model, Context::get().device) else { return };
-        let parts = if moved { &model.instances[..] } else { &[] }.chunk_by(|a, b| a.part == b.part);
+        let parts = moved.then(|| model.by_part()).into_iter().flatten();
         self.bodies.update(&device, parts.map(|instances| &instances[0].body));
         self.overlays.update(&device, state, model, moved);
     }
@@ -107,8 +107,7 @@ impl Renderer3d for Frame<'_> {
             }
             batches.push((drawn, first..first + instances.len() as u32));
         };
-        let by_part = model.instances.chunk_by(|a, b| a.part == b.part);
-        let by_part: BTreeMap<_, _> = by_part.map(|instances| (instances[0].part, instances)).collect();
+        let by_part: BTreeMap<_, _> = model.by_part().map(|instances| (instances[0].part, instances)).collect();
         by_part
             .values()
             .for_each(|instances| add(painter.bodies.of(&instances[0].body), instances, None, Style::Plain));

@@ -34,10 +34,11 @@ pub struct Overlays {
 
 impl Overlays {
     pub fn update(&mut self, device: &wgpu::Device, state: &State, model: &Model, moved: bool) {
-        if moved || self.made_for.0 != state.cut() {
+        let cut = state.cut();
+        if moved || self.made_for.0 != cut {
             let mut known = std::mem::take(&mut self.caps);
             for (index, instance) in model.instances.iter().enumerate() {
-                if let Some(plane) = state.cut().and_then(|cut| crossing(model, instance, cut)) {
+                if let Some(plane) = cut.and_then(|cut| crossing(model, instance, cut)) {
                     let make = || cap(device, model, instance, plane);
                     self.caps.insert(index, made(known.remove(&index), &instance.body, plane, make));
                 }
@@ -54,15 +55,14 @@ impl Overlays {
         }
         if moved || self.made_for.2 != state.shows_changes {
             let mut known = std::mem::take(&mut self.changes);
-            let shown = model.instances.iter().filter(|_| state.shows_changes && !model.earlier.is_empty());
-            for Instance { part, body, .. } in shown {
+            let shown = model.by_part().filter(|_| state.shows_changes && !model.earlier.is_empty());
+            for Instance { part, body, .. } in shown.map(|instances| &instances[0]) {
                 let old = model.before(*part);
-                self.changes.entry(*part).or_insert_with(|| {
-                    made(known.remove(part), body, old.map(std::ptr::from_ref), || coloured(device, old, body))
-                });
+                let make = || coloured(device, old, body);
+                self.changes.insert(*part, made(known.remove(part), body, old.map(std::ptr::from_ref), make));
             }
         }
-        self.made_for = (state.cut(), state.selected, state.shows_changes);
+        self.made_for = (cut, state.selected, state.shows_changes);
     }
 }
 

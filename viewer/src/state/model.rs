@@ -219,6 +219,11 @@ impl Model {
         self.placed = Some((explode, self.hidden.clone()));
     }
 
+    /// The instances of each part that has any.
+    pub fn by_part(&self) -> impl Iterator<Item = &[Instance]> {
+        self.instances.chunk_by(|a, b| a.part == b.part)
+    }
+
     /// Enough points to fit a camera to.
     pub fn outline_points(&self) -> Vec<DVec3> {
         if self.instances.len() * 8 > MAX_FITTED_POINTS {
