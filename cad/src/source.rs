@@ -1,10 +1,12 @@
 //! What an import gives: placed parts, each with its exact shape or history. The store keeps this,
 //! so that a policy can change without the file.
 
+use exchange::text::nfc;
 use glam::DVec3;
 use lod_core::manifest::{Attributes, Kind, Node};
 use lod_core::view::ViewPart;
 use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
 
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub struct Source {
@@ -15,6 +17,15 @@ pub struct Source {
     pub warnings: Vec<String>,
     /// The feature script that it was built from.
     pub script: Option<Script>,
+    /// By node. A role's part takes these from the first placement that the role sees.
+    pub lent: BTreeMap<u32, Lent>,
+}
+
+/// What a placement gives a part that has none of its own.
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+pub struct Lent {
+    pub name: Option<String>,
+    pub colour: Option<[u8; 3]>,
 }
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -27,11 +38,37 @@ pub struct Script {
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct SourcePart {
     pub name: String,
-    /// The name ends in a counter, such as "Body002".
+    /// The numbered name of one of a product's several bodies, such as "Pump #2". Hidden bodies are counted too.
+    pub alias: Option<String>,
+    /// What the file calls such a body. It is the part's name only if nothing else is called so.
+    pub own_name: Option<String>,
+    /// The product whose several bodies are placed side by side, under one node. This is one of them.
+    pub product: Option<String>,
+    /// The name, or else the product's, is a default with a counter, such as "Body002".
     pub counted: bool,
+    /// That of most of its area.
     pub colour: Option<[u8; 3]>,
+    /// None unless some face has a colour of its own.
+    pub paint: Option<Paint>,
     pub attributes: Attributes,
     pub body: Body,
+}
+
+/// The colours of a part's faces, so that its colour can be found again without the hidden ones.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct Paint {
+    /// The colour beneath those of the faces.
+    pub ground: Option<[u8; 3]>,
+    /// The largest faces of each colour. Empty if all have the part's colour.
+    pub faces: Vec<PaintedFace>,
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct PaintedFace {
+    /// A point on it.
+    pub at_mm: DVec3,
+    pub area_mm2: f64,
+    pub colour: Option<[u8; 3]>,
 }
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -102,6 +139,40 @@ impl Body {
     }
 }
 
+impl SourcePart {
+    pub fn new(name: &str, colour: Option<[u8; 3]>, body: Body) -> Self {
+        Self {
+            name: name.into(),
+            alias: None,
+            own_name: None,
+            product: None,
+            counted: false,
+            colour,
+            paint: None,
+            attributes: Attributes::new(),
+            body,
+        }
+    }
+
+    /// All that a user may call it: its name, its alias and its name in the file.
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        [Some(self.name.as_str()), self.alias.as_deref(), self.own_name.as_deref()].into_iter().flatten()
+    }
+
+    pub fn goes_by(&self, name: &str) -> bool {
+        self.names().any(|known| nfc(known) == nfc(name))
+    }
+
+    /// Takes the shape of `other`, and its colours if it has any.
+    pub fn reshape(&mut self, other: Self) {
+        self.body = other.body;
+        if other.colour.is_some() || other.paint.is_some() {
+            self.colour = other.colour;
+            self.paint = other.paint;
+        }
+    }
+}
+
 impl Source {
     /// That part alone, at the origin.
     pub fn of_part(part: SourcePart) -> Self {
@@ -130,7 +201,7 @@ impl Source {
 
     /// Adds a part and returns its position.
     pub(crate) fn add(&mut self, name: &str, colour: Option<[u8; 3]>, body: Body) -> u32 {
-        self.parts.push(SourcePart { name: name.into(), counted: false, colour, attributes: Attributes::new(), body });
+        self.parts.push(SourcePart::new(name, colour, body));
         self.parts.len() as u32 - 1
     }
 }

@@ -86,7 +86,9 @@ impl Archive {
     /// Letter case matters only where it tells two entries apart.
     pub fn find(&self, name: &str) -> Option<usize> {
         let name = name.trim_start_matches('/');
-        self.zip.index_for_name(name).or_else(|| self.names.iter().position(|known| known.eq_ignore_ascii_case(name)))
+        let composed = crate::text::nfc(name);
+        let is_meant = |known: &String| crate::text::nfc(known).eq_ignore_ascii_case(&composed);
+        self.zip.index_for_name(name).or_else(|| self.names.iter().position(is_meant))
     }
 
     pub fn read(&mut self, name: &str) -> Result<Vec<u8>> {

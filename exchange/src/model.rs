@@ -2,12 +2,15 @@ use glam::{DAffine3, DMat3};
 use lod_core::manifest::{Node, Placement, instances};
 use lod_core::mesh::Mesh;
 use lod_core::scene::Scene;
+use std::collections::BTreeMap;
 
 /// Placed meshes, in millimetres with z up.
 #[derive(Debug, Clone, Default)]
 pub struct Model {
     pub parts: Vec<ModelPart>,
     pub nodes: Vec<Node>,
+    /// By node: what that placement would call a part that has no name of its own.
+    pub lent_names: BTreeMap<u32, String>,
 }
 
 #[derive(Debug, Clone, Default)]
@@ -29,7 +32,7 @@ impl Model {
         nodes
             .iter_mut()
             .for_each(|node| node.part = node.part.filter(|&part| !parts[part as usize].mesh.triangles.is_empty()));
-        Self { parts, nodes }
+        Self { parts, nodes, lent_names: BTreeMap::new() }
     }
 
     /// Each placement's part, with its mesh in the world.
@@ -50,8 +53,8 @@ impl Model {
         self.parts.len() - 1
     }
 
-    /// A placement is rigid, so a scaled or mirrored one gets a copy of the part.
-    pub(crate) fn place(&mut self, mut part: usize, parent: Option<u32>, mut world_from_part: DAffine3) {
+    /// Returns the new node. A placement is rigid, so a scaled or mirrored one gets a copy of the part.
+    pub(crate) fn place(&mut self, mut part: usize, parent: Option<u32>, mut world_from_part: DAffine3) -> u32 {
         let linear = world_from_part.matrix3;
         if !(linear.transpose() * linear).abs_diff_eq(DMat3::IDENTITY, 1e-5) || linear.determinant() < 0.0 {
             let mesh = moved(&self.parts[part].mesh, DAffine3::from_mat3(linear));
@@ -64,6 +67,7 @@ impl Model {
             part: Some(part as u32),
             placement: Placement::new(world_from_part),
         });
+        self.nodes.len() as u32 - 1
     }
 }
 

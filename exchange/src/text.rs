@@ -4,6 +4,14 @@ use crate::{Error, Result, fail};
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 pub use encoding_rs::Encoding;
 use encoding_rs::{GB18030, SHIFT_JIS, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use std::borrow::Cow;
+pub use unicode_normalization::char::is_combining_mark;
+use unicode_normalization::{UnicodeNormalization, is_nfc};
+
+/// The form in which names are compared. macOS writes "ü" as two characters, and other systems as one.
+pub fn nfc(text: &str) -> Cow<'_, str> {
+    if text.is_ascii() || is_nfc(text) { Cow::Borrowed(text) } else { Cow::Owned(text.nfc().collect()) }
+}
 
 pub fn encoding_named(name: &str) -> Result<&'static Encoding> {
     let unknown = || Error(format!("{name:?} is no known encoding; try utf-8, windows-1252, gb18030 or shift-jis"));
@@ -16,6 +24,18 @@ pub fn decode(bytes: &[u8], encoding: Option<&'static Encoding>) -> String {
     let encoding = Encoding::for_bom(bytes).map(|found| found.0).or(encoding).unwrap_or_else(|| guess(bytes));
     let text = encoding.decode(bytes).0;
     if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text.into_owned() }
+}
+
+/// A warning if `decode`, given no encoding, has to guess a code page. It lacks the file's name and the cure.
+pub fn code_page_warning(bytes: &[u8]) -> Option<String> {
+    if Encoding::for_bom(bytes).is_some() {
+        return None;
+    }
+    let guessed = guess(bytes);
+    if [UTF_8, UTF_16LE, UTF_16BE].contains(&guessed) {
+        return None;
+    }
+    Some(format!("it is not UTF-8, so its code page is guessed to be {}, and names may be wrong", guessed.name()))
 }
 
 fn guess(bytes: &[u8]) -> &'static Encoding {
@@ -102,6 +122,20 @@ mod tests {
         for bytes in [&b"\xef\xbb\xbfa = 1\r\n"[..], &wide, &[&[0xff, 0xfe], &wide[..]].concat()] {
             assert_eq!(decode(bytes, None), "a = 1\n");
         }
+    }
+
+    #[test]
+    fn only_a_guessed_code_page_gets_a_warning() {
+        assert!(code_page_warning(b"name = \"K\xfchlung\"").unwrap().contains("windows-1252"));
+        for certain in ["Kühlung".as_bytes(), b"plain", b"\xff\xfeK\0\xfc\0", b"K\0\xfc\0"] {
+            assert_eq!(code_page_warning(certain), None);
+        }
+    }
+
+    #[test]
+    fn an_accent_is_the_same_in_one_character_or_two() {
+        assert_eq!(nfc("Ku\u{308}hlung"), "K\u{fc}hlung");
+        assert!(matches!(nfc("K\u{fc}hlung"), Cow::Borrowed(_)));
     }
 
     #[test]

@@ -41,7 +41,7 @@ pub fn glb(bytes: &[u8], name: &str) -> Result<Model> {
     }
     let z_up = DAffine3::from_rotation_x(std::f64::consts::FRAC_PI_2);
     for node in document.default_scene().or(document.scenes().next()).iter().flat_map(gltf::Scene::nodes) {
-        place(&mut model, &node, None, z_up, 0)?;
+        place(&mut model, &node, name, None, z_up, 0)?;
     }
     Ok(model)
 }
@@ -82,7 +82,14 @@ fn triangles(primitive: &gltf::Primitive, blob: &[u8]) -> Result<Mesh> {
     checked(positions, triangles)
 }
 
-fn place(model: &mut Model, node: &gltf::Node, mut parent: Option<u32>, outer: DAffine3, depth: usize) -> Result<()> {
+fn place(
+    model: &mut Model,
+    node: &gltf::Node,
+    file_name: &str,
+    parent: Option<u32>,
+    outer: DAffine3,
+    depth: usize,
+) -> Result<()> {
     check_nesting(depth, model.nodes.len())?;
     let mut motion =
         DAffine3::from_mat4(DMat4::from_cols_array_2d(&node.transform().matrix().map(|column| column.map(f64::from))));
@@ -91,9 +98,22 @@ fn place(model: &mut Model, node: &gltf::Node, mut parent: Option<u32>, outer: D
     if !world.is_finite() {
         return fail("a placement is not a finite number");
     }
-    if node.children().len() > 0 {
-        parent = Some(model.group(node.name().unwrap_or("Group"), parent));
+    // A node's own mesh stands beside its children's group, so that no group is left when they are all withheld.
+    let has_children = node.children().len() > 0;
+    if let Some(mesh) = node.mesh() {
+        let placed = model.place(mesh.index(), parent, world);
+        if has_children {
+            model.nodes[placed as usize].name = node.name().unwrap_or("Group").into();
+        }
+        if mesh.name().is_none() {
+            model.lent_names.insert(placed, node.name().unwrap_or(file_name).into());
+        }
     }
-    node.mesh().inspect(|mesh| model.place(mesh.index(), parent, world));
-    node.children().try_for_each(|child| place(model, &child, parent, world, depth + 1))
+    if has_children {
+        let group = model.group(node.name().unwrap_or("Group"), parent);
+        for child in node.children() {
+            place(model, &child, file_name, Some(group), world, depth + 1)?;
+        }
+    }
+    Ok(())
 }

@@ -63,7 +63,8 @@ impl Reader<'_> {
             file.all("resources").flat_map(|all| &all.children).find(|found| found.get("id").as_deref() == Some(id))
         };
         let object = resource(&id).ok_or_else(|| Error(format!("it places object {id:?}, which is not there")))?;
-        let name = object.get("name").filter(|name| !name.is_empty()).unwrap_or(name.into());
+        let own_name = object.get("name").filter(|name| !name.is_empty());
+        let name = own_name.as_deref().unwrap_or(name);
         if let Some(mesh) = object.child("mesh") {
             let key = (path.to_string(), id.to_string());
             if !self.parts.contains_key(&key) {
@@ -75,13 +76,16 @@ impl Reader<'_> {
                 let part = ModelPart { name: name.to_string(), colour, mesh: self.mesh(mesh)? };
                 self.parts.insert(key.clone(), self.model.add(part));
             }
-            self.model.place(self.parts[&key], parent, world);
+            let placed = self.model.place(self.parts[&key], parent, world);
+            if own_name.is_none() {
+                self.model.lent_names.insert(placed, name.into());
+            }
         }
         for components in object.all("components") {
-            let group = self.model.group(&name, parent);
+            let group = self.model.group(name, parent);
             components
                 .all("component")
-                .try_for_each(|component| self.place(component, (&path, &name), Some(group), world, depth + 1))?;
+                .try_for_each(|component| self.place(component, (&path, name), Some(group), world, depth + 1))?;
         }
         Ok(())
     }

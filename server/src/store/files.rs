@@ -1,5 +1,7 @@
 //! Packs, which hold a view's manifest and runs, and sources. Each is named by a SHA-256 and verified when read.
 
+mod source_v1;
+
 use super::Store;
 use crate::{Error, Result};
 use cad::source::Source;
@@ -12,7 +14,7 @@ use std::io::{Read, Write};
 use std::path::{Path, PathBuf};
 
 const PACK_HEADER: &[u8] = b"switchface pack 1\n";
-const SOURCE_HEADER: &[u8] = b"switchface source 1\n";
+const SOURCE_HEADER: &[u8] = b"switchface source 2\n";
 
 /// What only saves time, so that losing it is no error.
 #[derive(Clone, Copy)]
@@ -105,9 +107,17 @@ fn put_source(folder: &Path, source: &Source) -> Result<Digest> {
 
 fn read_source(path: PathBuf, digest: Digest) -> Result<Source> {
     let read = || {
-        let (bytes, mut plain) = (std::fs::read(&path).ok().filter(|bytes| Digest::of(bytes) == digest)?, Vec::new());
-        DeflateDecoder::new(bytes.strip_prefix(SOURCE_HEADER)?).read_to_end(&mut plain).ok()?;
-        postcard::from_bytes(&plain).ok()
+        let bytes = std::fs::read(&path).ok().filter(|bytes| Digest::of(bytes) == digest)?;
+        match bytes.strip_prefix(source_v1::HEADER) {
+            Some(packed) => source_v1::read(&inflated(packed)?),
+            None => postcard::from_bytes(&inflated(bytes.strip_prefix(SOURCE_HEADER)?)?).ok(),
+        }
     };
     read().ok_or(Error::Damaged(path))
+}
+
+fn inflated(packed: &[u8]) -> Option<Vec<u8>> {
+    let mut plain = Vec::new();
+    DeflateDecoder::new(packed).read_to_end(&mut plain).ok()?;
+    Some(plain)
 }
