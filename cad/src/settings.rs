@@ -1,7 +1,7 @@
 //! TOML that people write by hand. A mistake is reported with its line and, where possible, its cure.
 
 use crate::{Error, Result};
-use exchange::text::{comma_advice, line_of};
+use exchange::text::{comma_advice, line_of, nfc};
 use lod_core::text::plain;
 use serde::de::DeserializeOwned;
 
@@ -31,10 +31,10 @@ pub fn parse<T: DeserializeOwned>(file: &str, text: &str) -> Result<T> {
 
 /// The one of `known` that `word` is most likely a slip for.
 pub fn nearest<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
-    let word = word.replace('*', "").to_lowercase();
+    let word = nfc(word).replace('*', "").to_lowercase();
     let likeness =
         |name: &str| if strsim::osa_distance(&word, name) <= 1 { 1.0 } else { strsim::jaro_winkler(&word, name) };
-    let scored = known.into_iter().map(|name| (likeness(&name.to_lowercase()), name));
+    let scored = known.into_iter().map(|name| (likeness(&nfc(name).to_lowercase()), name));
     scored.filter(|(score, _)| *score > 0.7).max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, name)| name)
 }
 

@@ -1,7 +1,9 @@
 //! What an operation works on: one parameter, part, feature, placement or rule, as its author wrote it.
 
+use exchange::text::nfc;
 use lod_core::Digest;
 use serde::{Deserialize, Serialize};
+use std::cmp::Ordering;
 use std::collections::BTreeSet;
 use toml::Value;
 
@@ -22,12 +24,33 @@ impl Table {
     }
 }
 
-#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+/// It is kept as it was written, since logs are signed, and compared in NFC.
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Name {
     pub table: Table,
     /// A feature's is `PART/ID` if it names its part. From the second of one name on, it ends in `#2` and so forth.
     pub id: String,
 }
+
+impl Ord for Name {
+    fn cmp(&self, other: &Self) -> Ordering {
+        self.table.cmp(&other.table).then_with(|| nfc(&self.id).cmp(&nfc(&other.id)))
+    }
+}
+
+impl PartialOrd for Name {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl PartialEq for Name {
+    fn eq(&self, other: &Self) -> bool {
+        self.cmp(other) == Ordering::Equal
+    }
+}
+
+impl Eq for Name {}
 
 impl std::fmt::Display for Name {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
@@ -64,7 +87,7 @@ impl TryFrom<(Name, String)> for Entry {
 
     fn try_from((name, text): (Name, String)) -> Result<Self, Self::Error> {
         let entry = Self::parse(name.table, &text).filter(|entry| {
-            name.id == entry.name.id || name.id.rsplit_once('#').is_some_and(|(id, _)| id == entry.name.id)
+            name == entry.name || name.id.rsplit_once('#').is_some_and(|(id, _)| nfc(id) == nfc(&entry.name.id))
         });
         Ok(entry.ok_or("it is not the entry that it claims to be")?.renamed(name.id))
     }

@@ -186,6 +186,13 @@ mod tests {
     }
 
     #[test]
+    fn an_entry_depends_on_another_however_their_accents_are_spelt() {
+        let script =
+            script("[parameters]\n\"h\u{f6}he\" = 5\n[[feature]]\nid = \"a\"\nadd.box.size = [\"ho\u{308}he\", 1, 1]");
+        assert!(script.depends(&script.entries()[1].name, &script.entries()[0].name));
+    }
+
+    #[test]
     fn the_changes_between_two_lists_turn_one_into_the_other() {
         let list =
             |ids: &str| script(&ids.chars().map(|id| format!("[[feature]]\nid = \"{id}\"\n")).collect::<String>());

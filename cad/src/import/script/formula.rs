@@ -3,6 +3,7 @@
 use super::syntax::{Number, Vector};
 use crate::settings::suggestion;
 use crate::{Error, Result, fail};
+use exchange::text::{is_combining_mark, nfc};
 use glam::DVec3;
 use std::cell::RefCell;
 use std::collections::BTreeMap;
@@ -14,6 +15,7 @@ pub(super) struct Parameters {
 
 impl Parameters {
     pub fn new(written: BTreeMap<String, Number>) -> Self {
+        let written = written.into_iter().map(|(name, number)| (nfc(&name).into_owned(), number)).collect();
         Self { written, known: RefCell::default() }
     }
 
@@ -52,7 +54,8 @@ impl Parameters {
         let value = match number {
             Number::Plain(value) => *value,
             Number::Formula(text) => {
-                let mut rest = text.as_str();
+                let text = &*nfc(text);
+                let mut rest = text;
                 let value = self.sum(&mut rest, depth)?;
                 if !rest.trim().is_empty() {
                     return fail(
@@ -91,8 +94,7 @@ impl Parameters {
             return Ok(-self.factor(rest, depth + 1)?);
         }
         let word;
-        (word, *rest) =
-            rest.split_at(rest.find(|c: char| !c.is_alphanumeric() && !"_.".contains(c)).unwrap_or(rest.len()));
+        (word, *rest) = rest.split_at(rest.find(ends_a_word).unwrap_or(rest.len()));
         if take(rest, "(").is_some() {
             let inner = self.sum(rest, depth)?;
             return match (word, take(rest, ")")) {
@@ -120,9 +122,13 @@ impl Parameters {
     }
 }
 
+fn ends_a_word(c: char) -> bool {
+    !c.is_alphanumeric() && !is_combining_mark(c) && !"_.".contains(c)
+}
+
 /// The words of a formula that may be parameters.
 pub fn words(formula: &str) -> impl Iterator<Item = &str> {
-    let words = formula.split(|c: char| !c.is_alphanumeric() && !"_.".contains(c));
+    let words = formula.split(ends_a_word);
     words.filter(|word| {
         !word.is_empty() && word.parse::<f64>().is_err() && !["sqrt", "sin", "cos", "tan"].contains(word)
     })
@@ -156,6 +162,15 @@ fn take(rest: &mut &str, signs: &str) -> Option<char> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_parameter_is_found_however_its_accents_are_spelt() {
+        let (one, two) = ("h\u{f6}he", "ho\u{308}he");
+        for (defined, used) in [(one, two), (two, one)] {
+            assert_eq!(Formulas::new([(defined.into(), "4".into())]).value(&format!("2 * {used}")), Ok(8.0));
+            assert_eq!(Vec::from_iter(words(&format!("2 * {used}"))), [used]);
+        }
+    }
 
     #[test]
     fn formulas_follow_school_rules_and_refuse_cycles() {

@@ -7,10 +7,15 @@ use crate::kernel::{Kernel, Shape};
 use crate::settings::suggestion;
 use crate::source::{Link, Step};
 use crate::{Error, Result, fail};
+use exchange::text::nfc;
 use lod_core::Digest;
 use lod_core::manifest::{Attributes, Kind};
 use lod_core::mesh::Bounds;
 use lod_core::text::plain;
+
+/// A through hole is this many times as long as its part's first feature is wide. Its length must owe nothing to later
+/// features, which may be hidden, because its copies and its order among other tools depend on it.
+const THROUGH_FACTOR: f64 = 100.0;
 
 pub(super) fn attributes<const N: usize>(given: [(&str, &Option<String>); N]) -> Attributes {
     given.into_iter().filter_map(|(name, value)| Some((name.into(), plain(value.as_ref()?)))).collect()
@@ -30,11 +35,12 @@ impl Progress {
                 suggestion(id, self.steps.iter().map(|step| step.id.as_str()))
             ))
         };
-        self.steps.iter().position(|step| step.id == id).ok_or_else(unknown)
+        self.steps.iter().position(|step| step.id == nfc(id)).ok_or_else(unknown)
     }
 
     pub fn add(&mut self, maker: &mut Maker, feature: &Feature, recipe: Digest) -> Result<()> {
-        if feature.id.is_empty() || !feature.id.chars().all(|c| c.is_alphanumeric() || "-_.".contains(c)) {
+        let id = nfc(&feature.id).into_owned();
+        if id.is_empty() || !id.chars().all(|c| c.is_alphanumeric() || "-_.".contains(c)) {
             return fail("an id is made of letters, digits, \"-\", \"_\" and \".\"");
         }
         if self.earlier(&feature.id).is_ok() {
@@ -77,7 +83,7 @@ impl Progress {
         }
         let saved = tool.map(|(tool, adds)| maker.kernel.save_tool(tool, adds)).transpose()?;
         let follows = tool.map(|(tool, _)| self.overlapped(&mut maker.kernel, tool)).transpose()?.unwrap_or_default();
-        let (id, name) = (feature.id.clone(), plain(feature.name.as_ref().unwrap_or(&feature.id)));
+        let name = plain(feature.name.as_ref().unwrap_or(&id));
         self.steps.push(Step {
             id,
             name,
@@ -98,15 +104,16 @@ impl Progress {
             return Ok((maker.body(body)?, feature.add.is_some()));
         }
         if let Some(hole) = &feature.hole {
-            // "Through" must hold whichever of the cuts are left out.
-            let stock: Bounds = self
-                .steps
-                .iter()
-                .filter_map(|step| step.tool.as_ref())
-                .filter(|tool| tool.adds)
-                .flat_map(|tool| tool.bounds_mm)
-                .collect();
-            return Ok((maker.hole(hole, stock)?, false));
+            let stock: Vec<_> =
+                self.steps.iter().filter_map(|step| step.tool.as_ref()).filter(|tool| tool.adds).collect();
+            let first: Bounds = stock.iter().take(1).flat_map(|tool| tool.bounds_mm).collect();
+            let mut through_mm = THROUGH_FACTOR * maker.reach(hole, first)?;
+            // "Through" must hold for any stock, and whichever of the cuts are left out.
+            let needed_mm = maker.reach(hole, stock.iter().flat_map(|tool| tool.bounds_mm).collect())?;
+            while through_mm < needed_mm {
+                through_mm *= THROUGH_FACTOR;
+            }
+            return Ok((maker.hole(hole, through_mm)?, false));
         }
         let original = self.earlier(feature.original().unwrap_or_default())?;
         let Some(tool) = &self.steps[original].tool else {

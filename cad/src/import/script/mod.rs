@@ -10,13 +10,17 @@ use crate::kernel::Kernel;
 use crate::settings::{parse, suggestion};
 use crate::source::{Body, Source, Step};
 use crate::{Error, Result, fail};
+use exchange::text::nfc;
 use formula::Parameters;
 use glam::DAffine3;
 use history::{Progress, attributes};
 use lod_core::Digest;
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, HashMap, HashSet};
 use syntax::{Number, Part, Place, Script};
 use tools::Maker;
+
+/// Goes up whenever the same feature builds into another step, so that no stored step is taken for it.
+const RECIPE_VERSION: u32 = 2;
 
 /// Steps that have been built before, by their recipes.
 pub(crate) type Known = BTreeMap<Digest, Step>;
@@ -41,13 +45,16 @@ fn parameters(script: &Script) -> Parameters {
 fn recipes(script: &Script) -> Vec<Digest> {
     let (parameters, mut last) = (parameters(script), HashMap::new());
     let recipe = |feature: &toml::Spanned<syntax::Feature>| {
-        let (written, part) =
-            (format!("{:?}", feature.get_ref()), feature.get_ref().part.clone().filter(|_| script.part.len() > 1));
+        let written = format!("{:?}", feature.get_ref());
+        let part = feature.get_ref().part.as_ref().filter(|_| script.part.len() > 1).map(|part| nfc(part).into_owned());
         // A name that only happens to occur costs a rebuild, where a missed one would give a stale solid.
-        let used = script.parameters.keys().filter(|name| written.contains(format!("{name:?}").trim_matches('"')));
+        let used =
+            script.parameters.keys().filter(|name| written.contains(format!("{:?}", nfc(name)).trim_matches('"')));
         let values: Vec<_> = used.map(|name| parameters.number(&Number::Formula(name.clone())).ok()).collect();
-        let recipe =
-            Digest::of(format!("{} {:?} {written} {values:?}", env!("CARGO_PKG_VERSION"), last.get(&part)).as_bytes());
+        let recipe = Digest::of(
+            format!("{RECIPE_VERSION} {} {:?} {written} {values:?}", env!("CARGO_PKG_VERSION"), last.get(&part))
+                .as_bytes(),
+        );
         last.insert(part, recipe);
         recipe
     };
@@ -71,6 +78,10 @@ pub(crate) fn read(file: &str, text: &str, name: &str, mut known: Known) -> std:
     if script.feature.is_empty() {
         return Err(Error(format!("{file}: it has no [[feature]]")).into());
     }
+    let mut names = HashSet::new();
+    if let Some((name, value)) = script.parameters.iter().find(|(name, _)| !names.insert(nfc(name))) {
+        return Err(at(value.span())(Error(format!("there are two parameters named {:?}", nfc(name)))).into());
+    }
     let parameters = parameters(&script);
     script
         .parameters
@@ -85,7 +96,7 @@ pub(crate) fn read(file: &str, text: &str, name: &str, mut known: Known) -> std:
     let part_named = |name: Option<&String>| match name {
         None if parts.len() == 1 => Ok(0),
         None => fail("say which part this belongs to, with part = \"…\""),
-        Some(name) => parts.iter().position(|part| part.name == *name).ok_or_else(|| {
+        Some(name) => parts.iter().position(|part| nfc(&part.name) == nfc(name)).ok_or_else(|| {
             Error(format!(
                 "no [[part]] is named {name:?}{}",
                 suggestion(name, parts.iter().map(|part| part.name.as_str()))
@@ -142,9 +153,9 @@ pub(crate) fn read(file: &str, text: &str, name: &str, mut known: Known) -> std:
         let (part, motion) = part_named(Some(part))
             .and_then(|part| Ok((part, tools::placement(&parameters, place.get_ref())?)))
             .map_err(at(place.span()))?;
-        let parent = group
-            .as_ref()
-            .map(|group| *groups.entry(group).or_insert_with(|| source.place(group, None, None, DAffine3::IDENTITY)));
+        let parent = group.as_ref().map(|group| {
+            *groups.entry(nfc(group)).or_insert_with(|| source.place(group, None, None, DAffine3::IDENTITY))
+        });
         source.place(name.as_deref().unwrap_or_default(), parent, Some(part as u32), motion);
     }
     for part in 0..parts.len() as u32 {

@@ -8,7 +8,12 @@ use toml::Spanned;
 #[serde(untagged, expecting = "a number, or a formula in quotes")]
 pub(super) enum Number {
     Plain(f64),
-    Formula(String),
+    Formula(#[serde(deserialize_with = "composed")] String),
+}
+
+/// So that a formula is seen to use a parameter however either spells its accents.
+fn composed<'de, D: serde::Deserializer<'de>>(deserializer: D) -> Result<String, D::Error> {
+    Ok(exchange::text::nfc(&String::deserialize(deserializer)?).into_owned())
 }
 
 #[derive(Debug, Deserialize)]

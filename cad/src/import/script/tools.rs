@@ -84,13 +84,17 @@ impl Maker<'_> {
         self.kernel.face(&strokes).map_err(|_| Error("its profile encloses nothing".into()))
     }
 
-    /// Without a depth, it goes through all of `stock`.
-    pub fn hole(&mut self, hole: &Hole, stock: Bounds) -> Result<Shape> {
+    /// A length that takes a hole beyond `stock` in any direction. It is at least 1 mm.
+    pub fn reach(&self, hole: &Hole, stock: Bounds) -> Result<f64> {
+        let mouth = self.parameters.vector(&hole.at, DVec3::ZERO)?;
+        Ok(stock.corners().iter().map(|corner| corner.distance(mouth)).fold(0.0, f64::max) + 1.0)
+    }
+
+    /// `through_mm` is its depth if it states none.
+    pub fn hole(&mut self, hole: &Hole, through_mm: f64) -> Result<Shape> {
         let (numbers, frame) = (self.parameters, self.frame(Some(&hole.at), hole.axis.as_ref(), -DVec3::Z)?);
-        let through =
-            stock.corners().iter().map(|&corner| frame.inverse().transform_point3(corner).z).fold(0.0, f64::max) + 1.0;
         let radius = numbers.positive("diameter", &hole.diameter)? / 2.0;
-        let depth = hole.depth.as_ref().map_or(Ok(through), |depth| numbers.positive("depth", depth))?;
+        let depth = hole.depth.as_ref().map_or(Ok(through_mm), |depth| numbers.positive("depth", depth))?;
         let mouth = match (&hole.counterbore, &hole.countersink) {
             (None, None) => vec![(radius, 0.0)],
             (Some(bore), None) => {
