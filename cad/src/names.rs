@@ -1,5 +1,12 @@
 //! Names and ids that tell nothing of what a role does not get.
 
+mod bodies;
+mod numbered;
+
+pub(crate) use bodies::{distinct, is_meaningful};
+pub(crate) use numbered::{has_counter, is_copy, is_default};
+
+use numbered::Numbered;
 use std::collections::{HashMap, HashSet};
 
 /// Hands out ids, with a counter on those that are taken.
@@ -26,14 +33,19 @@ impl Counter {
         *self.0.entry(stem.into()).and_modify(|count| *count += 1).or_insert(1)
     }
 
-    /// "Pocket004" may become "Pocket001", and "Plate #5" "Plate #2".
-    pub fn renumbered(&mut self, name: &str) -> String {
-        let stem = name.trim_end_matches(|c: char| c.is_ascii_digit());
-        match self.next(stem) {
-            count if stem.ends_with('#') => format!("{stem}{count}"),
-            1 => stem.into(),
-            count => format!("{stem}{:03}", count - 1),
+    /// "Pocket004" may become "Pocket001", and "Part 5" "Part 2".
+    fn renumbered(&mut self, name: &str) -> String {
+        let numbered = Numbered::of(name).unwrap_or(Numbered::first(name));
+        numbered.at_position(self.next(numbered.stem))
+    }
+
+    /// `name`, counted afresh if it is `counted`. Any other may be the first of a series, as "Cube" is for "Cube.001".
+    pub fn without_gap(&mut self, name: &str, counted: bool) -> String {
+        if counted {
+            return self.renumbered(name);
         }
+        self.next(name);
+        name.into()
     }
 
     pub fn neutral(&mut self, word: &str) -> String {
@@ -43,4 +55,25 @@ impl Counter {
 
 pub(crate) fn capitalised(word: &str) -> String {
     word.chars().take(1).flat_map(char::to_uppercase).chain(word.chars().skip(1)).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_series_is_counted_afresh_in_its_own_style() {
+        let series = [
+            (["Pocket002", "Pocket007"], ["Pocket", "Pocket001"]),
+            (["Cube", "Cube.004"], ["Cube", "Cube.001"]),
+            (["Part 3", "Part 9"], ["Part 1", "Part 2"]),
+            (["Side (2)", "Side (5)"], ["Side", "Side (1)"]),
+            (["Bolt<2>", "Bolt<5>"], ["Bolt<1>", "Bolt<2>"]),
+            (["Bolt M6", "PN-012"], ["Bolt M6", "PN-012"]),
+        ];
+        for (given, expected) in series {
+            let mut counter = Counter::default();
+            assert_eq!(given.map(|name| counter.without_gap(name, is_default(name))), expected);
+        }
+    }
 }

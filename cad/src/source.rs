@@ -139,6 +139,11 @@ impl Body {
     }
 }
 
+impl PaintedFace {
+    /// How far the point may be from the face, as a share of the face's diagonal.
+    pub const PRECISION: f64 = 5e-4;
+}
+
 impl SourcePart {
     pub fn new(name: &str, colour: Option<[u8; 3]>, body: Body) -> Self {
         Self {

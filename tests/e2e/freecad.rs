@@ -120,3 +120,85 @@ fn links_place_a_hidden_body_of_another_file_and_booleans_are_steps() {
     );
     assert!(lab.expect(1, "owner", "inspect top.FCStd --part Spar").1.contains("did you mean \"Spare\"?"));
 }
+
+fn links(name: &str, objects: &[&str]) -> String {
+    let items = Vec::from_iter(objects.iter().map(|object| format!("<Link value=\"{object}\"/>"))).concat();
+    format!("<Property name=\"{name}\"><LinkList>{items}</LinkList></Property>")
+}
+
+/// The names of the parts that a document of these objects shows, and what is said about it.
+fn shown(status: i32, objects: &[(&str, &str, String)]) -> (Vec<String>, String) {
+    let lab = Lab::new();
+    lab.write("top.FCStd", archive(&bracket(), objects));
+    let (out, said) = lab.expect(status, "owner", "inspect top.FCStd --json");
+    let inspected: serde_json::Value = serde_json::from_str(&out).unwrap_or_default();
+    let parts = inspected["parts"].as_array().into_iter().flatten();
+    (parts.map(|part| part["name"].as_str().unwrap().to_owned()).collect(), said)
+}
+
+#[test]
+fn hidden_parts_are_taken_only_if_nothing_at_all_is_visible() {
+    let hidden = ("Part::Box", "Secret", shape("Shape", "0.brp") + &text("Visibility", "false"));
+    let (parts, said) = shown(0, &[hidden.clone(), ("Spreadsheet::Sheet", "Sheet", text("Visibility", "true"))]);
+    assert!(parts == ["Secret"] && said.contains("all are taken"), "{said}");
+    for visible in [
+        ("Points::Feature", "Scan", text("Visibility", "true")),
+        ("Part::Box", "Unsaved", shape("Shape", "absent.brp")),
+        ("App::Link", "Broken", link("LinkedObject", "Gone")),
+    ] {
+        let said = shown(1, &[hidden.clone(), visible]).1;
+        assert!(said.contains("holds no shape") && said.contains("hidden in the file"), "{said}");
+    }
+}
+
+#[test]
+fn a_link_hides_what_its_list_or_its_paths_say_at_any_depth() {
+    let with_link = |properties: String| {
+        let objects = [
+            ("App::Part", "Top", links("Group", &["Folder"]) + &text("Visibility", "false")),
+            ("App::DocumentObjectGroup", "Folder", links("Group", &["A", "Inner", "C"])),
+            ("App::Part", "Inner", links("Group", &["B"])),
+            ("Part::Box", "A", shape("Shape", "0.brp")),
+            ("Part::Box", "B", shape("Shape", "0.brp") + &text("Label", "Rotor")),
+            ("Part::Box", "C", shape("Shape", "0.brp")),
+            ("App::Link", "L", properties),
+        ];
+        shown(0, &objects).0
+    };
+    let hiding = |path: &str| {
+        let paths = format!("<LinkSub value=\"L\"><Sub value=\"{path}\"/></LinkSub>");
+        with_link(link("LinkedObject", "Top") + &format!("<Property name=\"ColoredElements\">{paths}</Property>"))
+    };
+    assert_eq!(hiding("Folder.Inner.B.Face1"), ["A", "Rotor", "C"]);
+    assert_eq!(hiding("Folder.Inner.B.!hide"), ["A", "C"]);
+    assert_eq!(hiding("Inner.$Rotor.!hide"), ["A", "C"]);
+    assert_eq!(with_link(link("LinkedObject", "Folder") + &text("VisibilityList", "110")), ["Rotor", "C"]);
+    let some = "<XLink name=\"Top\"><Sub value=\"A.\"/><Sub value=\"C.Face1\"/><Sub value=\"C.Face2\"/></XLink>";
+    assert_eq!(with_link(format!("<Property name=\"LinkedObject\">{some}</Property>")), ["A", "L"]);
+}
+
+#[test]
+fn a_hidden_step_with_the_same_label_leaves_no_trace_in_an_id_or_a_name() {
+    let view = |script: &str, labels: &[&str]| {
+        let names = ["Pad", "Pocket", "Pocket001"];
+        let tip = link("Tip", names[labels.len() - 1]) + &links("Group", &names[..labels.len()]);
+        let mut objects = vec![("PartDesign::Body", "Body", tip + &shape("Shape", "0.brp"))];
+        for (i, label) in labels.iter().enumerate() {
+            let values = shape("Shape", &format!("{i}.brp"))
+                + &shape("AddSubShape", &format!("tool{i}.brp"))
+                + &link("BaseFeature", if i > 0 { names[i - 1] } else { "" })
+                + &text("Label", label);
+            objects.push((if i > 0 { "PartDesign::Pocket" } else { "PartDesign::Pad" }, names[i], values));
+        }
+        let lab = Lab::new();
+        lab.write("part.FCStd", archive(script, &objects));
+        let source = crate::support::import(&lab.path("part.FCStd")).unwrap();
+        let policy = "[roles.r]\nhide = [{ kind = \"hole\", optional = true }]";
+        compile(&source, policy).unwrap().roles.remove("r").unwrap().packed
+    };
+    let undrilled: Vec<_> = bracket().split("\n\n").filter(|table| !table.contains("bore")).map(String::from).collect();
+    let plain = view(&undrilled.join("\n"), &["Platte", "Tasche"]);
+    for second in ["Tasche", "Tasche001"] {
+        assert!(view(&bracket(), &["Platte", "Tasche", second]) == plain, "{second}");
+    }
+}

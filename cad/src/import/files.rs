@@ -3,6 +3,8 @@
 use super::Request;
 use crate::{Error, Result, fail};
 use exchange::file::Archive;
+use exchange::text::nfc;
+use std::fs::DirEntry;
 use std::path::{Component, Path, PathBuf};
 
 pub(super) enum Files {
@@ -65,10 +67,11 @@ fn flattened(path: &Path) -> PathBuf {
     flat
 }
 
-/// With links resolved. Windows, where most models are made, ignores letter case.
+/// With links resolved. Windows, where most models are made, ignores letter case, and macOS respells accents.
 fn in_any_case(path: &Path) -> Option<PathBuf> {
     let (folder, name) = (path.parent()?, path.file_name()?);
-    let other_case =
-        || Some(folder.read_dir().ok()?.flatten().find(|entry| entry.file_name().eq_ignore_ascii_case(name))?.path());
+    let name = name.to_string_lossy();
+    let is_meant = |entry: &DirEntry| nfc(&entry.file_name().to_string_lossy()).eq_ignore_ascii_case(&nfc(&name));
+    let other_case = || Some(folder.read_dir().ok()?.flatten().find(is_meant)?.path());
     path.canonicalize().ok().or_else(|| other_case()?.canonicalize().ok())
 }

@@ -2,21 +2,23 @@
 
 mod files;
 mod freecad;
+mod paint;
 pub(crate) mod script;
 mod solids;
 mod step;
 
 pub(crate) use step::parse as parse_step;
 
-use crate::source::{Body, Source};
-use crate::{Result, fail, settings};
+use crate::source::{Body, Lent, Source};
+use crate::{Result, fail, names, settings};
 use exchange::file::Archive;
-use exchange::text::Encoding;
+use exchange::text::{Encoding, nfc};
 use exchange::{Model, read};
 use files::Files;
 use glam::DAffine3;
 use lod_core::text::plain;
 use serde::{Deserialize, Serialize};
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 const NATIVE: [&str; 24] = [
@@ -45,6 +47,10 @@ const NATIVE: [&str; 24] = [
     "scdoc",
     "model",
 ];
+
+const SAVE_AS_UTF_8: &str = "save it as UTF-8";
+/// How many warnings are given as the reason why a file holds no shape.
+const MOST_REASONS: usize = 3;
 
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub struct Request {
@@ -92,13 +98,15 @@ pub(crate) fn import(request: &Request) -> Result<Source> {
     let named = |error: crate::Error| error.about(request.shown_path());
     let bytes = exchange::file::read(&request.path).map_err(|error| named(error.into()))?;
     let source = if extension(&request.path) == "toml" {
-        script::read(
+        let mut source = script::read(
             &request.shown_path(),
             &exchange::text::decode(&bytes, None),
             &stem(&request.path),
             script::Known::new(),
         )
-        .map_err(|failure| failure.error)?
+        .map_err(|failure| failure.error)?;
+        warn_of_code_page(&mut source, &bytes, SAVE_AS_UTF_8);
+        source
     } else {
         read(request, bytes).map_err(named)?
     };
@@ -123,8 +131,12 @@ fn read(request: &Request, mut bytes: Vec<u8>) -> Result<Source> {
         _ if is_native => return fail("a CAD system's own format is not supported; export STEP from that system"),
         _ if bytes.starts_with(b"PK") => unzipped(request, Archive::new(bytes)?, &name)?,
         _ if bytes.starts_with(b"glTF") => meshes(read::glb(&bytes, &name)?),
-        "stl" => return Ok(meshes(read::stl(&bytes, &name, unit_mm)?)),
-        "obj" => return Ok(meshes(read::obj(&bytes, &name, unit_mm)?)),
+        "stl" => return stl(&bytes, &name, unit_mm),
+        "obj" => {
+            let mut source = meshes(read::obj(&bytes, &name, unit_mm)?);
+            warn_of_code_page(&mut source, &bytes, SAVE_AS_UTF_8);
+            return Ok(source);
+        }
         _ if kind == "xc3d" || start.contains("<xc3d") => decomposed(&bytes)?,
         "stp" | "step" | "stpz" => return fail("it is not STEP: it does not begin with ISO-10303-21"),
         "fcstd" | "3mf" | "zip" => return fail("it is not the zip archive that its name promises"),
@@ -147,8 +159,30 @@ fn unzipped(request: &Request, mut archive: Archive, name: &str) -> Result<Sourc
     }
 }
 
+fn warn_of_code_page(source: &mut Source, text: &[u8], cure: &str) {
+    if let Some(warning) = exchange::text::code_page_warning(text) {
+        source.warnings.push(format!("{warning}; {cure}"));
+    }
+}
+
+/// One solid goes by the file's name and several by their own, like the bodies of a product.
+fn stl(bytes: &[u8], name: &str, unit_mm: f64) -> Result<Source> {
+    let mut source = meshes(read::stl(bytes, name, unit_mm)?);
+    if source.parts.len() > 1 {
+        for part in &mut source.parts {
+            part.product = Some(name.into());
+            part.own_name = Some(plain(&part.name)).filter(|own| own != name && names::is_meaningful(own));
+        }
+        warn_of_code_page(&mut source, bytes, SAVE_AS_UTF_8);
+    }
+    Ok(source)
+}
+
 fn meshes(model: Model) -> Source {
     let mut source = Source { nodes: model.nodes, ..Source::default() };
+    for (node, name) in model.lent_names {
+        source.lent.insert(node, Lent { name: Some(name), colour: None });
+    }
     model
         .parts
         .iter()
@@ -174,21 +208,19 @@ fn decomposed(bytes: &[u8]) -> Result<Source> {
 /// Makes the names harmless, and keeps the parts that are placed, in the order of their first placement.
 pub(crate) fn finish(mut source: Source, request: &Request) -> Result<Source> {
     for part in &mut source.parts {
-        part.name = Some(plain(&part.name)).filter(|name| !name.is_empty()).unwrap_or_else(|| "Part".into());
+        part.name = part_name(&part.name);
+        part.product = part.product.as_deref().map(part_name);
+    }
+    for lent in source.lent.values_mut() {
+        lent.name = lent.name.as_deref().map(part_name);
     }
     source.nodes.iter_mut().for_each(|node| node.name = plain(&node.name));
+    source.name_bodies();
+    let mut seen = HashSet::new();
     source.warnings.iter_mut().for_each(|warning| *warning = plain(warning));
-    source.warnings.dedup();
+    source.warnings.retain(|warning| seen.insert(warning.clone()));
     if let Some(wanted) = &request.part {
-        let Some(part) = source.parts.iter().position(|part| part.name == plain(wanted)) else {
-            return fail(format!(
-                "it has no part {wanted:?}{}",
-                settings::suggestion(wanted, source.parts.iter().map(|part| part.name.as_str()))
-            ));
-        };
-        source.nodes.clear();
-        source.script = None;
-        source.place("", None, Some(part as u32), DAffine3::IDENTITY);
+        take_alone(&mut source, wanted)?;
     }
     let mut unplaced: Vec<_> = std::mem::take(&mut source.parts).into_iter().map(Some).collect();
     let mut places = vec![0; unplaced.len()];
@@ -199,9 +231,46 @@ pub(crate) fn finish(mut source: Source, request: &Request) -> Result<Source> {
         }
         *part = places[*part as usize];
     }
-    match source.warnings.first() {
-        _ if !source.parts.is_empty() => Ok(source),
-        Some(warning) => fail(format!("it holds no shape ({warning})")),
-        None => fail("it holds no shape"),
+    if !source.parts.is_empty() {
+        return Ok(source);
     }
+    source.warnings.truncate(MOST_REASONS);
+    match source.warnings.join("; ") {
+        reasons if reasons.is_empty() => fail("it holds no shape"),
+        reasons => fail(format!("it holds no shape ({reasons})")),
+    }
+}
+
+fn part_name(written: &str) -> String {
+    Some(plain(written)).filter(|name| !name.is_empty()).unwrap_or_else(|| "Part".into())
+}
+
+/// Places one part at the origin, and nothing else.
+fn take_alone(source: &mut Source, wanted: &str) -> Result<()> {
+    let name = plain(wanted);
+    let placed: HashSet<_> = source.nodes.iter().filter_map(|node| node.part).collect();
+    // What is shown comes before what is hidden, and a name before an alias.
+    let candidates = (0..).zip(&source.parts).filter(|(_, part)| part.goes_by(&name));
+    let best = candidates.min_by_key(|(index, part)| (!placed.contains(index), nfc(&part.name) != nfc(&name)));
+    let Some((index, _)) = best else {
+        let known = source.parts.iter().flat_map(|part| part.names());
+        return fail(format!("it has no part {wanted:?}{}", settings::suggestion(wanted, known)));
+    };
+    let first_node = source.nodes.iter().position(|node| node.part == Some(index));
+    let lent = first_node.and_then(|node| source.lent.remove(&(node as u32)));
+    let part = &mut source.parts[index as usize];
+    part.colour = part.colour.or(lent.and_then(|lent| lent.colour));
+    // A body that is asked for by its own name goes by that name for every role, unless it holds a counter.
+    if let Some(own_name) = part.own_name.clone().filter(|own_name| nfc(own_name) == nfc(&name)) {
+        if !names::has_counter(&own_name) {
+            part.product = None;
+        }
+        part.name = own_name;
+    }
+    source.warnings.retain(|warning| !warning.starts_with(solids::HIDDEN));
+    source.nodes.clear();
+    source.lent.clear();
+    source.script = None;
+    source.place("", None, Some(index), DAffine3::IDENTITY);
+    Ok(())
 }

@@ -1,8 +1,9 @@
 //! The objects of one FCStd archive, and their properties.
 
 use crate::kernel::{Kernel, Shape};
-use crate::{Error, Result};
+use crate::{Error, Result, names};
 use exchange::file::Archive;
+use exchange::text::nfc;
 use exchange::xml::Element;
 use glam::{DAffine3, DQuat, DVec3};
 use lod_core::manifest::Attributes;
@@ -10,6 +11,15 @@ use lod_core::text::plain;
 use std::cell::RefCell;
 use std::collections::{BTreeMap, HashMap, HashSet};
 use std::path::PathBuf;
+
+/// The bytes of one material in a list: four colours, its shininess and its transparency.
+const MATERIAL_BYTES: usize = 24;
+
+/// What a link shows: the object at the end of a path and, if not all of it, some elements such as "Face6".
+pub(super) struct Target {
+    pub path: Vec<String>,
+    pub elements: Vec<String>,
+}
 
 /// Each property's value, by its name.
 type Properties = BTreeMap<String, Element>;
@@ -84,6 +94,11 @@ impl Document {
         self.by_name.get(name).map(|&index| &self.objects[index])
     }
 
+    /// By one step of a path, which is an object's name, or its label after a `$`.
+    pub fn find(&self, step: &str) -> Option<&Object> {
+        self.get(step).or_else(|| self.objects.iter().find(|object| object.is_called(step)))
+    }
+
     /// Those of `objects` that none of the others holds.
     pub fn members<'a>(&self, objects: impl Iterator<Item = &'a Object> + Clone) -> Vec<&'a Object> {
         let held: HashSet<_> = objects.clone().flat_map(Object::members).collect();
@@ -135,17 +150,31 @@ impl Document {
         Some([r, g, b])
     }
 
-    /// The placements of a link's elements, where they are not objects of their own.
-    pub fn array(&self, link: &Object) -> Vec<DAffine3> {
-        if link.text("ElementCount").is_none_or(|count| count == "0") {
-            return vec![DAffine3::IDENTITY];
+    /// The colour of each face, where they have one each.
+    pub fn face_colours(&self, object: &Object) -> Vec<[u8; 3]> {
+        let bytes = self.file(object.appearance.get("ShapeAppearance")).unwrap_or_default();
+        let Some((count, materials)) = bytes.split_first_chunk() else { return Vec::new() };
+        let materials = materials.as_chunks::<MATERIAL_BYTES>().0.iter().take(u32::from_le_bytes(*count) as usize);
+        materials.map(|material| [material[7], material[6], material[5]]).collect()
+    }
+
+    /// The saved triangles of a mesh object.
+    pub fn mesh(&self, object: &Object) -> Result<Vec<u8>> {
+        self.file(object.properties.get("Mesh"))
+    }
+
+    /// The placements of a link's elements, where they are not objects of their own. None if it is no array.
+    pub fn array(&self, link: &Object) -> Option<Vec<DAffine3>> {
+        if link.text("ElementCount").or_else(|| link.text("Count")).is_none_or(|count| count == "0") {
+            return None;
         }
         let bytes = self.file(link.properties.get("PlacementList")).unwrap_or_default();
         let records = bytes.get(4..).unwrap_or_default().as_chunks::<56>().0.iter();
-        records
-            .map(|record| motion(std::array::from_fn(|i| f64::from_le_bytes(record.as_chunks().0[i]))))
-            .filter(DAffine3::is_finite)
-            .collect()
+        Some(
+            records
+                .map(|record| motion(std::array::from_fn(|i| f64::from_le_bytes(record.as_chunks().0[i]))))
+                .collect(),
+        )
     }
 }
 
@@ -170,7 +199,13 @@ impl Object {
 
     pub fn has_default_label(&self) -> bool {
         let stem = |name: &str| name.trim_end_matches(|c: char| c.is_ascii_digit()).to_owned();
-        stem(&self.label()) == stem(&self.name) && self.kind.contains(&stem(&self.name))
+        names::is_default(&self.label())
+            || (stem(&self.label()) == stem(&self.name) && self.kind.contains(&stem(&self.name)))
+    }
+
+    /// Whether one step of a path means this object.
+    pub fn is_called(&self, step: &str) -> bool {
+        step == self.name || step.strip_prefix('$').is_some_and(|label| nfc(label) == nfc(&self.label()))
     }
 
     pub fn attributes(&self) -> Attributes {
@@ -226,7 +261,46 @@ impl Object {
             "PartDesign::Point",
             "CoordinateSystem",
         ];
-        self.has("Shape") && !self.is_container() && !aids.iter().any(|aid| self.kind.contains(aid))
+        self.is_mesh() || (self.has("Shape") && !self.is_container() && !aids.iter().any(|aid| self.kind.contains(aid)))
+    }
+
+    pub fn is_mesh(&self) -> bool {
+        self.kind.starts_with("Mesh::") && self.has("Mesh")
+    }
+
+    /// Also one of Draft's link arrays, unless its saved shape is just what it shows.
+    pub fn is_link(&self) -> bool {
+        let is_draft_array = ["Base", "PlacementList", "VisibilityList"].iter().all(|property| self.has(property));
+        let hides_something = !self.hidden_positions().is_empty() || !self.hidden_paths().is_empty();
+        self.has("LinkedObject") || (is_draft_array && (!self.has("Shape") || hides_something))
+    }
+
+    /// Whether it is no part of the picture even when it is visible, as a spreadsheet is not.
+    pub fn draws_nothing(&self) -> bool {
+        let kinds = [
+            "App::Origin",
+            "App::Line",
+            "App::Plane",
+            "App::Point",
+            "App::VarSet",
+            "App::TextDocument",
+            "App::MaterialObject",
+            "Spreadsheet::",
+            "TechDraw::",
+        ];
+        kinds.iter().any(|kind| self.kind.starts_with(kind))
+    }
+
+    /// The members that a link or link group hides. The list is written from its last member to its first.
+    pub fn hidden_positions(&self) -> Vec<usize> {
+        let list = self.text("VisibilityList").unwrap_or_default();
+        list.chars().rev().enumerate().filter(|(_, shown)| *shown == '0').map(|(position, _)| position).collect()
+    }
+
+    /// The paths of the objects that it hides within what it shows, which are written like "Drive.Shaft.!hide".
+    pub fn hidden_paths(&self) -> Vec<Vec<String>> {
+        let written = self.properties.get("ColoredElements").into_iter().flat_map(references);
+        written.map(|(_, path)| split_path(&path)).filter(|(_, end)| end == "!hide").map(|(path, _)| path).collect()
     }
 
     pub fn members(&self) -> Vec<String> {
@@ -252,14 +326,34 @@ impl Object {
         })
     }
 
-    /// The file that a link points into, and the path of objects there.
-    pub fn linked(&self) -> (String, Vec<String>) {
-        let get =
-            |key| self.properties.get("LinkedObject").and_then(|link| link.get(key)).unwrap_or_default().into_owned();
-        let inner = get("sub");
-        let inner = inner.rsplit_once('.').into_iter().flat_map(|(path, _)| path.split('.').map(String::from));
-        (get("file"), [get("name") + &get("value")].into_iter().chain(inner).collect())
+    /// The file that a link points into, and what it shows of that.
+    pub fn linked(&self) -> (String, Vec<Target>) {
+        let Some(link) = self.properties.get("LinkedObject").or(self.properties.get("Base")) else {
+            return (String::new(), Vec::new());
+        };
+        let get = |element: &Element, key| element.get(key).unwrap_or_default().into_owned();
+        let mut written: Vec<_> = link.all("Sub").map(|sub| get(sub, "value")).collect();
+        if written.is_empty() {
+            written.push(get(link, "sub"));
+        }
+        let mut targets: Vec<Target> = Vec::new();
+        for text in written {
+            let (mut path, element) = split_path(&text);
+            path.insert(0, get(link, "name") + &get(link, "value"));
+            let elements = if element.is_empty() { Vec::new() } else { vec![element] };
+            match targets.iter_mut().find(|target| target.path == path) {
+                Some(target) => target.elements.extend(elements),
+                None => targets.push(Target { path, elements }),
+            }
+        }
+        (get(link, "file"), targets)
     }
+}
+
+/// "Drive.Shaft.Face6" as its objects and its element. FreeCAD 1.0 may put the element's lasting name, after a `;`, too.
+fn split_path(written: &str) -> (Vec<String>, String) {
+    let Some((objects, element)) = written.rsplit_once('.') else { return (Vec::new(), written.into()) };
+    (objects.split('.').take_while(|step| !step.starts_with(';')).map(String::from).collect(), element.into())
 }
 
 fn references(value: &Element) -> Vec<(String, String)> {

@@ -1,25 +1,41 @@
 //! FreeCAD documents: what they show, as an assembly. Only shapes, labels and colours are taken from the archive.
 
 mod document;
+mod hiding;
 mod history;
+mod mesh;
+mod parts;
 
 use super::files::Files;
 use crate::kernel::Kernel;
-use crate::source::{Body, Source};
+use crate::source::Source;
 use crate::{Result, fail, settings};
-use document::{Document, Object};
+use document::{Document, Object, Target};
 use exchange::file::Archive;
+use exchange::text::nfc;
 use glam::DAffine3;
+use hiding::Hiding;
 use std::collections::{HashMap, HashSet};
 use std::path::PathBuf;
 use std::rc::Rc;
+
+/// An object's file and name.
+type Key = (PathBuf, String);
 
 struct Reader {
     kernel: Kernel,
     files: Files,
     documents: HashMap<PathBuf, Rc<Document>>,
     /// The parts made from each object.
-    parts: HashMap<(PathBuf, String), Vec<u32>>,
+    parts: HashMap<Key, Vec<u32>>,
+    /// The objects that are shown, by themselves or through a link.
+    shown: HashSet<Key>,
+    /// Those that are switched off, with their labels. A link may show them all the same.
+    switched_off: Vec<(Key, String)>,
+    /// What links hide.
+    hidden: Vec<String>,
+    /// Whether anything at all is visible, even something that cannot be read.
+    shows_something: bool,
     source: Source,
 }
 
@@ -30,32 +46,36 @@ struct Spot<'a> {
     parent: Option<u32>,
     motion: DAffine3,
     depth: usize,
+    hiding: &'a Hiding,
+    /// Take its members even if they are switched off.
+    switched_off_too: bool,
 }
 
 pub(super) fn read(archive: Archive, files: Files, part: Option<&str>) -> Result<Source> {
     let top = Rc::new(Document::open(archive, files.top())?);
-    let documents = HashMap::from([(files.top(), top.clone())]);
-    let mut reader =
-        Reader { kernel: Kernel::new()?, files, documents, parts: HashMap::new(), source: Source::default() };
+    let mut reader = Reader {
+        kernel: Kernel::new()?,
+        documents: HashMap::from([(files.top(), top.clone())]),
+        files,
+        parts: HashMap::new(),
+        shown: HashSet::new(),
+        switched_off: Vec::new(),
+        hidden: Vec::new(),
+        shows_something: false,
+        source: Source::default(),
+    };
     let shapes = || top.objects.iter().filter(|object| object.is_part());
     if let Some(wanted) = part
-        && let Some(object) =
-            shapes().find(|object| object.label() == wanted).or_else(|| shapes().find(|object| object.name == wanted))
+        && let Some(object) = shapes()
+            .find(|object| nfc(&object.label()) == nfc(wanted))
+            .or_else(|| shapes().find(|object| object.name == wanted))
     {
         let parts = reader.parts_of(&top, object, true)?;
         parts.iter().for_each(|&part| reader.source.parts[part as usize].name = wanted.into());
         return if parts.is_empty() { fail(format!("{wanted:?} has no solid")) } else { Ok(reader.source) };
     }
-    let roots = top.members(top.objects.iter());
-    reader.place_members(&top, &roots, None, 0, false)?;
-    if reader.source.parts.is_empty() {
-        reader.place_members(&top, &roots, None, 0, true)?;
-        reader
-            .source
-            .warnings
-            .extend((!reader.source.parts.is_empty()).then(|| "the file hides all its parts, so all are taken".into()));
-    }
-    if let Some(wanted) = part.filter(|wanted| reader.source.parts.iter().all(|part| part.name != *wanted)) {
+    reader.place_roots(&top)?;
+    if let Some(wanted) = part.filter(|wanted| !reader.source.parts.iter().any(|part| part.goes_by(wanted))) {
         let labels: Vec<_> =
             shapes().map(Object::label).chain(reader.source.parts.iter().map(|part| part.name.clone())).collect();
         return fail(format!(
@@ -67,67 +87,90 @@ pub(super) fn read(archive: Archive, files: Files, part: Option<&str>) -> Result
 }
 
 impl Reader {
+    fn place_roots(&mut self, top: &Rc<Document>) -> Result<()> {
+        let (roots, hiding) = (top.members(top.objects.iter()), &Hiding::default());
+        let spot =
+            Spot { name: "", parent: None, motion: DAffine3::IDENTITY, depth: 0, hiding, switched_off_too: false };
+        self.place_members(top, &roots, None, spot)?;
+        // A hidden object never stands in for a visible one that could not be read.
+        if !self.shows_something && self.hidden.is_empty() {
+            self.source.nodes.clear();
+            self.place_members(top, &roots, None, Spot { switched_off_too: true, ..spot })?;
+            if !self.source.parts.is_empty() {
+                self.source.warnings.push("the file hides all its parts, so all are taken".into());
+            }
+        }
+        let unshown = self.switched_off.iter().filter(|(key, _)| !self.shown.contains(key));
+        let hidden: Vec<_> = unshown.map(|(_, label)| format!("{label:?}")).chain(self.hidden.clone()).collect();
+        self.source.warn_of_hidden(&hidden);
+        Ok(())
+    }
+
+    /// Places `members` within `spot.parent`. `holder` is the object that they are members of.
     fn place_members(
         &mut self,
         document: &Rc<Document>,
         members: &[&Object],
-        parent: Option<u32>,
-        depth: usize,
-        hidden_too: bool,
+        holder: Option<&Object>,
+        spot: Spot,
     ) -> Result<()> {
         // What a Boolean operation has used up is hidden, even in a file that does not say so.
         let used: HashSet<_> = document.objects.iter().flat_map(Object::operands).collect();
+        // The VisibilityList alone says which of these are shown.
+        let listed = holder.filter(|it| it.has("VisibilityList")).map_or(Vec::new(), |it| it.links("ElementList"));
+        let positions: HashMap<_, _> = listed.iter().zip(0..).collect();
         for object in members {
-            let shown = object.visible.filter(|_| !hidden_too).unwrap_or(!used.contains(&object.name));
-            if shown || object.is_folder() {
+            let (name, position) = (object.label(), positions.get(&object.name).copied());
+            let Some(hiding) = spot.hiding.within_member(object, position) else {
+                self.hidden.push(format!("{name:?} in {:?}", spot.name));
+                continue;
+            };
+            let is_used = used.contains(&object.name);
+            let is_on = object.visible.filter(|_| !spot.switched_off_too).unwrap_or(!is_used);
+            if is_on || position.is_some() || object.is_folder() {
                 self.place(
                     document,
                     object,
-                    Spot { name: &object.label(), parent, motion: object.placement(), depth },
-                    hidden_too,
+                    Spot { name: &name, motion: object.placement(), hiding: &hiding, ..spot },
                 )?;
+            } else if !is_used && (object.is_part() || object.is_link() || object.is_container()) {
+                self.switched_off.push(((document.path.clone(), object.name.clone()), name));
             }
         }
         Ok(())
     }
 
     /// The object's own placement is the caller's to apply, since a link replaces it.
-    fn place(&mut self, document: &Rc<Document>, object: &Object, spot: Spot, hidden_too: bool) -> Result<()> {
+    fn place(&mut self, document: &Rc<Document>, object: &Object, spot: Spot) -> Result<()> {
         exchange::check_nesting(spot.depth, self.source.nodes.len())?;
-        let members = document.members(object.members().iter().filter_map(|name| document.get(name)));
-        if object.is_container() || !object.links("ElementList").is_empty() {
-            let group = self.source.place(spot.name, spot.parent, None, spot.motion);
-            self.place_members(document, &members, Some(group), spot.depth + 1, hidden_too)
-        } else if object.has("LinkedObject") {
-            self.follow(document, object, spot)
+        self.shown.insert((document.path.clone(), object.name.clone()));
+        let mut hiding = spot.hiding.clone();
+        hiding.add_paths_of(object);
+        let elements = object.links("ElementList");
+        if object.is_container() || !elements.is_empty() {
+            hiding.add_list_of(object, document, elements.clone(), &elements);
+            let members = document.members(object.members().iter().filter_map(|name| document.get(name)));
+            let parent = Some(self.source.place(spot.name, spot.parent, None, spot.motion));
+            let inner = Spot { parent, depth: spot.depth + 1, hiding: &hiding, ..spot };
+            return self.place_members(document, &members, Some(object), inner);
+        }
+        self.shows_something |= !object.draws_nothing();
+        if object.is_link() {
+            self.follow(document, object, Spot { hiding: &hiding, switched_off_too: false, ..spot })?;
+        } else if object.is_part() && !hiding.is_empty() {
+            // Its saved shape holds the piece that is hidden.
+            self.hidden.push(format!("{:?} in {:?}", object.label(), spot.name));
         } else if object.is_part() {
             let parts = self.parts_of(document, object, false)?;
             self.source.place_all(spot.name, &parts, spot.parent, spot.motion);
-            Ok(())
-        } else {
-            Ok(())
         }
+        Ok(())
     }
 
     fn follow(&mut self, document: &Rc<Document>, link: &Object, spot: Spot) -> Result<()> {
-        let (file, path) = link.linked();
-        let mut home = document.clone();
-        if !file.is_empty() {
-            let Some(found) = self.files.find(&document.path, &file)? else {
-                self.source.warnings.push(format!("{file:?} is missing, so {:?} is left out", spot.name));
-                return Ok(());
-            };
-            if !self.documents.contains_key(&found) {
-                let opened =
-                    self.files.read(&found).and_then(|bytes| Document::open(Archive::new(bytes)?, found.clone()));
-                self.documents
-                    .insert(found.clone(), opened.map_err(|error| error.about(format_args!("{file:?}")))?.into());
-            }
-            home = self.documents[&found].clone();
-        }
-        let chain: Option<Vec<_>> = path.iter().map(|name| home.get(name)).collect();
-        let Some([outer @ .., target]) = chain.as_deref() else {
-            self.source.warnings.push(format!("{:?} links to nothing, so it is left out", spot.name));
+        let (file, targets) = link.linked();
+        let Some(home) = self.open(document, &file)? else {
+            self.source.warnings.push(format!("{file:?} is missing, so {:?} is left out", spot.name));
             return Ok(());
         };
         if link.is_scaled() {
@@ -137,50 +180,58 @@ impl Reader {
             ));
             return Ok(());
         }
-        let placements = outer.iter().chain([target]).skip(usize::from(!link.flag("LinkTransform")));
-        let inner = placements.fold(DAffine3::IDENTITY, |motion, object| motion * object.placement());
-        for element in document.array(link) {
-            self.place(
-                &home,
-                target,
-                Spot { motion: spot.motion * element * inner, depth: spot.depth + 1, ..spot },
-                false,
-            )?;
+        let Some(array) = document.array(link) else {
+            return targets.iter().try_for_each(|target| self.place_target(link, &home, target, spot));
+        };
+        let hidden_positions: HashSet<_> = link.hidden_positions().into_iter().collect();
+        for (position, element) in array.into_iter().enumerate().filter(|(_, element)| element.is_finite()) {
+            let hiding = spot.hiding.within_element(link, position);
+            let Some(hiding) = hiding.filter(|_| !hidden_positions.contains(&position)) else {
+                self.hidden.push(format!("element {position} of {:?}", spot.name));
+                continue;
+            };
+            for target in &targets {
+                self.place_target(
+                    link,
+                    &home,
+                    target,
+                    Spot { motion: spot.motion * element, hiding: &hiding, ..spot },
+                )?;
+            }
         }
         Ok(())
     }
 
-    /// In the object's own coordinates. Unless `whole`, each solid of a shape without a history is a part.
-    fn parts_of(&mut self, document: &Document, object: &Object, whole: bool) -> Result<Vec<u32>> {
-        let key = (document.path.clone(), object.name.clone());
-        if let Some(parts) = self.parts.get(&key) {
-            return Ok(parts.clone());
+    /// The document that `from` calls `file`, which is `from` itself if that is empty. None if it is missing.
+    fn open(&mut self, from: &Rc<Document>, file: &str) -> Result<Option<Rc<Document>>> {
+        if file.is_empty() {
+            return Ok(Some(from.clone()));
         }
-        let (name, unplace, colour) = (object.label(), object.placement().inverse(), document.colour(object));
-        let about = |error: crate::Error| error.about(format_args!("{name:?}"));
-        let steps =
-            history::read(&mut self.kernel, document, object, unplace, &mut self.source.warnings).map_err(about)?;
-        let parts = if steps.len() > 1 || (object.is_body() && !steps.is_empty()) {
-            vec![self.source.add(&name, colour, Body::History(steps))]
-        } else {
-            match document.shape(&mut self.kernel, object, "Shape", unplace).map_err(about)? {
-                Some(shape) if whole && self.kernel.count(shape, "face")? > 0 => {
-                    vec![self.source.add(&name, colour, Body::Solid(self.kernel.save(shape)?))]
-                }
-                Some(shape) => self.source.add_solids(&mut self.kernel, &name, shape, |_, _| colour)?,
-                None => {
-                    self.source.warnings.push(format!(
-                        "{name:?} has no saved shape, so it is left out; recompute and save it in FreeCAD"
-                    ));
-                    Vec::new()
-                }
-            }
+        let Some(found) = self.files.find(&from.path, file)? else { return Ok(None) };
+        if !self.documents.contains_key(&found) {
+            let opened = self.files.read(&found).and_then(|bytes| Document::open(Archive::new(bytes)?, found.clone()));
+            self.documents.insert(found.clone(), opened.map_err(|error| error.about(format_args!("{file:?}")))?.into());
+        }
+        Ok(Some(self.documents[&found].clone()))
+    }
+
+    fn place_target(&mut self, link: &Object, home: &Rc<Document>, target: &Target, spot: Spot) -> Result<()> {
+        let chain: Option<Vec<_>> = target.path.iter().map(|step| home.find(step)).collect();
+        let Some([outer @ .., object]) = chain.as_deref() else {
+            self.source.warnings.push(format!("{:?} links to nothing, so it is left out", spot.name));
+            return Ok(());
         };
-        for &part in &parts {
-            self.source.parts[part as usize].counted |= object.has_default_label();
-            self.source.parts[part as usize].attributes = object.attributes();
+        let placements = outer.iter().chain([object]).skip(usize::from(!link.flag("LinkTransform")));
+        let motion = placements.fold(spot.motion, |motion, object| motion * object.placement());
+        if !target.elements.is_empty() {
+            exchange::check_nesting(spot.depth, self.source.nodes.len())?;
+            self.shown.insert((home.path.clone(), object.name.clone()));
+            let parts = self.parts_of_elements(link, home, object, &target.elements)?;
+            self.source.place_all(spot.name, &parts, spot.parent, motion);
+            return Ok(());
         }
-        self.parts.insert(key, parts.clone());
-        Ok(parts)
+        let mut hiding = spot.hiding.clone();
+        hiding.add_list_of(link, home, Vec::new(), std::slice::from_ref(&object.name));
+        self.place(home, object, Spot { motion, depth: spot.depth + 1, hiding: &hiding, ..spot })
     }
 }

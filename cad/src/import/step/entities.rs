@@ -79,6 +79,12 @@ fn value<'a>(text: &mut &'a str, depth: usize) -> Option<Value<'a>> {
     Some(Value::List(items))
 }
 
+/// The id and the rest of `#12 = …`.
+fn record(statement: &str) -> Option<(u64, &str)> {
+    let (id, body) = statement.trim_start().strip_prefix('#')?.split_once('=')?;
+    Some((id.trim().parse().ok()?, body.trim()))
+}
+
 pub(super) struct Entities<'a> {
     pub masked: &'a Masked,
     records: BTreeMap<u64, &'a str>,
@@ -86,10 +92,6 @@ pub(super) struct Entities<'a> {
 
 impl<'a> Entities<'a> {
     pub fn new(masked: &'a Masked) -> Self {
-        let record = |text: &'a str| {
-            let (id, body) = text.trim_start().strip_prefix('#')?.split_once('=')?;
-            Some((id.trim().parse().ok()?, body.trim()))
-        };
         Self { masked, records: masked.text.split(';').filter_map(record).collect() }
     }
 
@@ -119,6 +121,61 @@ impl<'a> Entities<'a> {
         self.records.iter().filter(move |(_, record)| exact(record)).map(|(&id, _)| (id, self.get(Some(id))))
     }
 
+    /// The entities that have a wanted type, alone or among several.
+    pub fn ids(&self, is_wanted: impl Fn(&str) -> bool) -> Vec<u64> {
+        self.records.keys().copied().filter(|&id| self.is(id, &is_wanted)).collect()
+    }
+
+    /// Whether any of an entity's types is wanted.
+    pub fn is(&self, id: u64, is_wanted: impl Fn(&str) -> bool) -> bool {
+        match (self.kind(id), self.records.get(&id)) {
+            (_, None) => false,
+            ("", Some(record)) => record.split(['(', ')']).any(|word| is_wanted(word.trim())),
+            (kind, _) => is_wanted(kind),
+        }
+    }
+
+    /// The arguments that an entity has as a `kind`. In an entity of one type, `inherited` others come before them.
+    pub fn own(&self, id: u64, kind: &str, inherited: usize) -> Value<'a> {
+        if self.kind(id).is_empty() {
+            return self.get_as(id, kind).unwrap_or_default();
+        }
+        Value::List(self.get(Some(id)).items().iter().skip(inherited).cloned().collect())
+    }
+
+    /// All that an entity refers to.
+    pub fn references(&self, id: u64) -> impl Iterator<Item = u64> + 'a {
+        let record = self.records.get(&id).copied().unwrap_or_default();
+        record.split('#').skip(1).filter_map(|text| text.split(|c: char| !c.is_ascii_digit()).next()?.parse().ok())
+    }
+
+    pub fn last_id(&self) -> u64 {
+        self.records.keys().next_back().copied().unwrap_or(0)
+    }
+
+    /// The file's text with other records for some entities. Those beyond the last id are added.
+    pub fn rewritten(&self, records: &BTreeMap<u64, String>) -> String {
+        let mut text = String::with_capacity(self.masked.text.len());
+        let last_id = self.last_id();
+        let mut end_of_data = 0;
+        for statement in self.masked.text.split_inclusive(';') {
+            let id = record(statement).map(|(id, _)| id);
+            match id.and_then(|id| records.get_key_value(&id)) {
+                Some((id, record)) => text += &format!("\n#{id}={record};"),
+                None => text += statement,
+            }
+            if id.is_some() {
+                end_of_data = text.len();
+            }
+        }
+        let added = records.iter().filter(|(id, _)| **id > last_id);
+        text.insert_str(
+            end_of_data,
+            &added.map(|(id, record)| format!("\n#{id}={record};")).collect::<Vec<_>>().concat(),
+        );
+        text
+    }
+
     pub fn string(&self, value: &Value) -> Option<String> {
         Some(self.masked.restore(value.word()?)).filter(|string| !string.is_empty())
     }
@@ -141,8 +198,7 @@ impl<'a> Entities<'a> {
             "ORIENTED_EDGE",
             "EDGE_CURVE",
         ];
-        let records = self.records.values().filter(|record| kinds.iter().any(|kind| record.starts_with(kind)));
-        let id = |text: &str| text.split(|c: char| !c.is_ascii_digit()).next()?.parse().ok();
-        records.flat_map(|record| record.split('#').skip(1).filter_map(id)).find(|id| !self.records.contains_key(id))
+        let geometry = self.records.iter().filter(|(_, record)| kinds.iter().any(|kind| record.starts_with(kind)));
+        geometry.flat_map(|(&id, _)| self.references(id)).find(|id| !self.records.contains_key(id))
     }
 }

@@ -12,7 +12,20 @@ pub(super) struct Products<'a> {
     /// The representations of each product's shape.
     shapes: BTreeMap<u64, BTreeSet<u64>>,
     /// Each assembly's components, with the relation that places them.
-    usages: BTreeMap<u64, Vec<(u64, Option<u64>)>>,
+    usages: BTreeMap<u64, Vec<Usage>>,
+}
+
+struct Usage {
+    id: u64,
+    component: u64,
+    relation: Option<u64>,
+}
+
+/// One placement of a product in an assembly.
+pub(super) struct Component {
+    pub usage: u64,
+    pub product: u64,
+    pub assembly_from_component: DAffine3,
 }
 
 impl<'a> Products<'a> {
@@ -35,7 +48,7 @@ impl<'a> Products<'a> {
         let mut usages: BTreeMap<u64, Vec<_>> = BTreeMap::new();
         for (id, usage) in entities.all("NEXT_ASSEMBLY_USAGE_OCCURRENCE") {
             pair(&usage, 3).inspect(|&(assembly, component)| {
-                usages.entry(assembly).or_default().push((component, relations.get(&id).copied()))
+                usages.entry(assembly).or_default().push(Usage { id, component, relation: relations.get(&id).copied() })
             });
         }
         let mut products = Self { entities, files: BTreeMap::new(), shapes, usages };
@@ -92,8 +105,25 @@ impl<'a> Products<'a> {
             .any(|(item, _)| ["BREP", "SURFACE_MODEL"].iter().any(|kind| self.entities.kind(item).contains(kind)))
     }
 
+    /// Whether the kernel has a shape for the product or for any of its components.
+    pub fn holds_exact_shape(&self, product: u64) -> bool {
+        let (mut seen, mut pending) = (BTreeSet::new(), vec![product]);
+        while let Some(product) = pending.pop() {
+            if self.has_exact_shape(product) {
+                return true;
+            }
+            let components = self.usages.get(&product).into_iter().flatten().map(|usage| usage.component);
+            pending.extend(components.filter(|&component| seen.insert(component)));
+        }
+        false
+    }
+
+    pub fn with_shapes(&self) -> impl Iterator<Item = u64> + '_ {
+        self.shapes.keys().copied()
+    }
+
     pub fn roots(&self) -> BTreeSet<u64> {
-        let used: BTreeSet<_> = self.usages.values().flatten().map(|(component, _)| *component).collect();
+        let used: BTreeSet<_> = self.usages.values().flatten().map(|usage| usage.component).collect();
         self.shapes
             .keys()
             .chain(self.usages.keys())
@@ -109,10 +139,11 @@ impl<'a> Products<'a> {
         self.entities.string(about.at(1)).or_else(|| self.entities.string(about.at(0)))
     }
 
-    /// Each with its `assembly_from_component`.
-    pub fn components(&self, assembly: u64) -> Vec<(u64, DAffine3)> {
-        let placed = |&(component, relation): &(u64, Option<u64>)| {
-            (component, relation.and_then(|relation| self.motion(assembly, relation)).unwrap_or_default())
+    pub fn components(&self, assembly: u64) -> Vec<Component> {
+        let placed = |usage: &Usage| Component {
+            usage: usage.id,
+            product: usage.component,
+            assembly_from_component: usage.relation.and_then(|it| self.motion(assembly, it)).unwrap_or_default(),
         };
         self.usages.get(&assembly).into_iter().flatten().map(placed).collect()
     }

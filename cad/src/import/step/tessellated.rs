@@ -1,16 +1,25 @@
 //! The triangles of AP242.
 
 use super::entities::{Entities, Value};
+use super::invisible::Invisible;
 use super::products::Products;
-use crate::source::{Body, Source};
+use crate::import::solids::{Bodies, Piece};
+use crate::source::{Body, Source, SourcePart};
 use crate::{Error, Result};
 use glam::DVec3;
 use std::collections::{BTreeMap, HashMap};
 
-/// Adds a product's tessellated solids or, if it has none, its shells as one part.
-pub(super) fn add(products: &Products, product: u64, name: &str, source: &mut Source) -> Result<Vec<u32>> {
+/// Adds a product's tessellated solids or, if it shows none, its shells as one part.
+pub(super) fn add(
+    products: &Products,
+    invisible: &Invisible,
+    product: u64,
+    name: &str,
+    source: &mut Source,
+) -> Result<Bodies> {
     let (entities, items): (_, BTreeMap<_, _>) = (products.entities, products.items(product).collect());
-    let (mut lists, mut solids, mut sheet, mut loose) = (HashMap::new(), Vec::new(), Vec::new(), 0);
+    let (mut lists, mut solids, mut sheet) = (HashMap::new(), Vec::new(), Vec::new());
+    let (mut loose, mut hides_surfaces) = (0, false);
     for (&item, &shape) in
         items.iter().filter(|(item, _)| matches!(entities.kind(**item), "TESSELLATED_SOLID" | "TESSELLATED_SHELL"))
     {
@@ -19,29 +28,33 @@ pub(super) fn add(products: &Products, product: u64, name: &str, source: &mut So
         for face in
             entities.get(Some(item)).at(1).references().filter(|&face| entities.kind(face).contains("TRIANGULATED"))
         {
+            if !solid && invisible.faces.contains(&face) {
+                hides_surfaces = true;
+                continue;
+            }
             let found = face_triangles(entities, face, &mut lists)
                 .ok_or_else(|| Error(format!("its triangles in #{face} are damaged")))?;
             triangles.extend(found.into_iter().map(|corners| corners.map(|at| at * unit_mm)));
             loose += usize::from(!solid);
         }
-        if solid { solids.push(triangles) } else { sheet.extend(triangles) }
+        if solid {
+            let mut part = SourcePart::new(name, None, Body::Triangles(triangles));
+            part.own_name = entities.item_name(item);
+            solids.push(Piece { part, hidden: invisible.solids.contains(&item) });
+        } else {
+            sheet.extend(triangles);
+        }
     }
-    if solids.is_empty() {
-        solids.extend((!sheet.is_empty()).then_some(sheet));
+    let mut bodies = source.add_bodies(name, solids);
+    if hides_surfaces {
+        bodies.hidden.push(format!("surfaces of {name:?}"));
+    }
+    if bodies.shown.is_empty() && !sheet.is_empty() {
+        bodies.shown.push(source.add(name, None, Body::Triangles(sheet)));
     } else if loose > 0 {
         source.leave_out(name, loose);
     }
-    let several = solids.len() > 1;
-    let add = |(triangles, number)| {
-        let part = source.add(
-            &if several { format!("{name} #{number}") } else { name.into() },
-            None,
-            Body::Triangles(triangles),
-        );
-        source.parts[part as usize].counted = several;
-        part
-    };
-    Ok(solids.into_iter().zip(1..).map(add).collect())
+    Ok(bodies)
 }
 
 fn face_triangles(entities: &Entities, id: u64, lists: &mut HashMap<u64, Vec<DVec3>>) -> Option<Vec<[DVec3; 3]>> {

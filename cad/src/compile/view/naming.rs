@@ -1,0 +1,118 @@
+//! A role's names for groups, parts and features: those that they would have if nothing else existed.
+
+use super::tree::Tree;
+use crate::build::{Built, Naming};
+use crate::grant::Grant;
+use crate::names::{self, Counter, Unique, capitalised};
+use crate::source::{Body, Source};
+use exchange::text::nfc;
+use lod_core::manifest::Feature;
+use lod_core::text::slug;
+use std::collections::HashMap;
+
+/// Renames the nodes, and returns a name for each part.
+pub(super) fn name_tree(source: &Source, grant: &Grant, tree: &mut Tree) -> Vec<String> {
+    if grant.sees_everything() {
+        return tree.parts.iter().map(|shown| source.parts[shown.index].name.clone()).collect();
+    }
+    let mut counter = Counter::default();
+    for node in &mut tree.nodes {
+        node.name = if node.part.is_some() {
+            // The names of placements are mostly counters.
+            String::new()
+        } else if grant.neutral_names {
+            counter.neutral("assembly")
+        } else {
+            counter.without_gap(&nfc(&node.name), names::is_default(&node.name))
+        };
+    }
+    if grant.neutral_names { tree.parts.iter().map(|_| counter.neutral("part")).collect() } else { parts(source, tree) }
+}
+
+fn parts(source: &Source, tree: &Tree) -> Vec<String> {
+    let mut given = vec![String::new(); tree.parts.len()];
+    let mut own_names = vec![None; tree.parts.len()];
+    let mut counter = Counter::default();
+    for bodies in products(source, tree) {
+        let first = &tree.parts[bodies[0]];
+        let part = &source.parts[first.index];
+        let lent = source.lent.get(&first.first_node).and_then(|lent| lent.name.as_ref());
+        let name = part.product.as_ref().or(lent).unwrap_or(&part.name);
+        let product = counter.without_gap(name, part.counted || names::is_default(name));
+        if let [only] = bodies[..] {
+            given[only] = product;
+            continue;
+        }
+        let mut copies = Counter::default();
+        for (number, body) in (1..).zip(bodies) {
+            given[body] = format!("{product} #{number}");
+            // Even the words of "Cut-Extrude4" may be those of a hidden feature.
+            if let Some(name) = &source.parts[tree.parts[body].index].own_name
+                && (names::is_copy(name) || !names::has_counter(name))
+            {
+                own_names[body] = Some(copies.without_gap(name, names::is_copy(name)));
+            }
+        }
+    }
+    let taken = given.iter().chain(tree.nodes.iter().map(|node| &node.name));
+    let own_names = names::distinct(own_names, taken.map(String::as_str));
+    own_names.into_iter().zip(given).map(|(own_name, given)| own_name.unwrap_or(given)).collect()
+}
+
+/// The positions in `tree.parts` of each product's bodies. Any other part is a product of one.
+fn products(source: &Source, tree: &Tree) -> Vec<Vec<usize>> {
+    let mut first_group = HashMap::new();
+    for node in &source.nodes {
+        if let Some(part) = node.part {
+            first_group.entry(part as usize).or_insert(node.parent);
+        }
+    }
+    let mut products: Vec<Vec<usize>> = Vec::new();
+    let mut product_of_group = HashMap::new();
+    for (position, shown) in tree.parts.iter().enumerate() {
+        let mut product = products.len();
+        if source.parts[shown.index].product.is_some() {
+            product = *product_of_group.entry(first_group[&shown.index]).or_insert(product);
+        }
+        match products.get_mut(product) {
+            Some(bodies) => bodies.push(position),
+            None => products.push(vec![position]),
+        }
+    }
+    products
+}
+
+/// `part` is the position in the source of the part that they belong to.
+pub(super) fn name_features(
+    source: &Source,
+    part: usize,
+    features: &mut [Feature],
+    built: &Built,
+    grant: &Grant,
+    prefix: &str,
+) {
+    // FreeCAD's ids are made from its labels, with a counter where an earlier step has the same one.
+    let has_ids_from_labels = source.script.is_none()
+        && matches!(&source.parts[part].body, Body::History(steps) if steps.iter().all(|step| step.recipe.is_none()));
+    let (mut counter, mut ids) = (Counter::default(), Unique::default());
+    for (feature, facts) in features.iter_mut().zip(&built.facts) {
+        let mut id = facts.subject.id.clone();
+        match facts.naming {
+            Naming::FromSizes if !grant.has_attribute("sizes") => feature.name = capitalised(feature.kind.name()),
+            Naming::FromSizes => {}
+            _ if grant.sees_everything() => {}
+            _ if grant.neutral_names => {
+                feature.name = counter.neutral(feature.kind.name());
+                id = slug(&feature.name);
+            }
+            naming => {
+                feature.name = counter.without_gap(&feature.name, naming == Naming::Counted);
+                if naming == Naming::Counted || has_ids_from_labels {
+                    id = slug(&feature.name);
+                }
+            }
+        }
+        feature.id = format!("{prefix}{}", ids.take(id));
+        feature.attributes.retain(|name, _| grant.has_attribute(name));
+    }
+}

@@ -1,0 +1,123 @@
+//! The parts that an object's saved shape makes, in the object's own coordinates.
+
+use super::document::{Document, Object};
+use super::{Reader, history, mesh};
+use crate::import::paint::{self, Colours};
+use crate::import::solids::Looks;
+use crate::kernel::Shape;
+use crate::source::Body;
+use crate::{Error, Result};
+
+impl Reader {
+    /// Unless `whole`, each solid of a shape without a history is a part.
+    pub(super) fn parts_of(&mut self, document: &Document, object: &Object, whole: bool) -> Result<Vec<u32>> {
+        let key = (document.path.clone(), object.name.clone());
+        if let Some(parts) = self.parts.get(&key) {
+            return Ok(parts.clone());
+        }
+        let name = object.label();
+        let parts = self.add(document, object, whole).map_err(|error| error.about(format_args!("{name:?}")))?;
+        for &part in &parts {
+            self.source.parts[part as usize].counted = object.has_default_label();
+            self.source.parts[part as usize].attributes = object.attributes();
+        }
+        self.parts.insert(key, parts.clone());
+        Ok(parts)
+    }
+
+    fn add(&mut self, document: &Document, object: &Object, whole: bool) -> Result<Vec<u32>> {
+        let (name, unplace, colour) = (object.label(), object.placement().inverse(), document.colour(object));
+        if object.is_mesh() {
+            let Some(triangles) = mesh::triangles(&document.mesh(object)?) else {
+                self.source.warnings.push(format!("the mesh of {name:?} cannot be read, so it is left out"));
+                return Ok(Vec::new());
+            };
+            return Ok(vec![self.source.add(&name, colour, Body::Triangles(triangles))]);
+        }
+        let steps = history::read(&mut self.kernel, document, object, unplace, &mut self.source.warnings)?;
+        let has_history = steps.len() > 1 || (object.is_body() && !steps.is_empty());
+        if has_history && document.face_colours(object).len() < 2 {
+            return Ok(vec![self.source.add(&name, colour, Body::History(steps))]);
+        }
+        let Some(shape) = document.shape(&mut self.kernel, object, "Shape", unplace)? else {
+            if has_history {
+                return Ok(vec![self.source.add(&name, None, Body::History(steps))]);
+            }
+            let warning = format!("{name:?} has no saved shape, so it is left out; recompute and save it in FreeCAD");
+            self.source.warnings.push(warning);
+            return Ok(Vec::new());
+        };
+        let looks = self.looks(document, object, shape)?;
+        let body = if has_history {
+            Body::History(steps)
+        } else if whole && self.kernel.count(shape, "face")? > 0 {
+            Body::Solid(self.kernel.save(shape)?)
+        } else {
+            return Ok(self.source.add_solids(&mut self.kernel, &name, shape, &looks)?.shown);
+        };
+        let part = self.source.add(&name, looks.colour, body);
+        paint::apply(&mut self.kernel, shape, &looks.colours, &mut self.source.parts[part as usize])?;
+        Ok(vec![part])
+    }
+
+    /// Where each face has a colour, the first one's must not stand for all, since that face may be a secret's.
+    fn looks(&mut self, document: &Document, object: &Object, shape: Shape) -> Result<Looks> {
+        let listed = document.face_colours(object);
+        if listed.len() < 2 {
+            return Ok(Looks { colour: document.colour(object), ..Looks::default() });
+        }
+        let mut colours = Colours::new();
+        for (face, colour) in self.kernel.pieces(shape, "face")?.into_iter().zip(listed) {
+            colours.insert(self.kernel.identity(face)?, colour);
+        }
+        Ok(Looks { colours, ..Looks::default() })
+    }
+
+    /// The parts that `link` makes of some `elements` of an object. They go by the link's name.
+    pub(super) fn parts_of_elements(
+        &mut self,
+        link: &Object,
+        home: &Document,
+        object: &Object,
+        elements: &[String],
+    ) -> Result<Vec<u32>> {
+        let key = (home.path.clone(), format!("{}.{}.{}", link.label(), object.name, elements.join(".")));
+        if let Some(parts) = self.parts.get(&key) {
+            return Ok(parts.clone());
+        }
+        let name = link.label();
+        let about = |error: Error| error.about(format_args!("{name:?}"));
+        let mut pieces = Vec::new();
+        if let Some(shape) =
+            home.shape(&mut self.kernel, object, "Shape", object.placement().inverse()).map_err(about)?
+        {
+            for element in elements {
+                pieces.extend(self.element(shape, element).map_err(about)?);
+            }
+        }
+        let mut parts = Vec::new();
+        if pieces.is_empty() {
+            self.source
+                .warnings
+                .push(format!("{name:?} shows no saved face of {:?}, so it is left out", object.label()));
+        } else {
+            let (shape, looks) =
+                (self.kernel.compound(&pieces)?, Looks { colour: home.colour(object), ..Looks::default() });
+            parts = self.source.add_solids(&mut self.kernel, &name, shape, &looks).map_err(about)?.shown;
+            self.hidden.push(format!("the rest of {:?} in {name:?}", object.label()));
+        }
+        self.parts.insert(key, parts.clone());
+        Ok(parts)
+    }
+
+    /// None for an edge or a vertex, and for what is not there.
+    fn element(&mut self, shape: Shape, name: &str) -> Result<Option<Shape>> {
+        for kind in ["Face", "Shell", "Solid"] {
+            if let Some(index) = name.strip_prefix(kind).and_then(|number| number.parse::<usize>().ok()?.checked_sub(1))
+            {
+                return Ok(self.kernel.pieces(shape, &kind.to_lowercase())?.get(index).copied());
+            }
+        }
+        Ok(None)
+    }
+}
