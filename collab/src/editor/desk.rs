@@ -36,6 +36,11 @@ struct Saved {
     base: Base,
 }
 
+/// What the model has already was sent before a crash, or by someone else too.
+fn is_made(change: &Change, model: &Script) -> bool {
+    !matches!(change, Change::Move(..)) && model.get(change.name()) == change.entry()
+}
+
 impl Desk {
     pub fn new(path: &Path) -> Self {
         // Writing must not replace a link to the file.
@@ -93,16 +98,18 @@ impl Desk {
         site.write_memory()
     }
 
+    /// Whether the file, as it is at this moment, has a change that has not become an operation.
+    pub fn has_unsent(&self, site: &Site) -> Result<bool> {
+        let Saved { file, base, .. } = self.read(site)?;
+        Ok(base.script.changes_to(&file.script()).iter().any(|change| !is_made(change, site.sequence.script())))
+    }
+
     /// Makes operations of what the user has changed, which `ahead` learns first. An error that is a refusal is about the file.
     pub fn send(&self, site: &mut Site, ahead: impl FnOnce(&[Change])) -> Result<Look> {
         let (Saved { text, file, mut base, .. }, mut look) = (self.read(site)?, Look::default());
         let (saved, now, vector) = (file.script(), site.sequence.script().clone(), site.ledger.log.vector());
-        // What the model has already was sent before a crash, or by someone else too.
-        let (known, mut changes): (Vec<_>, Vec<_>) = base
-            .script
-            .changes_to(&saved)
-            .into_iter()
-            .partition(|change| !matches!(change, Change::Move(..)) && now.get(change.name()) == change.entry());
+        let (known, mut changes): (Vec<_>, Vec<_>) =
+            base.script.changes_to(&saved).into_iter().partition(|change| is_made(change, &now));
         base.script = base.script.with(&known);
         if changes.is_empty() {
             return Ok(look);

@@ -139,8 +139,12 @@ impl<'a> Editor<'a> {
     pub fn is_ready(&self) -> bool {
         let log = &self.site.ledger.log;
         let caught_up = self.server().and_then(|server| server.has.as_ref()).map(|has| log.vector().covers(has));
-        log.is_editor(self.site.identity.public())
-            && caught_up.unwrap_or(self.trouble.is_some() || !self.looked.0.0.is_empty())
+        log.is_editor(self.site.identity.public()) && caught_up.unwrap_or(self.trouble.is_some() || self.has_looked())
+    }
+
+    /// At the file, in this run.
+    fn has_looked(&self) -> bool {
+        !self.looked.0.0.is_empty()
     }
 
     pub fn work(&mut self, bytes: Option<Vec<u8>>) -> Result<()> {
@@ -248,6 +252,20 @@ impl<'a> Editor<'a> {
             && (self.fault.is_some() || (self.is_acknowledged() && !self.look.wants_turn)))
     }
 
+    /// Why `--once` is not done although nothing is held back. All that it has made may be acknowledged, and yet
+    /// the save not be among that.
+    fn loose_end(&self) -> Option<&'static str> {
+        if !self.has_looked() {
+            Some("the time ran out before your file could be sent; it is kept, and the next `edit` sends it")
+        } else if !self.again.is_empty() {
+            Some("the time ran out before --again was applied")
+        } else if !matches!(self.desk.has_unsent(&self.site), Ok(false)) {
+            Some("your last save was not sent; it is kept in the file, and the next `edit` sends it")
+        } else {
+            None
+        }
+    }
+
     pub fn finish(mut self, events: &Receiver<Event>) -> Result<Summary> {
         let (log, mut held) = (&self.site.ledger.log, self.look.held.clone());
         held.extend(self.look.wants_turn.then(|| "your draft is kept in the file: the token did not come".into()));
@@ -255,6 +273,9 @@ impl<'a> Editor<'a> {
             (!self.is_acknowledged())
                 .then(|| "no other site has answered; your changes are kept, and the next `edit` sends them".into()),
         );
+        if self.options.once.is_some() && held.is_empty() && self.fault.is_none() {
+            held.extend(self.loose_end().map(String::from));
+        }
         held[self.look.held.len()..].iter().for_each(|held| self.warn(held));
         if self.server().is_some() && log.floor(&log.vector()) != Floor::Open {
             // Closing the stream after this makes sure that it has left.
