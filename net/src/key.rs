@@ -1,6 +1,6 @@
 //! The Ed25519 keys by which servers and clients know each other.
 
-use crate::home::{at, staged};
+use crate::home::{at, staged, sync_folder_of};
 use crate::{Error, Result};
 use libp2p::PeerId;
 use libp2p::identity::{self, ed25519};
@@ -9,6 +9,8 @@ use std::path::Path;
 
 pub use lod_core::peers::Key as PublicKey;
 
+/// In the home folder.
+pub const SERVER_KEY_FILE: &str = "server.key";
 const HEADER: &[u8] = b"switchface key 1\n";
 
 pub(crate) fn peer_of(key: PublicKey) -> Option<PeerId> {
@@ -33,8 +35,19 @@ impl Identity {
         Self(ed25519::Keypair::generate())
     }
 
+    /// Never makes a key, since a new one would end every link.
     pub fn of_server(home: &Path) -> Result<Self> {
-        Self::load_or_create(&home.join("server.key"))
+        let path = home.join(SERVER_KEY_FILE);
+        if !path.try_exists().map_err(at(&path))? {
+            let lost = "the server's key is missing, and every link and log depends on it\n  copy server.key back from a backup; no new key was made";
+            return Err(Error::Disk(path, std::io::Error::new(ErrorKind::NotFound, lost)));
+        }
+        Self::load(&path)
+    }
+
+    /// For a home in which nothing depends on the key yet. Makes one if there is none.
+    pub fn of_new_server(home: &Path) -> Result<Self> {
+        Self::load_or_create(&home.join(SERVER_KEY_FILE))
     }
 
     pub fn of_client(home: &Path) -> Result<Self> {
@@ -43,13 +56,17 @@ impl Identity {
 
     fn load_or_create(path: &Path) -> Result<Self> {
         if !path.exists() {
-            let staged = staged(path, &[HEADER, Self::generate().0.secret().as_ref()].concat())?;
+            let staged = staged(path, &[HEADER, Self::generate().0.secret().as_ref()].concat()[..])?;
             // Where two processes race, both take the winner's key.
             match staged.persist_noclobber(path) {
                 Err(failed) if failed.error.kind() != ErrorKind::AlreadyExists => return Err(at(path)(failed.error)),
-                _ => {}
+                _ => sync_folder_of(path),
             }
         }
+        Self::load(path)
+    }
+
+    fn load(path: &Path) -> Result<Self> {
         let bytes = std::fs::read(path).map_err(at(path))?;
         let secret =
             bytes.strip_prefix(HEADER).and_then(|secret| ed25519::SecretKey::try_from_bytes(secret.to_vec()).ok());

@@ -1,7 +1,7 @@
 //! The server's site of a model's log. The owner's commands are that site too, one at a time.
 
-use crate::Result;
-use crate::store::{Scratch, Store};
+use crate::store::{Life, Scratch, Store};
+use crate::{Result, refuse};
 use cad::worker::Workers;
 use collab::design::Design;
 use collab::kernel::Kernel;
@@ -13,6 +13,7 @@ use std::path::Path;
 
 pub(crate) struct Logbook<'a> {
     pub model: String,
+    pub life: Life,
     pub ledger: Ledger,
     pub sequence: Sequence,
     pub kernel: Kernel<'a>,
@@ -23,15 +24,16 @@ pub(crate) struct Logbook<'a> {
 }
 
 impl<'a> Logbook<'a> {
-    /// It is empty until it is refreshed.
-    pub fn new(home: &Path, store: &Store, model: &str, workers: &'a Workers) -> Result<Self> {
-        let (identity, answers) = (Identity::of_server(home)?, store.scratch(Scratch::Verdicts, model));
-        let (ledger, kernel) = (
-            Ledger::new(net::peers::ticket::model_tag(&identity, model), identity.public()),
-            Kernel::new(workers, &answers),
-        );
+    /// It is empty until it is refreshed. An empty store gets its key here.
+    pub fn new(_home: &Path, store: &Store, model: &str, workers: &'a Workers) -> Result<Self> {
+        let identity = store.identity()?;
+        let life = store.life(model)?;
+        let ledger = Ledger::new(net::peers::ticket::model_tag(&identity, &life.tag_name()), identity.public());
+        let answers = store.scratch(Scratch::Verdicts, model);
+        let kernel = Kernel::new(workers, &answers);
         Ok(Self {
             model: model.into(),
+            life,
             ledger,
             sequence: Sequence::default(),
             kernel,
@@ -43,6 +45,9 @@ impl<'a> Logbook<'a> {
 
     /// Takes in what other processes have added.
     pub fn refresh(&mut self, store: &Store) -> Result<()> {
+        if store.is_removed(&self.life)? {
+            return refuse(format!("{:?} has been removed", self.model));
+        }
         for signed in store.operations(&self.model, self.stored.0)? {
             self.stored.1.add(self.ledger.take(signed)?);
             self.stored.0 += 1;

@@ -5,7 +5,6 @@ use crate::output::{self, Context, Outcome, counted};
 use anyhow::{Result, ensure};
 use clap::Args;
 use lod_core::text::{plain, tally};
-use net::key::Identity;
 use net::link::{Address, Link};
 use serde_json::json;
 use server::store::{Entry, Store, Time, now};
@@ -25,6 +24,20 @@ pub struct Invite {
     /// How long the link works, such as 30d or 12h [default: until it is revoked]
     #[arg(long, value_name = "TIME", value_parser = humantime::parse_duration)]
     expires: Option<Duration>,
+}
+
+#[derive(Args)]
+#[command(group = clap::ArgGroup::new("which").required(true))]
+pub struct Revoke {
+    /// A user, for all of their links; or one link
+    #[arg(value_name = "NAME|LINK", group = "which")]
+    user: Option<String>,
+    /// One link, by its number in `list` or as it was printed
+    #[arg(long, value_name = "N|LINK", group = "which")]
+    link: Option<String>,
+    /// Only the links to this model
+    #[arg(long)]
+    model: Option<String>,
 }
 
 #[derive(Args)]
@@ -52,15 +65,26 @@ pub fn invite(context: &Context, Invite { model, role, user, address, expires }:
         (existing_store(context)?, expires.map(|span| now().saturating_add_unsigned(span.as_secs())));
     let link = Link {
         address: address.clone(),
-        server: Identity::of_server(&context.home)?.public(),
+        server: store.identity()?.public(),
         secret: store.invite(model, role, user, expires)?,
     };
     context.result(json!({ "link": link.to_string(), "expires": expires.map(time) }), link)
 }
 
-pub fn revoke(context: &Context, user: &str, model: Option<&str>) -> Result<Outcome> {
-    let count = existing_store(context)?.revoke(user, model)?;
-    context.result(json!({ "revoked": count }), format!("revoked {} of {user:?}", counted(count, "link")))
+pub fn revoke(context: &Context, Revoke { user, link, model }: &Revoke) -> Result<Outcome> {
+    let store = existing_store(context)?;
+    let target = user.as_deref().or(link.as_deref()).unwrap_or_default();
+    if link.is_none() && !target.contains("switchface://") {
+        let count = store.revoke(target, model.as_deref())?;
+        return context
+            .result(json!({ "revoked": count }), format!("revoked {} of {target:?}", counted(count, "link")));
+    }
+    let (invitation, count) = store.revoke_link(&target.parse()?, model.as_deref())?;
+    let name = format!("link {}, of {:?} to {:?}", invitation.id, invitation.user, invitation.model);
+    context.result(
+        json!({ "revoked": count, "number": invitation.id, "user": invitation.user, "model": invitation.model }),
+        if count == 0 { format!("{name}, was revoked before") } else { format!("revoked {name}") },
+    )
 }
 
 pub fn list(context: &Context) -> Result<Outcome> {
@@ -82,9 +106,11 @@ pub fn list(context: &Context) -> Result<Outcome> {
             let until = |end: Option<Time>| end.map_or(String::new(), |end| format!("until {}", time(end)));
             text += &table(
                 "  ",
-                invited.clone().map(|it| [it.user.clone(), it.role.clone(), it.state().into(), until(it.expires)]),
+                invited.clone().map(|it| {
+                    [format!("link {}", it.id), it.user.clone(), it.role.clone(), it.state().into(), until(it.expires)]
+                }),
             );
-            let invited: Vec<_> = invited.map(|it| json!({ "user": it.user, "role": it.role, "state": it.state(), "expires": it.expires.map(time) })).collect();
+            let invited: Vec<_> = invited.map(|it| json!({ "number": it.id, "user": it.user, "role": it.role, "state": it.state(), "expires": it.expires.map(time) })).collect();
             let kept: Vec<_> =
                 revisions.iter().filter(|revision| revision.model == *model).map(|revision| revision.number).collect();
             models.push(json!({ "name": model, "revision": latest.number, "revisions": kept, "published": time(latest.published), "roles": roles, "invitations": invited }));
@@ -122,7 +148,7 @@ pub fn audit(context: &Context, audit: &Audit) -> Result<Outcome> {
         ]
     };
     let text =
-        if entries.is_empty() { "nothing has been sent or refused".into() } else { table("", entries.iter().map(row)) };
+        if entries.is_empty() { "the audit log has no entry".into() } else { table("", entries.iter().map(row)) };
     context.result(json!({ "entries": entries.iter().map(as_json).collect::<Vec<_>>() }), text)
 }
 

@@ -58,17 +58,11 @@ pub enum Command {
     },
     /// Print a link for one user
     Invite(access::Invite),
-    /// End a user's links, also on open connections
-    Revoke {
-        #[arg(value_name = "NAME")]
-        user: String,
-        /// Only the links to this model
-        #[arg(long)]
-        model: Option<String>,
-    },
+    /// End a user's links or one link, also on open connections
+    Revoke(access::Revoke),
     /// List the models, and who has access
     List,
-    /// List who received what, and who was refused
+    /// List who was invited, who received what, who was refused, and what the owner changed
     Audit(access::Audit),
     /// Serve the store until stopped
     Serve {
@@ -91,6 +85,17 @@ pub enum Command {
         /// How many of the latest revisions stay
         #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
         keep: u32,
+    },
+    /// Delete a model for good and end its links; the audit log stays
+    Remove { model: String },
+    /// Copy the key and the store to a new folder, also while a server runs
+    Backup { path: PathBuf },
+    /// Bring the key and the store back from a backup
+    Restore {
+        path: PathBuf,
+        /// Set aside the store and the key that the home has
+        #[arg(long)]
+        replace: bool,
     },
 }
 
@@ -186,7 +191,7 @@ pub fn run(context: &Context, command: Command) -> Result<Outcome> {
         Command::Policy(change) => publish::change_policy(context, &change),
         Command::Preview { model, role, out, wanted } => publish::preview(context, &model, &role, &out, &wanted),
         Command::Invite(invite) => access::invite(context, &invite),
-        Command::Revoke { user, model } => access::revoke(context, &user, model.as_deref()),
+        Command::Revoke(revoke) => access::revoke(context, &revoke),
         Command::List => access::list(context),
         Command::Audit(audit) => access::audit(context, &audit),
         Command::Serve { listen } => serve::run(context, &listen),
@@ -195,5 +200,8 @@ pub fn run(context: &Context, command: Command) -> Result<Outcome> {
         Command::Edit(edit) => edit::run(context, &edit),
         Command::Check => upkeep::check(context),
         Command::Prune { model, keep } => upkeep::prune(context, model.as_deref(), keep),
+        Command::Remove { model } => upkeep::remove(context, &model),
+        Command::Backup { path } => upkeep::backup(context, &path),
+        Command::Restore { path, replace } => upkeep::restore(context, &path, replace),
     }
 }

@@ -1,13 +1,24 @@
 //! `serve`.
 
-use crate::output::{Context, Outcome};
+use crate::output::{self, Context, Outcome};
 use anyhow::Result;
 use net::link::Address;
 use server::serve::Server;
+use server::store::Store;
 
 pub fn run(context: &Context, listen: &Address) -> Result<Outcome> {
     allow_many_connections();
+    let had_store = Store::exists(&context.home);
     let server = Server::new(&context.home, std::env::current_exe()?, None)?;
+    if !server.has_models()? {
+        let home = output::shown(&context.home);
+        let lack = if had_store {
+            format!("nothing is published in the store in {home}")
+        } else {
+            format!("there was no store in {home}, so nothing is published and no link works")
+        };
+        output::warn(format_args!("{lack}\n  publish a model, restore a backup, or name another --home"));
+    }
     tokio::runtime::Runtime::new()?.block_on(async {
         let (address, serving) = server.listen(listen).await?;
         context

@@ -1,23 +1,35 @@
 //! Whole files: a package's way out and back, and a part's upload. Each goes on from where it was cut.
 
+use super::arrival::{Announced, Arrived, SIGN_OF_LIFE, on_a_thread, with_signs_of_life};
 use super::{Server, host};
-use crate::Result;
-use crate::store::{Claim, Denial};
-use futures::{AsyncReadExt, AsyncWriteExt};
-use lod_core::Digest;
-use lod_core::manifest::MAX_BLOB_BYTES;
+use crate::store::{Access, Claim, Denial, PackageEntry, Store, gzip};
+use crate::studio::upload::{Tray, no_scratch};
+use crate::{Error, Result};
+use futures::AsyncWriteExt;
 use lod_core::message::{Errand, FromServer, PackageRequest, Refusal};
+use lod_core::{Digest, FormatError};
 use net::frame;
+use net::home::at;
 use net::key::PublicKey;
 use net::peers::tunnel::{Pace, Pipe};
-use std::io::Write;
+use std::io::{BufRead, Read};
 use std::net::IpAddr;
 use std::sync::Arc;
-use std::time::Duration;
 use tokio::time::timeout;
 
-const SIGN_OF_LIFE: Duration = Duration::from_secs(2);
-const QUIET_LIMIT: Duration = Duration::from_secs(60);
+/// Who asks for what.
+#[derive(Clone)]
+struct Asking {
+    claim: Claim,
+    host: Option<IpAddr>,
+    /// Of the part, or of the package where the link has several.
+    name: Option<String>,
+    errand: Errand,
+}
+
+fn refused<T>(refusal: Refusal) -> Result<T> {
+    Err(net::Error::Refused(refusal).into())
+}
 
 impl Server {
     pub(super) async fn run_errand(
@@ -25,138 +37,152 @@ impl Server {
         mut pipe: Pipe,
         key: PublicKey,
         host: Option<IpAddr>,
-        request: PackageRequest,
+        PackageRequest { secret, name, errand }: PackageRequest,
     ) -> Result<()> {
-        let PackageRequest { secret, name, errand } = request;
-        let claim = Claim { secret, key, back: 0 };
-        if let Errand::Upload(digest, bytes) = errand {
-            let last = self.take_part(&mut pipe, (claim, host), name.unwrap_or_default(), (digest, bytes)).await?;
-            return part_with(pipe, last.map_or_else(FromServer::Refused, |()| FromServer::Done(1))).await;
-        }
-        let found = self.with_store(move |_, store| {
-            let access = match store.authorise(claim)? {
-                Ok(access) => access,
-                Err(denial) => return Ok(Err(denial)),
-            };
-            let all = store.packages_for(access)?;
-            Ok(
-                match &Vec::from_iter(
-                    all.iter().filter(|package| name.as_ref().is_none_or(|name| package.name == *name)),
-                )[..]
-                {
-                    [package] => Ok((access, (*package).clone())),
-                    _ => Err(Denial {
-                        invitation: Some(access.invitation),
-                        reason: "no such package".into(),
-                        told: Refusal::Package(all.into_iter().map(|package| package.name).collect()),
-                    }),
-                },
-            )
-        });
-        let last = match (found.await?, errand) {
-            (Err(denial), _) => FromServer::Refused(self.deny(denial, host).await),
-            (Ok((access, package)), Errand::Download(begun)) => {
-                let file = self.with_store(move |_, store| store.package_file(access, &package)).await?;
-                let (digest, bytes) = (Digest::of(&file), file.len() as u32);
-                let offset = begun.filter(|(known, _)| *known == digest).map_or(0, |(_, held)| held.min(bytes));
-                frame::send(&mut pipe, &FromServer::File { digest, bytes, offset }).await?;
-                let mut generation = self.generation.subscribe();
-                for piece in file[offset as usize..].chunks(net::errand::PIECE_BYTES) {
-                    if generation.borrow_and_update().has_changed()
-                        && self.with_store(move |_, store| store.authorise(claim)).await?.is_err()
-                    {
-                        return Ok(());
-                    }
-                    Pace::new(None).write(&mut pipe, piece).await?;
-                }
-                FromServer::Done(1)
-            }
-            (Ok(_), Errand::Upload(..)) => return Ok(()),
-            (Ok((access, package)), Errand::Return(digest, bytes)) => {
-                let path = self.with_store(move |_, store| store.upload_path(access, digest)).await?;
-                let file = receive(&mut pipe, &path, digest, bytes).await?;
-                let keep = move |_: &Self, store: &crate::store::Store| {
-                    store.authorise(claim)?.ok().map(|_| store.keep_returned(access, &package, &file)).transpose()
-                };
-                let kept = self.with_store(keep).await?;
-                _ = std::fs::remove_file(path);
-                kept.map_or(FromServer::Refused(Refusal::Link), |()| FromServer::Done(1))
-            }
+        let asking = Asking { claim: Claim { secret, key, back: 0 }, host, name, errand };
+        let outcome = match errand {
+            Errand::Download(begun) => self.send_package(&mut pipe, &asking, begun).await,
+            Errand::Return(digest, bytes) => self.take_package(&mut pipe, &asking, Announced { digest, bytes }).await,
+            Errand::Upload(digest, bytes) => self.take_part(&mut pipe, &asking, Announced { digest, bytes }).await,
         };
-        part_with(pipe, last).await
+        let last = match outcome {
+            Ok(()) => FromServer::Done(1),
+            Err(Error::Net(net::Error::Refused(refusal))) => FromServer::Refused(refusal),
+            Err(error) => return Err(error),
+        };
+        frame::send(&mut pipe, &last).await?;
+        _ = timeout(SIGN_OF_LIFE, pipe.close()).await;
+        Ok(())
     }
 
-    async fn take_part(
+    async fn package(self: &Arc<Self>, asking: &Asking) -> Result<(Access, PackageEntry)> {
+        let question = asking.clone();
+        match self.with_store(move |_, store| find_package(store, &question)).await? {
+            Ok(found) => Ok(found),
+            Err(denial) => refused(self.deny(denial, asking.host).await),
+        }
+    }
+
+    async fn send_package(
         self: &Arc<Self>,
         pipe: &mut Pipe,
-        (claim, host): (Claim, Option<IpAddr>),
-        part: String,
-        (digest, bytes): (Digest, u32),
-    ) -> Result<std::result::Result<(), Refusal>> {
-        let mut file = None;
-        // Once to see that the part is theirs, and again with the file.
-        loop {
-            let seat = match self.seat(claim, host).await? {
-                Ok(seat) => seat,
-                Err(refusal) => return Ok(Err(refusal)),
-            };
-            let (access, has_file, detail) = (seat.access, file.is_some(), part.clone());
-            let errand = file.take().map_or(host::Errand::Owns(part.clone()), |(name, bytes)| {
-                host::Errand::Upload(part.clone(), name, bytes)
-            });
-            let mut asking = std::pin::pin!(self.ask_host(&seat, errand));
-            let answer = loop {
-                match timeout(SIGN_OF_LIFE, &mut asking).await {
-                    Ok(answer) => break answer,
-                    Err(_) if has_file => frame::send(pipe, &FromServer::Idle).await?,
-                    Err(_) => {}
-                }
-            };
-            match answer {
-                Err(cause) => return Ok(Err(Refusal::Because(cause))),
-                Ok(_) if has_file => {
-                    return self.with_store(move |_, store| store.note_event(access, "upload", &detail)).await.map(Ok);
-                }
-                Ok(_) => {}
+        asking: &Asking,
+        begun: Option<(Digest, u32)>,
+    ) -> Result<()> {
+        let mut generation = self.generation.subscribe();
+        let (access, package) = self.package(asking).await?;
+        let same_package = Asking { name: Some(package.name.clone()), ..asking.clone() };
+        let file = self.with_store(move |_, store| store.package_file(access, &package)).await?;
+        let (digest, bytes) = (Digest::of(&file), file.len() as u32);
+        let offset = begun.filter(|(known, _)| *known == digest).map_or(0, |(_, held)| held.min(bytes));
+        frame::send(pipe, &FromServer::File { digest, bytes, offset }).await?;
+        for piece in file[offset as usize..].chunks(net::errand::PIECE_BYTES) {
+            // In the middle of a file there is no other way to say no. The client reconnects and learns the rest.
+            if generation.borrow_and_update().has_changed() && self.package(&same_package).await.is_err() {
+                return Err(net::Error::Broken(std::io::ErrorKind::ConnectionAborted.into()).into());
             }
-            let path = self.with_store(move |_, store| store.upload_path(access, digest)).await?;
-            file =
-                Some(lod_core::message::from_bytes::<(String, Vec<u8>)>(&receive(pipe, &path, digest, bytes).await?)?);
-            _ = std::fs::remove_file(path);
+            Pace::new(None).write(pipe, piece).await?;
+        }
+        Ok(())
+    }
+
+    async fn take_package(self: &Arc<Self>, pipe: &mut Pipe, asking: &Asking, announced: Announced) -> Result<()> {
+        let (access, package) = self.package(asking).await?;
+        let same_package = Asking { name: Some(package.name), ..asking.clone() };
+        let arrived = self.receive(pipe, asking.claim, access, announced).await?;
+        let keeping = async {
+            let verified = on_a_thread(move || gzip::verify(arrived.reader()?).map(|()| arrived));
+            let arrived = verified.await.map_err(for_the_client)?;
+            // The link may have ended meanwhile, or the owner may have accepted an earlier file.
+            let (access, package) = self.package(&same_package).await?;
+            // The database takes it in one piece. Only one client has the store at a time, which bounds the memory.
+            let keep = move |_: &Self, store: &Store| {
+                let mut file = Vec::with_capacity(announced.bytes as usize);
+                arrived.reader()?.read_to_end(&mut file).map_err(at(arrived.path()))?;
+                store.keep_returned(access, &package, &file)
+            };
+            self.with_store(keep).await
+        };
+        with_signs_of_life(pipe, keeping).await
+    }
+
+    /// The model's host is asked only before and after the file is read, so that it goes on serving the editors.
+    async fn take_part(self: &Arc<Self>, pipe: &mut Pipe, asking: &Asking, announced: Announced) -> Result<()> {
+        let part = asking.name.clone().unwrap_or_default();
+        let seat = self.seat(asking.claim, asking.host).await?.or_else(refused)?;
+        self.ask_host(&seat, host::Errand::Owns(part.clone()))
+            .await
+            .or_else(|cause| refused(Refusal::Because(cause)))?;
+        let arrived = self.receive(pipe, asking.claim, seat.access, announced).await?;
+        let taking = async {
+            let turn = self.room(&seat.life).reading.lock_owned().await;
+            let (home, workers, name) = (self.home.clone(), self.workers(), part.clone());
+            let reading = on_a_thread(move || {
+                let _turn = turn;
+                unpack(&arrived)?.read(&Store::open(&home)?, &seat.life.model, &seat.actor.role, &name, &workers)
+            });
+            let new = reading.await.map_err(for_the_client)?;
+            // The link may have ended meanwhile.
+            let seat = self.seat(asking.claim, asking.host).await?.or_else(refused)?;
+            let answer = self.ask_host(&seat, host::Errand::Replace(new.into())).await;
+            answer.or_else(|cause| refused(Refusal::Because(cause)))?;
+            self.with_store(move |_, store| store.note_event(seat.access, "upload", &part)).await
+        };
+        with_signs_of_life(pipe, taking).await
+    }
+}
+
+/// A package that may not be downloaded is refused as one that does not exist.
+fn find_package(store: &Store, asking: &Asking) -> Result<std::result::Result<(Access, PackageEntry), Denial>> {
+    let access = match store.authorise(asking.claim)? {
+        Ok(access) => access,
+        Err(denial) => return Ok(Err(denial)),
+    };
+    let mut offered = Vec::new();
+    for package in store.packages_for(access)? {
+        if !matches!(asking.errand, Errand::Download(_)) || store.may_download(&package)? {
+            offered.push(package);
         }
     }
+    let is_meant = |package: &&PackageEntry| asking.name.as_ref().is_none_or(|name| package.name == *name);
+    if let [package] = Vec::from_iter(offered.iter().filter(is_meant))[..] {
+        return Ok(Ok((access, package.clone())));
+    }
+    Ok(Err(Denial {
+        invitation: Some(access.invitation),
+        reason: "no such package".into(),
+        told: Refusal::Package(offered.into_iter().map(|package| package.name).collect()),
+    }))
 }
 
-async fn part_with(mut pipe: Pipe, last: FromServer) -> Result<()> {
-    frame::send(&mut pipe, &last).await?;
-    _ = timeout(SIGN_OF_LIFE, pipe.close()).await;
-    Ok(())
+/// What is wrong with a client's own file is told to it. Anything else is for the owner.
+fn for_the_client(error: Error) -> Error {
+    let refusal = match error {
+        Error::Refused(_) | Error::Cad(_) | Error::Format(_) => Refusal::Because(error.to_string()),
+        _ => {
+            tracing::error!("{error}");
+            Refusal::Store
+        }
+    };
+    net::Error::Refused(refusal).into()
 }
 
-async fn receive(pipe: &mut Pipe, path: &std::path::Path, digest: Digest, bytes: u32) -> net::Result<Vec<u8>> {
-    let (disk, broken) =
-        (|error| net::Error::Disk(path.into(), error), |kind: std::io::ErrorKind| net::Error::Broken(kind.into()));
-    if u64::from(bytes) > MAX_BLOB_BYTES {
-        return Err(broken(std::io::ErrorKind::FileTooLarge));
+/// An upload is the file's name and then its bytes as gzip, each after its length.
+fn unpack(arrived: &Arrived) -> Result<Tray> {
+    let mut reader = arrived.reader()?;
+    let head = reader.fill_buf().map_err(at(arrived.path()))?;
+    let Ok(((file_name, length), rest)) = postcard::take_from_bytes::<(String, u32)>(head) else {
+        return Err(FormatError::Damaged("upload").into());
+    };
+    let head_bytes = head.len() - rest.len();
+    reader.consume(head_bytes);
+    // Beside the store, because the system's folder for scratch files may be in memory.
+    let folder = arrived.path().parent().unwrap_or(arrived.path());
+    // A server that was stopped has left its tray. No other is in use, since uploads take turns.
+    for entry in folder.read_dir().into_iter().flatten().flatten().filter(|entry| entry.path().is_dir()) {
+        _ = std::fs::remove_dir_all(entry.path());
     }
-    let mut whole = std::fs::read(path).unwrap_or_default();
-    whole.truncate(bytes as usize);
-    // Writing at its own place keeps a stream that lingers from spoiling the one that has replaced it.
-    let mut file = std::fs::File::options().write(true).create(true).truncate(false).open(path).map_err(disk)?;
-    std::io::Seek::seek(&mut file, std::io::SeekFrom::Start(whole.len() as u64)).map_err(disk)?;
-    frame::send(pipe, &FromServer::File { digest, bytes, offset: whole.len() as u32 }).await?;
-    let mut piece = vec![0; 8192];
-    while let left @ 1.. = bytes as usize - whole.len() {
-        let Ok(Ok(count @ 1..)) = timeout(QUIET_LIMIT, pipe.read(&mut piece[..left.min(8192)])).await else {
-            return Err(broken(std::io::ErrorKind::UnexpectedEof));
-        };
-        file.write_all(&piece[..count]).map_err(disk)?;
-        whole.extend(&piece[..count]);
-        frame::send(pipe, &FromServer::Idle).await?;
-    }
-    if Digest::of(&whole) != digest {
-        _ = std::fs::remove_file(path);
-        return Err(broken(std::io::ErrorKind::InvalidData));
-    }
-    Ok(whole)
+    let tray = Tray::new(folder, &file_name)?;
+    gzip::unpack(reader.take(length.into()), std::fs::File::create(tray.path()).map_err(no_scratch)?)?;
+    Ok(tray)
 }

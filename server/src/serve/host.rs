@@ -1,6 +1,7 @@
 //! A thread for each model that people work on: one more site among its editors, which also holds the token.
 
-use crate::store::Claim;
+use crate::store::{Claim, Life, Store};
+use crate::studio::upload::NewPart;
 use crate::studio::{Actor, Current, Studio};
 use crate::{Error, Result};
 use cad::worker::Workers;
@@ -26,8 +27,7 @@ pub(super) enum Errand {
     Ask(Question),
     /// Whether a part may be uploaded.
     Owns(String),
-    /// The part, the file's name and its bytes as gzip.
-    Upload(String, String, Vec<u8>),
+    Replace(Box<NewPart>),
 }
 
 pub(super) enum Event {
@@ -55,14 +55,20 @@ struct Host {
     ahead: Option<Vec<Change>>,
 }
 
-/// After a failure it starts again from the store, and the editors reconnect.
-pub(super) fn run(home: &Path, model: &str, workers: &Workers, events: &Receiver<Event>) {
+/// After a failure it starts again from the store, and the editors reconnect. It ends when the model is removed.
+pub(super) fn run(home: &Path, life: &Life, workers: &Workers, events: &Receiver<Event>) {
     while let Ok(first) = events.recv() {
-        if let Err(error) =
-            Studio::open(home, model, workers).and_then(|mut studio| Host::default().run(&mut studio, first, events))
-        {
-            tracing::error!("{model}: {error}");
+        let outcome = match Studio::open(home, &life.model, workers) {
+            // Those who wait here were let in to an earlier model of this name.
+            Ok(studio) if studio.book.life != *life => return,
+            Ok(mut studio) => Host::default().run(&mut studio, first, events),
+            Err(error) => Err(error),
+        };
+        let Err(error) = outcome else { continue };
+        if let Ok(true) = Store::open(home).and_then(|store| store.is_removed(life)) {
+            return;
         }
+        tracing::error!("{}: {error}", life.model);
     }
 }
 
@@ -207,10 +213,7 @@ fn run_errand(studio: &mut Studio, event: Event) -> Result<Vec<String>> {
     let outcome = match errand {
         Errand::Ask(question) => studio.answer(&actor, question),
         Errand::Owns(part) => studio.owned(&actor, &part).map(|_| Default::default()),
-        Errand::Upload(part, file, packed) => exchange::file::gunzip(&packed)
-            .map_err(|error| Error::Refused(error.0))
-            .and_then(|bytes| studio.upload(&actor, &part, &file, &bytes))
-            .map(|remarks| (Story::default(), remarks)),
+        Errand::Replace(part) => studio.replace_part(&actor, &part).map(|remarks| (Story::default(), remarks)),
     };
     let (answer, remarks) = match outcome {
         Ok((story, remarks)) => (Ok(story), remarks),

@@ -4,7 +4,7 @@ use super::host::{self, Errand, Event};
 use super::{Server, locked};
 use crate::Result;
 use crate::prepared::{FeatureKey, Legend};
-use crate::store::{Access, Claim};
+use crate::store::{Access, Claim, Life, Store};
 use crate::studio::{Actor, Studio};
 use cad::worker::Workers;
 use collab::sync::Message;
@@ -28,13 +28,15 @@ type Led = (Sight, Option<(String, Option<FeatureKey>)>);
 pub(super) struct Room {
     events: std::sync::mpsc::Sender<Event>,
     led: watch::Sender<Option<Led>>,
+    /// Held while an upload is read, so that a model's uploads take turns at the kernel.
+    pub reading: Arc<tokio::sync::Mutex<()>>,
 }
 
 /// What a link leads to at the moment.
 pub(super) struct Seat {
     pub access: Access,
-    model: String,
-    actor: Actor,
+    pub life: Life,
+    pub actor: Actor,
     leads: bool,
     sees_everything: bool,
     legend: Legend,
@@ -75,18 +77,29 @@ impl Seat {
 }
 
 impl Server {
-    fn workers(&self) -> Workers {
+    pub(super) fn workers(&self) -> Workers {
         Workers::new(self.program.clone(), KERNEL_LIMIT, Box::new(|_| {}))
     }
 
-    fn room(&self, model: &str) -> Room {
+    pub(super) fn room(&self, life: &Life) -> Room {
         let open = || {
-            let ((events, queue), home, model, workers) =
-                (std::sync::mpsc::channel(), self.home.clone(), model.to_owned(), self.workers());
-            std::thread::spawn(move || host::run(&home, &model, &workers, &queue));
-            Room { events, led: watch::Sender::new(None) }
+            let (events, queue) = std::sync::mpsc::channel();
+            let (home, life, workers) = (self.home.clone(), life.clone(), self.workers());
+            std::thread::spawn(move || host::run(&home, &life, &workers, &queue));
+            Room { events, led: watch::Sender::new(None), reading: Arc::default() }
         };
-        locked(&self.rooms).entry(model.into()).or_insert_with(open).clone()
+        locked(&self.rooms).entry(life.clone()).or_insert_with(open).clone()
+    }
+
+    /// A room's host ends once nobody can send it events.
+    pub(super) fn close_rooms_of_removed_models(&self, store: &Store) -> Result<()> {
+        let lives: Vec<_> = locked(&self.rooms).keys().cloned().collect();
+        for life in lives {
+            if store.is_removed(&life)? {
+                locked(&self.rooms).remove(&life);
+            }
+        }
+        Ok(())
     }
 
     /// Publishes what a crash left on a log and not yet in a revision.
@@ -117,7 +130,8 @@ impl Server {
                 (revision.policy()?.roles.remove(&role).unwrap_or_default(), store.legend(&revision, &role)?);
             let (leads, sees_everything, manifest) =
                 (rules.lead, rules.grant.sees_everything(), store.manifest(access.view)?);
-            Ok(Ok(Seat { access, model, actor: Actor { user, role }, leads, sees_everything, legend, manifest }))
+            let life = store.life(&model)?;
+            Ok(Ok(Seat { access, life, actor: Actor { user, role }, leads, sees_everything, legend, manifest }))
         });
         Ok(match found.await? {
             Ok(seat) => Ok(seat),
@@ -127,14 +141,14 @@ impl Server {
 
     pub(super) async fn ask_host(&self, seat: &Seat, errand: Errand) -> std::result::Result<Story, String> {
         let (reply, answer) = oneshot::channel();
-        _ = self.room(&seat.model).events.send(Event::Errand(seat.actor.clone(), errand, reply));
+        _ = self.room(&seat.life).events.send(Event::Errand(seat.actor.clone(), errand, reply));
         answer.await.unwrap_or_else(|_| Err(Refusal::Store.to_string()))
     }
 
     pub(super) async fn edit(self: &Arc<Self>, pipe: Pipe, claim: Claim, host: Option<IpAddr>) -> Result<()> {
         let (number, (sender, outgoing)) = (u64::from_le_bytes(net::random()), mpsc::unbounded_channel());
         let events = match self.seat(claim, host).await? {
-            Ok(seat) => Some(self.room(&seat.model).events)
+            Ok(seat) => Some(self.room(&seat.life).events)
                 .inspect(|events| _ = events.send(Event::Joined(number, claim, sender))),
             Err(refusal) => {
                 _ = { sender }.send(Message::Refused(refusal.to_string()));
@@ -168,7 +182,7 @@ impl Server {
                 Ok(seat) => seat,
                 Err(refusal) => return Ok(_ = sender.send(FromHost::Answer(Err(refusal.to_string())))),
             };
-            let room = self.room(&seat.model);
+            let room = self.room(&seat.life);
             let mut led = room.led.subscribe();
             let lead = |sight| seat.led(sight).into_iter().for_each(|led| _ = room.led.send_replace(Some(led)));
             match message.take() {

@@ -1,16 +1,16 @@
 //! Serving: each stream is a task of its own, so a stalled reader holds no other back.
 
+mod arrival;
 mod directory;
 mod files;
 mod host;
 mod meeting;
-
 mod peers;
 mod reply;
 mod session;
 
 use crate::Result;
-use crate::store::{Claim, Denial, Store};
+use crate::store::{Claim, Denial, Life, Store};
 use lod_core::Digest;
 use lod_core::message::{FromClient, Refusal};
 use net::endpoint::Endpoint;
@@ -37,8 +37,7 @@ pub struct Server {
     identity: Identity,
     home: PathBuf,
     program: PathBuf,
-    /// By model.
-    rooms: Mutex<HashMap<String, meeting::Room>>,
+    rooms: Mutex<HashMap<Life, meeting::Room>>,
     directory: Mutex<directory::Directory>,
     /// The relays that wait for a peer to dial in, by token.
     calls: Mutex<HashMap<u64, (PublicKey, tokio::sync::oneshot::Sender<Pipe>)>>,
@@ -66,7 +65,7 @@ impl Server {
         let (generation, refusals) =
             (watch::Sender::new(store.generation()?), Mutex::new((Instant::now(), HashMap::new())));
         Ok(Arc::new(Self {
-            identity: Identity::of_server(home)?,
+            identity: store.identity()?,
             home: home.into(),
             program,
             rooms: Mutex::default(),
@@ -80,6 +79,10 @@ impl Server {
             generation,
             bytes_per_second,
         }))
+    }
+
+    pub fn has_models(&self) -> Result<bool> {
+        locked(&self.store).has_models()
     }
 
     /// Returns the address, and the work of serving, which goes on until it is dropped.
@@ -120,8 +123,9 @@ impl Server {
         loop {
             tokio::time::sleep(POLL).await;
             locked(&self.views).retain(|_, (asked, view)| Arc::strong_count(view) > 1 || asked.elapsed() < LINGER);
-            if let Ok(latest) = self.with_store(|_, store| store.generation()).await {
-                self.generation.send_if_modified(|known| std::mem::replace(known, latest) != latest);
+            let Ok(latest) = self.with_store(|_, store| store.generation()).await else { continue };
+            if self.generation.send_if_modified(|known| std::mem::replace(known, latest) != latest) {
+                _ = self.with_store(Self::close_rooms_of_removed_models).await;
             }
         }
     }

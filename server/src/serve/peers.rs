@@ -34,8 +34,8 @@ impl Server {
     ) -> Result<Option<(Pass, bool)>> {
         let Some(lifetime) = access.ticket_seconds else { return Ok(None) };
         let expires = now().saturating_add(lifetime).min(access.expires.unwrap_or(i64::MAX));
-        let (model, serial) = self.with_store(move |_, store| store.record_ticket(access, expires)).await?;
-        let pass = ticket::issue(&self.identity, &model, access.view, key, serial, expires);
+        let (life, serial) = self.with_store(move |_, store| store.record_ticket(access, expires)).await?;
+        let pass = ticket::issue(&self.identity, &life.tag_name(), access.view, key, serial, expires);
         let (contacts, refer) = locked(&self.directory)
             .direct(Asker { key, host, model: pass.ticket.terms.model, view: access.view }, needed);
         Ok(Some((Pass { contacts, ..pass }, refer)))

@@ -1,16 +1,18 @@
 //! Invitations. Only the hash of a secret is stored, and the first key to use it keeps it.
 
-use super::{Store, Time, now};
+use super::{Life, Store, Time, now};
 use crate::{Result, refuse};
 use cad::settings::suggestion;
 use lod_core::Digest;
 use lod_core::message::{Refusal, Secret};
 use lod_core::plan::Unknown;
 use net::key::PublicKey;
+use net::link::Link;
 use rusqlite::params;
 
 #[derive(Debug, Clone)]
 pub struct Invitation {
+    /// The link's number in `list` and in the audit log.
     pub id: i64,
     pub model: String,
     pub role: String,
@@ -27,6 +29,28 @@ impl Invitation {
             Self { expires: Some(end), .. } if *end <= now() => "expired",
             Self { key: Some(_), .. } => "in use",
             _ => "unused",
+        }
+    }
+
+    pub fn is_open(&self) -> bool {
+        matches!(self.state(), "in use" | "unused")
+    }
+}
+
+/// How the owner names one link.
+#[derive(Debug, Clone)]
+pub enum LinkRef {
+    Number(i64),
+    Whole(Link),
+}
+
+impl std::str::FromStr for LinkRef {
+    type Err = net::Error;
+
+    fn from_str(text: &str) -> net::Result<Self> {
+        match text.parse() {
+            Ok(number) => Ok(Self::Number(number)),
+            Err(_) => text.parse().map(Self::Whole),
         }
     }
 }
@@ -59,6 +83,8 @@ pub(crate) struct Denial {
 
 impl Store {
     pub fn invite(&self, model: &str, role: &str, user: &str, expires: Option<Time>) -> Result<Secret> {
+        // In one transaction, so that no link is left open to a model that is being removed.
+        let change = self.write()?;
         self.latest(model)?.view(role)?;
         if user == collab::OWNER {
             return refuse(format!("{user:?} is the name of whoever works at the store itself; choose another"));
@@ -66,7 +92,8 @@ impl Store {
         let secret = Secret(net::random());
         let sql =
             "INSERT INTO invitations (secret_hash, model, role, user, created, expires) VALUES (?, ?, ?, ?, ?, ?)";
-        self.db.execute(sql, params![Digest::of(&secret.0).0, model, role, user, now(), expires])?;
+        change.execute(sql, params![Digest::of(&secret.0).0, model, role, user, now(), expires])?;
+        change.commit()?;
         Ok(secret)
     }
 
@@ -78,14 +105,36 @@ impl Store {
             .filter(|invitation| model.is_none_or(|model| invitation.model == model))
             .collect();
         if all.iter().all(|invitation| invitation.user != user) {
-            return refuse(format!(
-                "nobody named {user:?} was invited{}",
-                suggestion(user, all.iter().map(|invitation| invitation.user.as_str()))
-            ));
+            let hint = match user.parse::<u32>() {
+                Ok(number) => format!("\n  for the link of that number, give --link {number}"),
+                Err(_) => suggestion(user, all.iter().map(|invitation| invitation.user.as_str())),
+            };
+            return refuse(format!("nobody named {user:?} was invited{hint}"));
         }
         let sql =
             "UPDATE invitations SET revoked = ?1 WHERE user = ?2 AND revoked IS NULL AND (?3 IS NULL OR model = ?3)";
         Ok(self.db.execute(sql, params![now(), user, model])?)
+    }
+
+    /// Ends one link. Returns its invitation, and how many links stopped working: none if it was revoked before.
+    pub fn revoke_link(&self, link: &LinkRef, model: Option<&str>) -> Result<(Invitation, usize)> {
+        let (found, name) = match link {
+            LinkRef::Number(id) => (self.invitations_where("WHERE id = ?", [id])?.pop(), format!("link {id}")),
+            LinkRef::Whole(link) => (self.invitation_with_hash(Digest::of(&link.secret.0).0)?, "such link".into()),
+        };
+        let Some(invitation) = found else {
+            return refuse(format!("this store has no {name}; `switchface list` shows those that it has"));
+        };
+        if let Some(other) = model.filter(|model| *model != invitation.model) {
+            return refuse(format!("link {} leads to {:?}, and not to {other:?}", invitation.id, invitation.model));
+        }
+        let sql = "UPDATE invitations SET revoked = ? WHERE id = ? AND revoked IS NULL";
+        let count = self.db.execute(sql, params![now(), invitation.id])?;
+        Ok((invitation, count))
+    }
+
+    pub(super) fn invitation_with_hash(&self, secret_hash: [u8; 32]) -> Result<Option<Invitation>> {
+        Ok(self.invitations_where("WHERE secret_hash = ?", [secret_hash])?.pop())
     }
 
     pub fn invitations(&self) -> Result<Vec<Invitation>> {
@@ -118,7 +167,7 @@ impl Store {
     }
 
     pub(crate) fn authorise(&self, Claim { secret, key, back }: Claim) -> Result<std::result::Result<Access, Denial>> {
-        let Some(invitation) = self.invitations_where("WHERE secret_hash = ?", [Digest::of(&secret.0).0])?.pop() else {
+        let Some(invitation) = self.invitation_with_hash(Digest::of(&secret.0).0)? else {
             return Ok(Err(Denial { invitation: None, reason: "unknown link".into(), told: Refusal::Link }));
         };
         let deny = |reason: &str| {
@@ -137,14 +186,7 @@ impl Store {
         if !is_theirs {
             return deny("link in use by another key");
         }
-        // An earlier policy may have shown what this one hides, so its views are out of reach.
-        let sql = "WITH latest AS (SELECT number, policy FROM revisions WHERE model = ?1 ORDER BY number DESC LIMIT 1)
-                   SELECT number, digest, ticket_seconds FROM views JOIN revisions USING (model, number)
-                   WHERE model = ?1 AND role = ?2 AND policy = (SELECT policy FROM latest) AND (?3 OR number = (SELECT number FROM latest))
-                   ORDER BY number DESC";
-        let mut views = self.rows(sql, params![invitation.model, invitation.role, back > 0], |row| {
-            Ok((row.get(0)?, Digest(row.get(1)?), row.get(2)?))
-        })?;
+        let mut views = self.reachable_views(&invitation.model, &invitation.role, back > 0)?;
         // A revision that changed nothing for the role does not count.
         views.dedup_by_key(|(_, view, _)| *view);
         match (views.get(back as usize), views.len().checked_sub(1)) {
@@ -163,14 +205,14 @@ impl Store {
         }
     }
 
-    /// Returns the model's name and the ticket's serial, which is the same for all of one invitation and revision.
-    pub(crate) fn record_ticket(&self, access: Access, expires: Time) -> Result<(String, u64)> {
+    /// Returns the model and the ticket's serial, which is the same for all of one invitation and revision.
+    pub(crate) fn record_ticket(&self, access: Access, expires: Time) -> Result<(Life, u64)> {
         let sql =
             "INSERT INTO tickets VALUES (?1, ?2, random(), ?3, ?4) ON CONFLICT DO UPDATE SET expires = max(expires, ?4)
                    RETURNING (SELECT model FROM invitations WHERE id = ?1), serial";
-        Ok(self.db.query_row(sql, params![access.invitation, access.revision, now(), expires], |row| {
-            Ok((row.get(0)?, row.get::<_, i64>(1)? as u64))
-        })?)
+        let values = params![access.invitation, access.revision, now(), expires];
+        let (model, serial): (String, i64) = self.db.query_row(sql, values, |row| Ok((row.get(0)?, row.get(1)?)))?;
+        Ok((self.life(&model)?, serial as u64))
     }
 
     /// Of the unexpired tickets for the same model.

@@ -2,20 +2,34 @@
 
 mod access;
 mod audit;
+mod backup;
+mod contents;
 mod files;
+pub(crate) mod gzip;
+mod key;
+mod locks;
+mod memories;
 mod operations;
 mod packages;
+mod removal;
+mod restore;
 mod revisions;
 mod schema;
 mod upkeep;
 
-pub use access::{Access, Invitation};
+pub use access::{Access, Invitation, LinkRef};
 pub(crate) use access::{Claim, Denial};
 pub use audit::Entry;
+pub use backup::Backup;
 pub(crate) use files::Scratch;
 pub use net::peers::ticket::now;
 pub use packages::PackageEntry;
+pub(crate) use removal::Life;
+pub use removal::Removed;
+pub use restore::{Existing, Restored};
+pub(crate) use revisions::Commit;
 pub use revisions::{Origin, Revision};
+pub use upkeep::Checked;
 
 use crate::{Result, refuse};
 use rusqlite::{Connection, TransactionBehavior};
@@ -25,6 +39,8 @@ use std::time::Duration;
 pub struct Store {
     db: Connection,
     folder: PathBuf,
+    /// Keeps a restore from replacing the store while it is open.
+    _home_lock: std::fs::File,
 }
 
 /// Seconds since 1970.
@@ -35,7 +51,9 @@ impl Store {
         home.join("store").join("store.sqlite").exists()
     }
 
+    /// Makes an empty store where there is none. One that has lost its key is refused.
     pub fn open(home: &Path) -> Result<Self> {
+        let home_lock = locks::share_home(home)?;
         let folder = home.join("store");
         net::home::create_folder(&folder)?;
         // SQLite does not wait for a lock while it switches to WAL.
@@ -55,7 +73,15 @@ impl Store {
             change.pragma_update(None, "user_version", version)?;
             change.commit()?;
         }
-        Ok(Self { db, folder })
+        let store = Self { db, folder, _home_lock: home_lock };
+        if store.has_had_a_key()? {
+            net::key::Identity::of_server(home)?;
+        }
+        Ok(store)
+    }
+
+    pub fn has_models(&self) -> Result<bool> {
+        Ok(self.db.query_row("SELECT EXISTS (SELECT 1 FROM revisions)", [], |row| row.get(0))?)
     }
 
     /// For a server, whose many small writes need to survive its own crash but not a power cut.

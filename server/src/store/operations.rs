@@ -2,10 +2,23 @@
 
 use super::{Store, files};
 use crate::Result;
-use collab::sync::Signed;
+use collab::order::Act;
+use collab::sync::{Ledger, Signed};
 use lod_core::Digest;
 use lod_core::message::{from_bytes, to_bytes};
 use rusqlite::params;
+
+/// As much of a stored log as can be verified.
+pub(super) struct ReadLog {
+    pub is_whole: bool,
+    pub uploads: Vec<Upload>,
+}
+
+pub(super) struct Upload {
+    pub user: String,
+    /// The name of its file among the store's parts.
+    pub part: Digest,
+}
 
 pub(super) fn insert(change: &rusqlite::Transaction, model: &str, operations: &[Signed]) -> Result<()> {
     let sql = "INSERT INTO operations SELECT ?1, coalesce(max(position) + 1, 0), ?2 FROM operations WHERE model = ?1";
@@ -27,6 +40,27 @@ impl Store {
             .iter()
             .map(|bytes| Ok(from_bytes(bytes)?))
             .collect()
+    }
+
+    pub(super) fn read_log(&self, model: &str) -> Result<ReadLog> {
+        let identity = self.identity()?;
+        let tag = net::peers::ticket::model_tag(&identity, &self.life(model)?.tag_name());
+        let mut ledger = Ledger::new(tag, identity.public());
+        let sql = "SELECT bytes FROM operations WHERE model = ? ORDER BY position";
+        let stored = self.rows(sql, [model], |row| row.get::<_, Vec<u8>>(0))?;
+        for bytes in &stored {
+            // One that is refused never arrives, which the count below shows.
+            if let Ok(signed) = from_bytes(bytes) {
+                _ = ledger.take(signed);
+            }
+        }
+        let mut uploads = Vec::new();
+        for operation in ledger.log.arrived() {
+            if let Some((user, Act::Upload(_, part))) = &operation.act {
+                uploads.push(Upload { user: user.clone(), part: *part });
+            }
+        }
+        Ok(ReadLog { is_whole: ledger.log.arrived().len() == stored.len(), uploads })
     }
 
     pub(crate) fn add_operations(&self, model: &str, operations: &[Signed]) -> Result<()> {

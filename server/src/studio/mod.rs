@@ -1,13 +1,12 @@
 //! Where a model is worked on together: placements, uploads and decisions go on its log, and the log is shown to each role.
 
 mod show;
+pub(crate) mod upload;
 
 use crate::logbook::Logbook;
 use crate::policy::{FULL, Policy};
 use crate::store::{Revision, Store};
 use crate::{Error, Result, refuse};
-use cad::compile::{Options, compile, sees_whole};
-use cad::import::Request;
 use cad::source::Source;
 use cad::worker::Workers;
 use collab::decisions::{Decisions, Scope, Seen};
@@ -232,60 +231,6 @@ impl<'a> Studio<'a> {
                     .then(|| format!("these roles do not see everything, and can read this: {}", readers.join(", "))),
             ),
         ))
-    }
-
-    /// The source's name for a part that the actor may replace.
-    pub(crate) fn owned(&mut self, actor: &Actor, shown: &str) -> Result<String> {
-        self.locked(|studio, current| {
-            let (role, legend, source) =
-                (current.role(actor)?, studio.store.legend(&current.revision, &actor.role)?, studio.source(current)?);
-            let manifest = studio.store.manifest(current.revision.view(&actor.role)?)?;
-            let Some(((name, _), _)) = legend.parts.iter().zip(&manifest.parts).find(|(_, part)| part.name == shown)
-            else {
-                return refuse(format!(
-                    "no part is named {shown:?}{}",
-                    cad::settings::suggestion(shown, manifest.parts.iter().map(|part| &part.name[..]))
-                ));
-            };
-            let is_whole = source
-                .parts
-                .iter()
-                .position(|part| part.name == *name)
-                .is_some_and(|part| sees_whole(&source, &role.grant, &current.policy.levels, part));
-            match actor.is_owner() || role.owns.iter().any(|pattern| cad::grant::fits(pattern, name)) {
-                true if is_whole => Ok(name.clone()),
-                true => refuse(format!(
-                    "the policy has rules for your role on {shown:?}, so your file could lose what they hide"
-                )),
-                false => refuse(format!("your role does not own {shown:?}")),
-            }
-        })
-    }
-
-    /// Takes a part from a file that stands alone, and puts it in the place of `part`. Returns remarks for the owner.
-    pub fn upload(&mut self, actor: &Actor, part: &str, file_name: &str, bytes: &[u8]) -> Result<Vec<String>> {
-        let (name, failed) =
-            (self.owned(actor, part)?, |error| Error::Refused(format!("no scratch file can be written: {error}")));
-        // In a folder of its own, it can refer to no file of this computer.
-        let (folder, file_name) = (
-            tempfile::tempdir().map_err(failed)?,
-            file_name.replace(|c: char| !c.is_alphanumeric() && !"-_. ".contains(c), "_"),
-        );
-        let path = folder.path().join(file_name.trim_start_matches('.'));
-        std::fs::write(&path, bytes).map_err(failed)?;
-        let read = self.workers.import(&Request { path, ..Request::default() });
-        let mut source =
-            read.map_err(|error| Error::Refused(error.0.replace(&format!("{}/", folder.path().display()), "")))?;
-        let only = source.parts.len() == 1;
-        source.parts.retain(|it| only || it.name == part);
-        if source.parts.len() != 1 {
-            return refuse(format!("{file_name}: it must hold one part, or one that is named {part:?}"));
-        }
-        let source = Source::of_part(source.parts.remove(0));
-        compile(&source, &Options::default(), &[], self.workers)?;
-        let stored = self.store.put_upload(&source)?;
-        self.locked(|studio, _| studio.book.note(&actor.user, Act::Upload(name, stored), Vec::new()))?;
-        self.show()
     }
 
     /// The steps of each part: from the log if the model is a script, and else from its file.
