@@ -9,6 +9,8 @@ use net::endpoint::{Endpoint, Stream};
 use net::frame;
 use net::key::Identity;
 use net::link::Link;
+use server::store::now;
+use std::time::Duration;
 
 const POLICY: &str = "[roles.r]\nhide = [{ name = \"pocket\" }]";
 
@@ -64,6 +66,66 @@ fn a_link_works_for_its_first_key_until_it_expires_or_is_revoked() {
 }
 
 #[test]
+fn a_link_that_has_worked_ends_when_its_time_is_up() {
+    let lab = published(&bracket(), POLICY);
+    let (_server, address) = lab.serve();
+    // A busy machine may miss the life of a link, and then gets a longer one.
+    let mut seconds = 3;
+    let (link, end) = loop {
+        let earliest_end = now() + seconds;
+        let link = lab.run("owner", &format!("invite m --role r --user ann --address {address} --expires {seconds}s"));
+        let latest_end = now() + seconds;
+        if lab.command("ann", &format!("fetch {link}")).output().unwrap().status.success() {
+            break (link, latest_end);
+        }
+        assert!(now() >= earliest_end, "it was refused before its time");
+        seconds *= 2;
+    };
+    while now() < end {
+        std::thread::sleep(Duration::from_millis(100));
+    }
+    assert!(lab.expect(1, "ann", &format!("fetch {link}")).1.contains("does not accept this link"));
+    assert!(lab.run("owner", "audit").lines().last().unwrap().contains("expired link"));
+    assert!(lab.run("owner", "list").lines().last().unwrap().contains("expired"));
+}
+
+#[test]
+fn one_link_is_revoked_alone_and_the_audit_log_says_which() {
+    let lab = published(&bracket(), POLICY);
+    let (_server, address) = lab.serve();
+    // A name of digits is still a name.
+    let links = ["ann", "ann", "ann", "ann", "1"].map(|user| lab.invite(user, "r", address));
+    let works = || {
+        links.each_ref().map(|link| lab.command("user", &format!("fetch {link}")).output().unwrap().status.success())
+    };
+    assert_eq!(lab.json("owner", "list")["models"][0]["invitations"][1]["number"], 2);
+    assert!(lab.run("owner", "list").contains("link 2  ann"));
+    assert_eq!(lab.json("owner", "revoke --link 2")["revoked"], 1);
+    assert_eq!(lab.json("owner", "revoke --link 2")["revoked"], 0);
+    assert_eq!(lab.json("owner", &format!("revoke {}", links[2]))["number"], 3);
+    lab.run("owner", "revoke 1");
+    for (words, cause) in [
+        ("revoke 4".to_owned(), "--link 4"),
+        ("revoke --link 9".into(), "no link 9"),
+        ("revoke --link 4 --model other".into(), "leads to \"m\""),
+        (format!("revoke --link {}", &links[3][..60]), "not a whole Switchface link"),
+    ] {
+        assert!(lab.expect(1, "owner", &words).1.contains(cause), "{words}");
+    }
+    assert_eq!(works(), [true, false, false, true, false]);
+    assert_eq!(lab.json("owner", "revoke ann")["revoked"], 2);
+    assert_eq!(works(), [false; 5]);
+
+    let audit = lab.json("owner", "audit --user ann");
+    for event in ["invite", "revoke"] {
+        let entries = audit["entries"].as_array().unwrap().iter().filter(|entry| entry["event"] == event);
+        let mut details: Vec<_> = entries.map(|entry| entry["detail"].as_str().unwrap()).collect();
+        details.sort_unstable();
+        assert_eq!(details, ["link 1", "link 2", "link 3", "link 4"], "{event}");
+    }
+}
+
+#[test]
 fn a_revocation_reaches_an_open_connection() {
     let lab = published(&bracket(), POLICY);
     let (_server, address) = lab.serve();
@@ -92,7 +154,8 @@ fn naming_another_view_or_claiming_its_runs_gains_nothing() {
     });
     assert_eq!(honest, lying);
     // These clients acknowledged nothing, and are in the log all the same.
-    assert_eq!(lab.json("owner", "audit")["entries"][0]["event"], "sent");
+    let audit = lab.run("owner", "audit");
+    assert!(audit.contains("  sent  ") && !audit.contains("received"), "{audit}");
     let link = lab.invite("bob", "r", address);
     let [hidden, unknown] = ["pocket", "nothing"]
         .map(|id| lab.expect(1, "bob", &format!("fetch {link} --features {id}")).1.replace(id, "X"));
@@ -132,16 +195,33 @@ fn another_server_at_the_address_is_refused() {
 
 #[test]
 fn secrets_are_neither_stored_nor_logged_and_keys_are_private() {
-    let lab = published(&bracket(), "");
-    let (_server, address) = lab.serve();
-    let link = lab.invite("ann", "full", address);
+    let lab = published(&bracket(), "[roles.designer]\nedit = true");
+    let (_server, address) = lab.serve_with_log("server.log", "debug");
+    let link = lab.invite("ann", "designer", address);
+    let mut records = Vec::new();
+    for (who, status, words) in [
+        ("ann", 0, format!("fetch {link}")),
+        ("ann", 0, format!("edit {link} ann.toml --once")),
+        ("ann", 0, format!("why {link}")),
+        ("ann", 1, format!("package download {link} --out none.stp")),
+        ("stranger", 1, format!("fetch {link}")),
+        ("owner", 0, format!("revoke {link}")),
+        ("ann", 1, format!("fetch {link}")),
+    ] {
+        let output = lab.command(who, &words).env("SWITCHFACE_LOG", "debug").output().unwrap();
+        assert_eq!(output.status.code(), Some(status), "{words}");
+        records.push((words, [output.stdout, output.stderr].concat()));
+    }
+    let has = |bytes: &[u8], piece: &[u8]| bytes.windows(piece.len()).any(|window| window == piece);
+    eventually("the server's log of a refusal", || has(&lab.read("server.log"), b"does not accept").then_some(()));
+    for name in ["server.log", "owner/store/store.sqlite", "owner/store/store.sqlite-wal"] {
+        records.push((name.into(), lab.read(name)));
+    }
     let secret = link.parse::<Link>().unwrap().secret.0;
-    let log = lab.command("ann", &format!("fetch {link}")).env("SWITCHFACE_LOG", "debug").output().unwrap().stderr;
-    for bytes in [log, lab.read("owner/store/store.sqlite"), lab.read("owner/store/store.sqlite-wal")] {
-        assert!(
-            !bytes.is_empty()
-                && !bytes.windows(16).any(|window| window == secret || window == &link.as_bytes()[link.len() - 16..])
-        );
+    let hex = secret.map(|byte| format!("{byte:02x}")).concat();
+    let spellings = [secret.to_vec(), link[link.len() - 16..].into(), hex.into(), format!("{secret:?}").into()];
+    for (name, bytes) in records {
+        assert!(!bytes.is_empty() && !spellings.iter().any(|spelling| has(&bytes, spelling)), "{name}");
     }
     #[cfg(unix)]
     for name in ["owner/server.key", "ann/client.key", "owner/store", "ann/cache"] {
@@ -154,6 +234,14 @@ fn names_stay_text_in_terminals_xml_and_csv() {
     let lab = published(&bracket().replace("id = \"bore\"", "id = \"bore\"\nname = \"=cmd()\\u001b[2J <b>&\\\"\""), "");
     let (_server, address) = lab.serve();
     lab.run("ann", &format!("fetch {} --out got.xc3d", lab.invite("@ann", "full", address)));
+    lab.write("hiding.toml", "[roles.r]\nhide = [{ id = \"bore\" }]");
+    for words in ["inspect part.toml", "inspect got.xc3d", "history m", "audit", "policy m hiding.toml"] {
+        let (out, err) = lab.expect(0, "owner", words);
+        assert!(out.contains("=cmd() [2J <b>&"), "{words}\n{out}");
+        assert!(!(out + &err).contains(|c: char| c.is_control() && c != '\n'), "{words}");
+    }
+    let xml = String::from_utf8(lab.read("got.xc3d")).unwrap();
+    assert!(xml.contains("=cmd() [2J &lt;b&gt;&amp;") && !xml.contains(['\x1b']) && !xml.contains("<b>"));
     let csv = lab.run("owner", "audit --csv");
     assert!(csv.contains(",'@ann,") && csv.contains("\"'=cmd() [2J <b>&\"\"\""), "{csv}");
     assert_eq!(each(&lab.json("owner", "inspect got.xc3d"), "name")[1], "=cmd() [2J <b>&\"");

@@ -183,24 +183,35 @@ fn a_draft_is_applied_when_the_token_comes_and_a_vanished_holder_loses_it() {
 #[test]
 fn no_acknowledged_operation_is_lost_when_any_process_is_killed() {
     let (mut team, mut rng) = (Team::new("", &["ann", "bob"]), fastrand::Rng::with_seed(2));
-    for round in 0..8 {
-        team.save("ann", |text| text + &dimple(&format!("d{round}"), 5 + round * 4));
+    let (mut ids, mut kills, mut longest_ms) = (Vec::new(), 0, 700);
+    while ids.len() < 8 || kills < 4 {
+        let round = ids.len();
+        ids.push(format!("d{round}"));
+        team.save("ann", |text| text + &dimple(&ids[round], 2 + round as u32 * 3));
         let mut command = team.lab.command("ann", &format!("{} --once", team.edit("ann")));
         let editor =
             Running(command.stdout(std::process::Stdio::null()).stderr(std::process::Stdio::null()).spawn().unwrap());
-        std::thread::sleep(Duration::from_millis(rng.u64(50..700)));
-        if round % 2 == 0 {
+        std::thread::sleep(Duration::from_millis(rng.u64(longest_ms / 14..=longest_ms)));
+        // Both die at the same moment in every other round, and else the editor dies alone.
+        let server = team.server.take_if(|_| round % 2 == 0).map(Running::kill);
+        if editor.kill() {
+            kills += 1;
+        } else {
+            // It had finished, so the next kill comes sooner.
+            longest_ms /= 2;
+        }
+        if let Some(has_landed) = server {
+            assert!(has_landed);
             team.restart();
         }
-        drop(editor);
         team.sync("ann", 0, "");
         team.restart();
     }
     // The server alone must have them.
     std::fs::remove_dir_all(team.lab.path("ann")).unwrap();
     team.sync("bob", 0, "");
-    assert_eq!(team.file("bob").matches("id = \"d").count(), 8);
-    assert_eq!(team.guest(), "plate bore d0 d1 d2 d3 d4 d5 d6 d7");
+    assert_eq!(team.file("bob").matches("id = \"d").count(), ids.len());
+    assert_eq!(team.guest(), format!("plate bore {}", ids.join(" ")));
     team.lab.run("owner", "check");
 }
 

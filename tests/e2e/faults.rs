@@ -124,10 +124,10 @@ fn a_killed_client_and_a_killed_server_resume() {
     let start = || Running(lab.command("user", &fetch).stdout(Stdio::null()).spawn().unwrap());
     let client = start();
     eventually("the first bytes", || (wire.down() > 1400).then_some(()));
-    drop(client);
+    assert!(client.kill());
     let (mut client, before) = (start(), wire.down());
     eventually("more bytes", || (wire.down() > before + 600).then_some(()));
-    drop(server);
+    assert!(server.kill());
     let _server = lab.listen("owner", &format!("serve --listen {address}"));
     assert!(client.0.wait().unwrap().success());
     assert_eq!(lab.read("rough.obj"), lab.read("calm.obj"));
@@ -138,15 +138,23 @@ fn a_killed_publish_leaves_every_earlier_revision() {
     let (lab, began) = (published(&bracket(), ""), std::time::Instant::now());
     lab.write("part.toml", sieve(3));
     lab.run("owner", "publish part.toml --name m");
-    let (takes, mut revisions) = (began.elapsed(), 2);
-    for step in 0..16 {
-        lab.write("part.toml", sieve(3).replace("80", &(81 + step).to_string()));
-        let publishing =
-            Running(lab.command("owner", "publish part.toml --name m").stdout(Stdio::null()).spawn().unwrap());
-        std::thread::sleep(takes * (step + 6) / 20);
-        drop(publishing);
+    let (mut takes, mut revisions) = (began.elapsed(), 2);
+    let start = || Running(lab.command("owner", "publish part.toml --name m").stdout(Stdio::null()).spawn().unwrap());
+    let mut kills = 0;
+    while kills < 16 {
+        lab.write("part.toml", sieve(3).replace("80", &(81 + revisions + u64::from(kills)).to_string()));
+        let publishing = start();
+        std::thread::sleep(takes * (kills + 6) / 20);
+        let has_landed = publishing.kill();
         let found = lab.json("owner", "check")["revisions"].as_u64().unwrap();
-        assert!((revisions..=revisions + 1).contains(&found));
+        if has_landed {
+            assert!((revisions..=revisions + 1).contains(&found));
+            kills += 1;
+        } else {
+            // It had finished, so the next kill comes a little sooner.
+            assert_eq!(found, revisions + 1);
+            takes = takes * 4 / 5;
+        }
         revisions = found;
     }
     assert_eq!(lab.json("owner", "prune m --keep 1")["revisions_removed"], revisions - 1);
@@ -185,6 +193,12 @@ fn a_full_disk_is_a_clear_error_and_loses_nothing() {
         );
         assert_eq!(lab.read("got.obj"), b"kept");
     }
+    let output = cramped(&lab, "owner", 80, "backup saved");
+    assert!(
+        output.status.code() == Some(1) && String::from_utf8_lossy(&output.stderr).contains("no backup was made"),
+        "{output:?}"
+    );
+    assert!(!lab.path("saved").exists());
     assert_eq!(lab.json("owner", "check")["revisions"], 1);
     lab.run("user", &fetch);
     assert_eq!(lab.read("got.obj"), lab.read("big.obj"));

@@ -85,7 +85,23 @@ fn a_tee_that_becomes_a_dovetail_marks_the_slideway_and_nothing_else() {
     let sheets: Vec<_> = (1..=4)
         .map(|sheet| String::from_utf8(book.read(&format!("xl/worksheets/sheet{sheet}.xml")).unwrap()).unwrap())
         .collect();
-    assert!(sheets.iter().all(|sheet| !sheet.contains("<f>")) && sheets[3].contains("<v>1</v>"));
+    assert!(sheets[3].contains("<v>1</v>"));
+}
+
+#[test]
+fn names_that_look_like_formulas_are_text_in_the_workbook() {
+    let model = milling_table(&[("slide", &slide(TEE))]).replace("Slide", "=1+1").replace("Table", "=SUM(A1)");
+    let lab = published(&model, POLICY);
+    lab.run("owner", "package checkout m --role maker --part =1+1 --name job --out job.stp");
+    lab.run("owner", "package reconcile job --file job.stp --xlsx job.xlsx");
+    let mut book = exchange::file::Archive::new(lab.read("job.xlsx")).unwrap();
+    let mut text = |name: &str| String::from_utf8(book.read(name).unwrap()).unwrap();
+    let strings = text("xl/sharedStrings.xml");
+    assert!(strings.contains("<t>=1+1/") && strings.contains("<t>=SUM(A1)/"), "{strings}");
+    for sheet in 1..=4 {
+        let cells = text(&format!("xl/worksheets/sheet{sheet}.xml"));
+        assert!(cells.contains("t=\"s\"") && !cells.contains("</f>"), "{cells}");
+    }
 }
 
 #[test]

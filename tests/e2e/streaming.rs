@@ -51,10 +51,10 @@ fn features_bring_their_dependencies_and_nothing_else() {
     let (_server, address) = lab.serve();
     let fetched = lab.json("user", &format!("fetch {} --features inlet", lab.invite("user", "full", address)));
     assert_eq!(strings(&fetched["features"]), ["plate", "inlet-pad", "inlet"]);
-    let audited = lab.json("owner", "audit");
+    let audited = lab.json("owner", "audit --user user");
     let received: Vec<_> =
         audited["entries"].as_array().unwrap().iter().flat_map(|entry| strings(&entry["features"])).collect();
-    assert_eq!((received.len(), &audited["entries"][0]["event"]), (3, &"received".into()));
+    assert_eq!((received.len(), &audited["entries"][1]["event"]), (3, &"received".into()));
 }
 
 #[test]

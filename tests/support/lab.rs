@@ -20,6 +20,17 @@ fn turn() -> Turn {
 /// Killed when it is dropped.
 pub struct Running(pub Child);
 
+impl Running {
+    /// Returns whether the kill landed, which it has not if the process had ended well before.
+    #[track_caller]
+    pub fn kill(mut self) -> bool {
+        self.0.kill().unwrap();
+        let status = self.0.wait().unwrap();
+        assert!(cfg!(windows) || matches!(status.code(), None | Some(0)), "it had failed by itself, with {status}");
+        !status.success()
+    }
+}
+
 impl Drop for Running {
     fn drop(&mut self) {
         _ = self.0.kill();
@@ -96,13 +107,24 @@ impl Lab {
 
     /// Starts a command that says where it listens.
     pub fn listen(&self, who: &str, words: &str) -> (Running, SocketAddr) {
-        let mut process = Running(self.command(who, words).stdout(Stdio::piped()).spawn().unwrap());
+        Self::start_listening(&mut self.command(who, words))
+    }
+
+    fn start_listening(command: &mut Command) -> (Running, SocketAddr) {
+        let mut process = Running(command.stdout(Stdio::piped()).spawn().unwrap());
         let said = BufReader::new(process.0.stdout.take().unwrap()).lines().next().unwrap().unwrap();
         (process, said.strip_prefix("listening on ").unwrap().parse().unwrap())
     }
 
     pub fn serve(&self) -> (Running, SocketAddr) {
         self.listen("owner", "serve --listen 127.0.0.1:0")
+    }
+
+    /// Its standard error goes to the file `name`. `filter` is as for `SWITCHFACE_LOG`.
+    pub fn serve_with_log(&self, name: &str, filter: &str) -> (Running, SocketAddr) {
+        let log = std::fs::File::create(self.path(name)).unwrap();
+        let mut command = self.command("owner", "serve --listen 127.0.0.1:0");
+        Self::start_listening(command.env("SWITCHFACE_LOG", filter).stderr(log))
     }
 
     /// The latest view of the model "m" for the role `full`.
