@@ -1,5 +1,6 @@
 //! What a role may see, and how features and parts are picked out.
 
+use exchange::text::nfc;
 use lod_core::manifest::Kind;
 use serde::{Deserialize, Serialize};
 use wildmatch::WildMatch;
@@ -24,11 +25,20 @@ pub struct Subject {
     pub kind: Kind,
     /// The least and the greatest, which differ for a stepped hole.
     pub size_mm: [f64; 2],
+    /// The features that earlier releases made of its faces, which stored policies may still name.
+    pub former: Vec<Subject>,
 }
 
-/// `*` stands for any text and `?` for one character. Letter case makes no difference.
+impl Default for Subject {
+    fn default() -> Self {
+        Self { id: String::new(), name: String::new(), kind: Kind::Other, size_mm: [0.0; 2], former: Vec::new() }
+    }
+}
+
+/// `*` stands for any text and `?` for one character. Neither letter case nor the way that an accent is encoded
+/// makes a difference.
 pub fn fits(pattern: &str, name: &str) -> bool {
-    WildMatch::new_case_insensitive(pattern).matches(name)
+    WildMatch::new_case_insensitive(&nfc(pattern)).matches(&nfc(name))
 }
 
 impl Selector {
@@ -40,20 +50,21 @@ impl Selector {
         self.kind.is_some() || self.above_mm.is_some() || self.below_mm.is_some()
     }
 
-    /// By its least size, which is a hole's nominal diameter.
+    /// By its least size, which is a hole's nominal diameter, or by an id that it had.
     pub fn picks(&self, subject: &Subject) -> bool {
-        self.matches(subject, subject.size_mm[0])
+        let fits = |subject: &Subject| self.matches(subject, subject.size_mm[0]);
+        fits(subject) || (self.id.is_some() && subject.former.iter().any(fits))
     }
 
-    /// By any of its sizes: what is hidden errs towards more.
+    /// By any of its sizes, and by anything that it was: what is hidden errs towards more.
     pub fn might_pick(&self, subject: &Subject) -> bool {
-        self.matches(subject, subject.size_mm[1])
+        self.matches(subject, subject.size_mm[1]) || subject.former.iter().any(|former| self.might_pick(former))
     }
 
     fn matches(&self, subject: &Subject, greatest: f64) -> bool {
         let only_sizes = self.name.is_none() && self.id.is_none() && self.kind.is_none();
         self.name.as_ref().is_none_or(|pattern| fits(pattern, &subject.name))
-            && self.id.as_ref().is_none_or(|id| id.rsplit('/').next() == Some(&subject.id))
+            && self.id.as_ref().is_none_or(|id| nfc(id).rsplit('/').next() == Some(&nfc(&subject.id)))
             && self.kind.is_none_or(|kind| kind == subject.kind)
             && self.above_mm.is_none_or(|limit| greatest > limit + 1e-4)
             && self.below_mm.is_none_or(|limit| subject.size_mm[0] < limit - 1e-4)
@@ -126,9 +137,85 @@ impl Rules {
         self.picks_to_hide(subject) || (subject.kind != Kind::Base && self.show.as_ref().is_some_and(unshown))
     }
 
-    /// Whether something that is stuck in the base must not be seen. Showing the base by its kind accepts all of it.
+    /// The lists that something in a base must be on: `show`, and the levels up to `max_level`.
+    /// Naming the base by its kind in either accepts all of it.
+    fn limits(&self) -> Vec<&[Selector]> {
+        let lists: Vec<_> = self.show.iter().chain(&self.within).map(Vec::as_slice).collect();
+        let accepted = lists.iter().copied().flatten().any(|selector| selector.kind == Some(Kind::Base));
+        if accepted { Vec::new() } else { lists }
+    }
+
+    pub fn limits_the_base(&self) -> bool {
+        !self.limits().is_empty()
+    }
+
+    /// Whether nobody chose to show something that is in the base.
+    pub fn leaves_out(&self, stuck: &Subject) -> bool {
+        self.limits().iter().any(|list| !list.iter().any(|selector| selector.picks(stuck)))
+    }
+
+    /// Whether something that is stuck in the base must not be seen.
     pub fn forbids(&self, stuck: &Subject) -> bool {
-        let accepted = self.show.iter().flatten().any(|selector| selector.kind == Some(Kind::Base));
-        if accepted { self.picks_to_hide(stuck) } else { self.hides(stuck) }
+        self.picks_to_hide(stuck) || self.leaves_out(stuck)
+    }
+
+    /// Whether a part in which nobody has looked for features may hold something forbidden.
+    pub fn needs_a_search(&self) -> bool {
+        let unknown = |kind, size| Subject { kind, size_mm: [size; 2], ..Subject::default() };
+        self.hide.iter().any(Selector::is_by_shape)
+            || self.forbids(&unknown(Kind::Other, 0.0))
+            || self.forbids(&unknown(Kind::Hole, f64::MAX))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn subject(id: &str, kind: Kind, size: f64) -> Subject {
+        Subject { id: id.into(), kind, size_mm: [size; 2], ..Subject::default() }
+    }
+
+    fn by_kind(kind: Kind) -> Selector {
+        Selector { kind: Some(kind), ..Selector::default() }
+    }
+
+    fn by_id(id: &str) -> Selector {
+        Selector { id: Some(id.into()), ..Selector::default() }
+    }
+
+    #[test]
+    fn an_accent_matches_however_it_is_encoded() {
+        let (composed, decomposed) = ("K\u{fc}hlung", "Ku\u{308}hlung");
+        assert!(fits(composed, decomposed) && fits(decomposed, composed) && fits("k?hl*", decomposed));
+        assert!(!fits("Ku*", decomposed));
+        assert!(by_id(decomposed).picks(&subject(composed, Kind::Hole, 1.0)));
+        assert!(by_id(composed).picks(&subject(decomposed, Kind::Hole, 1.0)));
+    }
+
+    #[test]
+    fn a_former_id_still_picks_and_a_former_kind_only_hides() {
+        let hole = Subject { former: vec![subject("slot-1", Kind::Slot, 20.0)], ..subject("hole-2", Kind::Hole, 6.0) };
+        assert!(by_id("plate/slot-1").picks(&hole) && by_id("slot-1").might_pick(&hole));
+        assert!(by_kind(Kind::Slot).might_pick(&hole) && !by_kind(Kind::Slot).picks(&hole));
+        assert!(!by_id("slot-2").might_pick(&hole) && !by_kind(Kind::Boss).might_pick(&hole));
+    }
+
+    #[test]
+    fn a_highest_level_forbids_whatever_the_same_show_list_would() {
+        let small = Selector { below_mm: Some(3.0), ..Selector::default() };
+        let lists = [
+            (vec![], true, true),
+            (vec![small], true, true),
+            (vec![by_kind(Kind::Hole)], false, true),
+            (vec![by_kind(Kind::Base)], false, false),
+        ];
+        for (list, forbids_a_hole, needs_a_search) in lists {
+            let shown = Rules { show: Some(list.clone()), ..Rules::default() };
+            for rules in [shown, Rules { within: Some(list), ..Rules::default() }] {
+                assert_eq!(rules.forbids(&subject("", Kind::Hole, 6.0)), forbids_a_hole, "{rules:?}");
+                assert_eq!(rules.needs_a_search(), needs_a_search, "{rules:?}");
+            }
+        }
     }
 }

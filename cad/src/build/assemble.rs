@@ -2,7 +2,7 @@
 
 use super::{Built, Facts, Naming};
 use crate::Error;
-use crate::decompose::{Change, Description, check, decompose, describe};
+use crate::decompose::{Change, Description, check, decompose};
 use crate::exact::{Arena, Lattice, Marks, Region, Side};
 use crate::grant::Subject;
 use glam::DVec3;
@@ -24,28 +24,22 @@ pub(crate) struct Draft {
     pub volume_mm3: Option<f64>,
 }
 
+/// Its id comes from its own geometry, so that it survives a re-export and changes elsewhere.
 impl From<Description> for Subject {
     fn from(about: Description) -> Self {
-        Self { id: String::new(), name: about.name, kind: about.kind, size_mm: about.size_mm }
-    }
-}
-
-impl Draft {
-    /// Its id comes from its own geometry, so that it survives a re-export and changes elsewhere.
-    pub fn described(arena: &Arena, change: &Change, kind: Option<Kind>) -> Self {
-        let about = describe(arena, change, kind);
         let id = match about.kind {
             Kind::Base => "base".into(),
             kind => format!("{}-{}", kind.name(), &Digest::of(about.fingerprint.as_bytes()).to_string()[..6]),
         };
+        let former = about.former.into_iter().map(Self::from).collect();
+        Self { id, name: about.name, kind: about.kind, size_mm: about.size_mm, former }
+    }
+}
+
+impl Draft {
+    pub fn described(about: Description) -> Self {
         let attributes = about.sizes.clone();
-        Self {
-            subject: Subject { id, ..about.into() },
-            naming: Naming::FromSizes,
-            attributes,
-            links: BTreeSet::new(),
-            volume_mm3: None,
-        }
+        Self { subject: about.into(), naming: Naming::FromSizes, attributes, links: BTreeSet::new(), volume_mm3: None }
     }
 }
 

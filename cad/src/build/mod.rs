@@ -6,10 +6,10 @@ mod recognised;
 mod triangles;
 
 pub(crate) use history::History;
-pub(crate) use recognised::Analysis;
+pub(crate) use recognised::{Analysis, Unsearched};
 pub(crate) use triangles::from_triangles;
 
-use crate::decompose::check;
+use crate::decompose::{Description, check};
 use crate::grant::Subject;
 use crate::{Error, Result};
 use lod_core::geometry::Outline;
@@ -43,6 +43,18 @@ pub(crate) struct Stuck {
     pub subject: Subject,
     /// The features that its faces belong to.
     pub within: BTreeSet<usize>,
+}
+
+impl Stuck {
+    /// What is no feature has no id that a policy could name.
+    pub fn new(about: Description, within: BTreeSet<usize>) -> Self {
+        let mut subject = Subject::from(about);
+        subject.id.clear();
+        for former in &mut subject.former {
+            former.id.clear();
+        }
+        Self { subject, within }
+    }
 }
 
 /// A decomposed part that has yet to get its name and levels.
@@ -93,7 +105,7 @@ impl Built {
             let size = stated.unwrap_or(mesh.bounds().size().max_element() * step);
             let kind = if index == 0 { Kind::Base } else { feature.kind };
             let id = feature.id.rsplit('/').next().unwrap_or_default().into();
-            let subject = Subject { id, name: feature.name.clone(), kind, size_mm: [size; 2] };
+            let subject = Subject { id, name: feature.name.clone(), kind, size_mm: [size; 2], former: Vec::new() };
             let faces = faces.iter().filter(|face| face.host.is_none()).count();
             facts.push(Facts {
                 subject,

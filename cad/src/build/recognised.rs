@@ -3,12 +3,22 @@
 use super::assemble::{Draft, assemble};
 use super::{Built, Stuck};
 use crate::brep::Brep;
-use crate::decompose::Change;
+use crate::decompose::{Change, Description, describe};
 use crate::exact::{Arena, Boundary, Chain, Lattice, Marks, Side};
-use crate::recognise::{Recognised, recognise};
+use crate::grant::Subject;
+use crate::recognise::{Finders, Recognised, Suspect, recognise};
 use crate::source::Solid;
 use crate::{Result, fail};
 use lod_core::manifest::Kind;
+use std::collections::{BTreeSet, HashMap};
+
+/// A solid with all that its edges and surfaces refer to.
+#[derive(Clone)]
+pub(crate) struct Unsearched {
+    pub arena: Arena,
+    pub lattice: Lattice,
+    pub solid: Boundary,
+}
 
 pub(crate) struct Analysis {
     pub arena: Arena,
@@ -16,11 +26,16 @@ pub(crate) struct Analysis {
     pub whole: Boundary,
     /// The base comes first.
     pub features: Vec<Recognised>,
-    stuck: Vec<Stuck>,
+    suspects: Vec<Suspect>,
+    /// For each feature, what the original finders made of its faces, where that differs.
+    former: HashMap<usize, Vec<Subject>>,
+    /// What the original finders could remove, and is now in the base.
+    lost: Vec<Subject>,
     pub tolerance_mm: Option<f64>,
     volume_mm3: Option<f64>,
     marks: Marks,
-    examined: bool,
+    /// The solid as it was before it was searched. None until then.
+    before_search: Option<Unsearched>,
 }
 
 impl Analysis {
@@ -61,11 +76,13 @@ impl Analysis {
             lattice,
             whole,
             features,
-            stuck: Vec::new(),
+            suspects: Vec::new(),
+            former: HashMap::new(),
+            lost: Vec::new(),
             tolerance_mm,
             volume_mm3: None,
             marks: Marks::new(),
-            examined: false,
+            before_search: None,
         }
     }
 
@@ -73,14 +90,58 @@ impl Analysis {
         !self.whole.free_edges().is_empty()
     }
 
+    /// A copy of the solid that bears no mark of the search. Its faces have the numbers that the features know.
+    pub fn unsearched(&self) -> Unsearched {
+        match &self.before_search {
+            Some(unsearched) => unsearched.clone(),
+            None => Unsearched { arena: self.arena.clone(), lattice: self.lattice.clone(), solid: self.whole.clone() },
+        }
+    }
+
     pub fn recognise(&mut self) {
         if self.is_open() {
             return;
         }
-        let found = recognise(&mut self.arena, &self.lattice, &self.whole);
+        self.before_search = Some(self.unsearched());
+        if self.search(Finders::All) {
+            let Unsearched { arena, solid, .. } = self.unsearched();
+            let mut original = Self::new(arena, solid, self.tolerance_mm);
+            original.search(Finders::Original);
+            self.inherit(&original);
+        }
+    }
+
+    /// Lets each feature answer to the ids, names and kinds that its faces had in `original`.
+    fn inherit(&mut self, original: &Self) {
+        let features = (1..original.features.len()).map(|old| (original.subject(old), &original.features[old].faces));
+        let holes = original.suspects.iter().filter(|suspect| suspect.about.kind == Kind::Hole);
+        let holes = holes.map(|hole| (Stuck::new(hole.about.clone(), BTreeSet::new()).subject, &hole.faces));
+        for (mut old, faces) in features.chain(holes) {
+            let heirs = (1..self.features.len()).filter(|&new| !self.features[new].faces.is_disjoint(faces));
+            let heirs: Vec<_> = heirs.collect();
+            let is_feature = !old.id.is_empty();
+            if heirs.is_empty() && is_feature && !faces.is_empty() {
+                self.lost.push(old);
+                continue;
+            }
+            let unchanged = |&heir: &usize| self.features[heir].faces == *faces && self.subject(heir).id == old.id;
+            let still_stuck = !is_feature && self.suspects.iter().any(|suspect| suspect.faces == *faces);
+            if heirs.iter().any(unchanged) || still_stuck {
+                continue;
+            }
+            let mut known_as = std::mem::take(&mut old.former);
+            known_as.insert(0, old);
+            for heir in heirs {
+                self.former.entry(heir).or_default().extend(known_as.iter().cloned());
+            }
+        }
+    }
+
+    /// Returns whether the original finders alone would have come to other features.
+    fn search(&mut self, finders: Finders) -> bool {
+        let found = recognise(&mut self.arena, &self.lattice, &self.whole, finders);
         self.features = [base(&self.arena, &self.lattice, &found.base)].into_iter().chain(found.features).collect();
-        self.stuck = found.stuck.into_iter().map(|(about, within)| Stuck { subject: about.into(), within }).collect();
-        self.examined = true;
+        self.suspects = found.stuck;
         // Later removals split edges that earlier ones recorded, and failed ones leave vertices that nothing needs.
         let regions = self
             .features
@@ -99,19 +160,48 @@ impl Analysis {
         for region in regions {
             *region = self.lattice.region(&self.arena, region.side, std::mem::take(&mut region.chain));
         }
+        found.departs
     }
 
     pub fn changes(&self) -> Vec<Change> {
         self.features.iter().map(|feature| feature.change.clone()).collect()
     }
 
+    fn description(&self, index: usize) -> Description {
+        let feature = &self.features[index];
+        describe(&self.arena, &self.lattice.grid, &feature.change, feature.kind, &feature.bores)
+    }
+
+    fn draft(&self, index: usize) -> Draft {
+        let mut draft = Draft::described(self.description(index));
+        draft.subject.former.extend(self.former.get(&index).into_iter().flatten().cloned());
+        draft
+    }
+
+    pub fn subject(&self, index: usize) -> Subject {
+        self.draft(index).subject
+    }
+
+    fn stuck(&self) -> Vec<Stuck> {
+        let mut maker = HashMap::new();
+        for (index, feature) in self.features.iter().enumerate() {
+            maker.extend(feature.faces.iter().map(|&face| (face, index)));
+        }
+        let mut stuck = Vec::new();
+        for suspect in &self.suspects {
+            let within = suspect.faces.iter().map(|face| maker.get(face).copied().unwrap_or(0));
+            stuck.push(Stuck::new(suspect.about.clone(), within.collect()));
+        }
+        stuck.extend(self.lost.iter().map(|subject| Stuck { subject: subject.clone(), within: [0].into() }));
+        stuck
+    }
+
     pub fn build(&self) -> Result<Built> {
-        let mut drafts: Vec<_> =
-            self.features.iter().map(|feature| Draft::described(&self.arena, &feature.change, feature.kind)).collect();
+        let mut drafts: Vec<_> = (0..self.features.len()).map(|index| self.draft(index)).collect();
         drafts[self.features.len() - 1].volume_mm3 = self.volume_mm3;
         let built = assemble(&self.arena, &self.lattice, &self.changes(), &drafts, &self.marks, self.is_open())
             .map_err(|(_, error)| error)?;
-        Ok(Built { stuck: self.stuck.clone(), unexamined: !self.examined, ..built })
+        Ok(Built { stuck: self.stuck(), unexamined: self.before_search.is_none(), ..built })
     }
 }
 
@@ -119,6 +209,6 @@ fn base(arena: &Arena, lattice: &Lattice, solid: &Boundary) -> Recognised {
     Recognised {
         change: Change::between(arena, lattice, &Boundary::default(), solid),
         kind: Some(Kind::Base),
-        faces: Default::default(),
+        ..Recognised::default()
     }
 }

@@ -48,8 +48,13 @@ pub(crate) fn from_triangles(triangles: &[[DVec3; 3]], tolerance_mm: Option<f64>
         loops: Vec::new(),
     };
     let faces: Vec<_> = corners.chunks(TRIANGLES_IN_A_PACKET).map(packet).collect();
-    let subject =
-        Subject { id: "base".into(), name: "Base".into(), kind: Kind::Base, size_mm: [bounds.size().max_element(); 2] };
+    let subject = Subject {
+        id: "base".into(),
+        name: "Base".into(),
+        kind: Kind::Base,
+        size_mm: [bounds.size().max_element(); 2],
+        former: Vec::new(),
+    };
     let Subject { id, name, kind, .. } = subject.clone();
     let features = vec![Feature {
         id,

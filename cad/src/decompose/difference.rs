@@ -32,7 +32,7 @@ impl Change {
         change
     }
 
-    pub fn regions(&self) -> impl Iterator<Item = &Region> {
+    pub fn regions(&self) -> impl Iterator<Item = &Region> + Clone {
         self.own.iter().chain(&self.switch)
     }
 

@@ -4,6 +4,7 @@ mod check;
 mod depend;
 mod describe;
 mod difference;
+mod extent;
 
 pub use check::check;
 pub use depend::dependencies;

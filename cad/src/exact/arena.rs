@@ -12,6 +12,7 @@ use std::collections::{BTreeSet, HashMap};
 pub type VertexId = usize;
 pub type EdgeId = usize;
 
+#[derive(Clone)]
 pub struct Edge {
     pub ends: [VertexId; 2],
     pub path: Path,
@@ -20,6 +21,7 @@ pub struct Edge {
     pieces: Option<Vec<(EdgeId, i32)>>,
 }
 
+#[derive(Clone)]
 pub struct Arena {
     /// Points nearer than this are one point.
     pub tight: f64,

@@ -1,5 +1,6 @@
 //! Surfaces that are no plane, cylinder, cone, sphere or torus, and their sampling into patches.
 
+use super::Probe;
 use crate::brep::Surface;
 use glam::{DAffine3, DVec2, DVec3};
 use lod_core::geometry::{Grid, Patch, snap_point};
@@ -7,6 +8,8 @@ use lod_core::tessellate::MAX_TURN;
 use std::rc::Rc;
 
 const MAX_CELLS: usize = 1000;
+/// A prime, so that the probes do not all fall on the knots of a spline.
+const PROBES_EACH_WAY: i32 = 11;
 
 #[derive(Debug, Clone)]
 pub struct Freeform {
@@ -23,6 +26,21 @@ impl Freeform {
 
     pub fn at_share(&self, share: DVec2) -> DVec3 {
         self.at(self.window[0] + (self.window[1] - self.window[0]) * share)
+    }
+
+    /// Points spread over the window, each with the surface's normal there.
+    pub fn probes(&self) -> Vec<Probe> {
+        let mut probes = Vec::new();
+        for i in 0..PROBES_EACH_WAY * PROBES_EACH_WAY {
+            let cell = DVec2::new(f64::from(i % PROBES_EACH_WAY), f64::from(i / PROBES_EACH_WAY));
+            let share = (cell + 0.5) / f64::from(PROBES_EACH_WAY);
+            let point = self.at_share(share);
+            let slope = |step: DVec2| self.at_share(share + step * 1e-5) - point;
+            if let Some(normal) = slope(DVec2::X).cross(slope(DVec2::Y)).try_normalize() {
+                probes.push((point, normal));
+            }
+        }
+        probes
     }
 
     pub fn is_same(&self, other: &Self, within: f64) -> bool {

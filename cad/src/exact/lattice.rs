@@ -51,6 +51,7 @@ impl Region {
     }
 }
 
+#[derive(Clone)]
 pub struct Lattice {
     pub grid: Grid,
     edges: RefCell<HashMap<EdgeId, Option<Edge>>>,

@@ -4,6 +4,7 @@
 //! Boolean operation to come apart, and every sum of features is closed.
 
 mod arena;
+mod bore;
 mod chain;
 mod form;
 mod freeform;
@@ -15,6 +16,7 @@ mod simplify;
 mod transform;
 
 pub use arena::{Arena, EdgeId, VertexId};
+pub use bore::{Bore, Probe};
 pub use chain::{Boundary, Chain, Side};
 pub use form::{Form, meet};
 pub use lattice::{Lattice, Region, default_tolerance, grid_for, round_down};

@@ -10,9 +10,14 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::f64::consts::TAU;
 
 /// A round cavity more than this many times as wide as the hole in its floor is a feature of its own.
-const WIDEST_COUNTERBORE: f64 = 3.0;
+pub(super) const WIDEST_COUNTERBORE: f64 = 3.0;
+/// A wall with a gap of less than this angle is a hole's, whatever made the gap.
+pub(super) const WIDEST_GAP: f64 = TAU * 0.3;
+/// A flat face with this many edges is a main face of the part, and not worth measuring.
+const MOST_FLOOR_EDGES: usize = 32;
 
-type Axis = (DVec3, DVec3);
+/// A point of it, and its direction.
+pub(super) type Axis = (DVec3, DVec3);
 
 impl Solid<'_> {
     /// The widest angle about an axis in which these faces have nothing.
@@ -28,14 +33,20 @@ impl Solid<'_> {
         angles.windows(2).map(|pair| pair[1] - pair[0]).reduce(f64::max).unwrap_or(TAU)
     }
 
-    fn span(&self, face: FaceId, measure: impl Fn(DVec3) -> f64) -> (f64, f64) {
+    pub(super) fn span(&self, face: FaceId, measure: impl Fn(DVec3) -> f64) -> (f64, f64) {
         self.arena
             .points(self.chain(face))
             .map(measure)
             .fold((f64::MAX, f64::MIN), |(low, high), x| (low.min(x), high.max(x)))
     }
 
-    fn is_about(&self, face: FaceId, (origin, axis): Axis) -> bool {
+    /// Whether a face is flat, lies across an axis, and is simple enough for a floor with `walls` more edges.
+    pub(super) fn is_level(&self, face: FaceId, (_, axis): Axis, walls: usize) -> bool {
+        matches!(*self.form(face), Form::Plane { normal, .. } if normal.cross(axis).length() < 5e-3)
+            && self.chain(face).edges.len() < MOST_FLOOR_EDGES + walls
+    }
+
+    pub(super) fn is_about(&self, face: FaceId, (origin, axis): Axis) -> bool {
         let on_axis = |point: DVec3| (point - origin).cross(axis).length() <= self.arena.loose * 2.0;
         match *self.form(face) {
             Form::Sphere { centre, .. } => on_axis(centre),
@@ -49,7 +60,7 @@ impl Solid<'_> {
     }
 
     /// The faces of one surface that make one wall, though a slot or another hole has parted them.
-    fn walls(&self) -> Vec<(Vec<FaceId>, Axis)> {
+    pub(super) fn round_faces(&self) -> Vec<(Vec<FaceId>, Axis)> {
         let mut on_side: BTreeMap<_, Vec<_>> = BTreeMap::new();
         for face in self.ids().filter(|&face| {
             self.side(face).inward && matches!(self.form(face), Form::Cylinder { .. } | Form::Cone { .. })
@@ -77,7 +88,6 @@ impl Solid<'_> {
             }
             walls.extend(sets.groups().iter().map(|group| (group.iter().map(|&i| faces[i]).collect::<Vec<_>>(), axis)));
         }
-        walls.retain(|(faces, axis)| self.gap_about(faces, *axis) < TAU * 0.3);
         walls
     }
 
@@ -98,7 +108,7 @@ impl Solid<'_> {
                     && lines(other)
                     && reach >= radii(face).1 - self.arena.loose * 4.0
             };
-            level && self.chain(face).edges.len() < 32 && self.neighbours(face).any(rises)
+            level && self.chain(face).edges.len() < MOST_FLOOR_EDGES && self.neighbours(face).any(rises)
         };
         let (mut hole, mut pending) = (BTreeSet::from_iter(wall.iter().copied()), wall.to_vec());
         while let Some(face) = pending.pop() {
@@ -120,16 +130,19 @@ impl Solid<'_> {
         hole
     }
 
-    fn hole(&self, faces: BTreeSet<FaceId>) -> Candidate {
+    pub(super) fn hole(&self, faces: BTreeSet<FaceId>) -> Candidate {
         let regions: Vec<_> =
             faces.iter().filter(|&&face| self.form(face).axis().is_some()).map(|&face| self.face(face)).collect();
-        let size = hole_diameters(self.arena, regions.iter().copied()).first().copied().unwrap_or(0.0);
+        let size =
+            hole_diameters(self.arena, regions.iter().copied(), &self.bores(&faces)).first().copied().unwrap_or(0.0);
         Candidate { faces, kind: Some(Kind::Hole), size }
     }
 }
 
 pub(super) fn holes(solid: &Solid) -> Vec<Candidate> {
-    let grown: BTreeSet<_> = solid.walls().iter().map(|(wall, axis)| solid.grow_hole(wall, *axis)).collect();
+    let mut walls = solid.round_faces();
+    walls.retain(|(faces, axis)| solid.gap_about(faces, *axis) < WIDEST_GAP);
+    let grown: BTreeSet<_> = walls.iter().map(|(wall, axis)| solid.grow_hole(wall, *axis)).collect();
     grown.into_iter().map(|faces| solid.hole(faces)).collect()
 }
 

@@ -13,14 +13,19 @@ use std::collections::{BTreeMap, BTreeSet};
 
 type Faces = BTreeSet<FaceId>;
 
+/// Whether the faces on both sides may be extended or cut back to meet in a new edge. So it is for a blend, and for a
+/// groove beside a shoulder, which is the only pocket that is known for one before it is removed.
+fn may_stand_for_an_edge(kind: Option<Kind>) -> bool {
+    matches!(kind, Some(Kind::Fillet | Kind::Chamfer | Kind::Pocket))
+}
+
 impl Solid<'_> {
     /// Returns what the feature changes, and its faces in the finished solid.
     pub fn remove(&mut self, faces: &Faces, kind: Option<Kind>) -> Option<(Change, Faces)> {
-        let blend = matches!(kind, Some(Kind::Fillet | Kind::Chamfer));
         let rings = self.rings(faces)?;
         let healer = Healer { arena: self.arena, reach: self.extent.size().length() };
         let mut solutions = healer.solutions(rings.clone());
-        if blend && rings.len() > 1 {
+        if may_stand_for_an_edge(kind) && rings.len() > 1 {
             solutions.extend(healer.bridge(rings).into_iter().flat_map(|ring| healer.solutions(vec![ring])));
         }
         tracing::debug!(?faces, ?kind, bounds = ?self.bounds(faces), solutions = solutions.len());
@@ -130,7 +135,7 @@ impl Solid<'_> {
             Change { own: faces.iter().map(|&face| self.face(face).clone()).collect(), switch: Vec::new() };
         for (&side, cap) in &caps.0 {
             let (grown, shrunk) = split_signs(arena, lattice, side, cap).ok_or("a cap is no region")?;
-            if !shrunk.is_empty() && !matches!(kind, Some(Kind::Fillet | Kind::Chamfer)) {
+            if !shrunk.is_empty() && !may_stand_for_an_edge(kind) {
                 return Err("a neighbour would shrink");
             }
             if seamed || !shrunk.is_empty() {
@@ -149,7 +154,7 @@ impl Solid<'_> {
         let mesh = change.mesh();
         let (volume, bounds) = (mesh.volume(), change.bounds());
         if volume.abs() < mesh.area() * 0.05
-            || (kind == Some(Kind::Hole) && volume > 0.0)
+            || (matches!(kind, Some(Kind::Hole | Kind::Pocket)) && volume > 0.0)
             || (caps.0.is_empty() && volume > 0.0)
         {
             return Err("it has no volume of the right sign");

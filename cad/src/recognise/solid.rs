@@ -1,6 +1,6 @@
 //! A solid as connected faces, which removals edit.
 
-use crate::exact::{Arena, Boundary, Chain, EdgeId, Form, Lattice, Region, Side};
+use crate::exact::{Arena, Bore, Boundary, Chain, EdgeId, Form, Lattice, Region, Side};
 use glam::DVec3;
 use lod_core::DisjointSets;
 use lod_core::mesh::Bounds;
@@ -36,6 +36,8 @@ pub struct Solid<'a> {
     faces: Vec<Option<Face>>,
     users: HashMap<EdgeId, Vec<FaceId>>,
     angles: RefCell<HashMap<(EdgeId, Side, Side), f64>>,
+    /// For each freeform surface that has been looked at, the bore that it is a piece of.
+    pub(super) bore_pieces: RefCell<HashMap<Side, Option<Bore>>>,
 }
 
 impl<'a> Solid<'a> {
@@ -50,8 +52,15 @@ impl<'a> Solid<'a> {
         let extent =
             regions.iter().flat_map(|region| [region.bounds.min, region.bounds.max]).filter(|at| at.is_finite());
         let extent = extent.map(|at| lattice.grid.millimetres(at)).collect();
-        let mut solid =
-            Self { arena, lattice, extent, faces: Vec::new(), users: HashMap::new(), angles: RefCell::default() };
+        let mut solid = Self {
+            arena,
+            lattice,
+            extent,
+            faces: Vec::new(),
+            users: HashMap::new(),
+            angles: RefCell::default(),
+            bore_pieces: RefCell::default(),
+        };
         for (id, region) in regions.into_iter().enumerate() {
             region.chain.edges.keys().for_each(|&edge| solid.users.entry(edge).or_default().push(id));
             solid.faces.push(Some(Face {

@@ -3,6 +3,8 @@
 mod envelope;
 mod history;
 mod replay;
+mod sealed;
+mod search;
 mod solid;
 
 pub(crate) use envelope::envelope;
@@ -24,6 +26,8 @@ pub(crate) struct Redacted {
     /// The names of what the rules hide, and of what was built on that.
     pub hidden: Vec<String>,
     pub taken_along: Vec<String>,
+    /// Every feature of those two lists, as a selector sees it.
+    pub gone: Vec<Subject>,
 }
 
 /// Is shown the permitted solid once it has been verified.
@@ -71,6 +75,14 @@ impl Redacted {
     fn note(&mut self, subjects: &[Subject], hidden: &BTreeSet<usize>, gone: &BTreeSet<usize>) {
         self.hidden.extend(hidden.iter().map(|&feature| subjects[feature].name.clone()));
         self.taken_along.extend(gone.difference(hidden).map(|&feature| subjects[feature].name.clone()));
+        self.gone.extend(hidden.union(gone).map(|&feature| subjects[feature].clone()));
+    }
+
+    fn note_taken_along(&mut self, subject: Subject) {
+        if !self.gone.contains(&subject) {
+            self.taken_along.push(subject.name.clone());
+            self.gone.push(subject);
+        }
     }
 
     /// Accepts a part only if nothing that the rules hide can still be in it.
@@ -86,13 +98,7 @@ impl Redacted {
         if !left.is_empty() {
             return fail(format!("{} cannot be removed", lod_core::text::tally(left)));
         }
-        let any_shape = Subject {
-            id: String::new(),
-            name: String::new(),
-            kind: lod_core::manifest::Kind::Other,
-            size_mm: [0.0; 2],
-        };
-        if built.unexamined && (rules.hide.iter().any(|selector| selector.is_by_shape()) || rules.forbids(&any_shape)) {
+        if built.unexamined && rules.needs_a_search() {
             return fail("it could not be searched for features, so it may hold what is to be hidden");
         }
         Ok(Self { built: Some(built), ..self })
