@@ -1,0 +1,119 @@
+//! How a part, a placement or a feature is known again in another revision.
+
+use super::footprint::{Footprint, Measures};
+use crate::grant::Subject;
+use lod_core::manifest::{Kind, Placement};
+use serde::{Deserialize, Serialize};
+
+/// A reworked feature or part is taken to keep its volume within this factor.
+const REWORKED_VOLUME: f64 = 8.0;
+/// How nearly a change of volume must equal a secret's, to be taken for it.
+const ABSORBED_VOLUME: f64 = 0.1;
+/// How far two exports of one placement differ: in millimetres, and in the entries of the rotation.
+const SAME_PLACE: f64 = 1e-3;
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub(crate) enum Shape {
+    /// Of what is stuck in a base, changes nothing, or was remembered by format version 1.
+    Unknown,
+    Feature(Footprint),
+    Part(Measures),
+    /// In the world.
+    Placement(Placement),
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Mark {
+    /// A feature's id, a part's name, or the names down to a placement. Empty where there is none that lasts.
+    pub id: String,
+    pub name: String,
+    /// The name is a designer's word, and not made from sizes or a counter.
+    pub is_designers_name: bool,
+    pub kind: Kind,
+    pub size_mm: [f64; 2],
+    pub shape: Shape,
+}
+
+impl Mark {
+    pub fn new(id: &str, name: &str, shape: Shape) -> Self {
+        Self { id: id.into(), name: name.into(), is_designers_name: false, kind: Kind::Other, size_mm: [0.0; 2], shape }
+    }
+
+    pub fn of_feature(subject: &Subject, is_designers_name: bool, shape: Shape) -> Self {
+        let (kind, size_mm) = (subject.kind, subject.size_mm);
+        Self { is_designers_name, kind, size_mm, ..Self::new(&subject.id, &subject.name, shape) }
+    }
+
+    pub fn subject(&self) -> Subject {
+        let (id, name) = (self.id.clone(), self.name.clone());
+        Subject { id, name, kind: self.kind, size_mm: self.size_mm, ..Subject::default() }
+    }
+
+    /// Equal only for what has not changed at all.
+    pub fn key(&self) -> Vec<u8> {
+        lod_core::message::to_bytes(self)
+    }
+
+    pub fn has_id_of(&self, other: &Self) -> bool {
+        !self.id.is_empty() && self.id == other.id
+    }
+
+    pub fn has_name_of(&self, other: &Self) -> bool {
+        self.is_designers_name && other.is_designers_name && self.name == other.name
+    }
+
+    pub fn has_shape_of(&self, other: &Self) -> bool {
+        match (&self.shape, &other.shape) {
+            (Shape::Feature(ours), Shape::Feature(theirs)) => ours.is_same(theirs),
+            (Shape::Part(ours), Shape::Part(theirs)) => ours.is_same(theirs),
+            (Shape::Placement(ours), Shape::Placement(theirs)) => {
+                ours.translation_mm().abs_diff_eq(theirs.translation_mm(), SAME_PLACE)
+                    && ours.affine().abs_diff_eq(theirs.affine(), SAME_PLACE)
+            }
+            _ => false,
+        }
+    }
+
+    /// It is a feature where the other one was, or a part of nearly the other's shape.
+    pub fn takes_place_of(&self, other: &Self) -> bool {
+        match (&self.shape, &other.shape) {
+            (Shape::Feature(ours), Shape::Feature(theirs)) => ours.overlaps(theirs),
+            (Shape::Part(ours), Shape::Part(theirs)) => ours.is_near(theirs),
+            _ => false,
+        }
+    }
+
+    /// It is what the other would be if it had been moved or resized.
+    pub fn resembles(&self, other: &Self) -> bool {
+        self.name == other.name || self.takes_place_of(other) || matches!(self.shape, Shape::Placement(_))
+    }
+
+    fn volume_mm3(&self) -> Option<f64> {
+        match &self.shape {
+            Shape::Feature(footprint) => Some(footprint.volume_mm3),
+            Shape::Part(measures) => Some(measures.volume_mm3),
+            Shape::Unknown | Shape::Placement(_) => None,
+        }
+    }
+
+    /// Neither its kind nor its size speaks against its being the other one, moved and reshaped.
+    pub fn could_be(&self, other: &Self) -> bool {
+        let family = |kind: Kind| match kind {
+            Kind::Hole | Kind::Pocket | Kind::Slot | Kind::Step => Some(Kind::Pocket),
+            Kind::Boss | Kind::Rib => Some(Kind::Boss),
+            Kind::Fillet | Kind::Chamfer => Some(Kind::Fillet),
+            _ => None,
+        };
+        let is_comparable = |(a, b): (f64, f64)| (1.0 / REWORKED_VOLUME..=REWORKED_VOLUME).contains(&(a / b));
+        family(self.kind).zip(family(other.kind)).is_none_or(|(ours, theirs)| ours == theirs)
+            && self.volume_mm3().zip(other.volume_mm3()).is_none_or(is_comparable)
+    }
+
+    /// Since `before`, it has changed by just the volume of `other`.
+    pub fn has_absorbed(&self, before: &Self, other: &Self) -> bool {
+        match (self.volume_mm3(), before.volume_mm3(), other.volume_mm3()) {
+            (Some(now), Some(before), Some(other)) => (now - before - other).abs() < other.abs() * ABSORBED_VOLUME,
+            _ => false,
+        }
+    }
+}
