@@ -7,6 +7,7 @@ pub mod live;
 pub mod matching;
 pub mod package;
 pub mod reference;
+pub mod secrets;
 pub mod settings;
 pub mod source;
 pub mod track;

@@ -1,0 +1,72 @@
+//! The secrets and the shown things of one sort: a model's parts, or one part's features or placements.
+
+mod compare;
+#[cfg(test)]
+mod tests;
+mod update;
+
+pub(super) use compare::Comparison;
+pub(super) use update::Outcome;
+
+use super::cause::Cause;
+use super::footprint::Probe;
+use super::mark::Mark;
+use serde::{Deserialize, Serialize};
+
+/// A part, placement or feature of the revision under review.
+#[derive(Debug, Clone)]
+pub(crate) struct Thing {
+    pub mark: Mark,
+    pub probes: Vec<Probe>,
+    /// None where the rules would show it.
+    pub cause: Option<Cause>,
+    /// Anything may have been merged into it.
+    pub is_opaque: bool,
+}
+
+impl Thing {
+    pub fn new(mark: Mark, cause: Option<Cause>) -> Self {
+        Self { mark, probes: Vec::new(), cause, is_opaque: false }
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub(super) enum State {
+    /// The rules hide it.
+    Ruled,
+    /// Only the memory hides it.
+    Escaped,
+    /// Something that would show may be it.
+    Doubted,
+    /// A live change has removed it. The next one may bring it back in any form.
+    Missing,
+    /// The owner has published without it. It is still known by its id, name and shape.
+    Retired,
+    /// It belongs to a part that has left, and is looked for in a new one. If it is not there, it is dropped.
+    Borrowed,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub(super) struct Secret {
+    pub mark: Mark,
+    /// As a rule last picked it, so that a reworded rule can take it over.
+    pub picked_as: Mark,
+    /// Empty where the role's own solid has had such faces all along.
+    pub probes: Vec<Probe>,
+    pub cause: Cause,
+    pub state: State,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub(super) struct Shown {
+    pub mark: Mark,
+    /// The last one in which the role got it. 0 for what is no secret, but lies in a withheld part.
+    pub revision: u32,
+    pub is_gone: bool,
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub(super) struct Register {
+    pub secrets: Vec<Secret>,
+    pub shown: Vec<Shown>,
+}

@@ -1,0 +1,141 @@
+use super::*;
+use crate::secrets::footprint::Measures;
+use crate::secrets::footprint::tests::{GRID, cut, floor};
+use crate::secrets::{Rule, Shape, Surface};
+
+/// A step of a history, which cuts a box of `length` × 5 × 10 at `x`.
+fn step(id: &str, name: &str, x: f64, length: f64) -> Thing {
+    let mark = Mark::new(id, name, Shape::Feature(cut([x, 0.0, 0.0], [length, 5.0, 10.0])));
+    Thing::new(Mark { is_designers_name: true, ..mark }, None)
+}
+
+/// Its id comes from its place, and its name from its size.
+fn recognised(x: f64, length: f64) -> Thing {
+    let mut thing = step(&format!("cut-{x}-{length}"), &format!("Cut {length}"), x, length);
+    thing.mark.is_designers_name = false;
+    thing
+}
+
+fn cube(name: &str, side_mm: f64) -> Thing {
+    Thing::new(Mark::new(name, name, Shape::Part(Measures::of_cube(side_mm))), None)
+}
+
+fn hidden(thing: Thing, by_name: bool) -> Thing {
+    Thing { cause: Some(Cause { rules: [Rule::Hide("rule".into())].into(), by_name, taken_along: false }), ..thing }
+}
+
+#[derive(Default)]
+struct Life {
+    register: Register,
+    revision: u32,
+    last_showing: u32,
+}
+
+impl Life {
+    fn of(things: &[Thing]) -> Self {
+        let mut life = Self::default();
+        life.next(things, false);
+        life
+    }
+
+    /// Says what is kept hidden, and with a question mark what is in doubt.
+    fn next(&mut self, things: &[Thing], is_live: bool) -> Vec<String> {
+        let found = self.register.compare(things, is_live);
+        self.revision += 1;
+        let gets = |_| found.doubts.is_empty();
+        let outcome = Outcome { revision: self.revision, is_live, gets: &gets, surface: None };
+        (self.register, self.last_showing) = self.register.updated(things, &found, outcome);
+        let kept = found.kept.keys().map(|&at| things[at].mark.name.clone());
+        kept.chain(found.doubts.values().flatten().map(|&at| format!("{}?", things[at].mark.name))).collect()
+    }
+}
+
+fn bolt() -> Thing {
+    step("bolt", "Bolt", 0.0, 8.0)
+}
+
+fn cooled() -> Life {
+    Life::of(&[bolt(), hidden(step("c", "Cooling", 30.0, 5.0), true)])
+}
+
+#[test]
+fn a_secret_is_known_by_its_id_its_name_or_its_shape() {
+    assert_eq!(cooled().next(&[bolt(), step("c", "Line", 60.0, 9.0)], false), ["Line"]);
+    assert_eq!(cooled().next(&[bolt(), step("x", "Cooling", 60.0, 9.0)], false), ["Cooling"]);
+    assert_eq!(cooled().next(&[bolt(), step("x", "Line", 30.0, 5.0)], false), ["Line"]);
+}
+
+#[test]
+fn it_is_followed_from_one_disguise_to_the_next() {
+    let mut life = cooled();
+    life.next(&[bolt(), step("x", "Line", 30.0, 5.0)], false);
+    assert_eq!(life.next(&[bolt(), step("x", "Duct", 70.0, 9.0), step("y", "Vent", 50.0, 3.0)], true), ["Duct"]);
+}
+
+#[test]
+fn a_doubt_lasts_until_the_stranger_is_hidden_or_gone() {
+    let (mut life, stranger) = (cooled(), step("x", "Line", 60.0, 90.0));
+    assert!(life.next(&[bolt()], true).is_empty());
+    for is_live in [true, true, false] {
+        assert_eq!(life.next(&[bolt(), stranger.clone()], is_live), ["Line?"]);
+    }
+    assert!(life.next(&[bolt(), hidden(stranger, true)], false).is_empty());
+}
+
+#[test]
+fn once_the_owner_has_published_without_it_only_the_secret_itself_is_held() {
+    let mut life = cooled();
+    life.next(&[bolt()], false);
+    assert_eq!(life.next(&[bolt(), step("x", "Vent", 60.0, 9.0), step("y", "Line", 30.0, 5.0)], false), ["Line"]);
+}
+
+#[test]
+fn a_hole_that_becomes_oblong_is_not_taken_for_the_one_that_is_added() {
+    let mut life = Life::of(&[hidden(recognised(30.0, 5.0), false)]);
+    assert_eq!(life.next(&[recognised(30.0, 12.0), hidden(recognised(60.0, 5.0), false)], false), ["Cut 12?"]);
+}
+
+#[test]
+fn ordinary_revisions_raise_no_doubt() {
+    let before = [recognised(0.0, 9.0), hidden(recognised(30.0, 5.0), false)];
+    let moved_and_added = [recognised(0.0, 9.0), hidden(recognised(50.0, 5.0), false), recognised(70.0, 7.0)];
+    let deleted_and_moved = [recognised(70.0, 9.0)];
+    let deleted_and_far_larger = [recognised(0.0, 9.0), recognised(100.0, 80.0)];
+    for after in [&moved_and_added[..], &deleted_and_moved, &deleted_and_far_larger] {
+        assert_eq!(Life::of(&before).next(after, false), [""; 0]);
+    }
+}
+
+#[test]
+fn a_name_or_shape_that_the_role_has_seen_elsewhere_proves_nothing() {
+    let mut life = Life::of(&[cube("Washer", 3.0), hidden(cube("Shim", 3.0), true)]);
+    assert!(life.next(&[cube("Plain washer", 3.0), hidden(cube("Shim", 3.0), true)], false).is_empty());
+    assert_eq!(life.last_showing, 0);
+}
+
+#[test]
+fn parts_that_swap_names_or_are_fused_do_not_get_through() {
+    let pump = || Life::of(&[cube("A", 10.0), hidden(cube("B", 20.0), true)]);
+    assert_eq!(pump().next(&[cube("A", 20.0), hidden(cube("B", 10.0), true)], false), ["A"]);
+    assert_eq!(pump().next(&[cube("A", 20.5), hidden(cube("B", 10.0), true)], false), ["A?"]);
+    assert_eq!(pump().next(&[cube("A", 9000.0_f64.cbrt())], false), ["A?"]);
+}
+
+#[test]
+fn the_last_revision_that_showed_a_new_secret_is_told() {
+    let mut life = Life::of(&[bolt(), step("x", "Line", 30.0, 5.0)]);
+    life.next(&[bolt(), step("x", "Line", 30.0, 5.0)], false);
+    life.next(&[bolt()], false);
+    life.next(&[bolt(), hidden(step("other", "Cooling 1", 60.0, 5.0), true)], false);
+    assert_eq!(life.last_showing, 0);
+    life.next(&[bolt(), hidden(step("c", "Cooling 2", 30.0, 5.0), true)], false);
+    assert_eq!(life.last_showing, 2);
+}
+
+#[test]
+fn a_secret_is_found_by_its_faces_when_no_feature_is_left_of_it() {
+    let probes = lod_core::space::samples(&floor(6.0), 2);
+    let life = Life::of(&[Thing { probes, ..hidden(step("c", "Cooling", 0.0, 10.0), true) }]);
+    assert_eq!(life.register.exposed_by(&Surface::new(&floor(6.0), &GRID)), [0]);
+    assert!(life.register.exposed_by(&Surface::new(&floor(10.0), &GRID)).is_empty());
+}

@@ -1,0 +1,58 @@
+//! What a review has found, in the owner's words.
+
+use lod_core::text::some_of;
+use std::fmt;
+
+/// A secret that the rules no longer hide.
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Finding {
+    /// The part that holds it now, or is it.
+    pub part: String,
+    pub is_whole_part: bool,
+    /// What it was called when a rule last picked it.
+    pub was: String,
+    /// What it is, or may be, called now. Empty where only its faces were found.
+    pub now: Vec<String>,
+}
+
+#[derive(Debug, Clone, Default)]
+pub struct Report {
+    /// These are surely secrets, and stay hidden.
+    pub kept: Vec<Finding>,
+    /// These may be. They, or the parts that hold them, are withheld.
+    pub doubts: Vec<Finding>,
+    pub revealed: Vec<Finding>,
+}
+
+impl Finding {
+    fn names(&self) -> String {
+        let names: Vec<_> = self.now.iter().map(|name| format!("{name:?}")).collect();
+        some_of(names.iter().map(String::as_str))
+    }
+
+    /// Why it is in doubt.
+    pub fn doubt(&self) -> String {
+        let (Self { part, was, .. }, names) = (self, self.names());
+        if self.is_whole_part {
+            format!("the hidden part {was:?} may now go by another name: {names}")
+        } else if names.is_empty() {
+            format!("the faces of the hidden {was:?} would show in {part:?}")
+        } else {
+            format!("in {part:?}, the hidden {was:?} may now go by another name: {names}")
+        }
+    }
+}
+
+/// Like `"Return line" of "Insert" (once "Cooling return")`.
+impl fmt::Display for Finding {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        let Self { part, was, now, .. } = self;
+        let names = if now.is_empty() { format!("{was:?}") } else { self.names() };
+        let once = if now.is_empty() || now.contains(was) { String::new() } else { format!(" (once {was:?})") };
+        if self.is_whole_part {
+            write!(out, "the part {names}{once}")
+        } else {
+            write!(out, "{names} of {part:?}{once}")
+        }
+    }
+}
