@@ -5,6 +5,7 @@ use crate::exact::default_tolerance;
 use crate::grant::{Rules, Selector};
 use crate::kernel::Kernel;
 use crate::redact::{Redacted, envelope, redact_history, redact_solid};
+use crate::secrets::Footprints;
 use crate::source::{Body, Solid};
 use crate::{Result, fail};
 use lod_core::manifest::Kind;
@@ -30,6 +31,7 @@ pub(crate) struct PartJob<'a> {
 #[derive(Serialize, Deserialize)]
 pub(crate) struct PartResult {
     pub full: Built,
+    pub footprints: Footprints,
     /// One for each of the job's rules.
     pub redacted: Vec<Result<Redacted>>,
 }
@@ -89,9 +91,9 @@ impl PartJob<'_> {
             };
             let redacted = if matches!(*self.body, Body::Decomposed(_)) { None } else { redact(&full, &base)?.built };
             let hidden = full.facts[1..].iter().map(|facts| facts.subject.name.clone()).collect();
-            Ok(Redacted { built: Some(envelope(redacted.as_ref().unwrap_or(&full))?), hidden, taken_along: Vec::new() })
+            Ok(Redacted { built: Some(envelope(redacted.as_ref().unwrap_or(&full))?), hidden, ..Redacted::default() })
         };
-        PartResult { redacted: self.rules.iter().map(&mut one).collect(), full }
+        PartResult { redacted: self.rules.iter().map(&mut one).collect(), footprints: Footprints::of(&full.part), full }
     }
 
     /// Nothing can be taken from such a part, so a role gets all of it or none.

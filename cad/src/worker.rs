@@ -82,14 +82,21 @@ impl Workers {
     /// Takes what [`Self::remembered`] gave before. Anything else is ignored.
     pub fn recall(&self, bytes: &[u8]) {
         let whole = bytes.split_first_chunk().filter(|(digest, rest)| Digest::of(rest).0 == **digest);
-        self.memory().earlier = whole.and_then(|(_, rest)| from_bytes(rest).ok()).unwrap_or_default();
+        let mut memory = self.memory();
+        memory.earlier = whole.and_then(|(_, rest)| from_bytes(rest).ok()).unwrap_or_default();
+        memory.reused = 0;
     }
 
-    /// The parts that have been compiled since the last call, and how many of them were recalled.
-    pub fn remembered(&self) -> (Vec<u8>, usize) {
+    /// How many of the recalled parts have been asked for.
+    pub fn reused(&self) -> usize {
+        self.memory().reused
+    }
+
+    /// The parts that have been compiled since the last call.
+    pub fn remembered(&self) -> Vec<u8> {
         let memory = std::mem::take(&mut *self.memory());
         let bytes = to_bytes(&memory.used);
-        ([&Digest::of(&bytes).0[..], &bytes].concat(), memory.reused)
+        [&Digest::of(&bytes).0[..], &bytes].concat()
     }
 
     fn prepare(&self) -> Result<()> {

@@ -1,13 +1,16 @@
 //! From a source and some grants to one view for each grant.
 
+mod effective;
+mod inventory;
 mod scope;
 mod view;
 
 pub use crate::build::{Built, Facts};
+pub use effective::{EffectiveGrant, Reviewed, Role};
+pub use scope::prefixes;
 
-use crate::grant::{Grant, Level, Otherwise, Rules, Selector};
+use crate::grant::{Grant, Level, Otherwise, Rules, Selector, Subject};
 use crate::job::{Effort, PartJob, PartResult};
-use crate::redact::Redacted;
 use crate::source::{Body, Source};
 use crate::worker::{Progress, Workers};
 use crate::{Result, fail};
@@ -59,36 +62,48 @@ pub struct Compiled<'a> {
     pub warnings: Vec<String>,
 }
 
-/// Works on all cores. A part that fails is left out with a warning.
-pub fn compile<'a>(
-    source: &'a Source,
-    options: &'a Options,
-    grants: &[&Grant],
-    workers: &Workers,
-) -> Result<Compiled<'a>> {
-    let scope = Scope::new(source);
-    let rules_for = |part: usize| {
-        let mut distinct = Vec::new();
-        for grant in grants.iter().filter(|grant| scope.sees_part(grant, part)) {
-            let rules = scope.rules(grant, &options.levels, part);
-            let fallback = (grant.otherwise == Otherwise::Envelope).then(|| Rules { envelope: true, ..rules.clone() });
-            for rules in [rules].into_iter().chain(fallback) {
-                if rules != Rules::default() && !distinct.contains(&rules) {
-                    distinct.push(rules);
-                }
+/// What a role gets of one part.
+#[derive(Default)]
+struct Permitted<'a> {
+    built: Option<&'a Built>,
+    hidden: &'a [String],
+    taken_along: &'a [String],
+    gone: &'a [Subject],
+    /// Why it gets less than its rules allow.
+    shortfall: Option<String>,
+}
+
+/// The rules under which a part must be compiled for some grants, beside none at all.
+fn rules_for(scope: &Scope, grants: &[&Grant], levels: &[Level], part: usize) -> Vec<Rules> {
+    let mut distinct = Vec::new();
+    for grant in grants.iter().filter(|grant| scope.sees_part(grant, part)) {
+        let rules = scope.rules(grant, levels, part);
+        let fallback = (grant.otherwise == Otherwise::Envelope).then(|| Rules { envelope: true, ..rules.clone() });
+        for rules in [rules].into_iter().chain(fallback) {
+            if rules != Rules::default() && !distinct.contains(&rules) {
+                distinct.push(rules);
             }
         }
-        distinct
-    };
-    let (next, done, total) = (AtomicUsize::new(0), AtomicUsize::new(0), source.parts.len());
+    }
+    distinct
+}
+
+/// Compiles each of `jobs`, a part and its rules, on all cores. The results are in the same order.
+fn attempt_all(
+    source: &Source,
+    options: &Options,
+    jobs: &[(usize, Vec<Rules>)],
+    workers: &Workers,
+) -> Vec<Result<PartResult>> {
+    let (next, done, total) = (AtomicUsize::new(0), AtomicUsize::new(0), jobs.len());
     let work = || {
         let mut results = Vec::new();
         while let index = next.fetch_add(1, Ordering::Relaxed)
-            && let Some(part) = source.parts.get(index)
+            && let Some((part, rules)) = jobs.get(index)
         {
+            let part = &source.parts[*part];
             (workers.progress)(Progress::Part { name: &part.name, done: done.load(Ordering::Relaxed), total });
-            let rules = rules_for(index);
-            results.push((index, attempt(&part.body, options, &rules, workers).map(|result| (rules, result))));
+            results.push((index, attempt(&part.body, options, rules, workers)));
             done.fetch_add(1, Ordering::Relaxed);
         }
         results
@@ -99,18 +114,33 @@ pub fn compile<'a>(
         threads.into_iter().flat_map(|thread| thread.join().expect("the work is done in child processes")).collect()
     });
     results.sort_by_key(|(index, _)| *index);
+    results.into_iter().map(|(_, result)| result).collect()
+}
+
+/// A part that fails is left out with a warning. `grants` only saves time: their redactions share one analysis of
+/// each part. A role's view takes an [`EffectiveGrant`].
+pub fn compile<'a>(
+    source: &'a Source,
+    options: &'a Options,
+    grants: &[&Grant],
+    workers: &Workers,
+) -> Result<Compiled<'a>> {
+    let scope = Scope::new(source);
+    let jobs: Vec<_> =
+        (0..source.parts.len()).map(|part| (part, rules_for(&scope, grants, &options.levels, part))).collect();
+    let results = attempt_all(source, options, &jobs, workers);
     let (mut warnings, mut parts) = (source.warnings.clone(), Vec::new());
-    let any = results.iter().any(|(_, result)| result.is_ok());
-    for (part, (_, result)) in source.parts.iter().zip(results) {
+    let any = results.iter().any(Result::is_ok);
+    for ((part, (_, rules)), result) in source.parts.iter().zip(jobs).zip(results) {
         let said = match &result {
-            Ok((_, result)) => remarks(&result.full, matches!(part.body, Body::Solid(_))),
+            Ok(result) => remarks(&result.full, matches!(part.body, Body::Solid(_))),
             Err(error) if any && !matches!(part.body, Body::Decomposed(_)) => {
                 vec![format!("it is left out, because {error}")]
             }
             Err(error) => return fail(format!("part {:?}: {error}", part.name)),
         };
         warnings.extend(said.iter().map(|remark| format!("part {:?}: {remark}", part.name)));
-        parts.push(result.ok());
+        parts.push(result.ok().map(|result| (rules, result)));
     }
     Ok(Compiled { scope, options, parts, warnings })
 }
@@ -153,51 +183,89 @@ fn attempt(body: &Body, options: &Options, rules: &[Rules], workers: &Workers) -
 }
 
 impl Compiled<'_> {
-    /// `grant` must be one of those compiled for, or the default. Fails if something hidden cannot be removed.
-    pub fn granted(&self, grant: &Grant) -> Result<Granted> {
+    /// Compiles the redactions that an effective grant needs and that are not there yet.
+    fn complete(&mut self, effective: &EffectiveGrant, workers: &Workers) {
+        let (scope, mut jobs) = (self.scope.without(&effective.withheld), Vec::new());
+        for (part, compiled) in self.parts.iter().enumerate() {
+            let Some((known, _)) = compiled else { continue };
+            let mut rules = rules_for(&scope, &[&effective.grant], &self.options.levels, part);
+            rules.retain(|rules| !known.contains(rules));
+            if !rules.is_empty() {
+                jobs.push((part, rules));
+            }
+        }
+        let results = attempt_all(scope.source, self.options, &jobs, workers);
+        for ((part, rules), more) in jobs.into_iter().zip(results) {
+            let Some((known, result)) = &mut self.parts[part] else { continue };
+            result.redacted.extend(more.map_or_else(|cause| vec![Err(cause); rules.len()], |more| more.redacted));
+            known.extend(rules);
+        }
+    }
+
+    fn permitted(&self, scope: &Scope, grant: &Grant, part: usize) -> Result<Permitted<'_>> {
+        let Some((known, result)) = self.parts[part].as_ref().filter(|_| scope.sees_part(grant, part)) else {
+            return Ok(Permitted::default());
+        };
+        let rules = scope.rules(grant, &self.options.levels, part);
+        if rules == Rules::default() {
+            return Ok(Permitted { built: Some(&result.full), ..Permitted::default() });
+        }
+        let under = |rules: &Rules| match known.iter().position(|known| known == rules) {
+            Some(position) => result.redacted[position].as_ref().map_err(Clone::clone),
+            None => fail("it was not compiled for this role"),
+        };
+        let (redacted, shortfall) = match (under(&rules), grant.otherwise) {
+            (Ok(redacted), _) => (redacted, None),
+            (Err(cause), Otherwise::Fail) => return Err(cause),
+            (Err(cause), Otherwise::Withhold) => {
+                return Ok(Permitted { shortfall: Some(format!(" ({cause})")), ..Permitted::default() });
+            }
+            (Err(cause), Otherwise::Envelope) => {
+                (under(&Rules { envelope: true, ..rules })?, Some(format!(", but for its envelope ({cause})")))
+            }
+        };
+        Ok(Permitted {
+            built: redacted.built.as_ref(),
+            hidden: &redacted.hidden,
+            taken_along: &redacted.taken_along,
+            gone: &redacted.gone,
+            shortfall,
+        })
+    }
+
+    /// Fails if something hidden cannot be removed.
+    pub fn granted(&self, effective: &EffectiveGrant) -> Result<Granted> {
+        let (scope, grant) = (self.scope.without(&effective.withheld), &effective.grant);
         let (mut granted, mut chosen) = (Granted::default(), Vec::new());
-        for (index, compiled) in self.parts.iter().enumerate() {
-            let name = &self.scope.source.parts[index].name;
-            let Some((known, result)) = compiled else { continue };
-            if !self.scope.sees_part(grant, index) {
-                granted.withheld.push(format!("{name:?}"));
-                continue;
-            }
-            let rules = self.scope.rules(grant, &self.options.levels, index);
-            if rules == Rules::default() {
-                chosen.push((index, &result.full));
-                continue;
-            }
-            let under = |rules: &Rules| match known.iter().position(|known| known == rules) {
-                Some(position) => result.redacted[position].as_ref().map_err(Clone::clone),
-                None => fail("it was not compiled for this role"),
-            };
-            let Redacted { built, hidden, taken_along } = match (under(&rules), grant.otherwise) {
-                (Ok(redacted), _) => redacted,
-                (Err(cause), Otherwise::Fail) => return Err(cause.about(format_args!("part {name:?}"))),
-                (Err(cause), Otherwise::Withhold) => {
-                    granted.withheld.push(format!("{name:?} ({cause})"));
-                    continue;
-                }
-                (Err(cause), Otherwise::Envelope) => {
-                    granted.withheld.push(format!("{name:?}, but for its envelope ({cause})"));
-                    under(&Rules { envelope: true, ..rules })?
-                }
-            };
+        for index in (0..self.parts.len()).filter(|&index| self.parts[index].is_some()) {
+            let name = &scope.source.parts[index].name;
+            let Permitted { built, hidden, taken_along, shortfall, .. } =
+                self.permitted(&scope, grant, index).map_err(|cause| cause.about(format_args!("part {name:?}")))?;
             let placed =
                 |feature: &String| if self.parts.len() > 1 { format!("{name}: {feature}") } else { feature.clone() };
             granted.hidden.extend(hidden.iter().map(placed));
             granted.taken_along.extend(taken_along.iter().map(placed));
-            match built {
-                Some(built) => chosen.push((index, built)),
-                None => granted.withheld.push(format!("{name:?}")),
+            if built.is_none() || shortfall.is_some() {
+                granted.withheld.push(format!("{name:?}{}", shortfall.unwrap_or_default()));
             }
+            chosen.extend(built.map(|built| (index, built)));
         }
-        Ok(view::compose(&self.scope, grant, &self.options.levels, &chosen, granted))
+        Ok(view::compose(&scope, grant, &self.options.levels, &chosen, granted))
     }
 
-    pub(crate) fn rules(&self, grant: &Grant, part: usize) -> Rules {
-        self.scope.rules(grant, &self.options.levels, part)
+    /// For each part of the source.
+    pub(crate) fn rules(&self, effective: &EffectiveGrant) -> Vec<Rules> {
+        let scope = self.scope.without(&effective.withheld);
+        (0..self.parts.len()).map(|part| scope.rules(&effective.grant, &self.options.levels, part)).collect()
+    }
+
+    pub(crate) fn source(&self) -> &Source {
+        self.scope.source
+    }
+
+    /// Whether a selector bears on the part at a position in the source.
+    pub fn applies(&self, selector: &Selector, part: usize) -> bool {
+        self.scope.applies(selector, part)
     }
 
     /// Whether a selector picks any part, feature, or thing that looks like a feature.

@@ -3,8 +3,7 @@
 use super::contact::REACH_MM;
 use super::jobs::{AssociateJob, Seen, WriteJob};
 use super::{Package, Taken, digest, solids_in};
-use crate::compile::{Granted, Options, compile};
-use crate::grant::Grant;
+use crate::compile::{Compiled, EffectiveGrant, Granted};
 use crate::settings::suggestion;
 use crate::source::Source;
 use crate::worker::{Job, Workers};
@@ -27,18 +26,20 @@ fn placements(granted: &Granted) -> Vec<(usize, DAffine3, Bounds)> {
     instances(&granted.view.nodes).into_iter().map(placed).collect()
 }
 
-pub fn checkout(
-    source: &Source,
-    options: &Options,
-    grant: &Grant,
-    names: &[String],
-    workers: &Workers,
-) -> Result<Package> {
-    let compiled = compile(source, options, &[grant], workers)?;
-    let (granted, full) = (compiled.granted(grant)?, compiled.granted(&Grant::default())?);
+/// A part may be asked for by its alias, or with its accents encoded another way.
+fn own_name(source: &Source, wanted: &str) -> String {
+    let by_name = source.parts.iter().find(|part| part.name == wanted);
+    let part = by_name.or_else(|| source.parts.iter().find(|part| part.goes_by(wanted)));
+    part.map_or(wanted.into(), |part| part.name.clone())
+}
+
+pub fn checkout(compiled: &Compiled, grant: &EffectiveGrant, names: &[String], workers: &Workers) -> Result<Package> {
+    let (source, rules) = (compiled.source(), compiled.rules(grant));
+    let (granted, full) = (compiled.granted(grant)?, compiled.full()?);
+    let names: Vec<_> = names.iter().map(|wanted| own_name(source, wanted)).collect();
     let (placed, name) = (placements(&granted), |part: usize| &granted.origins[part].name);
     let mut taken = Vec::new();
-    for wanted in names {
+    for wanted in &names {
         let unseen = || {
             Error(format!(
                 "the role sees no part {wanted:?}{}",
@@ -54,7 +55,7 @@ pub fn checkout(
     }
     let seen = |&(part, world_from_part, _): &(usize, DAffine3, Bounds)| {
         let (index, name) = (granted.origins[part].index, granted.view.parts[part].about.name.clone());
-        Seen { name, body: source.parts[index].body.clone(), rules: compiled.rules(grant, index), world_from_part }
+        Seen { name, body: source.parts[index].body.clone(), rules: rules[index].clone(), world_from_part }
     };
     let near = placed.iter().filter(|(part, _, bounds)| {
         !names.contains(name(*part)) && taken.iter().any(|ours| ours.2.grown(REACH_MM).touches(bounds))

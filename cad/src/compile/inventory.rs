@@ -1,0 +1,127 @@
+//! Lists the parts, placements and features of a revision, each with the rules of a role that hide it.
+
+use super::{Compiled, Role};
+use crate::build::Naming;
+use crate::grant::{Selector, Subject};
+use crate::job::PartResult;
+use crate::secrets::{Cause, Mark, PartInventory, Rule, Shape, Thing};
+use crate::source::Body;
+use lod_core::manifest::{Placement, worlds};
+use std::collections::HashMap;
+
+/// The selectors of the role's `hide` for which `picks` holds.
+fn picking(role: Role, picks: impl Fn(&Selector) -> bool) -> Cause {
+    let mut cause = Cause::default();
+    for (selector, words) in role.grant.hide.iter().zip(&role.wording.hide).filter(|(selector, _)| picks(selector)) {
+        cause.rules.insert(Rule::Hide(words.clone()));
+        cause.by_name |= selector.name.is_some() || selector.id.is_some();
+    }
+    cause
+}
+
+fn if_any(cause: Cause) -> Option<Cause> {
+    (!cause.rules.is_empty()).then_some(cause)
+}
+
+impl Compiled<'_> {
+    pub(super) fn inventory(&self, role: Role, is_live: bool) -> Vec<PartInventory> {
+        let source = self.scope.source;
+        let (worlds, mut inventory) = (worlds(&source.nodes), Vec::new());
+        for (index, compiled) in self.parts.iter().enumerate() {
+            let Some((_, result)) = compiled else { continue };
+            let (name, nodes) = (&source.parts[index].name, self.scope.placements(index).to_vec());
+            let mut placements = Vec::new();
+            for (&node, (path, is_unique)) in nodes.iter().zip(self.paths(&nodes)) {
+                let place = Shape::Placement(Placement::new(worlds[node]));
+                let mark = Mark::new(if is_unique { &path } else { "" }, &path, place);
+                placements.push(Thing::new(mark, self.cause_of_placement(role, node)));
+            }
+            let mut features = self.features(role, index, result, is_live);
+
+            let mut cause = features[0].cause.take().unwrap_or_default();
+            if !self.scope.sees_part(role.grant, index) {
+                for placement in placements.iter().filter_map(|placement| placement.cause.as_ref()) {
+                    cause.add(placement);
+                }
+                cause.by_name |= !picking(role, |selector| self.scope.names_part(selector, index)).rules.is_empty();
+                placements.clear();
+            }
+            // A body's number says only where the file happens to list it.
+            let id = if source.parts[index].alias.as_ref() == Some(name) { "" } else { name };
+            let part = Thing::new(Mark::new(id, name, Shape::Part(result.footprints.part)), if_any(cause));
+            inventory.push(PartInventory { index, part, features, placements, nodes });
+        }
+        inventory
+    }
+
+    /// The names from the top down to each node, and whether no other of `nodes` has the same.
+    fn paths(&self, nodes: &[usize]) -> Vec<(String, bool)> {
+        let all = &self.scope.source.nodes;
+        let path = |&node: &usize| {
+            let above = std::iter::successors(Some(&all[node]), |node| Some(&all[node.parent? as usize]));
+            let mut names: Vec<_> = above.map(|node| node.name.as_str()).filter(|name| !name.is_empty()).collect();
+            names.reverse();
+            if names.is_empty() { "a placement".into() } else { names.join("/") }
+        };
+        let (paths, mut counts): (Vec<String>, HashMap<_, usize>) = (nodes.iter().map(path).collect(), HashMap::new());
+        for path in &paths {
+            *counts.entry(path).or_default() += 1;
+        }
+        paths.iter().map(|path| (path.clone(), counts[path] == 1)).collect()
+    }
+
+    fn cause_of_placement(&self, role: Role, node: usize) -> Option<Cause> {
+        let mut cause = picking(role, |selector| selector.is_whole_part() && self.scope.covers(selector, node));
+        if !self.scope.is_listed(role.grant, node) {
+            cause.rules.insert(Rule::Show);
+        }
+        if_any(cause)
+    }
+
+    /// The base comes first, and what is stuck in it or in another feature last.
+    fn features(&self, role: Role, index: usize, result: &PartResult, is_live: bool) -> Vec<Thing> {
+        let (full, rules) = (&result.full, self.scope.rules(role.grant, &self.options.levels, index));
+        let is_seen = self.scope.sees_part(role.grant, index);
+        let gone = self.permitted(&self.scope, role.grant, index).map_or(&[][..], |permitted| permitted.gone);
+        let gone: std::collections::HashSet<_> = gone.iter().map(|subject| &subject.id).collect();
+        let by_hide = |subject: &Subject| picking(role, |it| rules.hide.contains(it) && it.might_pick(subject));
+        let is_off = |list: &Option<Vec<Selector>>, subject: &Subject| {
+            is_seen && list.as_ref().is_some_and(|list| !list.iter().any(|selector| selector.picks(subject)))
+        };
+        let mut things = Vec::new();
+        for (at, (facts, footprint)) in full.facts.iter().zip(&result.footprints.features).enumerate() {
+            let (subject, mut cause) = (&facts.subject, by_hide(&facts.subject));
+            if at > 0 && is_off(&rules.show, subject) {
+                cause.rules.insert(Rule::Show);
+            }
+            if gone.contains(&subject.id) && is_off(&rules.within, subject) {
+                cause.rules.insert(Rule::Level);
+            }
+            let (shape, probes) = match footprint.clone() {
+                Some((footprint, probes)) => (Shape::Feature(footprint), probes),
+                None => (Shape::Unknown, Vec::new()),
+            };
+            let mark = Mark::of_feature(subject, facts.naming == Naming::ByDesigner, shape);
+            // Recognition leaves in the base what it cannot take apart, and an upload is not looked at by anyone.
+            let is_opaque = at == 0 && (full.unexamined || (is_live && facts.naming == Naming::FromSizes));
+            things.push(Thing { mark, probes, cause: if_any(cause), is_opaque });
+        }
+
+        let mut along = Cause { taken_along: true, ..Cause::default() };
+        let stuck: Vec<_> = full.stuck.iter().map(|stuck| (&stuck.subject, by_hide(&stuck.subject))).collect();
+        for cause in things.iter().filter_map(|thing| thing.cause.as_ref()).chain(stuck.iter().map(|it| &it.1)) {
+            along.rules.extend(cause.rules.iter().cloned());
+        }
+        for thing in things.iter_mut().filter(|thing| thing.cause.is_none() && gone.contains(&thing.mark.id)) {
+            thing.cause = if_any(along.clone());
+        }
+        // In a history, what is stuck is some step's work, and goes with that step.
+        if matches!(self.scope.source.parts[index].body, Body::Solid(_)) {
+            for (subject, cause) in stuck {
+                let mark = Mark { id: String::new(), ..Mark::of_feature(subject, false, Shape::Unknown) };
+                things.push(Thing::new(mark, if_any(cause)));
+            }
+        }
+        things
+    }
+}
