@@ -11,6 +11,13 @@ impl Digest {
         Self(Sha256::digest(bytes).into())
     }
 
+    /// Of all that `reader` gives, which is never in memory at once.
+    pub fn of_reader(mut reader: impl std::io::Read) -> std::io::Result<Self> {
+        let mut hasher = Sha256::new();
+        std::io::copy(&mut reader, &mut hasher)?;
+        Ok(Self(hasher.finalize().into()))
+    }
+
     pub fn from_hex(text: &str) -> Option<Self> {
         Some(Self(data_encoding::HEXLOWER.decode(text.as_bytes()).ok()?.try_into().ok()?))
     }

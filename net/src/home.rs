@@ -5,7 +5,6 @@ use lod_core::Digest;
 use std::fs::File;
 use std::io::Read;
 use std::path::Path;
-use std::sync::{Mutex, PoisonError};
 
 /// Says which file an error is about.
 pub fn at(path: &Path) -> impl FnOnce(std::io::Error) -> Error {
@@ -60,8 +59,5 @@ pub(crate) fn sync_folder_of(path: &Path) {
 
 /// Of a file's bytes.
 pub fn digest(path: &Path) -> Result<Digest> {
-    // The hash takes its bytes in one piece, so files take turns in memory.
-    static TURN: Mutex<()> = Mutex::new(());
-    let _turn = TURN.lock().unwrap_or_else(PoisonError::into_inner);
-    Ok(Digest::of(&std::fs::read(path).map_err(at(path))?))
+    File::open(path).and_then(Digest::of_reader).map_err(at(path))
 }

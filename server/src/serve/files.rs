@@ -95,11 +95,8 @@ impl Server {
             let arrived = verified.await.map_err(for_the_client)?;
             // The link may have ended meanwhile, or the owner may have accepted an earlier file.
             let (access, package) = self.package(&same_package).await?;
-            // The database takes it in one piece. Only one client has the store at a time, which bounds the memory.
             let keep = move |_: &Self, store: &Store| {
-                let mut file = Vec::with_capacity(announced.bytes as usize);
-                arrived.reader()?.read_to_end(&mut file).map_err(at(arrived.path()))?;
-                store.keep_returned(access, &package, &file)
+                store.keep_returned(access, &package, (arrived.reader()?, arrived.path()))
             };
             self.with_store(keep).await
         };

@@ -1,14 +1,16 @@
 //! Work packages, and the files that come back for them.
 
-use super::{Access, Store, now};
+use super::{Access, Revision, Store, now};
 use crate::{Error, Result, refuse};
 use cad::package::Package;
 
 use lod_core::Digest;
 use lod_core::message::{from_bytes, to_bytes};
 use rusqlite::params;
+use std::io::Read;
 
 const VERSION: u8 = 1;
+const PIECE_BYTES: u64 = 1 << 20;
 
 #[derive(Debug, Clone)]
 pub struct PackageEntry {
@@ -20,6 +22,10 @@ pub struct PackageEntry {
     pub user: Option<String>,
     pub returned_by: Option<String>,
     pub accepted_as: Option<u32>,
+    /// The one that it was checked out from. None where that is not known to be safe.
+    pub(crate) revision: Option<u32>,
+    /// Of the file that was last reconciled.
+    pub(crate) reconciled: Option<Digest>,
 }
 
 impl PackageEntry {
@@ -32,33 +38,57 @@ impl PackageEntry {
     }
 }
 
+fn returned_file(db: &rusqlite::Connection, package: i64) -> Result<Option<Vec<u8>>> {
+    let mut query = db.prepare_cached("SELECT bytes FROM returned_pieces WHERE package = ? ORDER BY position")?;
+    let mut file: Option<Vec<u8>> = None;
+    for piece in query.query_map([package], |row| row.get::<_, Vec<u8>>(0))? {
+        file.get_or_insert_default().extend(piece?);
+    }
+    Ok(file)
+}
+
+/// Fails if the package has been accepted or replaced, or another file has come for it, since it was read.
+pub(super) fn note_accepted(
+    change: &rusqlite::Transaction,
+    package: i64,
+    file: Option<Digest>,
+    revision: u32,
+) -> Result<()> {
+    let sql = "UPDATE packages SET accepted_as = ? WHERE id = ? AND accepted_as IS NULL";
+    if change.execute(sql, params![revision, package])? == 0 {
+        return refuse("the package has been accepted or replaced just now, so nothing was published");
+    }
+    if file.is_some() && returned_file(change, package)?.as_deref().map(Digest::of) != file {
+        return refuse("another file has come back just now, so nothing was published; reconcile the package again");
+    }
+    Ok(())
+}
+
 impl Store {
     /// Replaces a package of the same name, unless a file has come back for that.
-    pub fn add_package(
+    pub(crate) fn add_package(
         &self,
         name: &str,
-        (model, role, user): (&str, &str, Option<&str>),
+        from: &Revision,
+        (role, user): (&str, Option<&str>),
         package: &Package,
     ) -> Result<()> {
+        let (record, file) = (to_bytes(&(VERSION, package)), exchange::file::gzip(package.step.as_bytes()));
+        let change = self.write()?;
         if self.packages()?.iter().any(|known| known.name == name && known.returned_by.is_some()) {
             return refuse(format!("a file has come back for the package {name:?}; give this one another --name"));
         }
-        let file = exchange::file::gzip(package.step.as_bytes());
-        let sql = "INSERT OR REPLACE INTO packages (name, model, role, user, created, policy, record, file) VALUES (?, ?, ?, ?, ?, ?, ?, ?)";
-        self.db.execute(
+        let earliest = self.reachable_since(&from.model, role)?;
+        if self.latest(&from.model)?.origin.policy != from.origin.policy || earliest > from.number {
+            return refuse("what the role may see has changed just now; check the package out again");
+        }
+        let sql = "INSERT OR REPLACE INTO packages (name, model, role, user, created, policy, record, file, revision)
+                   VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)";
+        change.execute(
             sql,
-            params![
-                name,
-                model,
-                role,
-                user,
-                now(),
-                self.latest(model)?.origin.policy,
-                to_bytes(&(VERSION, package)),
-                file
-            ],
+            params![name, from.model, role, user, now(), from.origin.policy, record, file, from.number],
         )?;
-        Ok(())
+        Ok(change.commit()?)
     }
 
     pub fn packages(&self) -> Result<Vec<PackageEntry>> {
@@ -67,7 +97,7 @@ impl Store {
 
     fn packages_where(&self, clause: &str, values: impl rusqlite::Params) -> Result<Vec<PackageEntry>> {
         self.rows(
-            &format!("SELECT id, name, model, role, user, returned_by, accepted_as FROM packages {clause}"),
+            &format!("SELECT id, name, model, role, user, returned_by, accepted_as, revision, reconciled FROM packages {clause}"),
             values,
             |row| {
                 Ok(PackageEntry {
@@ -78,6 +108,8 @@ impl Store {
                     user: row.get(4)?,
                     returned_by: row.get(5)?,
                     accepted_as: row.get(6)?,
+                    revision: row.get(7)?,
+                    reconciled: row.get::<_, Option<_>>(8)?.map(Digest),
                 })
             },
         )
@@ -93,18 +125,18 @@ impl Store {
             ))
         };
         let entry = all.iter().find(|entry| entry.name == name).ok_or_else(unknown)?.clone();
-        let (record, returned): (Vec<u8>, _) =
-            self.db.query_row("SELECT record, returned FROM packages WHERE id = ?", [entry.id], |row| {
-                Ok((row.get(0)?, row.get(1)?))
-            })?;
+        let record: Vec<u8> =
+            self.db.query_row("SELECT record FROM packages WHERE id = ?", [entry.id], |row| row.get(0))?;
+        let returned = returned_file(&self.db, entry.id)?;
         match record[..] {
             [found, ..] if found != VERSION => Err(lod_core::FormatError::Version { what: "package", found }.into()),
             _ => Ok((entry, from_bytes::<(u8, Package)>(&record)?.1, returned)),
         }
     }
 
-    pub fn note_accepted(&self, package: i64, revision: u32) -> Result<()> {
-        Ok(self.db.execute("UPDATE packages SET accepted_as = ? WHERE id = ?", params![revision, package]).map(drop)?)
+    pub(crate) fn note_reconciled(&self, package: i64, file: Digest) -> Result<()> {
+        self.db.execute("UPDATE packages SET reconciled = ? WHERE id = ?", params![file.0, package])?;
+        Ok(())
     }
 
     /// Those that are not yet accepted, and were made for this user under today's policy. A later policy may hide more.
@@ -134,9 +166,28 @@ impl Store {
         Ok(path)
     }
 
-    pub(crate) fn keep_returned(&self, access: Access, package: &PackageEntry, file: &[u8]) -> Result<()> {
-        let sql = "UPDATE packages SET returned = ?, returned_by = (SELECT user FROM invitations WHERE id = ?) WHERE id = ? AND accepted_as IS NULL";
-        self.db.execute(sql, params![file, access.invitation, package.id])?;
-        self.note_event(access, "package", &format!("returned: {}", package.name))
+    /// `file` is read from `path`.
+    pub(crate) fn keep_returned(
+        &self,
+        access: Access,
+        package: &PackageEntry,
+        (mut file, path): (impl Read, &std::path::Path),
+    ) -> Result<()> {
+        let change = self.write()?;
+        let sql = "UPDATE packages SET returned_by = (SELECT user FROM invitations WHERE id = ?)
+                   WHERE id = ? AND accepted_as IS NULL";
+        if change.execute(sql, params![access.invitation, package.id])? == 0 {
+            return Err(net::Error::Refused(lod_core::message::Refusal::Package(Vec::new())).into());
+        }
+        change.execute("DELETE FROM returned_pieces WHERE package = ?", [package.id])?;
+        for position in 0_u32.. {
+            let mut piece = Vec::new();
+            if file.by_ref().take(PIECE_BYTES).read_to_end(&mut piece).map_err(net::home::at(path))? == 0 {
+                break;
+            }
+            change.execute("INSERT INTO returned_pieces VALUES (?, ?, ?)", params![package.id, position, piece])?;
+        }
+        self.note_event(access, "package", &format!("returned: {}", package.name))?;
+        Ok(change.commit()?)
     }
 }

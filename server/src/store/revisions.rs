@@ -3,7 +3,7 @@
 use super::{Store, Time, files, now};
 use crate::policy::Policy;
 use crate::prepared::{Legend, Prepared};
-use crate::{Error, Result};
+use crate::{Error, Result, refuse};
 use cad::settings::suggestion;
 use cad::source::Source;
 use collab::sync::Signed;
@@ -12,6 +12,9 @@ use lod_core::manifest::Manifest;
 use lod_core::message::{from_bytes, to_bytes};
 use rusqlite::params;
 use std::collections::BTreeMap;
+
+/// Of the revisions that are made now.
+const FORMAT: u32 = 2;
 
 #[derive(Debug, Clone)]
 pub struct Revision {
@@ -22,6 +25,7 @@ pub struct Revision {
     pub source: Digest,
     /// By role.
     pub views: BTreeMap<String, Digest>,
+    pub(crate) format: u32,
 }
 
 /// What a revision was made from, beside its source.
@@ -30,7 +34,7 @@ pub struct Origin {
     pub file: String,
     pub policy: String,
     pub tolerance_mm: Option<f64>,
-    /// From an id that the policy has to the id that its feature has now.
+    /// From an id or a body's number that the policy has to what that stands for now.
     pub followed: BTreeMap<String, String>,
     /// Of the log's design that it shows.
     pub design: Digest,
@@ -55,24 +59,49 @@ impl Revision {
     }
 }
 
+/// All that is stored with a new revision, at once or not at all.
+pub(crate) struct Commit<'a> {
+    pub model: &'a str,
+    /// The revision that it was compiled on top of.
+    pub previous: Option<&'a Revision>,
+    pub origin: &'a Origin,
+    pub source: &'a Source,
+    pub prepared: &'a Prepared,
+    pub operations: &'a [Signed],
+    /// The package that it takes in, and the hash of its file if that came over the link.
+    pub accepted: Option<(i64, Option<Digest>)>,
+}
+
+impl Commit<'_> {
+    /// The role, the event and its detail, for the audit log.
+    fn events(&self) -> Vec<(&str, &str, String)> {
+        let mut events = Vec::new();
+        if self.previous.map_or("", |previous| &previous.origin.policy) != self.origin.policy {
+            let roles: Vec<_> = self.prepared.roles.keys().map(String::as_str).collect();
+            let hash = Digest::of(self.origin.policy.as_bytes());
+            events.push(("", "policy", format!("roles: {}; SHA-256 {hash}", roles.join(", "))));
+        }
+        for (role, view) in &self.prepared.roles {
+            events.extend(view.report.revealed.iter().map(|secret| (role.as_str(), "reveal", secret.to_string())));
+        }
+        events
+    }
+}
+
 impl Store {
     /// The files are safe on disk before the database names them, so a crash leaves the revision whole or absent.
-    pub(crate) fn add_revision(
-        &self,
-        model: &str,
-        origin: &Origin,
-        source: &Source,
-        prepared: &Prepared,
-        operations: &[Signed],
-    ) -> Result<u32> {
+    pub(crate) fn add_revision(&self, commit: Commit) -> Result<()> {
+        let Commit { model, origin, prepared, .. } = commit;
         let _no_pruning = files::lock(&self.folder, "files.lock")?;
-        let source = self.put_source(source)?;
+        let source = self.put_source(commit.source)?;
         prepared.roles.values().try_for_each(|role| self.put_pack(&role.packed))?;
         let change = self.write()?;
-        let number =
-            change.query_row("SELECT coalesce(max(number), 0) + 1 FROM revisions WHERE model = ?", [model], |row| {
-                row.get(0)
-            })?;
+        let sql = "SELECT coalesce(max(number), 0) FROM revisions WHERE model = ?";
+        let latest: u32 = change.query_row(sql, [model], |row| row.get(0))?;
+        if latest != commit.previous.map_or(0, |previous| previous.number) {
+            return refuse(format!("{model:?} has been changed meanwhile, so nothing was published; try again"));
+        }
+        let number = latest + 1;
         let values = params![
             model,
             number,
@@ -83,9 +112,10 @@ impl Store {
             origin.tolerance_mm,
             prepared.ticket_seconds,
             to_bytes(&origin.followed),
-            origin.design.0
+            origin.design.0,
+            FORMAT
         ];
-        change.execute("INSERT INTO revisions VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)", values)?;
+        change.execute("INSERT INTO revisions VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)", values)?;
         for (role, view) in &prepared.roles {
             change.execute(
                 "INSERT INTO views VALUES (?, ?, ?, ?, ?)",
@@ -95,10 +125,17 @@ impl Store {
                 "INSERT OR REPLACE INTO manifests VALUES (?, ?)",
                 params![view.packed.digest().0, view.packed.manifest_bytes],
             )?;
+            super::memories::replace(&change, model, role, &view.memory)?;
         }
-        super::operations::insert(&change, model, operations)?;
-        change.commit()?;
-        Ok(number)
+        for (role, event, detail) in commit.events() {
+            let values = params![now(), model, role, collab::OWNER, number, event, detail];
+            change.execute("INSERT INTO owner_events VALUES (?, ?, ?, ?, ?, ?, ?)", values)?;
+        }
+        if let Some((package, file)) = commit.accepted {
+            super::packages::note_accepted(&change, package, file, number)?;
+        }
+        super::operations::insert(&change, model, commit.operations)?;
+        Ok(change.commit()?)
     }
 
     /// Of one model or of all, oldest first.
@@ -121,7 +158,7 @@ impl Store {
 
     fn revisions_where(&self, clause: &str, values: impl rusqlite::Params) -> Result<Vec<Revision>> {
         let sql = format!(
-            "SELECT model, number, published, file, policy, tolerance_mm, source, followed, design FROM revisions WHERE {clause}"
+            "SELECT model, number, published, file, policy, tolerance_mm, source, followed, design, format FROM revisions WHERE {clause}"
         );
         let mut revisions = self.rows(&sql, values, |row| {
             let followed = from_bytes(&row.get::<_, Vec<u8>>(7)?).map_err(|error| {
@@ -141,6 +178,7 @@ impl Store {
                 origin,
                 source: Digest(row.get(6)?),
                 views: BTreeMap::new(),
+                format: row.get(9)?,
             })
         })?;
         for Revision { model, number, views, .. } in &mut revisions {
@@ -150,8 +188,12 @@ impl Store {
         Ok(revisions)
     }
 
+    pub fn latest_if_any(&self, model: &str) -> Result<Option<Revision>> {
+        Ok(self.revisions_where("model = ? ORDER BY number DESC LIMIT 1", [model])?.pop())
+    }
+
     pub fn latest(&self, model: &str) -> Result<Revision> {
-        if let Some(latest) = self.revisions_where("model = ? ORDER BY number DESC LIMIT 1", [model])?.pop() {
+        if let Some(latest) = self.latest_if_any(model)? {
             return Ok(latest);
         }
         let known = self.rows("SELECT DISTINCT model FROM revisions", [], |row| row.get::<_, String>(0))?;

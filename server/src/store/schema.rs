@@ -1,7 +1,7 @@
 //! The tables.
 
 /// Each one takes the database from the version before it to its own, counted from 1.
-pub(super) const MIGRATIONS: [&str; 1] = [VERSION_1];
+pub(super) const MIGRATIONS: [&str; 2] = [VERSION_1, VERSION_2];
 
 const VERSION_1: &str = "
 CREATE TABLE revisions (
@@ -103,4 +103,53 @@ CREATE TABLE refusals (
     host TEXT NOT NULL,
     reason TEXT NOT NULL
 ) STRICT;
+";
+
+const VERSION_2: &str = "
+-- What each role has been kept from. `earliest` is the first revision that shows none of it.
+CREATE TABLE memories (
+    model TEXT NOT NULL,
+    role TEXT NOT NULL,
+    earliest INTEGER NOT NULL,
+    bytes BLOB NOT NULL,
+    PRIMARY KEY (model, role)
+) STRICT;
+
+-- A revision of format 1 was made without a memory.
+ALTER TABLE revisions ADD COLUMN format INTEGER NOT NULL DEFAULT 1;
+
+-- What the owner has done, for the audit log.
+CREATE TABLE owner_events (
+    at INTEGER NOT NULL,
+    model TEXT NOT NULL,
+    role TEXT NOT NULL,
+    user TEXT NOT NULL,
+    revision INTEGER,
+    event TEXT NOT NULL,
+    detail TEXT NOT NULL
+) STRICT;
+
+-- The revision that it was checked out from, and the hash of the file that was last reconciled.
+ALTER TABLE packages ADD COLUMN revision INTEGER;
+ALTER TABLE packages ADD COLUMN reconciled BLOB;
+
+-- A returned file in pieces, so that it is never in the server's memory at once.
+CREATE TABLE returned_pieces (
+    package INTEGER NOT NULL REFERENCES packages ON DELETE CASCADE,
+    position INTEGER NOT NULL,
+    bytes BLOB NOT NULL,
+    PRIMARY KEY (package, position)
+) STRICT;
+INSERT INTO returned_pieces SELECT id, 0, returned FROM packages WHERE returned IS NOT NULL;
+ALTER TABLE packages DROP COLUMN returned;
+
+-- Version 1 wrote a package by the rules alone. After a live change those may have missed a secret, so a package that
+-- followed one for a role with secrets gets no revision, and must be checked out again before it is downloaded.
+-- A legend ends with the number of its secrets only if that is 0.
+UPDATE packages SET revision = coalesce(
+    (SELECT max(number) FROM revisions WHERE model = packages.model AND published <= packages.created), 1);
+UPDATE packages SET revision = NULL WHERE EXISTS (
+    SELECT 1 FROM revisions JOIN views USING (model, number)
+    WHERE model = packages.model AND number = packages.revision AND role = packages.role
+    AND revisions.file LIKE 'the work of %' AND substr(legend, -1) != x'00');
 ";
