@@ -1,6 +1,7 @@
 //! The owner's side: policies, publishing, the store, invitations, the audit log and serving.
 
 pub mod draft;
+pub mod packages;
 pub mod policy;
 pub mod publish;
 pub mod serve;
@@ -9,6 +10,7 @@ pub mod studio;
 pub mod workbook;
 
 mod follow;
+mod grants;
 mod logbook;
 mod prepared;
 

@@ -9,7 +9,6 @@ use collab::order::{Act, Sequence, Vector};
 use collab::script::Change;
 use collab::sync::{Ledger, Signed};
 use net::key::Identity;
-use std::path::Path;
 
 pub(crate) struct Logbook<'a> {
     pub model: String,
@@ -25,7 +24,7 @@ pub(crate) struct Logbook<'a> {
 
 impl<'a> Logbook<'a> {
     /// It is empty until it is refreshed. An empty store gets its key here.
-    pub fn new(_home: &Path, store: &Store, model: &str, workers: &'a Workers) -> Result<Self> {
+    pub fn new(store: &Store, model: &str, workers: &'a Workers) -> Result<Self> {
         let identity = store.identity()?;
         let life = store.life(model)?;
         let ledger = Ledger::new(net::peers::ticket::model_tag(&identity, &life.tag_name()), identity.public());

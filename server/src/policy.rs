@@ -1,8 +1,9 @@
 //! Policies: levels, and what each role may see. docs/policies.md defines them.
 
 use crate::{Error, Result, refuse};
-use cad::compile::{Compiled, Granted};
+use cad::compile::{Compiled, Options};
 use cad::grant::{Grant, Level, Otherwise, Selector};
+use cad::secrets::Wording;
 use cad::settings::{parse, suggestion};
 use lod_core::manifest::Kind;
 use lod_core::text::plain;
@@ -79,7 +80,9 @@ struct Written {
 
 #[derive(Debug, Clone, Default)]
 pub struct Role {
-    pub grant: Grant,
+    /// Its rules, which are not all that it is kept from. See [`crate::grants`].
+    pub(crate) grant: Grant,
+    pub(crate) wording: Wording,
     pub edit: bool,
     /// It may be given exact shapes.
     pub packages: bool,
@@ -87,6 +90,28 @@ pub struct Role {
     pub lead: bool,
     /// The parts that it may upload.
     pub owns: Vec<String>,
+}
+
+/// What a policy names, and a new revision may call something else.
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Word {
+    Id(String),
+    Part(String),
+}
+
+impl Word {
+    pub fn text(&self) -> &str {
+        let (Self::Id(text) | Self::Part(text)) = self;
+        text
+    }
+
+    /// Under which it is stored. No id has a line break.
+    pub fn key(&self) -> String {
+        match self {
+            Self::Id(id) => id.clone(),
+            Self::Part(name) => format!("part\n{name}"),
+        }
+    }
 }
 
 #[derive(Debug, Clone)]
@@ -102,6 +127,8 @@ pub struct Policy {
     pub levels: Vec<Level>,
     /// With [`FULL`].
     pub roles: BTreeMap<String, Role>,
+    /// About its file.
+    pub(crate) warnings: Vec<String>,
     /// Each selector that has to match something, with its place in the text.
     required: Vec<(Selector, Range<usize>)>,
 }
@@ -116,6 +143,7 @@ impl Default for Policy {
             turn_seconds: None,
             levels: Vec::new(),
             roles,
+            warnings: Vec::new(),
             required: Vec::new(),
         }
     }
@@ -125,7 +153,10 @@ impl Policy {
     pub fn read(path: &Path) -> Result<Self> {
         let file = plain(&path.to_string_lossy());
         let bytes = exchange::file::read(path).map_err(|error| Error::Refused(format!("{file}: {error}")))?;
-        Self::parse(&file, &exchange::text::decode(&bytes, None))
+        let mut policy = Self::parse(&file, &exchange::text::decode(&bytes, None))?;
+        let guessed = exchange::text::code_page_warning(&bytes);
+        policy.warnings.extend(guessed.map(|warning| format!("{file}: {warning}\n  save it as UTF-8")));
+        Ok(policy)
     }
 
     pub fn parse(file: &str, text: &str) -> Result<Self> {
@@ -161,9 +192,10 @@ impl Policy {
                     .map(|part| (Selector { part: Some(part.get_ref().clone()), ..Selector::default() }, part.span())),
             );
             let owns = role.owns.into_iter().map(Spanned::into_inner).collect();
+            let wording = Wording::of(&grant, &policy.levels);
             policy.roles.insert(
                 name.into_inner(),
-                Role { grant, edit: role.edit, packages: role.packages, lead: role.lead, owns },
+                Role { grant, wording, edit: role.edit, packages: role.packages, lead: role.lead, owns },
             );
         }
         Ok(policy)
@@ -178,17 +210,38 @@ impl Policy {
         of_roles.chain(of_levels).chain(self.required.iter_mut().map(|(selector, _)| selector))
     }
 
-    /// The feature ids that it names.
-    pub(crate) fn ids(&self) -> BTreeSet<String> {
-        self.clone().each_selector().filter_map(|selector| selector.id.clone()).collect()
+    pub(crate) fn words(&self) -> BTreeSet<Word> {
+        let mut words = BTreeSet::new();
+        for selector in self.clone().each_selector() {
+            words.extend(selector.id.clone().map(Word::Id));
+            words.extend(selector.part.clone().map(Word::Part));
+        }
+        words
     }
 
-    /// With the ids that its features have now.
-    pub fn following(mut self, followed: &BTreeMap<String, String>) -> Self {
-        for id in self.each_selector().filter_map(|selector| selector.id.as_mut()) {
-            followed.get(id).inspect(|now| id.clone_from(now));
+    /// With what its words stand for now.
+    pub(crate) fn following(mut self, followed: &BTreeMap<String, String>) -> Self {
+        let follow = |text: &mut String, word: fn(String) -> Word| {
+            if let Some(now) = followed.get(&word(text.clone()).key()) {
+                text.clone_from(now);
+            }
+        };
+        for selector in self.each_selector() {
+            if let Some(id) = &mut selector.id {
+                follow(id, Word::Id);
+            }
+            if let Some(part) = &mut selector.part {
+                follow(part, Word::Part);
+            }
+        }
+        for part in self.roles.values_mut().flat_map(|role| &mut role.owns) {
+            follow(part, Word::Part);
         }
         self
+    }
+
+    pub(crate) fn options(&self, tolerance_mm: Option<f64>) -> Options {
+        Options { tolerance_mm, levels: self.levels.clone() }
     }
 
     fn at(&self, span: Range<usize>, cause: &str) -> String {
@@ -293,7 +346,8 @@ impl Policy {
     }
 
     /// A typo must never publish a secret, so a name that matches nothing is an error. Returns the warnings.
-    pub(crate) fn check(&self, model: &str, compiled: &Compiled, full: &Granted) -> Result<Vec<String>> {
+    pub(crate) fn check(&self, model: &str, compiled: &Compiled) -> Result<Vec<String>> {
+        let full = compiled.full()?;
         let features = || full.view.parts.iter().flat_map(|part| &part.about.features);
         let mut warnings = Vec::new();
         for (selector, span) in self.required.iter().filter(|(selector, _)| !compiled.is_matched(selector)) {

@@ -1,8 +1,7 @@
 //! A revision that has been compiled, and not yet stored.
 
-use crate::Result;
 use cad::compile::Granted;
-use cad::grant::Grant;
+use cad::secrets::{Memory, Report};
 use cad::source::Source;
 use lod_core::view::Packed;
 use serde::{Deserialize, Serialize};
@@ -18,7 +17,7 @@ pub(crate) struct Legend {
     pub nodes: Vec<String>,
     /// Each part's name, and its features' ids.
     pub parts: Vec<(String, Vec<String>)>,
-    /// What `hide` has kept from the role since the owner last published.
+    /// The features that are secrets for the role.
     pub secrets: BTreeSet<FeatureKey>,
 }
 
@@ -37,23 +36,15 @@ impl Legend {
     pub fn features(&self) -> BTreeSet<FeatureKey> {
         self.parts.iter().flat_map(|(part, ids)| ids.iter().map(|id| (part.clone(), id.clone()))).collect()
     }
-
-    /// What a grant that comes to this hides of `all`. A list of what to show fails safe, so it needs no such memory.
-    pub fn hidden(&self, grant: &Grant, all: &Self) -> BTreeSet<FeatureKey> {
-        if grant.hide.is_empty() { BTreeSet::new() } else { &all.features() - &self.features() }
-    }
 }
 
 pub struct RoleView {
     pub granted: Granted,
     pub packed: Packed,
+    /// What the role's memory has found.
+    pub report: Report,
     pub(crate) legend: Legend,
-}
-
-impl RoleView {
-    pub(crate) fn new(granted: Granted, legend: Legend) -> Result<Self> {
-        Ok(Self { packed: granted.view.pack()?, granted, legend })
-    }
+    pub(crate) memory: Memory,
 }
 
 pub struct Prepared {

@@ -11,7 +11,7 @@ use net::key::Identity;
 use net::link::Link;
 use serde_json::json;
 use server::policy::{FULL, Policy};
-use server::publish::{Occasion, Publishing};
+use server::publish::{Change, Publishing};
 use server::serve::Server;
 use server::store::Store;
 use std::path::{Path, PathBuf};
@@ -53,12 +53,11 @@ pub fn run(context: &Context, demo: &Demo) -> Result<Outcome> {
     let ((source, workers), policy) = (Reading::default().read(&file)?, Policy::parse("the sample's policy", policy)?);
     Publishing {
         model: name,
-        previous: None,
-        file: name.into(),
-        tolerance_mm: None,
-        source: &source,
-        policy,
-        occasion: Occasion::File { replace: false },
+        began: None,
+        change: Change::File { name, source: &source, tolerance_mm: None, replace: false },
+        policy: Some(policy),
+        reveal: None,
+        dry_run: false,
     }
     .run(&owner, &workers)?;
     drop(workers);

@@ -4,7 +4,6 @@ use super::{Reading, table::table};
 use crate::output::{self, Context, Outcome, counted};
 use anyhow::{Context as _, Result};
 use cad::compile::{Facts, Options, compile};
-use cad::grant::Grant;
 use lod_core::manifest::{Feature, Part};
 use serde_json::json;
 use std::path::Path;
@@ -12,7 +11,7 @@ use std::path::Path;
 pub fn run(context: &Context, file: &Path, reading: &Reading) -> Result<Outcome> {
     let ((source, workers), options) = (reading.read(file)?, Options::default());
     let compiled = compile(&source, &options, &[], &workers).with_context(|| output::shown(file))?;
-    let granted = compiled.granted(&Grant::default())?;
+    let granted = compiled.full()?;
     drop(workers);
     compiled.warnings.iter().for_each(output::warn);
     let (mut parts, mut text) = (Vec::new(), String::new());

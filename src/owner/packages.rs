@@ -1,16 +1,16 @@
 //! `package checkout`, `list`, `reconcile` and `accept`.
 
 use super::diff::{Colours, report};
-use super::publish::add;
+use super::publish::{Care, add};
 use super::{Limit, existing_store, plain_name, table::table};
 use crate::output::{self, Context, Outcome, counted};
-use anyhow::{Context as _, Result, ensure};
-use cad::compile::Options;
-use cad::package::{Package, Verdict, accepted, checkout, reconcile};
+use anyhow::{Context as _, Result};
+use cad::package::{Package, Verdict};
 use clap::{Args, Subcommand};
 use serde_json::{Value, json};
 use server::policy::Policy;
-use server::publish::{Occasion, Publishing};
+use server::publish::Change;
+use server::store::Store;
 use std::path::PathBuf;
 
 #[derive(Subcommand)]
@@ -36,6 +36,8 @@ pub enum PackageCommand {
         /// A new policy, for when the current one names features that the returned part no longer has
         #[arg(long, value_name = "FILE")]
         policy: Option<PathBuf>,
+        #[command(flatten)]
+        care: Care,
     },
 }
 
@@ -76,11 +78,9 @@ pub struct Returned {
 }
 
 impl Returned {
-    fn bytes(&self, over_the_link: Option<Vec<u8>>) -> Result<Vec<u8>> {
-        match &self.file {
-            Some(file) => exchange::file::read(file).with_context(|| output::shown(file)),
-            None => over_the_link.with_context(|| format!("nothing has come back for the package {:?}", self.package)),
-        }
+    fn open(&self, store: &Store) -> Result<server::packages::Returned> {
+        let file = self.file.as_ref().map(|file| exchange::file::read(file).with_context(|| output::shown(file)));
+        Ok(server::packages::Returned::open(store, &self.package, file.transpose()?)?)
     }
 }
 
@@ -103,30 +103,17 @@ pub fn run_package(context: &Context, command: PackageCommand) -> Result<Outcome
     let store = existing_store(context)?;
     match command {
         PackageCommand::Checkout(it) => {
-            let latest = store.latest(&it.model)?;
-            latest.view(&it.role)?;
-            let policy = latest.policy()?;
-            let role = &policy.roles[&it.role];
-            ensure!(
-                role.packages,
-                "the role {:?} may not have exact shapes; give it packages = true in the policy",
-                it.role
-            );
-            let options = Options { tolerance_mm: latest.origin.tolerance_mm, levels: policy.levels.clone() };
-            let (source, workers) = (store.source(latest.source)?, it.limit.workers()?);
-            let mut package = checkout(&source, &options, &role.grant, &it.parts, &workers)?;
-            // The owner should know this before the supplier does the work.
-            let rehearsal = accepted(&package, package.step.as_bytes(), source, &workers);
-            drop(workers);
-            _ = rehearsal.inspect_err(|cause| {
-                output::warn(format_args!(
-                    "this package could not be accepted even if it came back unchanged\n  {cause}"
-                ))
-            });
-            let changes =
-                it.associate.iter().map(|pair| (pair, true)).chain(it.strike.iter().map(|pair| (pair, false)));
-            changes.into_iter().try_for_each(|(pair, present)| package.associate(pair, present))?;
-            store.add_package(&it.name, (&it.model, &it.role, it.user.as_deref()), &package)?;
+            let checkout = server::packages::Checkout {
+                name: &it.name,
+                model: &it.model,
+                role: &it.role,
+                user: it.user.as_deref(),
+                parts: &it.parts,
+                associate: &it.associate,
+                strike: &it.strike,
+            };
+            let server::packages::CheckedOut { package, warnings } = checkout.run(&store, &it.limit.workers()?)?;
+            warnings.iter().for_each(output::warn);
             it.out.map(|out| output::write(&out, package.step.as_bytes())).transpose()?;
             let (associations, text) = associations(&package, &[]);
             context.result(
@@ -152,8 +139,8 @@ pub fn run_package(context: &Context, command: PackageCommand) -> Result<Outcome
             context.result(json!({ "packages": json }), if all.is_empty() { "there is no package" } else { &text })
         }
         PackageCommand::Reconcile { returned, xlsx, colours } => {
-            let (_, package, file) = store.package(&returned.package)?;
-            let reconciled = reconcile(&package, &returned.bytes(file)?, &returned.limit.workers()?)?;
+            let opened = returned.open(&store)?;
+            let (reconciled, package) = (opened.reconcile(&store, &returned.limit.workers()?)?, opened.package);
             xlsx.map(|xlsx| output::write(&xlsx, &server::workbook::workbook(&package, &reconciled)?)).transpose()?;
             colours.show(reconciled.picture(&package))?;
             let ((groups, changes), (associations, verdicts)) =
@@ -166,33 +153,15 @@ pub fn run_package(context: &Context, command: PackageCommand) -> Result<Outcome
                 changes + &verdicts,
             )
         }
-        PackageCommand::Accept { returned, policy } => {
-            let (entry, package, file) = store.package(&returned.package)?;
-            ensure!(entry.accepted_as.is_none(), "the package {:?} has been {}", entry.name, entry.state());
-            let (latest, workers) = (store.latest(&entry.model)?, returned.limit.workers()?);
-            let before = store.source(latest.source)?;
-            let source = accepted(&package, &returned.bytes(file)?, before.clone(), &workers)?;
-
-            let policy = policy.map_or_else(
-                || Policy::parse("the model's policy", &latest.origin.policy),
-                |path| Policy::read(&path),
-            )?;
-            let (file, tolerance_mm) = (format!("the package {}", entry.name), latest.origin.tolerance_mm);
-            let number = add(
+        PackageCommand::Accept { returned, policy, care } => {
+            let (opened, policy) = (returned.open(&store)?, policy.as_deref().map(Policy::read).transpose()?);
+            let (model, began) = (&opened.entry.model, Some(store.latest(&opened.entry.model)?));
+            add(
                 context,
-                Publishing {
-                    model: &entry.model,
-                    previous: Some(latest),
-                    file,
-                    tolerance_mm,
-                    source: &source,
-                    policy,
-                    occasion: Occasion::Package(&before),
-                },
-                workers,
-            )?;
-            store.note_accepted(entry.id, number)?;
-            Ok(Outcome::Done)
+                care.publishing(model, began, Change::Package(&opened), policy),
+                &care,
+                returned.limit.workers()?,
+            )
         }
     }
 }

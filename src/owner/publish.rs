@@ -3,17 +3,43 @@
 use super::{Limit, Reading, existing_store, plain_name};
 use crate::arguments::{Wanted, positive};
 use crate::output::{self, Context, Outcome, counted};
-use anyhow::Result;
-
+use anyhow::{Context as _, Result, ensure};
 use cad::worker::Workers;
 use clap::Args;
 use lod_core::scene::Scene;
-use lod_core::text::tally;
+use lod_core::text::{slug, tally};
 use serde_json::{Map, json};
 use server::policy::Policy;
-use server::publish::{Occasion, Published, Publishing, newly_visible};
-use server::store::Store;
+use server::publish::{Change, Prepared, Published, Publishing, newly_visible};
+use server::store::{Revision, Store};
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
+
+/// For every command that makes a revision.
+#[derive(Args)]
+pub struct Care {
+    /// Let the roles see what has been kept from them and no rule hides now: all of it, or what has this name
+    #[arg(long, value_name = "NAME", num_args = 0..=1, require_equals = true, default_missing_value = "*")]
+    reveal: Option<String>,
+    /// Print the whole report, and change nothing
+    #[arg(long)]
+    dry_run: bool,
+    /// With --dry-run, write a picture of each role's view to this folder
+    #[arg(long, value_name = "DIR", requires = "dry_run")]
+    out: Option<PathBuf>,
+}
+
+impl Care {
+    pub fn publishing<'a>(
+        &'a self,
+        model: &'a str,
+        began: Option<Revision>,
+        change: Change<'a>,
+        policy: Option<Policy>,
+    ) -> Publishing<'a> {
+        Publishing { model, began, change, policy, reveal: self.reveal.as_deref(), dry_run: self.dry_run }
+    }
+}
 
 #[derive(Args)]
 pub struct Publish {
@@ -31,6 +57,8 @@ pub struct Publish {
     #[arg(long)]
     replace: bool,
     #[command(flatten)]
+    care: Care,
+    #[command(flatten)]
     reading: Reading,
 }
 
@@ -40,81 +68,57 @@ pub struct ChangePolicy {
     /// The new policy, which makes a new revision
     file: Option<PathBuf>,
     #[command(flatten)]
+    care: Care,
+    #[command(flatten)]
     limit: Limit,
 }
 
 pub fn publish(context: &Context, publish: &Publish) -> Result<Outcome> {
-    let previous = if Store::exists(&context.home) {
-        Store::open(&context.home)?.revisions(Some(&publish.name))?.pop()
-    } else {
-        None
-    };
-    // Forgetting the flag must not drop the roles.
-    let policy = match (&publish.policy, &previous) {
-        (Some(path), _) => Policy::read(path)?,
-        (None, Some(previous)) => Policy::parse("the model's last policy", &previous.origin.policy)?,
-        (None, None) => Policy::default(),
-    };
-    let (source, workers) = publish.reading.read(&publish.file)?;
-    let (file, tolerance_mm) = (output::shown(&publish.file), publish.tolerance);
-    add(
-        context,
-        Publishing {
-            model: &publish.name,
-            previous,
-            file,
-            tolerance_mm,
-            source: &source,
-            policy,
-            occasion: Occasion::File { replace: publish.replace },
-        },
-        workers,
-    )?;
-    Ok(Outcome::Done)
+    let Publish { name: model, tolerance, replace, care, .. } = publish;
+    let began = if Store::exists(&context.home) { Store::open(&context.home)?.latest_if_any(model)? } else { None };
+    let policy = publish.policy.as_deref().map(Policy::read).transpose()?;
+    let ((source, workers), name) = (publish.reading.read(&publish.file)?, output::shown(&publish.file));
+    let change = Change::File { name: &name, source: &source, tolerance_mm: *tolerance, replace: *replace };
+    add(context, care.publishing(model, began, change, policy), care, workers)
 }
 
-pub fn change_policy(context: &Context, change: &ChangePolicy) -> Result<Outcome> {
-    let store = existing_store(context)?;
-    let latest = store.latest(&change.model)?;
-    let Some(file) = &change.file else {
+pub fn change_policy(context: &Context, ChangePolicy { model, file, care, limit }: &ChangePolicy) -> Result<Outcome> {
+    let latest = existing_store(context)?.latest(model)?;
+    if file.is_none() && care.reveal.is_none() && !care.dry_run {
         return context.result(json!({ "policy": latest.origin.policy }), &latest.origin.policy);
-    };
-    let (policy, source) = (Policy::read(file)?, store.source(latest.source)?);
-    let (file, tolerance_mm) = (latest.origin.file.clone(), latest.origin.tolerance_mm);
-    let publishing = Publishing {
-        model: &change.model,
-        previous: Some(latest),
-        file,
-        tolerance_mm,
-        source: &source,
-        policy,
-        occasion: Occasion::Policy,
-    };
-    add(context, publishing, change.limit.workers()?).map(|_| Outcome::Done)
+    }
+    let policy = file.as_deref().map(Policy::read).transpose()?;
+    add(context, care.publishing(model, Some(latest), Change::Policy, policy), care, limit.workers()?)
 }
 
-/// Prints the result, and returns the revision's number.
-pub fn add(context: &Context, publishing: Publishing, workers: Workers) -> Result<u32> {
-    let (model, previous) = (publishing.model, publishing.previous.clone());
-    let Published { number, mut prepared, parts_reused } = publishing.run(&context.home, &workers)?;
+/// Makes the revision, and prints its report.
+pub fn add(context: &Context, publishing: Publishing, care: &Care, workers: Workers) -> Result<Outcome> {
+    let model = publishing.model;
+    let Published { number, mut prepared, parts_reused, before } = publishing.run(&context.home, &workers)?;
     drop(workers);
-    let store = Store::open(&context.home)?;
-    let dropped =
-        previous.iter().flat_map(|previous| previous.views.keys()).filter(|role| !prepared.roles.contains_key(*role));
-    prepared.warnings.extend(dropped.map(|role| format!("the role {role:?} is gone, so its links are refused")));
+    if let Some(pattern) = &care.reveal
+        && prepared.roles.values().all(|view| view.report.revealed.is_empty())
+    {
+        let named = if pattern == "*" { String::new() } else { format!(" named {pattern:?}") };
+        prepared.warnings.push(format!("--reveal has revealed nothing: no secret{named} has escaped the rules"));
+    }
     prepared.warnings.iter().for_each(output::warn);
-    let (mut roles, mut text) = (Map::new(), format!("published {model:?}, revision {number}\n"));
+    let pictures = care.out.as_ref().map(|folder| write_pictures(&prepared, folder)).transpose()?.unwrap_or_default();
+    let mut text = match care.dry_run {
+        true => format!("nothing was changed; this would be revision {number} of {model:?}\n"),
+        false => format!("published {model:?}, revision {number}\n"),
+    };
     if parts_reused > 0 {
         text += &format!("{} unchanged, and not compiled again\n", counted(parts_reused, "part"));
     }
+    let mut roles = Map::new();
     for (role, view) in &prepared.roles {
-        let (manifest, granted) = (&view.packed.manifest, &view.granted);
-        let earlier = previous.as_ref().and_then(|previous| previous.views.get(role));
-        let visible = earlier
-            .and_then(|&earlier| store.manifest(earlier).ok())
-            .map_or(Vec::new(), |earlier| newly_visible(&earlier, manifest));
+        let (manifest, granted, earlier) = (&view.packed.manifest, &view.granted, before.get(role));
+        let visible = earlier.map_or(Vec::new(), |(_, earlier)| newly_visible(earlier, manifest));
+        let [kept, revealed] =
+            [&view.report.kept, &view.report.revealed].map(|it| Vec::from_iter(it.iter().map(ToString::to_string)));
         let (features, bytes) = (manifest.features().count(), view.packed.wire_bytes());
-        let unchanged = if earlier == Some(&view.packed.digest()) { ", unchanged" } else { "" };
+        let unchanged = if earlier.is_some_and(|it| it.0 == view.packed.digest()) { ", unchanged" } else { "" };
         let (parts, levels) = (counted(manifest.parts.len(), "part"), counted(manifest.levels.len(), "level"));
         text +=
             &format!("role {role}: {parts}, {}, {levels}, {bytes} bytes{unchanged}\n", counted(features, "feature"));
@@ -122,17 +126,52 @@ pub fn add(context: &Context, publishing: Publishing, workers: Workers) -> Resul
             ("hidden", tally(&granted.hidden)),
             ("hidden with them", tally(&granted.taken_along)),
             ("withheld", granted.withheld.join(", ")),
+            ("kept hidden without a rule", kept.join(", ")),
+            ("revealed", revealed.join(", ")),
+            ("newly visible", tally(&visible)),
+            ("picture", pictures.get(role).cloned().unwrap_or_default()),
         ];
-        let lists = lists.into_iter().chain([("newly visible", tally(&visible))]).filter(|(_, list)| !list.is_empty());
-        text.extend(lists.map(|(title, list)| format!("  {title}: {list}\n")));
+        for (title, list) in lists.iter().filter(|(_, list)| !list.is_empty()) {
+            text += &format!("  {title}: {list}\n");
+        }
         let about = json!({
             "view": view.packed.digest().to_string(), "features": features, "levels": manifest.levels, "bytes": bytes,
             "hidden": granted.hidden, "hidden_with_them": granted.taken_along, "withheld": granted.withheld, "newly_visible": visible,
+            "kept_hidden": kept, "revealed": revealed, "picture": pictures.get(role),
         });
         roles.insert(role.clone(), about);
     }
-    context.result(json!({ "model": model, "revision": number, "roles": roles, "parts_reused": parts_reused, "warnings": prepared.warnings }), text)?;
-    Ok(number)
+    let (dry_run, warnings) = (care.dry_run, prepared.warnings);
+    let json = json!({ "model": model, "revision": number, "dry_run": dry_run, "roles": roles, "parts_reused": parts_reused, "warnings": warnings });
+    context.result(json, text)
+}
+
+/// Returns each role's file. Where nothing can draw, that is a mesh.
+fn write_pictures(prepared: &Prepared, folder: &Path) -> Result<BTreeMap<String, String>> {
+    ensure!(!folder.is_file(), "--out takes a folder, and {} is a file", output::shown(folder));
+    std::fs::create_dir_all(folder).with_context(|| format!("cannot make the folder {}", output::shown(folder)))?;
+    let (mut files, mut stems, mut can_draw) = (BTreeMap::new(), Vec::new(), true);
+    for (role, view) in &prepared.roles {
+        let mut scene = Scene::from_packed(&view.packed)?;
+        scene.show(&view.packed.manifest.features().collect());
+        let mut stem = slug(role);
+        while stem.is_empty() || stems.contains(&stem) {
+            stem.push('_');
+        }
+        let drawn = can_draw.then(|| picture(&mut scene)).transpose().unwrap_or_else(|cause| {
+            output::warn(format_args!("{cause:#}\n  each role's view is written as a mesh instead"));
+            None
+        });
+        can_draw = drawn.is_some();
+        let path = folder.join(format!("{stem}.{}", if can_draw { "png" } else { "glb" }));
+        match drawn {
+            Some(png) => output::write(&path, &png)?,
+            None => output::export(&mut scene, &path)?,
+        }
+        files.insert(role.clone(), output::shown(&path));
+        stems.push(stem);
+    }
+    Ok(files)
 }
 
 /// From the very bytes that the role is sent.
@@ -155,8 +194,15 @@ pub fn write_scene(scene: &mut Scene, out: &Path) -> Result<()> {
     if !out.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("png")) {
         return output::export(scene, out);
     }
-    #[cfg(feature = "viewer")]
-    return output::write(out, &viewer::screenshot(scene, &viewer::Setup::default())?);
-    #[cfg(not(feature = "viewer"))]
+    output::write(out, &picture(scene)?)
+}
+
+#[cfg(feature = "viewer")]
+fn picture(scene: &mut Scene) -> Result<Vec<u8>> {
+    Ok(viewer::screenshot(scene, &viewer::Setup::default())?)
+}
+
+#[cfg(not(feature = "viewer"))]
+fn picture(_: &mut Scene) -> Result<Vec<u8>> {
     anyhow::bail!("this build of Switchface has no viewer, so it makes no pictures; write a .glb instead")
 }

@@ -68,7 +68,7 @@ impl<'a> Studio<'a> {
         let store = Store::open(home)?;
         store.latest(model)?;
         Ok(Self {
-            book: Logbook::new(home, &store, model, workers)?,
+            book: Logbook::new(&store, model, workers)?,
             store,
             workers,
             source: None,
