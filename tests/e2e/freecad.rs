@@ -202,3 +202,31 @@ fn a_hidden_step_with_the_same_label_leaves_no_trace_in_an_id_or_a_name() {
         assert!(view(&bracket(), &["Platte", "Tasche", second]) == plain, "{second}");
     }
 }
+
+#[test]
+fn the_first_face_does_not_colour_the_whole_part() {
+    // A list of materials, each with its diffuse colour second: one blue face, and five red ones.
+    let material = |rgba: u32| [0, rgba, 0, 0, 0, 0].map(u32::to_le_bytes).concat();
+    let materials = [6u32.to_le_bytes().to_vec(), material(0x00_00_ff_00), material(0xff_00_00_00).repeat(5)].concat();
+    let mut plain =
+        exchange::file::Archive::new(archive(&bracket(), &[("Part::Box", "Box", shape("Shape", "0.brp"))])).unwrap();
+    let look = format!(
+        "<ViewProvider name=\"Box\"><Properties>{}</Properties></ViewProvider>",
+        shape("ShapeAppearance", "list")
+    );
+    let looks = format!("<Document><ViewProviderData>{look}</ViewProviderData></Document>");
+    let [document, solid] = ["Document.xml", "0.brp"].map(|name| plain.read(name).unwrap());
+    let lab = Lab::new();
+    let files = [
+        ("Document.xml", &document[..]),
+        ("0.brp", &solid),
+        ("GuiDocument.xml", looks.as_bytes()),
+        ("list", &materials),
+    ];
+    lab.write("part.FCStd", zipped(&files));
+    let source = crate::support::import(&lab.path("part.FCStd")).unwrap();
+    let roles = compile(&source, "[roles.r]\nneutral_names = true").unwrap().roles;
+    for role in ["full", "r"] {
+        assert_eq!(roles[role].packed.manifest.parts[0].colour, Some([255, 0, 0]), "{role}");
+    }
+}

@@ -116,6 +116,15 @@ impl Step {
         styled
     }
 
+    /// The same for one placement, as OpenCascade writes it. `place` adds its records in a fixed order.
+    fn redden_placement(&mut self, item: usize, relationship: usize) {
+        let (frame, subject) = (relationship - 2, relationship + 2);
+        let context = self.add(format!("SHAPE_REPRESENTATION('',(#{frame}),#{CONTEXT})"));
+        self.add(format!("SHAPE_DEFINITION_REPRESENTATION(#{subject},#{context})"));
+        let style = self.redden(item, &[]) - 1;
+        self.records[style - 1] = format!("PRESENTATION_STYLE_BY_CONTEXT((#{}),#{context})", style - 1);
+    }
+
     fn hide(&mut self, item: usize) {
         self.add(format!("INVISIBILITY((#{item}))"));
     }
@@ -283,6 +292,33 @@ fn withheld_meshes_change_no_other_name() {
 }
 
 #[test]
+fn withheld_nodes_of_a_glb_leave_neither_a_name_nor_a_group() {
+    // Every node places one tetrahedron, whose mesh has no name.
+    let glb = |roots: &[u32], nodes: serde_json::Value| {
+        let corners = [[0.0f32, 0.0, 0.0], [1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]];
+        let data =
+            [0, 2, 1, 0, 1, 3, 1, 2, 3, 0, 3, 2].map(|i: usize| corners[i].map(f32::to_le_bytes).concat()).concat();
+        let scene = serde_json::json!({
+            "asset": { "version": "2.0" }, "scenes": [{ "nodes": roots }], "nodes": nodes,
+            "meshes": [{ "primitives": [{ "attributes": { "POSITION": 0 } }] }],
+            "accessors": [{ "bufferView": 0, "componentType": 5126, "count": 12, "type": "VEC3", "min": [0, 0, 0], "max": [1, 1, 1] }],
+            "bufferViews": [{ "buffer": 0, "byteLength": 144 }], "buffers": [{ "byteLength": 144 }],
+        });
+        let scene = format!("{:1024}", scene.to_string());
+        let sized = |bytes: &[u8]| (bytes.len() as u32).to_le_bytes();
+        let chunks = [&sized(scene.as_bytes())[..], b"JSON", scene.as_bytes(), &sized(&data), b"BIN\0", &data].concat();
+        let file = [&b"glTF\x02\0\0\0"[..], &(chunks.len() as u32 + 12).to_le_bytes(), &chunks].concat();
+        seen(&imported("pump.glb", file), POLICY)
+    };
+    let secret = serde_json::json!([
+        { "name": "Rotor bolt", "mesh": 0 },
+        { "name": "Secret drive", "children": [0] },
+        { "name": "Bolt", "mesh": 0, "children": [1] },
+    ]);
+    assert!(glb(&[2], secret) == glb(&[0], serde_json::json!([{ "name": "Bolt", "mesh": 0 }])));
+}
+
+#[test]
 fn a_withheld_placement_sets_neither_a_colour_nor_the_order_of_groups() {
     let bolts = |with_secret: bool| {
         let mut step = Step::new();
@@ -290,13 +326,14 @@ fn a_withheld_placement_sets_neither_a_colour_nor_the_order_of_groups() {
         let bolt = step.product("Bolt", &[cube]);
         if with_secret {
             let drive = step.product("Secret drive", &[]);
-            step.place(top, drive, 0);
-            let placed = step.place(drive, bolt, 50);
-            step.redden(cube, &[placed]);
+            let placed = [step.place(top, drive, 0), step.place(drive, bolt, 50)];
+            step.redden_placement(cube, placed[1]);
+            step.redden(cube, &placed);
         }
         step.place(top, bolt, 10);
         imported("top.stp", step.text())
     };
+    assert_eq!(seen(&bolts(true), "[roles.r]").manifest.parts[0].colour, Some(RED));
     assert!(seen(&bolts(true), POLICY) == seen(&bolts(false), POLICY));
 
     let groups = |places: &[(&str, &str)]| {
