@@ -150,23 +150,26 @@ pub fn add(context: &Context, publishing: Publishing, care: &Care, workers: Work
 fn write_pictures(prepared: &Prepared, folder: &Path) -> Result<BTreeMap<String, String>> {
     ensure!(!folder.is_file(), "--out takes a folder, and {} is a file", output::shown(folder));
     std::fs::create_dir_all(folder).with_context(|| format!("cannot make the folder {}", output::shown(folder)))?;
-    let (mut files, mut stems, mut can_draw) = (BTreeMap::new(), Vec::new(), true);
-    for (role, view) in &prepared.roles {
+    let mut scenes = Vec::new();
+    for view in prepared.roles.values() {
         let mut scene = Scene::from_packed(&view.packed)?;
         scene.show(&view.packed.manifest.features().collect());
+        scenes.push(scene);
+    }
+    let drawn = pictures(&mut scenes).unwrap_or_else(|cause| {
+        output::warn(format_args!("{cause:#}\n  each role's view is written as a mesh instead"));
+        Vec::new()
+    });
+    let (mut files, mut stems) = (BTreeMap::new(), Vec::new());
+    for (index, (role, scene)) in prepared.roles.keys().zip(&mut scenes).enumerate() {
         let mut stem = slug(role);
         while stem.is_empty() || stems.contains(&stem) {
             stem.push('_');
         }
-        let drawn = can_draw.then(|| picture(&mut scene)).transpose().unwrap_or_else(|cause| {
-            output::warn(format_args!("{cause:#}\n  each role's view is written as a mesh instead"));
-            None
-        });
-        can_draw = drawn.is_some();
-        let path = folder.join(format!("{stem}.{}", if can_draw { "png" } else { "glb" }));
-        match drawn {
-            Some(png) => output::write(&path, &png)?,
-            None => output::export(&mut scene, &path)?,
+        let path = folder.join(format!("{stem}.{}", if drawn.is_empty() { "glb" } else { "png" }));
+        match drawn.get(index) {
+            Some(png) => output::write(&path, png)?,
+            None => output::export(scene, &path)?,
         }
         files.insert(role.clone(), output::shown(&path));
         stems.push(stem);
@@ -194,15 +197,15 @@ pub fn write_scene(scene: &mut Scene, out: &Path) -> Result<()> {
     if !out.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("png")) {
         return output::export(scene, out);
     }
-    output::write(out, &picture(scene)?)
+    output::write(out, &pictures(std::slice::from_mut(scene))?.concat())
 }
 
 #[cfg(feature = "viewer")]
-fn picture(scene: &mut Scene) -> Result<Vec<u8>> {
-    Ok(viewer::screenshot(scene, &viewer::Setup::default())?)
+fn pictures(scenes: &mut [Scene]) -> Result<Vec<Vec<u8>>> {
+    Ok(viewer::screenshots(scenes, &viewer::Setup::default())?)
 }
 
 #[cfg(not(feature = "viewer"))]
-fn picture(_: &mut Scene) -> Result<Vec<u8>> {
+fn pictures(_: &mut [Scene]) -> Result<Vec<Vec<u8>>> {
     anyhow::bail!("this build of Switchface has no viewer, so it makes no pictures; write a .glb instead")
 }

@@ -254,7 +254,9 @@ fn a_dry_run_reports_and_draws_everything_and_changes_nothing() {
     let dry = lab.json("owner", "policy m open.toml --dry-run --out pictures");
     assert_eq!(strings(&dry["roles"]["r"]["newly_visible"]), ["Cooling inlet", "Cooling return"]);
     let [full, hull] = ["full", "../hull"].map(|role| dry["roles"][role]["picture"].as_str().unwrap());
-    assert!(hull.starts_with("pictures/hull.") && lab.read(full) != lab.read(hull));
+    let can_draw = lab.command("owner", "preview m --role r --out r.png").output().unwrap().status.success();
+    assert_eq!(hull, if can_draw { "pictures/hull.png" } else { "pictures/hull.glb" });
+    assert!(lab.read(full) != lab.read(hull));
     publish(&lab, 0, ("part.toml", &renamed()), "--reveal --dry-run");
     assert!(revisions(&lab) == 1 && preview(&lab)["view"] == real["roles"]["r"]["view"]);
     assert!(!lab.run("owner", "audit").contains("reveal"));

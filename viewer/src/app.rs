@@ -81,14 +81,23 @@ fn png(image: image::RgbImage) -> Result<Vec<u8>, Error> {
 
 /// A PNG of what a scene shows. It needs an adapter, but no display.
 pub fn screenshot(scene: &mut Scene, setup: &Setup) -> Result<Vec<u8>, Error> {
-    let (mut window, mut state, mut painter) =
-        (open(setup, false)?, State::new(setup, Want::default()), Painter::new());
+    picture(&mut open(setup, false)?, scene, setup)
+}
+
+/// One PNG for each scene. They share a window, because kiss3d opens only one in a process.
+pub fn screenshots(scenes: &mut [Scene], setup: &Setup) -> Result<Vec<Vec<u8>>, Error> {
+    let mut window = open(setup, false)?;
+    scenes.iter_mut().map(|scene| picture(&mut window, scene, setup)).collect()
+}
+
+fn picture(window: &mut Window, scene: &mut Scene, setup: &Setup) -> Result<Vec<u8>, Error> {
+    let (mut state, mut painter) = (State::new(setup, Want::default()), Painter::new());
     state.model = Some(Model::new(std::mem::replace(scene, Scene::new(Default::default())), None));
     state.refresh(true);
     painter.update(&state, true);
     let area = kiss3d::egui::Rect::from_min_size([0.0; 2].into(), setup.size.map(|pixels| pixels as f32).into());
     window.draw_ui(|context| panels::triad(&context.debug_painter(), area, &state.camera));
-    render(&mut window, &mut painter, &state, area);
+    render(window, &mut painter, &state, area);
     state.model.into_iter().for_each(|model| *scene = model.scene);
     png(window.snap_image())
 }

@@ -6,7 +6,7 @@ mod pace;
 mod panels;
 mod state;
 
-pub use app::{Feed, screenshot, show};
+pub use app::{Feed, screenshot, screenshots, show};
 pub use state::camera::Standard;
 pub use state::feed::{Ask, Link, Owner, Status, Update};
 

@@ -4,7 +4,7 @@ use super::{Compiled, Role};
 use crate::build::Naming;
 use crate::grant::{Selector, Subject};
 use crate::job::PartResult;
-use crate::secrets::{Cause, Mark, PartInventory, Rule, Shape, Thing};
+use crate::secrets::{Cause, Mark, PartInventory, Rule, Shape, Thing, folded};
 use crate::source::Body;
 use lod_core::manifest::{Placement, worlds};
 use std::collections::HashMap;
@@ -47,8 +47,8 @@ impl Compiled<'_> {
                 placements.clear();
             }
             // A body's number says only where the file happens to list it.
-            let id = if source.parts[index].alias.as_ref() == Some(name) { "" } else { name };
-            let part = Thing::new(Mark::new(id, name, Shape::Part(result.footprints.part)), if_any(cause));
+            let id = if source.parts[index].alias.as_ref() == Some(name) { String::new() } else { folded(name) };
+            let part = Thing::new(Mark::new(&id, name, Shape::Part(result.footprints.part)), if_any(cause));
             inventory.push(PartInventory { index, part, features, placements, nodes });
         }
         inventory

@@ -59,15 +59,23 @@ impl<'a> Scope<'a> {
         selector.is_whole_part() && selector.part.as_ref().is_some_and(is_named)
     }
 
-    /// By the name or alias of the node's part, its own name, or that of a subassembly above it.
+    /// By any name of the node's part, by its own, or by that of a subassembly above it.
     pub fn covers(&self, selector: &Selector, node: usize) -> bool {
+        self.covers_by(selector, node, |part| part.own_name.as_deref())
+    }
+
+    /// To show a body, its name in the file does not count while something else has that name too.
+    fn grants(&self, selector: &Selector, node: usize) -> bool {
+        self.covers_by(selector, node, |_| None)
+    }
+
+    fn covers_by(&self, selector: &Selector, node: usize, other_name: fn(&SourcePart) -> Option<&str>) -> bool {
         let nodes = &self.source.nodes;
         let Some(index) = nodes[node].part.map(|part| part as usize) else { return false };
-        let (part, above) = (
-            &self.source.parts[index],
-            std::iter::successors(Some(&nodes[node]), |node| Some(&nodes[node.parent? as usize])),
-        );
-        let mut names = above.map(|node| node.name.as_str()).chain(part.names());
+        let part = &self.source.parts[index];
+        let above = std::iter::successors(Some(&nodes[node]), |node| Some(&nodes[node.parent? as usize]));
+        let of_part = [Some(part.name.as_str()), part.alias.as_deref(), other_name(part)];
+        let mut names = above.map(|node| node.name.as_str()).chain(of_part.into_iter().flatten());
         let prefix = selector.id.as_ref().and_then(|id| id.rsplit_once('/'));
         selector.part.as_ref().is_none_or(|pattern| names.any(|name| !name.is_empty() && fits(pattern, name)))
             && prefix.is_none_or(|(prefix, _)| self.prefixes[index].iter().any(|own| nfc(own) == nfc(prefix)))
@@ -80,7 +88,7 @@ impl<'a> Scope<'a> {
     /// A `show` list whose selectors all name parts shows no other part.
     pub fn is_listed(&self, grant: &Grant, node: usize) -> bool {
         let show = grant.show.as_deref().unwrap_or_default();
-        show.is_empty() || show.iter().any(|selector| self.covers(selector, node))
+        show.is_empty() || show.iter().any(|selector| self.grants(selector, node))
     }
 
     pub fn sees_node(&self, grant: &Grant, node: usize) -> bool {
@@ -101,7 +109,7 @@ impl<'a> Scope<'a> {
         part: usize,
     ) -> Vec<Selector> {
         let bears = |selector: &&Selector| {
-            self.placements[part].iter().any(|&node| self.covers(selector, node) && self.sees_node(grant, node))
+            self.placements[part].iter().any(|&node| self.grants(selector, node) && self.sees_node(grant, node))
         };
         selectors.into_iter().filter(bears).cloned().collect()
     }

@@ -1,5 +1,6 @@
 //! Which rules have hidden a secret, so that it is forgotten when they leave the policy.
 
+use super::mark::folded;
 use crate::grant::{Grant, Level, Selector};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeSet;
@@ -26,7 +27,7 @@ pub struct Wording {
 
 /// The same for two selectors that differ only in letter case, or in how their accents are encoded.
 fn words(selector: &Selector) -> String {
-    let text = |text: &Option<String>| text.as_ref().map(|text| exchange::text::nfc(text).to_lowercase());
+    let text = |text: &Option<String>| text.as_deref().map(folded);
     let keys = [
         ("name", text(&selector.name)),
         ("id", text(&selector.id)),

@@ -24,7 +24,7 @@ pub(crate) enum Shape {
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Mark {
-    /// A feature's id, a part's name, or the names down to a placement. Empty where there is none that lasts.
+    /// A feature's id, a part's folded name, or the names down to a placement. Empty where there is none that lasts.
     pub id: String,
     pub name: String,
     /// The name is a designer's word, and not made from sizes or a counter.
@@ -32,6 +32,11 @@ pub(crate) struct Mark {
     pub kind: Kind,
     pub size_mm: [f64; 2],
     pub shape: Shape,
+}
+
+/// As selectors compare names: in any letter case, and however their accents are encoded.
+pub(crate) fn folded(name: &str) -> String {
+    exchange::text::nfc(name).to_lowercase()
 }
 
 impl Mark {
@@ -59,7 +64,7 @@ impl Mark {
     }
 
     pub fn has_name_of(&self, other: &Self) -> bool {
-        self.is_designers_name && other.is_designers_name && self.name == other.name
+        self.is_designers_name && other.is_designers_name && folded(&self.name) == folded(&other.name)
     }
 
     pub fn has_shape_of(&self, other: &Self) -> bool {

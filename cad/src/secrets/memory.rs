@@ -1,7 +1,7 @@
 //! All that is remembered for one role of one model. It stays in the owner's store.
 
 use super::cause::{Cause, Rule, Wording};
-use super::mark::{Mark, Shape};
+use super::mark::{Mark, Shape, folded};
 use super::register::{Register, Secret, Shown, State};
 use crate::grant::{Grant, Selector, fits};
 use lod_core::FormatError;
@@ -61,18 +61,19 @@ impl Memory {
         secrets: &BTreeSet<(String, String)>,
     ) -> Self {
         let mark = |id: &str| Mark::new(id, id, Shape::Unknown);
-        let as_shown = |id: &String| Shown { mark: mark(id), revision, is_gone: false };
+        let part_mark = |name: &str| Mark::new(&folded(name), name, Shape::Unknown);
+        let as_shown = |mark| Shown { mark, revision, is_gone: false };
         let mut memory = Self { wording: wording.clone(), ..Self::default() };
         for (part, ids) in shown {
-            memory.parts.shown.push(as_shown(part));
-            let features = Register { secrets: Vec::new(), shown: ids.iter().map(as_shown).collect() };
-            memory.records.push(PartRecord { features, ..PartRecord::new(mark(part)) });
+            memory.parts.shown.push(as_shown(part_mark(part)));
+            let features = Register { secrets: Vec::new(), shown: ids.iter().map(|id| as_shown(mark(id))).collect() };
+            memory.records.push(PartRecord { features, ..PartRecord::new(part_mark(part)) });
         }
         let rules = wording.hide.iter().cloned().map(Rule::Hide).collect();
         let cause = Cause { rules, by_name: true, taken_along: true };
         for (part, id) in secrets {
             let at = memory.records.iter().position(|record| record.part.name == *part).unwrap_or_else(|| {
-                memory.records.push(PartRecord::new(mark(part)));
+                memory.records.push(PartRecord::new(part_mark(part)));
                 memory.records.len() - 1
             });
             let (picked_as, cause, state) = (mark(id), cause.clone(), State::Escaped);

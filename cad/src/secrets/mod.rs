@@ -25,6 +25,6 @@ pub use review::Occasion;
 
 pub(crate) use cause::{Cause, Rule};
 pub(crate) use footprint::{Footprints, Surface};
-pub(crate) use mark::{Mark, Shape};
+pub(crate) use mark::{Mark, Shape, folded};
 pub(crate) use register::Thing;
 pub(crate) use review::{PartInventory, Review, Withheld};

@@ -229,7 +229,7 @@ fn take_records(records: &mut Vec<PartRecord>, parts: &[Thing], is_live: bool) -
         |a, b| a.shape == b.shape,
         |a, b| a.has_id_of(b) && a.takes_place_of(b),
         Mark::has_shape_of,
-        |a, b| a.name == b.name,
+        |a, b| a.has_id_of(b) || a.name == b.name,
     ];
     let mut claimed: Vec<Option<PartRecord>> = vec![None; parts.len()];
     for is_alike in likenesses {

@@ -92,8 +92,11 @@ impl Register {
             }
             if candidates.is_empty() && has_vanished {
                 // A step of a history keeps its id when it moves, so another one is not its successor.
-                let is_successor =
-                    |&at: &usize| !secret.mark.is_designers_name && things[at].mark.resembles(&secret.mark);
+                let is_successor = |&at: &usize| {
+                    let mark = &things[at].mark;
+                    let is_of_its_sort = !secret.cause.by_name && mark.could_be(&secret.mark);
+                    !secret.mark.is_designers_name && (mark.resembles(&secret.mark) || is_of_its_sort)
+                };
                 if let Some(position) = successors.iter().position(is_successor) {
                     successors.remove(position);
                     found.accounted_for.insert(index);
