@@ -15,6 +15,8 @@ pub use occt_wasm::ShapeHandle as Shape;
 
 /// The most memory that one kernel may use.
 const MEMORY_LIMIT_BYTES: usize = 1536 << 20;
+/// The kernel's volumes of one solid differ by less than this share, however its faces are divided.
+const SAME_VOLUME: f64 = 1e-4;
 
 impl From<OcctError> for Error {
     fn from(error: OcctError) -> Self {
@@ -192,9 +194,20 @@ impl Kernel {
         Ok(self.0.common(a, b)?)
     }
 
-    /// Merges neighbouring faces of one surface.
+    /// Merges neighbouring faces of one surface, where that does no harm.
     pub(crate) fn unify(&mut self, shape: Shape) -> Result<Shape> {
-        Ok(self.0.unify_same_domain(shape)?)
+        let merged = self.0.unify_same_domain(shape)?;
+        if self.count(merged, "face")? == self.count(shape, "face")? {
+            return Ok(merged);
+        }
+        // Two halves of a ring become one face with no seam, which the kernel calls valid and then loses.
+        for face in self.pieces(merged, "face")? {
+            if self.count(face, "edge")? == 0 {
+                return Ok(shape);
+            }
+        }
+        let (before, after) = (self.volume(shape)?, self.volume(merged)?);
+        Ok(if (after - before).abs() <= before.abs() * SAME_VOLUME { merged } else { shape })
     }
 
     pub(crate) fn block(&mut self, from: DVec3, to: DVec3) -> Result<Shape> {

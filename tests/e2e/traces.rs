@@ -16,10 +16,10 @@ const FACE_GROOVE: &str = "cut.revolve = { at = [50, 35, 18], profile = [[15, 0]
 const BORE_GROOVE: &str = "cut.cylinder = { at = [0, 0, 30], diameter = 20, height = 3 }";
 const CHAMBER: &str = "cut.box = { at = [35, 25, 6], size = [30, 20, 8] }";
 const PORT: &str = "hole = { at = [40, 0, 10], axis = [0, 1, 0], diameter = 4, depth = 30 }";
-/// A torus of Ø42 × 6 inside the block.
-const RING: &str = "cut.revolve = { at = [50, 35, 10], profile = [[15, 0], { through = [18, 3], to = [21, 0] }, { through = [18, -3], to = [15, 0] }] }";
+const RING: &str = "cut.revolve = { at = [50, 35, 7], profile = [[15, 0], [21, 0], [21, 6], [15, 6]] }";
+const TORUS: &str = "cut.revolve = { at = [50, 35, 10], profile = [[15, 0], { through = [18, 3], to = [21, 0] }, { through = [18, -3], to = [15, 0] }] }";
 const BALL: &str = "cut.revolve = { at = [80, 50, 4], profile = [[0, 0], { through = [6, 6], to = [0, 12] }] }";
-/// The block with both of those.
+/// The block with that ball and a torus of Ø42 × 6 inside.
 const RING_AND_BALL: &str = include_str!("../cases/traces/ring-and-ball.stp");
 
 const SMALL_HOLES: &str = "hide = [{ kind = \"hole\", below_mm = 9 }]";
@@ -92,6 +92,15 @@ fn a_chamfer_fillet_or_spot_face_on_a_curved_face_goes_with_its_hole() {
 }
 
 #[test]
+fn spot_faces_that_overlap_go_with_their_holes() {
+    let cut = |x: u32, z: u32, diameter: u32| {
+        format!("cut.cylinder = {{ at = [{x}, 35, {z}], diameter = {diameter}, height = 20 }}")
+    };
+    let cuts = [cut(45, 0, 5), cut(58, 0, 5), cut(45, 19, 18), cut(58, 19, 18)];
+    assert_no_trace(solid, SMALL_HOLES, &[BLOCK, BOLT], &[&cuts.each_ref().map(String::as_str)]);
+}
+
+#[test]
 fn a_wide_or_deep_recess_is_no_spot_face() {
     let hole = "cut.cylinder = { at = [50, 35, 0], diameter = 4, height = 20 }";
     for recess in ["at = [50, 35, 19], diameter = 40", "at = [50, 35, 12], diameter = 20"] {
@@ -105,10 +114,17 @@ fn a_cavity_that_only_hidden_features_lead_to_goes_with_them() {
     let ring_port = "hole = { at = [50, 17, 20], diameter = 4, depth = 10 }";
     for make in [solid, history] {
         // The ball was never open, so it is no secret.
-        assert_no_trace(make, SMALL_HOLES, &[BLOCK, BALL], &[&[CHAMBER, PORT], &[RING, ring_port]]);
+        assert_no_trace(
+            make,
+            SMALL_HOLES,
+            &[BLOCK, BALL],
+            &[&[CHAMBER, PORT], &[RING, ring_port], &[TORUS, ring_port]],
+        );
     }
-    let roles = compile(&solid(&[BLOCK, CHAMBER, PORT]), &format!("[roles.r]\n{SMALL_HOLES}")).unwrap().roles;
-    assert_eq!(roles["r"].granted.taken_along.len(), 1);
+    for secret in [[BLOCK, CHAMBER, PORT], [BLOCK, RING, ring_port]] {
+        let roles = compile(&solid(&secret), &format!("[roles.r]\n{SMALL_HOLES}")).unwrap().roles;
+        assert!(!roles["r"].granted.taken_along.is_empty(), "the owner is not told of {secret:?}");
+    }
 }
 
 #[test]
@@ -148,11 +164,12 @@ fn a_hole_of_many_facets_or_in_an_edge_is_a_hole() {
 }
 
 #[test]
-fn a_hexagon_a_scallop_and_the_end_of_a_slot_are_no_holes() {
+fn a_hexagon_a_scallop_a_saddle_and_the_end_of_a_slot_are_no_holes() {
     let scallop = "cut.cylinder = { at = [50, -2, 0], diameter = 8, height = 20 }";
     let slot = "cut.extrude = { at = [80, 0, 0], height = 20, profile = [[0, 0], [6, 0], [6, 9], { through = [3, 12], to = [0, 9] }] }";
-    let names = names(&solid(&[BLOCK, &polygon(6), scallop, slot]));
-    assert!(names.len() == 3 && names.iter().all(|name| !name.starts_with("Hole")), "{names:?}");
+    let saddle = "cut.cylinder = { at = [50, 70, 0], diameter = 40, height = 20 }";
+    let names = names(&solid(&[BLOCK, &polygon(6), scallop, saddle, slot]));
+    assert!(names.len() == 4 && names.iter().all(|name| !name.starts_with("Hole")), "{names:?}");
 }
 
 #[test]
@@ -189,6 +206,11 @@ fn a_ring_a_ball_and_a_dimple_have_their_sizes() {
     assert_eq!(Vec::from_iter(left.iter().map(|feature| feature.name.as_str())), ["Base", "Pocket 42 × 42 × 6"]);
     let all = seen(&both, "").unwrap().manifest.parts.remove(0).features;
     assert!(!all[2].id.starts_with(&all[1].id), "two voids have one id");
+}
+
+#[test]
+fn a_ring_of_two_halves_outlives_the_next_step() {
+    assert_eq!(names(&solid(&[BLOCK, TORUS, BOLT])), ["Hole Ø10 through", "Pocket 42 × 42 × 6"]);
 }
 
 #[test]

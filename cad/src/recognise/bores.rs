@@ -16,6 +16,9 @@ const AXES_APART: f64 = 0.3;
 /// A wall whose gap is within this angle of half a turn is half round.
 const HALF_ROUND_SLACK: f64 = 0.1;
 
+/// Half a wall or less that is wider than this share of the part's diagonal is a saddle or half of a mould.
+const WIDEST_NOTCH: f64 = 0.2;
+
 impl Solid<'_> {
     fn probes(&self, face: FaceId) -> Vec<Probe> {
         if let Form::Free(free) = self.form(face) {
@@ -80,6 +83,10 @@ impl Solid<'_> {
     /// Whether a wall with a gap is open because the drill broke out of the material. Its sides are then sharp, and
     /// its axis is in the material. The end of a slot, a fillet and a shallow scallop are not like that.
     fn breaks_an_edge(&self, wall: &[FaceId], (origin, axis): Axis, gap: f64) -> bool {
+        let radius = self.span(wall[0], |at| (at - origin).cross(axis).length()).1;
+        if !is_more_than_half(gap) && radius * 2.0 > self.extent.size().length() * WIDEST_NOTCH {
+            return false;
+        }
         let mut has_sides = false;
         for &face in wall {
             for (edge, other) in self.neighbours(face).filter(|(_, other)| !wall.contains(other)) {

@@ -101,27 +101,41 @@ impl Solid<'_> {
         })
     }
 
-    /// The radius and depth of a flat face across the axis, if all that rises from it is one round wall.
-    /// On a curved or sloping face that wall does not go all the way round.
+    /// The radius and depth of a flat face across the axis, if all that rises from it is one round wall. On a curved
+    /// or sloping face that wall does not go all the way round, nor where the spot faces of two holes overlap.
     fn round_floor(&self, face: FaceId, hole: &Faces, axis: Axis) -> Option<(f64, f64)> {
         if !self.is_level(face, axis, hole.len() * 2) {
             return None;
         }
-        let (radius, mut depth) = (self.radius(face, axis), None);
+        let (mut radius, mut depth, mut overlapping) = (0.0_f64, 0.0_f64, Vec::new());
         for (edge, other) in self.neighbours(face) {
-            let points = self.arena.edges[edge].path.points();
-            let is_outermost = points.iter().all(|&at| outward(axis, at).length() > radius * 0.97);
             let bend = self.bend(face, edge, other);
-            if bend == Bend::Convex || (bend == Bend::Tangent && !is_outermost) {
+            if bend == Bend::Convex {
                 continue;
             }
-            let is_wall = hole.contains(&other) || self.is_funnel(other, face, axis);
-            if !is_outermost || !is_wall {
-                return None;
+            let points = self.arena.edges[edge].path.points();
+            let farthest = points.iter().map(|&at| outward(axis, at).length()).fold(0.0, f64::max);
+            let is_round = points.iter().all(|&at| is_alike(outward(axis, at).length(), farthest));
+            if is_round && (hole.contains(&other) || self.is_funnel(other, face, axis)) {
+                let (low, high) = self.span(other, |at| at.dot(axis.1));
+                (radius, depth) = (radius.max(farthest), depth.max(high - low));
+            } else if bend == Bend::Concave {
+                match *self.form(other) {
+                    Form::Cylinder { radius, .. } if self.side(other).inward => overlapping.push(radius),
+                    _ => return None,
+                }
             }
-            let (low, high) = self.span(other, |at| at.dot(axis.1));
-            depth = Some(f64::max(depth.unwrap_or(0.0), high - low));
         }
-        Some((radius, depth?))
+        let is_bounded = if overlapping.is_empty() {
+            is_alike(self.radius(face, axis), radius)
+        } else {
+            overlapping.iter().all(|&other| is_alike(other, radius))
+        };
+        is_bounded.then_some((radius, depth))
     }
+}
+
+/// Whether two radii are the same, as far as a spline can be round.
+fn is_alike(a: f64, b: f64) -> bool {
+    a.min(b) > a.max(b) * 0.97
 }
