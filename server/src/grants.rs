@@ -88,7 +88,9 @@ fn review(
     workers: &Workers,
 ) -> Reviewed {
     let (rules, blank) = (&policy.roles[role], Memory::default());
-    let role = Role { grant: &rules.grant, wording: &rules.wording, memory: memories.0.get(role).unwrap_or(&blank) };
+    // A role that is renamed or copied is meant to see the same as before.
+    let memory = memories.0.get(role).or_else(|| memories.0.values().find(|memory| memory.is_of(&rules.wording)));
+    let role = Role { grant: &rules.grant, wording: &rules.wording, memory: memory.unwrap_or(&blank) };
     compiled.effective_grant(role, occasion, revision, workers)
 }
 

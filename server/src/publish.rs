@@ -195,13 +195,19 @@ impl<'a> Publishing<'a> {
                 warnings.extend(moved);
             }
         }
-        warnings.extend(followed.check(self.model, &compiled)?);
+        match followed.check(self.model, &compiled) {
+            // Nothing new is brought here, and what a live change has left unmatched must not keep --reveal from working.
+            Err(Error::Refused(unmatched)) if self.policy.is_none() && matches!(self.change, Change::Policy) => {
+                warnings.push(unmatched);
+            }
+            checked => warnings.extend(checked?),
+        }
         let (occasion, number) = (Occasion::Owner { reveal: self.reveal }, lineage.map_or(0, |it| it.1.number) + 1);
         let mut prepared = prepare_roles((&mut compiled, source), &followed, &memories, occasion, number, workers)?;
         prepared.warnings.extend(warnings);
         for (role, view) in &prepared.roles {
             prepared.warnings.extend(view.report.kept.iter().map(|kept| {
-                format!("role {role:?}: {kept} stays hidden, although no rule picks it now\n  give --reveal if the role may see it")
+                format!("role {role:?}: {kept} stays hidden, although the rules alone would now show it\n  give --reveal if the role may see it")
             }));
         }
         let dropped = lineage.iter().flat_map(|it| it.1.views.keys()).filter(|role| !policy.roles.contains_key(*role));

@@ -122,21 +122,16 @@ pub fn run_package(context: &Context, command: PackageCommand) -> Result<Outcome
             )
         }
         PackageCommand::List => {
-            let all = store.packages()?;
-            let json: Vec<_> = all.iter().map(|it| json!({ "name": it.name, "model": it.model, "role": it.role, "user": it.user, "state": it.state() })).collect();
-            let text = table(
-                "",
-                all.iter().map(|it| {
-                    [
-                        it.name.clone(),
-                        it.model.clone(),
-                        it.role.clone(),
-                        it.user.clone().unwrap_or_default(),
-                        it.state(),
-                    ]
-                }),
-            );
-            context.result(json!({ "packages": json }), if all.is_empty() { "there is no package" } else { &text })
+            let (mut json, mut rows) = (Vec::new(), Vec::new());
+            for it in store.packages()? {
+                let (state, downloadable) = (it.state(), store.may_download(&it)?);
+                let remark =
+                    if downloadable || it.accepted_as.is_some() { "" } else { "it can no longer be downloaded" };
+                json.push(json!({ "name": it.name, "model": it.model, "role": it.role, "user": it.user, "state": state, "downloadable": downloadable }));
+                rows.push([it.name, it.model, it.role, it.user.unwrap_or_default(), state, remark.into()]);
+            }
+            let text = if rows.is_empty() { "there is no package".into() } else { table("", rows) };
+            context.result(json!({ "packages": json }), text)
         }
         PackageCommand::Reconcile { returned, xlsx, colours } => {
             let opened = returned.open(&store)?;

@@ -18,7 +18,7 @@ use std::path::{Path, PathBuf};
 /// For every command that makes a revision.
 #[derive(Args)]
 pub struct Care {
-    /// Let the roles see what has been kept from them and no rule hides now: all of it, or what has this name
+    /// Let the roles see what has been kept from them and no rule hides now: all of it, or as --reveal=NAME one thing
     #[arg(long, value_name = "NAME", num_args = 0..=1, require_equals = true, default_missing_value = "*")]
     reveal: Option<String>,
     /// Print the whole report, and change nothing
@@ -126,7 +126,7 @@ pub fn add(context: &Context, publishing: Publishing, care: &Care, workers: Work
             ("hidden", tally(&granted.hidden)),
             ("hidden with them", tally(&granted.taken_along)),
             ("withheld", granted.withheld.join(", ")),
-            ("kept hidden without a rule", kept.join(", ")),
+            ("kept hidden as before", kept.join(", ")),
             ("revealed", revealed.join(", ")),
             ("newly visible", tally(&visible)),
             ("picture", pictures.get(role).cloned().unwrap_or_default()),

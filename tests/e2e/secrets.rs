@@ -53,7 +53,7 @@ fn a_renamed_secret_stays_hidden_until_it_is_revealed_or_its_rule_is_taken_out()
     let lab = published(&insert(), COOLING);
     let (out, err) = publish(&lab, 0, ("part.toml", &renamed().replace("Cooling inlet", "Feed")), "");
     assert!(err.contains("\"Return line\" of \"part\" (once \"Cooling return\") stays hidden"), "{err}");
-    assert!(out.contains("kept hidden without a rule") && features(&lab) == "plate bolt");
+    assert!(out.contains("kept hidden as before") && features(&lab) == "plate bolt");
     for policy in [COOLING.replace("hide = [", "hide = [{ kind = \"rib\" }, "), COOLING.replace("Cooling*", "Cool*")] {
         lab.write("policy.toml", policy);
         lab.run("owner", "policy m policy.toml");
@@ -75,8 +75,58 @@ fn a_secret_that_may_have_become_something_else_stops_the_publish() {
     let said = publish(&lab, 1, ("part.toml", &disguised), "").1;
     assert!(said.contains("the hidden \"Cooling return\" may now go by another name: \"Return line\""), "{said}");
     assert_eq!(revisions(&lab), 1);
+    let with_dowel = disguised.clone() + &script(&[("dowel", "hole = { at = [70, 50, 10], diameter = 6 }")]);
+    publish(&lab, 1, ("part.toml", &with_dowel), "--reveal=dowel");
     publish(&lab, 0, ("part.toml", &disguised), "--reveal");
     assert_eq!(features(&lab), "plate bolt line");
+    publish(&lab, 0, ("part.toml", &(disguised + &script(&[("back", RETURN.replace("Cooling return", "Back"))]))), "");
+    assert_eq!(features(&lab), "plate bolt line");
+}
+
+/// Each part's name and script.
+fn assembly(parts: &[(&str, &str)]) -> String {
+    let part = |(name, features): &(&str, &str)| {
+        format!("[[part]]\nname = \"{name}\"\n")
+            + &features.replace("[[feature]]", &format!("[[feature]]\npart = \"{name}\""))
+    };
+    parts.iter().map(part).collect()
+}
+
+#[test]
+fn a_secret_is_followed_into_another_part_and_with_its_own_part() {
+    let (bare, longer) = (script(&[("plate", PLATE)]), |script: &str| script.replace("[80, 60", "[110, 60"));
+    let policy = "[roles.r]\nhide = [{ part = \"A\", name = \"Cooling*\", optional = true }]";
+    let revisions = [
+        assembly(&[("A", &bare), ("B", &insert())]),
+        assembly(&[("A", &insert()), ("B", &bare), ("Copy", &longer(&insert()))]),
+        assembly(&[("Renamed", &longer(&renamed())), ("B", &bare)]),
+    ];
+    for revision in revisions {
+        let lab = published(&assembly(&[("A", &insert()), ("B", &bare)]), policy);
+        publish(&lab, 0, ("part.toml", &revision), "");
+        let seen = features(&lab);
+        assert!(seen.contains("/bolt") && !seen.contains("/c1") && !seen.contains("/c2"), "{seen}");
+    }
+}
+
+#[test]
+fn a_withheld_part_that_is_merged_into_another_stops_the_publish() {
+    let (tower, wider) = ("add.box = { at = [9, 9, 10], size = [9, 9, 30] }", PLATE.replace("80", "99"));
+    let before = assembly(&[("Base", &script(&[("plate", PLATE)])), ("Tower", &script(&[("tower", tower)]))]);
+    let lab = published(&before, "[roles.r]\nhide = [{ part = \"Tower\", optional = true }]");
+    let merged = assembly(&[("Base", &script(&[("plate", &wider[..]), ("post", tower)]))]);
+    let said = publish(&lab, 1, ("part.toml", &merged), "").1;
+    assert!(said.contains("the faces of the hidden \"Tower\" would show in \"Base\""), "{said}");
+    publish(&lab, 0, ("part.toml", &merged), "--reveal=Tower");
+    assert_eq!(features(&lab), "plate post");
+}
+
+#[test]
+fn a_renamed_role_keeps_its_memory() {
+    let lab = published(&insert(), &COOLING.replace("roles.r]", "roles.old]"));
+    lab.write("policy.toml", COOLING);
+    publish(&lab, 0, ("part.toml", &renamed()), "--policy policy.toml");
+    assert_eq!(features(&lab), "plate bolt");
 }
 
 #[test]

@@ -39,17 +39,18 @@ impl Compiled<'_> {
     /// `revision` is the number that these parts have, or will have. Whatever is in doubt is withheld.
     pub fn effective_grant(&mut self, role: Role, occasion: Occasion, revision: u32, workers: &Workers) -> Reviewed {
         let mut grant = role.grant.clone();
-        if matches!(occasion, Occasion::Live) && grant.otherwise == Otherwise::Fail {
+        if occasion.is_live() && grant.otherwise == Otherwise::Fail {
             grant.otherwise = Otherwise::Withhold;
         }
         let mut effective = EffectiveGrant { grant, withheld: Withheld::default() };
         self.complete(&effective, workers);
         if role.wording.hides_nothing() {
-            let memory = role.memory.under(role.grant, role.wording);
+            let memory = role.memory.without_secrets();
             return Reviewed { grant: effective, memory, report: Report::default() };
         }
-        let inventory = self.inventory(role, matches!(occasion, Occasion::Live));
-        let mut review = Review::new(role.memory, (role.grant, role.wording), inventory, occasion);
+        let inventory = self.inventory(role, occasion.is_live());
+        let mut review =
+            Review::new(role.memory, (role.grant, &self.options.levels, role.wording), inventory, occasion);
         effective.withheld = review.withheld();
         self.complete(&effective, workers);
 

@@ -4,10 +4,11 @@ use super::{Compiled, Role};
 use crate::build::Naming;
 use crate::grant::{Selector, Subject};
 use crate::job::PartResult;
-use crate::secrets::{Cause, Mark, PartInventory, Rule, Shape, Thing, folded};
+use crate::secrets::{Bearing, Cause, Footprint, Mark, PartInventory, Rule, Shape, Thing, folded};
 use crate::source::Body;
-use lod_core::manifest::{Placement, worlds};
-use std::collections::HashMap;
+use lod_core::manifest::{Kind, Placement, worlds};
+use lod_core::mesh::Bounds;
+use std::collections::{BTreeSet, HashMap, HashSet};
 
 /// The selectors of the role's `hide` for which `picks` holds.
 fn picking(role: Role, picks: impl Fn(&Selector) -> bool) -> Cause {
@@ -34,8 +35,10 @@ impl Compiled<'_> {
             for (&node, (path, is_unique)) in nodes.iter().zip(self.paths(&nodes)) {
                 let place = Shape::Placement(Placement::new(worlds[node]));
                 let mark = Mark::new(if is_unique { &path } else { "" }, &path, place);
+                let mark = Mark { part_names: self.scope.names(node).map(String::from).collect(), ..mark };
                 placements.push(Thing::new(mark, self.cause_of_placement(role, node)));
             }
+            let part_names: BTreeSet<_> = placements.iter().flat_map(|it| it.mark.part_names.clone()).collect();
             let mut features = self.features(role, index, result, is_live);
 
             let mut cause = features[0].cause.take().unwrap_or_default();
@@ -48,8 +51,11 @@ impl Compiled<'_> {
             }
             // A body's number says only where the file happens to list it.
             let id = if source.parts[index].alias.as_ref() == Some(name) { String::new() } else { folded(name) };
-            let part = Thing::new(Mark::new(&id, name, Shape::Part(result.footprints.part)), if_any(cause));
-            inventory.push(PartInventory { index, part, features, placements, nodes });
+            let mark = Mark::new(&id, name, Shape::Part(result.footprints.part));
+            let mark = Mark { part_names: part_names.into_iter().collect(), ..mark };
+            let part = Thing { probes: result.footprints.probes(), ..Thing::new(mark, if_any(cause)) };
+            let worlds = nodes.iter().map(|&node| worlds[node]).collect();
+            inventory.push(PartInventory { index, part, features, placements, nodes, worlds });
         }
         inventory
     }
@@ -83,7 +89,7 @@ impl Compiled<'_> {
         let (full, rules) = (&result.full, self.scope.rules(role.grant, &self.options.levels, index));
         let is_seen = self.scope.sees_part(role.grant, index);
         let gone = self.permitted(&self.scope, role.grant, index).map_or(&[][..], |permitted| permitted.gone);
-        let gone: std::collections::HashSet<_> = gone.iter().map(|subject| &subject.id).collect();
+        let gone: HashSet<_> = gone.iter().map(|subject| &subject.id).collect();
         let by_hide = |subject: &Subject| picking(role, |it| rules.hide.contains(it) && it.might_pick(subject));
         let is_off = |list: &Option<Vec<Selector>>, subject: &Subject| {
             is_seen && list.as_ref().is_some_and(|list| !list.iter().any(|selector| selector.picks(subject)))
@@ -104,10 +110,10 @@ impl Compiled<'_> {
             let mark = Mark::of_feature(subject, facts.naming == Naming::ByDesigner, shape);
             // Recognition leaves in the base what it cannot take apart, and an upload is not looked at by anyone.
             let is_opaque = at == 0 && (full.unexamined || (is_live && facts.naming == Naming::FromSizes));
-            things.push(Thing { mark, probes, cause: if_any(cause), is_opaque });
+            things.push(Thing { probes, is_opaque, ..Thing::new(mark, if_any(cause)) });
         }
 
-        let mut along = Cause { taken_along: true, ..Cause::default() };
+        let mut along = Cause { bearing: Bearing::TakenAlong, ..Cause::default() };
         let stuck: Vec<_> = full.stuck.iter().map(|stuck| (&stuck.subject, by_hide(&stuck.subject))).collect();
         for cause in things.iter().filter_map(|thing| thing.cause.as_ref()).chain(stuck.iter().map(|it| &it.1)) {
             along.rules.extend(cause.rules.iter().cloned());
@@ -118,8 +124,13 @@ impl Compiled<'_> {
         // In a history, what is stuck is some step's work, and goes with that step.
         if matches!(self.scope.source.parts[index].body, Body::Solid(_)) {
             for (subject, cause) in stuck {
-                let mark = Mark { id: String::new(), ..Mark::of_feature(subject, false, Shape::Unknown) };
-                things.push(Thing::new(mark, if_any(cause)));
+                let [min, max] = [glam::DVec3::ZERO; 2];
+                // It encloses nothing by itself, so the volume of its box must do.
+                let (bounds, adds) = (Bounds { min, max }, matches!(subject.kind, Kind::Boss | Kind::Rib));
+                let volume_mm3 = bounds.size().element_product() * if adds { 1.0 } else { -1.0 };
+                let shape = Shape::Feature(Footprint::new(bounds, volume_mm3, &full.part.about.grid));
+                let mark = Mark { id: String::new(), ..Mark::of_feature(subject, false, shape) };
+                things.push(Thing { is_stuck: true, ..Thing::new(mark, if_any(cause)) });
             }
         }
         things

@@ -59,26 +59,34 @@ impl<'a> Scope<'a> {
         selector.is_whole_part() && selector.part.as_ref().is_some_and(is_named)
     }
 
-    /// By any name of the node's part, by its own, or by that of a subassembly above it.
-    pub fn covers(&self, selector: &Selector, node: usize) -> bool {
-        self.covers_by(selector, node, |part| part.own_name.as_deref())
-    }
-
-    /// To show a body, its name in the file does not count while something else has that name too.
-    fn grants(&self, selector: &Selector, node: usize) -> bool {
-        self.covers_by(selector, node, |_| None)
-    }
-
-    fn covers_by(&self, selector: &Selector, node: usize, other_name: fn(&SourcePart) -> Option<&str>) -> bool {
+    /// The names of a node and of the subassemblies above it, and then the name and alias of its part.
+    fn plain_names(&self, node: usize) -> impl Iterator<Item = &str> {
         let nodes = &self.source.nodes;
-        let Some(index) = nodes[node].part.map(|part| part as usize) else { return false };
-        let part = &self.source.parts[index];
         let above = std::iter::successors(Some(&nodes[node]), |node| Some(&nodes[node.parent? as usize]));
-        let of_part = [Some(part.name.as_str()), part.alias.as_deref(), other_name(part)];
-        let mut names = above.map(|node| node.name.as_str()).chain(of_part.into_iter().flatten());
+        let part = nodes[node].part.map(|part| &self.source.parts[part as usize]);
+        let of_part = part.into_iter().flat_map(|part| [Some(&part.name), part.alias.as_ref()]).flatten();
+        above.map(|node| &node.name).chain(of_part).map(String::as_str).filter(|name| !name.is_empty())
+    }
+
+    /// Those, and a body's name in the file, which other parts may have too. That is enough to hide it, not to show it.
+    pub fn names(&self, node: usize) -> impl Iterator<Item = &str> {
+        let part = self.source.nodes[node].part.map(|part| &self.source.parts[part as usize]);
+        self.plain_names(node).chain(part.and_then(|part| part.own_name.as_deref()))
+    }
+
+    pub fn covers(&self, selector: &Selector, node: usize) -> bool {
+        self.fits_any(selector, node, self.names(node))
+    }
+
+    fn grants(&self, selector: &Selector, node: usize) -> bool {
+        self.fits_any(selector, node, self.plain_names(node))
+    }
+
+    fn fits_any<'n>(&self, selector: &Selector, node: usize, mut names: impl Iterator<Item = &'n str>) -> bool {
+        let Some(part) = self.source.nodes[node].part else { return false };
         let prefix = selector.id.as_ref().and_then(|id| id.rsplit_once('/'));
-        selector.part.as_ref().is_none_or(|pattern| names.any(|name| !name.is_empty() && fits(pattern, name)))
-            && prefix.is_none_or(|(prefix, _)| self.prefixes[index].iter().any(|own| nfc(own) == nfc(prefix)))
+        selector.part.as_ref().is_none_or(|pattern| names.any(|name| fits(pattern, name)))
+            && prefix.is_none_or(|(prefix, _)| self.prefixes[part as usize].iter().any(|own| nfc(own) == nfc(prefix)))
     }
 
     pub fn applies(&self, selector: &Selector, part: usize) -> bool {

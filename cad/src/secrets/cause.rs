@@ -1,4 +1,4 @@
-//! Which rules have hidden a secret, so that it is forgotten when they leave the policy.
+//! Which rules have hidden a secret.
 
 use super::mark::folded;
 use crate::grant::{Grant, Level, Selector};
@@ -15,14 +15,14 @@ pub(crate) enum Rule {
     Level,
 }
 
-/// A role's rules as the owner wrote them, before any id has followed its feature.
+/// A role's rules as the owner wrote them, before any id has followed its feature. Each list is in the order of the
+/// policy's selectors.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct Wording {
-    /// In the order of the grant's selectors.
     pub(crate) hide: Vec<String>,
-    show: Option<BTreeSet<String>>,
-    /// The selectors of the levels that the role may see.
-    levels: Option<BTreeSet<String>>,
+    pub(super) show: Option<Vec<String>>,
+    /// Of the levels that the role may see.
+    pub(super) levels: Option<Vec<String>>,
 }
 
 /// The same for two selectors that differ only in letter case, or in how their accents are encoded.
@@ -53,23 +53,25 @@ impl Wording {
         *self == Self::default()
     }
 
-    fn has(&self, rule: &Rule) -> bool {
+    pub(super) fn has(&self, rule: &Rule) -> bool {
         match rule {
             Rule::Hide(words) => self.hide.contains(words),
             Rule::Show => self.show.is_some(),
             Rule::Level => self.levels.is_some(),
         }
     }
+}
 
-    /// Whether a list lets more through than it did `before`.
-    fn has_widened(&self, rule: &Rule, before: &Self) -> bool {
-        let lists = match rule {
-            Rule::Hide(_) => None,
-            Rule::Show => self.show.as_ref().zip(before.show.as_ref()),
-            Rule::Level => self.levels.as_ref().zip(before.levels.as_ref()),
-        };
-        lists.is_some_and(|(now, before)| !now.is_subset(before))
-    }
+/// How a secret's rules bear on it, from the surest to the least sure.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub(crate) enum Bearing {
+    /// Each of them has picked it.
+    #[default]
+    Picked,
+    /// One of them has, but format version 1 did not note which.
+    Unknown,
+    /// It is built on something that one of them hides.
+    TakenAlong,
 }
 
 /// Why something is hidden.
@@ -78,8 +80,7 @@ pub(crate) struct Cause {
     pub rules: BTreeSet<Rule>,
     /// A rule picks it by its own name or id, which says nothing of what it may come to look like.
     pub by_name: bool,
-    /// It is only built on something hidden. Which of `rules` hides that is not known.
-    pub taken_along: bool,
+    pub bearing: Bearing,
 }
 
 impl Cause {
@@ -87,53 +88,13 @@ impl Cause {
         self.rules.iter().any(|rule| matches!(rule, Rule::Hide(_)))
     }
 
+    /// The surer of two causes stands alone, and equally sure ones add up.
     pub fn add(&mut self, other: &Self) {
-        self.rules.extend(other.rules.iter().cloned());
-        self.by_name |= other.by_name;
-    }
-
-    /// What is left of it once the role's rules have gone from `before` to `now`.
-    ///
-    /// What the rules hide by themselves can be forgotten at the least change to them, since the new ones will find it
-    /// again if they mean to. What has escaped them is held for as long as any of its rules is there.
-    pub fn under(&self, now: &Wording, before: &Wording, has_escaped: bool) -> Option<Self> {
-        let stands = |rule: &&Rule| now.has(rule) && (has_escaped || !now.has_widened(rule, before));
-        let rules: BTreeSet<_> = self.rules.iter().filter(stands).cloned().collect();
-        let is_released = rules.is_empty() || (self.taken_along && !has_escaped && rules != self.rules);
-        (!is_released).then_some(Self { rules, ..*self })
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    fn named(names: &[&str]) -> Vec<Selector> {
-        names.iter().map(|&name| Selector { name: Some(name.into()), ..Selector::default() }).collect()
-    }
-
-    fn hiding(names: &[&str]) -> Wording {
-        Wording::of(&Grant { hide: named(names), ..Grant::default() }, &[])
-    }
-
-    fn showing(names: &[&str]) -> Wording {
-        Wording::of(&Grant { show: Some(named(names)), ..Grant::default() }, &[])
-    }
-
-    #[test]
-    fn a_secret_is_held_until_its_own_rule_is_taken_out() {
-        let before = hiding(&["Kühl*", "Rib"]);
-        let cause = Cause { rules: [Rule::Hide(before.hide[0].clone())].into(), ..Cause::default() };
-        assert!(cause.under(&hiding(&["Boss", "KU\u{308}HL*"]), &before, true).is_some());
-        assert!(cause.under(&hiding(&["Rib"]), &before, true).is_none());
-    }
-
-    #[test]
-    fn a_longer_show_list_releases_only_what_the_list_itself_held_back() {
-        let (before, longer) = (showing(&["Clamp*"]), showing(&["Clamp*", "Dowel"]));
-        let cause = Cause { rules: [Rule::Show].into(), ..Cause::default() };
-        assert!(cause.under(&longer, &before, false).is_none());
-        assert!(cause.under(&longer, &before, true).is_some());
-        assert!(cause.under(&before, &longer, false).is_some());
+        if self.rules.is_empty() || other.bearing < self.bearing {
+            *self = other.clone();
+        } else if other.bearing == self.bearing {
+            self.rules.extend(other.rules.iter().cloned());
+            self.by_name |= other.by_name;
+        }
     }
 }

@@ -125,6 +125,12 @@ impl Moments {
 }
 
 impl Footprints {
+    /// A few on the whole part.
+    pub fn probes(&self) -> Vec<Probe> {
+        let all: Vec<_> = self.features.iter().flatten().flat_map(|(_, probes)| probes).copied().collect();
+        all.iter().step_by(all.len().div_ceil(PROBES * 2).max(1)).copied().collect()
+    }
+
     pub fn of(part: &ViewPart) -> Self {
         let grid = &part.about.grid;
         let (mut moments, mut volume_mm3, mut features) = (Moments::default(), 0.0, Vec::new());
@@ -172,6 +178,7 @@ type Triangle = (Bounds, [DVec3; 3]);
 /// A mesh in millimetres, in which features are looked for.
 pub(crate) struct Surface {
     triangles: Vec<Triangle>,
+    bounds: Bounds,
     reach_mm: f64,
 }
 
@@ -179,7 +186,7 @@ impl Surface {
     pub fn new(mesh: &Mesh, grid: &Grid) -> Self {
         let reach_mm = grid.tolerance_mm * 2.0;
         let boxed = |corners: [DVec3; 3]| (Bounds::from_iter(corners).grown(reach_mm), corners);
-        Self { triangles: mesh.corners().map(boxed).collect(), reach_mm }
+        Self { triangles: mesh.corners().map(boxed).collect(), bounds: mesh.bounds().grown(reach_mm), reach_mm }
     }
 
     fn passes_through<'a>(&self, (point, normal): Probe, among: impl Iterator<Item = &'a Triangle>) -> bool {
@@ -190,15 +197,19 @@ impl Surface {
         })
     }
 
+    /// Those of `probes` that it passes through.
+    pub fn hits(&self, probes: &[Probe]) -> Vec<Probe> {
+        let around = Bounds::from_iter(probes.iter().map(|probe| probe.0));
+        if probes.is_empty() || !self.bounds.touches(&around) {
+            return Vec::new();
+        }
+        let nearby: Vec<_> = self.triangles.iter().filter(|(bounds, _)| bounds.touches(&around)).collect();
+        probes.iter().copied().filter(|&probe| self.passes_through(probe, nearby.iter().copied())).collect()
+    }
+
     /// Whether it has the faces that `probes` were taken from, whichever feature they now belong to.
     pub fn shows(&self, probes: &[Probe]) -> bool {
-        if probes.is_empty() {
-            return false;
-        }
-        let around = Bounds::from_iter(probes.iter().map(|probe| probe.0));
-        let nearby: Vec<_> = self.triangles.iter().filter(|(bounds, _)| bounds.touches(&around)).collect();
-        let hits = probes.iter().filter(|&&probe| self.passes_through(probe, nearby.iter().copied())).count();
-        hits as f64 >= probes.len() as f64 * SHARE_OF_PROBES
+        !probes.is_empty() && self.hits(probes).len() as f64 >= probes.len() as f64 * SHARE_OF_PROBES
     }
 }
 

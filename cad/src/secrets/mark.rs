@@ -6,7 +6,7 @@ use lod_core::manifest::{Kind, Placement};
 use serde::{Deserialize, Serialize};
 
 /// A reworked feature or part is taken to keep its volume within this factor.
-const REWORKED_VOLUME: f64 = 8.0;
+const REWORKED_VOLUME: f64 = 4.0;
 /// How nearly a change of volume must equal a secret's, to be taken for it.
 const ABSORBED_VOLUME: f64 = 0.1;
 /// How far two exports of one placement differ: in millimetres, and in the entries of the rotation.
@@ -14,7 +14,7 @@ const SAME_PLACE: f64 = 1e-3;
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub(crate) enum Shape {
-    /// Of what is stuck in a base, changes nothing, or was remembered by format version 1.
+    /// Of a step that changes nothing, and of what was remembered by format version 1.
     Unknown,
     Feature(Footprint),
     Part(Measures),
@@ -32,6 +32,8 @@ pub(crate) struct Mark {
     pub kind: Kind,
     pub size_mm: [f64; 2],
     pub shape: Shape,
+    /// Of a part or a placement: each name by which a selector's `part` picks it.
+    pub part_names: Vec<String>,
 }
 
 /// As selectors compare names: in any letter case, and however their accents are encoded.
@@ -41,7 +43,8 @@ pub(crate) fn folded(name: &str) -> String {
 
 impl Mark {
     pub fn new(id: &str, name: &str, shape: Shape) -> Self {
-        Self { id: id.into(), name: name.into(), is_designers_name: false, kind: Kind::Other, size_mm: [0.0; 2], shape }
+        let (id, name, part_names) = (id.into(), name.into(), Vec::new());
+        Self { id, name, is_designers_name: false, kind: Kind::Other, size_mm: [0.0; 2], shape, part_names }
     }
 
     pub fn of_feature(subject: &Subject, is_designers_name: bool, shape: Shape) -> Self {
@@ -105,13 +108,18 @@ impl Mark {
     pub fn could_be(&self, other: &Self) -> bool {
         let family = |kind: Kind| match kind {
             Kind::Hole | Kind::Pocket | Kind::Slot | Kind::Step => Some(Kind::Pocket),
-            Kind::Boss | Kind::Rib => Some(Kind::Boss),
+            Kind::Base | Kind::Boss | Kind::Rib => Some(Kind::Boss),
             Kind::Fillet | Kind::Chamfer => Some(Kind::Fillet),
             _ => None,
         };
         let is_comparable = |(a, b): (f64, f64)| (1.0 / REWORKED_VOLUME..=REWORKED_VOLUME).contains(&(a / b));
         family(self.kind).zip(family(other.kind)).is_none_or(|(ours, theirs)| ours == theirs)
             && self.volume_mm3().zip(other.volume_mm3()).is_none_or(is_comparable)
+    }
+
+    /// Without its id and its name, which stay with what it has become.
+    pub fn shape_alone(&self) -> Self {
+        Self { id: String::new(), is_designers_name: false, ..self.clone() }
     }
 
     /// Since `before`, it has changed by just the volume of `other`.

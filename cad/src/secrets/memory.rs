@@ -1,10 +1,10 @@
 //! All that is remembered for one role of one model. It stays in the owner's store.
 
-use super::cause::{Cause, Rule, Wording};
+use super::cause::{Bearing, Cause, Rule, Wording};
 use super::mark::{Mark, Shape, folded};
 use super::register::{Register, Secret, Shown, State};
-use crate::grant::{Grant, Selector, fits};
 use lod_core::FormatError;
+use lod_core::manifest::Placement;
 use lod_core::message::{from_bytes, to_bytes};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeSet;
@@ -26,13 +26,20 @@ pub struct Memory {
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub(super) struct PartRecord {
     pub part: Mark,
+    /// Of its first placement.
+    pub world_from_part: Placement,
     pub features: Register,
     pub placements: Register,
 }
 
 impl PartRecord {
     pub fn new(part: Mark) -> Self {
-        Self { part, features: Register::default(), placements: Register::default() }
+        Self {
+            part,
+            world_from_part: Placement::IDENTITY,
+            features: Register::default(),
+            placements: Register::default(),
+        }
     }
 }
 
@@ -70,7 +77,7 @@ impl Memory {
             memory.records.push(PartRecord { features, ..PartRecord::new(part_mark(part)) });
         }
         let rules = wording.hide.iter().cloned().map(Rule::Hide).collect();
-        let cause = Cause { rules, by_name: true, taken_along: true };
+        let cause = Cause { rules, by_name: true, bearing: Bearing::Unknown };
         for (part, id) in secrets {
             let at = memory.records.iter().position(|record| record.part.name == *part).unwrap_or_else(|| {
                 memory.records.push(PartRecord::new(part_mark(part)));
@@ -103,34 +110,18 @@ impl Memory {
         found
     }
 
-    /// Without the secrets whose rules the owner has taken out. `wording` is that of `grant`.
-    pub(crate) fn under(&self, grant: &Grant, wording: &Wording) -> Self {
-        let mut memory = Self { wording: wording.clone(), ..self.clone() };
-        if *wording == self.wording {
-            return memory;
-        }
-        let release = |register: &mut Register, picks: &dyn Fn(&Selector, &Mark) -> bool| {
-            register.secrets.retain_mut(|secret| {
-                let has_escaped = secret.state != State::Ruled;
-                let mut cause = secret.cause.under(wording, &self.wording, has_escaped).unwrap_or_default();
-                // "Cooling*" may have been reworded as "Cool*", which picks what the secret was called then.
-                for (selector, words) in grant.hide.iter().zip(&wording.hide) {
-                    if !self.wording.hide.contains(words) && picks(selector, &secret.picked_as) {
-                        cause.rules.insert(Rule::Hide(words.clone()));
-                        cause.by_name |= secret.cause.by_name;
-                    }
-                }
-                secret.cause = cause;
-                !secret.cause.rules.is_empty()
-            });
-        };
-        let names = |selector: &Selector, part: &Mark| selector.part.as_ref().is_none_or(|word| fits(word, &part.name));
-        release(&mut memory.parts, &|selector, part| selector.is_whole_part() && names(selector, part));
-        for PartRecord { part, features, placements } in &mut memory.records {
-            release(features, &|selector, feature| {
-                !selector.is_whole_part() && names(selector, part) && selector.might_pick(&feature.subject())
-            });
-            release(placements, &|_, _| false);
+    /// Whether it was last kept under these very rules.
+    pub fn is_of(&self, wording: &Wording) -> bool {
+        self.wording == *wording
+    }
+
+    /// For a role whose rules are all gone. What it has been shown still counts if they come back.
+    pub(crate) fn without_secrets(&self) -> Self {
+        let mut memory = Self { wording: Wording::default(), ..self.clone() };
+        memory.parts.secrets.clear();
+        for record in &mut memory.records {
+            record.features.secrets.clear();
+            record.placements.secrets.clear();
         }
         memory
     }
@@ -140,25 +131,9 @@ impl Memory {
 mod tests {
     use super::*;
 
-    fn hiding(name: &str) -> (Grant, Wording) {
-        let grant =
-            Grant { hide: vec![Selector { name: Some(name.into()), ..Selector::default() }], ..Grant::default() };
-        let wording = Wording::of(&grant, &[]);
-        (grant, wording)
-    }
-
     fn memory() -> Memory {
         let (shown, secrets) = ([("Insert".into(), vec!["block".into()])], [("Insert".into(), "cooling-2".into())]);
-        Memory::of_version_1(&hiding("Cooling*").1, 3, &shown, &secrets.into())
-    }
-
-    #[test]
-    fn a_reworded_rule_takes_a_secret_over_and_another_rule_does_not() {
-        let secrets_under = |name| {
-            let (grant, wording) = hiding(name);
-            memory().under(&grant, &wording).secret_features().len()
-        };
-        assert_eq!(["Cooling*", "Cool*", "Rib*"].map(secrets_under), [1, 1, 0]);
+        Memory::of_version_1(&Wording::default(), 3, &shown, &secrets.into())
     }
 
     #[test]

@@ -13,9 +13,12 @@ mod cause;
 mod footprint;
 mod mark;
 mod memory;
+mod records;
 mod register;
+mod release;
 mod report;
 mod review;
+mod section;
 
 pub use bodies::same_bodies;
 pub use cause::Wording;
@@ -23,8 +26,8 @@ pub use memory::Memory;
 pub use report::{Finding, Report};
 pub use review::Occasion;
 
-pub(crate) use cause::{Cause, Rule};
-pub(crate) use footprint::{Footprints, Surface};
+pub(crate) use cause::{Bearing, Cause, Rule};
+pub(crate) use footprint::{Footprint, Footprints, Surface};
 pub(crate) use mark::{Mark, Shape, folded};
 pub(crate) use register::Thing;
 pub(crate) use review::{PartInventory, Review, Withheld};

@@ -13,6 +13,8 @@ pub struct Finding {
     pub was: String,
     /// What it is, or may be, called now. Empty where only its faces were found.
     pub now: Vec<String>,
+    /// Otherwise it only may be that secret.
+    pub is_sure: bool,
 }
 
 #[derive(Debug, Clone, Default)]
@@ -48,7 +50,11 @@ impl fmt::Display for Finding {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         let Self { part, was, now, .. } = self;
         let names = if now.is_empty() { format!("{was:?}") } else { self.names() };
-        let once = if now.is_empty() || now.contains(was) { String::new() } else { format!(" (once {was:?})") };
+        let once = match self.is_sure {
+            _ if now.is_empty() || now.contains(was) => String::new(),
+            true => format!(" (once {was:?})"),
+            false => format!(" (which may have been {was:?})"),
+        };
         if self.is_whole_part {
             write!(out, "the part {names}{once}")
         } else {

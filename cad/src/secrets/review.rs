@@ -1,13 +1,21 @@
 //! One revision, held against one role's memory: first its parts, then each part's placements and features.
 
 use super::cause::Wording;
-use super::footprint::Surface;
-use super::mark::Mark;
+use super::footprint::{Probe, Surface};
+use super::mark::{Mark, Shape};
 use super::memory::{Memory, PartRecord};
-use super::register::{Comparison, Outcome, Register, Secret, State, Thing};
+use super::records::take_records;
+use super::register::{Outcome, Secret, State, Thing};
+use super::release::RuleChange;
 use super::report::{Finding, Report};
-use crate::grant::{Grant, fits};
+use super::section::Section;
+use crate::grant::{Grant, Level, fits};
+use glam::DAffine3;
+use lod_core::manifest::Placement;
 use std::collections::{BTreeMap, BTreeSet};
+
+/// A secret that is merged into another part loses the faces where the two met, so fewer probes must do.
+const SHARE_OF_PROBES_ELSEWHERE: f64 = 0.5;
 
 #[derive(Debug, Clone, Copy)]
 pub enum Occasion<'a> {
@@ -15,6 +23,12 @@ pub enum Occasion<'a> {
     Owner { reveal: Option<&'a str> },
     /// Nobody reads a refusal.
     Live,
+}
+
+impl Occasion<'_> {
+    pub fn is_live(self) -> bool {
+        matches!(self, Self::Live)
+    }
 }
 
 /// One part of the revision, with what the role's rules make of it.
@@ -26,6 +40,8 @@ pub(crate) struct PartInventory {
     pub placements: Vec<Thing>,
     /// For each placement, its position among the source's nodes.
     pub nodes: Vec<usize>,
+    /// And its `world_from_part`.
+    pub worlds: Vec<DAffine3>,
 }
 
 /// What the memory hides, beyond the rules.
@@ -36,70 +52,12 @@ pub(crate) struct Withheld {
     pub features: BTreeMap<usize, Vec<String>>,
 }
 
-/// A register, the things of the revision, and how they compare.
-struct Section {
-    register: Register,
-    things: Vec<Thing>,
-    found: Comparison,
-    /// The part whose features or placements these are. None for the parts themselves.
-    owner: Option<String>,
-}
-
-impl Section {
-    fn new(register: Register, things: Vec<Thing>, owner: Option<&Mark>, is_live: bool) -> Self {
-        let found = register.compare(&things, is_live);
-        Self { register, things, found, owner: owner.map(|part| part.name.clone()) }
-    }
-
-    fn holds_back(&self, at: usize) -> bool {
-        self.found.kept.contains_key(&at) || self.found.doubts.values().any(|candidates| candidates.contains(&at))
-    }
-
-    fn shows(&self, at: usize) -> bool {
-        self.things[at].cause.is_none() && !self.holds_back(at)
-    }
-
-    fn finding(&self, secret: usize, things: &[usize]) -> Finding {
-        let now: Vec<_> = things.iter().map(|&at| self.things[at].mark.name.clone()).collect();
-        Finding {
-            part: self.owner.clone().unwrap_or_else(|| now.join(", ")),
-            is_whole_part: self.owner.is_none(),
-            was: self.register.secrets[secret].picked_as.name.clone(),
-            now,
-        }
-    }
-
-    fn kept(&self) -> impl Iterator<Item = (usize, Finding)> {
-        self.found.kept.iter().map(|(&at, &secret)| (secret, self.finding(secret, &[at])))
-    }
-
-    fn doubts(&self) -> impl Iterator<Item = (usize, Finding)> {
-        self.found.doubts.iter().map(|(&secret, candidates)| (secret, self.finding(secret, candidates)))
-    }
-
-    /// Forgets the secrets that would show and that the owner lets show. Returns them.
-    fn reveal(&mut self, occasion: Occasion) -> Vec<Finding> {
-        let Occasion::Owner { reveal: Some(pattern) } = occasion else { return Vec::new() };
-        let mut revealed = Vec::new();
-        loop {
-            let is_meant = |it: &Finding| it.now.iter().chain([&it.was]).any(|name| fits(pattern, name));
-            let meant: BTreeMap<_, _> = self.kept().chain(self.doubts()).filter(|(_, it)| is_meant(it)).collect();
-            if meant.is_empty() {
-                return revealed;
-            }
-            for &secret in meant.keys().rev() {
-                self.register.secrets.remove(secret);
-            }
-            revealed.extend(meant.into_values());
-            // A thing can be two secrets at once, of which only one was in the findings.
-            self.found = self.register.compare(&self.things, false);
-        }
-    }
-}
-
 struct PartReview {
     index: usize,
     nodes: Vec<usize>,
+    worlds: Vec<DAffine3>,
+    /// Where it was last time.
+    world_before: DAffine3,
     features: Section,
     placements: Section,
     surface: Option<Surface>,
@@ -114,30 +72,100 @@ pub(crate) struct Review<'a> {
     revealed: Vec<Finding>,
 }
 
+/// Whether a feature that is new to one part is a secret of another. Ids and names such as "pocket" recur in parts that
+/// have nothing to do with each other, so they count only in the same place, or if the secret has just left its own part.
+fn has_strayed(secret: &Secret, is_lost: bool, mark: &Mark) -> bool {
+    let is_namesake = mark.is_designers_name && (mark.has_id_of(&secret.mark) || mark.has_name_of(&secret.mark));
+    mark.has_shape_of(&secret.mark) || (is_namesake && (is_lost || mark.takes_place_of(&secret.mark)))
+}
+
+fn moved(probes: &[Probe], motion: DAffine3) -> Vec<Probe> {
+    probes.iter().map(|&(point, normal)| (motion.transform_point3(point), motion.transform_vector3(normal))).collect()
+}
+
 impl<'a> Review<'a> {
+    /// `wording` is that of `grant` and `levels`.
     pub fn new(
         memory: &Memory,
-        (grant, wording): (&Grant, &Wording),
+        (grant, levels, wording): (&Grant, &[Level], &Wording),
         inventory: Vec<PartInventory>,
         occasion: Occasion<'a>,
     ) -> Self {
-        let (mut memory, is_live) = (memory.under(grant, wording), matches!(occasion, Occasion::Live));
-        let things: Vec<_> = inventory.iter().map(|it| it.part.clone()).collect();
-        let records = take_records(&mut memory.records, &things, is_live);
-        let mut parts = Section::new(std::mem::take(&mut memory.parts), things, None, is_live);
-        let mut revealed = parts.reveal(occasion);
-        let mut within = Vec::new();
-        for (at, (part, record)) in inventory.into_iter().zip(records).enumerate() {
-            let owner = Some(&part.part.mark);
-            let mut features = Section::new(record.features, part.features, owner, is_live);
-            let mut placements = Section::new(record.placements, part.placements, owner, is_live);
-            if parts.shows(at) {
-                revealed.extend(features.reveal(occasion));
-                revealed.extend(placements.reveal(occasion));
-            }
-            within.push(PartReview { index: part.index, nodes: part.nodes, features, placements, surface: None });
+        let (change, is_live) = (RuleChange::new(&memory.wording, wording, grant, levels), occasion.is_live());
+        let mut memory = Memory { wording: wording.clone(), ..memory.clone() };
+        let records = take_records(&mut memory.records, &inventory, is_live);
+        for PartRecord { part, features, placements, .. } in &mut memory.records {
+            change.release(features, &[part]);
+            change.release(placements, &[]);
         }
-        Self { occasion, memory, parts, within, revealed }
+        let things = inventory.iter().map(|it| it.part.clone()).collect();
+        let parts = Section::new(std::mem::take(&mut memory.parts), things, None, (&change, &[]), is_live);
+        let mut within = Vec::new();
+        for (part, record) in inventory.into_iter().zip(records) {
+            let (owner, marks) = (Some(&part.part.mark), [&record.part, &part.part.mark]);
+            within.push(PartReview {
+                index: part.index,
+                nodes: part.nodes,
+                worlds: part.worlds,
+                world_before: record.world_from_part.affine(),
+                features: Section::new(record.features, part.features, owner, (&change, &marks), is_live),
+                placements: Section::new(record.placements, part.placements, owner, (&change, &[]), is_live),
+                surface: None,
+            });
+        }
+        let mut review = Self { occasion, memory, parts, within, revealed: Vec::new() };
+        review.find_strays();
+        if let Occasion::Owner { reveal: Some(pattern) } = occasion {
+            review.revealed = review.parts.reveal(pattern);
+            for (_, part) in review.within.iter_mut().enumerate().filter(|(at, _)| review.parts.shows(*at)) {
+                review.revealed.extend(part.features.reveal(pattern));
+                review.revealed.extend(part.placements.reveal(pattern));
+            }
+        }
+        review
+    }
+
+    /// Each secret feature with the position of its part, if that is still there, and whether it has just been lost.
+    fn secret_features(&self) -> Vec<(Option<usize>, &Secret, bool)> {
+        let mut all = Vec::new();
+        for (at, Section { register, found, .. }) in self.within.iter().map(|part| &part.features).enumerate() {
+            all.extend(
+                register.secrets.iter().enumerate().map(|(index, it)| (Some(at), it, found.lost.contains(&index))),
+            );
+        }
+        let left = self.memory.records.iter().flat_map(|record| &record.features.secrets);
+        all.extend(left.map(|secret| (None, secret, secret.state != State::Retired)));
+        all
+    }
+
+    /// Finds the secret features that have been moved or copied to another part.
+    fn find_strays(&mut self) {
+        let (secrets, mut strays) = (self.secret_features(), Vec::new());
+        for (at, part) in self.within.iter().enumerate().filter(|(at, _)| self.parts.things[*at].cause.is_none()) {
+            for &thing in &part.features.found.fresh {
+                let mark = &part.features.things[thing].mark;
+                let is_it = |&&(home, secret, is_lost): &&_| home != Some(at) && has_strayed(secret, is_lost, mark);
+                strays.extend(secrets.iter().find(is_it).map(|&(_, secret, _)| (at, thing, secret.clone())));
+            }
+        }
+        for (at, thing, secret) in strays {
+            self.within[at].features.adopt(thing, &secret);
+        }
+    }
+
+    /// The parts and features that have just been lost, with their probes in the world, and the part that held them.
+    fn lost_in_the_world(&self) -> Vec<(Option<usize>, Secret)> {
+        let placed = |secret: &Secret, world| Secret { probes: moved(&secret.probes, world), ..secret.clone() };
+        let mut lost = Vec::new();
+        for (at, part) in self.within.iter().enumerate() {
+            let secrets = part.features.found.lost.iter().map(|&index| &part.features.register.secrets[index]);
+            lost.extend(secrets.map(|secret| (Some(at), placed(secret, part.world_before))));
+        }
+        for secret in self.parts.found.lost.iter().map(|&index| &self.parts.register.secrets[index]) {
+            let record = self.memory.records.iter().find(|record| record.part == secret.mark);
+            lost.extend(record.map(|record| (None, placed(secret, record.world_from_part.affine()))));
+        }
+        lost
     }
 
     pub fn withheld(&self) -> Withheld {
@@ -155,16 +183,26 @@ impl<'a> Review<'a> {
     /// The last guard: looks for the secrets' faces in the solids that the role would get. A secret that has been
     /// merged into a base or a mesh is no feature any more, but it is still there.
     pub fn search_solids(&mut self, surface_of: impl Fn(usize) -> Option<Surface>) {
-        for part in &mut self.within {
+        let lost = self.lost_in_the_world();
+        for (at, part) in self.within.iter_mut().enumerate() {
             let features = &mut part.features;
             let has_secrets =
                 !features.register.secrets.is_empty() || features.things.iter().any(|it| it.cause.is_some());
-            if !has_secrets || features.found.is_unchanged {
+            if features.found.is_unchanged || (!has_secrets && lost.is_empty()) {
                 continue;
             }
             let Some(surface) = surface_of(part.index) else { continue };
+            for (_, secret) in lost.iter().filter(|(home, _)| *home != Some(at)) {
+                let is_enough =
+                    |hits: &Vec<_>| hits.len() as f64 > secret.probes.len() as f64 * SHARE_OF_PROBES_ELSEWHERE;
+                let mut hits = part.worlds.iter().map(|world| surface.hits(&moved(&secret.probes, world.inverse())));
+                if let Some(probes) = hits.find(is_enough) {
+                    let mark = Mark { shape: Shape::Unknown, ..secret.mark.shape_alone() };
+                    features.register.secrets.push(Secret { mark, probes, ..secret.clone() });
+                }
+            }
             for secret in features.register.exposed_by(&surface) {
-                let finding = features.finding(secret, &[]);
+                let finding = features.finding(secret, &[], true);
                 match self.occasion {
                     Occasion::Owner { reveal: Some(pattern) } if fits(pattern, &finding.was) => {
                         features.register.secrets[secret].probes.clear();
@@ -181,10 +219,10 @@ impl<'a> Review<'a> {
     pub fn finish(mut self, revision: u32, gets: impl Fn(usize) -> bool) -> (Memory, Report) {
         let mut report = Report { revealed: self.revealed, ..Report::default() };
         let mut note = |section: &Section| {
-            report.kept.extend(section.kept().map(|(_, finding)| finding));
-            report.doubts.extend(section.doubts().map(|(_, finding)| finding));
+            report.kept.extend(section.kept());
+            report.doubts.extend(section.doubts());
         };
-        let (is_live, mut last_showing) = (matches!(self.occasion, Occasion::Live), self.memory.last_showing);
+        let (is_live, mut last_showing) = (self.occasion.is_live(), self.memory.last_showing);
         let mut updated = |section: &Section, gets: &dyn Fn(usize) -> bool, surface: Option<&Surface>| {
             let outcome = Outcome { revision, is_live, gets, surface };
             let (register, last) = section.register.updated(&section.things, &section.found, outcome);
@@ -208,6 +246,7 @@ impl<'a> Review<'a> {
             let gets = |_| gets(part.index);
             self.memory.records.push(PartRecord {
                 part: self.parts.things[at].mark.clone(),
+                world_from_part: part.worlds.first().map_or(Placement::IDENTITY, |&world| Placement::new(world)),
                 features: updated(&part.features, &gets, part.surface.as_ref()),
                 placements: updated(&part.placements, &gets, None),
             });
@@ -218,42 +257,4 @@ impl<'a> Review<'a> {
         }
         (Memory { last_showing, ..self.memory }, report)
     }
-}
-
-/// The record of each of `parts`. Those that none of them claims stay in `records`.
-///
-/// A part without one may be a copy of another, or any of those that have left, so it is searched for their secrets.
-fn take_records(records: &mut Vec<PartRecord>, parts: &[Thing], is_live: bool) -> Vec<PartRecord> {
-    let likenesses: [fn(&Mark, &Mark) -> bool; 5] = [
-        Mark::eq,
-        |a, b| a.shape == b.shape,
-        |a, b| a.has_id_of(b) && a.takes_place_of(b),
-        Mark::has_shape_of,
-        |a, b| a.has_id_of(b) || a.name == b.name,
-    ];
-    let mut claimed: Vec<Option<PartRecord>> = vec![None; parts.len()];
-    for is_alike in likenesses {
-        // Records are in the order of the last revision's parts, so from the back the next is mostly the last.
-        for (record, part) in claimed.iter_mut().zip(parts).rev().filter(|(record, _)| record.is_none()) {
-            *record = records.iter().rposition(|it| is_alike(&it.part, &part.mark)).map(|at| records.remove(at));
-        }
-    }
-    let inherited = |part: &Mark| {
-        let originals = claimed.iter().flatten().filter(|it| it.part.takes_place_of(part));
-        let mut record = PartRecord::new(part.clone());
-        for (other, has_left) in records.iter().map(|it| (it, true)).chain(originals.map(|it| (it, false))) {
-            let current = other.features.secrets.iter().filter(|secret| secret.state != State::Retired);
-            for secret in current {
-                let may_be_reworked = has_left && (is_live || secret.cause.by_name || other.part.takes_place_of(part));
-                let state = if may_be_reworked { secret.state } else { State::Borrowed };
-                record.features.secrets.push(Secret { state, ..secret.clone() });
-            }
-            if has_left && other.part.takes_place_of(part) {
-                record.features.shown.extend(other.features.shown.iter().cloned());
-            }
-        }
-        record
-    };
-    let new: Vec<_> = claimed.iter().zip(parts).map(|(it, part)| it.is_none().then(|| inherited(&part.mark))).collect();
-    claimed.into_iter().zip(new).filter_map(|(claimed, new)| claimed.or(new)).collect()
 }

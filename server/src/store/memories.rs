@@ -81,8 +81,13 @@ impl Store {
             || !runs(revision, role)?.is_disjoint(&(&runs(&latest, FULL)? - &runs(&latest, role)?)))
     }
 
-    /// A package shows what its revision showed, so it is out of reach when that is.
-    pub(crate) fn may_download(&self, package: &PackageEntry) -> Result<bool> {
+    /// A package shows what its revision showed, so it is out of reach when that is, and once it is accepted.
+    pub fn may_download(&self, package: &PackageEntry) -> Result<bool> {
+        let sql = "SELECT 1 FROM packages WHERE id = ? AND accepted_as IS NULL AND policy =
+                   (SELECT policy FROM revisions WHERE model = packages.model ORDER BY number DESC LIMIT 1)";
+        if self.rows(sql, [package.id], |_| Ok(()))?.is_empty() {
+            return Ok(false);
+        }
         let reachable = self.reachable_since(&package.model, &package.role)?;
         let Some(number) = package.revision.filter(|&number| number >= reachable) else { return Ok(false) };
         let revisions = self.revisions(Some(&package.model))?;

@@ -22,11 +22,14 @@ pub(crate) struct Thing {
     pub cause: Option<Cause>,
     /// Anything may have been merged into it.
     pub is_opaque: bool,
+    /// It is part of another feature, and cannot be taken out alone.
+    pub is_stuck: bool,
+    pub is_hidden_by_a_new_rule: bool,
 }
 
 impl Thing {
     pub fn new(mark: Mark, cause: Option<Cause>) -> Self {
-        Self { mark, probes: Vec::new(), cause, is_opaque: false }
+        Self { mark, probes: Vec::new(), cause, is_opaque: false, is_stuck: false, is_hidden_by_a_new_rule: false }
     }
 }
 
@@ -40,10 +43,8 @@ pub(super) enum State {
     Doubted,
     /// A live change has removed it. The next one may bring it back in any form.
     Missing,
-    /// The owner has published without it. It is still known by its id, name and shape.
+    /// The owner has published without it, or it is a secret's former shape. Only the very same is still hidden.
     Retired,
-    /// It belongs to a part that has left, and is looked for in a new one. If it is not there, it is dropped.
-    Borrowed,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]

@@ -21,7 +21,7 @@ fn cube(name: &str, side_mm: f64) -> Thing {
 }
 
 fn hidden(thing: Thing, by_name: bool) -> Thing {
-    Thing { cause: Some(Cause { rules: [Rule::Hide("rule".into())].into(), by_name, taken_along: false }), ..thing }
+    Thing { cause: Some(Cause { rules: [Rule::Hide("rule".into())].into(), by_name, ..Cause::default() }), ..thing }
 }
 
 #[derive(Default)]
@@ -138,4 +138,37 @@ fn a_secret_is_found_by_its_faces_when_no_feature_is_left_of_it() {
     let life = Life::of(&[Thing { probes, ..hidden(step("c", "Cooling", 0.0, 10.0), true) }]);
     assert_eq!(life.register.exposed_by(&Surface::new(&floor(6.0), &GRID)), [0]);
     assert!(life.register.exposed_by(&Surface::new(&floor(10.0), &GRID)).is_empty());
+}
+
+#[test]
+fn both_halves_of_a_split_secret_are_suspected() {
+    let halves = [bolt(), hidden(step("c", "Cooling", 30.0, 2.0), true), step("x", "Chamber", 32.5, 2.5)];
+    assert_eq!(cooled().next(&halves, false), ["Chamber?"]);
+    let pieces = [hidden(cube("Rotor", 7000.0_f64.cbrt()), true), cube("Cap", 10.0)];
+    assert_eq!(Life::of(&[hidden(cube("Rotor", 20.0), true)]).next(&pieces, false), ["Cap?"]);
+}
+
+#[test]
+fn renumbered_steps_neither_leak_nor_hide_what_was_shown() {
+    assert_eq!(cooled().next(&[step("bolt", "Line", 60.0, 5.0)], false), ["Line?"]);
+    let swapped = [step("c", "Bolt", 0.0, 8.0), hidden(step("bolt", "Cooling", 30.0, 5.0), true)];
+    assert_eq!(cooled().next(&swapped, false), [""; 0]);
+    let vent = |id| hidden(step(id, "Vent", 90.0, 5.0), true);
+    let mut life = Life::of(&[bolt(), hidden(step("c", "Cooling", 30.0, 5.0), true), vent("d")]);
+    assert_eq!(life.next(&[step("bolt", "Line", 60.0, 5.0), vent("c")], false), ["Line?"]);
+}
+
+#[test]
+fn a_secrets_former_shape_is_a_secret_too() {
+    let (mut life, moved) = (cooled(), hidden(step("c", "Cooling", 60.0, 5.0), true));
+    life.next(&[bolt(), moved.clone()], false);
+    assert_eq!(life.next(&[bolt(), moved, step("x", "Line", 30.0, 5.0)], false), ["Line"]);
+}
+
+#[test]
+fn a_secret_that_is_drawn_again_or_hidden_by_a_new_rule_leaves_no_doubt() {
+    let named = Thing { is_hidden_by_a_new_rule: true, ..hidden(step("x", "Line", 80.0, 9.0), true) };
+    for successor in [hidden(step("x", "Cooling back", 31.0, 5.0), true), named] {
+        assert_eq!(cooled().next(&[bolt(), successor, step("y", "Dowel", 60.0, 4.0)], false), [""; 0]);
+    }
 }

@@ -2,7 +2,7 @@
 
 use super::compare::Comparison;
 use super::{Register, Secret, Shown, State, Thing};
-use crate::secrets::cause::Cause;
+use crate::secrets::cause::Bearing;
 use crate::secrets::footprint::Surface;
 use crate::secrets::mark::{Mark, Shape};
 use std::collections::{BTreeSet, HashMap};
@@ -34,17 +34,26 @@ impl Register {
         }
         let hidden_now = next.secrets.len();
 
-        let is_present: BTreeSet<_> = found.known.values().flatten().collect();
+        let mut holders: HashMap<usize, Vec<&Mark>> = HashMap::new();
+        for (&at, secrets) in &found.known {
+            for &index in secrets {
+                holders.entry(index).or_default().push(&things[at].mark);
+            }
+        }
         for (index, secret) in self.secrets.iter().enumerate() {
-            let state = match secret.state {
-                _ if found.doubts.contains_key(&index) => State::Doubted,
-                _ if is_present.contains(&index) || found.accounted_for.contains(&index) => continue,
-                State::Borrowed => continue,
-                State::Retired => State::Retired,
-                _ if outcome.is_live => State::Missing,
-                _ => State::Retired,
+            let is_placement = matches!(secret.mark.shape, Shape::Placement(_));
+            let has_shape = secret.mark.shape != Shape::Unknown && !is_placement;
+            let (state, mark) = match holders.get(&index) {
+                _ if found.doubts.contains_key(&index) => (State::Doubted, secret.mark.clone()),
+                None if found.lost.contains(&index) && outcome.is_live => (State::Missing, secret.mark.clone()),
+                None if found.lost.contains(&index) || secret.state == State::Retired => {
+                    (State::Retired, secret.mark.clone())
+                }
+                Some(marks) if marks.iter().any(|mark| mark.has_shape_of(&secret.mark)) => continue,
+                _ if has_shape => (State::Retired, secret.mark.shape_alone()),
+                _ => continue,
             };
-            next.secrets.push(Secret { state, ..secret.clone() });
+            next.secrets.push(Secret { state, mark, ..secret.clone() });
         }
         // Nothing is learnt from a revision in doubt, so the same doubt comes up until it is settled.
         let is_settled = found.doubts.is_empty();
@@ -78,7 +87,7 @@ impl Register {
             }
             let has_become = |secret: &Secret| {
                 let (now, then) = (&secret.mark, &shown.mark);
-                now.has_id_of(then) || now.has_shape_of(then) || (!shown.is_gone && now.takes_place_of(then))
+                now.has_id_of(then) || now.has_shape_of(then) || (now.takes_place_of(then) && now.could_be(then))
             };
             let is_renamed = || innocent.iter().any(|&at| things[at].mark.has_shape_of(&shown.mark));
             if next.secrets[..hidden_now].iter().any(has_become) && !is_renamed() {
@@ -104,11 +113,10 @@ impl Register {
 impl Secret {
     /// `earlier` holds the secrets that `thing` was found to be.
     fn of(thing: &Thing, earlier: &[&Self], surface: Option<&Surface>) -> Self {
-        let mut cause = thing.cause.clone().unwrap_or(Cause { taken_along: true, ..Cause::default() });
-        let is_picked = !cause.taken_along;
-        for secret in earlier.iter().filter(|secret| !(is_picked && secret.cause.taken_along)) {
+        let mut cause = thing.cause.clone().unwrap_or_default();
+        let is_picked = thing.cause.as_ref().is_some_and(|cause| cause.bearing == Bearing::Picked);
+        for secret in earlier {
             cause.add(&secret.cause);
-            cause.taken_along &= secret.cause.taken_along;
         }
         let picked_as = match earlier.first() {
             // Format version 1 kept only the id, which is no use to the owner as a name.
