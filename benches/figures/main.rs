@@ -1,6 +1,7 @@
 //! The figures of docs/performance.md, each beside its baseline: `cargo bench -- NAME [STEP files]`.
 
 #[path = "../../tests/support/mod.rs"]
+#[expect(dead_code, reason = "some of it is for the tests alone")]
 mod support;
 
 mod frames;

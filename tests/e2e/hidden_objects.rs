@@ -216,7 +216,8 @@ fn bodies_go_by_their_own_names_and_still_answer_to_their_numbers() {
 #[test]
 fn a_withheld_body_changes_no_other_name() {
     // The body of size 9 is the secret.
-    let cases: [(&[(&str, u32)], &[&str]); 6] = [
+    type Bodies<'a> = &'a [(&'a str, u32)];
+    let cases: [(Bodies, &[&str]); 6] = [
         (&[("Impeller", 9), ("Housing", 2)], &["Pump"]),
         (&[("Housing", 2), ("Impeller", 9), ("Lid", 3)], &["Housing", "Lid"]),
         (&[("", 2), ("", 9), ("", 3)], &["Pump #1", "Pump #2"]),
