@@ -135,6 +135,15 @@ fn a_cavity_with_another_way_in_stays() {
 }
 
 #[test]
+fn a_curved_rim_does_not_begin_where_a_hidden_hole_crossed_it() {
+    let bar = "add.cylinder = { diameter = 60, height = 80 }";
+    let wide = "hole = { at = [0, 31, 40], axis = [0, -1, 0], diameter = 12, depth = 31 }";
+    let on_its_rim = ["[4.8, 31, 43.6]", "[-3.6, 31, 35.2]"]
+        .map(|at| format!("hole = {{ at = {at}, axis = [0, -1, 0], diameter = 2.5, depth = 5 }}"));
+    assert_no_trace(solid, SMALL_HOLES, &[bar, wide], &[&[&on_its_rim[0]], &[&on_its_rim[1]]]);
+}
+
+#[test]
 fn a_hole_of_splines_is_a_hole() {
     let plain = seen(&solid(&[BLOCK, BOLT]), SMALL_HOLES).unwrap();
     let files = [

@@ -1,5 +1,6 @@
 //! Puts exact geometry on a part's integer grid.
 
+use super::anchors::halves;
 use super::{Arena, Boundary, Chain, EdgeId, Form, Path, Side, meet};
 use glam::DVec3;
 use lod_core::DisjointSets;
@@ -137,30 +138,51 @@ impl Lattice {
                 }
             }
             Path::Free(_) => {
-                let mut points: Vec<_> =
-                    self.chords(arena, id, self.grid.sag() * step * 0.7).into_iter().map(point).collect();
+                let sag = self.grid.sag() * step * 0.7;
+                let chords = self.chords_of_ring(arena, id, sag).unwrap_or_else(|| self.chords(arena, id, path, sag));
+                let mut points: Vec<_> = chords.into_iter().map(point).collect();
                 points.dedup();
                 match points[..] {
-                    [_] | [_, _] => line,
-                    _ => Some(Edge::Polyline { from, to, between: points[1..points.len() - 1].to_vec() }),
+                    [from, ref between @ .., to] if !between.is_empty() => {
+                        Some(Edge::Polyline { from, to, between: between.to_vec() })
+                    }
+                    _ => line,
                 }
             }
         }
     }
 
-    fn chords(&self, arena: &Arena, id: EdgeId, sag: f64) -> Vec<DVec3> {
+    /// The surfaces on which an edge can be found exactly.
+    fn forms_at<'a>(&self, arena: &'a Arena, id: EdgeId) -> Vec<&'a Form> {
         let known = self.between.get(&id).into_iter().flatten().map(|&form| &arena.forms[form]);
-        let (path, forms): (_, Vec<_>) =
-            (&arena.edges[id].path, known.filter(|form| !matches!(form, Form::Free(_))).take(2).collect());
+        known.filter(|form| !matches!(form, Form::Free(_))).take(2).collect()
+    }
+
+    /// `path` is the edge, or a piece of it.
+    fn chords(&self, arena: &Arena, id: EdgeId, path: &Path, sag: f64) -> Vec<DVec3> {
         let mut points = vec![path.ends()[0]];
-        Chords { path, forms: &forms, sag, step: self.grid.step_mm }
-            .cut([0.0, 1.0], path.ends(), 12, &mut |at| points.push(at));
+        Chords { path, forms: &self.forms_at(arena, id), sag, step: self.grid.step_mm }.cut(
+            [0.0, 1.0],
+            path.ends(),
+            12,
+            &mut |at| points.push(at),
+        );
         points
+    }
+
+    /// None unless the edge is closed, and no other edge needs its vertex.
+    fn chords_of_ring(&self, arena: &Arena, id: EdgeId, sag: f64) -> Option<Vec<DVec3>> {
+        let [from, to] = arena.edges[id].ends;
+        if from != to || self.between.keys().any(|&other| other != id && arena.edges[other].ends.contains(&from)) {
+            return None;
+        }
+        let halves = halves(&arena.edges[id].path, &self.forms_at(arena, id))?;
+        Some(halves.iter().flat_map(|half| self.chords(arena, id, half, sag)).collect())
     }
 
     /// Points of a free edge that are close enough together for a spline through them to be as exact as a file.
     pub fn fine_points(&self, arena: &Arena, id: EdgeId) -> Vec<DVec3> {
-        self.chords(arena, id, self.grid.step_mm * 0.7)
+        self.chords(arena, id, &arena.edges[id].path, self.grid.step_mm * 0.7)
     }
 
     pub fn surface(&self, arena: &Arena, side: Side) -> Surface {

@@ -3,6 +3,7 @@
 //! The difference of two such sums is a feature's faces less its switch faces, so a history needs no
 //! Boolean operation to come apart, and every sum of features is closed.
 
+mod anchors;
 mod arena;
 mod bore;
 mod chain;
