@@ -114,7 +114,7 @@ fn adding(id: &'static str, operation: &'static str) -> impl FnOnce(String) -> S
 }
 
 fn deleting(id: &'static str) -> impl FnOnce(String) -> String {
-    move |text| parsed(&text).with(&[Change::Delete(Name { table: Table::Feature, id: id.into() })]).text()
+    move |text| parsed(&text).with(&[Change::Delete(Name::new(Table::Feature, id))]).text()
 }
 
 /// Two sites save at once on a pump's base. Gives the features that are left, and who lost what and why.

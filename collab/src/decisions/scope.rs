@@ -108,7 +108,7 @@ impl<'a> Scope<'a> {
     }
 
     pub(super) fn parameter(&self, name: &str) -> Option<&'a Arc<Entry>> {
-        self.script.get(&Name { table: Table::Parameter, id: name.into() }).filter(|_| self.parameters.contains(name))
+        self.script.get(&Name::new(Table::Parameter, name)).filter(|_| self.parameters.contains(name))
     }
 
     fn seen(&self, part: &str, id: &str) -> Option<&Seen> {

@@ -12,7 +12,7 @@ fn without(script: &Script, gone: &[Name]) -> Script {
     let unlinked = |entry: &Arc<Entry>| {
         let prefix = entry.word("part").map_or(String::new(), |part| format!("{part}/"));
         let stays = |id: &toml_edit::Value| {
-            !gone.contains(&Name { table: Table::Feature, id: format!("{prefix}{}", id.as_str().unwrap_or_default()) })
+            !gone.contains(&Name::new(Table::Feature, format!("{prefix}{}", id.as_str().unwrap_or_default())))
         };
         let edited = entry.edited(|feature| {
             match feature.get_mut("on")?.as_value_mut()? {

@@ -26,15 +26,37 @@ impl Table {
 
 /// It is kept as it was written, since logs are signed, and compared in NFC.
 #[derive(Debug, Clone, Serialize, Deserialize)]
+#[serde(from = "(Table, String)")]
 pub struct Name {
     pub table: Table,
     /// A feature's is `PART/ID` if it names its part. From the second of one name on, it ends in `#2` and so forth.
     pub id: String,
+    /// The id in NFC, where that differs. A long script compares its names millions of times.
+    #[serde(skip)]
+    composed: Option<String>,
+}
+
+impl Name {
+    pub fn new(table: Table, id: impl Into<String>) -> Self {
+        let id = id.into();
+        let composed = Some(nfc(&id)).filter(|composed| *composed != id).map(String::from);
+        Self { table, id, composed }
+    }
+
+    fn composed(&self) -> &str {
+        self.composed.as_deref().unwrap_or(&self.id)
+    }
+}
+
+impl From<(Table, String)> for Name {
+    fn from((table, id): (Table, String)) -> Self {
+        Self::new(table, id)
+    }
 }
 
 impl Ord for Name {
     fn cmp(&self, other: &Self) -> Ordering {
-        self.table.cmp(&other.table).then_with(|| nfc(&self.id).cmp(&nfc(&other.id)))
+        self.table.cmp(&other.table).then_with(|| self.composed().cmp(other.composed()))
     }
 }
 
@@ -46,7 +68,7 @@ impl PartialOrd for Name {
 
 impl PartialEq for Name {
     fn eq(&self, other: &Self) -> bool {
-        self.cmp(other) == Ordering::Equal
+        self.table == other.table && self.composed() == other.composed()
     }
 }
 
@@ -114,17 +136,13 @@ impl Entry {
             }
             _ => return None,
         };
-        let entry = Self {
-            name: Name { table, id: String::new() },
-            text: format!("{}\n", text.trim()),
-            value,
-            digest: Digest([0; 32]),
-        };
+        let entry =
+            Self { name: Name::new(table, ""), text: format!("{}\n", text.trim()), value, digest: Digest([0; 32]) };
         Some(entry.renamed(id))
     }
 
     pub(super) fn renamed(mut self, id: String) -> Self {
-        self.name.id = id;
+        self.name = Name::new(self.name.table, id);
         self.digest = Digest::of(format!("{} {}", self.name, self.value).as_bytes());
         self
     }
@@ -147,12 +165,13 @@ impl Entry {
                 (_, Value::Table(table)) => pending.extend(table.iter().map(|(key, value)| (key.as_str(), value))),
                 (_, Value::Array(list)) => pending.extend(list.iter().map(|value| (key, value))),
                 ("id" | "name" | "notes" | "kind" | "author" | "colour" | "material" | "group", _) => {}
-                ("part", Value::String(part)) => _ = names.insert(Name { table: Table::Part, id: part.clone() }),
+                ("part", Value::String(part)) => _ = names.insert(Name::new(Table::Part, part)),
                 ("on" | "of", Value::String(id)) => {
-                    _ = names.insert(Name { table: Table::Feature, id: format!("{prefix}{id}") })
+                    _ = names.insert(Name::new(Table::Feature, format!("{prefix}{id}")))
                 }
-                (_, Value::String(formula)) => names
-                    .extend(cad::live::words(formula).map(|word| Name { table: Table::Parameter, id: word.into() })),
+                (_, Value::String(formula)) => {
+                    names.extend(cad::live::words(formula).map(|word| Name::new(Table::Parameter, word)))
+                }
                 _ => {}
             }
         }
