@@ -1,6 +1,7 @@
 //! What a role may see, and how features and parts are picked out.
 
 use exchange::text::nfc;
+use glam::DVec3;
 use lod_core::manifest::Kind;
 use serde::{Deserialize, Serialize};
 use wildmatch::WildMatch;
@@ -25,13 +26,22 @@ pub struct Subject {
     pub kind: Kind,
     /// The least and the greatest, which differ for a stepped hole.
     pub size_mm: [f64; 2],
+    /// Its lowest and highest corner, if it was described from its faces.
+    pub bounds_mm: [DVec3; 2],
     /// The features that earlier releases made of its faces, which stored policies may still name.
     pub former: Vec<Subject>,
 }
 
 impl Default for Subject {
     fn default() -> Self {
-        Self { id: String::new(), name: String::new(), kind: Kind::Other, size_mm: [0.0; 2], former: Vec::new() }
+        Self {
+            id: String::new(),
+            name: String::new(),
+            kind: Kind::Other,
+            size_mm: [0.0; 2],
+            bounds_mm: [DVec3::ZERO; 2],
+            former: Vec::new(),
+        }
     }
 }
 

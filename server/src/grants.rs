@@ -4,10 +4,10 @@
 //! previews, peers, meetings and decisions read the stored views and their legends.
 
 use crate::policy::{FULL, Policy};
-use crate::prepared::{Legend, Prepared, RoleView};
+use crate::prepared::{FeatureKey, Legend, Prepared, RoleView};
 use crate::store::{Revision, Scratch, Store};
 use crate::{Error, Result};
-use cad::compile::{Compiled, EffectiveGrant, Options, Reviewed, Role, compile};
+use cad::compile::{Compiled, EffectiveGrant, Granted, Options, Reviewed, Role, compile};
 use cad::secrets::{Memory, Occasion};
 use cad::source::{Body, Source, SourcePart};
 use cad::worker::Workers;
@@ -37,8 +37,12 @@ impl Memories {
     /// Version 1 kept only some ids, so the shapes are found by compiling the revision again.
     fn of_version_1(store: &Store, latest: &Revision, workers: &Workers) -> Result<Self> {
         let (policy, all, mut memories) = (latest.policy()?, store.legend(latest, FULL)?, Self::default());
+        let options = policy.options(latest.origin.tolerance_mm);
         // A damaged source is mended by the next publish, which must then make do with the ids.
-        let source = store.source(latest.source).ok();
+        let has_rules = policy.roles.values().any(|role| !role.wording.hides_nothing());
+        let source = store.source(latest.source).ok().filter(|_| has_rules);
+        let mut compiled = source.as_ref().map(|source| compile_for(source, &options, &policy, workers)).transpose()?;
+        let full = compiled.as_ref().map(Compiled::full).transpose()?.unwrap_or_default();
         for (name, role) in &policy.roles {
             let legend = store.legend(latest, name)?;
             let mut secrets = legend.secrets.clone();
@@ -52,20 +56,34 @@ impl Memories {
                     secrets.retain(|(holder, id)| holder != part || !ids.contains(id));
                 }
             }
-            let memory = Memory::of_version_1(&role.wording, latest.number, &legend.parts, &secrets);
-            memories.0.insert(name.clone(), memory);
-        }
-        let Some(source) = source.filter(|_| policy.roles.values().any(|role| !role.wording.hides_nothing())) else {
-            return Ok(memories);
-        };
-        let options = policy.options(latest.origin.tolerance_mm);
-        let mut compiled = compile_for(&source, &options, &policy, workers)?;
-        for name in policy.roles.keys() {
-            let reviewed = review(&mut compiled, (&policy, name), &memories, Occasion::Live, latest.number, workers);
-            memories.0.insert(name.clone(), reviewed.memory);
+            if !role.grant.envelope {
+                secrets.extend(unshown_of_another_kind(&full, &legend));
+            }
+            memories
+                .0
+                .insert(name.clone(), Memory::of_version_1(&role.wording, latest.number, &legend.parts, &secrets));
+            if let Some(compiled) = &mut compiled {
+                let reviewed = review(compiled, (&policy, name), &memories, Occasion::Live, latest.number, workers);
+                memories.0.insert(name.clone(), reviewed.memory);
+            }
         }
         Ok(memories)
     }
+}
+
+/// The features that version 1 took for another kind, and did not show. A list by kind might show them now.
+fn unshown_of_another_kind(full: &Granted, shown: &Legend) -> Vec<FeatureKey> {
+    let mut found = Vec::new();
+    for (part, facts) in full.origins.iter().zip(&full.facts) {
+        let Some((_, ids)) = shown.parts.iter().find(|(name, _)| *name == part.name) else { continue };
+        for subject in facts.iter().map(|facts| &facts.subject) {
+            let was_shown = subject.former.iter().chain([subject]).any(|it| ids.contains(&it.id));
+            if !was_shown && subject.former.iter().any(|former| former.kind != subject.kind) {
+                found.push((part.name.clone(), subject.id.clone()));
+            }
+        }
+    }
+    found
 }
 
 pub(crate) fn compile_for<'a>(

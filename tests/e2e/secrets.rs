@@ -333,7 +333,7 @@ fn only_the_file_that_was_reconciled_is_accepted() {
 
 /// In this store of format version 1, an editor has renamed a hidden channel of "m", and a package was then checked
 /// out with the channel in it. In "leaked", a publish showed the channel, and the next one hid it again. In "pump", the
-/// policy withholds "Pump #2".
+/// policy withholds "Pump #2". In "spline", it shows holes, and a hole of splines was then taken for a pocket.
 #[test]
 fn a_store_of_version_1_goes_on_hiding_what_it_hid() {
     let lab = Lab::new();
@@ -356,4 +356,8 @@ fn a_store_of_version_1_goes_on_hiding_what_it_hid() {
     lab.run("owner", "publish pump.stp --name pump");
     lab.run("owner", "preview pump --role r --out r.obj");
     assert_solid(&obj(&lab, "r.obj"), 1000.0, 1e-3);
+
+    lab.write("spline.stp", include_str!("../cases/traces/hole-of-one-spline.stp"));
+    let role = &lab.json("owner", "publish spline.stp --name spline")["roles"]["r"];
+    assert!(role["features"] == 2 && role["kept_hidden"][0].as_str().unwrap().contains("Hole Ø6"), "{role}");
 }

@@ -32,7 +32,7 @@ impl From<Description> for Subject {
             kind => format!("{}-{}", kind.name(), &Digest::of(about.fingerprint.as_bytes()).to_string()[..6]),
         };
         let former = about.former.into_iter().map(Self::from).collect();
-        Self { id, name: about.name, kind: about.kind, size_mm: about.size_mm, former }
+        Self { id, name: about.name, kind: about.kind, size_mm: about.size_mm, bounds_mm: about.bounds_mm, former }
     }
 }
 

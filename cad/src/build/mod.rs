@@ -105,7 +105,7 @@ impl Built {
             let size = stated.unwrap_or(mesh.bounds().size().max_element() * step);
             let kind = if index == 0 { Kind::Base } else { feature.kind };
             let id = feature.id.rsplit('/').next().unwrap_or_default().into();
-            let subject = Subject { id, name: feature.name.clone(), kind, size_mm: [size; 2], former: Vec::new() };
+            let subject = Subject { id, name: feature.name.clone(), kind, size_mm: [size; 2], ..Subject::default() };
             let faces = faces.iter().filter(|face| face.host.is_none()).count();
             facts.push(Facts {
                 subject,

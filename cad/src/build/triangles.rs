@@ -53,7 +53,7 @@ pub(crate) fn from_triangles(triangles: &[[DVec3; 3]], tolerance_mm: Option<f64>
         name: "Base".into(),
         kind: Kind::Base,
         size_mm: [bounds.size().max_element(); 2],
-        former: Vec::new(),
+        ..Subject::default()
     };
     let Subject { id, name, kind, .. } = subject.clone();
     let features = vec![Feature {

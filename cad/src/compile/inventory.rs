@@ -124,7 +124,7 @@ impl Compiled<'_> {
         // In a history, what is stuck is some step's work, and goes with that step.
         if matches!(self.scope.source.parts[index].body, Body::Solid(_)) {
             for (subject, cause) in stuck {
-                let [min, max] = [glam::DVec3::ZERO; 2];
+                let [min, max] = subject.bounds_mm;
                 // It encloses nothing by itself, so the volume of its box must do.
                 let (bounds, adds) = (Bounds { min, max }, matches!(subject.kind, Kind::Boss | Kind::Rib));
                 let volume_mm3 = bounds.size().element_product() * if adds { 1.0 } else { -1.0 };

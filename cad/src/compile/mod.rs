@@ -272,12 +272,10 @@ impl Compiled<'_> {
     pub fn is_matched(&self, selector: &Selector) -> bool {
         let in_part = |(index, compiled): (usize, &Option<(_, PartResult)>)| {
             let subjects = compiled.iter().flat_map(|(_, result)| {
-                result
-                    .full
-                    .facts
-                    .iter()
-                    .map(|facts| &facts.subject)
-                    .chain(result.full.stuck.iter().map(|stuck| &stuck.subject))
+                let features = result.full.facts.iter().map(|facts| &facts.subject);
+                // Some things are only found once others have been removed.
+                let uncovered = result.redacted.iter().flatten().flat_map(|redacted| &redacted.gone);
+                features.chain(result.full.stuck.iter().map(|stuck| &stuck.subject)).chain(uncovered)
             });
             self.scope.applies(selector, index)
                 && (selector.is_whole_part() || subjects.into_iter().any(|subject| selector.might_pick(subject)))

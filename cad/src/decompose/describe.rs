@@ -16,6 +16,7 @@ pub struct Description {
     pub sizes: Attributes,
     /// The least and greatest size by which a policy may select it.
     pub size_mm: [f64; 2],
+    pub bounds_mm: [DVec3; 2],
     /// Tells it from every other feature of the part, and depends on no other.
     pub fingerprint: String,
     /// How stored policies may know it, where that differs.
@@ -200,7 +201,15 @@ fn described_as(
         }
     };
     let corners = [place.min, place.max].map(|corner| corner.to_array().map(|x| (x * 20.0 + 0.137).round() as i64));
-    Description { kind, fingerprint: format!("{} {corners:?}", kind.name()), name, sizes, size_mm, former: Vec::new() }
+    Description {
+        kind,
+        fingerprint: format!("{} {corners:?}", kind.name()),
+        name,
+        sizes,
+        size_mm,
+        bounds_mm: [place.min, place.max],
+        former: Vec::new(),
+    }
 }
 
 fn hole_name(

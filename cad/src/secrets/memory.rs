@@ -60,7 +60,7 @@ impl Memory {
         Self { last_showing: revision, ..Self::default() }
     }
 
-    /// Format version 1 kept only ids: of what the role got, by part, and of what `hide` had kept from it.
+    /// Format version 1 kept only ids: of what the role got, by part, and of what was kept from it.
     pub fn of_version_1(
         wording: &Wording,
         revision: u32,
@@ -76,7 +76,8 @@ impl Memory {
             let features = Register { secrets: Vec::new(), shown: ids.iter().map(|id| as_shown(mark(id))).collect() };
             memory.records.push(PartRecord { features, ..PartRecord::new(part_mark(part)) });
         }
-        let rules = wording.hide.iter().cloned().map(Rule::Hide).collect();
+        let lists = [Rule::Show, Rule::Level].into_iter().filter(|rule| wording.has(rule));
+        let rules = wording.hide.iter().cloned().map(Rule::Hide).chain(lists).collect();
         let cause = Cause { rules, by_name: true, bearing: Bearing::Unknown };
         for (part, id) in secrets {
             let at = memory.records.iter().position(|record| record.part.name == *part).unwrap_or_else(|| {
