@@ -2,7 +2,7 @@
 
 use crate::build::{Analysis, Built, History, from_triangles};
 use crate::exact::default_tolerance;
-use crate::grant::{Rules, Selector};
+use crate::grant::{Rules, Selector, Subject};
 use crate::kernel::Kernel;
 use crate::redact::{Redacted, envelope, redact_history, redact_solid};
 use crate::secrets::Footprints;
@@ -32,6 +32,8 @@ pub(crate) struct PartJob<'a> {
 pub(crate) struct PartResult {
     pub full: Built,
     pub footprints: Footprints,
+    /// What looks like a feature, but lies in the base or a recognised feature, or in the first step of a history.
+    pub embedded: Vec<Subject>,
     /// One for each of the job's rules.
     pub redacted: Vec<Result<Redacted>>,
 }
@@ -43,9 +45,9 @@ impl PartJob<'_> {
             Body::Decomposed(part) => return Ok(self.indivisible(Built::adopt(part)?)),
             Body::History(steps) if self.effort == Effort::Features => {
                 let mut history = History::load(steps, self.tolerance_mm)?;
-                return Ok(
-                    self.redacted(history.build()?, |_, rules| redact_history(&mut history, rules, &mut |_, _| {}))
-                );
+                let (full, embedded) = (history.build()?, self.in_first_step(&history));
+                let result = self.redacted(full, |_, rules| redact_history(&mut history, rules, &mut |_, _| {}));
+                return Ok(PartResult { embedded, ..result });
             }
             Body::History(steps) => &steps[steps.len() - 1].solid,
             Body::Solid(solid) => solid,
@@ -59,6 +61,15 @@ impl PartJob<'_> {
         }
         analysis.recognise();
         Ok(self.redacted(analysis.build()?, |full, rules| redact_solid(&mut analysis, full, rules, &mut |_, _| {})))
+    }
+
+    /// What later steps hold goes with those steps. Searching for more than holes is slow, so it waits for a rule by shape.
+    fn in_first_step(&self, history: &History) -> Vec<Subject> {
+        let is_by_shape = self.rules.iter().flat_map(|rules| &rules.hide).any(Selector::is_by_shape);
+        let found = if is_by_shape { history.recognised() } else { history.holes() };
+        let (first, later): (Vec<_>, Vec<_>) = found.into_iter().partition(|stuck| stuck.within.contains(&0));
+        let subjects = first.into_iter().map(|stuck| stuck.subject);
+        subjects.filter(|subject| later.iter().all(|stuck| stuck.subject != *subject)).collect()
     }
 
     fn kernel_mesh(&self, solid: &Solid) -> Result<Built> {
@@ -93,7 +104,9 @@ impl PartJob<'_> {
             let hidden = full.facts[1..].iter().map(|facts| facts.subject.name.clone()).collect();
             Ok(Redacted { built: Some(envelope(redacted.as_ref().unwrap_or(&full))?), hidden, ..Redacted::default() })
         };
-        PartResult { redacted: self.rules.iter().map(&mut one).collect(), footprints: Footprints::of(&full.part), full }
+        let redacted = self.rules.iter().map(&mut one).collect();
+        let embedded = full.stuck.iter().map(|stuck| stuck.subject.clone()).collect();
+        PartResult { redacted, footprints: Footprints::of(&full.part), embedded, full }
     }
 
     /// Nothing can be taken from such a part, so a role gets all of it or none.

@@ -1,8 +1,9 @@
 //! The owner's side of a work package: checking it out, reconciling what comes back, and taking that in.
 
 use crate::grants::with_grant;
-use crate::store::{PackageEntry, Store};
+use crate::store::{PackageEntry, Revision, Store};
 use crate::{Error, Result, refuse};
+use cad::compile::sees_whole;
 use cad::package::{Package, Reconciled, accepted, checkout, reconcile};
 use cad::source::Source;
 use cad::worker::Workers;
@@ -40,7 +41,7 @@ impl Checkout<'_> {
             Ok(checkout(compiled, grant, self.parts, workers)?)
         })?;
         // The owner should know this before the supplier does the work.
-        let rehearsal = accepted(&package, package.step.as_bytes(), source, workers).err();
+        let rehearsal = accepted(&package, package.step.as_bytes(), source, |_, _| false, workers).err();
         let warning = rehearsal
             .map(|cause| format!("this package could not be accepted even if it came back unchanged\n  {cause}"));
         for pair in self.associate {
@@ -85,8 +86,8 @@ impl Returned {
         Ok(reconciled)
     }
 
-    /// `latest` with the returned parts in it.
-    pub(crate) fn put_into(&self, latest: Source, workers: &Workers) -> Result<Source> {
+    /// The source of `latest`, with the returned parts in it.
+    pub(crate) fn put_into(&self, store: &Store, latest: &Revision, workers: &Workers) -> Result<Source> {
         let name = &self.entry.name;
         if self.entry.accepted_as.is_some() {
             return refuse(format!("the package {name:?} has been {}", self.entry.state()));
@@ -96,6 +97,13 @@ impl Returned {
                 "this is not the file that was reconciled for the package {name:?}: another has come since\n  nothing was published; look at it with `switchface package reconcile`, and accept it then"
             ));
         }
-        Ok(accepted(&self.package, &self.file, latest, workers)?)
+        let policy = latest.policy()?;
+        let is_ruled = |source: &Source, part| {
+            policy
+                .roles
+                .get(&self.entry.role)
+                .is_some_and(|role| !sees_whole(source, &role.grant, &policy.levels, part))
+        };
+        Ok(accepted(&self.package, &self.file, store.source(latest.source)?, is_ruled, workers)?)
     }
 }

@@ -82,7 +82,7 @@ impl<'a> Publishing<'a> {
     /// A revision is committed only on top of the one that it was compiled from. Others may work while it is compiled.
     /// If they have, it is compiled again while they wait, which is quick because most parts are then known.
     pub fn run(self, home: &Path, workers: &Workers) -> Result<Published> {
-        let existing = Store::exists(home).then(|| Store::open(home)).transpose()?;
+        let existing = Store::exists(home).then(|| Store::open_for(home, self.dry_run)).transpose()?;
         let latest = |store: &Store| store.latest_if_any(self.model);
         let mut draft = self.draft(existing.as_ref(), existing.as_ref().map(latest).transpose()?.flatten(), workers)?;
         let store = match existing {
@@ -122,8 +122,8 @@ impl<'a> Publishing<'a> {
             (Change::Policy, Some((store, Revision { source, origin, .. }))) => {
                 (Cow::Owned(store.source(*source)?), origin.file.clone(), origin.tolerance_mm)
             }
-            (Change::Package(returned), Some((store, Revision { source, origin, .. }))) => {
-                let source = returned.put_into(store.source(*source)?, workers)?;
+            (Change::Package(returned), Some((store, latest @ Revision { origin, .. }))) => {
+                let source = returned.put_into(store, latest, workers)?;
                 (Cow::Owned(source), format!("the package {}", returned.entry.name), origin.tolerance_mm)
             }
             (_, None) => return refuse(format!("{:?} has been removed meanwhile", self.model)),

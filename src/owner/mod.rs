@@ -165,13 +165,17 @@ impl Reading {
 
 /// For the commands that have no use for an empty store, and so should not make one.
 fn existing_store(context: &Context) -> Result<Store> {
+    existing_store_for(context, false)
+}
+
+fn existing_store_for(context: &Context, is_dry_run: bool) -> Result<Store> {
     if !Store::exists(&context.home) {
         bail!(
             "nothing is published in {}; begin with `switchface publish`, or name another --home",
             output::shown(&context.home)
         );
     }
-    Ok(Store::open(&context.home)?)
+    Ok(Store::open_for(&context.home, is_dry_run)?)
 }
 
 /// A name for a model or a user, which will be shown in terminals and logs.

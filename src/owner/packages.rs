@@ -2,7 +2,7 @@
 
 use super::diff::{Colours, report};
 use super::publish::{Care, add};
-use super::{Limit, existing_store, plain_name, table::table};
+use super::{Limit, existing_store_for, plain_name, table::table};
 use crate::output::{self, Context, Outcome, counted};
 use anyhow::{Context as _, Result};
 use cad::package::{Package, Verdict};
@@ -100,7 +100,7 @@ fn associations(package: &Package, verdicts: &[Verdict]) -> (Vec<Value>, String)
 }
 
 pub fn run_package(context: &Context, command: PackageCommand) -> Result<Outcome> {
-    let store = existing_store(context)?;
+    let store = existing_store_for(context, matches!(&command, PackageCommand::Accept { care, .. } if care.dry_run))?;
     match command {
         PackageCommand::Checkout(it) => {
             let checkout = server::packages::Checkout {

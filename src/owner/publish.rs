@@ -1,6 +1,6 @@
 //! `publish`, `policy` and `preview`.
 
-use super::{Limit, Reading, existing_store, plain_name};
+use super::{Limit, Reading, existing_store, existing_store_for, plain_name};
 use crate::arguments::{Wanted, positive};
 use crate::output::{self, Context, Outcome, counted};
 use anyhow::{Context as _, Result, ensure};
@@ -23,7 +23,7 @@ pub struct Care {
     reveal: Option<String>,
     /// Print the whole report, and change nothing
     #[arg(long)]
-    dry_run: bool,
+    pub dry_run: bool,
     /// With --dry-run, write a picture of each role's view to this folder
     #[arg(long, value_name = "DIR", requires = "dry_run")]
     out: Option<PathBuf>,
@@ -75,7 +75,11 @@ pub struct ChangePolicy {
 
 pub fn publish(context: &Context, publish: &Publish) -> Result<Outcome> {
     let Publish { name: model, tolerance, replace, care, .. } = publish;
-    let began = if Store::exists(&context.home) { Store::open(&context.home)?.latest_if_any(model)? } else { None };
+    let began = if Store::exists(&context.home) {
+        Store::open_for(&context.home, care.dry_run)?.latest_if_any(model)?
+    } else {
+        None
+    };
     let policy = publish.policy.as_deref().map(Policy::read).transpose()?;
     let ((source, workers), name) = (publish.reading.read(&publish.file)?, output::shown(&publish.file));
     let change = Change::File { name: &name, source: &source, tolerance_mm: *tolerance, replace: *replace };
@@ -83,7 +87,7 @@ pub fn publish(context: &Context, publish: &Publish) -> Result<Outcome> {
 }
 
 pub fn change_policy(context: &Context, ChangePolicy { model, file, care, limit }: &ChangePolicy) -> Result<Outcome> {
-    let latest = existing_store(context)?.latest(model)?;
+    let latest = existing_store_for(context, care.dry_run)?.latest(model)?;
     if file.is_none() && care.reveal.is_none() && !care.dry_run {
         return context.result(json!({ "policy": latest.origin.policy }), &latest.origin.policy);
     }

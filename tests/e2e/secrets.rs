@@ -122,6 +122,62 @@ fn a_withheld_part_that_is_merged_into_another_stops_the_publish() {
 }
 
 #[test]
+fn a_secret_in_a_first_step_or_in_a_product_with_a_new_suffix_cannot_outgrow_its_rule() {
+    let tube = |radius: f64| {
+        script(&[("tube", format!("add.revolve = {{ profile = [[{radius}, 0], [9, 0], [9, 30], [{radius}, 30]] }}"))])
+    };
+    let product = |name: &str, length: &str, hole: &str| {
+        let lab = published(
+            &assembly(&[(name, &script(&[("plate", &PLATE.replace("80", length)[..]), ("bore", hole)]))]),
+            "[roles.r]\npackages = true",
+        );
+        lab.run("owner", &format!("package checkout m --role r --part {name} --name job --out job.stp"));
+        String::from_utf8(lab.read("job.stp")).unwrap()
+    };
+    let lives = [
+        ("part.toml", tube(2.5), tube(3.2)),
+        ("part.stp", product("bracket_v1", "80", HOLE), product("bracket_v2", "110", &HOLE.replace("= 5", "= 6.4"))),
+    ];
+    for (file, before, after) in lives {
+        let lab = Lab::new();
+        lab.write("policy.toml", "[roles.r]\nhide = [{ kind = \"hole\", below_mm = 6 }]");
+        publish(&lab, 0, (file, &before), "--policy policy.toml");
+        assert!(publish(&lab, 1, (file, &after), "").1.contains("may now go by another name: \"Hole Ø6.4"));
+    }
+}
+
+#[test]
+fn an_accepted_package_tells_nothing_of_whether_there_is_a_secret() {
+    let views =
+        [insert(), script(&[("plate", PLATE), ("bolt", "hole = { at = [10, 50, 10], diameter = 8 }")])].map(|world| {
+            let lab = published(&world, COOLING);
+            lab.run("owner", "package checkout m --role r --part part --name job --out job.stp");
+            lab.run("owner", "package accept job --file job.stp");
+            preview(&lab)["view"].clone()
+        });
+    assert_eq!(views[0], views[1]);
+}
+
+#[test]
+fn an_envelope_does_not_grow_around_what_a_package_has_merged_into_the_base() {
+    let mast = script(&[("mast", "add.box = { at = [9, 9, 10], size = [9, 9, 50] }")]);
+    let lab = published(&(insert() + &mast), &format!("{COOLING}[roles.shipping]\nenvelope = true"));
+    lab.run("owner", "package checkout m --role r --part part --name job --out job.stp");
+    let said = lab.expect(1, "owner", "package accept job --file job.stp").1;
+    assert!(said.contains("role \"shipping\"") && said.contains("\"mast\""), "{said}");
+    lab.run("owner", "package accept job --file job.stp --reveal=mast");
+}
+
+#[test]
+fn the_key_of_another_home_is_refused() {
+    let (lab, other) = (published(&insert(), COOLING), published(&insert(), COOLING));
+    lab.write("owner/server.key", other.read("owner/server.key"));
+    for command in ["check", "serve --listen 127.0.0.1:0", "invite m --role r --user ann --address 127.0.0.1:1"] {
+        assert!(lab.expect(1, "owner", command).1.contains("is not the key of this store"), "{command}");
+    }
+}
+
+#[test]
 fn a_renamed_role_keeps_its_memory() {
     let lab = published(&insert(), &COOLING.replace("roles.r]", "roles.old]"));
     lab.write("policy.toml", COOLING);
@@ -341,6 +397,9 @@ fn a_store_of_version_1_goes_on_hiding_what_it_hid() {
     for name in archive.names().to_vec().iter().filter(|name| !name.ends_with('/')) {
         lab.write(name, archive.read(name).unwrap());
     }
+    let database = lab.read("owner/store/store.sqlite");
+    assert!(lab.run("owner", "policy m --dry-run").contains("kept hidden as before: \"Return line\""));
+    assert!(lab.read("owner/store/store.sqlite") == database, "the dry run has migrated the store");
     let (_server, address) = lab.serve();
     let link = lab.invite("ann", "r", address);
     assert!(lab.expect(1, "ann", &format!("package download {link} --out job.stp")).1.contains("no package"));

@@ -57,7 +57,10 @@ impl Compiled<'_> {
         let scope = self.scope.without(&effective.withheld);
         review.search_solids(|part| {
             let built = self.permitted(&scope, &effective.grant, part).ok()?.built?;
-            Some(Surface::new(&built.mesh(usize::MAX), &built.part.about.grid))
+            // An envelope is made from the base, so that is where a secret would show.
+            let (built, features) =
+                if effective.grant.envelope { (&self.parts[part].as_ref()?.1.full, 1) } else { (built, usize::MAX) };
+            Some(Surface::new(&built.mesh(features), &built.part.about.grid))
         });
         effective.withheld = review.withheld();
 

@@ -5,7 +5,6 @@ use crate::build::Naming;
 use crate::grant::{Selector, Subject};
 use crate::job::PartResult;
 use crate::secrets::{Bearing, Cause, Footprint, Mark, PartInventory, Rule, Shape, Thing, folded};
-use crate::source::Body;
 use lod_core::manifest::{Kind, Placement, worlds};
 use lod_core::mesh::Bounds;
 use std::collections::{BTreeSet, HashMap, HashSet};
@@ -103,6 +102,9 @@ impl Compiled<'_> {
             if gone.contains(&subject.id) && is_off(&rules.within, subject) {
                 cause.rules.insert(Rule::Level);
             }
+            if at > 0 && role.grant.envelope && result.footprints.stands_out(at) {
+                cause.rules.insert(Rule::Envelope);
+            }
             let (shape, probes) = match footprint.clone() {
                 Some((footprint, probes)) => (Shape::Feature(footprint), probes),
                 None => (Shape::Unknown, Vec::new()),
@@ -114,24 +116,20 @@ impl Compiled<'_> {
         }
 
         let mut along = Cause { bearing: Bearing::TakenAlong, ..Cause::default() };
-        let stuck: Vec<_> = full.stuck.iter().map(|stuck| (&stuck.subject, by_hide(&stuck.subject))).collect();
-        for cause in things.iter().filter_map(|thing| thing.cause.as_ref()).chain(stuck.iter().map(|it| &it.1)) {
+        let stuck: Vec<_> = full.stuck.iter().map(|stuck| by_hide(&stuck.subject)).collect();
+        for cause in things.iter().filter_map(|thing| thing.cause.as_ref()).chain(&stuck) {
             along.rules.extend(cause.rules.iter().cloned());
         }
         for thing in things.iter_mut().filter(|thing| thing.cause.is_none() && gone.contains(&thing.mark.id)) {
             thing.cause = if_any(along.clone());
         }
-        // In a history, what is stuck is some step's work, and goes with that step.
-        if matches!(self.scope.source.parts[index].body, Body::Solid(_)) {
-            for (subject, cause) in stuck {
-                let [min, max] = subject.bounds_mm;
-                // It encloses nothing by itself, so the volume of its box must do.
-                let (bounds, adds) = (Bounds { min, max }, matches!(subject.kind, Kind::Boss | Kind::Rib));
-                let volume_mm3 = bounds.size().element_product() * if adds { 1.0 } else { -1.0 };
-                let shape = Shape::Feature(Footprint::new(bounds, volume_mm3, &full.part.about.grid));
-                let mark = Mark { id: String::new(), ..Mark::of_feature(subject, false, shape) };
-                things.push(Thing { is_stuck: true, ..Thing::new(mark, if_any(cause)) });
-            }
+        for subject in &result.embedded {
+            // It encloses nothing by itself, so the volume of its box must do.
+            let ([min, max], adds) = (subject.bounds_mm, matches!(subject.kind, Kind::Boss | Kind::Rib));
+            let volume_mm3 = (max - min).element_product() * if adds { 1.0 } else { -1.0 };
+            let shape = Shape::Feature(Footprint::new(Bounds { min, max }, volume_mm3, &full.part.about.grid));
+            let mark = Mark { id: String::new(), ..Mark::of_feature(subject, false, shape) };
+            things.push(Thing { is_stuck: true, ..Thing::new(mark, if_any(by_hide(subject))) });
         }
         things
     }

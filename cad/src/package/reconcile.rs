@@ -133,20 +133,29 @@ impl Reconciled {
 }
 
 /// The latest source with the returned parts in it. Nothing that the owner did or hid is overwritten.
-pub fn accepted(package: &Package, file: &[u8], mut latest: Source, workers: &Workers) -> Result<Source> {
+/// `is_ruled` says whether the role's rules bear on the part at a position in that source.
+pub fn accepted(
+    package: &Package,
+    file: &[u8],
+    mut latest: Source,
+    is_ruled: impl Fn(&Source, usize) -> bool,
+    workers: &Workers,
+) -> Result<Source> {
     for (taken, solid) in package.parts.iter().zip(returned(package, file, workers)?) {
-        let Some(part) =
-            latest.parts.iter_mut().find(|part| part.name == taken.name && digest(&part.body) == taken.digest)
+        let Some(at) =
+            latest.parts.iter().position(|part| part.name == taken.name && digest(&part.body) == taken.digest)
         else {
             return fail(format!(
                 "conflict: part {:?} has been changed or removed since it was checked out",
                 taken.name
             ));
         };
+        let (may_have_secrets, part) = (is_ruled(&latest, at), &mut latest.parts[at]);
         let back = taken.world_from_part.inverse();
         let job = RestoreJob {
             original: part.body.clone(),
             hidden: taken.hidden.clone(),
+            may_have_secrets,
             given: (taken.given.clone(), back),
             returned: (solid, back),
         };

@@ -14,6 +14,8 @@ pub(crate) struct RestoreJob {
     pub original: Body,
     /// The names of what was hidden.
     pub hidden: Vec<String>,
+    /// A history stays one even if nothing was hidden, so that its form does not tell whether something was.
+    pub may_have_secrets: bool,
     /// What the supplier was given and what came back, each with its `part_from_solid`.
     pub given: (Solid, DAffine3),
     pub returned: (Solid, DAffine3),
@@ -73,7 +75,7 @@ impl RestoreJob {
         if !kernel.is_valid(returned)? {
             return fail("what came back is not a valid solid");
         }
-        if self.hidden.is_empty() {
+        if self.hidden.is_empty() && !(self.may_have_secrets && matches!(self.original, Body::History(_))) {
             return Ok(Body::Solid(kernel.save(returned)?));
         }
         let restored = match &self.original {
@@ -110,6 +112,9 @@ impl RestoreJob {
             let (before, after) = (kernel.read(&pair[0].solid.brep)?, kernel.read(&pair[1].solid.brep)?);
             shape = repeat(kernel, shape, before, after)?;
             steps.push(step(&pair[1], kernel.save(shape)?));
+        }
+        if self.hidden.is_empty() {
+            return Ok(Body::History(steps));
         }
         let whole = kernel.read(&original[original.len() - 1].solid.brep)?;
         verified(kernel, [given, whole, returned, shape]).map(|_| Body::History(steps))

@@ -13,6 +13,8 @@ pub(crate) enum Rule {
     Show,
     /// It is above the `max_level`.
     Level,
+    /// It would make an envelope larger.
+    Envelope,
 }
 
 /// A role's rules as the owner wrote them, before any id has followed its feature. Each list is in the order of the
@@ -23,6 +25,7 @@ pub struct Wording {
     pub(super) show: Option<Vec<String>>,
     /// Of the levels that the role may see.
     pub(super) levels: Option<Vec<String>>,
+    envelope: bool,
 }
 
 /// The same for two selectors that differ only in letter case, or in how their accents are encoded.
@@ -46,6 +49,7 @@ impl Wording {
             hide: grant.hide.iter().map(words).collect(),
             show: grant.show.as_ref().map(|show| show.iter().map(words).collect()),
             levels: top.map(|top| levels.iter().take(top).flat_map(|level| &level.features).map(words).collect()),
+            envelope: grant.envelope,
         }
     }
 
@@ -58,6 +62,7 @@ impl Wording {
             Rule::Hide(words) => self.hide.contains(words),
             Rule::Show => self.show.is_some(),
             Rule::Level => self.levels.is_some(),
+            Rule::Envelope => self.envelope,
         }
     }
 }

@@ -125,6 +125,12 @@ impl Moments {
 }
 
 impl Footprints {
+    /// Whether a feature adds material outside the box around the base.
+    pub fn stands_out(&self, feature: usize) -> bool {
+        let (Some((base, _)), Some((it, _))) = (&self.features[0], &self.features[feature]) else { return false };
+        it.volume_mm3 > 0.0 && !it.corners_mm.iter().all(|&corner| base.bounds().contains(corner))
+    }
+
     /// A few on the whole part.
     pub fn probes(&self) -> Vec<Probe> {
         let all: Vec<_> = self.features.iter().flatten().flat_map(|(_, probes)| probes).copied().collect();

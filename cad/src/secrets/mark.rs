@@ -96,6 +96,11 @@ impl Mark {
         self.name == other.name || self.takes_place_of(other) || matches!(self.shape, Shape::Placement(_))
     }
 
+    /// The box of a fillet or chamfer holds whatever lies along its edge, and little of its own.
+    pub fn is_blend(&self) -> bool {
+        matches!(self.kind, Kind::Fillet | Kind::Chamfer)
+    }
+
     fn volume_mm3(&self) -> Option<f64> {
         match &self.shape {
             Shape::Feature(footprint) => Some(footprint.volume_mm3),

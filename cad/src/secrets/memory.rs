@@ -28,6 +28,8 @@ pub(super) struct PartRecord {
     pub part: Mark,
     /// Of its first placement.
     pub world_from_part: Placement,
+    /// The owner has published without it.
+    pub has_left: bool,
     pub features: Register,
     pub placements: Register,
 }
@@ -37,6 +39,7 @@ impl PartRecord {
         Self {
             part,
             world_from_part: Placement::IDENTITY,
+            has_left: false,
             features: Register::default(),
             placements: Register::default(),
         }

@@ -4,19 +4,21 @@ use super::mark::Mark;
 use super::memory::PartRecord;
 use super::register::{State, Thing};
 use super::review::PartInventory;
+use lod_core::manifest::Kind;
 
 /// The share of a record's features that a part must have, to be that part under another name and shape.
 const SHARED_FEATURES: f64 = 0.5;
 
 /// The record of each of `parts`. Those that none of them claims stay in `records`.
 pub(super) fn take_records(records: &mut Vec<PartRecord>, parts: &[PartInventory], is_live: bool) -> Vec<PartRecord> {
-    let likenesses: [fn(&PartRecord, &PartInventory) -> bool; 6] = [
+    let likenesses: [fn(&PartRecord, &PartInventory) -> bool; 7] = [
         |old, new| old.part == new.part.mark,
         |old, new| old.part.shape == new.part.mark.shape,
         |old, new| old.part.has_id_of(&new.part.mark) && old.part.takes_place_of(&new.part.mark),
         |old, new| old.part.has_shape_of(&new.part.mark),
         |old, new| old.part.has_id_of(&new.part.mark) || old.part.name == new.part.mark.name,
         |old, new| has_features_of(&new.features, old),
+        |old, new| !old.has_left && has_base_like(&new.features[0].mark, old),
     ];
     let mut claimed: Vec<Option<PartRecord>> = vec![None; parts.len()];
     for is_alike in likenesses {
@@ -29,6 +31,12 @@ pub(super) fn take_records(records: &mut Vec<PartRecord>, parts: &[PartInventory
         record.unwrap_or_else(|| inherited(records, &part.part.mark, is_live))
     };
     claimed.into_iter().zip(parts).map(or_new).collect()
+}
+
+/// "bracket_v2" is mostly drawn where "bracket_v1" was, however much else has changed.
+fn has_base_like(base: &Mark, record: &PartRecord) -> bool {
+    let mut shown = record.features.shown.iter().filter(|shown| !shown.is_gone).map(|shown| &shown.mark);
+    shown.any(|old| old.kind == Kind::Base && base.takes_place_of(old) && base.could_be(old))
 }
 
 fn has_features_of(features: &[Thing], record: &PartRecord) -> bool {

@@ -50,7 +50,7 @@ impl<'a> RuleChange<'a> {
                 && match rule {
                     Rule::Hide(_) if parts.is_empty() => selector.is_whole_part(),
                     Rule::Hide(_) => !selector.is_whole_part() && selector.might_pick(&mark.subject()),
-                    Rule::Show | Rule::Level => parts.is_empty() || selector.picks(&mark.subject()),
+                    _ => parts.is_empty() || selector.picks(&mark.subject()),
                 }
         };
         self.added.iter().filter(|(rule, selector)| picks(rule, selector)).map(|(rule, _)| rule).collect()

@@ -37,6 +37,8 @@ impl Finding {
         let (Self { part, was, .. }, names) = (self, self.names());
         if self.is_whole_part {
             format!("the hidden part {was:?} may now go by another name: {names}")
+        } else if self.now == [was.clone()] {
+            format!("in {part:?}, the hidden {was:?} has changed, and would show")
         } else if names.is_empty() {
             format!("the faces of the hidden {was:?} would show in {part:?}")
         } else {

@@ -231,6 +231,7 @@ impl<'a> Review<'a> {
         };
         if !is_live {
             for record in &mut self.memory.records {
+                record.has_left = true;
                 for secret in record.features.secrets.iter_mut().chain(&mut record.placements.secrets) {
                     secret.state = State::Retired;
                 }
@@ -247,6 +248,7 @@ impl<'a> Review<'a> {
             self.memory.records.push(PartRecord {
                 part: self.parts.things[at].mark.clone(),
                 world_from_part: part.worlds.first().map_or(Placement::IDENTITY, |&world| Placement::new(world)),
+                has_left: false,
                 features: updated(&part.features, &gets, part.surface.as_ref()),
                 placements: updated(&part.placements, &gets, None),
             });

@@ -39,6 +39,8 @@ use std::time::Duration;
 pub struct Store {
     db: Connection,
     folder: PathBuf,
+    /// Holds the database of a dry run, if that is not the store's own.
+    _copy: Option<tempfile::TempDir>,
     /// Keeps a restore from replacing the store while it is open.
     _home_lock: std::fs::File,
 }
@@ -53,6 +55,11 @@ impl Store {
 
     /// Makes an empty store where there is none. One that has lost its key is refused.
     pub fn open(home: &Path) -> Result<Self> {
+        Self::open_for(home, false)
+    }
+
+    /// For a dry run, a store of an earlier format is migrated only in a copy, so that its own release still opens it.
+    pub fn open_for(home: &Path, is_dry_run: bool) -> Result<Self> {
         let home_lock = locks::share_home(home)?;
         let folder = home.join("store");
         net::home::create_folder(&folder)?;
@@ -67,15 +74,21 @@ impl Store {
                 "the store has format version {version}, which this Switchface cannot read: upgrade it"
             ));
         };
+        let mut copy = None;
+        if is_dry_run && !pending.is_empty() {
+            let path = copy.insert(tempfile::tempdir_in(&folder).map_err(net::home::at(&folder))?).path().join("copy");
+            db.execute("VACUUM INTO ?", [path.to_string_lossy()])?;
+            db = Connection::open(path)?;
+        }
         for (migration, version) in pending.iter().zip(version + 1..) {
             let change = db.transaction_with_behavior(TransactionBehavior::Immediate)?;
             change.execute_batch(migration)?;
             change.pragma_update(None, "user_version", version)?;
             change.commit()?;
         }
-        let store = Self { db, folder, _home_lock: home_lock };
+        let store = Self { db, folder, _copy: copy, _home_lock: home_lock };
         if store.has_had_a_key()? {
-            net::key::Identity::of_server(home)?;
+            store.note_key(&net::key::Identity::of_server(home)?)?;
         }
         Ok(store)
     }

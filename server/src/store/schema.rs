@@ -115,6 +115,12 @@ CREATE TABLE memories (
     PRIMARY KEY (model, role)
 ) STRICT;
 
+-- The public half of server.key, so that another home's key is noticed.
+CREATE TABLE server_key (
+    only INTEGER PRIMARY KEY CHECK (only = 1),
+    public BLOB NOT NULL
+) STRICT;
+
 -- A revision of format 1 was made without a memory.
 ALTER TABLE revisions ADD COLUMN format INTEGER NOT NULL DEFAULT 1;
 

@@ -16,9 +16,12 @@ pub struct Checked {
 }
 
 impl Store {
-    /// Reads and verifies everything. The key was read when the store was opened.
+    /// Reads and verifies everything.
     pub fn check(&self) -> Result<Checked> {
         let _no_pruning = self.lock_keeping()?;
+        if self.has_had_a_key()? {
+            self.identity()?;
+        }
         let mut faults = self.rows("PRAGMA integrity_check", [], |row| row.get::<_, String>(0))?;
         faults.retain(|fault| fault != "ok");
         let of_revisions = self.check_revisions()?;

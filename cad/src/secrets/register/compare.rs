@@ -156,8 +156,12 @@ impl Search<'_> {
             {
                 continue;
             }
+            let has_moved = remains.is_none() && successors.iter().any(|&at| things[at].mark.name == secret.mark.name);
             let mut candidates = open.clone();
-            candidates.retain(|&at| displaces(&things[at].mark, (&secret.mark, remains), last));
+            // A secret and a shown feature may simply have swapped their places.
+            candidates.retain(|at| {
+                displaces(&things[*at].mark, (&secret.mark, remains), last) && (!has_moved || strangers.contains(at))
+            });
             if candidates.is_empty() && remains.is_none() {
                 if let Some(position) = successors.iter().position(|&at| succeeds(&things[at], secret)) {
                     successors.remove(position);
@@ -184,7 +188,9 @@ fn displaces(mark: &Mark, (secret, remains): (&Mark, Option<&Mark>), last: &Last
         }
         None => {
             let is_a_piece = remains.is_some_and(|remains| secret.has_absorbed(remains, mark));
-            (mark.takes_place_of(secret) || is_a_piece) && !last.has_shape_of(mark)
+            (mark.takes_place_of(secret) || is_a_piece)
+                && mark.is_blend() == secret.is_blend()
+                && !last.has_shape_of(mark)
         }
     }
 }

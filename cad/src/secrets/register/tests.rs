@@ -101,7 +101,8 @@ fn ordinary_revisions_raise_no_doubt() {
     let moved_and_added = [recognised(0.0, 9.0), hidden(recognised(50.0, 5.0), false), recognised(70.0, 7.0)];
     let deleted_and_moved = [recognised(70.0, 9.0)];
     let deleted_and_far_larger = [recognised(0.0, 9.0), recognised(100.0, 80.0)];
-    for after in [&moved_and_added[..], &deleted_and_moved, &deleted_and_far_larger] {
+    let swapped = [recognised(30.0, 9.0), hidden(recognised(0.0, 5.0), false)];
+    for after in [&moved_and_added[..], &swapped, &deleted_and_moved, &deleted_and_far_larger] {
         assert_eq!(Life::of(&before).next(after, false), [""; 0]);
     }
 }
