@@ -117,6 +117,11 @@ impl Grant {
         *self == Self { otherwise: self.otherwise, ..Self::default() }
     }
 
+    /// `max_level`, unless it takes in all the named levels.
+    pub(crate) fn top_level(&self, levels: &[Level]) -> Option<usize> {
+        self.max_level.filter(|&top| top < levels.len() || levels.is_empty())
+    }
+
     /// A role with any rule gets only the sizes, which it could measure anyway, unless it is given more.
     pub fn has_attribute(&self, name: &str) -> bool {
         let name = if name.ends_with("_mm") { "sizes" } else { name };

@@ -186,6 +186,11 @@ impl Source {
         source
     }
 
+    /// A node, and then each one above it.
+    pub(crate) fn upwards(&self, node: usize) -> impl Iterator<Item = &Node> {
+        std::iter::successors(Some(&self.nodes[node]), |node| Some(&self.nodes[node.parent? as usize]))
+    }
+
     /// A name for each node that no other has.
     pub fn labels(&self) -> Vec<String> {
         lod_core::manifest::labels(&self.nodes, |part| &self.parts[part].name)

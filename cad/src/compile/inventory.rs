@@ -61,9 +61,8 @@ impl Compiled<'_> {
 
     /// The names from the top down to each node, and whether no other of `nodes` has the same.
     fn paths(&self, nodes: &[usize]) -> Vec<(String, bool)> {
-        let all = &self.scope.source.nodes;
         let path = |&node: &usize| {
-            let above = std::iter::successors(Some(&all[node]), |node| Some(&all[node.parent? as usize]));
+            let above = self.scope.source.upwards(node);
             let mut names: Vec<_> = above.map(|node| node.name.as_str()).filter(|name| !name.is_empty()).collect();
             names.reverse();
             if names.is_empty() { "a placement".into() } else { names.join("/") }

@@ -61,11 +61,14 @@ impl<'a> Scope<'a> {
 
     /// The names of a node and of the subassemblies above it, and then the name and alias of its part.
     fn plain_names(&self, node: usize) -> impl Iterator<Item = &str> {
-        let nodes = &self.source.nodes;
-        let above = std::iter::successors(Some(&nodes[node]), |node| Some(&nodes[node.parent? as usize]));
-        let part = nodes[node].part.map(|part| &self.source.parts[part as usize]);
+        let part = self.source.nodes[node].part.map(|part| &self.source.parts[part as usize]);
         let of_part = part.into_iter().flat_map(|part| [Some(&part.name), part.alias.as_ref()]).flatten();
-        above.map(|node| &node.name).chain(of_part).map(String::as_str).filter(|name| !name.is_empty())
+        self.source
+            .upwards(node)
+            .map(|node| &node.name)
+            .chain(of_part)
+            .map(String::as_str)
+            .filter(|name| !name.is_empty())
     }
 
     /// Those, and a body's name in the file, which other parts may have too. That is enough to hide it, not to show it.
@@ -124,7 +127,7 @@ impl<'a> Scope<'a> {
 
     pub fn rules(&self, grant: &Grant, levels: &[Level], part: usize) -> Rules {
         let limiting = |selectors: Vec<Selector>| (!selectors.iter().any(Selector::is_whole_part)).then_some(selectors);
-        let top = grant.max_level.filter(|&top| top < levels.len() || levels.is_empty());
+        let top = grant.top_level(levels);
         let ruled = grant.hide.iter().filter(|selector| !selector.is_whole_part() && self.applies(selector, part));
         let remembered = self.withheld.features.get(&part).into_iter().flatten();
         let remembered = remembered.map(|id| Selector { id: Some(id.clone()), ..Selector::default() });

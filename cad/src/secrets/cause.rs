@@ -44,7 +44,7 @@ fn words(selector: &Selector) -> String {
 
 impl Wording {
     pub fn of(grant: &Grant, levels: &[Level]) -> Self {
-        let top = grant.max_level.filter(|&top| top < levels.len() || levels.is_empty());
+        let top = grant.top_level(levels);
         Self {
             hide: grant.hide.iter().map(words).collect(),
             show: grant.show.as_ref().map(|show| show.iter().map(words).collect()),

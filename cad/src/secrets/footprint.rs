@@ -1,5 +1,6 @@
 //! The few numbers by which a feature or a part is known again under another name.
 
+use crate::exact::Probe;
 use glam::DVec3;
 use lod_core::geometry::Grid;
 use lod_core::mesh::{Bounds, Mesh};
@@ -29,9 +30,6 @@ pub(crate) struct Footprint {
     /// How far another mesh of the same feature may lie from this one.
     slack_mm: f64,
 }
-
-/// A point on one of a feature's own faces, and the normal there.
-pub(crate) type Probe = (DVec3, DVec3);
 
 /// What a part's shape comes to, wherever it lies.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]

@@ -35,14 +35,12 @@ pub(super) fn take_records(records: &mut Vec<PartRecord>, parts: &[PartInventory
 
 /// "bracket_v2" is mostly drawn where "bracket_v1" was, however much else has changed.
 fn has_base_like(base: &Mark, record: &PartRecord) -> bool {
-    let mut shown = record.features.shown.iter().filter(|shown| !shown.is_gone).map(|shown| &shown.mark);
-    shown.any(|old| old.kind == Kind::Base && base.takes_place_of(old) && base.could_be(old))
+    record.features.last_shown().any(|old| old.kind == Kind::Base && base.takes_place_of(old) && base.could_be(old))
 }
 
 fn has_features_of(features: &[Thing], record: &PartRecord) -> bool {
-    let shown = record.features.shown.iter().filter(|shown| !shown.is_gone).map(|shown| &shown.mark);
     let secrets = record.features.secrets.iter().map(|secret| &secret.mark).filter(|mark| !mark.id.is_empty());
-    let marks: Vec<_> = shown.chain(secrets).collect();
+    let marks: Vec<_> = record.features.last_shown().chain(secrets).collect();
     let is_there = |old: &Mark| {
         let is_same_step = |new: &Mark| new.is_designers_name && new.has_id_of(old) && new.resembles(old);
         features.iter().any(|new| new.mark.has_shape_of(old) || is_same_step(&new.mark))

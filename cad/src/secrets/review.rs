@@ -1,7 +1,7 @@
 //! One revision, held against one role's memory: first its parts, then each part's placements and features.
 
 use super::cause::Wording;
-use super::footprint::{Probe, Surface};
+use super::footprint::Surface;
 use super::mark::{Mark, Shape};
 use super::memory::{Memory, PartRecord};
 use super::records::take_records;
@@ -9,6 +9,7 @@ use super::register::{Outcome, Secret, State, Thing};
 use super::release::RuleChange;
 use super::report::{Finding, Report};
 use super::section::Section;
+use crate::exact::Probe;
 use crate::grant::{Grant, Level, fits};
 use glam::DAffine3;
 use lod_core::manifest::Placement;

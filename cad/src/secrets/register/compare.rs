@@ -65,7 +65,7 @@ struct Search<'a> {
 
 impl Register {
     pub fn compare(&self, things: &[Thing], is_live: bool) -> Comparison {
-        let marks: Vec<_> = self.shown.iter().filter(|shown| !shown.is_gone).map(|shown| &shown.mark).collect();
+        let marks: Vec<_> = self.last_shown().collect();
         let last = LastShown { by_id: marks.iter().map(|&mark| (&*mark.id, mark)).collect(), marks };
         let keys: Vec<_> = things.iter().map(|thing| thing.mark.key()).collect();
         let shown_keys: HashSet<_> = last.marks.iter().map(|mark| mark.key()).collect();

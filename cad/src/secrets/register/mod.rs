@@ -9,8 +9,8 @@ pub(super) use compare::Comparison;
 pub(super) use update::Outcome;
 
 use super::cause::Cause;
-use super::footprint::Probe;
 use super::mark::Mark;
+use crate::exact::Probe;
 use serde::{Deserialize, Serialize};
 
 /// A part, placement or feature of the revision under review.
@@ -70,4 +70,11 @@ pub(super) struct Shown {
 pub(super) struct Register {
     pub secrets: Vec<Secret>,
     pub shown: Vec<Shown>,
+}
+
+impl Register {
+    /// What is no secret, and has not gone from the model since.
+    pub fn last_shown(&self) -> impl Iterator<Item = &Mark> {
+        self.shown.iter().filter(|shown| !shown.is_gone).map(|shown| &shown.mark)
+    }
 }
