@@ -76,7 +76,7 @@ impl Returned {
 
     /// The same whether or not the file is compressed.
     fn digest(&self) -> Digest {
-        exchange::file::gunzip(&self.file).map_or(Digest::of(&self.file), |plain| Digest::of(&plain))
+        Digest::of(exchange::file::gunzip(&self.file).as_deref().unwrap_or(&self.file))
     }
 
     /// From now on, no other file is accepted until that has been reconciled in its turn.

@@ -45,7 +45,7 @@ impl Store {
         self.folder.join("sources").join(source.to_string())
     }
 
-    fn scratch_path(&self, kind: Scratch, model: &str) -> PathBuf {
+    pub(super) fn scratch_path(&self, kind: Scratch, model: &str) -> PathBuf {
         self.folder.join(["compiled", "verdicts"][kind as usize]).join(Digest::of(model.as_bytes()).to_string())
     }
 

@@ -90,9 +90,8 @@ impl Store {
         }
         let reachable = self.reachable_since(&package.model, &package.role)?;
         let Some(number) = package.revision.filter(|&number| number >= reachable) else { return Ok(false) };
-        let revisions = self.revisions(Some(&package.model))?;
-        match revisions.iter().find(|revision| revision.number == number && revision.format == 1) {
-            Some(revision) => Ok(!self.shows_a_secret(revision, &package.role)?),
+        match self.revisions_where("model = ? AND number = ? AND format = 1", params![package.model, number])?.pop() {
+            Some(revision) => Ok(!self.shows_a_secret(&revision, &package.role)?),
             None => Ok(true),
         }
     }

@@ -1,6 +1,6 @@
 //! Removing a model, so that nothing of it reaches a later model of the same name.
 
-use super::{Store, files, now};
+use super::{Scratch, Store, files, now};
 use crate::Result;
 use lod_core::Digest;
 use rusqlite::params;
@@ -59,8 +59,8 @@ impl Store {
         for part in parts {
             removed.bytes += delete(&self.folder.join("parts").join(part.to_string()))?;
         }
-        for scratch in ["compiled", "verdicts"] {
-            removed.bytes += delete(&self.folder.join(scratch).join(Digest::of(model.as_bytes()).to_string()))?;
+        for scratch in [Scratch::Compiled, Scratch::Verdicts] {
+            removed.bytes += delete(&self.scratch_path(scratch, model))?;
         }
         for invitation in self.invitations()?.iter().filter(|invitation| invitation.model == model) {
             removed.bytes += delete(&self.folder.join("uploads").join(invitation.id.to_string()))?;

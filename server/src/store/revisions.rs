@@ -156,7 +156,7 @@ impl Store {
         )?)
     }
 
-    fn revisions_where(&self, clause: &str, values: impl rusqlite::Params) -> Result<Vec<Revision>> {
+    pub(super) fn revisions_where(&self, clause: &str, values: impl rusqlite::Params) -> Result<Vec<Revision>> {
         let sql = format!(
             "SELECT model, number, published, file, policy, tolerance_mm, source, followed, design, format FROM revisions WHERE {clause}"
         );
