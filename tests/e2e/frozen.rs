@@ -11,12 +11,7 @@ use server::store::Store;
 
 /// An owner's home with two revisions, and the home of a client that has fetched the second.
 fn homes() -> Lab {
-    let (lab, mut archive) =
-        (Lab::new(), exchange::file::Archive::new(include_bytes!("../frozen/homes-1.zip").into()).unwrap());
-    for name in archive.names().to_vec().iter().filter(|name| !name.ends_with('/')) {
-        lab.write(name, archive.read(name).unwrap());
-    }
-    lab
+    unzipped(include_bytes!("../frozen/homes-1.zip"))
 }
 
 fn link(lab: &Lab) -> String {

@@ -121,6 +121,15 @@ pub fn zipped(files: &[(&str, &[u8])]) -> Vec<u8> {
     zip.finish().unwrap().into_inner()
 }
 
+/// A lab that holds the archive's files.
+pub fn unzipped(bytes: &[u8]) -> Lab {
+    let (lab, mut archive) = (Lab::new(), exchange::file::Archive::new(bytes.into()).unwrap());
+    for name in archive.names().to_vec().iter().filter(|name| !name.ends_with('/')) {
+        lab.write(name, archive.read(name).unwrap());
+    }
+    lab
+}
+
 /// The limit is only there to end a test that has failed.
 #[track_caller]
 pub fn eventually<T>(what: &str, mut look: impl FnMut() -> Option<T>) -> T {

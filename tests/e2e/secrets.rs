@@ -392,11 +392,7 @@ fn only_the_file_that_was_reconciled_is_accepted() {
 /// policy withholds "Pump #2". In "spline", it shows holes, and a hole of splines was then taken for a pocket.
 #[test]
 fn a_store_of_version_1_goes_on_hiding_what_it_hid() {
-    let lab = Lab::new();
-    let mut archive = exchange::file::Archive::new(include_bytes!("../cases/secrets/home-1.zip").into()).unwrap();
-    for name in archive.names().to_vec().iter().filter(|name| !name.ends_with('/')) {
-        lab.write(name, archive.read(name).unwrap());
-    }
+    let lab = unzipped(include_bytes!("../cases/secrets/home-1.zip"));
     let database = lab.read("owner/store/store.sqlite");
     assert!(lab.run("owner", "policy m --dry-run").contains("kept hidden as before: \"Return line\""));
     assert!(lab.read("owner/store/store.sqlite") == database, "the dry run has migrated the store");

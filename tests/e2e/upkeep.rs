@@ -280,11 +280,7 @@ fn removing_ends_open_links_and_a_new_model_of_the_name_begins_afresh() {
 
 #[test]
 fn a_released_store_is_backed_up_and_restored_whole() {
-    let lab = Lab::new();
-    let mut archive = exchange::file::Archive::new(include_bytes!("../frozen/homes-1.zip").into()).unwrap();
-    for name in archive.names().to_vec().iter().filter(|name| !name.ends_with('/')) {
-        lab.write(name, archive.read(name).unwrap());
-    }
+    let lab = unzipped(include_bytes!("../frozen/homes-1.zip"));
     lab.run("owner", "backup saved");
     lab.run("copy", "restore saved");
     assert_eq!(lab.json("copy", "check")["revisions"], 4);
