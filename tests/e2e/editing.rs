@@ -1,5 +1,6 @@
 //! `edit` between real processes.
 
+use crate::cubes::pump;
 use crate::parts::*;
 use crate::support::lab::{Lab, Running};
 use std::net::SocketAddr;
@@ -234,4 +235,19 @@ fn an_edit_never_brings_a_secret_out_and_a_revoked_editor_is_not_heard() {
     team.lab.run("owner", "revoke bob");
     team.save("bob", |text| text + &dimple("unwanted", 5));
     assert!(team.sync("bob", 1, "").contains("does not accept this link") && view() == before);
+}
+
+#[test]
+fn a_role_that_owns_a_body_by_its_number_uploads_that_body_and_no_other() {
+    let lab = Lab::new();
+    lab.write("pump.stp", pump(&[("Housing", 2), ("Impeller", 3)]).0.text());
+    lab.write("new.stp", pump(&[("Impeller", 4)]).0.text());
+    lab.write("policy.toml", "[roles.maker]\nowns = [\"Pump #2\"]");
+    lab.run("owner", "publish pump.stp --name m --policy policy.toml");
+    let (_server, address) = lab.serve();
+    let link = lab.invite("ann", "maker", address);
+    assert!(lab.expect(1, "ann", &format!("upload {link} Housing new.stp")).1.contains("does not own"));
+    lab.run("ann", &format!("upload {link} Impeller new.stp"));
+    lab.run("ann", &format!("fetch {link} --out got.obj"));
+    assert_solid(&obj(&lab, "got.obj"), 8.0 + 64.0, 1e-2);
 }

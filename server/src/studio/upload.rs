@@ -104,11 +104,13 @@ impl Studio<'_> {
     fn owned_in(&mut self, current: &Current, actor: &Actor, shown: &str) -> Result<String> {
         let role = current.role(actor)?;
         let name = name_in_source(&self.store, &current.revision, &actor.role, shown)?;
-        if !actor.is_owner() && !role.owns.iter().any(|pattern| cad::grant::fits(pattern, &name)) {
-            return refuse(format!("your role does not own {shown:?}"));
-        }
         let source = self.source(current)?;
         let index = source.parts.iter().position(|part| part.name == name);
+        let alias = index.and_then(|part| source.parts[part].alias.as_deref());
+        let owns = |name: &str| role.owns.iter().any(|pattern| cad::grant::fits(pattern, name));
+        if !actor.is_owner() && !owns(&name) && !alias.is_some_and(owns) {
+            return refuse(format!("your role does not own {shown:?}"));
+        }
         let is_whole = index.is_some_and(|part| sees_whole(&source, &role.grant, &current.policy.levels, part))
             && !self.store.has_secret_in(&current.revision, &actor.role, &name)?;
         if !is_whole {
