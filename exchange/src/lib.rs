@@ -13,7 +13,7 @@ mod model;
 pub use model::{Model, ModelPart};
 
 /// Why a file cannot be used, without the file's name.
-#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+#[derive(Debug, Clone, PartialEq, Eq, serde::Serialize, serde::Deserialize, thiserror::Error)]
 #[error("{0}")]
 pub struct Error(pub String);
 

@@ -1,0 +1,1 @@
+//! What a client holds, and so what it asks for.
