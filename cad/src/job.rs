@@ -1,13 +1,13 @@
 //! The work of one child process on one part.
 
 use crate::build::{Analysis, Built, History, from_triangles};
-use crate::exact::default_tolerance;
 use crate::grant::{Rules, Selector, Subject};
 use crate::kernel::Kernel;
 use crate::redact::{Redacted, envelope, redact_history, redact_solid};
 use crate::secrets::Footprints;
 use crate::source::{Body, Solid};
 use crate::{Result, fail};
+use brep::exact::default_tolerance;
 use lod_core::manifest::Kind;
 use serde::{Deserialize, Serialize};
 use std::borrow::Cow;

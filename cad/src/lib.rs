@@ -13,16 +13,11 @@ pub mod source;
 pub mod track;
 pub mod worker;
 
-mod brep;
 mod build;
-mod decompose;
 mod doubt;
-mod exact;
 mod job;
 mod kernel;
 mod names;
-mod patches;
-mod recognise;
 mod redact;
 
 use serde::{Deserialize, Serialize};
@@ -42,6 +37,12 @@ impl Error {
 
 impl From<exchange::Error> for Error {
     fn from(error: exchange::Error) -> Self {
+        Self(error.to_string())
+    }
+}
+
+impl From<brep::Error> for Error {
+    fn from(error: brep::Error) -> Self {
         Self(error.to_string())
     }
 }

@@ -6,6 +6,7 @@ mod numbered;
 pub(crate) use bodies::{distinct, is_meaningful};
 pub(crate) use numbered::{has_counter, is_copy, is_default};
 
+use brep::decompose::capitalised;
 use numbered::Numbered;
 use std::collections::{HashMap, HashSet};
 
@@ -51,10 +52,6 @@ impl Counter {
     pub fn neutral(&mut self, word: &str) -> String {
         format!("{} {}", capitalised(word), self.next(word))
     }
-}
-
-pub(crate) fn capitalised(word: &str) -> String {
-    word.chars().take(1).flat_map(char::to_uppercase).chain(word.chars().skip(1)).collect()
 }
 
 #[cfg(test)]

@@ -18,7 +18,7 @@ pub fn read_and_mesh(step: &str) -> Result<usize> {
     for root in roots {
         let Some(shape) = kernel.label(document, root)?.shape else { continue };
         for solid in kernel.pieces(shape, "solid")? {
-            let tolerance_mm = crate::exact::default_tolerance(&kernel.bounds(solid)?);
+            let tolerance_mm = brep::exact::default_tolerance(&kernel.bounds(solid)?);
             triangles += kernel.triangles(solid, tolerance_mm)?.len();
         }
     }
@@ -51,7 +51,7 @@ pub fn distances(solid: &Solid, points: &[DVec3]) -> Result<Vec<f64>> {
 
 /// Runs our own parsers of STEP and of the kernel's BREP text.
 pub fn parse(text: &str) -> Result<()> {
-    if text.starts_with("ISO") { crate::import::parse_step(text) } else { crate::brep::Brep::parse(text).map(drop) }
+    if text.starts_with("ISO") { crate::import::parse_step(text) } else { Ok(brep::text::Brep::parse(text).map(drop)?) }
 }
 
 /// Without a child process, so that a panic is the caller's.

@@ -2,9 +2,9 @@
 
 use super::{Built, Facts, Naming};
 use crate::Error;
-use crate::decompose::{Change, Description, check, decompose};
-use crate::exact::{Arena, Lattice, Marks, Region, Side};
 use crate::grant::Subject;
+use brep::decompose::{Change, Description, check, decompose};
+use brep::exact::{Arena, Lattice, Marks, Region, Side};
 use glam::DVec3;
 use lod_core::Digest;
 use lod_core::manifest::{Attributes, Feature, Kind, Part};
@@ -104,7 +104,7 @@ pub(super) fn assemble(
     let about = Part { name: String::new(), colour: None, grid, open, attributes: Attributes::new(), features };
     let part = ViewPart { about, faces: decomposition.faces };
     let volumes: Vec<_> = drafts.iter().map(|draft| draft.volume_mm3).collect();
-    check(&part, &volumes)?;
+    check(&part, &volumes).map_err(|(feature, cause)| (feature, cause.into()))?;
     let volume_mm3 = if open { 0.0 } else { volumes.last().copied().flatten().unwrap_or(total) };
     Ok(Built { part, facts, volume_mm3, stuck: Vec::new(), unexamined: false, warnings: Vec::new() })
 }

@@ -3,12 +3,12 @@
 use super::assemble::{Draft, Makers, assemble};
 use super::{Built, Naming, Stuck};
 use crate::Result;
-use crate::brep::Brep;
-use crate::decompose::{Change, Description, describe};
-use crate::exact::{Arena, Boundary, Form, Lattice, Loaded, Marks, Region, Renewed};
 use crate::grant::Subject;
-use crate::recognise::{Finders, Hole, Solid, holes_in, recognise};
 use crate::source::{Link, Step};
+use brep::decompose::{Change, Description, describe};
+use brep::exact::{Arena, Boundary, Form, Lattice, Loaded, Marks, Region, Renewed};
+use brep::recognise::{Finders, Hole, Solid, holes_in, recognise};
+use brep::text::Brep;
 use lod_core::manifest::Kind;
 use lod_core::mesh::Bounds;
 use lod_core::space::samples;
@@ -34,7 +34,7 @@ pub(crate) struct History<'a> {
 
 impl<'a> History<'a> {
     pub fn load(steps: &'a [Step], tolerance_mm: Option<f64>) -> Result<Self> {
-        let breps: Vec<_> = steps.iter().map(|step| Brep::parse(&step.solid.brep)).collect::<Result<_>>()?;
+        let breps: Vec<_> = steps.iter().map(|step| Brep::parse(&step.solid.brep)).collect::<brep::Result<_>>()?;
         let mut arena = Arena::for_brep(&breps[0]);
         let loaded: Vec<_> = breps.iter().map(|brep| arena.load(brep)).collect();
         arena.split_all();

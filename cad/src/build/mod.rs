@@ -9,9 +9,9 @@ pub(crate) use history::History;
 pub(crate) use recognised::{Analysis, Unsearched};
 pub(crate) use triangles::from_triangles;
 
-use crate::decompose::{Description, check};
 use crate::grant::Subject;
 use crate::{Error, Result};
+use brep::decompose::{Description, check};
 use lod_core::geometry::Outline;
 use lod_core::manifest::Kind;
 use lod_core::mesh::Mesh;
@@ -83,7 +83,7 @@ impl Built {
     pub(crate) fn adopt(part: &ViewPart) -> Result<Self> {
         let named =
             |feature: usize, error: Error| error.about(format_args!("feature {:?}", part.about.features[feature].id));
-        check(part, &[]).map_err(|(feature, error)| named(feature, error))?;
+        check(part, &[]).map_err(|(feature, error)| named(feature, error.into()))?;
         let mut facts = Vec::new();
         for (index, (feature, faces)) in part.about.features.iter().zip(&part.faces).enumerate() {
             // A feature that is closed by itself is closed in every sum.

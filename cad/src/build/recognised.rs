@@ -2,13 +2,13 @@
 
 use super::assemble::{Draft, assemble};
 use super::{Built, Stuck};
-use crate::brep::Brep;
-use crate::decompose::{Change, Description, describe};
-use crate::exact::{Arena, Boundary, Chain, Lattice, Marks, Side};
 use crate::grant::Subject;
-use crate::recognise::{Finders, Recognised, Suspect, recognise};
 use crate::source::Solid;
 use crate::{Result, fail};
+use brep::decompose::{Change, Description, describe};
+use brep::exact::{Arena, Boundary, Chain, Lattice, Marks, Side};
+use brep::recognise::{Finders, Recognised, Suspect, recognise};
+use brep::text::Brep;
 use lod_core::manifest::Kind;
 use std::collections::{BTreeSet, HashMap};
 

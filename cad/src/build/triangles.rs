@@ -1,9 +1,9 @@
 //! A part that is only triangles: one feature.
 
 use super::{Built, Facts, Naming};
-use crate::exact::{default_tolerance, grid_for};
 use crate::grant::Subject;
 use crate::{Result, fail};
+use brep::exact::{default_tolerance, grid_for};
 use glam::DVec3;
 use lod_core::geometry::{Face, Facets, Point, Shape, Surface, snap_point, vector};
 use lod_core::manifest::{Attributes, Feature, Kind, Part};

@@ -1,6 +1,5 @@
 //! Takes parts out of an assembly for a role.
 
-use super::contact::REACH_MM;
 use super::jobs::{AssociateJob, Seen, WriteJob};
 use super::{Package, Taken, digest, solids_in};
 use crate::compile::{Compiled, EffectiveGrant, Granted};
@@ -8,6 +7,7 @@ use crate::settings::suggestion;
 use crate::source::Source;
 use crate::worker::{Job, Workers};
 use crate::{Error, Result, fail};
+use brep::contact::REACH_MM;
 use glam::DAffine3;
 use lod_core::manifest::instances;
 use lod_core::mesh::Bounds;

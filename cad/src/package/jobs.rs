@@ -1,15 +1,15 @@
 //! The work of child processes on a package: writing it, and finding its associations.
 
-use super::contact::contacts;
-use super::step_out::Writer;
 use super::{Association, Partner};
 use crate::build::{Analysis, History};
-use crate::exact::{Arena, Boundary, Form, Lattice};
 use crate::grant::Rules;
-use crate::patches::{Patch, Placed, packet};
 use crate::redact::{redact_history, redact_solid};
 use crate::source::{Body, Solid};
 use crate::{Result, fail};
+use brep::contact::contacts;
+use brep::exact::{Arena, Boundary, Form, Lattice};
+use brep::patches::{Patch, Placed, packet};
+use brep::step_out::Writer;
 use glam::DAffine3;
 use lod_core::geometry::snap_point;
 use serde::{Deserialize, Serialize};
@@ -77,7 +77,7 @@ impl WriteJob {
         for part in &self.parts {
             let named = |error: crate::Error| error.about(format_args!("part {:?}", part.name));
             let (solid, hidden) = part.permitted().map_err(named)?;
-            facts.push((writer.solid(&part.name, &solid).map_err(named)?, hidden));
+            facts.push((writer.solid(&part.name, &solid).map_err(|cause| named(cause.into()))?, hidden));
             solids.push(solid);
         }
         // A neighbour that cannot be redacted gives no faces.
@@ -111,11 +111,11 @@ impl AssociateJob {
         let ours = self
             .parts
             .iter()
-            .map(|(name, solid, world)| Ok((name, Placed::new(solid, *world)?)))
+            .map(|(name, solid, world)| Ok((name, Placed::new(&solid.brep, *world)?)))
             .collect::<Result<Vec<_>>>()?;
         let (mut associations, mut partners) = (Vec::new(), Vec::new());
         for (placement, solid, world) in &self.rest {
-            let theirs = Placed::new(solid, *world)?;
+            let theirs = Placed::new(&solid.brep, *world)?;
             for (part, ours) in &ours {
                 for (a, b) in contacts(ours, &theirs) {
                     associations.extend(ours.patches[a].numbers.iter().map(|&face| Association {

@@ -1,12 +1,9 @@
 //! Work packages (after Louhichi and Rivest): parts that go out to a supplier as exact STEP, and come back changed.
 
 mod checkout;
-mod contact;
 pub(crate) mod jobs;
-mod lumps;
 mod reconcile;
 pub(crate) mod restore;
-mod step_out;
 
 pub use checkout::checkout;
 pub use reconcile::{Matrix, Reconciled, Verdict, accepted, reconcile};
@@ -107,7 +104,7 @@ impl Package {
             .parts
             .iter()
             .find(|taken| taken.name == part)
-            .map(|taken| crate::brep::Brep::parse(&taken.given.brep))
+            .map(|taken| brep::text::Brep::parse(&taken.given.brep))
             .transpose()?;
         let partner =
             self.partners.iter().position(|partner| partner.placement == placement && partner.faces.contains(&theirs));

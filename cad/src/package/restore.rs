@@ -40,7 +40,7 @@ fn repeat(kernel: &mut Kernel, mut shape: Shape, before: Shape, after: Shape) ->
 }
 
 fn repeat_lumps(kernel: &mut Kernel, mut shape: Shape, before: Shape, after: &Solid) -> Result<Shape> {
-    for (step, adds) in super::lumps::lumps(&kernel.write(before)?, &after.brep)? {
+    for (step, adds) in brep::lumps::lumps(&kernel.write(before)?, &after.brep)? {
         let (document, roots) = kernel.read_step(&step)?;
         for root in roots {
             let Some(lump) = kernel.label(document, root)?.shape else { continue };

@@ -2,7 +2,7 @@
 
 use crate::Result;
 use crate::build::{Built, from_triangles};
-use crate::exact::round_down;
+use brep::exact::round_down;
 use glam::DVec3;
 use lod_core::space::clip;
 

@@ -4,12 +4,12 @@ use super::replay::{Outcome, replay};
 use super::sealed::{newly_sealed, shells};
 use super::search::{secrets, with_base_cleared};
 use super::{Graph, Redacted};
-use crate::brep::Brep;
 use crate::build::History;
-use crate::exact::Boundary;
 use crate::grant::Rules;
 use crate::source::Link;
 use crate::{Result, fail};
+use brep::exact::Boundary;
+use brep::text::Brep;
 use lod_core::text::tally;
 use std::collections::{BTreeMap, BTreeSet};
 

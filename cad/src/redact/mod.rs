@@ -12,10 +12,10 @@ pub(crate) use history::redact_history;
 pub(crate) use solid::redact_solid;
 
 use crate::build::{Built, Stuck};
-use crate::decompose::{Change, dependencies};
-use crate::exact::{Arena, Boundary, Lattice};
 use crate::grant::{Rules, Subject};
 use crate::{Result, fail};
+use brep::decompose::{Change, dependencies};
+use brep::exact::{Arena, Boundary, Lattice};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeSet;
 

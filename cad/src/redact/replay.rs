@@ -1,11 +1,11 @@
 //! Applies the permitted steps' own tools in the kernel.
 
-use crate::brep::Brep;
 use crate::build::History;
-use crate::exact::Arena;
 use crate::kernel::{Kernel, Shape};
 use crate::source::Step;
 use crate::{Result, fail};
+use brep::exact::Arena;
+use brep::text::Brep;
 use std::collections::BTreeSet;
 
 pub(super) enum Outcome<'a> {
@@ -39,7 +39,7 @@ pub(super) fn replay<'a>(full: &History<'a>, gone: &BTreeSet<usize>) -> Result<O
         steps.push(full.steps[index]);
         solids.push(kernel.save(shape)?);
     }
-    let breps: Vec<_> = solids.iter().map(|solid| Brep::parse(&solid.brep)).collect::<Result<_>>()?;
+    let breps: Vec<_> = solids.iter().map(|solid| Brep::parse(&solid.brep)).collect::<brep::Result<_>>()?;
     let mut arena = Arena::for_brep(&breps[0]);
     let loaded: Vec<_> = breps.iter().map(|brep| arena.load(brep)).collect();
     arena.split_all();

@@ -1,6 +1,6 @@
 //! Cavities that could be reached only through hidden features. Filling those seals them in, and they go too.
 
-use crate::exact::{Arena, Boundary, Lattice, Region};
+use brep::exact::{Arena, Boundary, Lattice, Region};
 use lod_core::DisjointSets;
 use lod_core::mesh::Mesh;
 use lod_core::space::{is_near, samples, winding};

@@ -3,11 +3,11 @@
 use super::solid::ROUNDS;
 use super::{Graph, Redacted};
 use crate::build::{Analysis, History, Stuck};
-use crate::decompose::{Change, describe};
-use crate::exact::Boundary;
 use crate::grant::{Rules, Subject};
-use crate::recognise::{Finders, recognise};
 use crate::source::Solid;
+use brep::decompose::{Change, describe};
+use brep::exact::Boundary;
+use brep::recognise::{Finders, recognise};
 use glam::DVec3;
 use lod_core::geometry::Grid;
 use lod_core::manifest::Kind;

@@ -3,11 +3,11 @@
 use super::sealed::{newly_sealed, shells};
 use super::{Graph, Redacted};
 use crate::build::{Analysis, Built, Unsearched};
-use crate::decompose::{Change, describe};
-use crate::exact::Region;
 use crate::grant::{Rules, Subject};
-use crate::recognise::{Recognised, Solid};
 use crate::{Result, fail};
+use brep::decompose::{Change, describe};
+use brep::exact::Region;
+use brep::recognise::{Recognised, Solid};
 use lod_core::manifest::Kind;
 use lod_core::text::tally;
 use std::collections::BTreeSet;

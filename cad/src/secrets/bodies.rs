@@ -1,7 +1,7 @@
 //! Which body of a new file is which of the old one, where bodies go by numbers such as "Pump #2".
 
-use crate::brep::Brep;
 use crate::source::{Body, Source, SourcePart};
+use brep::text::Brep;
 use glam::DVec3;
 use lod_core::mesh::Bounds;
 

@@ -1,6 +1,6 @@
 //! The few numbers by which a feature or a part is known again under another name.
 
-use crate::exact::Probe;
+use brep::exact::Probe;
 use glam::DVec3;
 use lod_core::geometry::Grid;
 use lod_core::mesh::{Bounds, Mesh};

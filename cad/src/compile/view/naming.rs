@@ -3,8 +3,9 @@
 use super::tree::Tree;
 use crate::build::{Built, Naming};
 use crate::grant::Grant;
-use crate::names::{self, Counter, Unique, capitalised};
+use crate::names::{self, Counter, Unique};
 use crate::source::{Body, Source};
+use brep::decompose::capitalised;
 use exchange::text::nfc;
 use lod_core::manifest::Feature;
 use lod_core::text::slug;

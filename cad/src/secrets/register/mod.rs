@@ -10,7 +10,7 @@ pub(super) use update::Outcome;
 
 use super::cause::Cause;
 use super::mark::Mark;
-use crate::exact::Probe;
+use brep::exact::Probe;
 use serde::{Deserialize, Serialize};
 
 /// A part, placement or feature of the revision under review.

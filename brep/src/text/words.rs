@@ -1,4 +1,4 @@
-use crate::{Error, Result};
+use crate::error::{Error, Result};
 use glam::DVec3;
 
 pub(super) struct Words<'a>(std::str::SplitAsciiWhitespace<'a>);

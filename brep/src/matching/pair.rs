@@ -1,11 +1,9 @@
 //! Pairs faces by id, then by identical geometry, then by their surface, then by their matched neighbours.
 
-use super::{Change, Group, Matched};
-use crate::brep::Brep;
+use super::outcome::{Change, Group, Matched};
 use crate::exact::{Arena, Boundary, Form, Lattice, Side};
 use crate::patches::{Patch, packet, patches};
-use crate::source::Body;
-use crate::{Result, fail};
+use crate::text::Brep;
 use lod_core::DisjointSets;
 use lod_core::mesh::Bounds;
 use std::collections::{BTreeMap, BTreeSet, HashMap};
@@ -26,23 +24,11 @@ struct Pairing<'a> {
     groups: Vec<(Change, Vec<usize>, bool)>,
 }
 
-/// The finished solid, after those of the steps before it, each with its step's id.
-fn solids(body: Option<&Body>) -> Result<Vec<(&str, Brep)>> {
-    match body {
-        None => Ok(Vec::new()),
-        Some(Body::Solid(solid)) => Ok(vec![("", Brep::parse(&solid.brep)?)]),
-        Some(Body::History(steps)) => {
-            steps.iter().map(|step| Ok((step.id.as_str(), Brep::parse(&step.solid.brep)?))).collect()
-        }
-        Some(_) => fail("it is only a mesh, which has no faces to match"),
-    }
-}
-
-pub(crate) fn match_bodies(old: Option<&Body>, new: Option<&Body>) -> Result<Matched> {
+/// Each side is its finished solid, after those of the steps before it, each with its step's id.
+pub fn match_solids(old: Vec<(&str, Brep)>, new: Vec<(&str, Brep)>) -> Matched {
     let (mut arena, mut whole) = (Arena::new(10.0), Boundary::default());
     arena.tight = EXPORT_NOISE / 2.0;
-    let sides = [solids(old)?, solids(new)?]
-        .map(|steps| steps.iter().map(|(id, brep)| (*id, arena.load(brep))).collect::<Vec<_>>());
+    let sides = [old, new].map(|steps| steps.iter().map(|(id, brep)| (*id, arena.load(brep))).collect::<Vec<_>>());
     sides.iter().filter_map(|steps| steps.last()).for_each(|(_, loaded)| whole.0.extend(loaded.boundary(&arena).0));
     let lattice = Lattice::fit(&arena, &whole, None);
     let [mut all, new] =
@@ -87,7 +73,7 @@ pub(crate) fn match_bodies(old: Option<&Body>, new: Option<&Body>) -> Result<Mat
             packets: shown().map(|patch| packet(&arena, &lattice, patch)).collect(),
         }
     };
-    Ok(Matched { groups: pairing.groups.iter().map(group).collect(), grid: lattice.grid })
+    Matched { groups: pairing.groups.iter().map(group).collect(), grid: lattice.grid }
 }
 
 impl<'a> Pairing<'a> {

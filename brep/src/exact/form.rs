@@ -2,7 +2,7 @@
 
 use super::Circle;
 use super::freeform::Freeform;
-use crate::brep::{self, Surface};
+use crate::text::{self, Surface};
 use glam::{DMat3, DVec2, DVec3};
 use lod_core::geometry::Direction;
 
@@ -45,10 +45,10 @@ fn unsigned(direction: DVec3) -> DVec3 {
 
 impl Form {
     /// The form of a face, and whether the face looks against its normal.
-    pub fn of(face: &brep::Face, within: f64) -> (Self, bool) {
+    pub fn of(face: &text::Face, within: f64) -> (Self, bool) {
         let motion = face.part_from_surface;
         let (point, scale) = (|p| motion.transform_point3(p), motion.matrix3.x_axis.length());
-        let axis = |frame: brep::Frame| motion.transform_vector3(frame.z).normalize_or(DVec3::Z);
+        let axis = |frame: text::Frame| motion.transform_vector3(frame.z).normalize_or(DVec3::Z);
         let [low, high] = face.window.unwrap_or([DVec2::ZERO, DVec2::ONE]);
         let middle = low + (high - low) * 0.47;
         let form = match *face.surface {

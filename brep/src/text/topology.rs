@@ -2,7 +2,7 @@
 
 use super::words::{Words, damaged};
 use super::{Curve, Surface};
-use crate::Result;
+use crate::error::Result;
 use glam::{DAffine3, DVec2, DVec3};
 use std::collections::HashMap;
 use std::rc::Rc;

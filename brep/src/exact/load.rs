@@ -1,8 +1,8 @@
 //! Brings a kernel shape into an arena.
 
 use super::{Arena, Boundary, Chain, Form, Path, Side};
-use crate::brep::{Brep, Curve};
 use crate::exact::Circle;
+use crate::text::{Brep, Curve};
 use glam::{DAffine3, DVec3};
 use lod_core::mesh::Bounds;
 

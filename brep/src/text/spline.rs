@@ -1,7 +1,7 @@
 //! B-spline bases.
 
 use super::words::{Words, damaged};
-use crate::Result;
+use crate::error::Result;
 use glam::DVec4;
 
 const MAX_DEGREE: usize = 25;

@@ -1,23 +1,22 @@
 //! A solid's faces, with the pieces that one exporter splits and another does not joined again.
 
-use crate::Result;
-use crate::brep::Brep;
+use crate::error::Result;
 use crate::exact::{Arena, Chain, Form, Lattice, Loaded, Region, Side};
-use crate::source::Solid;
+use crate::text::Brep;
 use glam::DAffine3;
 use lod_core::DisjointSets;
 use lod_core::geometry::Face;
 use lod_core::mesh::{Bounds, Mesh};
 use std::collections::HashMap;
 
-pub(crate) struct Patch {
+pub struct Patch {
     /// The file's faces, from 1.
     pub numbers: Vec<u32>,
     pub region: Region,
 }
 
 /// Faces on one surface that share an edge are one patch.
-pub(crate) fn patches(arena: &Arena, lattice: &Lattice, loaded: &Loaded) -> Vec<Patch> {
+pub fn patches(arena: &Arena, lattice: &Lattice, loaded: &Loaded) -> Vec<Patch> {
     let chains: Vec<_> = loaded.faces.iter().map(|(_, chain)| arena.current(chain)).collect();
     let (mut sets, mut first_at) = (DisjointSets::new(chains.len()), HashMap::new());
     for (index, (side, _)) in loaded.faces.iter().enumerate() {
@@ -36,15 +35,15 @@ pub(crate) fn patches(arena: &Arena, lattice: &Lattice, loaded: &Loaded) -> Vec<
 }
 
 /// One solid, where it is in the world.
-pub(crate) struct Placed {
+pub struct Placed {
     pub arena: Arena,
     pub lattice: Lattice,
     pub patches: Vec<Patch>,
 }
 
 impl Placed {
-    pub fn new(solid: &Solid, world_from_part: DAffine3) -> Result<Self> {
-        let brep = Brep::parse(&solid.brep)?;
+    pub fn new(brep_text: &str, world_from_part: DAffine3) -> Result<Self> {
+        let brep = Brep::parse(brep_text)?;
         let mut arena = Arena::for_brep(&brep);
         let loaded = arena.load(&brep);
         arena.transform(world_from_part);
@@ -71,7 +70,7 @@ impl Placed {
 }
 
 /// A patch as it would be sent, for pictures.
-pub(crate) fn packet(arena: &Arena, lattice: &Lattice, patch: &Patch) -> Face {
+pub fn packet(arena: &Arena, lattice: &Lattice, patch: &Patch) -> Face {
     let mut face = Face {
         host: None,
         surface: lattice.surface(arena, patch.region.side),

@@ -1,7 +1,7 @@
 use super::Curve;
 use super::spline::{Basis, read_poles};
 use super::words::{Words, damaged};
-use crate::Result;
+use crate::error::Result;
 use glam::{DQuat, DVec2, DVec3, DVec4};
 use std::f64::consts::TAU;
 

@@ -1,7 +1,7 @@
 //! Surfaces that are no plane, cylinder, cone, sphere or torus, and their sampling into patches.
 
 use super::Probe;
-use crate::brep::Surface;
+use crate::text::Surface;
 use glam::{DAffine3, DVec2, DVec3};
 use lod_core::geometry::{Grid, Patch, snap_point};
 use lod_core::tessellate::MAX_TURN;

@@ -9,7 +9,7 @@ const GAP_MM: f64 = 0.02;
 /// A bore may be wider than its shaft by this share of its radius.
 const CLEARANCE: f64 = 0.12;
 /// The farthest that an interface can be from a part.
-pub(super) const REACH_MM: f64 = 2.0;
+pub const REACH_MM: f64 = 2.0;
 
 fn touches(one: (&Placed, &Patch), other: (&Placed, &Patch)) -> bool {
     if !one.0.bounds(one.1).grown(REACH_MM).touches(&other.0.bounds(other.1)) {
@@ -38,7 +38,7 @@ fn touches(one: (&Placed, &Patch), other: (&Placed, &Patch)) -> bool {
 }
 
 /// The pairs of patches, by position.
-pub(super) fn contacts(one: &Placed, other: &Placed) -> Vec<(usize, usize)> {
+pub fn contacts(one: &Placed, other: &Placed) -> Vec<(usize, usize)> {
     let pairs = (0..one.patches.len()).flat_map(|a| (0..other.patches.len()).map(move |b| (a, b)));
     pairs.filter(|&(a, b)| touches((one, &one.patches[a]), (other, &other.patches[b]))).collect()
 }

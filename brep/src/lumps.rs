@@ -1,12 +1,12 @@
 //! What lies between two solids that are nearly the same. The kernel's Boolean fails on just such pairs,
 //! so the lumps are found as sums of edges.
 
-use super::step_out::Writer;
-use crate::Result;
-use crate::brep::Brep;
 use crate::decompose::Change;
+use crate::error::Result;
 use crate::exact::{Arena, Chain, Lattice, Region, Side};
 use crate::patches::{Patch, Placed};
+use crate::step_out::Writer;
+use crate::text::Brep;
 use lod_core::DisjointSets;
 use std::collections::HashMap;
 
@@ -14,7 +14,7 @@ use std::collections::HashMap;
 const SAME_MM: f64 = 1e-3;
 
 /// Each as STEP, with whether `after` has it. One that does not close is left out, so the caller must check the outcome.
-pub(super) fn lumps(before: &str, after: &str) -> Result<Vec<(String, bool)>> {
+pub fn lumps(before: &str, after: &str) -> Result<Vec<(String, bool)>> {
     let (breps, mut arena) = ([Brep::parse(after)?, Brep::parse(before)?], Arena::new(10.0));
     (arena.tight, arena.loose) = (SAME_MM, arena.loose.max(Arena::for_brep(&breps[0]).loose));
     let loaded = breps.each_ref().map(|brep| arena.load(brep));

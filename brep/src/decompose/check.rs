@@ -1,15 +1,15 @@
 //! Checks a decomposition as a client will see it: through the codec, step by step.
 
-use crate::{Result, fail};
+use crate::error::{Result, fail};
 use lod_core::codec;
 use lod_core::scene::Skin;
 use lod_core::tree::Tree;
 use lod_core::view::ViewPart;
 
 /// Compares the solid after each feature for which the kernel gave a volume. On failure, names the feature.
-pub fn check(part: &ViewPart, volumes_mm3: &[Option<f64>]) -> std::result::Result<(), (usize, crate::Error)> {
+pub fn check(part: &ViewPart, volumes_mm3: &[Option<f64>]) -> std::result::Result<(), (usize, crate::error::Error)> {
     let last = part.faces.len() - 1;
-    Tree::new(&part.about, &part.faces).map_err(|error| (last, crate::Error(error.to_string())))?;
+    Tree::new(&part.about, &part.faces).map_err(|error| (last, crate::error::Error(error.to_string())))?;
     let mut skin = Skin::new(part.about.grid);
     for (feature, faces) in part.faces.iter().enumerate() {
         let mut step = || -> Result<()> {
@@ -22,7 +22,7 @@ pub fn check(part: &ViewPart, volumes_mm3: &[Option<f64>]) -> std::result::Resul
                 return Ok(());
             }
             let mesh = skin.mesh();
-            let volume = mesh.solid_volume().map_err(|error| crate::Error(error.to_string()))?;
+            let volume = mesh.solid_volume().map_err(|error| crate::error::Error(error.to_string()))?;
             // Chords of 10 degrees lose half a percent of a cylinder, and more of a wire or a ball.
             let allowed = |expected: f64| {
                 (mesh.area() * part.about.grid.tolerance_mm / 4.0).clamp(expected * 0.015, expected * 0.04)

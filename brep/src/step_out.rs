@@ -1,9 +1,9 @@
 //! Writes faces as STEP AP214. The text depends on their geometry alone, not on how they came about.
 
-use crate::brep::Surface;
+use crate::error::{Result, fail};
 use crate::exact::{EdgeId, Form, Path};
 use crate::patches::{Patch, Placed};
-use crate::{Result, fail};
+use crate::text::Surface;
 use glam::DVec3;
 use lod_core::DisjointSets;
 use lod_core::geometry::{Direction, cycles};
@@ -21,7 +21,7 @@ const PREAMBLE: [&str; 8] = [
     "(GEOMETRIC_REPRESENTATION_CONTEXT(3)GLOBAL_UNCERTAINTY_ASSIGNED_CONTEXT((#7))GLOBAL_UNIT_ASSIGNED_CONTEXT((#4,#5,#6))REPRESENTATION_CONTEXT('',''))",
 ];
 
-pub(super) struct Writer {
+pub struct Writer {
     entities: Vec<String>,
     /// Of the current product.
     vertices: HashMap<String, String>,
@@ -193,7 +193,7 @@ impl Writer {
                 let Surface::Spline { bases, row, poles } = &*free.surface else {
                     return fail("it has a swept or offset surface, which cannot be written");
                 };
-                let [(u, us, u_knots), (v, vs, v_knots)] = bases.each_ref().map(crate::brep::Basis::unrolled);
+                let [(u, us, u_knots), (v, vs, v_knots)] = bases.each_ref().map(crate::text::Basis::unrolled);
                 let mut net = |each: &mut dyn FnMut(&mut Self, glam::DVec4) -> String| {
                     Vec::from_iter(us.iter().map(|i| {
                         format!("({})", Vec::from_iter(vs.iter().map(|j| each(self, poles[i * row + j]))).join(","))

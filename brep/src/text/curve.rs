@@ -1,6 +1,6 @@
 use super::spline::{Basis, read_poles};
 use super::words::{Words, damaged};
-use crate::Result;
+use crate::error::Result;
 use glam::{DVec3, DVec4};
 
 #[derive(Debug, Clone)]

@@ -8,6 +8,7 @@ mod extent;
 
 pub use check::check;
 pub use depend::dependencies;
+pub use describe::capitalised;
 pub use describe::{Description, describe, hole_diameters};
 pub use difference::{Change, split_signs};
 

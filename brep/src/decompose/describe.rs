@@ -193,7 +193,7 @@ fn described_as(
         }
         _ => {
             let third = if matches!(kind, Kind::Boss | Kind::Rib) { "height" } else { "depth" };
-            let title = crate::names::capitalised(kind.name());
+            let title = capitalised(kind.name());
             (
                 format!("{title} {} × {} × {}", note("length", long), note("width", short), note(third, sides.z)),
                 [long; 2],
@@ -261,4 +261,8 @@ fn strip_width(arena: &Arena, change: &Change) -> f64 {
     };
     let made = change.own.iter().filter(|region| !change.switch.iter().any(|switch| switch.side == region.side));
     made.max_by(|a, b| a.area.total_cmp(&b.area)).and_then(width).unwrap_or(0.0)
+}
+
+pub fn capitalised(word: &str) -> String {
+    word.chars().take(1).flat_map(char::to_uppercase).chain(word.chars().skip(1)).collect()
 }

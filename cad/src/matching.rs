@@ -1,55 +1,31 @@
 //! Which faces of an old part are which of a new one (after Louhichi and Rivest).
 
-mod pair;
+pub use brep::matching::{Change, Group, Matched};
 
-pub(crate) use pair::match_bodies;
-
-use crate::Result;
 use crate::source::{Body, Source};
 use crate::worker::Workers;
+use crate::{Result, fail};
+use brep::matching::match_solids;
+use brep::text::Brep;
 use glam::DAffine3;
 use lod_core::geometry::{Face, Grid};
 use lod_core::manifest::{Feature, Kind, Node, Part, Placement, instances};
 use lod_core::view::{View, ViewPart};
-use serde::{Deserialize, Serialize};
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-pub enum Change {
-    Same,
-    Modified,
-    Added,
-    Removed,
-}
-
-impl Change {
-    pub const ALL: [Self; 4] = [Self::Same, Self::Modified, Self::Added, Self::Removed];
-
-    pub fn name(self) -> &'static str {
-        ["same", "modified", "added", "removed"][self as usize]
-    }
-
-    pub fn colour(self) -> [u8; 3] {
-        [[196, 202, 210], [245, 175, 60], [80, 185, 100], [225, 80, 70]][self as usize]
+/// The finished solid, after those of the steps before it, each with its step's id.
+fn solids(body: Option<&Body>) -> Result<Vec<(&str, Brep)>> {
+    match body {
+        None => Ok(Vec::new()),
+        Some(Body::Solid(solid)) => Ok(vec![("", Brep::parse(&solid.brep)?)]),
+        Some(Body::History(steps)) => {
+            steps.iter().map(|step| Ok((step.id.as_str(), Brep::parse(&step.solid.brep)?))).collect()
+        }
+        Some(_) => fail("it is only a mesh, which has no faces to match"),
     }
 }
 
-/// Some old faces, and the new ones that stand for them. Faces count from 1, in the order of their file.
-#[derive(Debug, Clone, Serialize, Deserialize)]
-pub struct Group {
-    pub change: Change,
-    pub old: Vec<u32>,
-    pub new: Vec<u32>,
-    /// Of the new faces or, if there are none, of the old.
-    pub area_mm2: f64,
-    /// Another pairing would have been about as good.
-    pub ambiguous: bool,
-    pub(crate) packets: Vec<Face>,
-}
-
-#[derive(Debug, Clone, Serialize, Deserialize)]
-pub struct Matched {
-    pub groups: Vec<Group>,
-    pub(crate) grid: Grid,
+pub(crate) fn match_bodies(old: Option<&Body>, new: Option<&Body>) -> Result<Matched> {
+    Ok(match_solids(solids(old)?, solids(new)?))
 }
 
 /// One part's faces, each in the part's own coordinates.
