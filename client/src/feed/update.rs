@@ -1,83 +1,80 @@
-//! What passes between the window and whatever supplies its model.
+//! What a client is told by whatever supplies its model.
 
+use super::status::{LinkState, OwnerStatus, Status};
 use lod_core::manifest::Manifest;
-use lod_core::meeting::{Question, Sight, ToHost};
-use lod_core::plan::{FeatureRef, Want};
+use lod_core::meeting::{Question, Sight};
+use lod_core::scene::Decoded;
 use lod_core::story::Story;
+use lod_core::view::Packed;
 use std::sync::Arc;
 
 pub enum Update {
-    /// To show until the view is in.
-    Glimpse(Arc<lod_core::view::Packed>),
+    /// A rough model to show until the view is in.
+    Glimpse(Arc<Packed>),
+    /// The runs that come after this belong to this view.
     View(Arc<Manifest>),
-    Run(usize, lod_core::scene::Decoded),
+    /// A run's number in the manifest, and its faces.
+    Run(usize, Decoded),
     /// The way by which a run has come, from its holder on.
     Route(usize, Vec<String>),
     Status(Status),
-    Owner(Owner),
-    /// Whether the role leads. None while the server is away.
+    Owner(OwnerStatus),
+    /// Whether the role may lead the meeting. None while the server is away.
     Seat(Option<bool>),
-    /// The leader's.
+    /// The leader's camera and selection.
     Sight(Sight),
+    /// The host's answer, or why it has refused.
     Answer(Question, Result<Story, String>),
     /// For the status line.
     Notice(String),
-    /// The window closes with this error.
+    /// The client ends with this error.
     Fatal(String),
 }
 
 impl Update {
-    /// Decodes a run, which is too slow for the window's thread.
+    /// Verifies and decodes a run. That is too slow for the thread that draws.
     pub fn run(manifest: &Manifest, index: usize, bytes: &[u8]) -> Self {
-        let decoded = lod_core::scene::decode(manifest, index, bytes);
-        decoded.map_or_else(|error| Self::Fatal(error.to_string()), |decoded| Self::Run(index, decoded))
+        match lod_core::scene::decode(manifest, index, bytes) {
+            Ok(decoded) => Self::Run(index, decoded),
+            Err(error) => Self::Fatal(error.to_string()),
+        }
+    }
+
+    /// All that a client needs to show a view that is at hand.
+    pub fn whole_view(packed: &Packed) -> impl Iterator<Item = Self> {
+        let runs = packed.runs.iter().enumerate().map(|(index, run)| Self::run(&packed.manifest, index, run));
+        [Self::View(packed.manifest.clone().into())].into_iter().chain(runs).chain([Self::complete(packed)])
+    }
+
+    /// The status of a client that holds all of a view.
+    pub fn complete(packed: &Packed) -> Self {
+        let bytes = packed.runs.iter().map(|run| run.len() as u64).sum();
+        Self::Status(Status { link: LinkState::Complete, held_bytes: bytes, needed_bytes: bytes, ..Status::default() })
     }
 }
 
-#[derive(Debug, Clone, Default, PartialEq)]
-pub struct Status {
-    pub link: Link,
-    pub held_bytes: u64,
-    pub needed_bytes: u64,
-    /// The bytes that each source has sent.
-    pub sources: Vec<(String, u64)>,
-    /// A line for each link among the peers.
-    pub tree: Vec<String>,
-}
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::fixtures::plates;
 
-#[derive(Debug, Clone, Default, PartialEq)]
-pub enum Link {
-    #[default]
-    Connecting,
-    Receiving,
-    /// With the reason.
-    Reconnecting(String),
-    Complete,
-    /// The owner's own file is being compiled.
-    Working,
-}
+    #[test]
+    fn a_damaged_run_is_fatal() {
+        let packed = plates();
+        let mut bytes = packed.runs[0].clone();
+        assert!(matches!(Update::run(&packed.manifest, 0, &bytes), Update::Run(0, _)));
+        bytes[0] ^= 1;
+        assert!(matches!(Update::run(&packed.manifest, 0, &bytes), Update::Fatal(_)));
+    }
 
-/// The owner's window on a local file.
-#[derive(Debug, Clone, Default, PartialEq)]
-pub struct Owner {
-    pub roles: Vec<String>,
-    pub role: String,
-    pub policy_file: String,
-    pub unsaved: bool,
-}
-
-#[derive(Debug, Clone, PartialEq)]
-pub enum Ask {
-    /// What the window wants, and what of it should come first.
-    Features(Want, Vec<FeatureRef>),
-    Role(String),
-    /// Hide a feature of the current view, or its whole part, from a role, which may be new.
-    Hide {
-        role: String,
-        feature: FeatureRef,
-        whole_part: bool,
-    },
-    Undo,
-    SavePolicy,
-    Host(ToHost),
+    #[test]
+    fn a_whole_view_is_its_manifest_then_its_runs_then_a_status() {
+        let packed = plates();
+        let updates: Vec<_> = Update::whole_view(&packed).collect();
+        let [Update::View(_), Update::Run(0, _), Update::Run(1, _), Update::Status(status)] = &updates[..] else {
+            panic!("the updates are out of order");
+        };
+        let bytes = (packed.runs[0].len() + packed.runs[1].len()) as u64;
+        assert_eq!((&status.link, status.held_bytes, status.needed_bytes), (&LinkState::Complete, bytes, bytes));
+    }
 }

@@ -1,7 +1,7 @@
 //! What is shown of one part, ready to draw and to pick.
 
 use glam::DVec3;
-use lod_core::geometry::{Edge, Grid, Surface};
+use lod_core::geometry::{Edge, Grid, Shape, Surface};
 use lod_core::mesh::{Bounds, Mesh, position_key};
 use lod_core::plan::FeatureRef;
 use lod_core::scene::{Scene, Skin};
@@ -12,31 +12,46 @@ use std::ops::Range;
 
 /// In a part that is only triangles, a sharper fold than 30 degrees is drawn as an edge.
 const CREASE_COSINE: f64 = 0.866;
+/// How far apart two meshes of one surface can be, in sags: each is within one of the true surface.
+const SAGS_BETWEEN_MESHES: f64 = 2.0;
 
 /// All in the part's own millimetres.
 pub struct Body {
     pub grid: Grid,
     pub mesh: Mesh,
     pub bounds: Bounds,
-    /// Each surface, with its triangles.
-    pub sheets: Vec<(Surface, Range<usize>)>,
-    /// Each with its points. A crease has no exact edge.
-    pub edges: Vec<(Option<Edge>, Vec<DVec3>)>,
+    /// In the order of their triangles.
+    pub sheets: Vec<Sheet>,
+    pub edges: Vec<DrawnEdge>,
+}
+
+/// All that is shown of one surface.
+pub struct Sheet {
+    pub surface: Surface,
+    /// Positions among the triangles of the body's mesh.
+    pub triangles: Range<usize>,
+}
+
+pub struct DrawnEdge {
+    /// None for a crease between triangles.
+    pub exact: Option<Edge>,
+    pub points: Vec<DVec3>,
 }
 
 impl Body {
-    pub fn new(skin: &mut Skin, grid: Grid) -> Self {
-        let (mut sheets, mut first) = (Vec::new(), 0);
+    pub(super) fn new(skin: &mut Skin, grid: Grid) -> Self {
+        let mut sheets = Vec::new();
+        let mut first = 0;
         for (surface, mesh) in skin.sheets() {
-            sheets.push((surface.clone(), first..first + mesh.triangles.len()));
+            sheets.push(Sheet { surface: surface.clone(), triangles: first..first + mesh.triangles.len() });
             first += mesh.triangles.len();
         }
         let mesh = skin.mesh();
-        let exact = |edge: &Edge| {
-            (Some(edge.clone()), edge_points(edge, grid.sag()).into_iter().map(|at| grid.millimetres(at)).collect())
-        };
-        let edges: Vec<_> = skin.edges().into_iter().map(exact).collect();
-        Self { grid, bounds: mesh.bounds(), edges: if edges.is_empty() { creases(&mesh) } else { edges }, mesh, sheets }
+        let mut edges: Vec<_> = skin.edges().into_iter().map(|edge| exact_edge(edge, grid)).collect();
+        if edges.is_empty() {
+            edges = creases(&mesh);
+        }
+        Self { grid, bounds: mesh.bounds(), edges, mesh, sheets }
     }
 
     pub fn corners(&self, triangle: usize) -> [DVec3; 3] {
@@ -44,54 +59,116 @@ impl Body {
     }
 
     pub fn surface(&self, triangle: usize) -> &Surface {
-        &self.sheets[self.sheets.partition_point(|(_, triangles)| triangles.end <= triangle)].0
+        &self.sheets[self.sheets.partition_point(|sheet| sheet.triangles.end <= triangle)].surface
     }
 
-    /// The meshes of the faces that a feature made on a surface.
-    fn made(&self, scene: &Scene, feature: FeatureRef, surface: &Surface) -> Vec<Mesh> {
-        let own = scene
-            .faces(feature)
-            .unwrap_or_default()
-            .iter()
-            .filter(|face| face.host.is_none() && face.surface == *surface);
-        own.map(|face| tessellate(surface, &face.loops, self.grid.sag()).mesh).collect()
+    /// The straight pieces of all its edges.
+    pub fn edge_segments(&self) -> impl Iterator<Item = [DVec3; 2]> {
+        self.edges.iter().flat_map(|edge| edge.points.windows(2).map(|pair| [pair[0], pair[1]]))
     }
 
-    fn lies_on(&self, faces: &[Mesh], point: DVec3) -> bool {
-        faces.iter().any(|face| is_near(face, self.grid.steps(point), self.grid.sag() * 2.0))
-    }
-
-    /// The last shown feature that made the surface at a point of a triangle.
+    /// The last shown feature that made the surface at a point of a triangle, or else the base.
     pub fn maker(&self, scene: &Scene, part: usize, triangle: usize, point: DVec3) -> FeatureRef {
+        let surface = self.surface(triangle);
         let mut shown = scene.shown().iter().copied().filter(|feature| feature.part as usize == part);
-        let found = shown.rfind(|&feature| self.lies_on(&self.made(scene, feature, self.surface(triangle)), point));
+        let found = shown.rfind(|&feature| self.lies_on(&self.faces_made(scene, feature, surface), point));
         found.unwrap_or(FeatureRef { part: part as u32, index: 0 })
     }
 
     /// The shown triangles that a feature made.
     pub fn triangles_of(&self, scene: &Scene, feature: FeatureRef) -> Vec<[u32; 3]> {
         let mut found = Vec::new();
-        for (surface, triangles) in &self.sheets {
-            let faces = self.made(scene, feature, surface);
-            let all = matches!(surface.shape, lod_core::geometry::Shape::Facets(_)) && !faces.is_empty();
-            let ours = triangles
-                .clone()
-                .filter(|&triangle| all || self.lies_on(&faces, self.corners(triangle).iter().sum::<DVec3>() / 3.0));
-            found.extend(ours.map(|triangle| self.mesh.triangles[triangle]));
+        for sheet in &self.sheets {
+            let faces = self.faces_made(scene, feature, &sheet.surface);
+            // A surface of facets is shown whole or not at all.
+            let made_all = matches!(sheet.surface.shape, Shape::Facets(_)) && !faces.is_empty();
+            for triangle in sheet.triangles.clone() {
+                if made_all || self.lies_on(&faces, self.corners(triangle).iter().sum::<DVec3>() / 3.0) {
+                    found.push(self.mesh.triangles[triangle]);
+                }
+            }
         }
         found
     }
+
+    /// The meshes, in grid steps, of the faces that a feature made on a surface. Switch faces are left out.
+    fn faces_made(&self, scene: &Scene, feature: FeatureRef, surface: &Surface) -> Vec<Mesh> {
+        let faces = scene.faces(feature).unwrap_or_default();
+        let own = faces.iter().filter(|face| face.host.is_none() && face.surface == *surface);
+        own.map(|face| tessellate(surface, &face.loops, self.grid.sag()).mesh).collect()
+    }
+
+    fn lies_on(&self, faces: &[Mesh], point: DVec3) -> bool {
+        faces.iter().any(|face| is_near(face, self.grid.steps(point), self.grid.sag() * SAGS_BETWEEN_MESHES))
+    }
 }
 
-fn creases(mesh: &Mesh) -> Vec<(Option<Edge>, Vec<DVec3>)> {
-    let mut sides: BTreeMap<_, ([DVec3; 2], Vec<DVec3>)> = BTreeMap::new();
+fn exact_edge(edge: &Edge, grid: Grid) -> DrawnEdge {
+    let points = edge_points(edge, grid.sag()).into_iter().map(|at| grid.millimetres(at)).collect();
+    DrawnEdge { exact: Some(edge.clone()), points }
+}
+
+/// A side of one or more triangles.
+struct Side {
+    ends: [DVec3; 2],
+    /// Of the triangles that share it.
+    normals: Vec<DVec3>,
+}
+
+impl Side {
+    fn is_smooth(&self) -> bool {
+        matches!(self.normals[..], [one, other] if one.dot(other) > CREASE_COSINE)
+    }
+}
+
+/// The sides at which a mesh folds sharply, ends or branches.
+fn creases(mesh: &Mesh) -> Vec<DrawnEdge> {
+    let mut sides = BTreeMap::new();
     for [a, b, c] in mesh.corners() {
         let Some(normal) = (b - a).cross(c - a).try_normalize() else { continue };
         for ends in [[a, b], [b, c], [c, a]] {
             let [from, to] = ends.map(position_key);
-            sides.entry((from.min(to), from.max(to))).or_insert((ends, Vec::new())).1.push(normal);
+            let side = sides.entry((from.min(to), from.max(to))).or_insert(Side { ends, normals: Vec::new() });
+            side.normals.push(normal);
         }
     }
-    let sharp = |normals: &[DVec3]| !matches!(normals, [one, other] if one.dot(*other) > CREASE_COSINE);
-    sides.into_values().filter(|(_, normals)| sharp(normals)).map(|(ends, _)| (None, ends.into())).collect()
+    let sharp = sides.into_values().filter(|side| !side.is_smooth());
+    sharp.map(|side| DrawnEdge { exact: None, points: side.ends.into() }).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::fixtures::{BLOCK, HOLE, drilled_body, plain_body, whole_model};
+    use std::f64::consts::PI;
+
+    #[test]
+    fn a_drilled_plate_has_seven_sheets_twelve_lines_and_two_circles() {
+        let body = drilled_body();
+        assert_eq!(body.sheets.len(), 7);
+        assert_eq!(body.edges.iter().filter(|edge| matches!(edge.exact, Some(Edge::Line { .. }))).count(), 12);
+        assert_eq!(body.edges.iter().filter(|edge| matches!(edge.exact, Some(Edge::Circle { .. }))).count(), 2);
+        assert!(body.bounds.size().abs_diff_eq(DVec3::new(40.0, 30.0, 10.0), 1e-9));
+    }
+
+    #[test]
+    fn the_wall_of_the_hole_belongs_to_the_hole_and_the_rest_to_the_block() {
+        let model = whole_model();
+        let body = &model.instances[0].body;
+        for triangle in 0..body.mesh.triangles.len() {
+            let middle = body.corners(triangle).iter().sum::<DVec3>() / 3.0;
+            let expected = if matches!(body.surface(triangle).shape, Shape::Cylinder { .. }) { HOLE } else { BLOCK };
+            assert_eq!(body.maker(&model.scene, 0, triangle, middle), expected);
+        }
+        let wall = Mesh { triangles: body.triangles_of(&model.scene, HOLE), ..body.mesh.clone() };
+        assert!((wall.area() - 100.0 * PI).abs() < 1.0);
+    }
+
+    #[test]
+    fn the_creases_of_a_box_are_its_edges_and_not_its_diagonals() {
+        let mut mesh = plain_body().mesh.clone();
+        assert_eq!(creases(&mesh).len(), 12);
+        mesh.triangles.pop();
+        assert_eq!(creases(&mesh).len(), 13, "an open side is drawn too");
+    }
 }

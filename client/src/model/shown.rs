@@ -1,222 +1,208 @@
-//! A scene, with what the user wants of it and where its parts are.
+//! A scene, with the bodies of its parts and where they are.
+//!
+//! A feature reaches the screen in three steps. The scene *shows* it once it is wanted and held together with its
+//! dependencies. Its part is then *meshed*, somewhere else. The new body is *placed* at each of the part's nodes.
+//! A part keeps its last body until the next is whole, so half a feature is never seen.
 
-use super::body::Body;
-use super::mesher::{Mesher, Prepare};
+use super::instance::Instance;
+use crate::log;
+use crate::meshing::{Body, Generation, MeshJob, MeshQueue, MeshResult};
 use glam::{DAffine3, DVec3};
-use lod_core::manifest::worlds;
+use lod_core::manifest::{Manifest, worlds};
 use lod_core::mesh::Bounds;
-use lod_core::plan::{FeatureRef, Selection, Want};
-use lod_core::scene::Scene;
+use lod_core::plan::{FeatureRef, Selection};
+use lod_core::scene::{Decoded, Scene};
 use std::collections::{BTreeSet, HashMap};
 use std::sync::Arc;
 
-/// Beyond this many single features, the rest of the model is asked for in place of a list.
-const MAX_LISTED: usize = 2000;
-/// Beyond this many, the camera is fitted to the corners of bounds.
+/// Beyond this many points, the camera is fitted to the corners of boxes, which bounds the time that a fit takes.
 const MAX_FITTED_POINTS: usize = 50_000;
-
-/// A placement that is not hidden, and whose part has something to show.
-pub struct Instance {
-    pub node: usize,
-    pub part: usize,
-    pub body: Arc<Body>,
-    /// Exploded.
-    pub world_from_part: DAffine3,
-    /// How far the exploded view has moved it.
-    pub moved: DVec3,
-}
 
 pub struct Model {
     pub scene: Scene,
-    pub wanted: Selection,
-    pub level: usize,
-    /// The way by which each feature has come, where peers were involved.
-    pub routes: HashMap<FeatureRef, String>,
     /// Nodes. What is under one is hidden too.
     pub hidden: BTreeSet<usize>,
-    /// Something has happened that may change what is shown.
-    pub stale: bool,
-    /// Those of one part follow each other.
+    /// Sorted by part.
     pub instances: Vec<Instance>,
+    /// Around the instances.
     pub bounds: Bounds,
+    /// The features to show once they are held.
+    pub(crate) wanted: Selection,
+    /// The way by which each feature has come, where peers were involved.
+    pub(crate) routes: HashMap<FeatureRef, String>,
+    /// From 1. Single features may have been switched on or off since it was set.
+    pub(super) level: usize,
+    /// What is wanted or held has changed since the scene was last told what to show.
+    pub(super) stale: bool,
+    /// For each part.
+    pub(super) bodies: Vec<Option<Arc<Body>>>,
     /// The parts as they were shown before this view came, by name.
-    pub earlier: HashMap<String, Arc<Body>>,
-    bodies: Vec<Option<Arc<Body>>>,
-    mesher: Mesher,
-    /// Node, part and `world_from_part`, sorted by part.
-    placements: Vec<(usize, usize, DAffine3)>,
-    /// What the instances were last made for.
-    placed: Option<(f64, BTreeSet<usize>)>,
+    pub(super) earlier: HashMap<String, Arc<Body>>,
+    queue: MeshQueue,
+    /// Sorted by part.
+    placements: Vec<PlacedPart>,
+    /// What the instances were made for. None once a body has changed.
+    arranged_for: Option<Arrangement>,
+}
+
+/// A node that places a part.
+struct PlacedPart {
+    node: usize,
+    part: usize,
+    world_from_part: DAffine3,
+}
+
+/// What the instances depend on, besides the bodies.
+struct Arrangement {
+    explode: f64,
+    hidden: BTreeSet<usize>,
 }
 
 impl Model {
     /// Wants what the scene shows.
-    pub fn new(scene: Scene, prepare: Option<Prepare>) -> Self {
-        let (wanted, level, parts) =
-            (scene.shown().clone(), scene.manifest().levels.len(), scene.manifest().parts.len());
-        let (routes, hidden, instances, placed) = Default::default();
-        let nodes = scene.manifest().nodes.iter().zip(worlds(&scene.manifest().nodes)).enumerate();
-        let mut placements: Vec<_> =
-            nodes.filter_map(|(index, (node, world))| Some((index, node.part? as usize, world))).collect();
-        placements.sort_by_cached_key(|&(_, part, _)| part);
+    pub(crate) fn new(scene: Scene, generation: Generation) -> Self {
         Self {
-            mesher: Mesher::new(&scene, prepare),
-            placements,
-            scene,
-            wanted,
-            level,
-            routes,
-            hidden,
-            stale: true,
-            instances,
+            hidden: BTreeSet::new(),
+            instances: Vec::new(),
             bounds: Bounds::EMPTY,
+            wanted: scene.shown().clone(),
+            routes: HashMap::new(),
+            level: scene.manifest().levels.len(),
+            stale: true,
+            bodies: vec![None; scene.manifest().parts.len()],
             earlier: HashMap::new(),
-            bodies: vec![None; parts],
-            placed,
+            queue: MeshQueue::new(generation, &scene),
+            placements: placed_parts(scene.manifest()),
+            arranged_for: None,
+            scene,
         }
     }
 
-    pub fn want(&mut self, want: &Want) {
-        let manifest = self.scene.manifest();
-        let usual = if want.features.is_empty() { manifest.levels.len() } else { 1 };
-        self.level = want.level.as_ref().and_then(|level| manifest.level_number(level).ok()).unwrap_or(usual);
-        (self.wanted, self.stale) = (manifest.select(want).unwrap_or_default(), true);
+    pub fn manifest(&self) -> &Manifest {
+        self.scene.manifest()
     }
 
-    fn bodies_by_name(&self) -> HashMap<String, Arc<Body>> {
-        let parts = self.scene.manifest().parts.iter().zip(&self.bodies);
-        parts.filter_map(|(part, body)| Some((part.name.clone(), body.clone()?))).collect()
-    }
-
-    /// Until a wanted part is meshed, its namesake in an earlier model is shown, so that it does not blink.
-    pub fn stand_in(&mut self, earlier: &Self) {
-        let bodies = earlier.bodies_by_name();
-        for (part, about) in self.scene.manifest().parts.iter().enumerate() {
-            self.bodies[part] = bodies.get(&about.name).cloned();
-        }
-    }
-
-    /// Keeps the level of an earlier view, and the features that were switched by hand.
-    pub fn carry_over(&mut self, earlier: &Self) {
-        let old = earlier.scene.manifest();
-        self.earlier = earlier.bodies_by_name();
-        self.want(&Want {
-            level: (earlier.level < old.levels.len()).then(|| earlier.level.to_string()),
-            features: Vec::new(),
-        });
-        let by_id: HashMap<_, _> =
-            self.scene.manifest().features().map(|at| (self.scene.manifest().feature(at).id.clone(), at)).collect();
-        for switched in &earlier.wanted ^ &old.level(earlier.level) {
-            by_id
-                .get(&old.feature(switched).id)
-                .inspect(|&&feature| self.switch(feature, earlier.wanted.contains(&switched)));
-        }
-        let nodes = self.scene.manifest().nodes.len();
-        self.hidden = earlier
-            .hidden
-            .iter()
-            .copied()
-            .filter(|&node| node < nodes && self.name(node) == earlier.name(node))
-            .collect();
-    }
-
-    /// What a part was before this view came. The only part of each is the same, whatever its name.
-    pub fn before(&self, part: usize) -> Option<&Body> {
-        let parts = &self.scene.manifest().parts;
-        let only = self.earlier.values().next().filter(|_| parts.len() == 1 && self.earlier.len() == 1);
-        self.earlier.get(&parts[part].name).or(only).map(|body| &**body)
-    }
-
-    pub fn switch(&mut self, feature: FeatureRef, on: bool) {
-        let manifest = self.scene.manifest();
-        self.wanted =
-            if on { &self.wanted | &manifest.closure([feature]) } else { manifest.without(&self.wanted, feature) };
+    pub(crate) fn hold(&mut self, run: usize, decoded: Decoded) {
+        self.scene.hold(run, decoded);
         self.stale = true;
     }
 
-    /// What to ask the server for. The top level is asked for as everything, so that it follows new revisions.
-    pub fn wish(&self) -> Want {
-        let manifest = self.scene.manifest();
-        let beyond = self
-            .wanted
-            .iter()
-            .filter(|&&at| usize::from(manifest.feature(at).level) > self.level && self.scene.faces(at).is_none());
-        let features: Vec<_> = beyond.map(|&at| manifest.feature(at).id.clone()).collect();
-        let everything = self.level == manifest.levels.len() || features.len() > MAX_LISTED;
-        if everything { Want::default() } else { Want { level: Some(self.level.to_string()), features } }
+    pub(crate) fn note_route(&mut self, run: usize, route: &[String]) {
+        for feature in self.scene.manifest().run_features(run) {
+            self.routes.insert(feature, route.join(", then "));
+        }
     }
 
+    /// A node without a name goes by its part's.
     pub fn name(&self, node: usize) -> &str {
-        let (manifest, node) = (self.scene.manifest(), &self.scene.manifest().nodes[node]);
-        node.part.filter(|_| node.name.is_empty()).map_or(&node.name, |part| &manifest.parts[part as usize].name)
+        let node = &self.manifest().nodes[node];
+        match node.part {
+            Some(part) if node.name.is_empty() => &self.manifest().parts[part as usize].name,
+            _ => &node.name,
+        }
     }
 
-    /// A node, and the subassemblies above it.
+    /// A node, and then the subassemblies above it.
     pub fn lineage(&self, node: usize) -> impl Iterator<Item = usize> + '_ {
-        std::iter::successors(Some(node), |&node| {
-            self.scene.manifest().nodes[node].parent.map(|parent| parent as usize)
-        })
+        std::iter::successors(Some(node), |&node| self.manifest().nodes[node].parent.map(|parent| parent as usize))
     }
 
-    /// For each node.
+    /// For each node, whether neither it nor any above it is hidden.
     pub fn visible(&self) -> Vec<bool> {
-        (0..self.scene.manifest().nodes.len())
-            .map(|node| self.lineage(node).all(|above| !self.hidden.contains(&above)))
-            .collect()
+        let is_visible = |node| self.lineage(node).all(|above| !self.hidden.contains(&above));
+        (0..self.manifest().nodes.len()).map(is_visible).collect()
     }
 
-    pub fn isolate(&mut self, node: usize) {
-        let above: BTreeSet<_> = self.lineage(node).collect();
-        let apart = |other: &usize| !above.contains(other) && self.lineage(*other).all(|ancestor| ancestor != node);
-        let topmost = |other: &usize| self.lineage(*other).nth(1).is_none_or(|parent| above.contains(&parent));
-        self.hidden = (0..self.scene.manifest().nodes.len()).filter(apart).filter(topmost).collect();
+    /// Hides all else, by hiding the siblings of the node and of each subassembly above it.
+    pub(crate) fn isolate(&mut self, node: usize) {
+        let kept: BTreeSet<_> = self.lineage(node).collect();
+        let is_sibling = |other: &usize| {
+            let parent = self.lineage(*other).nth(1);
+            !kept.contains(other) && parent.is_none_or(|parent| parent != node && kept.contains(&parent))
+        };
+        self.hidden = (0..self.manifest().nodes.len()).filter(is_sibling).collect();
     }
 
-    /// A part keeps its last mesh until its next is whole, so half a feature is never seen.
-    pub fn refresh(&mut self, explode: f64, wait: bool) -> bool {
-        if std::mem::take(&mut self.stale) {
-            self.mesher.unmeshed.extend(self.scene.show(&self.wanted));
-            for (part, body) in (0..).zip(&mut self.bodies) {
-                // A stand-in for a part that is switched off would never be replaced.
-                let first_wanted = self.wanted.range(FeatureRef { part, index: 0 }..).next();
-                if first_wanted.is_none_or(|at| at.part != part) && body.take().is_some() {
-                    self.placed = None;
-                }
-            }
+    /// Which model a job or a result is for.
+    pub fn generation(&self) -> Generation {
+        self.queue.generation()
+    }
+
+    pub(crate) fn take_mesh_jobs(&mut self) -> Vec<MeshJob> {
+        self.show_wanted();
+        self.queue.take_jobs(&self.scene)
+    }
+
+    /// A result for an earlier model is dropped.
+    pub(crate) fn accept_mesh(&mut self, MeshResult { generation, part, body }: MeshResult) {
+        if generation != self.generation() {
+            return;
         }
-        for (part, body) in self.mesher.collect(&self.scene, wait) {
-            (self.bodies[part], self.placed) = (Some(body).filter(|body| !body.mesh.triangles.is_empty()), None);
-        }
-        if self.placed.as_ref().is_some_and(|placed| placed.0 == explode && placed.1 == self.hidden) {
+        self.show_wanted();
+        self.queue.finished(part);
+        self.bodies[part] = if body.mesh.triangles.is_empty() { None } else { Some(body) };
+        self.arranged_for = None;
+    }
+
+    /// No part is being meshed, or waits to be.
+    pub fn is_meshed(&self) -> bool {
+        !self.stale && self.queue.is_idle()
+    }
+
+    /// Brings the instances up to date. Returns whether they were made anew.
+    pub(crate) fn refresh(&mut self, explode: f64) -> bool {
+        self.show_wanted();
+        if self.arranged_for.as_ref().is_some_and(|last| last.explode == explode && last.hidden == self.hidden) {
             return false;
         }
-        self.place(explode);
-        if self.mesher.is_idle() {
-            let (shown, all) = (self.scene.shown().len(), self.scene.manifest().features().count());
-            tracing::info!("showing {shown} of {all} features in {} placements", self.instances.len());
+        self.arrange(explode);
+        if self.is_meshed() {
+            tracing::info!(
+                target: log::WINDOW,
+                "showing {} of {} features in {} placements",
+                self.scene.shown().len(),
+                self.manifest().features().count(),
+                self.instances.len()
+            );
         }
         true
     }
 
-    fn place(&mut self, explode: f64) {
-        let visible = self.visible();
-        let instance = |&(node, part, world_from_part): &(usize, usize, DAffine3)| {
-            Some(Instance { node, part, body: self.bodies[part].clone()?, world_from_part, moved: DVec3::ZERO })
-        };
-        self.instances.clear();
-        self.instances.extend(self.placements.iter().filter_map(instance));
-        let around = |instances: &[Instance]| instances.iter().map(Instance::bounds).fold(Bounds::EMPTY, Bounds::union);
-        if explode != 0.0 {
-            // Hidden parts count here, so that hiding one does not move the others.
-            let centre = around(&self.instances).centre();
-            for instance in &mut self.instances {
-                instance.moved = (instance.bounds().centre() - centre) * explode;
-                instance.world_from_part.translation += instance.moved;
+    /// Tells the scene what to show, and queues the parts that this changes.
+    fn show_wanted(&mut self) {
+        if !std::mem::take(&mut self.stale) {
+            return;
+        }
+        self.queue.changed(self.scene.show(&self.wanted));
+        for (part, body) in (0..).zip(&mut self.bodies) {
+            let next_wanted = self.wanted.range(FeatureRef { part, index: 0 }..).next();
+            let is_switched_off = next_wanted.is_none_or(|feature| feature.part != part);
+            // Its body may be a stand-in from an earlier view, which no job would ever replace.
+            if is_switched_off && body.take().is_some() {
+                self.arranged_for = None;
             }
         }
+    }
+
+    fn arrange(&mut self, explode: f64) {
+        self.instances.clear();
+        for &PlacedPart { node, part, world_from_part } in &self.placements {
+            if let Some(body) = self.bodies[part].clone() {
+                self.instances.push(Instance { node, part, body, world_from_part, exploded_by: DVec3::ZERO });
+            }
+        }
+        if explode != 0.0 {
+            // Hidden parts count here, so that hiding one does not move the others.
+            let centre = bounds_of(&self.instances).centre();
+            for instance in &mut self.instances {
+                instance.exploded_by = (instance.bounds().centre() - centre) * explode;
+                instance.world_from_part.translation += instance.exploded_by;
+            }
+        }
+        let visible = self.visible();
         self.instances.retain(|instance| visible[instance.node]);
-        self.bounds = around(&self.instances);
-        self.placed = Some((explode, self.hidden.clone()));
+        self.bounds = bounds_of(&self.instances);
+        self.arranged_for = Some(Arrangement { explode, hidden: self.hidden.clone() });
     }
 
     /// The instances of each part that has any.
@@ -224,34 +210,77 @@ impl Model {
         self.instances.chunk_by(|a, b| a.part == b.part)
     }
 
-    /// Enough points to fit a camera to.
-    pub fn outline_points(&self) -> Vec<DVec3> {
-        if self.instances.len() * 8 > MAX_FITTED_POINTS {
+    /// Points to fit a camera to: all vertices if they are few, or else the corners of each instance or of the whole.
+    pub(crate) fn points_to_fit(&self) -> Vec<DVec3> {
+        let corners = self.instances.len() * 8;
+        if corners > MAX_FITTED_POINTS {
             return self.bounds.corners().into();
         }
-        if self.instances.iter().map(|instance| instance.body.mesh.positions.len()).sum::<usize>() > MAX_FITTED_POINTS {
+        let vertices: usize = self.instances.iter().map(|instance| instance.body.mesh.positions.len()).sum();
+        if vertices > MAX_FITTED_POINTS {
             return self.instances.iter().flat_map(Instance::corners).collect();
         }
-        self.instances
-            .iter()
-            .flat_map(|it| it.body.mesh.positions.iter().map(|&at| it.world_from_part.transform_point3(at)))
-            .collect()
+        let mut points = Vec::with_capacity(vertices);
+        for Instance { body, world_from_part, .. } in &self.instances {
+            points.extend(body.mesh.positions.iter().map(|&at| world_from_part.transform_point3(at)));
+        }
+        points
     }
 }
 
-impl Instance {
-    fn bounds(&self) -> Bounds {
-        let centre = self.world_from_part.transform_point3(self.body.bounds.centre());
-        let reach = self.world_from_part.matrix3.abs() * (self.body.bounds.size() / 2.0);
-        Bounds { min: centre - reach, max: centre + reach }
+fn placed_parts(manifest: &Manifest) -> Vec<PlacedPart> {
+    let mut placed = Vec::new();
+    for (node, (about, world_from_part)) in manifest.nodes.iter().zip(worlds(&manifest.nodes)).enumerate() {
+        if let Some(part) = about.part {
+            placed.push(PlacedPart { node, part: part as usize, world_from_part });
+        }
+    }
+    // The cached sort moves each of these large items only once.
+    placed.sort_by_cached_key(|placed| placed.part);
+    placed
+}
+
+fn bounds_of(instances: &[Instance]) -> Bounds {
+    instances.iter().map(Instance::bounds).fold(Bounds::EMPTY, Bounds::union)
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::fixtures::{LEFT, PAIR, RIGHT, model_of, plates_view, whole_model};
+
+    #[test]
+    fn isolating_hides_all_but_a_node_and_what_is_above_and_below_it() {
+        let mut model = whole_model();
+        model.isolate(RIGHT);
+        assert_eq!(model.visible(), [true, false, true]);
+        model.isolate(PAIR);
+        assert_eq!(model.visible(), [true; 3]);
     }
 
-    pub fn corners(&self) -> [DVec3; 8] {
-        self.body.bounds.corners().map(|corner| self.world_from_part.transform_point3(corner))
+    #[test]
+    fn hiding_a_subassembly_hides_its_parts_and_nothing_is_redone_without_a_change() {
+        let mut model = whole_model();
+        assert!(!model.refresh(0.0));
+        model.hidden.insert(PAIR);
+        assert!(model.refresh(0.0));
+        assert!(model.instances.is_empty());
     }
 
-    /// A plane of the world, as its normal and its distance from the origin, in the part's own coordinates.
-    pub fn local(&self, (normal, distance): (DVec3, f64)) -> (DVec3, f64) {
-        (self.world_from_part.matrix3.transpose() * normal, distance - normal.dot(self.world_from_part.translation))
+    #[test]
+    fn exploding_doubles_the_distance_from_the_centre_whatever_is_hidden() {
+        let mut model = whole_model();
+        model.refresh(1.0);
+        assert_eq!([model.bounds.min.x.round(), model.bounds.max.x.round()], [-50.0, 190.0]);
+        model.hidden.insert(LEFT);
+        model.refresh(1.0);
+        assert_eq!([model.bounds.min.x.round(), model.bounds.max.x.round()], [150.0, 190.0]);
+    }
+
+    #[test]
+    fn a_node_without_a_name_goes_by_its_part() {
+        let mut view = plates_view();
+        view.nodes[LEFT].name.clear();
+        let model = model_of(&view);
+        assert_eq!([model.name(LEFT), model.name(RIGHT)], ["Plate", "Right"]);
     }
 }

@@ -1,229 +1,267 @@
-//! Everything that the window knows, with no drawing in it.
+//! The state's fields, what a front end exchanges with it in each frame, and what is selected and switched on.
 
-pub mod body;
-pub mod camera;
-pub mod changes;
-pub mod feed;
-pub mod measure;
-pub mod meeting;
-pub mod mesher;
-pub mod model;
-pub mod pick;
-pub mod rows;
-pub mod section;
-pub mod status;
-
-#[cfg(test)]
-mod tests;
-
-use crate::Setup;
-use camera::Camera;
-use feed::{Ask, Owner, Update};
-use glam::{DVec2, DVec3};
+use super::setup::Setup;
+use crate::feed::{OwnerStatus, Request};
+use crate::log;
+use crate::meeting::Participant;
+use crate::meshing::{Generation, MeshJob, MeshResult};
+use crate::model::{Model, Plane, Selected, Switch};
+use crate::text::{StatusLine, Tree};
+use crate::tools::{Camera, Entity, Projection, Section, Unit};
+use glam::UVec2;
+use lod_core::Digest;
 use lod_core::plan::{FeatureRef, Want};
 use lod_core::scene::Scene;
-use measure::{Entity, Unit};
-use model::Model;
-use section::Section;
 
-/// A node of the assembly, or a feature of the part that it places.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct Selected {
-    pub node: usize,
-    pub feature: Option<FeatureRef>,
-}
-
-impl Selected {
-    /// The same in a new view, if that still has it.
-    fn carried(self, old: &Model, new: &Model) -> Option<Self> {
-        let (before, after) = (old.scene.manifest(), new.scene.manifest());
-        let part = after.nodes.get(self.node).filter(|_| old.name(self.node) == new.name(self.node))?.part;
-        let same = |at| {
-            after.features().find(|&other| Some(other.part) == part && after.feature(other).id == before.feature(at).id)
-        };
-        Some(Self { feature: self.feature.map_or(Some(None), |at| same(at).map(Some))?, ..self })
-    }
-}
-
+/// A front end may bind its widgets straight to the public fields. [`State::refresh`] notices what they change.
 pub struct State {
     /// None until the manifest is in.
     pub model: Option<Model>,
     pub camera: Camera,
-    /// The camera fits what arrives, until the user moves it.
-    pub fits_itself: bool,
     pub selected: Option<Selected>,
     pub section: Option<Section>,
+    /// At 0 the parts are assembled, and at 1 each is twice as far from the centre.
     pub explode: f64,
-    /// What the last revision changed is coloured.
+    /// The user wants what the last revision changed to be coloured.
     pub shows_changes: bool,
-    /// What has been picked so far, while measuring.
+    /// Some while clicks measure, with the up to two things that have been picked.
     pub measuring: Option<Vec<Entity>>,
     pub unit: Unit,
-    pub tree: rows::Tree,
-    pub status: status::Line,
-    pub owner: Option<Owner>,
-    pub meeting: meeting::Meeting,
-    /// For the feed, in order.
-    pub asks: Vec<Ask>,
-    pub prepare: Option<mesher::Prepare>,
-    first_want: Want,
+    pub tree: Tree,
+    pub status: StatusLine,
+    /// Some if the owner is looking at a local file.
+    pub owner: Option<OwnerStatus>,
+    pub meeting: Participant,
+    /// The camera fits what arrives, until the user moves it.
+    pub(super) keeps_fitted: bool,
+    /// The name of the model's view.
+    pub(super) view: Option<Digest>,
     /// The model is only a stand-in for the view.
-    pub glimpsing: bool,
+    pub(super) is_glimpse: bool,
+    /// What the feed was started with.
+    pub(super) first_want: Want,
+    /// Not yet taken by the front end, oldest first.
+    pub(super) requests: Vec<Request>,
+    /// Of the last model that was made.
+    generation: Generation,
 }
 
 impl State {
+    /// `first_want` is what the feed has already been asked for.
     pub fn new(setup: &Setup, first_want: Want) -> Self {
-        let camera = Camera::new(setup.camera, setup.orthographic, glam::UVec2::from(setup.size).as_dvec2());
-        let section = setup.section.map(|(axis, at_mm)| Section { axis, at_mm, flipped: false });
-        let (model, selected, measuring, unit, tree, status, owner, asks) = Default::default();
+        let projection = if setup.orthographic { Projection::Orthographic } else { Projection::Perspective };
         Self {
-            model,
-            camera,
-            fits_itself: true,
-            selected,
-            section,
+            model: None,
+            camera: Camera::new(setup.camera, projection, UVec2::from(setup.size).as_dvec2()),
+            selected: None,
+            section: setup.section.map(|(axis, at_mm)| Section { axis, at_mm, flipped: false }),
             explode: setup.explode,
             shows_changes: false,
-            meeting: meeting::Meeting { following: setup.follows, ..Default::default() },
-            measuring,
-            unit,
-            tree,
-            status,
-            owner,
-            asks,
-            prepare: None,
+            measuring: None,
+            unit: Unit::default(),
+            tree: Tree::default(),
+            status: StatusLine::default(),
+            owner: None,
+            meeting: Participant { following: setup.follows, ..Participant::default() },
+            keeps_fitted: true,
+            view: None,
+            is_glimpse: false,
             first_want,
-            glimpsing: false,
+            requests: Vec::new(),
+            generation: Generation::default(),
         }
     }
 
-    /// `seconds` is any steady clock. An error ends the window.
-    pub fn apply(&mut self, update: Update, seconds: f64) -> Result<(), String> {
-        match update {
-            Update::Glimpse(packed) => {
-                let mut scene = Scene::from_packed(&packed).map_err(|error| error.to_string())?;
-                scene.show(&packed.manifest.level(1));
-                (self.model, self.glimpsing) = (Some(Model::new(scene, self.prepare.clone())), true);
-            }
-            Update::View(manifest) => {
-                let mut model = Model::new(Scene::new((*manifest).clone()), self.prepare.clone());
-                self.model.iter().for_each(|earlier| model.stand_in(earlier));
-                match self.model.take().filter(|_| !std::mem::take(&mut self.glimpsing)) {
-                    Some(earlier) => {
-                        model.carry_over(&earlier);
-                        self.selected = self.selected.and_then(|selected| selected.carried(&earlier, &model));
-                    }
-                    None => {
-                        model.want(&self.first_want);
-                        self.selected = None;
-                    }
-                }
-                self.asks.extend((model.wish() != self.first_want).then(|| Ask::Features(model.wish(), Vec::new())));
-                (self.model, self.meeting.view) = (Some(model), Some(lod_core::Digest::of(&manifest.to_bytes())));
-                self.measuring.iter_mut().for_each(Vec::clear);
-            }
-            Update::Run(index, decoded) => {
-                if let Some(model) = &mut self.model {
-                    model.scene.hold(index, decoded);
-                    model.stale = true;
-                }
-            }
-            Update::Route(run, route) => self.model.iter_mut().for_each(|model| {
-                model
-                    .routes
-                    .extend(model.scene.manifest().run_features(run).map(|feature| (feature, route.join(", then "))));
-            }),
-            Update::Status(status) => self.status.note(status, seconds),
-            Update::Owner(owner) => self.owner = Some(owner),
-            Update::Seat(seat) => (self.meeting.seat, self.meeting.shown, self.meeting.asked) = (seat, None, None),
-            Update::Sight(sight) => self.meeting.led = Some((sight, false)),
-            Update::Answer(question, answer) => self.take_answer(&question, answer),
-            Update::Notice(notice) => self.status.notice = notice,
-            Update::Fatal(error) => return Err(error),
-        }
-        Ok(())
+    /// A state without a feed, which shows what a scene shows.
+    pub fn of_scene(setup: &Setup, scene: Scene) -> Self {
+        let mut state = Self::new(setup, Want::default());
+        state.model = Some(state.next_model(scene));
+        state
     }
 
-    /// Takes in the meshes that are ready, or waits for all. Returns whether anything changed.
-    pub fn refresh(&mut self, wait: bool) -> bool {
-        let changed = self.model.as_mut().is_some_and(|model| model.refresh(self.explode, wait));
-        if self.fits_itself && changed {
-            self.fit();
+    pub(super) fn next_model(&mut self, scene: Scene) -> Model {
+        self.generation = self.generation.next();
+        Model::new(scene, self.generation)
+    }
+
+    /// What to send to the feed, in order. Requests about a glimpse are dropped, since its features are not the view's.
+    pub fn take_requests(&mut self) -> Vec<Request> {
+        let requests = std::mem::take(&mut self.requests);
+        if self.is_glimpse { Vec::new() } else { requests }
+    }
+
+    /// The meshing that is due. Each job's result must come back, or its part gets no further job.
+    pub fn take_mesh_jobs(&mut self) -> Vec<MeshJob> {
+        self.model.as_mut().map(Model::take_mesh_jobs).unwrap_or_default()
+    }
+
+    /// The new body is shown from the next [`State::refresh`] on.
+    pub fn accept_mesh(&mut self, result: MeshResult) {
+        if let Some(model) = &mut self.model {
+            model.accept_mesh(result);
+        }
+    }
+
+    /// Call this before drawing. Returns whether the model's instances have changed.
+    pub fn refresh(&mut self) -> bool {
+        let changed = self.model.as_mut().is_some_and(|model| model.refresh(self.explode));
+        if changed {
+            self.keep_fitted();
         }
         changed
     }
 
-    pub fn fit(&mut self) {
-        let cut = self.cut();
-        let kept = |at: DVec3| cut.map_or(at, |(normal, distance)| at - normal * (at.dot(normal) - distance).max(0.0));
-        self.camera.fit(&self.model.iter().flat_map(Model::outline_points).map(kept).collect::<Vec<_>>());
+    /// Fits the camera again, unless the user has moved it. Call this when the viewport has changed.
+    pub fn keep_fitted(&mut self) {
+        if self.keeps_fitted {
+            self.fit();
+        }
     }
 
-    pub fn set_level(&mut self, level: usize) {
-        let Some(model) = &mut self.model else { return };
-        model.want(&Want { level: Some(level.max(1).to_string()), features: Vec::new() });
-        self.asks.push(Ask::Features(model.wish(), Vec::new()));
+    /// Fits the camera to what the section leaves of the model.
+    pub(super) fn fit(&mut self) {
+        let Some(model) = &self.model else { return };
+        let mut points = model.points_to_fit();
+        if let Some(plane) = self.cut() {
+            for point in &mut points {
+                *point = plane.clamp(*point);
+            }
+        }
+        self.camera.fit(&points);
     }
 
-    /// Off takes its dependants along. On brings what it depends on, and asks for that first.
-    pub fn switch(&mut self, feature: FeatureRef, on: bool) {
-        let Some(model) = &mut self.model else { return };
-        model.switch(feature, on);
-        self.asks.push(Ask::Features(model.wish(), Vec::from_iter(on.then_some(feature))));
-    }
-
-    pub fn select(&mut self, selected: Option<Selected>) {
-        self.selected = selected;
-        let Some((model, Selected { node, feature })) = self.model.as_ref().zip(selected) else { return };
-        let manifest = model.scene.manifest();
-        self.tree.reveal(manifest, node, feature);
-        tracing::info!("selected {}", feature.map_or(model.name(node), |feature| &manifest.feature(feature).name));
-        // Whoever picks a part that is still arriving wants it next.
-        let of_part =
-            model.wanted.iter().copied().filter(|at| {
-                Some(at.part) == manifest.nodes[node].part && feature.is_none_or(|feature| feature == *at)
-            });
-        let awaited: Vec<_> = of_part.filter(|&at| model.scene.faces(at).is_none()).collect();
-        self.asks.extend((!awaited.is_empty()).then(|| Ask::Features(model.wish(), awaited)));
-    }
-
-    /// The plane beyond which nothing is shown: its normal, and its distance from the origin.
-    pub fn cut(&self) -> Option<(DVec3, f64)> {
+    /// The plane of the section, beyond which nothing is shown.
+    pub fn cut(&self) -> Option<Plane> {
         Some(self.section?.plane(self.model.as_ref()?.bounds))
     }
 
-    pub fn hit(&self, pixel: DVec2) -> Option<pick::Hit> {
-        let model = self.model.as_ref()?;
-        pick::first_hit(model, self.camera.ray(pixel, model.bounds), self.cut())
+    /// Wants exactly the features of a level, or of the nearest that there is.
+    pub fn set_level(&mut self, level: usize) {
+        let Some(model) = &mut self.model else { return };
+        model.want(&Want { level: Some(level.max(1).to_string()), features: Vec::new() });
+        self.requests.push(Request::Features(model.to_ask_for(), Vec::new()));
     }
 
-    pub fn click(&mut self, pixel: DVec2) {
-        let hit = self.hit(pixel);
-        if self.meeting.placing.is_some() && self.measuring.is_none() {
-            return self.pick_to_place(hit);
-        }
-        let Some(model) = &self.model else { return };
-        let entity = self.measuring.as_ref().and_then(|_| pick::entity(model, &self.camera, pixel, self.cut()));
-        if let Some(picked) = &mut self.measuring {
-            if picked.len() == 2 || entity.is_none() {
-                picked.clear();
-            }
-            picked.extend(entity);
-            measure::readings(picked, self.unit)
-                .iter()
-                .for_each(|(what, value)| tracing::info!("measured {what} {value}"));
-            return;
-        }
-        self.select(hit.map(|hit| Selected { node: model.instances[hit.instance].node, feature: hit.feature(model) }));
+    /// Off takes a feature's dependants along. On brings what it depends on, and asks for that first.
+    pub fn switch_feature(&mut self, feature: FeatureRef, to: Switch) {
+        let Some(model) = &mut self.model else { return };
+        model.switch(feature, to);
+        let first = if to == Switch::On { vec![feature] } else { Vec::new() };
+        self.requests.push(Request::Features(model.to_ask_for(), first));
     }
 
-    pub fn export(&mut self, path: &std::path::Path) -> Result<(), String> {
-        let (format, model) = (
-            exchange::write::Format::of(path).map_err(|error| error.0)?,
-            self.model.as_mut().ok_or("there is no model yet")?,
-        );
-        let visible = model.visible();
-        exchange::file::write(path, &format.bytes(&mut model.scene, |node| visible[node]))
-            .map_err(|error| error.to_string())
+    /// Shows or hides a node, with all that is under it.
+    pub fn switch_node(&mut self, node: usize, to: Switch) {
+        let Some(model) = &mut self.model else { return };
+        match to {
+            Switch::On => model.hidden.remove(&node),
+            Switch::Off => model.hidden.insert(node),
+        };
+    }
+
+    /// Selects something, and reveals it in the tree.
+    pub fn select(&mut self, selected: Option<Selected>) {
+        self.selected = selected;
+        let (Some(model), Some(selected)) = (&self.model, selected) else { return };
+        self.tree.reveal(model, selected);
+        let name = match selected.feature {
+            Some(feature) => model.manifest().feature(feature).name.as_str(),
+            None => model.name(selected.node),
+        };
+        tracing::info!(target: log::WINDOW, "selected {name}");
+
+        // Whoever picks a part that is still arriving wants it next.
+        let arriving = model.arriving_of(selected);
+        if !arriving.is_empty() {
+            self.requests.push(Request::Features(model.to_ask_for(), arriving));
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::feed::Update;
+    use crate::fixtures::{BLOCK, HOLE, LEFT, base_level, model, plates, settle, state_with, whole_state};
+    use crate::meshing::Mesher;
+    use crate::model::Holding;
+
+    fn volume(state: &State) -> Option<f64> {
+        Some(model(state).instances.first()?.body.mesh.solid_volume().unwrap().round())
+    }
+
+    #[test]
+    fn switching_on_asks_for_what_is_missing_first_and_off_takes_dependants() {
+        let mut state = state_with(1, base_level());
+        assert_eq!(model(&state).holding(HOLE), Holding::NotAskedFor);
+        state.switch_feature(HOLE, Switch::On);
+        let want = Want { level: Some("1".into()), features: vec!["bore".into()] };
+        assert_eq!(state.take_requests().pop(), Some(Request::Features(want, vec![HOLE])));
+        assert_eq!(model(&state).holding(HOLE), Holding::Arriving);
+        state.switch_feature(BLOCK, Switch::Off);
+        settle(&mut state);
+        assert!(model(&state).wanted.is_empty() && model(&state).instances.is_empty());
+    }
+
+    #[test]
+    fn a_part_keeps_its_last_mesh_until_the_next_is_whole() {
+        let mut state = whole_state();
+        let packed = plates();
+        let drilled = volume(&state);
+        assert!(drilled.is_some_and(|mm3| (mm3 - 11_215.0).abs() < 10.0));
+        state.switch_feature(HOLE, Switch::Off);
+        let job = state.take_mesh_jobs().pop().unwrap();
+        state.refresh();
+        assert_eq!(volume(&state), drilled);
+        state.switch_feature(HOLE, Switch::On);
+        state.accept_mesh(Mesher::default().run(job));
+        settle(&mut state);
+        assert_eq!(volume(&state), drilled);
+
+        state.apply(Update::View(packed.manifest.clone().into()), 0.0).unwrap();
+        settle(&mut state);
+        assert_eq!(volume(&state), drilled);
+        state.apply(Update::run(&packed.manifest, 0, &packed.runs[0]), 0.0).unwrap();
+        settle(&mut state);
+        assert_eq!(volume(&state), Some(12_000.0));
+
+        state.apply(Update::View(packed.manifest.clone().into()), 0.0).unwrap();
+        state.switch_feature(BLOCK, Switch::Off);
+        settle(&mut state);
+        assert_eq!(volume(&state), None);
+        assert!(state.apply(Update::run(&packed.manifest, 0, &packed.runs[1]), 0.0).is_err());
+    }
+
+    #[test]
+    fn a_mesh_that_was_made_for_an_earlier_view_is_dropped() {
+        let mut state = whole_state();
+        let drilled = volume(&state);
+        state.switch_feature(HOLE, Switch::Off);
+        let job = state.take_mesh_jobs().pop().unwrap();
+        state.apply(Update::View(plates().manifest.into()), 0.0).unwrap();
+        state.accept_mesh(Mesher::default().run(job));
+        state.refresh();
+        assert_eq!(volume(&state), drilled);
+    }
+
+    #[test]
+    fn selecting_a_part_that_is_arriving_asks_for_it_first() {
+        let mut state = state_with(1, Want::default());
+        state.select(Some(Selected { node: LEFT, feature: Some(BLOCK) }));
+        assert_eq!(state.take_requests(), []);
+        state.select(Some(Selected { node: LEFT, feature: None }));
+        assert_eq!(state.take_requests(), [Request::Features(Want::default(), vec![HOLE])]);
+    }
+
+    #[test]
+    fn a_scene_is_shown_as_it_stands() {
+        let packed = plates();
+        let mut scene = Scene::from_packed(&packed).unwrap();
+        scene.show(&packed.manifest.level(1));
+        let mut state = State::of_scene(&Setup::default(), scene);
+        assert!(!model(&state).is_meshed());
+        settle(&mut state);
+        assert!(model(&state).is_meshed());
+        assert_eq!(volume(&state), Some(12_000.0));
     }
 }

@@ -1,154 +1,164 @@
-//! The window among others: following or leading the camera, placing parts, and asking why.
+//! What the meeting does to the camera and the selection, and what is said to its host.
 
-use super::feed::Ask;
-use super::pick::Hit;
-use super::{Selected, State};
+use super::client_state::State;
+use crate::feed::Request;
+use crate::log;
+use crate::meeting::{Pick, Placing, Seat, selected_in};
+use crate::model::Selected;
+use crate::tools::Hit;
 use lod_core::Digest;
-use lod_core::manifest::{Placement, worlds};
-use lod_core::mate::{Datum, Figure, Mate, solve};
+use lod_core::manifest::Placement;
 use lod_core::meeting::{Question, Sight, ToHost};
-use lod_core::plan::FeatureRef;
-use lod_core::story::Story;
-
-const SECONDS_BETWEEN_SIGHTS: f64 = 0.08;
-/// A proposal makes no new view, so the story of what is selected is asked for again.
-const SECONDS_BETWEEN_STORIES: f64 = 5.0;
-
-#[derive(Default)]
-pub struct Meeting {
-    /// Whether the role leads. None while the server is away.
-    pub seat: Option<bool>,
-    pub leading: bool,
-    pub following: bool,
-    pub placing: Option<Placing>,
-    /// Of the selected feature.
-    pub story: Vec<(usize, String)>,
-    pub(super) view: Option<Digest>,
-    /// The leader's, and whether it has been taken on.
-    pub(super) led: Option<(Sight, bool)>,
-    pub(super) shown: Option<(Sight, f64)>,
-    pub(super) asked: Option<(String, f64)>,
-}
-
-impl Meeting {
-    pub fn has_leader(&self) -> bool {
-        self.led.is_some()
-    }
-}
-
-#[derive(Default)]
-pub struct Placing {
-    /// The node that moves, with the face of it that waits for its partner.
-    pub moving: Option<(usize, Option<Datum>)>,
-    pub mates: Vec<Mate>,
-}
 
 impl State {
-    /// Once a frame.
-    pub fn attend(&mut self, seconds: f64) {
-        let (Some(view), Some(leads), Some(model)) = (self.meeting.view, self.meeting.seat, &self.model) else {
+    /// Call this once a frame. It asks why the selected feature is as it is, and leads or follows.
+    pub fn sync_meeting(&mut self, seconds: f64) {
+        let (Some(view), Some(model)) = (self.view, &self.model) else { return };
+        if self.meeting.seat == Seat::Absent {
             return;
-        };
-        let (manifest, meeting) = (model.scene.manifest(), &mut self.meeting);
-        let subject = self.selected.and_then(|selected| selected.feature).map(|at| manifest.feature(at).id.clone());
-        let is_new = meeting.asked.as_ref().map(|(asked, _)| asked) != subject.as_ref();
-        if is_new || meeting.asked.as_ref().is_some_and(|(_, at)| seconds - at > SECONDS_BETWEEN_STORIES) {
-            meeting.story.retain(|_| !is_new);
-            self.asks.extend(subject.clone().map(|subject| Ask::Host(ToHost::Ask(Question::Why(Some(subject))))));
-            meeting.asked = subject.map(|subject| (subject, seconds));
         }
-        if leads && meeting.leading {
-            let (angles, focus) = self.camera.pose();
-            let selected = self.selected.map(|it| (it.node as u32, it.feature.map(|at| at.index)));
-            let sight = Sight { view, angles, focus: Some(focus), selected };
-            if meeting.shown.as_ref().is_none_or(|(shown, at)| *shown != sight && seconds - at > SECONDS_BETWEEN_SIGHTS)
-            {
-                self.asks.push(Ask::Host(ToHost::Show(sight.clone())));
-                meeting.shown = Some((sight, seconds));
-            }
-        } else if let Some((sight, taken)) = meeting.led.as_mut().filter(|(sight, _)| sight.view == view)
-            && !std::mem::replace(taken, meeting.following)
-            && meeting.following
-        {
-            let selected = sight.selected.and_then(|(node, index)| {
-                let part = manifest.nodes.get(node as usize)?.part;
-                let feature = part
-                    .zip(index)
-                    .filter(|&(part, index)| (index as usize) < manifest.parts[part as usize].features.len());
-                Some(Selected { node: node as usize, feature: feature.map(|(part, index)| FeatureRef { part, index }) })
-            });
-            self.camera.set_pose(sight.angles, sight.focus);
-            self.fits_itself = sight.focus.is_none();
-            tracing::info!("following the leader to {:.0}°", sight.angles[0].to_degrees());
-            self.fits_itself.then(|| self.fit());
-            (selected != self.selected).then(|| self.select(selected));
+        let feature = self.selected.and_then(|selected| selected.feature);
+        let subject = feature.map(|feature| model.manifest().feature(feature).id.as_str());
+        if let Some(question) = self.meeting.rationale.next_question(subject, seconds) {
+            self.requests.push(Request::Host(ToHost::Ask(question)));
+        }
+
+        if self.meeting.seat == Seat::Leader && self.meeting.leading {
+            self.lead(view, seconds);
+        } else if self.meeting.following {
+            self.follow(view);
+        } else {
+            self.meeting.sights.put_back(view);
         }
     }
 
-    pub(super) fn take_answer(&mut self, question: &Question, answer: Result<Story, String>) {
-        match (question, answer) {
-            (Question::Why(subject), Ok(story))
-                if subject.as_ref() == self.meeting.asked.as_ref().map(|(asked, _)| asked) =>
-            {
-                self.meeting.story = story.lines();
-                self.meeting.story.iter().for_each(|(_, line)| tracing::info!("why: {line}"));
-            }
-            (Question::Why(_), _) => {}
-            (_, answer) => self.status.notice = answer.map_or_else(|cause| cause, |_| "placed".into()),
+    fn lead(&mut self, view: Digest, seconds: f64) {
+        let selected = self.selected.map(|Selected { node, feature }| (node as u32, feature.map(|at| at.index)));
+        let sight = Sight { view, angles: self.camera.angles(), focus: Some(self.camera.focus()), selected };
+        if let Some(sight) = self.meeting.sights.offer(sight, seconds) {
+            self.requests.push(Request::Host(ToHost::Show(sight)));
         }
     }
 
-    /// The first click is on the part that moves, and the second on another.
-    pub(super) fn pick_to_place(&mut self, hit: Option<Hit>) {
-        let (Some(model), Some(placing), Some(Hit { instance, triangle: Some(triangle), point })) =
-            (&self.model, &mut self.meeting.placing, hit)
-        else {
-            return;
-        };
-        let (it, notice) = (&model.instances[instance], &mut self.status.notice);
-        // A triangle's corner is on the true surface, which the cursor's point need not be.
-        let Some(datum) = Datum::of(it.body.surface(triangle), it.body.grid, it.body.corners(triangle)[0]) else {
-            return *notice = "click a flat or a round face".into();
-        };
-        tracing::info!("picked a face of {} at {point:.0}", model.name(it.node));
-        notice.clear();
-        match placing.moving {
-            Some((node, Some(own))) if node != it.node && own.figure == datum.figure => {
-                let target = datum.moved(worlds(&model.scene.manifest().nodes)[it.node]);
-                placing.mates.push(Mate { own, target, offset_mm: 0.0, flipped: false });
-                placing.moving = Some((node, None));
-                self.place();
-            }
-            Some((node, Some(own))) if node != it.node => {
-                *notice = format!("click a {} face too", if own.figure == Figure::Face { "flat" } else { "round" })
-            }
-            earlier => {
-                placing.mates.retain(|_| earlier.is_some_and(|(node, _)| node == it.node));
-                placing.moving = Some((it.node, Some(datum)));
-                self.selected = Some(Selected { node: it.node, feature: None });
-            }
+    fn follow(&mut self, view: Digest) {
+        let Some(model) = &self.model else { return };
+        let Some(sight) = self.meeting.sights.take(view) else { return };
+        let selected = selected_in(&sight, model.manifest());
+        self.camera.set_pose(sight.angles, sight.focus);
+        tracing::info!(target: log::WINDOW, "following the leader to {:.0}°", sight.angles[0].to_degrees());
+        // A role that is not told what the leader looks at sees its whole model from that direction.
+        self.keeps_fitted = sight.focus.is_none();
+        self.keep_fitted();
+        if selected != self.selected {
+            self.select(selected);
         }
     }
 
-    /// Asks for the place at which all the mates hold. The last goes if it cannot hold with the others.
-    pub fn place(&mut self) {
-        let (Some(model), Some(view), Some(Placing { moving: Some((node, _)), mates })) =
-            (&self.model, self.meeting.view, &mut self.meeting.placing)
-        else {
-            return;
+    /// Begins or ends placing parts. Either ends measuring.
+    pub fn toggle_placing(&mut self) {
+        self.meeting.placing = match self.meeting.placing {
+            Some(_) => None,
+            None => Some(Placing::default()),
         };
-        let manifest = model.scene.manifest();
-        let slack_mm = manifest.parts.iter().map(|part| part.grid.step_mm * 8.0).fold(0.0, f64::max);
-        match worlds(&manifest.nodes).get(*node).and_then(|&now| solve(now, mates, slack_mm)) {
-            Some(world) => self.asks.push(Ask::Host(ToHost::Ask(Question::Place {
-                view,
-                node: *node as u32,
-                world_from_node: Placement::new(world),
-            }))),
-            None => {
-                self.status.notice =
-                    mates.pop().map_or("", |_| "that cannot hold together with the earlier mates").into()
-            }
+        self.measuring = None;
+    }
+
+    pub(super) fn click_to_place(&mut self, hit: Option<Hit>) {
+        let Some(Hit { instance, triangle: Some(triangle), point }) = hit else { return };
+        let (Some(model), Some(placing)) = (&self.model, &mut self.meeting.placing) else { return };
+        let instance = &model.instances[instance];
+        self.status.notice.clear();
+        match placing.pick(model, instance, triangle, point) {
+            Pick::First => self.selected = Some(Selected { node: instance.node, feature: None }),
+            Pick::Second => self.request_placement(),
+            Pick::Refused(notice) => self.status.notice = notice.into(),
         }
+    }
+
+    /// Asks the host for the place at which all the mates hold. The last goes if it cannot hold with the others.
+    /// Call this after editing a mate.
+    pub fn request_placement(&mut self) {
+        let (Some(model), Some(view)) = (&self.model, self.view) else { return };
+        let Some(placing) = &mut self.meeting.placing else { return };
+        let Some(node) = placing.moving else { return };
+        if let Some(world_from_node) = placing.solve(model.manifest()) {
+            let question =
+                Question::Place { view, node: node as u32, world_from_node: Placement::new(world_from_node) };
+            self.requests.push(Request::Host(ToHost::Ask(question)));
+        } else if placing.mates.pop().is_some() {
+            self.status.notice = "that cannot hold together with the earlier mates".into();
+        } else {
+            self.status.notice.clear();
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::feed::Update;
+    use crate::fixtures::{HOLE, LEFT, RIGHT, click, whole_state};
+    use crate::tools::Viewpoint;
+    use glam::dvec3;
+
+    fn seated(seat: Seat) -> State {
+        let mut state = whole_state();
+        state.meeting.take_seat(seat);
+        state
+    }
+
+    /// What a state says to the host in one frame.
+    fn said(state: &mut State) -> Vec<ToHost> {
+        state.sync_meeting(0.0);
+        let to_host = |request| if let Request::Host(message) = request { Some(message) } else { None };
+        state.take_requests().into_iter().filter_map(to_host).collect()
+    }
+
+    #[test]
+    fn a_follower_takes_on_the_camera_and_selection_of_the_leader() {
+        let mut leader = seated(Seat::Leader);
+        leader.meeting.leading = true;
+        leader.look_from(Viewpoint::Top);
+        leader.select(Some(Selected { node: RIGHT, feature: Some(HOLE) }));
+        let Some(ToHost::Show(sight)) = said(&mut leader).pop() else { panic!("the leader showed nothing") };
+
+        let mut follower = seated(Seat::Member);
+        assert!(!follower.meeting.has_controls());
+        follower.apply(Update::Sight(sight), 0.0).unwrap();
+        assert!(follower.meeting.has_controls());
+        follower.sync_meeting(0.0);
+        assert_ne!(follower.camera, leader.camera);
+        follower.meeting.following = true;
+        follower.sync_meeting(0.0);
+        assert_eq!((follower.camera, follower.selected), (leader.camera, leader.selected));
+    }
+
+    #[test]
+    fn a_member_asks_why_on_each_connection_and_cannot_lead() {
+        let mut state = whole_state();
+        state.meeting.leading = true;
+        state.select(Some(Selected { node: LEFT, feature: Some(HOLE) }));
+        assert_eq!(said(&mut state), []);
+        for _ in 0..2 {
+            state.apply(Update::Seat(Some(false)), 0.0).unwrap();
+            assert_eq!(said(&mut state), [ToHost::Ask(Question::Why(Some("bore".into())))]);
+            assert_eq!(said(&mut state), []);
+        }
+    }
+
+    #[test]
+    fn two_clicks_ask_for_a_placement_and_a_mate_that_cannot_hold_is_dropped() {
+        let mut state = seated(Seat::Leader);
+        state.toggle_placing();
+        let top_of_right = dvec3(105.0, 5.0, 10.0);
+        click(&mut state, top_of_right);
+        click(&mut state, dvec3(5.0, 5.0, 10.0));
+        assert!(matches!(said(&mut state)[..], [ToHost::Ask(Question::Place { node: 2, .. })]));
+
+        click(&mut state, top_of_right);
+        click(&mut state, dvec3(20.0, 0.0, 5.0));
+        assert_eq!(said(&mut state), []);
+        assert_eq!(state.status.notice, "that cannot hold together with the earlier mates");
+        assert_eq!(state.meeting.placing.unwrap().mates.len(), 1);
     }
 }

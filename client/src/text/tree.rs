@@ -1,106 +1,189 @@
 //! The tree of assemblies, parts and features, as rows.
 
-use super::Selected;
-use super::model::Model;
+use crate::model::{Holding, Model, Selected, Switch};
 use lod_core::manifest::Manifest;
 use lod_core::plan::FeatureRef;
 use std::collections::BTreeMap;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Holding {
-    Held,
-    Arriving,
-    NotAskedFor,
-}
-
-impl Holding {
-    pub fn of(model: &Model, feature: FeatureRef) -> Self {
-        match model.scene.faces(feature) {
-            Some(_) => Self::Held,
-            None if model.wanted.contains(&feature) => Self::Arriving,
-            None => Self::NotAskedFor,
-        }
-    }
-
-    /// A part is arriving while any of its features is.
-    pub fn of_part(model: &Model, part: u32) -> Self {
-        let all = (0..model.scene.manifest().parts[part as usize].features.len() as u32)
-            .map(|index| Self::of(model, FeatureRef { part, index }));
-        all.reduce(|first, other| if other == Self::Arriving { other } else { first }).unwrap_or(Self::Held)
-    }
-
-    pub fn words(self) -> &'static str {
-        ["held", "arriving", "not yet asked for"][self as usize]
-    }
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Row {
     pub item: Selected,
+    /// How far it is indented.
     pub depth: usize,
+    /// What is under it is listed.
     pub open: bool,
+}
+
+/// What a row shows. It is worked out only for the rows that are in sight.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct RowContent {
+    pub name: String,
+    /// None for a subassembly.
+    pub holding: Option<Holding>,
+    /// Its checkbox: a feature is wanted, or a node is not hidden.
+    pub switch: Switch,
+}
+
+impl Row {
+    pub fn content(&self, model: &Model) -> RowContent {
+        let Selected { node, feature } = self.item;
+        match feature {
+            Some(feature) => RowContent {
+                name: model.manifest().feature(feature).name.clone(),
+                holding: Some(model.holding(feature)),
+                switch: model.switch_of(feature),
+            },
+            None => RowContent {
+                name: model.name(node).into(),
+                holding: model.manifest().nodes[node].part.map(|part| model.holding_of_part(part)),
+                switch: if model.hidden.contains(&node) { Switch::Off } else { Switch::On },
+            },
+        }
+    }
 }
 
 #[derive(Default)]
 pub struct Tree {
+    /// As it was typed.
     pub search: String,
-    /// The nodes that were opened or closed by hand.
-    pub opened: BTreeMap<usize, bool>,
-    /// The row to bring into sight.
+    /// The row that the front end should bring into sight.
     pub scroll_to: Option<Selected>,
+    /// Whether each node is open, for those that were opened or closed by hand.
+    opened: BTreeMap<usize, bool>,
 }
 
 impl Tree {
-    pub fn reveal(&mut self, manifest: &Manifest, node: usize, feature: Option<FeatureRef>) {
-        let lineage =
-            std::iter::successors(Some(node), |&node| manifest.nodes[node].parent.map(|parent| parent as usize));
-        self.opened.extend(lineage.skip(usize::from(feature.is_none())).map(|node| (node, true)));
-        self.scroll_to = Some(Selected { node, feature });
+    /// Opens a node's row if it is closed, and closes it if it is open.
+    pub fn toggle(&mut self, row: Row) {
+        self.opened.insert(row.item.node, !row.open);
     }
 
-    /// A search shows what matches by name or kind, with the way to it.
-    pub fn rows(&self, model: &Model) -> Vec<Row> {
-        let (manifest, search) = (model.scene.manifest(), self.search.trim().to_lowercase());
-        let fits = |name: &str| search.is_empty() || name.to_lowercase().contains(&search);
-        let features = |part: &lod_core::manifest::Part| -> Vec<u32> {
-            (0..)
-                .zip(&part.features)
-                .filter(|(_, feature)| fits(&feature.name) || feature.kind.name() == search)
-                .map(|(index, _)| index)
-                .collect()
-        };
-        let found: Vec<_> = manifest.parts.iter().map(features).collect();
-        let (mut listed, mut roots) = (vec![false; manifest.nodes.len()], Vec::new());
-        let mut children = vec![Vec::new(); manifest.nodes.len()];
-        for (index, node) in manifest.nodes.iter().enumerate().rev() {
-            if listed[index]
-                || fits(model.name(index))
-                || node.part.is_some_and(|part| !found[part as usize].is_empty())
-            {
-                node.parent.map_or(&mut roots, |parent| &mut children[parent as usize]).push(index);
-                node.parent.inspect(|&parent| listed[parent as usize] = true);
+    /// Opens all that is above a row, and asks for it to be scrolled to.
+    pub(crate) fn reveal(&mut self, model: &Model, item: Selected) {
+        for node in model.lineage(item.node) {
+            if node != item.node || item.feature.is_some() {
+                self.opened.insert(node, true);
             }
         }
-        let (mut rows, mut pending) =
-            (Vec::with_capacity(listed.len()), Vec::from_iter(roots.into_iter().map(|node| (node, 0))));
+        self.scroll_to = Some(item);
+    }
+
+    /// From top to bottom. A search lists what matches by name or kind, with the way to it.
+    pub fn rows(&self, model: &Model) -> Vec<Row> {
+        let manifest = model.manifest();
+        let search = self.search.trim().to_lowercase();
+        let Matches { features, roots, children } = Matches::find(model, &search);
+        let mut rows = Vec::with_capacity(manifest.nodes.len());
+        let mut pending: Vec<_> = roots.into_iter().map(|node| (node, 0)).collect();
         while let Some((node, depth)) = pending.pop() {
-            let part = manifest.nodes[node].part;
-            let usually =
-                if part.is_some() { manifest.parts.len() == 1 && manifest.nodes.len() <= 2 } else { depth == 0 };
-            let open = !search.is_empty() || self.opened.get(&node).copied().unwrap_or(usually);
+            let by_hand = self.opened.get(&node).copied();
+            let open = !search.is_empty() || by_hand.unwrap_or(starts_open(manifest, node, depth));
             rows.push(Row { item: Selected { node, feature: None }, depth, open });
-            if open {
-                let features = part
-                    .into_iter()
-                    .flat_map(|part| found[part as usize].iter().map(move |&index| FeatureRef { part, index }));
-                rows.extend(features.map(|feature| Row {
-                    item: Selected { node, feature: Some(feature) },
-                    depth: depth + 1,
-                    open: false,
-                }));
-                pending.extend(children[node].iter().map(|&child| (child, depth + 1)));
+            if !open {
+                continue;
             }
+            if let Some(part) = manifest.nodes[node].part {
+                for &index in &features[part as usize] {
+                    let item = Selected { node, feature: Some(FeatureRef { part, index }) };
+                    rows.push(Row { item, depth: depth + 1, open: false });
+                }
+            }
+            pending.extend(children[node].iter().map(|&child| (child, depth + 1)));
         }
         rows
+    }
+}
+
+/// An assembly shows its top level, and a model of one part shows its features.
+fn starts_open(manifest: &Manifest, node: usize, depth: usize) -> bool {
+    match manifest.nodes[node].part {
+        Some(_) => manifest.parts.len() == 1 && manifest.nodes.len() <= 2,
+        None => depth == 0,
+    }
+}
+
+/// What a search leaves of the tree. Nodes are in reverse order, ready for a stack.
+struct Matches {
+    /// For each part, the indices of its features.
+    features: Vec<Vec<u32>>,
+    roots: Vec<usize>,
+    /// For each node.
+    children: Vec<Vec<usize>>,
+}
+
+impl Matches {
+    /// `search` is in lower case.
+    fn find(model: &Model, search: &str) -> Self {
+        let manifest = model.manifest();
+        let matches = |name: &str| search.is_empty() || name.to_lowercase().contains(search);
+        let mut features: Vec<Vec<u32>> = Vec::with_capacity(manifest.parts.len());
+        for part in &manifest.parts {
+            let numbered = (0..).zip(&part.features);
+            let found = numbered.filter(|(_, feature)| matches(&feature.name) || feature.kind.name() == search);
+            features.push(found.map(|(index, _)| index).collect());
+        }
+
+        let mut roots = Vec::new();
+        let mut children = vec![Vec::new(); manifest.nodes.len()];
+        // A parent comes before its children, so going backwards settles them first.
+        for (index, node) in manifest.nodes.iter().enumerate().rev() {
+            let is_listed = !children[index].is_empty()
+                || matches(model.name(index))
+                || node.part.is_some_and(|part| !features[part as usize].is_empty());
+            if is_listed {
+                match node.parent {
+                    Some(parent) => children[parent as usize].push(index),
+                    None => roots.push(index),
+                }
+            }
+        }
+        Self { features, roots, children }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::fixtures::{HOLE, LEFT, RIGHT, base_level, model_of, plates_view, state_with, whole_model};
+
+    fn listed(tree: &Tree, model: &Model) -> Vec<String> {
+        tree.rows(model).iter().map(|row| "-".repeat(row.depth) + &row.content(model).name).collect()
+    }
+
+    #[test]
+    fn a_search_lists_what_matches_by_name_or_kind_with_the_way_to_it() {
+        let model = whole_model();
+        let found = |search: &str| listed(&Tree { search: search.into(), ..Tree::default() }, &model);
+        assert_eq!(found(""), ["Pair", "-Left", "-Right"]);
+        assert_eq!(found("HOLE"), ["Pair", "-Left", "--bore", "-Right", "--bore"]);
+        assert_eq!(found("righ"), ["Pair", "-Right"]);
+        assert!(found("nothing").is_empty());
+    }
+
+    #[test]
+    fn revealing_a_row_opens_only_what_is_above_it() {
+        let model = whole_model();
+        let mut tree = Tree::default();
+        tree.toggle(tree.rows(&model)[0]);
+        assert_eq!(listed(&tree, &model), ["Pair"]);
+        tree.reveal(&model, Selected { node: LEFT, feature: None });
+        tree.reveal(&model, Selected { node: RIGHT, feature: Some(HOLE) });
+        assert_eq!(listed(&tree, &model), ["Pair", "-Left", "-Right", "--block", "--bore"]);
+    }
+
+    #[test]
+    fn a_model_of_one_part_shows_its_features_at_once() {
+        let mut view = plates_view();
+        view.nodes.pop();
+        assert_eq!(listed(&Tree::default(), &model_of(&view)), ["Pair", "-Left", "--block", "--bore"]);
+    }
+
+    #[test]
+    fn a_row_says_whether_its_item_is_held_and_switched_on() {
+        let model = state_with(1, base_level()).model.unwrap();
+        let content = |feature| Row { item: Selected { node: LEFT, feature }, depth: 0, open: false }.content(&model);
+        assert_eq!(content(None), RowContent { name: "Left".into(), holding: Some(Holding::Held), switch: Switch::On });
+        let hole = RowContent { name: "bore".into(), holding: Some(Holding::NotAskedFor), switch: Switch::Off };
+        assert_eq!(content(Some(HOLE)), hole);
     }
 }

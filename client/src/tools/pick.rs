@@ -1,187 +1,125 @@
-//! What is under the cursor.
+//! The first point of a model that a ray meets.
+//!
+//! A section cuts the ray down to the stretch on the kept side of its plane. Caps have no triangles here: if the ray
+//! has come through the plane and the first thing that it meets is the inside of a solid, it has hit that solid's cap.
+//! Of hits at the same distance, the first instance and the first triangle win.
 
-use super::camera::{Camera, Ray};
-use super::measure::{Entity, Figure};
-use super::model::{Instance, Model};
-use glam::{DVec2, DVec3};
-use lod_core::geometry::{Edge, Shape, vector};
-use lod_core::mesh::Bounds;
+use super::ray::{Crossing, Ray};
+use crate::model::{Model, Plane};
+use glam::DVec3;
 use lod_core::plan::FeatureRef;
+use std::ops::Range;
 
-/// How near the cursor must be to a vertex or an edge.
-const SNAP_PIXELS: f64 = 7.0;
-
-type Cut = Option<(DVec3, f64)>;
+/// A body's box is grown by this, so that rounding cannot lose a hit on a face that lies in its side.
+const BOX_MARGIN_MM: f64 = 1e-6;
 
 #[derive(Debug, Clone, Copy)]
 pub struct Hit {
+    /// A position among the model's instances.
     pub instance: usize,
     /// None on the cap of a section.
     pub triangle: Option<usize>,
+    /// In the world.
     pub point: DVec3,
 }
 
 impl Hit {
+    /// The feature that made the surface here. None on a cap.
     pub fn feature(&self, model: &Model) -> Option<FeatureRef> {
-        let it = &model.instances[self.instance];
-        Some(it.body.maker(
-            &model.scene,
-            it.part,
-            self.triangle?,
-            it.world_from_part.inverse().transform_point3(self.point),
-        ))
+        let instance = &model.instances[self.instance];
+        let in_part = instance.world_from_part.inverse().transform_point3(self.point);
+        Some(instance.body.maker(&model.scene, instance.part, self.triangle?, in_part))
     }
 }
 
-fn crosses(ray: Ray, bounds: Bounds) -> bool {
-    let [a, b] = [bounds.min, bounds.max].map(|corner| (corner - ray.from) / (ray.along + 1e-300));
-    a.min(b).max_element().max(0.0) <= a.max(b).min_element()
+/// A hit on one instance, to compare with those on the others.
+struct Candidate {
+    distance: f64,
+    instance: usize,
+    triangle: Option<usize>,
 }
 
-fn local(instance: &Instance, ray: Ray) -> Ray {
-    let part_from_world = instance.world_from_part.inverse();
-    Ray { from: part_from_world.transform_point3(ray.from), along: part_from_world.transform_vector3(ray.along) }
-}
-
-/// How far along the ray a triangle is, and whether it is seen from outside (Möller and Trumbore).
-fn distance_to(ray: Ray, [a, b, c]: [DVec3; 3]) -> Option<(f64, bool)> {
-    let (across, offset) = (ray.along.cross(c - a), ray.from - a);
-    let (scale, turned) = ((b - a).dot(across), offset.cross(b - a));
-    let (u, v) = (offset.dot(across) / scale, ray.along.dot(turned) / scale);
-    (u >= -1e-9 && v >= -1e-9 && u + v <= 1.0 + 1e-9).then(|| ((c - a).dot(turned) / scale, scale > 0.0))
-}
-
-pub fn first_hit(model: &Model, ray: Ray, cut: Cut) -> Option<Hit> {
-    let mut span = 0.0..f64::INFINITY;
-    if let Some((normal, distance)) = cut {
-        let (height, rate) = (ray.from.dot(normal) - distance, ray.along.dot(normal));
-        match (height > 0.0, rate < 0.0) {
-            (true, true) => span.start = -height / rate,
-            (true, false) => return None,
-            (false, false) => span.end = -height / rate.abs(),
-            (false, true) => {}
-        }
-    }
-    let nearest = |(index, instance): (usize, &Instance)| {
-        let ray = Some(local(instance, ray)).filter(|&ray| crosses(ray, instance.body.bounds.grown(1e-6)))?;
-        let hits = instance
-            .body
-            .mesh
-            .corners()
-            .enumerate()
-            .filter_map(|(triangle, corners)| Some((distance_to(ray, corners)?, triangle)));
-        let ((distance, outside), triangle) =
-            hits.filter(|((distance, _), _)| span.contains(distance)).min_by(|a, b| a.0.0.total_cmp(&b.0.0))?;
-        // A ray that leaves a solid first has come in through the cap.
-        let capped = !outside && span.start > 0.0 && !model.scene.manifest().parts[instance.part].open;
-        Some(if capped { (span.start, index, None) } else { (distance, index, Some(triangle)) })
-    };
-    let (distance, instance, triangle) =
-        model.instances.iter().enumerate().filter_map(nearest).min_by(|a, b| a.0.total_cmp(&b.0))?;
+pub fn first_hit(model: &Model, ray: Ray, cut: Option<Plane>) -> Option<Hit> {
+    let kept = kept_stretch(ray, cut)?;
+    let candidates = (0..model.instances.len()).filter_map(|instance| hit_instance(model, instance, ray, &kept));
+    let Candidate { distance, instance, triangle } = candidates.min_by(|a, b| a.distance.total_cmp(&b.distance))?;
     Some(Hit { instance, triangle, point: ray.from + ray.along * distance })
 }
 
-/// The vertex, else the edge, else the face at a pixel, with its exact geometry.
-pub fn entity(model: &Model, camera: &Camera, pixel: DVec2, cut: Cut) -> Option<Entity> {
-    let ray = camera.ray(pixel, model.bounds);
-    let mut near = Vec::new();
-    for instance in &model.instances {
-        let reach = instance.corners().iter().map(|&corner| camera.pixel_mm(corner)).fold(0.0, f64::max) * SNAP_PIXELS;
-        for (edge, points) in
-            instance.body.edges.iter().filter(|_| crosses(local(instance, ray), instance.body.bounds.grown(reach)))
-        {
-            let points: Vec<_> = points.iter().map(|&at| instance.world_from_part.transform_point3(at)).collect();
-            let gap = |at: DVec3| camera.project(at).map_or(f64::MAX, |on_screen| on_screen.distance(pixel));
-            let ends = [points[0], points[points.len() - 1]]
-                .into_iter()
-                .filter(|_| !matches!(edge, Some(Edge::Circle { .. })));
-            near.extend(
-                ends.filter(|&end| gap(end) <= SNAP_PIXELS)
-                    .map(|end| (gap(end) - SNAP_PIXELS, entity_at(instance, end, Figure::Point, true))),
-            );
-            let nearest = points
-                .windows(2)
-                .map(|pair| nearest_to_ray(pair[0], pair[1], ray))
-                .min_by(|&a, &b| gap(a).total_cmp(&gap(b)));
-            near.extend(
-                nearest
-                    .filter(|&at| gap(at) <= SNAP_PIXELS)
-                    .map(|at| (gap(at), on_edge(instance, edge.as_ref(), points, at))),
-            );
-        }
-    }
-    near.sort_by(|a, b| a.0.total_cmp(&b.0));
-    let is_seen = |entity: &Entity| {
-        let (at, slack) = (entity.picked, camera.pixel_mm(entity.picked) * 4.0);
-        let Some(ray) = camera.project(at).map(|pixel| camera.ray(pixel, model.bounds)) else { return false };
-        cut.is_none_or(|(normal, distance)| at.dot(normal) <= distance + slack)
-            && first_hit(model, ray, cut).is_none_or(|hit| (at - hit.point).dot(ray.along) <= slack)
-    };
-    near.into_iter()
-        .take(64)
-        .map(|(_, entity)| entity)
-        .find(is_seen)
-        .or_else(|| Some(on_face(model, first_hit(model, ray, cut)?)))
-}
-
-fn nearest_to_ray(a: DVec3, b: DVec3, ray: Ray) -> DVec3 {
-    let [from, to] = [a, b].map(|end| (end - ray.from).reject_from_normalized(ray.along));
-    a.lerp(b, (from.dot(from - to) / from.distance_squared(to).max(1e-300)).clamp(0.0, 1.0))
-}
-
-/// An exact entity is off by rounding to the grid alone. Any other lies on the mesh.
-fn entity_at(instance: &Instance, picked: DVec3, figure: Figure, exact: bool) -> Entity {
-    let grid = instance.body.grid;
-    let error_mm = if exact { grid.step_mm } else { grid.tolerance_mm };
-    Entity {
-        picked,
-        anchor: picked,
-        moved: instance.moved,
-        figure,
-        error_mm,
-        size_mm: instance.body.bounds.size().length(),
-        drawn: Vec::new(),
+/// The distances along a ray that are not cut away, if there are any.
+fn kept_stretch(ray: Ray, cut: Option<Plane>) -> Option<Range<f64>> {
+    let Some(plane) = cut else { return Some(0.0..f64::INFINITY) };
+    let height = plane.height(ray.from);
+    let rise = ray.along.dot(plane.normal);
+    let starts_beyond = height > 0.0;
+    let descends = rise < 0.0;
+    match (starts_beyond, descends) {
+        (true, true) => Some(-height / rise..f64::INFINITY),
+        (true, false) => None,
+        (false, true) => Some(0.0..f64::INFINITY),
+        (false, false) => Some(0.0..-height / rise.abs()),
     }
 }
 
-fn on_edge(instance: &Instance, edge: Option<&Edge>, drawn: Vec<DVec3>, picked: DVec3) -> Entity {
-    let (grid, world) = (instance.body.grid, instance.world_from_part);
-    let round = |centre, axis: lod_core::geometry::Direction, radius: f64| {
-        let figure = Figure::Circle { axis: world.transform_vector3(axis.unit()), radius: radius * grid.step_mm };
-        Entity {
-            anchor: world.transform_point3(grid.millimetres(vector(centre))),
-            ..entity_at(instance, picked, figure, true)
-        }
-    };
-    let entity = match edge {
-        Some(&Edge::Circle { centre, axis, radius }) => round(centre, axis, radius.into()),
-        Some(&Edge::Arc { from, centre, axis, .. }) => round(centre, axis, vector(from).distance(vector(centre))),
-        Some(Edge::Polyline { .. }) => entity_at(instance, picked, Figure::Point, false),
-        Some(Edge::Line { .. }) | None => {
-            let (along, length) = (drawn[1] - drawn[0]).normalize_and_length();
-            Entity { size_mm: length, ..entity_at(instance, picked, Figure::Line { along }, true) }
-        }
-    };
-    Entity { drawn, ..entity }
+fn hit_instance(model: &Model, index: usize, ray: Ray, kept: &Range<f64>) -> Option<Candidate> {
+    let instance = &model.instances[index];
+    let ray = ray.in_part(instance.world_from_part);
+    if !ray.meets_box(instance.body.bounds.grown(BOX_MARGIN_MM)) {
+        return None;
+    }
+    let triangles = instance.body.mesh.corners().enumerate();
+    let (triangle, Crossing { distance, from_outside }) = triangles
+        .filter_map(|(triangle, corners)| Some((triangle, ray.cross_triangle(corners)?)))
+        .filter(|(_, crossing)| kept.contains(&crossing.distance))
+        .min_by(|(_, a), (_, b)| a.distance.total_cmp(&b.distance))?;
+    let came_through_plane = kept.start > 0.0;
+    let is_solid = !model.manifest().parts[instance.part].open;
+    if came_through_plane && is_solid && !from_outside {
+        return Some(Candidate { distance: kept.start, instance: index, triangle: None });
+    }
+    Some(Candidate { distance, instance: index, triangle: Some(triangle) })
 }
 
-fn on_face(model: &Model, hit: Hit) -> Entity {
-    let instance = &model.instances[hit.instance];
-    let (grid, world) = (instance.body.grid, instance.world_from_part);
-    let place = |point| world.transform_point3(grid.millimetres(vector(point)));
-    let exact = |anchor, figure| Entity { anchor, ..entity_at(instance, hit.point, figure, true) };
-    match hit.triangle.map(|triangle| (triangle, &instance.body.surface(triangle).shape)) {
-        Some((_, Shape::Plane { normal, .. })) => {
-            exact(hit.point, Figure::Plane { normal: world.transform_vector3(normal.unit()) })
-        }
-        Some((_, &Shape::Cylinder { foot, axis, radius })) => {
-            let axis = world.transform_vector3(axis.unit());
-            let anchor = place(foot) + (hit.point - place(foot)).project_onto_normalized(axis);
-            exact(anchor, Figure::Cylinder { axis, radius: f64::from(radius) * grid.step_mm })
-        }
-        Some((_, &Shape::Sphere { centre, radius })) => {
-            exact(place(centre), Figure::Sphere { radius: f64::from(radius) * grid.step_mm })
-        }
-        _ => entity_at(instance, hit.point, Figure::Point, false),
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::fixtures::{BLOCK, model_of, plates_view, whole_model};
+    use glam::dvec3;
+
+    const TOP_HALF_AWAY: Option<Plane> = Some(Plane { normal: DVec3::Z, distance: 5.0 });
+
+    fn down_at(x: f64, y: f64) -> Ray {
+        Ray { from: dvec3(x, y, 50.0), along: -DVec3::Z }
+    }
+
+    #[test]
+    fn a_ray_hits_the_nearest_face_or_passes_through_the_hole() {
+        let model = whole_model();
+        let hit = first_hit(&model, down_at(105.0, 5.0), None).unwrap();
+        assert_eq!((hit.instance, hit.feature(&model)), (1, Some(BLOCK)));
+        assert!(hit.point.abs_diff_eq(dvec3(105.0, 5.0, 10.0), 1e-9));
+        assert!(first_hit(&model, down_at(20.0, 15.0), None).is_none());
+
+        let through_both = Ray { from: dvec3(200.0, 5.0, 5.0), along: -DVec3::X };
+        assert_eq!(first_hit(&model, through_both, None).unwrap().point.x.round(), 140.0);
+    }
+
+    #[test]
+    fn a_cut_solid_has_a_cap_and_a_cut_sheet_shows_its_inside() {
+        let cap = first_hit(&whole_model(), down_at(5.0, 5.0), TOP_HALF_AWAY).unwrap();
+        assert_eq!((cap.triangle, cap.point.z), (None, 5.0));
+
+        let mut view = plates_view();
+        view.parts[0].about.open = true;
+        let inside = first_hit(&model_of(&view), down_at(5.0, 5.0), TOP_HALF_AWAY).unwrap();
+        assert!(inside.triangle.is_some() && inside.point.z.abs() < 1e-9);
+    }
+
+    #[test]
+    fn a_ray_that_stays_on_the_side_that_is_cut_away_hits_nothing() {
+        let model = whole_model();
+        let ray = Ray { from: dvec3(-10.0, 5.0, 8.0), along: DVec3::X };
+        assert!(first_hit(&model, ray, None).is_some());
+        assert!(first_hit(&model, ray, TOP_HALF_AWAY).is_none());
     }
 }

@@ -1,0 +1,23 @@
+//! What a client asks of whatever supplies its model.
+
+use lod_core::meeting::ToHost;
+use lod_core::plan::{FeatureRef, Want};
+
+#[derive(Debug, Clone, PartialEq)]
+pub enum Request {
+    /// What the client wants, and what of it should come first.
+    Features(Want, Vec<FeatureRef>),
+    /// Show the owner's file as this role sees it.
+    Role(String),
+    /// Hide a feature of the current view, or its whole part, from a role, which may be new.
+    Hide {
+        role: String,
+        feature: FeatureRef,
+        whole_part: bool,
+    },
+    /// Take back the last change to the policy.
+    Undo,
+    SavePolicy,
+    /// A message for the host of the model's meeting.
+    Host(ToHost),
+}

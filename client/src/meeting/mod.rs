@@ -1,0 +1,13 @@
+//! A client among others around one model: leading or following the camera, placing parts, and asking why a feature is
+//! as it is.
+
+mod participant;
+mod placing;
+mod rationale;
+mod sights;
+
+pub use participant::{Participant, Seat};
+pub(crate) use placing::Pick;
+pub use placing::Placing;
+pub use rationale::Rationale;
+pub(crate) use sights::selected_in;

@@ -1,0 +1,53 @@
+//! What one client knows of its meeting.
+
+use super::placing::Placing;
+use super::rationale::Rationale;
+use super::sights::Sights;
+
+/// What the host lets this client do.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub enum Seat {
+    /// There is no connection to the host.
+    #[default]
+    Absent,
+    /// It may follow, and ask why.
+    Member,
+    /// It may also lead, and place parts.
+    Leader,
+}
+
+#[derive(Default)]
+pub struct Participant {
+    pub seat: Seat,
+    /// The user wants the others to see this camera and selection.
+    pub leading: bool,
+    /// The user wants the leader's camera and selection.
+    pub following: bool,
+    /// Some while clicks place parts.
+    pub placing: Option<Placing>,
+    pub rationale: Rationale,
+    pub(crate) sights: Sights,
+}
+
+impl Participant {
+    /// Someone has led, so there is something to follow.
+    pub fn has_leader(&self) -> bool {
+        self.sights.any_received()
+    }
+
+    /// There is something for the user to choose: to lead, or to follow.
+    pub fn has_controls(&self) -> bool {
+        match self.seat {
+            Seat::Absent => false,
+            Seat::Member => self.has_leader(),
+            Seat::Leader => true,
+        }
+    }
+
+    /// A new connection knows nothing of what was said on the last, so that is said again.
+    pub(crate) fn take_seat(&mut self, seat: Seat) {
+        self.seat = seat;
+        self.sights.forget_sent();
+        self.rationale.forget_question();
+    }
+}
