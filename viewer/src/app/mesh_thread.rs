@@ -1,66 +1,126 @@
-//! Meshes parts on a thread of its own, so that a frame does not wait for a large one.
+//! Runs the state's meshing jobs on a thread of their own, so that a frame does not wait for a large part.
 
-use super::body::Body;
-use lod_core::scene::{Scene, Shown, Skin};
-use std::collections::{BTreeMap, BTreeSet};
+use crate::draw::Uploader;
+use client::meshing::{Generation, MeshJob, MeshResult, Mesher};
+use client::state::State;
+use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::sync::mpsc::{Receiver, Sender, channel};
 
-/// Called on the mesher's thread with each body, before the window gets it.
-pub type Prepare = Arc<dyn Fn(&Arc<Body>) + Send + Sync>;
-
-/// For one view. Its thread ends with it.
-pub struct Mesher {
-    jobs: Sender<(usize, Shown)>,
-    done: Receiver<(usize, Arc<Body>)>,
-    /// A part has one job at a time. What changes meanwhile goes into its next.
-    busy: BTreeSet<usize>,
-    pub unmeshed: BTreeSet<usize>,
+/// Each model gets a new thread, so that its parts do not wait behind those of the last. The old thread ends after
+/// the job that it is on.
+pub struct MeshThread {
+    /// Fills each body's buffers on the thread, before the window gets the body.
+    uploader: Option<Uploader>,
+    running: Option<Running>,
 }
 
-impl Mesher {
-    pub fn new(scene: &Scene, prepare: Option<Prepare>) -> Self {
-        let ((jobs, asked), (made, done)) = (channel::<(usize, Shown)>(), channel());
-        let grids: Vec<_> = scene.manifest().parts.iter().map(|part| part.grid).collect();
-        std::thread::spawn(move || {
-            let (mut skins, mut latest, mut replaced) = (BTreeMap::new(), BTreeMap::new(), Vec::new());
-            for (part, shown) in asked {
-                // Freeing a large body takes milliseconds, so the last reference is dropped here.
-                replaced.retain(|body| Arc::strong_count(body) > 1);
-                let skin = skins.entry(part).or_insert_with(|| Skin::new(grids[part]));
-                skin.follow(shown);
-                let body = Arc::new(Body::new(skin, grids[part]));
-                prepare.iter().for_each(|prepare| prepare(&body));
-                replaced.extend(latest.insert(part, body.clone()));
-                if made.send((part, body)).is_err() {
-                    return;
-                }
-            }
-        });
-        let unmeshed = scene.shown().iter().map(|feature| feature.part as usize).collect();
-        Self { jobs, done, busy: BTreeSet::new(), unmeshed }
+struct Running {
+    generation: Generation,
+    jobs: Sender<MeshJob>,
+    results: Receiver<MeshResult>,
+}
+
+impl MeshThread {
+    pub fn new(uploader: Option<Uploader>) -> Self {
+        Self { uploader, running: None }
     }
 
-    pub fn is_idle(&self) -> bool {
-        self.busy.is_empty() && self.unmeshed.is_empty()
-    }
-
-    /// The bodies that are ready. With `wait`, all that are due.
-    pub fn collect(&mut self, scene: &Scene, wait: bool) -> Vec<(usize, Arc<Body>)> {
-        let mut ready = Vec::new();
-        loop {
-            for (part, body) in self.done.try_iter() {
-                self.busy.remove(&part);
-                ready.push((part, body));
-            }
-            for part in self.unmeshed.extract_if(.., |&part| self.busy.insert(part)) {
-                _ = self.jobs.send((part, scene.shown_of(part)));
-            }
-            let Some((part, body)) = (wait && !self.busy.is_empty()).then(|| self.done.recv().ok()).flatten() else {
-                return ready;
-            };
-            self.busy.remove(&part);
-            ready.push((part, body));
+    /// Gives the state the meshes that are ready, and takes its new jobs. It does not wait.
+    pub fn exchange(&mut self, state: &mut State) {
+        let Some(generation) = state.model.as_ref().map(|model| model.generation()) else { return };
+        self.running.take_if(|running| running.generation != generation);
+        let running = self.running.get_or_insert_with(|| Running::start(generation, self.uploader.clone()));
+        for result in running.results.try_iter() {
+            state.accept_mesh(result);
         }
+        for job in state.take_mesh_jobs() {
+            // This fails only if the thread has panicked, which has been printed. The window goes on with what it has.
+            _ = running.jobs.send(job);
+        }
+    }
+
+    /// Waits until all that the state shows is meshed.
+    pub fn finish(&mut self, state: &mut State) {
+        loop {
+            self.exchange(state);
+            let (Some(model), Some(running)) = (&state.model, &self.running) else { return };
+            if model.is_meshed() {
+                return;
+            }
+            let Ok(result) = running.results.recv() else { return };
+            state.accept_mesh(result);
+        }
+    }
+}
+
+impl Running {
+    fn start(generation: Generation, uploader: Option<Uploader>) -> Self {
+        let (jobs, incoming) = channel();
+        let (outgoing, results) = channel();
+        std::thread::spawn(move || work(incoming, outgoing, uploader));
+        Self { generation, jobs, results }
+    }
+}
+
+fn work(jobs: Receiver<MeshJob>, results: Sender<MeshResult>, uploader: Option<Uploader>) {
+    let mut mesher = Mesher::default();
+    // Freeing a large body takes milliseconds. This thread keeps a reference to each, so that it drops the last one.
+    let mut latest = BTreeMap::new();
+    let mut replaced = Vec::new();
+    for job in jobs {
+        replaced.retain(|body| Arc::strong_count(body) > 1);
+        let result = mesher.run(job);
+        if let Some(uploader) = &uploader {
+            uploader.upload(&result.body);
+        }
+        replaced.extend(latest.insert(result.part, result.body.clone()));
+        if results.send(result).is_err() {
+            return;
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use client::feed::Update;
+    use client::state::Setup;
+    use lod_core::geometry::{Face, Grid, Shape, Surface};
+    use lod_core::manifest::{Feature, Kind, Node, Part, Placement};
+    use lod_core::view::{Packed, View, ViewPart};
+
+    fn ball(radius_mm: i32) -> Packed {
+        let surface = Surface { shape: Shape::Sphere { centre: [0; 3], radius: radius_mm * 100 }, inward: false };
+        let faces = vec![vec![Face { host: None, surface, loops: Vec::new() }]];
+        let features = vec![Feature {
+            id: "ball".into(),
+            name: "ball".into(),
+            kind: Kind::Base,
+            additive: true,
+            level: 1,
+            depends_on: Vec::new(),
+            attributes: [].into(),
+        }];
+        let grid = Grid { origin_mm: [0.0; 3], step_mm: 0.01, tolerance_mm: 0.1 };
+        let about = Part { name: "Ball".into(), colour: None, grid, open: false, attributes: [].into(), features };
+        let placement = Placement::new(glam::DAffine3::IDENTITY);
+        let nodes = vec![Node { name: "Ball".into(), parent: None, part: Some(0), placement }];
+        View { levels: vec!["base".into()], parts: vec![ViewPart { about, faces }], nodes }.pack().unwrap()
+    }
+
+    #[test]
+    fn a_new_view_is_meshed_even_if_the_last_was_not_finished() {
+        let mut state = State::new(&Setup::default(), Default::default());
+        let mut meshing = MeshThread::new(None);
+        for radius_mm in [10, 5] {
+            for update in Update::whole_view(&ball(radius_mm)) {
+                state.apply(update, 0.0).unwrap();
+            }
+            meshing.exchange(&mut state);
+        }
+        meshing.finish(&mut state);
+        assert!(state.refresh());
+        assert_eq!(state.model.unwrap().bounds.size().round(), glam::DVec3::splat(10.0));
     }
 }

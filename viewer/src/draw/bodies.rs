@@ -1,66 +1,96 @@
 //! The buffers of each body, which are filled off the window's thread where the backend allows it.
 
-use super::gpu::{Drawn, Geometry};
-use crate::state::body::Body;
-use crate::state::mesher::Prepare;
+use super::geometry::{Drawable, Geometry};
+use client::meshing::Body;
 use kiss3d::context::Context;
 use std::collections::HashMap;
 use std::sync::mpsc::{Receiver, Sender, channel};
 use std::sync::{Arc, Mutex, Weak};
 
 /// Freeing a buffer is slow, so a whole assembly is not freed in one frame.
-const FREED_AT_ONCE: usize = 16;
-
-type Uploaded = (Weak<Body>, Drawn);
-type Lent = (wgpu::Device, Sender<Uploaded>);
+const BODIES_FREED_AT_ONCE: usize = 16;
 
 pub struct Bodies {
     /// By the body's address, which the weak reference keeps from being used again.
     held: HashMap<*const Body, Uploaded>,
     arriving: Receiver<Uploaded>,
-    /// Emptied before the window destroys the device.
-    lent: Arc<Mutex<Option<Lent>>>,
+    uploader: Uploader,
 }
 
-fn upload(device: &wgpu::Device, body: &Arc<Body>) -> Uploaded {
-    let segments = body.edges.iter().flat_map(|(_, points)| points.windows(2).map(|pair| [pair[0], pair[1]]));
-    let faces = Geometry::faces(device, &body.mesh, &body.mesh.triangles, body.bounds.centre());
-    (Arc::downgrade(body), Drawn { faces, edges: Some(Geometry::edges(device, segments, body.bounds.centre())) })
+struct Uploaded {
+    body: Weak<Body>,
+    drawable: Drawable,
+}
+
+impl Uploaded {
+    fn new(device: &wgpu::Device, body: &Arc<Body>) -> Self {
+        let origin = body.bounds.centre();
+        let faces = Geometry::faces(device, &body.mesh, &body.mesh.triangles, origin);
+        let edges = Geometry::edges(device, body.edge_segments(), origin);
+        Self { body: Arc::downgrade(body), drawable: Drawable { faces, edges: Some(edges) } }
+    }
+}
+
+/// Lets another thread fill a body's buffers ahead of the frame that needs them.
+#[derive(Clone)]
+pub struct Uploader {
+    /// None if the backend allows no other thread, and from just before the window destroys the device.
+    lent: Arc<Mutex<Option<LentDevice>>>,
+}
+
+struct LentDevice {
+    device: wgpu::Device,
+    uploaded: Sender<Uploaded>,
+}
+
+impl Uploader {
+    pub fn upload(&self, body: &Arc<Body>) {
+        if let Ok(Some(lent)) = self.lent.lock().as_deref() {
+            _ = lent.uploaded.send(Uploaded::new(&lent.device, body));
+        }
+    }
 }
 
 impl Bodies {
     pub fn new() -> Self {
-        let (gpu, (sender, arriving)) = (Context::get(), channel());
+        let gpu = Context::get();
+        let (uploaded, arriving) = channel();
         // OpenGL has one context, and a second thread gives up waiting for it during a slow frame.
-        let lent = (gpu.adapter.get_info().backend != wgpu::Backend::Gl).then(|| ((*gpu.device).clone(), sender));
-        Self { held: HashMap::new(), arriving, lent: Arc::new(Mutex::new(lent)) }
+        let allows_threads = gpu.adapter.get_info().backend != wgpu::Backend::Gl;
+        let lent = allows_threads.then(|| LentDevice { device: (*gpu.device).clone(), uploaded });
+        Self { held: HashMap::new(), arriving, uploader: Uploader { lent: Arc::new(Mutex::new(lent)) } }
     }
 
-    pub fn uploader(&self) -> Prepare {
-        let lent = self.lent.clone();
-        Arc::new(move |body| {
-            if let Ok(Some((device, sender))) = lent.lock().as_deref() {
-                _ = sender.send(upload(device, body));
-            }
-        })
+    pub fn uploader(&self) -> Uploader {
+        self.uploader.clone()
     }
 
-    /// Makes sure of the buffers of `shown`, and frees some of the bodies that are gone.
-    pub fn update<'a>(&mut self, device: &wgpu::Device, shown: impl Iterator<Item = &'a Arc<Body>>) {
-        self.held.extend(self.arriving.try_iter().map(|uploaded| (uploaded.0.as_ptr(), uploaded)));
-        self.held.extract_if(|_, (body, _)| body.strong_count() == 0).take(FREED_AT_ONCE).for_each(drop);
-        for body in shown {
-            self.held.entry(Arc::as_ptr(body)).or_insert_with(|| upload(device, body));
+    /// Takes in what the uploader has filled, and frees the buffers of some of the bodies that are gone.
+    pub fn tidy(&mut self) {
+        for uploaded in self.arriving.try_iter() {
+            self.held.insert(uploaded.body.as_ptr(), uploaded);
+        }
+        let gone = self.held.extract_if(|_, uploaded| uploaded.body.strong_count() == 0);
+        for freed in gone.take(BODIES_FREED_AT_ONCE) {
+            drop(freed);
         }
     }
 
-    pub fn of(&self, body: &Arc<Body>) -> &Drawn {
-        &self.held[&Arc::as_ptr(body)].1
+    /// Fills a body's buffers now, unless the uploader has.
+    pub fn ensure(&mut self, device: &wgpu::Device, body: &Arc<Body>) {
+        self.held.entry(Arc::as_ptr(body)).or_insert_with(|| Uploaded::new(device, body));
+    }
+
+    /// The body must have been given to [`Bodies::ensure`].
+    pub fn drawable(&self, body: &Arc<Body>) -> &Drawable {
+        &self.held[&Arc::as_ptr(body)].drawable
     }
 }
 
 impl Drop for Bodies {
     fn drop(&mut self) {
-        _ = self.lent.lock().map(|mut lent| lent.take());
+        if let Ok(mut lent) = self.uploader.lent.lock() {
+            *lent = None;
+        }
     }
 }

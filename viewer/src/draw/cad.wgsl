@@ -1,5 +1,13 @@
 // Positions are relative to the eye, so that f32 is enough anywhere in the world.
 
+// A hatch line is drawn on a cap every so many edge widths, and takes this share of them.
+const HATCH_PERIOD = 8.0;
+const HATCH_SHARE = 0.14;
+// Edges are drawn this share of the depth range nearer, so that their own faces do not cover them.
+const EDGE_DEPTH_BIAS = 4e-5;
+// Below this linear luminance a part is dark, and gets light edges.
+const DARK_LUMINANCE = 0.035;
+
 struct Frame {
     clip_from_view: mat4x4<f32>,
     // What lies beyond this plane is cut away.
@@ -15,7 +23,7 @@ struct Placement {
     @location(2) x: vec4<f32>,
     @location(3) y: vec4<f32>,
     @location(4) z: vec4<f32>,
-    // An alpha of 0 marks the cap of a section, and one of 2 edges that keep their colour.
+    // The alpha is a `Style`: 0 for the cap of a section, 1 for anything plain, 2 for edges that keep the colour.
     @location(5) colour: vec4<f32>,
 }
 
@@ -46,12 +54,13 @@ fn face_fragment(point: Point, @builtin(front_facing) front: bool) -> @location(
         discard;
     }
     let normal = normalize(point.normal) * select(-1.0, 1.0, front);
+    // Two lights move with the eye: a key light from the upper left, and a weaker one from the right.
     let key = normalize(vec3(-0.35, 0.62, 0.70));
     let fill = normalize(vec3(0.75, -0.15, 0.55));
     var light = 0.20 + 0.68 * max(dot(normal, key), 0.0) + 0.20 * max(dot(normal, fill), 0.0) + 0.08 * max(normal.z, 0.0);
     if point.colour.a < 0.5 {
-        let stripe = fract((point.clip.x + point.clip.y) / (8.0 * frame.pixels.z));
-        light = select(0.95, 0.42, stripe < 0.14);
+        let stripe = fract((point.clip.x + point.clip.y) / (HATCH_PERIOD * frame.pixels.z));
+        light = select(0.95, 0.42, stripe < HATCH_SHARE);
     }
     let shine = 0.10 * pow(max(dot(normal, normalize(key + vec3(0.0, 0.0, 1.0))), 0.0), 48.0);
     return vec4(point.colour.rgb * light + shine, 1.0);
@@ -66,7 +75,7 @@ fn edge_vertex(@builtin(vertex_index) index: u32, @location(0) here: vec3<f32>, 
     let along = normalize((other.xy * clip.w - clip.xy * other.w) * frame.pixels.xy + vec2(1e-20, 0.0));
     let side = f32(index % 2u) * 2.0 - 1.0;
     let offset = vec2(-along.y, along.x) * side * frame.pixels.z / frame.pixels.xy * clip.w;
-    return Point(vec4(clip.xy + offset, clip.z - 4e-5 * clip.w, clip.w), view, vec3(0.0), placement.colour);
+    return Point(vec4(clip.xy + offset, clip.z - EDGE_DEPTH_BIAS * clip.w, clip.w), view, vec3(0.0), placement.colour);
 }
 
 @fragment
@@ -77,7 +86,6 @@ fn edge_fragment(point: Point) -> @location(0) vec4<f32> {
     if point.colour.a > 1.5 {
         return vec4(point.colour.rgb, 1.0);
     }
-    // A dark part gets light edges.
-    let dark = dot(point.colour.rgb, vec3(0.3, 0.6, 0.1)) < 0.035;
+    let dark = dot(point.colour.rgb, vec3(0.3, 0.6, 0.1)) < DARK_LUMINANCE;
     return vec4(select(point.colour.rgb * 0.06 + 0.008, vec3(0.18), dark), 1.0);
 }

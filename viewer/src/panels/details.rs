@@ -1,95 +1,45 @@
 //! The selection's details, and the controls of the tools that are in use.
 
-use super::commands::{Command, on_selection};
-use super::traced;
-use crate::state::changes::LEGEND;
-use crate::state::measure::{Unit, readings};
-use crate::state::rows::Holding;
-use crate::state::{Selected, State};
+use super::widgets::{colour, heading, traced};
+use client::model::{Change, Model, Selected};
+use client::state::{Command, State};
+use client::text::{Fact, feature_facts, measuring_facts, measuring_hint, part_facts};
+use client::tools::Unit;
 use kiss3d::egui::{self, Ui};
-use lod_core::manifest::Attributes;
-use lod_core::text::millimetres;
+use std::ops::RangeInclusive;
 
-pub(super) fn heading(ui: &mut Ui, text: &str) {
-    ui.add_space(8.0);
-    ui.label(egui::RichText::new(text).strong().size(14.0));
-}
+/// What the slider offers. It stops short of 0, at which it would vanish while it is dragged.
+const EXPLODE_RANGE: RangeInclusive<f64> = 0.01..=3.0;
+/// What a long value leaves free for the names in a table.
+const NAME_COLUMN_POINTS: f32 = 70.0;
 
-fn facts(ui: &mut Ui, id: &str, rows: impl IntoIterator<Item = (String, String)>) {
-    egui::Grid::new(id).num_columns(2).max_col_width(ui.available_width() - 70.0).show(ui, |ui| {
-        for (name, value) in rows {
-            ui.weak(name);
-            ui.add(egui::Label::new(value).wrap());
-            ui.end_row();
-        }
-    });
-}
-
-fn length(mm: f64, unit: Unit) -> String {
-    if unit == Unit::Inches { format!("{:.4} in", mm / 25.4) } else { format!("{} mm", millimetres(mm)) }
-}
-
-fn attributes(attributes: &Attributes, unit: Unit) -> impl Iterator<Item = (String, String)> {
-    attributes.iter().map(move |(name, value)| match name.strip_suffix("_mm").zip(value.parse().ok()) {
-        Some((name, mm)) => (name.into(), length(mm, unit)),
-        None => (name.clone(), value.clone()),
-    })
-}
-
-pub(super) fn show(ui: &mut Ui, state: &mut State) {
+pub fn show(ui: &mut Ui, state: &mut State) {
     section(ui, state);
-    if state.model.as_ref().is_some_and(|model| !model.earlier.is_empty()) {
-        heading(ui, "The model has changed");
-        traced("changes", ui.checkbox(&mut state.shows_changes, "Colour the changes"));
-        ui.horizontal(|ui| {
-            for (name, [r, g, b]) in LEGEND.into_iter().filter(|_| state.shows_changes) {
-                ui.label(egui::RichText::new(name).strong().background_color(egui::Color32::from_rgb(r, g, b)));
-            }
-        });
-    }
-    if state.explode > 0.0 {
+    changes(ui, state);
+    if state.is_on(Command::Explode) {
         heading(ui, "Exploded view");
-        ui.add(egui::Slider::new(&mut state.explode, 0.01..=3.0));
+        ui.add(egui::Slider::new(&mut state.explode, EXPLODE_RANGE));
     }
-    match (&state.measuring, state.selected) {
-        (Some(picked), _) => {
-            heading(ui, "Measure");
-            let nouns = ["from", "to"].into_iter().zip(picked).map(|(end, entity)| (end, entity.noun().into()));
-            facts(ui, "readings", nouns.chain(readings(picked, state.unit)).map(|(name, value)| (name.into(), value)));
-            ui.weak(
-                [
-                    "Click a vertex, an edge or a face.",
-                    "Click another for a distance or an angle.",
-                    "Click to begin again.",
-                ][picked.len()],
-            );
-        }
-        (None, Some(selected)) => selection(ui, state, selected),
-        (None, None) => {
-            heading(ui, "Nothing selected");
-            ui.weak("Click the model or the tree. Press ? for the shortcuts.");
-        }
+    if let Some(picked) = &state.measuring {
+        heading(ui, "Measure");
+        table(ui, "readings", measuring_facts(picked, state.unit));
+        ui.weak(measuring_hint(picked));
+    } else if let Some(selected) = state.selected {
+        selection(ui, state, selected);
+    } else {
+        heading(ui, "Nothing selected");
+        ui.weak("Click the model or the tree. Press ? for the shortcuts.");
     }
-    if !state.status.status.tree.is_empty() {
-        heading(ui, "Peers");
-        state.status.status.tree.iter().for_each(|line| _ = ui.weak(line));
-    }
+    peers(ui, &state.status.transfer.tree);
     ui.add_space(8.0);
-    ui.horizontal(|ui| {
-        ui.selectable_value(&mut state.unit, Unit::Millimetres, "mm");
-        traced("inches", ui.selectable_value(&mut state.unit, Unit::Inches, "inches"));
-        if state.model.as_ref().is_some_and(|model| !model.hidden.is_empty()) && ui.button("Show all parts").clicked() {
-            on_selection(Command::ShowAll, state);
-        }
-    });
+    ui.horizontal(|ui| footer(ui, state));
 }
 
 fn section(ui: &mut Ui, state: &mut State) {
-    let Some((section, model)) =
-        state.section.as_mut().zip(state.model.as_ref().filter(|model| !model.instances.is_empty()))
-    else {
+    let (Some(section), Some(model)) = (&mut state.section, &state.model) else { return };
+    if model.instances.is_empty() {
         return;
-    };
+    }
     heading(ui, "Section");
     ui.horizontal(|ui| {
         for (axis, name) in ["X", "Y", "Z"].into_iter().enumerate() {
@@ -99,50 +49,71 @@ fn section(ui: &mut Ui, state: &mut State) {
         }
         ui.checkbox(&mut section.flipped, "Other side");
     });
-    let (mut at, range) =
-        (section.position(model.bounds), model.bounds.min[section.axis]..=model.bounds.max[section.axis]);
-    if ui.add(egui::Slider::new(&mut at, range).suffix(" mm").clamping(egui::SliderClamping::Never)).changed() {
-        section.at_mm = Some(at);
+    let mut at_mm = section.position(model.bounds);
+    let range = model.bounds.min[section.axis]..=model.bounds.max[section.axis];
+    if ui.add(egui::Slider::new(&mut at_mm, range).suffix(" mm").clamping(egui::SliderClamping::Never)).changed() {
+        section.at_mm = Some(at_mm);
     }
+}
+
+fn changes(ui: &mut Ui, state: &mut State) {
+    if !state.model.as_ref().is_some_and(Model::has_earlier) {
+        return;
+    }
+    heading(ui, "The model has changed");
+    traced("changes", ui.checkbox(&mut state.shows_changes, "Colour the changes"));
+    ui.horizontal(|ui| {
+        if state.shows_changes {
+            for change in Change::ALL {
+                ui.label(egui::RichText::new(change.name()).strong().background_color(colour(change.colour())));
+            }
+        }
+    });
 }
 
 fn selection(ui: &mut Ui, state: &mut State, Selected { node, feature }: Selected) {
     let Some(model) = &state.model else { return };
-    let (manifest, row) = (model.scene.manifest(), |name: &str, value: &str| (name.to_owned(), value.to_owned()));
-    if let Some(at) = feature {
-        let feature = manifest.feature(at);
-        heading(ui, &feature.name);
-        let needs =
-            lod_core::text::tally(manifest.dependencies(at).map(|on| &manifest.feature(on).name)).replace('"', "");
-        let rows = [row("kind", feature.kind.name())].into_iter().chain(attributes(&feature.attributes, state.unit));
-        let rows = rows.chain([
-            row("level", &manifest.levels[usize::from(feature.level) - 1]),
-            row("state", Holding::of(model, at).words()),
-        ]);
-        let rows = rows.chain(model.routes.get(&at).map(|route| row("came from", route)));
-        facts(
-            ui,
-            "feature",
-            rows.chain((!needs.is_empty()).then(|| row("needs", &needs))).chain([row("id", &feature.id)]),
-        );
+    if let Some(feature) = feature {
+        heading(ui, &model.manifest().feature(feature).name);
+        table(ui, "feature", feature_facts(model, feature, state.unit));
     }
     heading(ui, model.name(node));
-    if let Some(part) = manifest.nodes[node].part.map(|part| &manifest.parts[part as usize]) {
-        let size = model
-            .instances
-            .iter()
-            .find(|instance| instance.node == node)
-            .map(|instance| instance.body.bounds.size().to_array());
-        let sides = size.into_iter().flat_map(|size| ["x size", "y size", "z size"].into_iter().zip(size));
-        let rows = attributes(&part.attributes, state.unit)
-            .chain(sides.map(|(name, mm)| row(name, &length((mm * 100.0).round() / 100.0, state.unit))));
-        facts(ui, "part", rows.chain([row("mesh within", &length(part.grid.tolerance_mm, state.unit))]));
+    if let Some(facts) = part_facts(model, node, state.unit) {
+        table(ui, "part", facts);
     }
     ui.horizontal(|ui| {
         for (name, command) in [("Hide", Command::Hide), ("Isolate", Command::Isolate)] {
             if traced(name, ui.button(name)).clicked() {
-                on_selection(command, state);
+                state.run(command);
             }
+        }
+    });
+}
+
+fn peers(ui: &mut Ui, hops: &[String]) {
+    if !hops.is_empty() {
+        heading(ui, "Peers");
+    }
+    for hop in hops {
+        ui.weak(hop);
+    }
+}
+
+fn footer(ui: &mut Ui, state: &mut State) {
+    ui.selectable_value(&mut state.unit, Unit::Millimetres, "mm");
+    traced("inches", ui.selectable_value(&mut state.unit, Unit::Inches, "inches"));
+    let hides_some = state.model.as_ref().is_some_and(|model| !model.hidden.is_empty());
+    if hides_some && ui.button("Show all parts").clicked() {
+        state.run(Command::ShowAll);
+    }
+}
+
+fn table(ui: &mut Ui, id: &str, facts: Vec<Fact>) {
+    egui::Grid::new(id).num_columns(2).max_col_width(ui.available_width() - NAME_COLUMN_POINTS).show(ui, |ui| {
+        for Fact { name, value } in facts {
+            ui.weak(name);
+            ui.add(egui::Label::new(value).wrap());
+            ui.end_row();
         }
     });
 }

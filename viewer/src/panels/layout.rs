@@ -1,153 +1,92 @@
-//! The panels around the model. They read and change the state, and keep next to nothing of their own.
+//! Where each panel goes, and where the keys go.
 
-mod commands;
-mod details;
-mod fonts;
-mod meeting;
-mod owner;
-mod tree;
-mod viewport;
+use super::save_dialog::SaveDialog;
+use super::viewport::Viewport;
+use super::{details, meeting, owner, status_bar, toolbar, tree};
+use client::state::{FrontEndAction, State};
+use kiss3d::egui::{self, Event, Key, Panel, Rect, Ui};
+use std::path::PathBuf;
 
-pub use fonts::load_fonts;
-pub use viewport::triad;
+const TREE_WIDTH_POINTS: f32 = 290.0;
+const DETAILS_WIDTH_POINTS: f32 = 240.0;
 
-use crate::state::State;
-use crate::state::feed::Link;
-use kiss3d::egui::{self, Color32, Panel, Rect, Response, Ui};
-use std::path::{Path, PathBuf};
-
+#[derive(Default)]
 pub struct Panels {
-    /// Where the model is drawn.
-    pub area: Rect,
-    pub closing: bool,
-    help: bool,
-    /// The name being typed in the dialog for saving.
-    saving: Option<String>,
-    /// Taken one frame later, when the dialog has gone.
-    screenshot: Option<(PathBuf, bool)>,
-    /// The point that the current drag turns about or holds.
-    grabbed: glam::DVec3,
+    viewport: Viewport,
+    save_dialog: SaveDialog,
+    /// The list of shortcuts is open.
+    shows_help: bool,
+    wants_to_quit: bool,
+    /// What the owner has typed as the name of a new role.
     new_role: String,
 }
 
-impl Default for Panels {
-    fn default() -> Self {
-        Self {
-            area: Rect::ZERO,
-            closing: false,
-            help: false,
-            saving: None,
-            screenshot: None,
-            grabbed: glam::DVec3::ZERO,
-            new_role: String::new(),
-        }
-    }
-}
-
-/// Logs where a widget is whenever it moves, so that a test can click it.
-fn traced(name: &str, response: Response) -> Response {
-    if tracing::enabled!(tracing::Level::DEBUG) {
-        let (id, at) =
-            (egui::Id::new(("traced", name)), (response.rect.center() * response.ctx.pixels_per_point()).round());
-        if response.ctx.data_mut(|data| std::mem::replace(data.get_temp_mut_or_default(id), at)) != at {
-            tracing::debug!("widget {name} at {} {}", at.x, at.y);
-        }
-    }
-    response
-}
-
-pub fn written(path: &Path, outcome: Result<(), String>) -> String {
-    let path = std::path::absolute(path).unwrap_or(path.into());
-    let notice = outcome.map_or_else(
-        |cause| format!("cannot write {}: {cause}", path.display()),
-        |()| format!("wrote {}", path.display()),
-    );
-    tracing::info!("{notice}");
-    notice
-}
-
 impl Panels {
+    /// Where the model is drawn.
+    pub fn model_area(&self) -> Rect {
+        self.viewport.area
+    }
+
+    pub fn wants_to_quit(&self) -> bool {
+        self.wants_to_quit
+    }
+
+    /// Call this once after each frame. Returns where to save a picture of that frame, if the user wants one.
+    pub fn take_due_screenshot(&mut self) -> Option<PathBuf> {
+        self.save_dialog.take_due_screenshot()
+    }
+
     pub fn show(&mut self, context: &egui::Context, state: &mut State, seconds: f64) {
         let root = egui::UiBuilder::new().layer_id(egui::LayerId::background()).max_rect(context.content_rect());
         let ui = &mut Ui::new(context.clone(), "root".into(), root);
-        self.keys(context, state);
-        Panel::top("commands").show(ui, |ui| self.toolbar(ui, state));
-        Panel::bottom("status").show(ui, |ui| ui.horizontal(|ui| status(ui, state, seconds)));
-        Panel::left("tree").default_size(290.0).show(ui, |ui| tree::show(ui, state));
-        Panel::right("details").default_size(240.0).show(ui, |ui| {
-            ui.set_min_width(ui.available_width());
-            egui::ScrollArea::vertical().show(ui, |ui| {
-                self.owner(ui, state);
-                meeting::controls(ui, state);
-                details::show(ui, state);
-                meeting::story(ui, state);
-            });
-        });
-        egui::CentralPanel::no_frame().show(ui, |ui| self.viewport(ui, state));
-        self.shortcuts(context);
-        self.save_dialog(context, state);
+        self.take_keys(context, state);
+        if let Some(action) = Panel::top("commands").show(ui, |ui| toolbar::show(ui, state, self.shows_help)).inner {
+            self.perform(action, state);
+        }
+        Panel::bottom("status").show(ui, |ui| ui.horizontal(|ui| status_bar::show(ui, state, seconds)));
+        Panel::left("tree").default_size(TREE_WIDTH_POINTS).show(ui, |ui| tree::show(ui, state));
+        Panel::right("details").default_size(DETAILS_WIDTH_POINTS).show(ui, |ui| self.right_panel(ui, state));
+        egui::CentralPanel::no_frame().show(ui, |ui| self.viewport.show(ui, state));
+        toolbar::shortcuts(context, &mut self.shows_help, self.viewport.area);
+        self.save_dialog.show(context, state);
     }
 
-    pub fn take_screenshot(&mut self) -> Option<PathBuf> {
-        self.screenshot.take_if(|(_, waited)| std::mem::replace(waited, true)).map(|(path, _)| path)
-    }
-
-    fn save_dialog(&mut self, context: &egui::Context, state: &mut State) {
-        let Some(mut name) = self.saving.take() else { return };
-        let dialog = egui::Window::new("Save what is shown")
-            .collapsible(false)
-            .resizable(false)
-            .fade_out(false)
-            .anchor(egui::Align2::CENTER_CENTER, [0.0; 2]);
-        dialog.show(context, |ui| {
-            ui.label("A file ending in .glb, .obj, .stl, .3mf, .xc3d or .png:");
-            ui.add(egui::TextEdit::singleline(&mut name).desired_width(340.0)).request_focus();
-            let (path, pressed) = (PathBuf::from(name.trim()), |ui: &Ui, key| ui.input(|input| input.key_pressed(key)));
-            ui.weak(format!(
-                "in {}",
-                std::path::absolute(&path).unwrap_or_default().parent().unwrap_or(Path::new("")).display()
-            ));
-            ui.horizontal(|ui| {
-                let save = ui.button(if path.exists() { "Replace" } else { "Save" }).clicked()
-                    || (pressed(ui, egui::Key::Enter) && !path.exists());
-                if save && path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("png")) {
-                    self.screenshot = Some((path, false));
-                } else if save {
-                    state.status.notice = written(&path, state.export(&path));
-                } else if !ui.button("Cancel").clicked() && !pressed(ui, egui::Key::Escape) {
-                    self.saving = Some(name);
-                }
-            });
+    fn right_panel(&mut self, ui: &mut Ui, state: &mut State) {
+        ui.set_min_width(ui.available_width());
+        egui::ScrollArea::vertical().show(ui, |ui| {
+            owner::show(ui, state, &mut self.new_role);
+            meeting::controls(ui, state);
+            details::show(ui, state);
+            meeting::rationale(ui, state);
         });
     }
-}
 
-fn status(ui: &mut Ui, state: &State, seconds: f64) {
-    if let Some(model) = &state.model {
-        let manifest = model.scene.manifest();
-        ui.label(format!(
-            "level {} of {} · {} of {} features",
-            model.level,
-            manifest.levels.len(),
-            model.scene.shown().len(),
-            manifest.features().count()
-        ));
-        ui.separator();
-    }
-    match state.status.status.link {
-        Link::Complete | Link::Reconnecting(_) => {}
-        Link::Working | Link::Connecting => _ = ui.spinner(),
-        Link::Receiving => {
-            _ = ui.add(egui::ProgressBar::new(state.status.share()).desired_width(140.0).desired_height(10.0))
+    /// Typed keys are taken out of the input, or the one that opens a dialog would also be typed into it.
+    fn take_keys(&mut self, context: &egui::Context, state: &mut State) {
+        if context.text_edit_focused() || self.save_dialog.is_open() {
+            return;
+        }
+        let is_typed = |event: &mut Event| matches!(event, Event::Text(_));
+        let typed: Vec<_> = context.input_mut(|input| input.events.extract_if(.., is_typed).collect());
+        for event in typed {
+            if let Event::Text(text) = event
+                && let Some(action) = state.type_key(&text)
+            {
+                self.perform(action, state);
+            }
+        }
+        if context.input(|input| input.key_pressed(Key::Escape)) {
+            state.cancel();
+            self.shows_help = false;
         }
     }
-    let trouble = matches!(state.status.status.link, Link::Reconnecting(_));
-    ui.colored_label(
-        if trouble { Color32::from_rgb(170, 70, 0) } else { ui.visuals().text_color() },
-        state.status.text(seconds),
-    );
-    if !state.status.notice.is_empty() {
-        ui.separator();
-        ui.add(egui::Label::new(egui::RichText::new(lod_core::text::plain(&state.status.notice)).strong()).truncate());
+
+    fn perform(&mut self, action: FrontEndAction, state: &State) {
+        match action {
+            FrontEndAction::Export => self.save_dialog.open(state, "glb"),
+            FrontEndAction::Screenshot => self.save_dialog.open(state, "png"),
+            FrontEndAction::ToggleHelp => self.shows_help = !self.shows_help,
+            FrontEndAction::Quit => self.wants_to_quit = true,
+        }
     }
 }

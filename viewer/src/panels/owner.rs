@@ -1,65 +1,58 @@
 //! The owner's controls: look as a role, hide the selection from one, and save the policy.
 
-use super::details::heading;
-use super::{Panels, traced};
-use crate::state::State;
-use crate::state::feed::{Ask, Link};
-use kiss3d::egui::{self, Ui};
-use lod_core::plan::FeatureRef;
+use super::widgets::{heading, traced};
+use client::feed::Request;
+use client::state::State;
+use kiss3d::egui::{self, Button, Ui};
 
-impl Panels {
-    pub(super) fn owner(&mut self, ui: &mut Ui, state: &mut State) {
-        let Some(owner) = state.owner.clone() else { return };
-        // A feature is named by its place in the view, so nothing is asked while another view is on its way.
-        let idle = state.status.status.link != Link::Working;
-        let mut button = |ui: &mut Ui, name: &str, button: egui::Button, ask: Ask| {
-            if traced(name, ui.add_enabled(idle, button)).clicked() {
-                state.asks.push(ask);
-                state.status.status.link = Link::Working;
-            }
-        };
-        heading(ui, "Look as");
+/// `new_role` is what has been typed as the name of one.
+pub fn show(ui: &mut Ui, state: &mut State, new_role: &mut String) {
+    let Some(owner) = &state.owner else { return };
+    let mut buttons = Buttons { enabled: state.accepts_owner_requests(), clicked: None };
+
+    heading(ui, "Look as");
+    ui.horizontal_wrapped(|ui| {
+        for role in &owner.roles {
+            let button = Button::new(role).selected(*role == owner.role);
+            buttons.add(ui, &format!("role {role}"), button, Request::Role(role.clone()));
+        }
+    });
+
+    if let Some(hideable) = state.hideable() {
+        heading(ui, if hideable.is_whole_part() { "Hide this part from" } else { "Hide this feature from" });
         ui.horizontal_wrapped(|ui| {
-            for role in &owner.roles {
-                button(
-                    ui,
-                    &format!("role {role}"),
-                    egui::Button::new(role).selected(*role == owner.role),
-                    Ask::Role(role.clone()),
-                );
+            for role in owner.roles_to_hide_from(new_role) {
+                buttons.add(ui, &format!("hide from {role}"), Button::new(&role), hideable.hide_from(role.clone()));
             }
         });
-        let part = state
-            .selected
-            .zip(state.model.as_ref())
-            .and_then(|(selected, model)| model.scene.manifest().nodes[selected.node].part);
-        if let Some(feature) = part
-            .map(|part| state.selected.and_then(|selected| selected.feature).unwrap_or(FeatureRef { part, index: 0 }))
-        {
-            let whole_part = feature.index == 0;
-            heading(ui, if whole_part { "Hide this part from" } else { "Hide this feature from" });
-            ui.horizontal_wrapped(|ui| {
-                let new =
-                    Some(self.new_role.trim().to_owned()).filter(|new| !new.is_empty() && !owner.roles.contains(new));
-                for role in owner.roles.iter().chain(&new).filter(|role| *role != "full") {
-                    button(
-                        ui,
-                        &format!("hide from {role}"),
-                        egui::Button::new(role),
-                        Ask::Hide { role: role.clone(), feature, whole_part },
-                    );
-                }
-            });
-            traced("new role", ui.add(egui::TextEdit::singleline(&mut self.new_role).hint_text("or a new role")));
+        traced("new role", ui.add(egui::TextEdit::singleline(new_role).hint_text("or a new role")));
+    }
+
+    if owner.unsaved {
+        heading(ui, "The policy has changed");
+        ui.weak(&owner.policy_file);
+        ui.horizontal(|ui| {
+            buttons.add(ui, "Save", Button::new("Save"), Request::SavePolicy);
+            buttons.add(ui, "Undo", Button::new("Undo"), Request::Undo);
+        });
+    }
+    ui.separator();
+
+    if let Some(request) = buttons.clicked {
+        state.request_as_owner(request);
+    }
+}
+
+/// Buttons that each stand for a request.
+struct Buttons {
+    enabled: bool,
+    clicked: Option<Request>,
+}
+
+impl Buttons {
+    fn add(&mut self, ui: &mut Ui, traced_name: &str, button: Button, request: Request) {
+        if traced(traced_name, ui.add_enabled(self.enabled, button)).clicked() {
+            self.clicked = Some(request);
         }
-        if owner.unsaved {
-            heading(ui, "The policy has changed");
-            ui.weak(&owner.policy_file);
-            ui.horizontal(|ui| {
-                [("Save", Ask::SavePolicy), ("Undo", Ask::Undo)]
-                    .map(|(name, ask)| button(ui, name, egui::Button::new(name), ask))
-            });
-        }
-        ui.separator();
     }
 }
