@@ -1,1 +1,37 @@
-//! What a client holds, and so what it asks for.
+//! What a client holds, and so what it asks for: the client's side of the protocol, as state machines.
+//!
+//! Nothing here touches a socket, a file or a clock. A *driver* does that: it moves bytes, implements [`Store`], and
+//! passes the time in as `now`, a [`Duration`](std::time::Duration) since any moment that stays fixed for the transfer.
+//!
+//! | Type | Lasts for | Decides |
+//! |---|---|---|
+//! | [`Receiver`] | the transfer | what is held and what is missing; it verifies and keeps what arrives |
+//! | [`Reconnection`] | the transfer | how long to wait for a connection, and whether to try again |
+//! | [`Conversation`] | one stream to the server | what to do about each message, and what to send |
+//! | [`peers::Gathering`] | one round with peers | whom to dial, and which piece to ask of whom |
+//!
+//! What has been verified leaves the receiver as an [`Event`], through a function that the driver gives it. Events are
+//! not queued, so that a large cached view is shown while it is read.
+
+pub mod framing;
+pub mod peers;
+
+mod conversation;
+mod event;
+mod held;
+mod receiver;
+mod reconnection;
+mod store;
+mod wish;
+
+#[cfg(test)]
+mod fixtures;
+#[cfg(test)]
+mod whole_fetch_tests;
+
+pub use conversation::{Conversation, Step};
+pub use event::{Event, Hop, Progress, State};
+pub use receiver::Receiver;
+pub use reconnection::{Failure, Fallback, Reconnection, Retry};
+pub use store::{Download, Store};
+pub use wish::{Until, Wish};

@@ -1,0 +1,392 @@
+//! The client's side of one stream to the server.
+//!
+//! The client sends a request. The server answers with the manifest and the missing runs, each as a message with an
+//! unframed *body* after it, and then says `Done` with the number of requests that it has seen. A new request replaces
+//! the last, so only a `Done` that counts them all means that nothing more is on its way.
+//!
+//! The driver repeats three things: it sends what [`Conversation::take_request`] gives, hands the next message to
+//! [`Conversation::on_message`], and takes the [`Step`] that this returns.
+
+use super::event::{Event, SERVER_NAME, State};
+use super::receiver::Receiver;
+use super::store::{Download, Store};
+use super::wish::{Until, Wish};
+use lod_core::manifest::MAX_BLOB_BYTES;
+use lod_core::message::{FromClient, FromServer};
+use lod_core::peers::Pass;
+use lod_core::{Digest, FormatError};
+use std::ops::Range;
+use std::time::Duration;
+
+/// The server gives a sign of life every few seconds, so a stream that is silent for this long is dead.
+const SILENCE_LIMIT: Duration = Duration::from_secs(12);
+/// How long a client that does not subscribe puts up with nothing but signs of life.
+const STALL_LIMIT: Duration = Duration::from_secs(60);
+/// How often the client asks again when the server is done and runs are still missing. Once is normal: the server
+/// may send the manifest alone, to learn which runs the client has from other links.
+const MAX_REPEATED_REQUESTS: u32 = 3;
+const UNEXPECTED_ANSWER: FormatError = FormatError::Damaged("answer");
+
+/// What the driver does next.
+#[derive(Debug, PartialEq)]
+pub enum Step {
+    /// Go on to the next request or message.
+    Continue,
+    /// Hand the stream's next bytes to [`Conversation::on_body`], at most `left` of them.
+    ReadBody { left: usize },
+    /// Send this, and go on even if that fails: what has arrived is good although the stream has just broken.
+    Acknowledge(FromClient),
+    /// Everything is in. Stay for new revisions.
+    UpToDate,
+    /// Everything is in. Close the stream.
+    Close,
+    /// Get the view from peers. The stream goes on as one to a peer.
+    Referred { pass: Box<Pass>, round_trip: Duration },
+    /// The server is alive but sends nothing of use. Treat the stream as broken.
+    Stalled,
+}
+
+/// The bytes that come after a message.
+struct Body<S: Store> {
+    content: Content,
+    download: Download<S>,
+    /// The positions of the bytes that are still to come.
+    rest: Range<u32>,
+}
+
+enum Content {
+    ManifestDelta { view: Digest, base: Option<Digest> },
+    Run { index: u32 },
+    RunDelta { index: u32, base: Digest, base_runs: Vec<u32> },
+}
+
+pub struct Conversation<S: Store> {
+    until: Until,
+    must_request: bool,
+    requests_sent: u32,
+    last_request_at: Duration,
+    /// Since the client was last complete.
+    repeated_requests: u32,
+    /// The glimpse held the view's first run, which is acknowledged once the manifest is in.
+    glimpsed_first_run: bool,
+    body: Option<Body<S>>,
+}
+
+impl<S: Store> Conversation<S> {
+    pub fn new(until: Until) -> Self {
+        Self {
+            until,
+            must_request: true,
+            requests_sent: 0,
+            last_request_at: Duration::ZERO,
+            repeated_requests: 0,
+            glimpsed_first_run: false,
+            body: None,
+        }
+    }
+
+    /// How long the driver waits for the server before it treats the stream as broken.
+    pub fn silence_limit(&self) -> Duration {
+        match self.until {
+            Until::CompleteOr(patience) => patience.min(SILENCE_LIMIT),
+            Until::Dropped => SILENCE_LIMIT,
+        }
+    }
+
+    /// The request that is due, if any. Once it is sent, call [`Self::on_request_sent`].
+    pub fn take_request(&mut self, receiver: &Receiver<S, impl FnMut(Event)>) -> Option<FromClient> {
+        std::mem::take(&mut self.must_request).then(|| FromClient::Request(receiver.request()))
+    }
+
+    pub fn on_request_sent(&mut self, now: Duration) {
+        self.requests_sent += 1;
+        self.last_request_at = now;
+    }
+
+    pub fn on_wish(&mut self, receiver: &mut Receiver<S, impl FnMut(Event)>, wish: Wish) {
+        receiver.set_wish(wish);
+        self.must_request = true;
+    }
+
+    /// An error ends the conversation.
+    pub fn on_message(
+        &mut self,
+        receiver: &mut Receiver<S, impl FnMut(Event)>,
+        message: FromServer,
+        now: Duration,
+    ) -> Result<Step, S::Error> {
+        match message {
+            FromServer::Glimpse(glimpse) => {
+                self.glimpsed_first_run = glimpse.is_first_run;
+                receiver.take_glimpse(glimpse, now)?;
+                Ok(Step::Continue)
+            }
+            FromServer::View { digest, base, bytes, offset } => {
+                receiver.expect_view(digest)?;
+                if bytes > 0 {
+                    let content = Content::ManifestDelta { view: digest, base };
+                    return self.begin_body(receiver, content, digest, offset..bytes);
+                }
+                if !receiver.holds_manifest(digest) {
+                    let manifest = receiver.store().get(digest).ok_or(FormatError::Damaged("manifest"))?;
+                    receiver.take_manifest(digest, &manifest)?;
+                }
+                Ok(self.after_manifest())
+            }
+            FromServer::Run { index, offset } => {
+                let run = receiver.run(index)?.clone();
+                self.begin_body(receiver, Content::Run { index }, run.digest, offset..run.bytes)
+            }
+            FromServer::Patch { index, base, from, bytes } => {
+                // A name of its own keeps a partial delta from being taken for the beginning of the run.
+                let name = Digest::of(&receiver.run(index)?.digest.0);
+                self.begin_body(receiver, Content::RunDelta { index, base, base_runs: from }, name, 0..bytes)
+            }
+            FromServer::Done(answered) => Ok(self.on_done(receiver, answered)?),
+            FromServer::Changed => {
+                self.must_request = self.until.subscribes();
+                Ok(Step::Continue)
+            }
+            FromServer::Idle => {
+                let is_stalled = !self.until.subscribes() && now.saturating_sub(receiver.advanced_at()) > STALL_LIMIT;
+                Ok(if is_stalled { Step::Stalled } else { Step::Continue })
+            }
+            FromServer::Pass(pass, referred) => {
+                receiver.store().keep_pass(&pass)?;
+                if !referred {
+                    return Ok(Step::Continue);
+                }
+                receiver.expect_view(pass.view)?;
+                Ok(Step::Referred { pass, round_trip: now.saturating_sub(self.last_request_at) })
+            }
+            FromServer::Revoked(_) | FromServer::Call(_) => Ok(Step::Continue),
+            FromServer::File { .. } => Err(UNEXPECTED_ANSWER.into()),
+            FromServer::Refused(refusal) => Err(refusal.into()),
+        }
+    }
+
+    /// Takes some of the bytes that [`Step::ReadBody`] has asked for. More than that is an error.
+    pub fn on_body(
+        &mut self,
+        receiver: &mut Receiver<S, impl FnMut(Event)>,
+        bytes: &[u8],
+        now: Duration,
+    ) -> Result<Step, S::Error> {
+        let mut body = self.body.take().filter(|body| bytes.len() <= body.rest.len()).ok_or(UNEXPECTED_ANSWER)?;
+        body.download.append(receiver.store(), bytes)?;
+        body.rest.start += bytes.len() as u32;
+        receiver.count_bytes(SERVER_NAME, bytes.len(), body.rest.start.into(), now);
+        self.continue_body(receiver, body)
+    }
+
+    /// Prepares for the bytes at `rest` of the partial blob that is kept under `name`.
+    fn begin_body(
+        &mut self,
+        receiver: &mut Receiver<S, impl FnMut(Event)>,
+        content: Content,
+        name: Digest,
+        rest: Range<u32>,
+    ) -> Result<Step, S::Error> {
+        if rest.start > rest.end || u64::from(rest.end) > MAX_BLOB_BYTES {
+            return Err(FormatError::Damaged("message").into());
+        }
+        let download = Download::resume(receiver.store(), name, rest.start)?;
+        self.continue_body(receiver, Body { content, download, rest })
+    }
+
+    fn continue_body(
+        &mut self,
+        receiver: &mut Receiver<S, impl FnMut(Event)>,
+        body: Body<S>,
+    ) -> Result<Step, S::Error> {
+        if !body.rest.is_empty() {
+            let left = body.rest.len();
+            self.body = Some(body);
+            return Ok(Step::ReadBody { left });
+        }
+        match body.content {
+            Content::ManifestDelta { view, base } => {
+                let delta = body.download.into_delta(receiver.store());
+                receiver.take_manifest_delta(view, base, &delta)?;
+                Ok(self.after_manifest())
+            }
+            Content::Run { index } => {
+                let run = body.download.finish(receiver.store())?.ok_or(FormatError::Damaged("run"))?;
+                receiver.take_run(index as usize, run);
+                Ok(Step::Acknowledge(FromClient::Acknowledge(index)))
+            }
+            Content::RunDelta { index, base, base_runs } => {
+                let delta = body.download.into_delta(receiver.store());
+                receiver.take_run_delta(index, base, &base_runs, &delta)?;
+                Ok(Step::Acknowledge(FromClient::Acknowledge(index)))
+            }
+        }
+    }
+
+    fn after_manifest(&mut self) -> Step {
+        if std::mem::take(&mut self.glimpsed_first_run) {
+            Step::Acknowledge(FromClient::Acknowledge(0))
+        } else {
+            Step::Continue
+        }
+    }
+
+    fn on_done(&mut self, receiver: &mut Receiver<S, impl FnMut(Event)>, answered: u32) -> Result<Step, FormatError> {
+        if answered < self.requests_sent {
+            return Ok(Step::Continue);
+        }
+        if answered > self.requests_sent {
+            return Err(UNEXPECTED_ANSWER);
+        }
+        if receiver.is_complete() {
+            receiver.set_state(State::Complete);
+            self.repeated_requests = 0;
+            return Ok(if self.until.subscribes() { Step::UpToDate } else { Step::Close });
+        }
+        if self.repeated_requests >= MAX_REPEATED_REQUESTS {
+            return Err(UNEXPECTED_ANSWER);
+        }
+        self.must_request = true;
+        self.repeated_requests += 1;
+        Ok(Step::Continue)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::transfer::fixtures::{Error, MemoryStore, ONCE, TestReceiver, pass, receiver, revision};
+    use lod_core::glimpse::Glimpse;
+    use lod_core::message::Refusal;
+    use lod_core::patch;
+
+    /// A client that has sent its first request at time zero.
+    struct Client {
+        receiver: TestReceiver,
+        conversation: Conversation<MemoryStore>,
+    }
+
+    impl Client {
+        fn new(store: &MemoryStore, until: Until) -> Self {
+            let mut client = Self { receiver: receiver(store), conversation: Conversation::new(until) };
+            assert!(client.sends_a_request());
+            client
+        }
+
+        fn holding(runs: &[usize], until: Until) -> Self {
+            Self::new(&MemoryStore::holding(&revision(1), runs), until)
+        }
+
+        fn sends_a_request(&mut self) -> bool {
+            let is_due = self.conversation.take_request(&self.receiver).is_some();
+            if is_due {
+                self.conversation.on_request_sent(Duration::ZERO);
+            }
+            is_due
+        }
+
+        fn hear(&mut self, message: FromServer) -> Result<Step, Error> {
+            self.hear_at(0, message)
+        }
+
+        fn hear_at(&mut self, seconds: u64, message: FromServer) -> Result<Step, Error> {
+            self.conversation.on_message(&mut self.receiver, message, Duration::from_secs(seconds))
+        }
+
+        fn read(&mut self, bytes: &[u8]) -> Result<Step, Error> {
+            self.conversation.on_body(&mut self.receiver, bytes, Duration::ZERO)
+        }
+    }
+
+    #[test]
+    fn a_run_is_acknowledged_after_its_last_byte() {
+        let run = &revision(1).runs[2];
+        let mut client = Client::holding(&[0, 1], ONCE);
+        assert_eq!(client.hear(FromServer::Run { index: 2, offset: 0 }), Ok(Step::ReadBody { left: run.len() }));
+        assert_eq!(client.read(&run[..3]), Ok(Step::ReadBody { left: run.len() - 3 }));
+        assert_eq!(client.read(&run[3..]), Ok(Step::Acknowledge(FromClient::Acknowledge(2))));
+        assert_eq!(client.hear(FromServer::Done(1)), Ok(Step::Close));
+    }
+
+    #[test]
+    fn the_run_in_a_glimpse_is_kept_and_is_acknowledged_after_the_manifest() {
+        let packed = revision(1);
+        let delta = patch::of_bytes(&[], &packed.manifest_bytes);
+        let mut client = Client::new(&MemoryStore::default(), ONCE);
+        assert_eq!(client.hear(FromServer::Glimpse(Glimpse::of(&packed).unwrap())), Ok(Step::Continue));
+        let view = FromServer::View { digest: packed.digest(), base: None, bytes: delta.len() as u32, offset: 0 };
+        client.hear(view).unwrap();
+        assert_eq!(client.read(&delta), Ok(Step::Acknowledge(FromClient::Acknowledge(0))));
+        assert_eq!([0, 1, 2].map(|run| client.receiver.is_missing(run)), [false, true, true]);
+    }
+
+    #[test]
+    fn only_the_answer_to_the_latest_request_counts() {
+        let mut client = Client::holding(&[0, 1, 2], Until::Dropped);
+        client.conversation.on_wish(&mut client.receiver, Wish::default());
+        assert!(client.sends_a_request());
+        assert_eq!(client.hear(FromServer::Done(1)), Ok(Step::Continue));
+        assert_eq!(client.hear(FromServer::Done(2)), Ok(Step::UpToDate));
+        assert_eq!(client.hear(FromServer::Done(3)), Err(UNEXPECTED_ANSWER.into()));
+    }
+
+    #[test]
+    fn a_server_that_withholds_a_run_is_asked_three_more_times() {
+        let mut client = Client::holding(&[0], ONCE);
+        for answered in 1..=3 {
+            assert_eq!(client.hear(FromServer::Done(answered)), Ok(Step::Continue));
+            assert!(client.sends_a_request());
+        }
+        assert_eq!(client.hear(FromServer::Done(4)), Err(UNEXPECTED_ANSWER.into()));
+    }
+
+    #[test]
+    fn only_a_subscriber_asks_for_a_new_revision() {
+        for (until, asks) in [(Until::Dropped, true), (ONCE, false)] {
+            let mut client = Client::holding(&[0, 1, 2], until);
+            client.hear(FromServer::Changed).unwrap();
+            assert_eq!(client.sends_a_request(), asks);
+        }
+    }
+
+    #[test]
+    fn signs_of_life_alone_keep_only_a_subscriber_for_more_than_a_minute() {
+        assert_eq!(Client::holding(&[], ONCE).hear_at(60, FromServer::Idle), Ok(Step::Continue));
+        assert_eq!(Client::holding(&[], ONCE).hear_at(61, FromServer::Idle), Ok(Step::Stalled));
+        assert_eq!(Client::holding(&[], Until::Dropped).hear_at(3600, FromServer::Idle), Ok(Step::Continue));
+    }
+
+    #[test]
+    fn a_pass_is_kept_and_may_refer_the_client_to_its_peers() {
+        let store = MemoryStore::default();
+        let pass = Box::new(pass(&revision(1), &[]));
+        let mut client = Client::new(&store, ONCE);
+        assert_eq!(client.hear(FromServer::Pass(pass.clone(), false)), Ok(Step::Continue));
+        assert_eq!(store.pass().as_ref(), Some(&*pass));
+        let step = client.hear_at(2, FromServer::Pass(pass.clone(), true));
+        assert_eq!(store.views(), [pass.view]);
+        assert_eq!(step, Ok(Step::Referred { pass, round_trip: Duration::from_secs(2) }));
+    }
+
+    #[test]
+    fn a_message_that_fits_nothing_is_an_error() {
+        let digest = Digest::of(b"unknown");
+        for message in [
+            FromServer::Run { index: 3, offset: 0 },
+            FromServer::Run { index: 0, offset: u32::MAX },
+            FromServer::Patch { index: 3, base: digest, from: Vec::new(), bytes: 1 },
+            FromServer::View { digest, base: None, bytes: u32::MAX, offset: 0 },
+            FromServer::View { digest, base: None, bytes: 0, offset: 0 },
+            FromServer::File { digest, bytes: 1, offset: 0 },
+        ] {
+            let outcome = Client::holding(&[], ONCE).hear(message.clone());
+            assert!(matches!(outcome, Err(Error::Format(_))), "{message:?}");
+        }
+        assert!(Client::holding(&[], ONCE).read(b"a body without a message").is_err());
+    }
+
+    #[test]
+    fn a_refusal_ends_the_conversation() {
+        assert_eq!(Client::holding(&[], ONCE).hear(FromServer::Refused(Refusal::Link)), Err(Refusal::Link.into()));
+    }
+}

@@ -1,0 +1,70 @@
+//! One view whose manifest a client holds, and which of its runs.
+
+use super::store::Store;
+use lod_core::geometry::Face;
+use lod_core::manifest::Manifest;
+use lod_core::message::Holdings;
+use lod_core::{Digest, codec};
+use std::sync::Arc;
+
+pub(super) struct HeldView {
+    pub manifest: Arc<Manifest>,
+    pub holdings: Holdings,
+}
+
+impl HeldView {
+    /// Looks for each run of the view in the store, and hands those that are there to `found`.
+    pub fn load(
+        store: &impl Store,
+        view: Digest,
+        manifest: Arc<Manifest>,
+        mut found: impl FnMut(usize, Vec<u8>),
+    ) -> Self {
+        let mut holdings = Holdings { view, runs: Vec::new(), begun: Vec::new() };
+        for (index, run) in manifest.runs.iter().enumerate() {
+            if let Some(bytes) = store.get(run.digest) {
+                holdings.hold(index);
+                found(index, bytes);
+            }
+        }
+        Self { manifest, holdings }
+    }
+
+    pub fn digest(&self) -> Digest {
+        self.holdings.view
+    }
+
+    /// The faces of some runs, as the base of a delta. None unless the runs are held and are named in ascending
+    /// order, which keeps a short message from naming one large run many times.
+    pub fn faces(&self, store: &impl Store, runs: &[u32]) -> Option<Vec<Face>> {
+        if !runs.is_sorted_by(|a, b| a < b) {
+            return None;
+        }
+        let mut faces = Vec::new();
+        for &index in runs {
+            let run = self.manifest.runs.get(index as usize)?;
+            let features = codec::decode(&store.get(run.digest)?, run.features.len()).ok()?;
+            faces.extend(features.into_iter().flatten());
+        }
+        Some(faces)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::transfer::fixtures::{FACES_IN_A_RUN, MemoryStore, revision};
+
+    #[test]
+    fn a_delta_can_rest_only_on_held_runs_in_ascending_order() {
+        let packed = revision(1);
+        let store = MemoryStore::holding(&packed, &[0, 2]);
+        let mut found = Vec::new();
+        let held = HeldView::load(&store, packed.digest(), packed.manifest.into(), |index, _| found.push(index));
+        assert_eq!(found, [0, 2]);
+        assert_eq!(held.faces(&store, &[0, 2]).unwrap().len(), 2 * FACES_IN_A_RUN);
+        for runs in [[2, 0], [0, 0], [0, 1], [0, 9]] {
+            assert_eq!(held.faces(&store, &runs), None, "{runs:?}");
+        }
+    }
+}

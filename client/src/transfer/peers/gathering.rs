@@ -1,0 +1,388 @@
+//! One round of getting what is missing from peers and, if it is there, from the server.
+//!
+//! The driver repeats three things until [`Gathering::is_over`]: it carries out what [`Gathering::poll`] returns,
+//! closes the routes that are no longer [open](Gathering::is_open), and reports [`News`] or lets a moment pass.
+
+use super::messages::{Action, Dial, News};
+use super::schedule::{ServerUse, next_orders};
+use super::speeds::{correct_speeds, fail_silent_routes};
+use super::swarm::{Lane, SERVER, SizedPiece, Strategy, Swarm, holder_of};
+use crate::transfer::event::Event;
+use crate::transfer::receiver::Receiver;
+use crate::transfer::store::{Store, put};
+use lod_core::manifest::MAX_BLOB_BYTES;
+use lod_core::peers::plan::{Link, Route, hops};
+use lod_core::peers::{Contact, Key, Pass, Piece};
+use lod_core::{Digest, FormatError, patch};
+use std::collections::BTreeSet;
+use std::time::Duration;
+
+/// The server's link is never probed, since it is the one to spare. It starts at 256 kbit/s and is then measured.
+const ASSUMED_SERVER_BYTES_PER_SECOND: f64 = 32_000.0;
+/// A manifest's size is unknown until it is in.
+const ASSUMED_MANIFEST_BYTES: f64 = 4000.0;
+/// Sharers come in crowds of perhaps this many, which would swamp the server's link.
+const ASSUMED_CROWD: f64 = 20.0;
+/// How long peers get to answer before the plan is made without them.
+const SETTLE_SECONDS: f64 = 1.0;
+/// Once one has answered, the others get only this many times as long as it took, and a margin.
+const SETTLE_FACTOR: f64 = 1.5;
+const SETTLE_MARGIN_SECONDS: f64 = 0.15;
+/// How long the server is spared while a peer on the same side of the slow link has yet to answer.
+const NEIGHBOUR_SECONDS: f64 = 5.0;
+/// With this many routes open, no more peers are dialled directly: each costs a handshake and a probe.
+const MAX_DIRECT_ROUTES: usize = 12;
+
+/// The client that gathers.
+pub struct Asker {
+    pub key: Key,
+    pub server: Key,
+    /// Whether it serves peers too.
+    pub shares: bool,
+    pub strategy: Strategy,
+    /// Some if the server has referred the client. Its stream is then open already, as the route `[SERVER]`.
+    pub server_round_trip: Option<Duration>,
+}
+
+pub struct Gathering<'a> {
+    pass: &'a Pass,
+    swarm: Swarm,
+    began: Duration,
+    has_server: bool,
+    /// How long the server is spared for a neighbour that has yet to answer.
+    neighbour_seconds: f64,
+    /// The routes for which the driver has a stream.
+    open: BTreeSet<Route>,
+    /// The nodes before this one have been considered for a direct route.
+    next_to_dial: usize,
+    /// When the first peer became ready.
+    first_ready: Option<f64>,
+    runs_kept: Vec<u32>,
+    is_over: bool,
+}
+
+impl<'a> Gathering<'a> {
+    pub fn new(
+        receiver: &Receiver<impl Store, impl FnMut(Event)>,
+        pass: &'a Pass,
+        asker: Asker,
+        now: Duration,
+    ) -> Self {
+        let mut swarm = Swarm::new(asker.strategy, if asker.shares { ASSUMED_CROWD } else { 1.0 });
+        let without_address = |key| Contact { key, addresses: Vec::new(), near: false };
+        for contact in [asker.key, asker.server].map(without_address).iter().chain(&pass.contacts) {
+            swarm.find_or_add(contact);
+        }
+        for &key in &receiver.banned {
+            if let Some(node) = swarm.find_or_add(&without_address(key)) {
+                swarm.ban(node);
+            }
+        }
+        let mut open = BTreeSet::new();
+        if let Some(round_trip) = asker.server_round_trip {
+            let round_trip_seconds = round_trip.as_secs_f64();
+            let link = Link { round_trip_seconds, bytes_per_second: ASSUMED_SERVER_BYTES_PER_SECOND };
+            swarm.open(vec![SERVER], 0.0);
+            swarm.on_ready(&vec![SERVER], Some(link), 0.0);
+            open.insert(vec![SERVER]);
+        }
+        Self {
+            pass,
+            swarm,
+            began: now,
+            has_server: asker.server_round_trip.is_some(),
+            // A crowd keeps its neighbours busy for a while, so a sharer waits until they answer or fail.
+            neighbour_seconds: if asker.shares { f64::MAX } else { NEIGHBOUR_SECONDS },
+            open,
+            next_to_dial: SERVER + 1,
+            first_ready: None,
+            runs_kept: Vec::new(),
+            is_over: false,
+        }
+    }
+
+    /// Whether the last poll found everything in, or no source with any more.
+    pub fn is_over(&self) -> bool {
+        self.is_over
+    }
+
+    pub fn is_open(&self, route: &Route) -> bool {
+        self.open.contains(route)
+    }
+
+    /// What to do now. `strangers` counts the peers that the driver is still dialling by their address alone.
+    pub fn poll(
+        &mut self,
+        receiver: &Receiver<impl Store, impl FnMut(Event)>,
+        strangers: usize,
+        now: Duration,
+    ) -> Result<Vec<Action>, FormatError> {
+        let now = self.seconds(now);
+        let mut actions = self.dial_new_peers(strangers, now);
+        correct_speeds(&mut self.swarm, now);
+        fail_silent_routes(&mut self.swarm, now);
+        let missing = self.missing_pieces(receiver);
+        let awaits_greetings = self.awaits_greetings(strangers);
+        if self.has_settled(now) || !awaits_greetings || (self.has_server && !self.has_neighbour()) {
+            let server_use = self.server_use(now);
+            for (route, piece) in next_orders(&mut self.swarm, &missing, server_use, now) {
+                tracing::debug!("{now:.2} s: {piece:?} by {route:?}, at {:.0?}", self.speeds(&route));
+                let max_bytes = match piece {
+                    Piece::Manifest => MAX_BLOB_BYTES,
+                    Piece::Run(index) => receiver.run(index)?.bytes.into(),
+                };
+                if !self.is_open(&route) {
+                    actions.push(self.dial(route.clone()));
+                }
+                actions.push(Action::Get { route, piece, max_bytes });
+            }
+        }
+        self.open.retain(|route| self.swarm.lanes.contains_key(route));
+        self.is_over = missing.is_empty() || (!awaits_greetings && self.swarm.lanes.values().all(Lane::is_idle));
+        Ok(actions)
+    }
+
+    /// Takes a peer that the driver has reached by its address alone. Returns its route, unless it is of no use.
+    pub fn on_stranger(
+        &mut self,
+        receiver: &Receiver<impl Store, impl FnMut(Event)>,
+        contact: &Contact,
+        now: Duration,
+    ) -> Option<Route> {
+        // A peer whose announced address is still being tried gets a second number for the user's.
+        let node = self.swarm.add(contact).filter(|_| !receiver.banned.contains(&contact.key))?;
+        self.swarm.open(vec![node], self.seconds(now));
+        self.open.insert(vec![node]);
+        Some(vec![node])
+    }
+
+    pub fn on_news<S: Store>(
+        &mut self,
+        receiver: &mut Receiver<S, impl FnMut(Event)>,
+        route: &Route,
+        news: News,
+        now: Duration,
+    ) -> Result<(), S::Error> {
+        let seconds = self.seconds(now);
+        if let News::Ready(_) = news {
+            self.first_ready.get_or_insert(seconds);
+        }
+        if !self.swarm.lanes.contains_key(route) {
+            return Ok(());
+        }
+        match news {
+            News::Greeted(greeting) => self.swarm.on_greeting(route, greeting),
+            News::Ready(link) => self.swarm.on_ready(route, link, seconds),
+            News::Awaited => self.swarm.on_awaited(route, seconds),
+            News::NotHeld => self.swarm.on_not_held(route, seconds),
+            News::Bytes(count) => {
+                self.swarm.on_bytes(route, count, seconds);
+                receiver.count_bytes(&self.swarm.name(holder_of(route)), count, 0, now);
+            }
+            News::Piece(bytes) => {
+                if let Some(piece) = self.swarm.on_answer(route, seconds) {
+                    self.take_piece(receiver, route, piece, bytes)?;
+                }
+            }
+            News::Ended(cause) => {
+                tracing::info!("the route to {} has ended: {cause}", self.swarm.name(holder_of(route)));
+                self.swarm.fail(route);
+            }
+        }
+        Ok(())
+    }
+
+    /// Puts the links into the receiver's progress. Returns the runs that were kept, for the server's audit log.
+    pub fn finish(self, receiver: &mut Receiver<impl Store, impl FnMut(Event)>) -> Vec<u32> {
+        receiver.set_tree(self.swarm.describe_links());
+        self.runs_kept
+    }
+
+    fn seconds(&self, now: Duration) -> f64 {
+        now.saturating_sub(self.began).as_secs_f64()
+    }
+
+    fn speeds(&self, route: &Route) -> Vec<f64> {
+        hops(route).map(|hop| self.swarm.links[&hop].bytes_per_second).collect()
+    }
+
+    /// Whether the server has named a peer on this side of the slow link.
+    fn has_neighbour(&self) -> bool {
+        self.pass.contacts.iter().any(|contact| contact.near)
+    }
+
+    fn awaits_greetings(&self, strangers: usize) -> bool {
+        self.swarm.lanes.values().any(|lane| !lane.ready) || strangers > 0
+    }
+
+    /// Whether peers have had their time to answer.
+    fn has_settled(&self, now: f64) -> bool {
+        self.first_ready.is_some_and(|first| now > first * SETTLE_FACTOR + SETTLE_MARGIN_SECONDS)
+            || now > SETTLE_SECONDS
+    }
+
+    fn server_use(&self, now: f64) -> ServerUse {
+        let Swarm { lanes, nodes, .. } = &self.swarm;
+        let awaits_neighbour = lanes.iter().any(|(route, lane)| !lane.ready && nodes[route[0]].contact.near);
+        if now < self.neighbour_seconds && awaits_neighbour { ServerUse::Spared } else { ServerUse::Allowed }
+    }
+
+    fn missing_pieces(&self, receiver: &Receiver<impl Store, impl FnMut(Event)>) -> Vec<SizedPiece> {
+        let Some(runs) = receiver.missing_in_order(self.pass.view) else {
+            return vec![SizedPiece { piece: Piece::Manifest, bytes: ASSUMED_MANIFEST_BYTES }];
+        };
+        runs.map(|(index, run)| SizedPiece { piece: Piece::Run(index as u32), bytes: run.bytes.into() }).collect()
+    }
+
+    /// Each new peer is tried directly. It is tried through others once the direct tries have had their time.
+    fn dial_new_peers(&mut self, strangers: usize, now: f64) -> Vec<Action> {
+        let new_nodes = self.next_to_dial..self.swarm.nodes.len();
+        self.next_to_dial = self.swarm.nodes.len();
+        let mut routes: Vec<_> =
+            new_nodes.filter(|&node| !self.swarm.nodes[node].banned).map(|node| vec![node]).collect();
+        if self.has_settled(now) || !self.awaits_greetings(strangers) {
+            routes.extend(self.swarm.unexplored());
+        }
+        let mut actions = Vec::new();
+        for route in routes {
+            if !self.is_open(&route) && (route.len() > 1 || self.open.len() < MAX_DIRECT_ROUTES) {
+                self.swarm.open(route.clone(), now);
+                actions.push(self.dial(route));
+            }
+        }
+        actions
+    }
+
+    fn dial(&mut self, route: Route) -> Action {
+        let first = self.swarm.nodes[route[0]].contact.clone();
+        // The relay crosses the server's link. So it is only for peers that the server has named, and only for the
+        // best of them if one is a neighbour.
+        let relayable = if self.has_neighbour() { 1 } else { usize::MAX };
+        let may_relay = self.has_server && self.pass.contacts.iter().take(relayable).any(|named| *named == first);
+        let beyond = self.swarm.keys(&route[1..]);
+        self.open.insert(route.clone());
+        Action::Dial(route, Dial { first, beyond, may_relay })
+    }
+
+    fn take_piece<S: Store>(
+        &mut self,
+        receiver: &mut Receiver<S, impl FnMut(Event)>,
+        route: &Route,
+        piece: Piece,
+        bytes: Vec<u8>,
+    ) -> Result<(), S::Error> {
+        let view = self.pass.view;
+        let (digest, bytes) = match piece {
+            Piece::Manifest => (view, patch::apply_to_bytes(&[], &bytes).unwrap_or_default()),
+            Piece::Run(index) => (receiver.run(index)?.digest, bytes),
+        };
+        if Digest::of(&bytes) != digest {
+            // A tunnel is authenticated from end to end, so bad bytes are the holder's own and no forwarder's.
+            let holder = holder_of(route);
+            tracing::warn!("{} sent bad data, and is dropped", self.swarm.name(holder));
+            if holder != SERVER {
+                receiver.banned.insert(self.swarm.nodes[holder].contact.key);
+            }
+            self.swarm.ban(holder);
+            return Ok(());
+        }
+        put(receiver.store(), digest, &bytes)?;
+        match piece {
+            Piece::Manifest if !receiver.holds_manifest(view) => receiver.take_manifest(view, &bytes)?,
+            Piece::Run(index) if receiver.is_missing(index as usize) => {
+                let names = route.iter().rev().map(|&node| self.swarm.name(node)).collect();
+                receiver.emit(Event::Route(index as usize, names));
+                receiver.take_run(index as usize, bytes);
+                self.runs_kept.push(index);
+            }
+            // Another route has brought it first.
+            _ => {}
+        }
+        Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::transfer::fixtures::{MemoryStore, TestReceiver, contact, pass, receiver, revision};
+    use crate::transfer::peers::swarm::tests::{greeting, link};
+    use lod_core::view::Packed;
+
+    fn asker(server_round_trip: Option<Duration>) -> Asker {
+        let strategy = Strategy::default();
+        Asker { key: contact(0).key, server: contact(1).key, shares: false, strategy, server_round_trip }
+    }
+
+    /// Gathers without the server from peers that answer at once. Returns the runs that were kept.
+    fn gather(receiver: &mut TestReceiver, pass: &Pass, answer: impl Fn(usize, Piece) -> News) -> Vec<u32> {
+        let mut gathering = Gathering::new(receiver, pass, asker(None), Duration::ZERO);
+        for _ in 0..100 {
+            let actions = gathering.poll(receiver, 0, Duration::ZERO).unwrap();
+            if gathering.is_over() {
+                return gathering.finish(receiver);
+            }
+            for action in actions {
+                let (route, all_news) = match action {
+                    Action::Dial(route, _) => (route, vec![News::Greeted(greeting()), News::Ready(Some(link(1e5)))]),
+                    Action::Get { route, piece, .. } => (route.clone(), vec![answer(holder_of(&route), piece)]),
+                };
+                for news in all_news {
+                    gathering.on_news(receiver, &route, news, Duration::ZERO).unwrap();
+                }
+            }
+        }
+        panic!("the gathering does not end");
+    }
+
+    fn honest(packed: &Packed, piece: Piece) -> News {
+        News::Piece(match piece {
+            Piece::Manifest => patch::of_bytes(&[], &packed.manifest_bytes),
+            Piece::Run(index) => packed.runs[index as usize].clone(),
+        })
+    }
+
+    #[test]
+    fn a_peer_gives_the_manifest_and_then_the_runs() {
+        let packed = revision(1);
+        let mut receiver = receiver(&MemoryStore::default());
+        let kept = gather(&mut receiver, &pass(&packed, &[contact(2)]), |_, piece| honest(&packed, piece));
+        assert_eq!(kept, [0, 1, 2]);
+        assert!(receiver.end_referral(packed.digest()));
+    }
+
+    #[test]
+    fn a_peer_that_sends_bad_bytes_is_replaced_and_is_still_banned_in_the_next_round() {
+        let packed = revision(1);
+        let pass = pass(&packed, &[contact(2), contact(3)]);
+        let mut receiver = receiver(&MemoryStore::holding(&packed, &[]));
+        let answer = |node, piece| if node == 2 { News::Piece(b"bad".into()) } else { honest(&packed, piece) };
+        gather(&mut receiver, &pass, answer);
+        assert!(receiver.is_complete());
+        let mut next = Gathering::new(&receiver, &pass, asker(None), Duration::ZERO);
+        let dial = Dial { first: contact(3), beyond: Vec::new(), may_relay: false };
+        assert_eq!(next.poll(&receiver, 0, Duration::ZERO).unwrap(), [Action::Dial(vec![3], dial)]);
+        assert_eq!(next.on_stranger(&receiver, &contact(2), Duration::ZERO), None);
+    }
+
+    #[test]
+    fn the_gathering_ends_when_nobody_has_the_rest() {
+        let packed = revision(1);
+        let mut receiver = receiver(&MemoryStore::default());
+        let answer = |_, piece| if piece == Piece::Run(2) { News::NotHeld } else { honest(&packed, piece) };
+        assert_eq!(gather(&mut receiver, &pass(&packed, &[contact(2)]), answer), [0, 1]);
+        assert!(!receiver.end_referral(packed.digest()));
+    }
+
+    #[test]
+    fn the_server_is_spared_for_five_seconds_while_a_neighbour_has_yet_to_answer() {
+        let pass = pass(&revision(1), &[Contact { near: true, ..contact(2) }]);
+        let receiver = receiver(&MemoryStore::default());
+        let mut gathering = Gathering::new(&receiver, &pass, asker(Some(Duration::ZERO)), Duration::ZERO);
+        let mut poll_at = |seconds| gathering.poll(&receiver, 0, Duration::from_secs(seconds)).unwrap();
+        assert!(matches!(poll_at(0)[..], [Action::Dial(_, Dial { may_relay: true, .. })]));
+        assert_eq!(poll_at(4), []);
+        let get = Action::Get { route: vec![SERVER], piece: Piece::Manifest, max_bytes: MAX_BLOB_BYTES };
+        assert_eq!(poll_at(5), [get]);
+    }
+}

@@ -1,0 +1,224 @@
+//! Whole fetches from a model of the server, over a stream that is cut or damaged. [`fetch`] is a minimal driver.
+
+use super::conversation::{Conversation, Step};
+use super::fixtures::{Error, MemoryStore, ONCE, SECRET, revision};
+use super::framing::{LengthPrefix, framed};
+use super::{Event, Receiver, Store, Wish};
+use lod_core::message::{FromClient, FromServer, MAX_MESSAGE_BYTES, Request, from_bytes};
+use lod_core::view::Packed;
+use lod_core::{codec, patch};
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+use std::sync::LazyLock;
+use std::time::Duration;
+
+static FIRST: LazyLock<Server> = LazyLock::new(|| Server::new(revision(1), None));
+static SECOND: LazyLock<Server> = LazyLock::new(|| Server::new(revision(2), Some(revision(1))));
+
+/// Sends what a request does not hold. With an earlier view, which the client must hold whole, it sends deltas.
+struct Server {
+    view: Packed,
+    earlier: Option<Packed>,
+    manifest_delta: Vec<u8>,
+    /// Makes the last run, which is the one that differs between revisions.
+    run_delta: Vec<u8>,
+}
+
+impl Server {
+    fn new(view: Packed, earlier: Option<Packed>) -> Self {
+        let base = earlier.as_ref().map_or(&[][..], |earlier| &earlier.manifest_bytes);
+        let manifest_delta = patch::of_bytes(base, &view.manifest_bytes);
+        let last_run = |packed: &Packed| codec::decode(&packed.runs[2], 1).unwrap();
+        let run_delta = earlier.as_ref().map(|earlier| patch::of_run(&last_run(earlier).concat(), &last_run(&view)));
+        Self { view, earlier, manifest_delta, run_delta: run_delta.unwrap_or_default() }
+    }
+
+    /// The bytes on the stream in answer to its first request.
+    fn answer(&self, request: &Request) -> Vec<u8> {
+        let digest = self.view.digest();
+        let holdings = request.held.iter().find(|holdings| holdings.view == digest);
+        let base = self.earlier.as_ref().map(Packed::digest);
+        let delta = if holdings.is_some() { &[][..] } else { &self.manifest_delta };
+        let offset = request.unfinished.filter(|(view, _)| *view == digest).map_or(0, |(_, bytes)| bytes);
+        let mut stream = framed(&FromServer::View { digest, base, bytes: delta.len() as u32, offset });
+        stream.extend(&delta[offset as usize..]);
+        for (index, run) in self.view.runs.iter().enumerate() {
+            let is_unchanged = self.earlier.as_ref().is_some_and(|earlier| earlier.runs.contains(run));
+            if is_unchanged || holdings.is_some_and(|holdings| holdings.holds(index)) {
+                continue;
+            }
+            if let Some(base) = base.filter(|&base| request.held.iter().any(|holdings| holdings.view == base)) {
+                let bytes = self.run_delta.len() as u32;
+                stream.extend(framed(&FromServer::Patch { index: index as u32, base, from: vec![2], bytes }));
+                stream.extend(&self.run_delta);
+            } else {
+                let offset = holdings.map_or(0, |holdings| holdings.bytes_of(index));
+                stream.extend(framed(&FromServer::Run { index: index as u32, offset }));
+                stream.extend(&run[offset as usize..]);
+            }
+        }
+        stream.extend(framed(&FromServer::Done(1)));
+        stream
+    }
+
+    fn is_all_in(&self, store: &MemoryStore) -> bool {
+        let runs: Option<Vec<_>> = self.view.manifest.runs.iter().map(|run| store.get(run.digest)).collect();
+        store.get(self.view.digest()).is_some() && runs.as_ref() == Some(&self.view.runs)
+    }
+}
+
+struct Fetched {
+    end: Result<End, Error>,
+    /// Of manifests, runs and deltas, without the messages around them.
+    bytes_received: u64,
+}
+
+#[derive(Debug, PartialEq)]
+enum End {
+    Complete,
+    Cut,
+}
+
+/// One process with one connection, on which the server's answer passes through `tamper`.
+fn fetch(store: &MemoryStore, server: &Server, tamper: impl FnOnce(&mut Vec<u8>)) -> Fetched {
+    let sink = |event| {
+        if let Event::Run(index, bytes) = event {
+            let is_genuine = |packed: &Packed| packed.runs[index] == bytes;
+            assert!(is_genuine(&server.view) || server.earlier.iter().any(is_genuine), "a damaged run was shown");
+        }
+    };
+    let mut receiver = Receiver::new(store.clone(), SECRET, 0, Wish::default(), sink, Duration::ZERO);
+    let mut conversation = Conversation::new(ONCE);
+    let Some(FromClient::Request(request)) = conversation.take_request(&receiver) else { panic!("no request") };
+    conversation.on_request_sent(Duration::ZERO);
+    let mut stream = server.answer(&request);
+    tamper(&mut stream);
+    let end = read_stream(&mut conversation, &mut receiver, &stream);
+    Fetched { end, bytes_received: receiver.into_progress().sources.values().sum() }
+}
+
+fn read_stream(
+    conversation: &mut Conversation<MemoryStore>,
+    receiver: &mut Receiver<MemoryStore, impl FnMut(Event)>,
+    mut stream: &[u8],
+) -> Result<End, Error> {
+    let mut step = Step::Continue;
+    loop {
+        step = match step {
+            Step::Close => return Ok(End::Complete),
+            _ if stream.is_empty() => return Ok(End::Cut),
+            Step::ReadBody { left } => {
+                let bytes = stream.split_off(..left.min(stream.len())).unwrap();
+                conversation.on_body(receiver, bytes, Duration::ZERO)?
+            }
+            _ => match next_message(&mut stream)? {
+                Some(message) => conversation.on_message(receiver, message, Duration::ZERO)?,
+                None => return Ok(End::Cut),
+            },
+        };
+    }
+}
+
+/// None if the stream ends inside the message.
+fn next_message(stream: &mut &[u8]) -> Result<Option<FromServer>, Error> {
+    let mut prefix = LengthPrefix::new(MAX_MESSAGE_BYTES);
+    while let Some(&byte) = stream.split_off_first() {
+        if let Some(length) = prefix.push(byte)? {
+            return Ok(stream.split_off(..length).map(from_bytes).transpose()?);
+        }
+    }
+    Ok(None)
+}
+
+/// How many bytes the server sends to a client with this store.
+fn answer_len(store: &MemoryStore, server: &Server) -> usize {
+    let mut length = 0;
+    fetch(store, server, |stream| length = stream.len());
+    length
+}
+
+fn holding_the_first_revision() -> MemoryStore {
+    MemoryStore::holding(&FIRST.view, &[0, 1, 2])
+}
+
+#[test]
+fn after_a_cut_at_any_byte_nothing_is_received_twice() {
+    let once = FIRST.view.wire_bytes() as u64;
+    for cut in 0..answer_len(&MemoryStore::default(), &FIRST) {
+        let store = MemoryStore::default();
+        let before = fetch(&store, &FIRST, |stream| stream.truncate(cut));
+        let after = fetch(&store, &FIRST, |_| {});
+        assert_eq!((before.end, after.end), (Ok(End::Cut), Ok(End::Complete)), "cut at {cut}");
+        assert_eq!(before.bytes_received + after.bytes_received, once, "cut at {cut}");
+        assert!(FIRST.is_all_in(&store));
+    }
+}
+
+#[test]
+fn a_view_that_is_held_costs_nothing() {
+    let fetched = fetch(&holding_the_first_revision(), &FIRST, |_| {});
+    assert_eq!((fetched.end, fetched.bytes_received), (Ok(End::Complete), 0));
+}
+
+#[test]
+fn a_new_revision_is_made_from_deltas_after_a_cut_at_any_byte() {
+    for cut in 0..answer_len(&holding_the_first_revision(), &SECOND) {
+        let store = holding_the_first_revision();
+        let before = fetch(&store, &SECOND, |stream| stream.truncate(cut));
+        let after = fetch(&store, &SECOND, |_| {});
+        assert_eq!(after.end, Ok(End::Complete), "cut at {cut}");
+        assert!(SECOND.is_all_in(&store));
+        // The protocol has no offset for a run's delta, so one that is cut comes again from its beginning.
+        let repeated = (before.bytes_received + after.bytes_received) as usize
+            - (SECOND.manifest_delta.len() + SECOND.run_delta.len());
+        assert!(repeated < SECOND.run_delta.len(), "cut at {cut}");
+    }
+}
+
+#[test]
+fn a_damaged_run_is_refused_and_it_alone_is_fetched_again() {
+    let store = MemoryStore::default();
+    let damage_the_last_run = |stream: &mut Vec<u8>| {
+        let last_byte = stream.len() - framed(&FromServer::Done(1)).len() - 1;
+        stream[last_byte] ^= 1;
+    };
+    assert_eq!(fetch(&store, &FIRST, damage_the_last_run).end, Err(lod_core::FormatError::Damaged("run").into()));
+    assert_eq!(fetch(&store, &FIRST, |_| {}).bytes_received, FIRST.view.runs[2].len() as u64);
+    assert!(FIRST.is_all_in(&store));
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig {
+        cases: 64, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default()
+    })]
+
+    #[test]
+    fn after_any_series_of_cuts_nothing_is_received_twice(cuts in prop::collection::vec(0..120_usize, 0..12)) {
+        let store = MemoryStore::default();
+        let mut received = 0;
+        for cut in cuts.into_iter().chain([usize::MAX]) {
+            let fetched = fetch(&store, &FIRST, |stream| stream.truncate(cut));
+            prop_assert!(fetched.end.is_ok());
+            received += fetched.bytes_received;
+        }
+        prop_assert_eq!(received, FIRST.view.wire_bytes() as u64);
+        prop_assert!(FIRST.is_all_in(&store));
+    }
+
+    /// The sink and the store of these tests panic if they are handed damaged bytes as good ones.
+    #[test]
+    fn a_flipped_bit_is_never_shown_or_kept_and_is_cured_by_fetching_again(
+        with_deltas: bool,
+        at: prop::sample::Index,
+        bit in 0..8_u8,
+    ) {
+        let server: &Server = if with_deltas { &SECOND } else { &FIRST };
+        let store = if with_deltas { holding_the_first_revision() } else { MemoryStore::default() };
+        let damaged = fetch(&store, server, |stream| *at.get_mut::<u8>(stream) ^= 1_u8 << bit);
+        prop_assert!(damaged.end != Ok(End::Complete) || server.is_all_in(&store));
+        // The first may still find the damage in a partial blob.
+        fetch(&store, server, |_| {});
+        prop_assert_eq!(fetch(&store, server, |_| {}).end, Ok(End::Complete));
+        prop_assert!(server.is_all_in(&store));
+    }
+}
