@@ -12,5 +12,5 @@ mod update;
 pub use decoder::Decoder;
 pub use host_conversation::HostConversation;
 pub use request::Request;
-pub use status::{LinkState, OwnerStatus, Status};
+pub use status::{LinkState, OwnerStatus, Seat, Status};
 pub use update::Update;

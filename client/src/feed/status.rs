@@ -1,4 +1,4 @@
-//! How far the transfer has come, and the state of the owner's policy.
+//! How far the transfer has come, the client's seat in the meeting, and the state of the owner's policy.
 
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Status {
@@ -36,6 +36,18 @@ impl LinkState {
     pub fn is_waiting(&self) -> bool {
         matches!(self, Self::Connecting | Self::Working)
     }
+}
+
+/// What the meeting's host lets this client do.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub enum Seat {
+    /// There is no connection to the host.
+    #[default]
+    Absent,
+    /// It may follow, and ask why.
+    Member,
+    /// It may also lead, and place parts.
+    Leader,
 }
 
 /// The policy with which the owner looks at a local file.

@@ -1,6 +1,6 @@
 //! What a client is told by whatever supplies its model.
 
-use super::status::{LinkState, OwnerStatus, Status};
+use super::status::{LinkState, OwnerStatus, Seat, Status};
 use lod_core::manifest::Manifest;
 use lod_core::meeting::{Question, Sight};
 use lod_core::scene::Decoded;
@@ -19,8 +19,7 @@ pub enum Update {
     Route(usize, Vec<String>),
     Status(Status),
     Owner(OwnerStatus),
-    /// Whether the role may lead the meeting. None while the server is away.
-    Seat(Option<bool>),
+    Seat(Seat),
     /// The leader's camera and selection.
     Sight(Sight),
     /// The host's answer, or why it has refused.

@@ -6,7 +6,7 @@ mod placing;
 mod rationale;
 mod sights;
 
-pub use participant::{Participant, Seat};
+pub use participant::Participant;
 pub(crate) use placing::Pick;
 pub use placing::Placing;
 pub use rationale::Rationale;

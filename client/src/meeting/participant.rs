@@ -3,18 +3,7 @@
 use super::placing::Placing;
 use super::rationale::Rationale;
 use super::sights::Sights;
-
-/// What the host lets this client do.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-pub enum Seat {
-    /// There is no connection to the host.
-    #[default]
-    Absent,
-    /// It may follow, and ask why.
-    Member,
-    /// It may also lead, and place parts.
-    Leader,
-}
+use crate::feed::Seat;
 
 #[derive(Default)]
 pub struct Participant {

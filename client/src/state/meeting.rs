@@ -1,9 +1,9 @@
 //! What the meeting does to the camera and the selection, and what is said to its host.
 
 use super::client_state::State;
-use crate::feed::Request;
+use crate::feed::{Request, Seat};
 use crate::log;
-use crate::meeting::{Pick, Placing, Seat, selected_in};
+use crate::meeting::{Pick, Placing, selected_in};
 use crate::model::Selected;
 use crate::tools::Hit;
 use lod_core::Digest;
@@ -140,7 +140,7 @@ mod tests {
         state.select(Some(Selected { node: LEFT, feature: Some(HOLE) }));
         assert_eq!(said(&mut state), []);
         for _ in 0..2 {
-            state.apply(Update::Seat(Some(false)), 0.0).unwrap();
+            state.apply(Update::Seat(Seat::Member), 0.0).unwrap();
             assert_eq!(said(&mut state), [ToHost::Ask(Question::Why(Some("bore".into())))]);
             assert_eq!(said(&mut state), []);
         }

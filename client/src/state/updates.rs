@@ -2,7 +2,6 @@
 
 use super::client_state::State;
 use crate::feed::{Request, Update};
-use crate::meeting::Seat;
 use lod_core::Digest;
 use lod_core::manifest::Manifest;
 use lod_core::meeting::Question;
@@ -33,8 +32,7 @@ impl State {
             }
             Update::Status(status) => self.status.record(status, seconds),
             Update::Owner(owner) => self.owner = Some(owner),
-            Update::Seat(None) => self.meeting.take_seat(Seat::Absent),
-            Update::Seat(Some(leads)) => self.meeting.take_seat(if leads { Seat::Leader } else { Seat::Member }),
+            Update::Seat(seat) => self.meeting.take_seat(seat),
             Update::Sight(sight) => self.meeting.sights.receive(sight),
             Update::Answer(question, answer) => self.take_answer(question, answer),
             Update::Notice(notice) => self.status.notice = notice,

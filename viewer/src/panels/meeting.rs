@@ -1,7 +1,7 @@
 //! The controls for following, leading and placing, and the rationale of what is selected.
 
 use super::widgets::{heading, traced};
-use client::meeting::Seat;
+use client::feed::Seat;
 use client::state::State;
 use kiss3d::egui::{self, Ui};
 use lod_core::mate::{Figure, Mate};
