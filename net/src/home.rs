@@ -1,6 +1,6 @@
 //! Files in the home folder, which only their user can read.
 
-use crate::{Error, Result};
+use crate::error::{Error, Result};
 use lod_core::Digest;
 use std::fs::File;
 use std::io::Read;
@@ -11,6 +11,7 @@ pub fn at(path: &Path) -> impl FnOnce(std::io::Error) -> Error {
     move |error| Error::Disk(path.into(), error)
 }
 
+/// With its parents, and closed to other users.
 pub fn create_folder(path: &Path) -> Result<()> {
     let mut builder = std::fs::DirBuilder::new();
     #[cfg(unix)]
@@ -18,8 +19,8 @@ pub fn create_folder(path: &Path) -> Result<()> {
     builder.recursive(true).create(path).map_err(at(path))
 }
 
-/// The bytes, safely on disk beside `path`, under a name of their own.
-pub(crate) fn staged(path: &Path, mut bytes: impl Read) -> Result<tempfile::NamedTempFile> {
+/// Writes the bytes to a temporary file beside `path`, and waits until they are on disk.
+pub(crate) fn write_beside(path: &Path, mut bytes: impl Read) -> Result<tempfile::NamedTempFile> {
     let folder = path.parent().unwrap_or(Path::new("."));
     create_folder(folder)?;
     let mut file = tempfile::NamedTempFile::new_in(folder).map_err(|error| at(path)(error.kind().into()))?;
@@ -32,13 +33,13 @@ pub fn write(path: &Path, bytes: &[u8]) -> Result<()> {
     write_from(path, bytes)
 }
 
-/// As safe as [`write`], and the file is never in memory.
+/// As safe as [`write()`], and the file is never in memory.
 pub fn copy(from: &Path, to: &Path) -> Result<()> {
     write_from(to, File::open(from).map_err(at(from))?)
 }
 
 fn write_from(path: &Path, bytes: impl Read) -> Result<()> {
-    staged(path, bytes)?.persist(path).map_err(|failed| at(path)(failed.error))?;
+    write_beside(path, bytes)?.persist(path).map_err(|failed| at(path)(failed.error))?;
     sync_folder_of(path);
     Ok(())
 }
@@ -50,14 +51,36 @@ pub fn rename(from: &Path, to: &Path) -> Result<()> {
     Ok(())
 }
 
-/// Not every system can open a folder, and those that cannot need not.
+/// Puts a file's new name on disk. Systems that cannot open a folder do not need this, so failures are ignored.
 pub(crate) fn sync_folder_of(path: &Path) {
     if let Some(Ok(folder)) = path.parent().map(File::open) {
         _ = folder.sync_all();
     }
 }
 
-/// Of a file's bytes.
+/// The SHA-256 of a file's bytes.
 pub fn digest(path: &Path) -> Result<Digest> {
     File::open(path).and_then(Digest::of_reader).map_err(at(path))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn writing_makes_the_folder_replaces_the_file_and_leaves_nothing_else() {
+        let home = tempfile::tempdir().unwrap();
+        let path = home.path().join("notes/note");
+        write(&path, b"a longer text").unwrap();
+        write(&path, b"abc").unwrap();
+        assert!(digest(&path).unwrap().to_string().starts_with("ba7816bf8f01cfea"), "the SHA-256 of abc");
+        assert_eq!(std::fs::read_dir(home.path().join("notes")).unwrap().count(), 1);
+    }
+
+    #[test]
+    fn an_error_names_its_file() {
+        let home = tempfile::tempdir().unwrap();
+        let absent = home.path().join("absent");
+        assert!(matches!(copy(&absent, &home.path().join("copy")), Err(Error::Disk(path, _)) if path == absent));
+    }
 }

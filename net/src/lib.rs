@@ -1,54 +1,32 @@
-//! Transfer over libp2p: keys, links, encrypted streams, and the client with its cache.
+//! Switchface's sockets and its client's disk. The decisions of a fetch are made in `client::transfer`, which this
+//! crate drives.
+//!
+//! Imports only point up this list.
+//!
+//! - [`home`]: files in the home folder, written so that a crash cannot damage them
+//! - [`identity`]: keys, links and tickets
+//! - [`transport`]: encrypted streams over libp2p, and messages on them
+//! - [`cache`]: what a client holds, on disk
+//! - [`peers`]: reaching peers, and serving them
+//! - [`fetch`], [`file_transfer`] and [`meeting`]: what a client does with a link
 
 pub mod cache;
-pub mod client;
-pub mod endpoint;
-pub mod errand;
-pub mod frame;
+pub mod fetch;
+pub mod file_transfer;
 pub mod home;
-pub mod key;
-pub mod link;
+pub mod identity;
 pub mod meeting;
 pub mod peers;
-pub mod talk;
+pub mod transport;
 
-mod chopped;
-mod fused;
-mod streams;
+mod error;
+mod randomness;
 
-use lod_core::FormatError;
-use lod_core::message::Refusal;
-use std::path::PathBuf;
+#[cfg(test)]
+mod fixtures;
 
-#[derive(Debug, thiserror::Error)]
-pub enum Error {
-    #[error("this is not a whole Switchface link: {0}; copy it again from the invitation")]
-    Link(&'static str),
-    #[error("{0:?} is not an address like example.com:7340")]
-    Address(String),
-    #[error("cannot listen on {0}: {1}")]
-    Listen(String, String),
-    #[error("the computer at {0} is not the server that made this link: it has another key")]
-    WrongKey(String),
-    #[error("cannot reach {0}: {1}")]
-    Unreachable(String, String),
-    #[error("{0}, and there is no ticket from before to share with")]
-    NoPass(String),
-    #[error("the connection broke: {0}")]
-    Broken(std::io::Error),
-    #[error(transparent)]
-    Refused(#[from] Refusal),
-    #[error(transparent)]
-    Format(#[from] FormatError),
-    #[error("{0}: {1}")]
-    Disk(PathBuf, std::io::Error),
-}
+pub use error::{Error, Result};
+pub use randomness::random;
 
-pub type Result<T> = std::result::Result<T, Error>;
-
-/// From the operating system.
-pub fn random<const N: usize>() -> [u8; N] {
-    let mut bytes = [0; N];
-    getrandom::fill(&mut bytes).expect("the operating system has no source of randomness");
-    bytes
-}
+mod old_paths_net;
+pub use old_paths_net::*;

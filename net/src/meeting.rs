@@ -1,16 +1,17 @@
 //! A client's side of a meeting.
 
-use crate::endpoint::Endpoint;
-use crate::link::Link;
-use crate::talk::talk;
-use crate::{Error, Result, frame};
+use crate::error::{Error, Result};
+use crate::identity::Link;
+use crate::transport::{Endpoint, duplex, frame};
 use lod_core::meeting::{FromHost, Question, ToHost};
 use lod_core::message::{FromClient, Refusal};
 use lod_core::story::Story;
 use tokio::sync::mpsc::{UnboundedReceiver, unbounded_channel};
 
-/// Over one connection, until it breaks or `outgoing` has no sender.
-pub async fn attend(
+pub use self::join as attend; // OLD
+
+/// Takes part over one connection, until it breaks or `outgoing` has no sender.
+pub async fn join(
     endpoint: &Endpoint,
     link: &Link,
     outgoing: UnboundedReceiver<ToHost>,
@@ -18,22 +19,26 @@ pub async fn attend(
 ) -> Result<()> {
     let mut stream = endpoint.open(&link.address, link.server).await?;
     frame::send(&mut stream, &FromClient::Meet(link.secret)).await?;
-    talk(stream, outgoing, deliver).await
+    duplex::exchange(stream, outgoing, deliver).await
 }
 
-/// It is asked only once, because the server may have acted on it although the answer was lost.
+/// Joins for one question. It is asked only once, because the server may have acted on it although the answer was lost.
 pub async fn ask(endpoint: &Endpoint, link: &Link, question: Question) -> Result<Story> {
-    let ((sender, outgoing), mut answer) = (unbounded_channel(), None);
-    let mut open = sender.send(ToHost::Ask(question)).ok().map(|()| sender);
-    let hear = |message| {
+    let (sender, outgoing) = unbounded_channel();
+    _ = sender.send(ToHost::Ask(question));
+    let mut sender = Some(sender);
+    let mut answer = None;
+    let deliver = |message| {
+        // Dropping the sender leaves the meeting.
         if let FromHost::Answer(first) = message
-            && open.take().is_some()
+            && sender.take().is_some()
         {
             answer = Some(first);
         }
     };
-    match (attend(endpoint, link, outgoing, hear).await, answer) {
-        (_, Some(answer)) => Ok(answer.map_err(Refusal::Because)?),
-        (ended, None) => Err(ended.err().unwrap_or(Error::Broken(std::io::ErrorKind::UnexpectedEof.into()))),
+    let ended = join(endpoint, link, outgoing, deliver).await;
+    match answer {
+        Some(answer) => Ok(answer.map_err(Refusal::Because)?),
+        None => Err(ended.err().unwrap_or_else(Error::ended_early)),
     }
 }

@@ -1,29 +1,23 @@
-//! Getting a view from peers, and serving one to them. docs/peers.md describes how.
+//! Reaching peers, and serving a view to them. docs/peers.md describes how.
+//!
+//! `dial` and `tunnel` open a stream to a peer: directly, through the server's relay, or through other peers.
+//! A [`Share`] is a client that serves. `sharing` is its loop, which keeps up its `registration` with the server,
+//! measures its `neighbours`, and hands each stream that comes in to `holder`.
 
-pub mod share;
-pub mod ticket;
-pub mod tunnel;
-
-pub(crate) mod dial;
+mod dial;
+mod hint;
 mod holder;
+mod neighbours;
+mod registration;
+pub mod share; // OLD: make it private
+mod sharing;
+pub mod tunnel; // OLD: make it private
 
+pub use hint::Hint;
 pub use holder::send_bytes;
+pub use share::Share;
+pub use tunnel::splice;
 
-use crate::link::Address;
-use crate::{Error, Result};
+pub(crate) use dial::{Dialler, probe};
 
-/// A peer's address from the user: `HOST:PORT`, or `NAME=HOST:PORT` to replace the one that it announces.
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub struct Hint {
-    pub name: Option<String>,
-    pub address: Address,
-}
-
-impl std::str::FromStr for Hint {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self> {
-        let (name, address) = text.split_once('=').map_or((None, text), |(name, address)| (Some(name.into()), address));
-        Ok(Self { name, address: address.parse()? })
-    }
-}
+pub use crate::identity::ticket; // OLD

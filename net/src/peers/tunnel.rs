@@ -1,90 +1,106 @@
 //! A stream that forwarders carry and cannot read: Noise once more, between its two ends.
 
-use crate::chopped::Chopped;
-use crate::key::{Identity, PublicKey, key_of};
-use crate::{Error, Result, frame};
+use crate::error::{Error, Result};
+use crate::identity::{Identity, PublicKey, key_of};
+use crate::transport::{READ_BYTES, RateLimit, ShortFrames, frame};
 use futures::{AsyncRead, AsyncReadExt, AsyncWrite, AsyncWriteExt};
 use libp2p::core::upgrade::{InboundConnectionUpgrade, OutboundConnectionUpgrade};
 use lod_core::peers::ToPeer;
-use std::sync::Mutex;
 use std::time::Duration;
-use tokio::time::{Instant, timeout};
+use tokio::time::timeout;
 
-/// A joined stream on which nothing comes back for this long is ended.
+pub use self::splice as join; // OLD
+pub use crate::transport::Pipe; // OLD: drop the `pub`
+pub use crate::transport::{ByteStream as Duplex, RateLimit as Pace}; // OLD
+
+/// A direction of a spliced stream in which nothing comes for this long is ended.
 const IDLE_LIMIT: Duration = Duration::from_secs(60);
+/// How long its end gets to be passed on.
+const CLOSE_LIMIT: Duration = Duration::from_secs(1);
+const NOISE: &str = "/noise";
 
-pub trait Duplex: AsyncRead + AsyncWrite + Send + Unpin {}
-
-impl<S: AsyncRead + AsyncWrite + Send + Unpin> Duplex for S {}
-
-pub type Pipe = Box<dyn Duplex>;
-
-fn failed(error: impl std::fmt::Display) -> Error {
-    Error::Broken(std::io::Error::other(error.to_string()))
-}
-
-pub(crate) async fn enter(mut pipe: Pipe, identity: &Identity, far_end: PublicKey) -> Result<Pipe> {
+/// The asker's end. Fails unless `far_end` answers.
+pub(super) async fn open(mut pipe: Pipe, identity: &Identity, far_end: PublicKey) -> Result<Pipe> {
     frame::send(&mut pipe, &ToPeer::Tunnel).await?;
-    let (peer, secured) = identity.noise().upgrade_outbound(pipe, "/noise").await.map_err(failed)?;
-    if key_of(peer) == Some(far_end) {
-        Ok(Box::new(Chopped::new(secured)))
-    } else {
-        Err(failed("another peer answered"))
+    let (peer, secured) = identity.noise().upgrade_outbound(pipe, NOISE).await.map_err(Error::broken)?;
+    if key_of(peer) != Some(far_end) {
+        return Err(Error::broken("another peer answered"));
     }
+    Ok(Box::new(ShortFrames::new(secured)))
 }
 
-pub(crate) async fn receive(pipe: Pipe, identity: &Identity) -> Result<(PublicKey, Pipe)> {
-    let (peer, secured) = identity.noise().upgrade_inbound(pipe, "/noise").await.map_err(failed)?;
-    Ok((key_of(peer).ok_or_else(|| failed("an unknown kind of key"))?, Box::new(Chopped::new(secured))))
+/// The holder's end, after [`ToPeer::Tunnel`]. Also returns the asker's key.
+pub(super) async fn accept(pipe: Pipe, identity: &Identity) -> Result<(PublicKey, Pipe)> {
+    let (peer, secured) = identity.noise().upgrade_inbound(pipe, NOISE).await.map_err(Error::broken)?;
+    let key = key_of(peer).ok_or_else(|| Error::broken("an unknown kind of key"))?;
+    Ok((key, Box::new(ShortFrames::new(secured))))
 }
 
-/// A speed that many streams share.
-pub struct Pace {
-    bytes_per_second: Option<f64>,
-    free: Mutex<Instant>,
-}
-
-impl Pace {
-    pub fn new(bytes_per_second: Option<f64>) -> Self {
-        Self { bytes_per_second, free: Instant::now().into() }
-    }
-
-    pub async fn write(&self, pipe: &mut (impl AsyncWrite + Unpin), bytes: &[u8]) -> Result<()> {
-        for piece in bytes.chunks(self.bytes_per_second.map_or(1 << 16, |rate| (rate / 50.0) as usize + 1)) {
-            if let Some(rate) = self.bytes_per_second {
-                let turn = self.free.lock().map_or(Instant::now(), |mut free| {
-                    // A little credit makes up for the timer's coarse ticks.
-                    *free = (Instant::now() - Duration::from_millis(5)).max(*free)
-                        + Duration::from_secs_f64(piece.len() as f64 / rate);
-                    *free
-                });
-                tokio::time::sleep_until(turn).await;
-            }
-            let writing = async { pipe.write_all(piece).await.and(pipe.flush().await) };
-            timeout(IDLE_LIMIT, writing).await.map_err(failed)?.map_err(Error::Broken)?;
-        }
-        Ok(())
-    }
-}
-
-/// Carries bytes both ways until one side ends. Returns how many went to the asker.
-pub async fn join(
+/// A forwarder's part: carries bytes both ways until both directions have ended. Returns how many went to the asker.
+pub async fn splice(
     asker: impl AsyncRead + AsyncWrite + Unpin,
     onward: impl AsyncRead + AsyncWrite + Unpin,
-    pace: &Pace,
+    limit: &RateLimit,
 ) -> u64 {
-    async fn carry(mut from: impl AsyncRead + Unpin, mut to: impl AsyncWrite + Unpin, pace: &Pace, carried: &mut u64) {
-        let mut bytes = vec![0; 8192];
-        while let Ok(Ok(count @ 1..)) = timeout(IDLE_LIMIT, from.read(&mut bytes)).await
-            && pace.write(&mut to, &bytes[..count]).await.is_ok()
-        {
-            *carried += count as u64;
-        }
-        _ = timeout(Duration::from_secs(1), to.close()).await;
+    let (from_asker, to_asker) = asker.split();
+    let (from_onward, to_onward) = onward.split();
+    let (bytes_to_asker, _) =
+        futures::future::join(carry(from_onward, to_asker, limit), carry(from_asker, to_onward, limit)).await;
+    bytes_to_asker
+}
+
+/// Returns how many bytes were carried.
+async fn carry(mut from: impl AsyncRead + Unpin, mut to: impl AsyncWrite + Unpin, limit: &RateLimit) -> u64 {
+    let mut buffer = vec![0; READ_BYTES];
+    let mut carried = 0;
+    while let Ok(Ok(count @ 1..)) = timeout(IDLE_LIMIT, from.read(&mut buffer)).await
+        && limit.write(&mut to, &buffer[..count]).await.is_ok()
+    {
+        carried += count as u64;
     }
-    let ((from_asker, to_asker), (from_onward, to_onward), (mut down, mut up)) =
-        (asker.split(), onward.split(), (0, 0));
-    futures::future::join(carry(from_onward, to_asker, pace, &mut down), carry(from_asker, to_onward, pace, &mut up))
-        .await;
-    down
+    _ = timeout(CLOSE_LIMIT, to.close()).await;
+    carried
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::fixtures::{identity, pipes};
+
+    /// The asker `identity(1)` wants a tunnel to `wanted`, and `identity(2)` answers. Returns what the asker hears.
+    async fn hear_through_a_tunnel(wanted: PublicKey) -> Result<String> {
+        let (near, mut far) = pipes();
+        let holder = async move {
+            assert_eq!(frame::receive::<ToPeer>(&mut far).await?, ToPeer::Tunnel);
+            let (asker, mut pipe) = accept(far, &identity(2)).await?;
+            assert_eq!(asker, identity(1).public());
+            frame::send(&mut pipe, &"hello").await
+        };
+        let asker = async move { frame::receive(&mut open(near, &identity(1), wanted).await?).await };
+        let (heard, _) = tokio::join!(asker, holder);
+        heard
+    }
+
+    #[tokio::test]
+    async fn a_tunnel_opens_only_to_the_peer_that_was_wanted() {
+        assert_eq!(hear_through_a_tunnel(identity(2).public()).await.unwrap(), "hello");
+        let error = hear_through_a_tunnel(identity(3).public()).await.unwrap_err();
+        assert!(error.to_string().ends_with("another peer answered"));
+    }
+
+    #[tokio::test]
+    async fn a_splice_carries_both_ways_and_counts_what_goes_to_the_asker() {
+        let (mut asker, from_asker) = pipes();
+        let (mut holder, from_holder) = pipes();
+        for (end, text) in [(&mut asker, "get"), (&mut holder, "a piece")] {
+            end.write_all(text.as_bytes()).await.unwrap();
+            end.close().await.unwrap();
+        }
+        assert_eq!(splice(from_asker, from_holder, &RateLimit::new(None)).await, 7);
+        for (mut end, text) in [(asker, "a piece"), (holder, "get")] {
+            let mut heard = String::new();
+            end.read_to_string(&mut heard).await.unwrap();
+            assert_eq!(heard, text);
+        }
+    }
 }

@@ -1,0 +1,102 @@
+//! Drives a [`Conversation`] on one stream to the server.
+
+use super::session::Session;
+use crate::cache::LinkStore;
+use crate::error::{Error, Result};
+use crate::transport::{Pipe, frame, within};
+use client::transfer::{Conversation, Event, Step, Until, Wish};
+use futures::io::BufReader;
+use futures::{AsyncBufReadExt, AsyncReadExt, AsyncWriteExt};
+use lod_core::peers::Pass;
+use std::time::Duration;
+use tokio::sync::watch;
+use tokio::time::timeout;
+
+/// How long the last acknowledgements get to arrive.
+const CLOSE_LIMIT: Duration = Duration::from_secs(2);
+
+/// How a conversation ends without an error.
+pub(super) enum Ending {
+    /// Everything is in, or a subscriber's caller has let go.
+    Closed,
+    Referred {
+        pass: Box<Pass>,
+        server: ServerAsPeer,
+    },
+}
+
+/// The stream to the server after a referral, on which it answers as a peer does.
+pub(super) struct ServerAsPeer {
+    pub pipe: Pipe,
+    pub round_trip: Duration,
+}
+
+/// `set_expects` is told whether the server is sending to this client, so that its peers may wait for that.
+pub(super) async fn converse(
+    stream: Pipe,
+    session: &mut Session<'_, impl FnMut(Event)>,
+    wish: &mut watch::Receiver<Wish>,
+    until: Until,
+    set_expects: impl Fn(bool),
+) -> Result<Ending> {
+    let mut stream = BufReader::new(stream);
+    let mut conversation = Conversation::new(until);
+    loop {
+        if let Some(request) = conversation.take_request(&session.receiver) {
+            frame::send(&mut stream, &request).await?;
+            conversation.on_request_sent(session.clock.now());
+            set_expects(true);
+        }
+        // The wish can change only between messages, since a message that is half read cannot be taken up again.
+        tokio::select! {
+            biased;
+            changed = wish.changed(), if until.subscribes() => {
+                if changed.is_err() {
+                    break;
+                }
+                conversation.on_wish(&mut session.receiver, wish.borrow_and_update().clone());
+                continue;
+            }
+            arrived = within(conversation.silence_limit(), stream.fill_buf()) => {
+                arrived?.map_err(Error::Broken)?;
+            }
+        }
+        match read_message_and_body(&mut stream, &mut conversation, session).await? {
+            Step::Continue | Step::ReadBody { .. } => {}
+            Step::Acknowledge(message) => _ = frame::send(&mut stream, &message).await,
+            Step::UpToDate => set_expects(false),
+            Step::Close => {
+                set_expects(false);
+                break;
+            }
+            Step::Referred { pass, round_trip } => {
+                return Ok(Ending::Referred { pass, server: ServerAsPeer { pipe: Box::new(stream), round_trip } });
+            }
+            Step::Stalled => return Err(Error::timed_out()),
+        }
+    }
+    // The server closes its half once it has read everything.
+    _ = timeout(CLOSE_LIMIT, async { stream.close().await.and(stream.read(&mut [0]).await) }).await;
+    Ok(Ending::Closed)
+}
+
+/// Returns the step that comes after the body, if the message has one.
+async fn read_message_and_body<'a>(
+    stream: &mut BufReader<Pipe>,
+    conversation: &mut Conversation<LinkStore<'a>>,
+    session: &mut Session<'a, impl FnMut(Event)>,
+) -> Result<Step> {
+    let limit = conversation.silence_limit();
+    let message = within(limit, frame::receive(stream)).await??;
+    let mut step = conversation.on_message(&mut session.receiver, message, session.clock.now())?;
+    while let Step::ReadBody { left } = step {
+        let arrived = within(limit, stream.fill_buf()).await?.map_err(Error::Broken)?;
+        let count = arrived.len().min(left);
+        if count == 0 {
+            return Err(Error::ended_early());
+        }
+        step = conversation.on_body(&mut session.receiver, &arrived[..count], session.clock.now())?;
+        stream.consume_unpin(count);
+    }
+    Ok(step)
+}

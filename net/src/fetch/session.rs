@@ -1,0 +1,27 @@
+//! What the parts of one fetch share.
+
+use crate::cache::LinkStore;
+use crate::identity::Link;
+use client::transfer::Receiver;
+use std::time::Duration;
+use tokio::time::Instant;
+
+pub(super) struct Session<'a, Sink> {
+    pub link: &'a Link,
+    pub receiver: Receiver<LinkStore<'a>, Sink>,
+    pub clock: Clock,
+}
+
+/// Gives the time as the client core takes it: since the fetch began.
+#[derive(Clone, Copy)]
+pub(super) struct Clock(Instant);
+
+impl Clock {
+    pub fn start() -> Self {
+        Self(Instant::now())
+    }
+
+    pub fn now(self) -> Duration {
+        self.0.elapsed()
+    }
+}

@@ -1,0 +1,54 @@
+//! Where a server or a peer can be dialled, as a user writes it.
+
+use crate::error::{Error, Result};
+use std::fmt;
+use std::net::SocketAddr;
+use std::str::FromStr;
+
+/// `HOST:PORT`, with an IPv6 host in brackets.
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Address(String);
+
+fn is_host_name(host: &str) -> bool {
+    !host.is_empty() && host.chars().all(|c| c.is_ascii_alphanumeric() || "-._".contains(c))
+}
+
+impl FromStr for Address {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let named = text.rsplit_once(':').is_some_and(|(host, port)| is_host_name(host) && port.parse::<u16>().is_ok());
+        if named || text.parse::<SocketAddr>().is_ok() {
+            Ok(Self(text.into()))
+        } else {
+            Err(Error::Address(text.into()))
+        }
+    }
+}
+
+impl From<SocketAddr> for Address {
+    fn from(address: SocketAddr) -> Self {
+        Self(address.to_string())
+    }
+}
+
+impl fmt::Display for Address {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_address_is_a_host_and_a_port() {
+        for text in ["example.com:7340", "127.0.0.1:0", "[::1]:7340"] {
+            assert_eq!(text.parse::<Address>().unwrap().to_string(), text);
+        }
+        for text in ["example.com", ":7340", "example.com:65536", "::1:7340", "example.com/a:7340"] {
+            assert!(text.parse::<Address>().is_err(), "{text}");
+        }
+    }
+}
