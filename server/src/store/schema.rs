@@ -1,4 +1,4 @@
-//! The tables.
+//! The tables. A change is a new migration at the end: those that were released never change.
 
 /// Each one takes the database from the version before it to its own, counted from 1.
 pub(super) const MIGRATIONS: [&str; 2] = [VERSION_1, VERSION_2];

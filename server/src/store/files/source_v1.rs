@@ -58,7 +58,7 @@ struct Step {
     solid: Solid,
     tool: Option<Tool>,
     links: Vec<Link>,
-    follows: Vec<usize>,
+    overlaps: Vec<usize>,
     recipe: Option<Digest>,
 }
 
@@ -100,6 +100,7 @@ fn part(old: Part) -> source::SourcePart {
     };
     let mut part = source::SourcePart::new(&old.name, old.colour, body);
     part.attributes = old.attributes;
+    // Version 1 called one of a product's several bodies by a counted name such as "Pump #2", which is now its alias.
     match old.name.rsplit_once(" #") {
         Some((product, number)) if old.counted && number.parse::<u32>().is_ok() => {
             part.alias = Some(old.name.clone());
@@ -132,14 +133,14 @@ fn step(old: Step) -> source::Step {
         solid: solid(old.solid),
         tool: old.tool.map(tool),
         links: old.links.into_iter().map(link).collect(),
-        follows: old.follows,
+        follows: old.overlaps,
         recipe: old.recipe,
     }
 }
 
 #[cfg(test)]
 mod tests {
-    use super::super::{put_source, read_source};
+    use super::super::sources::{put_source, read_source};
     use super::*;
     use std::io::Write;
 

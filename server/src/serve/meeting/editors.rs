@@ -1,0 +1,218 @@
+//! The editors that are connected to one host: who may edit, what they have sent, and whose turn it is.
+
+use super::events::EditorEvent;
+use crate::Result;
+use crate::store::{Access, Claim, Invitation, LinkState};
+use crate::studio::{Current, Studio};
+use collab::order::{Act, Floor, Log, Vector};
+use collab::script::Change;
+use collab::sync::{Ledger, Message, Neighbour};
+use collab::turns::Turns;
+use lod_core::message::Refusal;
+use lod_core::peers::Key;
+use std::collections::BTreeMap;
+use std::net::SocketAddr;
+use std::time::Instant;
+
+/// Bounds what one editor adds to the list that the others are sent.
+const MAX_ADDRESSES: usize = 4;
+/// Above every invitation's number, so that in a rank it puts all others after those who lead.
+const RANK_OF_NOT_LEADING: u64 = 1 << 62;
+
+/// Where each editor can be dialled by the others.
+type Addresses = BTreeMap<Key, Vec<SocketAddr>>;
+
+#[derive(Default)]
+pub struct Editors {
+    /// By the number of the stream.
+    connected: BTreeMap<u64, Editor>,
+    addresses: Addresses,
+    /// None until the first round has read from the log who holds it.
+    token: Option<Token>,
+    /// The changes of the latest save, for which operations are about to come.
+    announced_changes: Option<Vec<Change>>,
+}
+
+struct Editor {
+    claim: Claim,
+    neighbour: Neighbour,
+    /// None until it has been let in.
+    leads: Option<bool>,
+    /// The operations that it was last told are in a revision.
+    told_shown: Vector,
+    told_addresses: Addresses,
+}
+
+/// The right to edit, where the policy has editors take turns.
+struct Token {
+    turns: Turns<Key>,
+    /// Second 0 of `turns`.
+    began: Instant,
+}
+
+/// Whether a connected editor may edit now.
+enum Entitlement<'a> {
+    Edits { access: Access, invitation: &'a Invitation },
+    Refused(String),
+}
+
+impl Editors {
+    pub fn is_empty(&self) -> bool {
+        self.connected.is_empty()
+    }
+
+    pub fn take_announced_changes(&mut self) -> Option<Vec<Change>> {
+        self.announced_changes.take()
+    }
+
+    /// Who may edit is settled before anything that they have sent is taken. The model's lock must be held.
+    pub fn take_events(&mut self, shared: &mut Studio, current: &Current, events: Vec<EditorEvent>) -> Result<()> {
+        for event in &events {
+            if let &EditorEvent::Joined { stream, claim, ref sender } = event {
+                self.connected.insert(stream, Editor::new(claim, Neighbour::new(claim.key, sender.clone())));
+            }
+        }
+        self.admit(shared, current)?;
+
+        let mut token = self.token.take().unwrap_or_else(|| Token::as_on(&shared.book.ledger.log));
+        let now_seconds = token.began.elapsed().as_secs_f64();
+        for event in events {
+            match event {
+                EditorEvent::Joined { .. } => {}
+                EditorEvent::Heard { stream, message } => {
+                    self.hear(stream, message, &mut shared.book.ledger, &mut token.turns, now_seconds);
+                }
+                EditorEvent::Left { stream } => self.disconnect(stream, &mut token.turns),
+            }
+        }
+        let log = &shared.book.ledger.log;
+        let floor = match current.policy.turn_seconds {
+            Some(lifetime) => Floor::Turns(token.turns.holder(now_seconds, lifetime).filter(|&key| log.is_editor(key))),
+            None => Floor::Open,
+        };
+        self.token = Some(token);
+        if log.floor(&log.vector()) != floor && log.editors().next().is_some() {
+            shared.book.note(collab::OWNER, Act::Turn(floor), Vec::new())?;
+        }
+        Ok(())
+    }
+
+    fn hear(&mut self, stream: u64, message: Message, ledger: &mut Ledger, turns: &mut Turns<Key>, now_seconds: f64) {
+        let Some(editor) = self.connected.get_mut(&stream) else { return };
+        let key = editor.claim.key;
+        let operations_before = ledger.log.vector().of(key);
+        match editor.neighbour.hear(message, ledger) {
+            Ok(Some(Message::Turn(true))) => turns.ask(key, editor.leads == Some(true)),
+            Ok(Some(Message::Turn(false))) => turns.give_up(key),
+            Ok(Some(Message::Ahead(changes))) => self.announced_changes = Some(changes),
+            Ok(Some(Message::Listening(addresses))) => {
+                self.addresses.insert(key, addresses.into_iter().take(MAX_ADDRESSES).collect());
+            }
+            Ok(_) if ledger.log.vector().of(key) > operations_before => turns.worked(key, now_seconds),
+            Ok(_) => {}
+            Err(error) => {
+                editor.neighbour.tell(Message::Refused(error.to_string()));
+                self.disconnect(stream, turns);
+            }
+        }
+    }
+
+    fn disconnect(&mut self, stream: u64, turns: &mut Turns<Key>) {
+        if let Some(editor) = self.connected.remove(&stream) {
+            turns.leave_queue(editor.claim.key);
+        }
+    }
+
+    /// Makes the log's editors those whom the invitations and the policy allow now, and turns the others away.
+    fn admit(&mut self, shared: &mut Studio, current: &Current) -> Result<()> {
+        let role_of = |invitation: &Invitation| current.policy.roles.get(&invitation.role);
+        let mut entitled = shared.store.invitations()?;
+        entitled.retain(|invitation| {
+            invitation.model == shared.book.model
+                && invitation.link_state() == LinkState::InUse
+                && role_of(invitation).is_some_and(|role| role.edit)
+        });
+        let is_entitled = |key: Key| entitled.iter().any(|invitation| invitation.key == Some(key));
+        let dismissed: Vec<_> = shared.book.ledger.log.editors().filter(|&key| !is_entitled(key)).collect();
+        for key in dismissed {
+            shared.book.note(collab::OWNER, Act::Dismiss(key), Vec::new())?;
+        }
+
+        for (stream, mut editor) in std::mem::take(&mut self.connected) {
+            let (access, invitation) = match entitlement(shared, editor.claim, &entitled)? {
+                Entitlement::Edits { access, invitation } => (access, invitation),
+                Entitlement::Refused(cause) => {
+                    editor.neighbour.tell(Message::Refused(cause));
+                    continue;
+                }
+            };
+            let leads = role_of(invitation).is_some_and(|role| role.lead);
+            if !shared.book.ledger.log.is_editor(editor.claim.key) {
+                // The lower rank goes first: those who lead, and then those who were invited first.
+                let number = invitation.id as u64;
+                let rank = if leads { number } else { RANK_OF_NOT_LEADING | number };
+                shared.book.note(&invitation.user, Act::Admit(editor.claim.key, rank), Vec::new())?;
+            }
+            let is_new = editor.leads.is_none();
+            editor.leads = Some(leads);
+            if is_new {
+                shared.store.note_event(access, "edit", "was sent the whole script and its log")?;
+            }
+            self.connected.insert(stream, editor);
+        }
+        Ok(())
+    }
+
+    /// Sends each editor the operations and the addresses that it lacks. All of the log must be on disk.
+    pub fn send_log(&mut self, ledger: &Ledger) {
+        for editor in self.connected.values_mut() {
+            editor.neighbour.update(ledger);
+            if editor.told_addresses != self.addresses {
+                editor.told_addresses = self.addresses.clone();
+                editor.neighbour.tell(Message::Editors(self.addresses.clone()));
+            }
+        }
+    }
+
+    /// Tells each editor that has said hello that all of the log has been shown to viewers, unless that is no news.
+    pub fn send_shown(&mut self, ledger: &Ledger, remarks: &[String]) {
+        let shown = ledger.log.vector();
+        for editor in self.connected.values_mut() {
+            let has_said_hello = editor.neighbour.has.is_some();
+            if has_said_hello && (editor.told_shown != shown || !remarks.is_empty()) {
+                editor.told_shown = shown.clone();
+                editor.neighbour.tell(Message::Shown(shown.clone(), remarks.into()));
+            }
+        }
+    }
+}
+
+impl Editor {
+    fn new(claim: Claim, neighbour: Neighbour) -> Self {
+        Self { claim, neighbour, leads: None, told_shown: Vector::default(), told_addresses: Addresses::new() }
+    }
+}
+
+impl Token {
+    /// Whoever holds it on the log begins a whole turn now.
+    fn as_on(log: &Log) -> Self {
+        let holder = match log.floor(&log.vector()) {
+            Floor::Turns(holder) => holder,
+            Floor::Open => None,
+        };
+        Self { turns: Turns::new(holder, 0.0), began: Instant::now() }
+    }
+}
+
+/// `entitled` are the invitations whose roles may edit this model.
+fn entitlement<'a>(shared: &Studio, claim: Claim, entitled: &'a [Invitation]) -> Result<Entitlement<'a>> {
+    let refused = |cause: &str| Ok(Entitlement::Refused(cause.into()));
+    let Some(access) = shared.store.authorise(claim)?.granted() else { return refused(&Refusal::Link.to_string()) };
+    let Some(invitation) = entitled.iter().find(|invitation| invitation.id == access.invitation) else {
+        return refused("your role may not edit; the model's owner can allow that with edit = true");
+    };
+    if !shared.book.ledger.log.is_script() {
+        return refused("only a model that was published as a whole feature script can be edited");
+    }
+    Ok(Entitlement::Edits { access, invitation })
+}

@@ -1,0 +1,6 @@
+//! The time, as the store keeps it.
+
+pub use net::peers::ticket::now;
+
+/// Seconds since 1970.
+pub type Time = i64;
