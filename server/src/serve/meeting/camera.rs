@@ -102,6 +102,9 @@ fn listen_unless_expired(viewpoint: &Viewpoint, now: Time) -> Next {
 }
 
 #[cfg(test)]
+mod simulation;
+
+#[cfg(test)]
 mod tests {
     use super::*;
 
