@@ -1,9 +1,13 @@
 //! For tests and benchmarks: what the kernel says by itself, in the caller's process.
 
-use crate::Result;
-use crate::kernel::Kernel;
+use crate::compile::{Effort, PartJob};
+use crate::error::Result;
+use crate::import::{ImportJob, Request, parse_step};
+use crate::kernel::{Job, Kernel};
 use crate::source::Solid;
 use glam::DVec3;
+use lod_core::mesh::Bounds;
+use std::borrow::Cow;
 
 pub fn to_step(solid: &Solid) -> Result<String> {
     let mut kernel = Kernel::new()?;
@@ -13,7 +17,8 @@ pub fn to_step(solid: &Solid) -> Result<String> {
 
 /// Reads and meshes the solids of a STEP file at the default tolerance, and counts the triangles.
 pub fn read_and_mesh(step: &str) -> Result<usize> {
-    let (mut kernel, mut triangles) = (Kernel::new()?, 0);
+    let mut kernel = Kernel::new()?;
+    let mut triangles = 0;
     let (document, roots) = kernel.read_step(step)?;
     for root in roots {
         let Some(shape) = kernel.label(document, root)?.shape else { continue };
@@ -39,26 +44,36 @@ pub fn distances(solid: &Solid, points: &[DVec3]) -> Result<Vec<f64>> {
     for face in kernel.pieces(shape, "face")? {
         faces.push((face, kernel.bounds(face)?));
     }
-    let distance = |&point: &DVec3| {
-        let gap = |bounds: &lod_core::mesh::Bounds| point.distance(point.clamp(bounds.min, bounds.max));
-        faces.sort_by(|a, b| gap(&a.1).total_cmp(&gap(&b.1)));
-        faces.iter().try_fold(f64::MAX, |least, (face, bounds)| {
-            Ok(if gap(bounds) < least { least.min(kernel.distance(*face, point)?) } else { least })
-        })
-    };
-    points.iter().map(distance).collect()
+    let mut distances = Vec::new();
+    for &point in points {
+        // No face is nearer than its box, so with the nearest boxes first most faces need not be measured.
+        let gap = |bounds: &Bounds| point.distance(point.clamp(bounds.min, bounds.max));
+        faces.sort_by(|(_, one), (_, other)| gap(one).total_cmp(&gap(other)));
+        let mut least = f64::MAX;
+        for (face, bounds) in &faces {
+            if gap(bounds) < least {
+                least = least.min(kernel.distance(*face, point)?);
+            }
+        }
+        distances.push(least);
+    }
+    Ok(distances)
 }
 
 /// Runs our own parsers of STEP and of the kernel's BREP text.
 pub fn parse(text: &str) -> Result<()> {
-    if text.starts_with("ISO") { crate::import::parse_step(text) } else { Ok(brep::text::Brep::parse(text).map(drop)?) }
+    if text.starts_with("ISO") {
+        return parse_step(text);
+    }
+    brep::text::Brep::parse(text)?;
+    Ok(())
 }
 
 /// Without a child process, so that a panic is the caller's.
 pub fn import_and_build(path: &std::path::Path) -> Result<()> {
-    for part in crate::import::import(&crate::import::Request { path: path.into(), ..Default::default() })?.parts {
-        let body = std::borrow::Cow::Owned(part.body);
-        crate::job::PartJob { body, tolerance_mm: None, effort: crate::job::Effort::Features, rules: Vec::new() }
+    let source = ImportJob(Request { path: path.into(), ..Request::default() }).run()?;
+    for part in source.parts {
+        PartJob { body: Cow::Owned(part.body), tolerance_mm: None, effort: Effort::Features, rules: Vec::new() }
             .run()?;
     }
     Ok(())
