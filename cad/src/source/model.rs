@@ -1,5 +1,6 @@
-//! What an import gives: placed parts, each with its exact shape or history. The store keeps this,
-//! so that a policy can change without the file.
+//! A model as it was imported. The store keeps this, so that a policy can change without the file.
+//!
+//! These types are a stored format: the order of their fields and variants must not change.
 
 use exchange::text::nfc;
 use glam::DVec3;
@@ -8,6 +9,7 @@ use lod_core::view::ViewPart;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 
+/// One revision of a model, whole and unredacted.
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub struct Source {
     pub parts: Vec<SourcePart>,
@@ -28,9 +30,10 @@ pub struct Lent {
     pub colour: Option<[u8; 3]>,
 }
 
+/// The text of a feature script.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Script {
-    /// For a part that has none.
+    /// The name for a part that the script does not name.
     pub name: String,
     pub text: String,
 }
@@ -46,7 +49,7 @@ pub struct SourcePart {
     pub product: Option<String>,
     /// The name, or else the product's, is a default with a counter, such as "Body002".
     pub counted: bool,
-    /// That of most of its area.
+    /// The colour of most of its area, in sRGB.
     pub colour: Option<[u8; 3]>,
     /// None unless some face has a colour of its own.
     pub paint: Option<Paint>,
@@ -71,6 +74,7 @@ pub struct PaintedFace {
     pub colour: Option<[u8; 3]>,
 }
 
+/// The shape of a part.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub enum Body {
     /// A shape without a history.
@@ -89,13 +93,14 @@ pub struct Solid {
     pub volume_mm3: Option<f64>,
 }
 
+/// One operation of a part's history.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Step {
     pub id: String,
     pub name: String,
     /// The name is a default with a counter, such as "Pocket002".
     pub counted: bool,
-    /// None where only the geometry can tell.
+    /// None where the file does not say, so that it is found from the geometry.
     pub kind: Option<Kind>,
     pub attributes: Attributes,
     /// The whole part after this step.
@@ -109,6 +114,7 @@ pub struct Step {
     pub recipe: Option<lod_core::Digest>,
 }
 
+/// The shape that a step adds or cuts away.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Tool {
     pub brep: String,
@@ -121,6 +127,7 @@ pub struct Tool {
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub enum Link {
     Step(usize),
+    /// The step, and then the number of the face. Edges and vertices are given likewise.
     Face(usize, usize),
     Edge(usize, usize),
     Vertex(usize, usize),
@@ -213,5 +220,28 @@ impl Source {
     pub(crate) fn add(&mut self, name: &str, colour: Option<[u8; 3]>, body: Body) -> u32 {
         self.parts.push(SourcePart::new(name, colour, body));
         self.parts.len() as u32 - 1
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::fixtures::mesh_part;
+
+    #[test]
+    fn a_part_goes_by_its_name_its_alias_and_its_name_in_the_file() {
+        let part =
+            SourcePart { alias: Some("Pump #2".into()), own_name: Some("D\u{fc}se".into()), ..mesh_part("Nozzle") };
+        assert!(["Nozzle", "Pump #2", "Du\u{308}se"].iter().all(|name| part.goes_by(name)));
+        assert!(!part.goes_by("Pump"));
+    }
+
+    #[test]
+    fn a_new_shape_without_a_colour_keeps_the_old_colour() {
+        let mut part = SourcePart { colour: Some([1, 2, 3]), ..mesh_part("Lid") };
+        part.reshape(mesh_part("upload"));
+        assert_eq!(part.colour, Some([1, 2, 3]));
+        part.reshape(SourcePart { colour: Some([9; 3]), ..mesh_part("upload") });
+        assert_eq!((part.name.as_str(), part.colour), ("Lid", Some([9; 3])));
     }
 }

@@ -3,6 +3,8 @@
 use exchange::text::nfc;
 use std::collections::HashMap;
 
+/// A name of nothing but this many digits is a body's position in the file. A longer one is a part number.
+const MOST_POSITION_DIGITS: usize = 3;
 /// What exporters write for a body that nobody has named.
 const PLACEHOLDERS: [&str; 9] =
     ["none", "null", "unnamed", "unknown", "noname", "default", "solid", "brep", "manifold_solid_brep"];
@@ -10,7 +12,7 @@ const PLACEHOLDERS: [&str; 9] =
 /// Not for an exporter's placeholder or internal number, such as "NONE", "#570", "*VOL2" or "brep_4".
 pub(crate) fn is_meaningful(name: &str) -> bool {
     let name = name.to_lowercase();
-    let is_position = name.len() <= 3 && name.bytes().all(|byte| byte.is_ascii_digit());
+    let is_position = name.len() <= MOST_POSITION_DIGITS && name.bytes().all(|byte| byte.is_ascii_digit());
     let is_internal = name.starts_with(['#', '*']) || name.starts_with("brep_") || name.starts_with("open cascade");
     !is_position && !is_internal && !PLACEHOLDERS.contains(&name.as_str()) && name.contains(char::is_alphanumeric)
 }

@@ -1,13 +1,7 @@
-//! Names and ids that tell nothing of what a role does not get.
+//! Hands out ids and numbered names.
 
-mod bodies;
-mod numbered;
-
-pub(crate) use bodies::{distinct, is_meaningful};
-pub(crate) use numbered::{has_counter, is_copy, is_default};
-
+use super::numbered::Numbered;
 use brep::decompose::capitalised;
-use numbered::Numbered;
 use std::collections::{HashMap, HashSet};
 
 /// Hands out ids, with a counter on those that are taken.
@@ -16,7 +10,8 @@ pub(crate) struct Unique(HashSet<String>);
 
 impl Unique {
     pub fn take(&mut self, wanted: String) -> String {
-        let (mut id, mut count) = (wanted.clone(), 1);
+        let mut id = wanted.clone();
+        let mut count = 1;
         while !self.0.insert(id.clone()) {
             count += 1;
             id = format!("{wanted}-{count}");
@@ -49,6 +44,7 @@ impl Counter {
         name.into()
     }
 
+    /// "Part 1", "Part 2" and so on.
     pub fn neutral(&mut self, word: &str) -> String {
         format!("{} {}", capitalised(word), self.next(word))
     }
@@ -57,6 +53,7 @@ impl Counter {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::source::names::is_default;
 
     #[test]
     fn each_series_is_counted_afresh_in_its_own_style() {
@@ -72,5 +69,17 @@ mod tests {
             let mut counter = Counter::default();
             assert_eq!(given.map(|name| counter.without_gap(name, is_default(name))), expected);
         }
+    }
+
+    #[test]
+    fn an_id_that_is_taken_gets_the_next_free_counter() {
+        let mut ids = Unique::default();
+        assert_eq!(["pin", "pin-2", "pin"].map(|id| ids.take(id.into())), ["pin", "pin-2", "pin-3"]);
+    }
+
+    #[test]
+    fn neutral_names_are_counted_for_each_word() {
+        let mut counter = Counter::default();
+        assert_eq!(["hole", "rib", "hole"].map(|word| counter.neutral(word)), ["Hole 1", "Rib 1", "Hole 2"]);
     }
 }

@@ -1,0 +1,6 @@
+//! What an import gives: placed parts, each with its exact shape or history, and the rules for their names.
+
+mod model;
+pub(crate) mod names;
+
+pub use model::{Body, Lent, Link, Paint, PaintedFace, Script, Solid, Source, SourcePart, Step, Tool};

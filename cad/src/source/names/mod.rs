@@ -1,0 +1,12 @@
+//! Names and ids that tell nothing of what a role does not get.
+//!
+//! "Pocket" and "Pocket002" side by side would tell of a hidden "Pocket001". So the counters that CAD systems put in
+//! names are told from numbers that mean something, and are counted afresh for each role.
+
+mod bodies;
+mod counter;
+mod numbered;
+
+pub(crate) use bodies::{distinct, is_meaningful};
+pub(crate) use counter::{Counter, Unique};
+pub(crate) use numbered::{has_counter, is_copy, is_default};
