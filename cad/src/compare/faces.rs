@@ -1,16 +1,13 @@
 //! Which faces of an old part are which of a new one (after Louhichi and Rivest).
 
-pub use brep::matching::{Change, Group, Matched};
-
+use crate::error::{Context, Error, Result};
+use crate::kernel::{Job, Workers};
 use crate::source::{Body, Source};
-use crate::worker::Workers;
-use crate::{Result, fail};
-use brep::matching::match_solids;
+use brep::matching::{Matched, match_solids};
 use brep::text::Brep;
 use glam::DAffine3;
-use lod_core::geometry::{Face, Grid};
-use lod_core::manifest::{Feature, Kind, Node, Part, Placement, instances};
-use lod_core::view::{View, ViewPart};
+use lod_core::manifest::instances;
+use serde::{Deserialize, Serialize};
 
 /// The finished solid, after those of the steps before it, each with its step's id.
 fn solids(body: Option<&Body>) -> Result<Vec<(&str, Brep)>> {
@@ -20,12 +17,24 @@ fn solids(body: Option<&Body>) -> Result<Vec<(&str, Brep)>> {
         Some(Body::History(steps)) => {
             steps.iter().map(|step| Ok((step.id.as_str(), Brep::parse(&step.solid.brep)?))).collect()
         }
-        Some(_) => fail("it is only a mesh, which has no faces to match"),
+        Some(_) => Err(Error::Unsupported("it is only a mesh, which has no faces to match".into())),
     }
 }
 
-pub(crate) fn match_bodies(old: Option<&Body>, new: Option<&Body>) -> Result<Matched> {
-    Ok(match_solids(solids(old)?, solids(new)?))
+/// Matches the faces of two bodies. One is None for a part that has been added or removed.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct MatchJob {
+    pub old: Option<Body>,
+    pub new: Option<Body>,
+}
+
+impl Job for MatchJob {
+    const NAME: &'static str = "match";
+    type Answer = Matched;
+
+    fn run(self) -> Result<Matched> {
+        Ok(match_solids(solids(self.old.as_ref())?, solids(self.new.as_ref())?))
+    }
 }
 
 /// One part's faces, each in the part's own coordinates.
@@ -35,86 +44,67 @@ pub struct PartDiff {
     pub world_from_part: DAffine3,
 }
 
-/// Parts are paired by name, and so is a last one on each side.
+/// Compares each part of `new` with its former self, and then lists the parts that only `old` has.
 pub fn diff(old: &Source, new: &Source, workers: &Workers) -> Result<Vec<PartDiff>> {
-    let mut unpaired: Vec<_> = (0..old.parts.len()).collect();
-    let mut take =
-        |name: &str| unpaired.iter().position(|&part| old.parts[part].name == name).map(|at| unpaired.remove(at));
-    let mut pairs: Vec<_> = new.parts.iter().enumerate().map(|(index, part)| (take(&part.name), Some(index))).collect();
-    if let ([_], [lone]) = (&unpaired[..], &mut Vec::from_iter(pairs.iter_mut().filter(|pair| pair.0.is_none()))[..]) {
-        lone.0 = unpaired.pop();
+    let Pairing { former, removed } = pair_parts(old, new);
+    let body = |source: &Source, part: usize| source.parts[part].body.clone();
+    let mut diffs = Vec::new();
+    let placed = instances(&new.nodes);
+    for (part, former) in former.into_iter().enumerate() {
+        let job = MatchJob { old: former.map(|former| body(old, former)), new: Some(body(new, part)) };
+        diffs.push(diff_part(&new.parts[part].name, first_placement(&placed, part), &job, workers)?);
     }
-    let places = [old, new].map(|source| instances(&source.nodes));
-    let one = |(before, after): (Option<usize>, Option<usize>)| {
-        let (side, part) = after.map_or((0, before.unwrap_or(0)), |part| (1, part));
-        let (name, body) =
-            ([old, new][side].parts[part].name.clone(), |source: &Source, part: Option<usize>| -> Option<Body> {
-                Some(source.parts[part?].body.clone())
-            });
-        let matched = workers
-            .matched(body(old, before), body(new, after))
-            .map_err(|error| error.about(format_args!("part {name:?}")))?;
-        Ok(PartDiff {
-            name,
-            matched,
-            world_from_part: places[side]
-                .iter()
-                .find(|(placed, _)| *placed == part)
-                .map_or(DAffine3::IDENTITY, |placed| placed.1),
-        })
-    };
-    pairs.into_iter().chain(unpaired.into_iter().map(|part| (Some(part), None))).map(one).collect()
+    let placed = instances(&old.nodes);
+    for part in removed {
+        let job = MatchJob { old: Some(body(old, part)), new: None };
+        diffs.push(diff_part(&old.parts[part].name, first_placement(&placed, part), &job, workers)?);
+    }
+    Ok(diffs)
 }
 
-/// Coloured faces as a view, which the viewer shows and every writer writes like any other.
-#[derive(Default)]
-pub struct Picture(View);
+fn diff_part(name: &str, world_from_part: DAffine3, job: &MatchJob, workers: &Workers) -> Result<PartDiff> {
+    let matched = workers.run(job).map_err(|error| error.about(Context::Part(name.into())))?;
+    Ok(PartDiff { name: name.into(), matched, world_from_part })
+}
 
-impl Picture {
-    pub(crate) fn paint(
-        &mut self,
-        name: String,
-        colour: [u8; 3],
-        (grid, world): (Grid, DAffine3),
-        mut faces: Vec<Face>,
-    ) {
-        faces.retain(|face| {
-            !face.loops.is_empty() || !matches!(face.surface.shape, lod_core::geometry::Shape::Plane { .. })
-        });
-        if faces.is_empty() {
-            return;
-        }
-        let (id, attributes, index) =
-            (format!("faces-{}", self.0.parts.len()), [].into(), Some(self.0.parts.len() as u32));
-        let features = vec![Feature {
-            id,
-            name: name.clone(),
-            kind: Kind::Base,
-            additive: true,
-            level: 1,
-            depends_on: Vec::new(),
-            attributes,
-        }];
-        self.0.parts.push(ViewPart {
-            about: Part { name, colour: Some(colour), grid, open: true, attributes: [].into(), features },
-            faces: vec![faces],
-        });
-        self.0.nodes.push(Node { name: String::new(), parent: None, part: index, placement: Placement::new(world) });
+fn first_placement(instances: &[(usize, DAffine3)], part: usize) -> DAffine3 {
+    instances.iter().find(|(placed, _)| *placed == part).map_or(DAffine3::IDENTITY, |&(_, world)| world)
+}
+
+/// Positions among the old parts.
+#[derive(Debug, PartialEq)]
+struct Pairing {
+    /// For each new part.
+    former: Vec<Option<usize>>,
+    removed: Vec<usize>,
+}
+
+/// Parts are paired by name. If just one is left on each side, it has been renamed.
+fn pair_parts(old: &Source, new: &Source) -> Pairing {
+    let mut removed: Vec<_> = (0..old.parts.len()).collect();
+    let mut former = Vec::new();
+    for part in &new.parts {
+        let namesake = removed.iter().position(|&index| old.parts[index].name == part.name);
+        former.push(namesake.map(|position| removed.remove(position)));
     }
-
-    pub fn add(&mut self, PartDiff { name, matched, world_from_part }: &PartDiff) {
-        for change in Change::ALL {
-            let faces = matched
-                .groups
-                .iter()
-                .filter(|group| group.change == change)
-                .flat_map(|group| group.packets.clone())
-                .collect();
-            self.paint(format!("{name}: {}", change.name()), change.colour(), (matched.grid, *world_from_part), faces);
-        }
+    let unpaired: Vec<_> = (0..former.len()).filter(|&part| former[part].is_none()).collect();
+    if let ([_], &[renamed]) = (&removed[..], &unpaired[..]) {
+        former[renamed] = removed.pop();
     }
+    Pairing { former, removed }
+}
 
-    pub fn into_view(self) -> View {
-        View { levels: vec!["faces".into()], ..self.0 }
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::fixtures::assembly;
+
+    #[test]
+    fn parts_are_paired_by_name_and_so_is_a_last_one_on_each_side() {
+        let old = assembly(&[("", "Lid"), ("", "Pin")]);
+        let renamed = pair_parts(&old, &assembly(&[("", "Dowel"), ("", "Lid")]));
+        assert_eq!(renamed, Pairing { former: vec![Some(1), Some(0)], removed: vec![] });
+        let replaced = pair_parts(&old, &assembly(&[("", "Dowel"), ("", "Lid"), ("", "Nut")]));
+        assert_eq!(replaced, Pairing { former: vec![None, Some(0), None], removed: vec![1] });
     }
 }
