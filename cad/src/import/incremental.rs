@@ -1,14 +1,10 @@
 //! Scripts that change while people work on them: each is rebuilt only from its first changed feature on.
 
-pub use crate::doubt::Doubt;
-pub use crate::import::script::formula::{Formulas, words};
-
-use crate::Result;
-use crate::import::script::{self, Failure, Known};
-use crate::kernel::Kernel;
-use crate::source::{Body, Solid, Source, Step, Tool};
-use crate::worker::{Job, Workers};
-use lod_core::mesh::Bounds;
+use super::finish::finish;
+use super::script::{self, Failure, Known};
+use crate::error::Result;
+use crate::kernel::{Job, Kernel, Workers};
+use crate::source::{Body, Source};
 use serde::{Deserialize, Serialize};
 use std::collections::VecDeque;
 
@@ -22,7 +18,65 @@ pub struct Fault {
     pub feature: Option<usize>,
     /// With the file and line.
     pub message: String,
+    /// The same without them.
     pub cause: String,
+}
+
+/// What a script comes to. That is the same on every computer.
+#[derive(Debug, Serialize, Deserialize)]
+pub enum Rebuilt {
+    Built(Source),
+    Faulty(Fault),
+}
+
+/// Builds scripts, and keeps their steps for the next ones.
+#[derive(Default)]
+pub struct Builder {
+    /// The steps of the last scripts, the latest first.
+    recent: VecDeque<Known>,
+    /// How many features have gone through the kernel.
+    pub built: usize,
+}
+
+impl Builder {
+    /// Keeps the steps of a source that was built from a script.
+    pub fn remember(&mut self, source: &Source) {
+        let mut known = Known::new();
+        for part in &source.parts {
+            if let Body::History(steps) = &part.body {
+                known.extend(steps.iter().filter_map(|step| Some((step.recipe?, step.clone()))));
+            }
+        }
+        self.recent.retain(|earlier| !earlier.keys().all(|recipe| known.contains_key(recipe)));
+        self.recent.push_front(known);
+        self.recent.truncate(REMEMBERED);
+    }
+
+    /// An error is this computer's, such as its time limit, and says nothing of the script.
+    /// `file` is for messages, and `name` for a part that has none.
+    pub fn rebuild(&mut self, file: &str, text: &str, name: &str, workers: &Workers) -> Result<Rebuilt> {
+        let recipes = script::recipes_of(text);
+        let mut known = Known::new();
+        for recipe in &recipes {
+            if let Some(step) = self.recent.iter().find_map(|steps| steps.get(recipe)) {
+                known.insert(*recipe, step.clone());
+            }
+        }
+        let missing = recipes.len() - known.len();
+        self.built += missing;
+        let job = ScriptJob { file: file.into(), text: text.into(), name: name.into(), known };
+        let rebuilt = if missing == 0 {
+            // The kernel is not needed, so neither is a child.
+            job.build()
+        } else {
+            workers.prepare_kernel()?;
+            workers.run(&job)?
+        };
+        if let Rebuilt::Built(source) = &rebuilt {
+            self.remember(source);
+        }
+        Ok(rebuilt)
+    }
 }
 
 #[derive(Serialize, Deserialize)]
@@ -33,101 +87,56 @@ pub(crate) struct ScriptJob {
     known: Known,
 }
 
+impl Job for ScriptJob {
+    const NAME: &'static str = "script";
+    type Answer = Rebuilt;
+
+    fn run(self) -> Result<Rebuilt> {
+        // A kernel that cannot start is no fault of the script.
+        Kernel::new()?;
+        Ok(self.build())
+    }
+}
+
 impl ScriptJob {
-    pub fn run(self) -> std::result::Result<Source, Fault> {
-        let Self { file, text, name, known } = self;
-        let source = script::read(&file, &text, &name, known)
-            .and_then(|source| Ok(crate::import::finish(source, &Default::default())?));
-        source.map_err(|Failure { feature, error }| {
-            let cause = error
-                .0
-                .strip_prefix(&file)
-                .and_then(|rest| rest.split_once(": "))
-                .map_or(&error.0[..], |(_, cause)| cause);
-            Fault { feature, cause: cause.into(), message: error.0.clone() }
-        })
-    }
-}
-
-#[derive(Default)]
-pub struct Builder {
-    recent: VecDeque<Known>,
-    /// How many features have gone through the kernel.
-    pub built: usize,
-}
-
-impl Builder {
-    pub fn remember(&mut self, source: &Source) {
-        let steps =
-            source.parts.iter().flat_map(|part| if let Body::History(steps) = &part.body { &steps[..] } else { &[] });
-        let known: Known = steps.filter_map(|step| Some((step.recipe?, step.clone()))).collect();
-        self.recent.retain(|earlier| !earlier.keys().all(|recipe| known.contains_key(recipe)));
-        self.recent.push_front(known);
-        self.recent.truncate(REMEMBERED);
-    }
-
-    /// The outer error is this computer's, such as the time limit. The inner one is the same everywhere.
-    /// `file` is for messages, and `name` for a part that has none.
-    pub fn build(
-        &mut self,
-        file: &str,
-        text: &str,
-        name: &str,
-        workers: &Workers,
-    ) -> Result<std::result::Result<Source, Fault>> {
-        let recipes = script::recipes_of(text);
-        let known: Known = recipes
-            .iter()
-            .filter_map(|recipe| Some((*recipe, self.recent.iter().find_map(|known| known.get(recipe))?.clone())))
-            .collect();
-        let (lacking, job) =
-            (recipes.len() - known.len(), ScriptJob { file: file.into(), text: text.into(), name: name.into(), known });
-        self.built += lacking;
-        let built = if lacking == 0 { job.run() } else { workers.with_kernel(&Job::Script(job))? };
-        Ok(built.inspect(|source| self.remember(source)))
-    }
-}
-
-/// Whether two steps of a history cover or cut away the same piece of a face.
-pub fn contest(steps: &[Step], pair: [usize; 2], workers: &Workers) -> Result<bool> {
-    match (pair[0].min(pair[1]).checked_sub(1), pair.map(|step| steps[step].tool.clone())) {
-        (Some(before), [Some(one), Some(other)]) if bounds(&one).touches(&bounds(&other)) => {
-            Ok(workers.with_kernel::<Result<bool>>(&Job::Contest(ContestJob {
-                solid: steps[before].solid.clone(),
-                tools: [one, other],
-            }))? == Ok(true))
-        }
-        _ => Ok(false),
-    }
-}
-
-fn bounds(tool: &Tool) -> Bounds {
-    Bounds::from_iter(tool.bounds_mm)
-}
-
-#[derive(Serialize, Deserialize)]
-pub(crate) struct ContestJob {
-    solid: Solid,
-    tools: [Tool; 2],
-}
-
-impl ContestJob {
-    pub fn run(&self) -> Result<bool> {
-        let mut kernel = Kernel::new()?;
-        let (solid, one, other) =
-            (kernel.read(&self.solid.brep)?, kernel.read(&self.tools[0].brep)?, kernel.read(&self.tools[1].brep)?);
-        for face in kernel.pieces(solid, "face")? {
-            let near = kernel.bounds(face)?;
-            if self.tools.iter().all(|tool| bounds(tool).touches(&near))
-                && kernel
-                    .common(face, one)
-                    .and_then(|taken| kernel.common(taken, other))
-                    .and_then(|both| kernel.area(both))
-                    .is_ok_and(|area| area > 1e-4)
-            {
-                return Ok(true);
+    fn build(self) -> Rebuilt {
+        let read = script::read(&self.file, &self.text, &self.name, self.known);
+        match read.and_then(|source| Ok(finish(source, None)?)) {
+            Ok(source) => Rebuilt::Built(source),
+            Err(Failure { feature, error }) => {
+                Rebuilt::Faulty(Fault { feature, message: error.to_string(), cause: error.without_file().to_string() })
             }
         }
-        Ok(false)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::fixtures::step;
+    use crate::source::{SourcePart, Step};
+
+    const PLATE: &str = "[[feature]]\nid = \"plate\"\nadd.box = { size = [10, 10, 1] }\n";
+
+    /// By a builder that knows the plate's step. Its workers have no program, so no child can be started.
+    fn rebuilt(text: &str) -> Rebuilt {
+        let plate = Step { recipe: Some(script::recipes_of(PLATE)[0]), ..step("plate", 100.0, 1) };
+        let mut builder = Builder::default();
+        builder.remember(&Source::of_part(SourcePart::new("", None, Body::History(vec![plate]))));
+        let workers = Workers::new("".into(), std::time::Duration::ZERO, Box::new(|_| {}));
+        builder.rebuild("a.toml", text, "Plate", &workers).unwrap()
+    }
+
+    #[test]
+    fn a_script_whose_steps_are_known_is_built_without_a_child() {
+        let Rebuilt::Built(source) = rebuilt(&format!("# A new comment.\n{PLATE}")) else { panic!() };
+        assert_eq!(source.parts[0].name, "Plate");
+    }
+
+    #[test]
+    fn a_fault_is_told_with_and_without_its_line() {
+        let Rebuilt::Faulty(fault) = rebuilt(&format!("[parameters]\nwall = \"1 +\"\n{PLATE}")) else { panic!() };
+        assert_eq!(fault.cause, "no parameter is named \"\"");
+        assert_eq!(fault.message, format!("a.toml:2: {}", fault.cause));
     }
 }

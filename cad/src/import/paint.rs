@@ -1,12 +1,12 @@
 //! One colour for a part whose faces have several.
 
-use crate::Result;
+use crate::error::Result;
 use crate::kernel::{Kernel, Shape};
 use crate::source::{Paint, PaintedFace, SourcePart};
 use glam::DVec3;
 use std::collections::{BTreeMap, HashMap};
 
-/// Each face that is kept has to be meshed, and the small ones decide nothing.
+/// How many of the largest faces of each colour are kept. Each has to be meshed, and the small ones decide nothing.
 const FACES_OF_A_COLOUR: usize = 32;
 
 /// Colours by the kernel's identity of a solid or face.
@@ -33,9 +33,10 @@ pub(super) fn apply(kernel: &mut Kernel, solid: Shape, colours: &Colours, part: 
             }
             let total_mm2: f64 = sized.iter().map(|(area, _)| area).sum();
             if total_mm2 > largest_mm2 {
-                (largest_mm2, main) = (total_mm2, colour);
+                largest_mm2 = total_mm2;
+                main = colour;
             }
-            sized.sort_by(|a, b| b.0.total_cmp(&a.0));
+            sized.sort_by(|(one_mm2, _), (other_mm2, _)| other_mm2.total_cmp(one_mm2));
             for (area_mm2, face) in sized.into_iter().take(FACES_OF_A_COLOUR) {
                 if let Some(at_mm) = point_on(kernel, face) {
                     paint.faces.push(PaintedFace { at_mm, area_mm2, colour });

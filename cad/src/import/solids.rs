@@ -1,20 +1,16 @@
 //! A kernel shape without a history, as parts.
 
 use super::paint::{self, Colours};
-use crate::Result;
+use crate::error::Result;
 use crate::kernel::{Kernel, Shape};
-use crate::names;
-use crate::source::{Body, Source, SourcePart};
+use crate::source::{Body, Source, SourcePart, names};
 use glam::DAffine3;
-use lod_core::text::{plain, some_of};
+use lod_core::text::plain;
 use std::collections::{HashMap, HashSet};
-
-/// How the warning about hidden things begins.
-pub(super) const HIDDEN: &str = "hidden in the file, so left out unless --part asks for it";
 
 /// What a file says of the pieces of one shape. Solids and faces go by the kernel's identity.
 #[derive(Default)]
-pub(super) struct Looks {
+pub(super) struct Appearance {
     /// The colour of the whole.
     pub colour: Option<[u8; 3]>,
     pub colours: Colours,
@@ -37,7 +33,7 @@ pub(super) struct Bodies {
     pub hidden: Vec<String>,
 }
 
-impl Looks {
+impl Appearance {
     /// The identities of a shape's faces, unless nothing is said of any face.
     fn faces_of(&self, kernel: &mut Kernel, shape: Shape) -> Result<Vec<i32>> {
         if self.body_names.is_empty() && self.hidden_faces.is_empty() {
@@ -60,7 +56,8 @@ impl Looks {
         for &solid in solids {
             bound.extend(self.faces_of(kernel, solid)?);
         }
-        let (mut shown, mut hidden) = (Vec::new(), 0);
+        let mut shown = Vec::new();
+        let mut hidden = 0;
         for face in kernel.pieces(shape, "face")? {
             match kernel.identity(face)? {
                 identity if bound.contains(&identity) => {}
@@ -79,18 +76,20 @@ impl Source {
         kernel: &mut Kernel,
         name: &str,
         shape: Shape,
-        looks: &Looks,
+        appearance: &Appearance,
     ) -> Result<Bodies> {
         let solids = kernel.pieces(shape, "solid")?;
-        let (mut pieces, mut loose) = (Vec::new(), kernel.count(shape, "face")?);
+        let mut pieces = Vec::new();
+        // How many faces are in no solid.
+        let mut loose = kernel.count(shape, "face")?;
         for &solid in &solids {
             loose = loose.saturating_sub(kernel.count(solid, "face")?);
-            pieces.push(looks.piece(kernel, name, solid)?);
+            pieces.push(appearance.piece(kernel, name, solid)?);
         }
         let mut bodies = self.add_bodies(name, pieces);
         let mut sheet = shape;
-        if loose > 0 && !looks.hidden_faces.is_empty() {
-            let (shown, hidden) = looks.loose_faces(kernel, shape, &solids)?;
+        if loose > 0 && !appearance.hidden_faces.is_empty() {
+            let (shown, hidden) = appearance.loose_faces(kernel, shape, &solids)?;
             if hidden > 0 {
                 bodies.hidden.push(format!("surfaces of {name:?}"));
             }
@@ -100,10 +99,10 @@ impl Source {
             }
         }
         if loose > 0 && bodies.shown.is_empty() {
-            let piece = looks.piece(kernel, name, sheet)?;
+            let piece = appearance.piece(kernel, name, sheet)?;
             bodies.shown = self.add_bodies(name, vec![piece]).shown;
         } else if loose > 0 {
-            self.leave_out(name, loose);
+            self.warn_of_loose_faces(name, loose);
         }
         Ok(bodies)
     }
@@ -134,36 +133,7 @@ impl Source {
         bodies
     }
 
-    /// Each numbered body that is placed gets its own name, unless something else has that name too.
-    pub(super) fn name_bodies(&mut self) {
-        let placed: HashSet<_> = self.nodes.iter().filter_map(|node| node.part).collect();
-        let (mut own_names, mut taken) = (Vec::new(), Vec::new());
-        for (index, part) in (0..).zip(&self.parts) {
-            let is_numbered = part.alias.as_ref() == Some(&part.name);
-            own_names.push(part.own_name.clone().filter(|_| is_numbered && placed.contains(&index)));
-            if placed.contains(&index) {
-                taken.push(part.name.as_str());
-            }
-        }
-        taken.extend(self.nodes.iter().map(|node| node.name.as_str()));
-        let own_names = names::distinct(own_names, taken);
-        for (part, own_name) in self.parts.iter_mut().zip(own_names) {
-            if let Some(own_name) = own_name {
-                part.name = own_name;
-            }
-        }
-    }
-
-    /// One warning for all that the CAD system hides. Names in `hidden` have their quotes.
-    pub(super) fn warn_of_hidden(&mut self, hidden: &[String]) {
-        let mut seen = HashSet::new();
-        let names = some_of(hidden.iter().map(String::as_str).filter(|name| seen.insert(*name)));
-        if !names.is_empty() {
-            self.warnings.push(format!("{HIDDEN}: {names}"));
-        }
-    }
-
-    pub(super) fn leave_out(&mut self, name: &str, faces: usize) {
+    pub(super) fn warn_of_loose_faces(&mut self, name: &str, faces: usize) {
         let faces = if faces == 1 {
             "1 loose surface beside the solid is".into()
         } else {
@@ -177,17 +147,45 @@ impl Source {
         match *parts {
             [] => {}
             [part] => {
-                _ = self.place(
-                    if self.parts[part as usize].name == name { "" } else { name },
-                    parent,
-                    Some(part),
-                    parent_from_node,
-                )
+                let name = if self.parts[part as usize].name == name { "" } else { name };
+                self.place(name, parent, Some(part), parent_from_node);
             }
             _ => {
                 let group = self.place(name, parent, None, parent_from_node);
-                parts.iter().for_each(|&part| _ = self.place("", Some(group), Some(part), DAffine3::IDENTITY));
+                for &part in parts {
+                    self.place("", Some(group), Some(part), DAffine3::IDENTITY);
+                }
             }
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::fixtures::mesh_part;
+
+    fn piece(own_name: &str, hidden: bool) -> Piece {
+        Piece { part: SourcePart { own_name: Some(own_name.into()), ..mesh_part("Pump") }, hidden }
+    }
+
+    #[test]
+    fn bodies_are_numbered_with_the_hidden_ones_and_a_lone_shown_one_keeps_the_products_name() {
+        let mut source = Source::default();
+        let bodies = source.add_bodies("Pump", vec![piece("Core", true), piece("NONE", false)]);
+        assert_eq!((bodies.shown, bodies.hidden), (vec![1], vec!["\"Core\"".to_owned()]));
+        assert_eq!(Vec::from_iter(source.parts[1].names()), ["Pump", "Pump #2"]);
+    }
+
+    #[test]
+    fn several_bodies_are_placed_in_a_group_and_one_is_not() {
+        let mut source = Source { parts: vec![mesh_part("Pump #1"), mesh_part("Pump #2")], ..Source::default() };
+        source.place_all("Pump", &[0, 1], None, DAffine3::IDENTITY);
+        source.place_all("Spare", &[1], None, DAffine3::IDENTITY);
+        let nodes: Vec<_> = source.nodes.iter().map(|node| (node.name.as_str(), node.parent, node.part)).collect();
+        assert_eq!(
+            nodes,
+            [("Pump", None, None), ("", Some(0), Some(0)), ("", Some(0), Some(1)), ("Spare", None, Some(1))]
+        );
     }
 }

@@ -1,47 +1,23 @@
-//! FreeCAD documents: what they show, as an assembly. Only shapes, labels and colours are taken from the archive.
+//! Walks a document from its top objects down, through groups and links, and places what FreeCAD would show.
 
-mod document;
-mod hiding;
-mod history;
-mod mesh;
-mod parts;
-
-use super::files::Files;
-use crate::kernel::Kernel;
-use crate::source::Source;
-use crate::{Result, fail, settings};
-use document::{Document, Object, Target};
+use super::document::Document;
+use super::hiding::Hiding;
+use super::object::{Object, Target};
+use super::parts::Solids;
+use super::reader::Reader;
+use crate::error::{Context, Error, Result};
+use crate::import::files::Files;
+use crate::import::warnings::Imported;
+use crate::settings::suggestion;
 use exchange::file::Archive;
 use exchange::text::nfc;
 use glam::DAffine3;
-use hiding::Hiding;
 use std::collections::{HashMap, HashSet};
-use std::path::PathBuf;
 use std::rc::Rc;
-
-/// An object's file and name.
-type Key = (PathBuf, String);
-
-struct Reader {
-    kernel: Kernel,
-    files: Files,
-    documents: HashMap<PathBuf, Rc<Document>>,
-    /// The parts made from each object.
-    parts: HashMap<Key, Vec<u32>>,
-    /// The objects that are shown, by themselves or through a link.
-    shown: HashSet<Key>,
-    /// Those that are switched off, with their labels. A link may show them all the same.
-    switched_off: Vec<(Key, String)>,
-    /// What links hide.
-    hidden: Vec<String>,
-    /// Whether anything at all is visible, even something that cannot be read.
-    shows_something: bool,
-    source: Source,
-}
 
 /// Where an object goes, and under what name.
 #[derive(Clone, Copy)]
-struct Spot<'a> {
+struct Destination<'a> {
     name: &'a str,
     parent: Option<u32>,
     motion: DAffine3,
@@ -51,68 +27,71 @@ struct Spot<'a> {
     switched_off_too: bool,
 }
 
-pub(super) fn read(archive: Archive, files: Files, part: Option<&str>) -> Result<Source> {
+/// With `wanted_part`, an object of that label or name is read alone, wherever it is and even if it is hidden.
+pub(crate) fn read(archive: Archive, files: Files, wanted_part: Option<&str>) -> Result<Imported> {
     let top = Rc::new(Document::open(archive, files.top())?);
-    let mut reader = Reader {
-        kernel: Kernel::new()?,
-        documents: HashMap::from([(files.top(), top.clone())]),
-        files,
-        parts: HashMap::new(),
-        shown: HashSet::new(),
-        switched_off: Vec::new(),
-        hidden: Vec::new(),
-        shows_something: false,
-        source: Source::default(),
-    };
+    let mut reader = Reader::new(&top, files)?;
     let shapes = || top.objects.iter().filter(|object| object.is_part());
-    if let Some(wanted) = part
+    if let Some(wanted) = wanted_part
         && let Some(object) = shapes()
             .find(|object| nfc(&object.label()) == nfc(wanted))
             .or_else(|| shapes().find(|object| object.name == wanted))
     {
-        let parts = reader.parts_of(&top, object, true)?;
-        parts.iter().for_each(|&part| reader.source.parts[part as usize].name = wanted.into());
-        return if parts.is_empty() { fail(format!("{wanted:?} has no solid")) } else { Ok(reader.source) };
+        let parts = reader.parts_of(&top, object, Solids::OnePart)?;
+        if parts.is_empty() {
+            return Err(Error::NoShape(format!("{wanted:?} has no solid")));
+        }
+        for part in parts {
+            reader.source.parts[part as usize].name = wanted.into();
+        }
+        return Ok(Imported { source: reader.source, hidden: Vec::new() });
     }
-    reader.place_roots(&top)?;
-    if let Some(wanted) = part.filter(|wanted| !reader.source.parts.iter().any(|part| part.goes_by(wanted))) {
+    let hidden = reader.place_roots(&top)?;
+    let source = reader.source;
+    if let Some(wanted) = wanted_part
+        && !source.parts.iter().any(|part| part.goes_by(wanted))
+    {
         let labels: Vec<_> =
-            shapes().map(Object::label).chain(reader.source.parts.iter().map(|part| part.name.clone())).collect();
-        return fail(format!(
-            "it has no part {wanted:?}{}",
-            settings::suggestion(wanted, labels.iter().map(String::as_str))
-        ));
+            shapes().map(Object::label).chain(source.parts.iter().map(|part| part.name.clone())).collect();
+        let advice = suggestion(wanted, labels.iter().map(String::as_str));
+        return Err(Error::BadRequest(format!("it has no part {wanted:?}{advice}")));
     }
-    Ok(reader.source)
+    Ok(Imported { source, hidden })
 }
 
 impl Reader {
-    fn place_roots(&mut self, top: &Rc<Document>) -> Result<()> {
-        let (roots, hiding) = (top.members(top.objects.iter()), &Hiding::default());
-        let spot =
-            Spot { name: "", parent: None, motion: DAffine3::IDENTITY, depth: 0, hiding, switched_off_too: false };
-        self.place_members(top, &roots, None, spot)?;
+    /// Returns what is left out as hidden.
+    fn place_roots(&mut self, top: &Rc<Document>) -> Result<Vec<String>> {
+        let roots = top.members(top.objects.iter());
+        let hiding = &Hiding::default();
+        let destination = Destination {
+            name: "",
+            parent: None,
+            motion: DAffine3::IDENTITY,
+            depth: 0,
+            hiding,
+            switched_off_too: false,
+        };
+        self.place_members(top, &roots, None, destination)?;
         // A hidden object never stands in for a visible one that could not be read.
         if !self.shows_something && self.hidden.is_empty() {
             self.source.nodes.clear();
-            self.place_members(top, &roots, None, Spot { switched_off_too: true, ..spot })?;
+            self.place_members(top, &roots, None, Destination { switched_off_too: true, ..destination })?;
             if !self.source.parts.is_empty() {
                 self.source.warnings.push("the file hides all its parts, so all are taken".into());
             }
         }
         let unshown = self.switched_off.iter().filter(|(key, _)| !self.shown.contains(key));
-        let hidden: Vec<_> = unshown.map(|(_, label)| format!("{label:?}")).chain(self.hidden.clone()).collect();
-        self.source.warn_of_hidden(&hidden);
-        Ok(())
+        Ok(unshown.map(|(_, label)| format!("{label:?}")).chain(self.hidden.clone()).collect())
     }
 
-    /// Places `members` within `spot.parent`. `holder` is the object that they are members of.
+    /// Places `members` within `destination.parent`. `holder` is the object that they are members of.
     fn place_members(
         &mut self,
         document: &Rc<Document>,
         members: &[&Object],
         holder: Option<&Object>,
-        spot: Spot,
+        destination: Destination,
     ) -> Result<()> {
         // What a Boolean operation has used up is hidden, even in a file that does not say so.
         let used: HashSet<_> = document.objects.iter().flat_map(Object::operands).collect();
@@ -120,18 +99,19 @@ impl Reader {
         let listed = holder.filter(|it| it.has("VisibilityList")).map_or(Vec::new(), |it| it.links("ElementList"));
         let positions: HashMap<_, _> = listed.iter().zip(0..).collect();
         for object in members {
-            let (name, position) = (object.label(), positions.get(&object.name).copied());
-            let Some(hiding) = spot.hiding.within_member(object, position) else {
-                self.hidden.push(format!("{name:?} in {:?}", spot.name));
+            let name = object.label();
+            let position = positions.get(&object.name).copied();
+            let Some(hiding) = destination.hiding.within_member(object, position) else {
+                self.hidden.push(format!("{name:?} in {:?}", destination.name));
                 continue;
             };
             let is_used = used.contains(&object.name);
-            let is_on = object.visible.filter(|_| !spot.switched_off_too).unwrap_or(!is_used);
+            let is_on = object.visible.filter(|_| !destination.switched_off_too).unwrap_or(!is_used);
             if is_on || position.is_some() || object.is_folder() {
                 self.place(
                     document,
                     object,
-                    Spot { name: &name, motion: object.placement(), hiding: &hiding, ..spot },
+                    Destination { name: &name, motion: object.placement(), hiding: &hiding, ..destination },
                 )?;
             } else if !is_used && (object.is_part() || object.is_link() || object.is_container()) {
                 self.switched_off.push(((document.path.clone(), object.name.clone()), name));
@@ -141,63 +121,57 @@ impl Reader {
     }
 
     /// The object's own placement is the caller's to apply, since a link replaces it.
-    fn place(&mut self, document: &Rc<Document>, object: &Object, spot: Spot) -> Result<()> {
-        exchange::check_nesting(spot.depth, self.source.nodes.len())?;
+    fn place(&mut self, document: &Rc<Document>, object: &Object, destination: Destination) -> Result<()> {
+        exchange::check_nesting(destination.depth, self.source.nodes.len())?;
         self.shown.insert((document.path.clone(), object.name.clone()));
-        let mut hiding = spot.hiding.clone();
+        let mut hiding = destination.hiding.clone();
         hiding.add_paths_of(object);
         let elements = object.links("ElementList");
         if object.is_container() || !elements.is_empty() {
             hiding.add_list_of(object, document, elements.clone(), &elements);
             let members = document.members(object.members().iter().filter_map(|name| document.get(name)));
-            let parent = Some(self.source.place(spot.name, spot.parent, None, spot.motion));
-            let inner = Spot { parent, depth: spot.depth + 1, hiding: &hiding, ..spot };
+            let parent = Some(self.source.place(destination.name, destination.parent, None, destination.motion));
+            let inner = Destination { parent, depth: destination.depth + 1, hiding: &hiding, ..destination };
             return self.place_members(document, &members, Some(object), inner);
         }
         self.shows_something |= !object.draws_nothing();
         if object.is_link() {
-            self.follow(document, object, Spot { hiding: &hiding, switched_off_too: false, ..spot })?;
+            self.place_link(document, object, Destination { hiding: &hiding, switched_off_too: false, ..destination })?;
         } else if object.is_part() && !hiding.is_empty() {
             // Its saved shape holds the piece that is hidden.
-            self.hidden.push(format!("{:?} in {:?}", object.label(), spot.name));
+            self.hidden.push(format!("{:?} in {:?}", object.label(), destination.name));
         } else if object.is_part() {
-            let parts = self.parts_of(document, object, false)?;
-            self.source.place_all(spot.name, &parts, spot.parent, spot.motion);
+            let parts = self.parts_of(document, object, Solids::PartEach)?;
+            self.source.place_all(destination.name, &parts, destination.parent, destination.motion);
         }
         Ok(())
     }
 
-    fn follow(&mut self, document: &Rc<Document>, link: &Object, spot: Spot) -> Result<()> {
+    fn place_link(&mut self, document: &Rc<Document>, link: &Object, destination: Destination) -> Result<()> {
         let (file, targets) = link.linked();
         let Some(home) = self.open(document, &file)? else {
-            self.source.warnings.push(format!("{file:?} is missing, so {:?} is left out", spot.name));
+            self.source.warnings.push(format!("{file:?} is missing, so {:?} is left out", destination.name));
             return Ok(());
         };
         if link.is_scaled() {
             self.source.warnings.push(format!(
                 "{:?} is a scaled or mirrored link, which is not supported, so it is left out",
-                spot.name
+                destination.name
             ));
             return Ok(());
         }
         let Some(array) = document.array(link) else {
-            return targets.iter().try_for_each(|target| self.place_target(link, &home, target, spot));
+            return self.place_targets(link, &home, &targets, destination);
         };
         let hidden_positions: HashSet<_> = link.hidden_positions().into_iter().collect();
         for (position, element) in array.into_iter().enumerate().filter(|(_, element)| element.is_finite()) {
-            let hiding = spot.hiding.within_element(link, position);
+            let hiding = destination.hiding.within_element(link, position);
             let Some(hiding) = hiding.filter(|_| !hidden_positions.contains(&position)) else {
-                self.hidden.push(format!("element {position} of {:?}", spot.name));
+                self.hidden.push(format!("element {position} of {:?}", destination.name));
                 continue;
             };
-            for target in &targets {
-                self.place_target(
-                    link,
-                    &home,
-                    target,
-                    Spot { motion: spot.motion * element, hiding: &hiding, ..spot },
-                )?;
-            }
+            let destination = Destination { motion: destination.motion * element, hiding: &hiding, ..destination };
+            self.place_targets(link, &home, &targets, destination)?;
         }
         Ok(())
     }
@@ -210,28 +184,50 @@ impl Reader {
         let Some(found) = self.files.find(&from.path, file)? else { return Ok(None) };
         if !self.documents.contains_key(&found) {
             let opened = self.files.read(&found).and_then(|bytes| Document::open(Archive::new(bytes)?, found.clone()));
-            self.documents.insert(found.clone(), opened.map_err(|error| error.about(format_args!("{file:?}")))?.into());
+            self.documents
+                .insert(found.clone(), opened.map_err(|error| error.about(Context::LinkedFile(file.into())))?.into());
         }
         Ok(Some(self.documents[&found].clone()))
     }
 
-    fn place_target(&mut self, link: &Object, home: &Rc<Document>, target: &Target, spot: Spot) -> Result<()> {
+    /// `home` is the document that the link points into.
+    fn place_targets(
+        &mut self,
+        link: &Object,
+        home: &Rc<Document>,
+        targets: &[Target],
+        destination: Destination,
+    ) -> Result<()> {
+        for target in targets {
+            self.place_target(link, home, target, destination)?;
+        }
+        Ok(())
+    }
+
+    fn place_target(
+        &mut self,
+        link: &Object,
+        home: &Rc<Document>,
+        target: &Target,
+        destination: Destination,
+    ) -> Result<()> {
         let chain: Option<Vec<_>> = target.path.iter().map(|step| home.find(step)).collect();
         let Some([outer @ .., object]) = chain.as_deref() else {
-            self.source.warnings.push(format!("{:?} links to nothing, so it is left out", spot.name));
+            self.source.warnings.push(format!("{:?} links to nothing, so it is left out", destination.name));
             return Ok(());
         };
+        // Without LinkTransform, the link's placement stands in for that of the first object on the path.
         let placements = outer.iter().chain([object]).skip(usize::from(!link.flag("LinkTransform")));
-        let motion = placements.fold(spot.motion, |motion, object| motion * object.placement());
+        let motion = placements.fold(destination.motion, |motion, object| motion * object.placement());
         if !target.elements.is_empty() {
-            exchange::check_nesting(spot.depth, self.source.nodes.len())?;
+            exchange::check_nesting(destination.depth, self.source.nodes.len())?;
             self.shown.insert((home.path.clone(), object.name.clone()));
             let parts = self.parts_of_elements(link, home, object, &target.elements)?;
-            self.source.place_all(spot.name, &parts, spot.parent, motion);
+            self.source.place_all(destination.name, &parts, destination.parent, motion);
             return Ok(());
         }
-        let mut hiding = spot.hiding.clone();
+        let mut hiding = destination.hiding.clone();
         hiding.add_list_of(link, home, Vec::new(), std::slice::from_ref(&object.name));
-        self.place(home, object, Spot { motion, depth: spot.depth + 1, hiding: &hiding, ..spot })
+        self.place(home, object, Destination { motion, depth: destination.depth + 1, hiding: &hiding, ..destination })
     }
 }

@@ -1,6 +1,7 @@
 //! What links and link groups hide within the objects that they show.
 
-use super::document::{Document, Object};
+use super::document::Document;
+use super::object::Object;
 use std::collections::HashSet;
 
 /// The paths, from some object down, of what is hidden within it. A step is a name, a `$label` or a position.
@@ -62,7 +63,33 @@ impl Hiding {
         Self::unless_whole(inner)
     }
 
+    /// An empty path means the object itself.
     fn unless_whole(paths: Vec<Vec<String>>) -> Option<Self> {
         if paths.iter().any(Vec::is_empty) { None } else { Some(Self(paths)) }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::import::freecad::fixtures::document;
+
+    #[test]
+    fn a_path_hides_its_last_object_and_only_within_those_before_it() {
+        let hides = [("ColoredElements", "<LinkSub value='Link'><Sub value='Drive.Shaft.!hide'/></LinkSub>")];
+        let objects = [("Link", "App::Link", &hides[..]), ("Drive", "App::Part", &[]), ("Shaft", "Part::Box", &[])];
+        let document = document(&objects, &[]);
+        let [link, drive, shaft] = &document.objects[..] else { panic!() };
+        let mut hiding = Hiding::default();
+        hiding.add_paths_of(link);
+        assert!(hiding.within_member(drive, None).unwrap().within_member(shaft, None).is_none());
+        assert!(hiding.within_member(shaft, None).unwrap().is_empty());
+    }
+
+    #[test]
+    fn an_element_of_an_array_goes_by_its_position_or_its_name() {
+        let document = document(&[("Array", "App::Link", &[])], &[]);
+        let hiding = Hiding(vec![vec!["0".into()], vec!["Array_i2".into()]]);
+        assert_eq!([0, 1, 2].map(|at| hiding.within_element(&document.objects[0], at).is_some()), [false, true, false]);
     }
 }

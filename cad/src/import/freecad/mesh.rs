@@ -4,7 +4,10 @@ use glam::{DVec3, Vec3};
 
 /// A magic number and the version.
 const HEADER: &[u8] = b"\xd0\xc0\xb0\xa0\x00\x00\x01\x00";
+/// Free text after the header.
 const COMMENT_BYTES: usize = 256;
+/// A point that is this far from the origin, or is no number, is damage.
+const FURTHEST_MM: f64 = 1e12;
 
 /// None if the data is damaged, or of another version.
 pub(super) fn triangles(bytes: &[u8]) -> Option<Vec<[DVec3; 3]>> {
@@ -15,7 +18,7 @@ pub(super) fn triangles(bytes: &[u8]) -> Option<Vec<[DVec3; 3]>> {
     let points = points.as_chunks::<3>().0;
     let point = |index: &[u8; 4]| {
         let at = Vec3::from(points.get(number(index))?.map(f32::from_le_bytes)).as_dvec3();
-        (at.length() < 1e12).then_some(at)
+        (at.length() < FURTHEST_MM).then_some(at)
     };
     // A facet is its three corners and its three neighbours.
     let facets = rest.as_chunks::<6>().0.get(..number(facet_count))?;

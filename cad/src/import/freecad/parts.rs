@@ -1,22 +1,31 @@
 //! The parts that an object's saved shape makes, in the object's own coordinates.
 
-use super::document::{Document, Object};
-use super::{Reader, history, mesh};
+use super::document::Document;
+use super::object::Object;
+use super::reader::Reader;
+use super::{history, mesh};
+use crate::error::{Context, Error, Result};
 use crate::import::paint::{self, Colours};
-use crate::import::solids::Looks;
+use crate::import::solids::Appearance;
 use crate::kernel::Shape;
 use crate::source::Body;
-use crate::{Error, Result};
+
+/// What becomes of the solids of a shape without a history.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Solids {
+    PartEach,
+    OnePart,
+}
 
 impl Reader {
-    /// Unless `whole`, each solid of a shape without a history is a part.
-    pub(super) fn parts_of(&mut self, document: &Document, object: &Object, whole: bool) -> Result<Vec<u32>> {
+    /// The positions in the source of an object's parts, which are made only once.
+    pub(super) fn parts_of(&mut self, document: &Document, object: &Object, solids: Solids) -> Result<Vec<u32>> {
         let key = (document.path.clone(), object.name.clone());
         if let Some(parts) = self.parts.get(&key) {
             return Ok(parts.clone());
         }
         let name = object.label();
-        let parts = self.add(document, object, whole).map_err(|error| error.about(format_args!("{name:?}")))?;
+        let parts = self.add(document, object, solids).map_err(|error| error.about(Context::Object(name.clone())))?;
         for &part in &parts {
             self.source.parts[part as usize].counted = object.has_default_label();
             self.source.parts[part as usize].attributes = object.attributes();
@@ -25,8 +34,10 @@ impl Reader {
         Ok(parts)
     }
 
-    fn add(&mut self, document: &Document, object: &Object, whole: bool) -> Result<Vec<u32>> {
-        let (name, unplace, colour) = (object.label(), object.placement().inverse(), document.colour(object));
+    fn add(&mut self, document: &Document, object: &Object, solids: Solids) -> Result<Vec<u32>> {
+        let name = object.label();
+        let unplace = object.placement().inverse();
+        let colour = document.colour(object);
         if object.is_mesh() {
             let Some(triangles) = mesh::triangles(&document.mesh(object)?) else {
                 self.source.warnings.push(format!("the mesh of {name:?} cannot be read, so it is left out"));
@@ -47,30 +58,30 @@ impl Reader {
             self.source.warnings.push(warning);
             return Ok(Vec::new());
         };
-        let looks = self.looks(document, object, shape)?;
+        let appearance = self.appearance(document, object, shape)?;
         let body = if has_history {
             Body::History(steps)
-        } else if whole && self.kernel.count(shape, "face")? > 0 {
+        } else if solids == Solids::OnePart && self.kernel.count(shape, "face")? > 0 {
             Body::Solid(self.kernel.save(shape)?)
         } else {
-            return Ok(self.source.add_solids(&mut self.kernel, &name, shape, &looks)?.shown);
+            return Ok(self.source.add_solids(&mut self.kernel, &name, shape, &appearance)?.shown);
         };
-        let part = self.source.add(&name, looks.colour, body);
-        paint::apply(&mut self.kernel, shape, &looks.colours, &mut self.source.parts[part as usize])?;
+        let part = self.source.add(&name, appearance.colour, body);
+        paint::apply(&mut self.kernel, shape, &appearance.colours, &mut self.source.parts[part as usize])?;
         Ok(vec![part])
     }
 
     /// Where each face has a colour, the first one's must not stand for all, since that face may be a secret's.
-    fn looks(&mut self, document: &Document, object: &Object, shape: Shape) -> Result<Looks> {
+    fn appearance(&mut self, document: &Document, object: &Object, shape: Shape) -> Result<Appearance> {
         let listed = document.face_colours(object);
         if listed.len() < 2 {
-            return Ok(Looks { colour: document.colour(object), ..Looks::default() });
+            return Ok(Appearance { colour: document.colour(object), ..Appearance::default() });
         }
         let mut colours = Colours::new();
         for (face, colour) in self.kernel.pieces(shape, "face")?.into_iter().zip(listed) {
             colours.insert(self.kernel.identity(face)?, colour);
         }
-        Ok(Looks { colours, ..Looks::default() })
+        Ok(Appearance { colours, ..Appearance::default() })
     }
 
     /// The parts that `link` makes of some `elements` of an object. They go by the link's name.
@@ -86,7 +97,7 @@ impl Reader {
             return Ok(parts.clone());
         }
         let name = link.label();
-        let about = |error: Error| error.about(format_args!("{name:?}"));
+        let about = |error: Error| error.about(Context::Object(name.clone()));
         let mut pieces = Vec::new();
         if let Some(shape) =
             home.shape(&mut self.kernel, object, "Shape", object.placement().inverse()).map_err(about)?
@@ -101,9 +112,9 @@ impl Reader {
                 .warnings
                 .push(format!("{name:?} shows no saved face of {:?}, so it is left out", object.label()));
         } else {
-            let (shape, looks) =
-                (self.kernel.compound(&pieces)?, Looks { colour: home.colour(object), ..Looks::default() });
-            parts = self.source.add_solids(&mut self.kernel, &name, shape, &looks).map_err(about)?.shown;
+            let shape = self.kernel.compound(&pieces)?;
+            let appearance = Appearance { colour: home.colour(object), ..Appearance::default() };
+            parts = self.source.add_solids(&mut self.kernel, &name, shape, &appearance).map_err(about)?.shown;
             self.hidden.push(format!("the rest of {:?} in {name:?}", object.label()));
         }
         self.parts.insert(key, parts.clone());

@@ -3,10 +3,10 @@
 
 use super::syntax::Feature;
 use super::tools::Maker;
-use crate::kernel::{Kernel, Shape};
+use crate::error::{Error, Result};
+use crate::kernel::{Kernel, Shape, ToolShape};
 use crate::settings::suggestion;
 use crate::source::{Link, Step};
-use crate::{Error, Result, fail};
 use exchange::text::nfc;
 use lod_core::Digest;
 use lod_core::manifest::{Attributes, Kind};
@@ -16,21 +16,33 @@ use lod_core::text::plain;
 /// A through hole is this many times as long as its part's first feature is wide. Its length must owe nothing to later
 /// features, which may be hidden, because its copies and its order among other tools depend on it.
 const THROUGH_FACTOR: f64 = 100.0;
+/// Tools whose boxes overlap by less than this only touch.
+const TOUCH_MM: f64 = 1e-4;
 
+/// Those of some optional keys that are given.
 pub(super) fn attributes<const N: usize>(given: [(&str, &Option<String>); N]) -> Attributes {
     given.into_iter().filter_map(|(name, value)| Some((name.into(), plain(value.as_ref()?)))).collect()
 }
 
+/// What a feature's operation comes to.
+struct Applied {
+    after: Shape,
+    /// None for a fillet or chamfer.
+    tool: Option<ToolShape>,
+    /// What the operation says of its kind.
+    kind: Option<Kind>,
+}
+
 /// One part so far.
 #[derive(Default)]
-pub(super) struct Progress {
+pub(super) struct PartHistory {
     pub steps: Vec<Step>,
 }
 
-impl Progress {
+impl PartHistory {
     fn earlier(&self, id: &str) -> Result<usize> {
         let unknown = || {
-            Error(format!(
+            Error::Mistake(format!(
                 "no earlier feature has the id {id:?}{}",
                 suggestion(id, self.steps.iter().map(|step| step.id.as_str()))
             ))
@@ -38,57 +50,31 @@ impl Progress {
         self.steps.iter().position(|step| step.id == nfc(id)).ok_or_else(unknown)
     }
 
+    /// Builds a feature on the last step.
     pub fn add(&mut self, maker: &mut Maker, feature: &Feature, recipe: Digest) -> Result<()> {
         let id = nfc(&feature.id).into_owned();
-        if id.is_empty() || !id.chars().all(|c| c.is_alphanumeric() || "-_.".contains(c)) {
-            return fail("an id is made of letters, digits, \"-\", \"_\" and \".\"");
+        self.check(&id, feature)?;
+        let mut links = Vec::new();
+        for on in feature.on.iter().flat_map(|on| on.ids()) {
+            links.push(Link::Step(self.earlier(on)?));
         }
-        if self.earlier(&feature.id).is_ok() {
-            return fail("an earlier feature has the same id");
-        }
-        if feature.operations() != 1 {
-            return fail("it needs just one of add, cut, hole, fillet, chamfer, linear, circular and mirror");
-        }
-        let mut links = feature
-            .on
-            .iter()
-            .flat_map(|on| on.ids())
-            .map(|id| self.earlier(id).map(Link::Step))
-            .collect::<Result<Vec<_>>>()?;
-        let mut kind = feature
-            .kind
-            .as_ref()
-            .map(|kind| Kind::from_name(kind).ok_or_else(|| Error(format!("{kind:?} is no kind of feature"))))
-            .transpose()?;
-        let before = self.steps.last().map(|step| maker.kernel.read(&step.solid.brep)).transpose()?;
-        let (tool, after) = match (before, &feature.add) {
-            (None, Some(body)) => maker.body(body).map(|tool| (Some((tool, true)), tool))?,
-            (None, None) => return fail("a part's first feature must add something"),
-            (Some(before), _) if feature.fillet.is_some() || feature.chamfer.is_some() => {
-                let (after, edges) = maker.blend(before, feature)?;
-                links.extend(edges.into_iter().map(|edge| Link::Edge(self.steps.len() - 1, edge)));
-                kind = kind.or(Some(if feature.fillet.is_some() { Kind::Fillet } else { Kind::Chamfer }));
-                (None, after)
-            }
-            (Some(before), _) => {
-                let (tool, adds) = self.tool(maker, feature, &mut links)?;
-                kind = kind.or(feature.hole.as_ref().map(|_| Kind::Hole));
-                (Some((tool, adds)), maker.kernel.apply(before, tool, adds)?)
-            }
-        };
+        let stated_kind = feature.kind.as_deref().map(kind_named).transpose()?;
+        let Applied { after, tool, kind } = self.apply(maker, feature, &mut links)?;
         let merged = maker.kernel.unify(after).ok().filter(|&merged| maker.kernel.is_valid(merged) == Ok(true));
         let solid = maker.kernel.save(merged.unwrap_or(after))?;
         if solid.volume_mm3.is_none() || (merged.is_none() && !maker.kernel.is_valid(after)?) {
-            return fail("it leaves no valid solid");
+            return Err(Error::Mistake("it leaves no valid solid".into()));
         }
-        let saved = tool.map(|(tool, adds)| maker.kernel.save_tool(tool, adds)).transpose()?;
-        let follows = tool.map(|(tool, _)| self.overlapped(&mut maker.kernel, tool)).transpose()?.unwrap_or_default();
-        let name = plain(feature.name.as_ref().unwrap_or(&id));
+        let saved = tool.map(|tool| maker.kernel.save_tool(tool)).transpose()?;
+        let follows = match tool {
+            Some(tool) => self.overlapped(&mut maker.kernel, tool.shape)?,
+            None => Vec::new(),
+        };
         self.steps.push(Step {
+            name: plain(feature.name.as_ref().unwrap_or(&id)),
             id,
-            name,
             counted: false,
-            kind,
+            kind: stated_kind.or(kind),
             attributes: attributes([("notes", &feature.notes), ("author", &feature.author)]),
             solid,
             tool: saved,
@@ -99,9 +85,45 @@ impl Progress {
         Ok(())
     }
 
-    fn tool(&self, maker: &mut Maker, feature: &Feature, links: &mut Vec<Link>) -> Result<(Shape, bool)> {
+    fn check(&self, id: &str, feature: &Feature) -> Result<()> {
+        if id.is_empty() || !id.chars().all(|c| c.is_alphanumeric() || "-_.".contains(c)) {
+            return Err(Error::Mistake("an id is made of letters, digits, \"-\", \"_\" and \".\"".into()));
+        }
+        if self.earlier(&feature.id).is_ok() {
+            return Err(Error::Mistake("an earlier feature has the same id".into()));
+        }
+        if feature.operations() != 1 {
+            return Err(Error::Mistake(
+                "it needs just one of add, cut, hole, fillet, chamfer, linear, circular and mirror".into(),
+            ));
+        }
+        Ok(())
+    }
+
+    /// Adds to `links` the edges or the step that the operation refers to.
+    fn apply(&self, maker: &mut Maker, feature: &Feature, links: &mut Vec<Link>) -> Result<Applied> {
+        let Some(last) = self.steps.last() else {
+            let Some(body) = &feature.add else {
+                return Err(Error::Mistake("a part's first feature must add something".into()));
+            };
+            let shape = maker.body(body)?;
+            return Ok(Applied { after: shape, tool: Some(ToolShape { shape, adds: true }), kind: None });
+        };
+        let before = maker.kernel.read(&last.solid.brep)?;
+        if feature.fillet.is_some() || feature.chamfer.is_some() {
+            let (after, edges) = maker.blend(before, feature)?;
+            links.extend(edges.into_iter().map(|edge| Link::Edge(self.steps.len() - 1, edge)));
+            let kind = if feature.fillet.is_some() { Kind::Fillet } else { Kind::Chamfer };
+            return Ok(Applied { after, tool: None, kind: Some(kind) });
+        }
+        let tool = self.tool(maker, feature, links)?;
+        let kind = feature.hole.is_some().then_some(Kind::Hole);
+        Ok(Applied { after: maker.kernel.apply(before, tool)?, tool: Some(tool), kind })
+    }
+
+    fn tool(&self, maker: &mut Maker, feature: &Feature, links: &mut Vec<Link>) -> Result<ToolShape> {
         if let Some(body) = feature.add.as_ref().or(feature.cut.as_ref()) {
-            return Ok((maker.body(body)?, feature.add.is_some()));
+            return Ok(ToolShape { shape: maker.body(body)?, adds: feature.add.is_some() });
         }
         if let Some(hole) = &feature.hole {
             let stock: Vec<_> =
@@ -113,32 +135,54 @@ impl Progress {
             while through_mm < needed_mm {
                 through_mm *= THROUGH_FACTOR;
             }
-            return Ok((maker.hole(hole, through_mm)?, false));
+            return Ok(ToolShape { shape: maker.hole(hole, through_mm)?, adds: false });
         }
         let original = self.earlier(feature.original().unwrap_or_default())?;
         let Some(tool) = &self.steps[original].tool else {
-            return fail("a fillet or chamfer cannot be repeated; list more edges in it");
+            return Err(Error::Mistake("a fillet or chamfer cannot be repeated; list more edges in it".into()));
         };
         links.push(Link::Step(original));
         let shape = maker.kernel.read(&tool.brep)?;
-        Ok((maker.copies(shape, feature)?, tool.adds))
+        Ok(ToolShape { shape: maker.copies(shape, feature)?, adds: tool.adds })
     }
 
-    /// The earlier steps whose tools share space with `tool`.
+    /// The earlier steps but the first whose tools share space with `tool`. Where the kernel fails, they count as such.
     fn overlapped(&self, kernel: &mut Kernel, tool: Shape) -> Result<Vec<usize>> {
-        let (bounds, mut found) = (kernel.bounds(tool)?.grown(-1e-4), Vec::new());
+        let bounds = kernel.bounds(tool)?.grown(-TOUCH_MM);
+        let mut found = Vec::new();
         for (index, step) in self.steps.iter().enumerate().skip(1) {
             if let Some(saved) = &step.tool
                 && Bounds::from_iter(saved.bounds_mm).touches(&bounds)
-                && kernel
-                    .read(&saved.brep)
-                    .and_then(|other| kernel.common(tool, other))
-                    .and_then(|both| kernel.count(both, "solid"))
-                    != Ok(0)
+                && count_common_solids(kernel, tool, &saved.brep) != Ok(0)
             {
                 found.push(index);
             }
         }
         Ok(found)
+    }
+}
+
+fn count_common_solids(kernel: &mut Kernel, tool: Shape, other_brep: &str) -> Result<usize> {
+    let other = kernel.read(other_brep)?;
+    let both = kernel.common(tool, other)?;
+    kernel.count(both, "solid")
+}
+
+fn kind_named(kind: &str) -> Result<Kind> {
+    Kind::from_name(kind).ok_or_else(|| Error::Mistake(format!("{kind:?} is no kind of feature")))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_feature_needs_a_new_plain_id_and_just_one_operation() {
+        let history = PartHistory { steps: vec![crate::fixtures::step("plate", 100.0, 1)] };
+        let passes =
+            |id: &str, keys: &str| history.check(id, &toml::from_str(&format!("id = {id:?}\n{keys}")).unwrap()).is_ok();
+        let cut = "cut.box.size = [1, 1, 1]";
+        assert!(passes("notch-1", cut));
+        assert!(!passes("notch/1", cut) && !passes("plate", cut) && !passes("notch-1", ""));
     }
 }

@@ -1,4 +1,7 @@
 //! The keys of a feature script.
+//!
+//! A stored step's recipe is a hash of its feature's `Debug` text. So to rename or reorder a type, field or variant
+//! here makes every stored step stale.
 
 use serde::Deserialize;
 use std::collections::BTreeMap;
@@ -67,6 +70,7 @@ tables! {
     }
 }
 
+/// The next point of a profile, and how it is reached.
 #[derive(Debug, Deserialize)]
 #[serde(untagged, expecting = "a point [x, y], or an arc { through = [x, y], to = [x, y] }")]
 pub(super) enum Corner {
@@ -83,6 +87,7 @@ pub(super) enum Body {
     Revolve(Revolve),
 }
 
+/// The earlier features that one is built on.
 #[derive(Debug, Deserialize)]
 #[serde(untagged, expecting = "an id, or a list of ids")]
 pub(super) enum On {
@@ -100,24 +105,25 @@ impl On {
 }
 
 impl Feature {
+    /// How many operations it gives. A valid feature has one.
     pub fn operations(&self) -> usize {
-        let shaping = [
+        let given = [
             self.add.is_some(),
             self.cut.is_some(),
             self.hole.is_some(),
             self.fillet.is_some(),
             self.chamfer.is_some(),
+            self.linear.is_some(),
+            self.circular.is_some(),
+            self.mirror.is_some(),
         ];
-        shaping
-            .into_iter()
-            .chain([self.linear.is_some(), self.circular.is_some(), self.mirror.is_some()])
-            .filter(|&given| given)
-            .count()
+        given.into_iter().filter(|&is_given| is_given).count()
     }
 
     /// The id of the feature that it repeats.
     pub fn original(&self) -> Option<&str> {
-        let (linear, circular) = (self.linear.as_ref().map(|it| &it.of), self.circular.as_ref().map(|it| &it.of));
+        let linear = self.linear.as_ref().map(|it| &it.of);
+        let circular = self.circular.as_ref().map(|it| &it.of);
         linear.or(circular).or(self.mirror.as_ref().map(|it| &it.of)).map(String::as_str)
     }
 }
@@ -140,4 +146,36 @@ pub(super) struct Script {
     pub feature: Vec<Spanned<Feature>>,
     pub place: Vec<Spanned<Place>>,
     pub rule: Vec<Spanned<Rule>>,
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn feature(keys: &str) -> Result<Feature, String> {
+        toml::from_str(&format!("id = \"f\"\n{keys}")).map_err(|error| error.message().to_owned())
+    }
+
+    #[test]
+    fn a_feature_counts_its_operations_and_names_what_it_is_built_on() {
+        let mirror = feature("on = \"plate\"\nmirror = { of = \"rib\", normal = [1, 0, \"n\"] }").unwrap();
+        assert_eq!((mirror.operations(), mirror.original()), (1, Some("rib")));
+        assert_eq!(mirror.on.unwrap().ids(), ["plate"]);
+        assert_eq!(feature("add.box.size = [1, 1, 1]\ncut.box.size = [1, 1, 1]").unwrap().operations(), 2);
+    }
+
+    #[test]
+    fn a_short_vector_a_missing_key_and_an_unknown_one_are_refused() {
+        assert_eq!(feature("add.box.size = [1, 1]").unwrap_err(), "3 numbers are needed here, not 2");
+        assert!(feature("hole = { at = [0, 0, 0] }").unwrap_err().contains("diameter"));
+        assert!(feature("shell = 2").unwrap_err().contains("shell"));
+    }
+
+    #[test]
+    fn the_text_that_recipes_are_made_of_stays_the_same() {
+        let expected = "Feature { id: \"f\", name: None, part: None, on: None, kind: None, notes: None, author: None, \
+            confirmed: None, add: Some(Box(Block { size: Vector([Plain(1.0), Plain(2.0), Formula(\"h\")]), at: None })), \
+            cut: None, hole: None, fillet: None, chamfer: None, linear: None, circular: None, mirror: None }";
+        assert_eq!(format!("{:?}", feature("add.box.size = [1, 2, \"h\"]").unwrap()), expected);
+    }
 }

@@ -3,6 +3,10 @@
 use super::strings::Masked;
 use std::collections::BTreeMap;
 
+/// How deep the lists in one record may nest.
+const MOST_NESTED_LISTS: usize = 8;
+
+/// An argument. Asked for something that it is not, it gives nothing, so damaged records need no checks of their own.
 #[derive(Debug, Clone, Default)]
 pub(super) enum Value<'a> {
     #[default]
@@ -53,21 +57,15 @@ impl<'a> Value<'a> {
 fn value<'a>(text: &mut &'a str, depth: usize) -> Option<Value<'a>> {
     *text = text.trim_start();
     if let Some(quoted) = text.strip_prefix('\'') {
-        let word;
-        (word, *text) = quoted.split_once('\'')?;
+        let (word, rest) = quoted.split_once('\'')?;
+        *text = rest;
         return Some(Value::Word(word));
     }
-    let word;
-    (word, *text) = text.split_at(text.find([',', ')', '('])?);
+    let (word, rest) = text.split_at(text.find([',', ')', '('])?);
+    *text = rest;
+    // A word before a bracket is a type's name, which is passed over.
     let Some(inner) = text.strip_prefix('(') else {
-        let word = word.trim();
-        let number = word.parse().ok().filter(|number: &f64| number.is_finite()).map(Value::Number);
-        let reference = word.strip_prefix('#').and_then(|id| id.parse().ok()).map(Value::Reference);
-        return Some(number.or(reference).unwrap_or(if word.starts_with('.') {
-            Value::Word(word)
-        } else {
-            Value::Nothing
-        }));
+        return Some(simple_value(word.trim()));
     };
     let mut items = Vec::new();
     *text = inner.trim_start();
@@ -77,6 +75,18 @@ fn value<'a>(text: &mut &'a str, depth: usize) -> Option<Value<'a>> {
     }
     *text = &text[1..];
     Some(Value::List(items))
+}
+
+fn simple_value(word: &str) -> Value<'_> {
+    if let Some(number) = word.parse().ok().filter(|number: &f64| number.is_finite()) {
+        Value::Number(number)
+    } else if let Some(id) = word.strip_prefix('#').and_then(|id| id.parse().ok()) {
+        Value::Reference(id)
+    } else if word.starts_with('.') {
+        Value::Word(word)
+    } else {
+        Value::Nothing
+    }
 }
 
 /// The id and the rest of `#12 = …`.
@@ -102,7 +112,7 @@ impl<'a> Entities<'a> {
 
     /// The arguments of an entity of one type.
     pub fn get(&self, id: Option<u64>) -> Value<'a> {
-        id.and_then(|id| value(&mut self.records.get(&id).copied()?, 8)).unwrap_or_default()
+        id.and_then(|id| value(&mut self.records.get(&id).copied()?, MOST_NESTED_LISTS)).unwrap_or_default()
     }
 
     /// The arguments of one of an entity's types.
@@ -112,9 +122,11 @@ impl<'a> Entities<'a> {
             !record[..at].ends_with(|c: char| c == '_' || c.is_ascii_alphanumeric())
                 && record[at + kind.len()..].trim_start().starts_with('(')
         };
-        value(&mut &record[record.match_indices(kind).find(whole_word)?.0..], 8)
+        let (start, _) = record.match_indices(kind).find(whole_word)?;
+        value(&mut &record[start..], MOST_NESTED_LISTS)
     }
 
+    /// The entities of just this type, with their arguments. Entities of several types are passed over.
     pub fn all(&self, kind: &'a str) -> impl Iterator<Item = (u64, Value<'a>)> + '_ {
         let exact =
             move |record: &str| record.strip_prefix(kind).is_some_and(|rest| rest.trim_start().starts_with('('));
@@ -176,17 +188,19 @@ impl<'a> Entities<'a> {
         text
     }
 
+    /// As the file meant it. None if it is empty.
     pub fn string(&self, value: &Value) -> Option<String> {
         Some(self.masked.restore(value.word()?)).filter(|string| !string.is_empty())
     }
 
-    /// The kernel can hang on these.
+    /// The first entity whose brackets do not match. The kernel can hang on one.
     pub fn unbalanced(&self) -> Option<u64> {
         let count = |record: &str, bracket: u8| record.bytes().filter(|&byte| byte == bracket).count();
         self.records.iter().find(|(_, record)| count(record, b'(') != count(record, b')')).map(|(&id, _)| id)
     }
 
-    /// The kernel skips in silence a face that refers to nothing.
+    /// The first entity that a solid's topology refers to, and that is not there. The kernel skips such a face in
+    /// silence.
     pub fn missing_geometry(&self) -> Option<u64> {
         let kinds = [
             "MANIFOLD_SOLID_BREP",
@@ -200,5 +214,62 @@ impl<'a> Entities<'a> {
         ];
         let geometry = self.records.iter().filter(|(_, record)| kinds.iter().any(|kind| record.starts_with(kind)));
         geometry.flat_map(|(&id, _)| self.references(id)).find(|id| !self.records.contains_key(id))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::import::step::fixtures::file;
+
+    #[test]
+    fn the_arguments_of_an_entity_are_read_by_position() {
+        let masked = file("#1 = THING('a;b', #2, (1., 2.5E1, -3), LENGTH_MEASURE(25.4), .MILLI., $);");
+        let entities = Entities::new(&masked);
+        let thing = entities.get(Some(1));
+        assert_eq!((entities.kind(1), entities.string(thing.at(0)).as_deref()), ("THING", Some("a;b")));
+        assert_eq!((thing.at(1).reference(), thing.at(2).vector()), (Some(2), Some(glam::dvec3(1.0, 25.0, -3.0))));
+        assert_eq!((thing.at(3).number(), thing.at(4).word()), (Some(25.4), Some(".MILLI.")));
+        assert!(matches!([thing.at(5), thing.at(99)], [Value::Nothing, Value::Nothing]));
+    }
+
+    #[test]
+    fn an_entity_has_the_same_own_arguments_alone_or_among_several_types() {
+        let masked = file("#1=STYLED_ITEM('',(),#7);#2=(OVER_RIDING_STYLED_ITEM(#9)STYLED_ITEM((),#7));");
+        let entities = Entities::new(&masked);
+        assert_eq!([1, 2].map(|id| entities.own(id, "STYLED_ITEM", 1).at(1).reference()), [Some(7); 2]);
+        assert_eq!(entities.ids(|kind| kind == "STYLED_ITEM"), [1, 2]);
+        assert_eq!(entities.all("STYLED_ITEM").count(), 1);
+    }
+
+    #[test]
+    fn open_brackets_and_missing_faces_are_found() {
+        let damage = |records| {
+            let masked = file(records);
+            let entities = Entities::new(&masked);
+            (entities.unbalanced(), entities.missing_geometry())
+        };
+        assert_eq!(damage("#1=CLOSED_SHELL('(',(#2));#2=ADVANCED_FACE();"), (None, None));
+        assert_eq!(damage("#1=CLOSED_SHELL('',(#2);#2=ADVANCED_FACE();"), (Some(1), None));
+        assert_eq!(damage("#1=CLOSED_SHELL('',(#3));#2=ADVANCED_FACE();"), (None, Some(3)));
+    }
+
+    #[test]
+    fn records_are_replaced_in_place_and_added_before_the_end() {
+        let masked = file("#1=A();#2=B();");
+        let text = Entities::new(&masked).rewritten(&[(1, "C()".into()), (3, "D()".into())].into());
+        assert_eq!(text, "ISO-10303-21;DATA;\n#1=C();#2=B();\n#3=D();ENDSEC;END-ISO-10303-21;");
+    }
+
+    proptest::proptest! {
+        #![proptest_config(crate::fixtures::few_cases())]
+
+        #[test]
+        fn a_list_of_numbers_is_read_back_exactly(numbers in proptest::collection::vec(-1e9..1e9_f64, 0..6)) {
+            let written: Vec<_> = numbers.iter().map(|number| format!("{number:E}")).collect();
+            let masked = file(&format!("#1=LIST({});", written.join(" , ")));
+            let list = Entities::new(&masked).get(Some(1));
+            assert_eq!(Vec::from_iter(list.items().iter().filter_map(Value::number)), numbers);
+        }
     }
 }

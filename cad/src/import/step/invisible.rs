@@ -1,4 +1,8 @@
-//! What a file's INVISIBILITY entities hide. They name styled items, layers and representations.
+//! What a file's INVISIBILITY entities hide.
+//!
+//! They name styled items, layers and representations, and each of those names further things. So all that they name
+//! goes on a list, and each entry is either replaced by what it stands for, or is at last a solid, a face, a mapped
+//! item or an occurrence. No entity is visited twice, so a file that refers in a circle does no harm.
 
 use super::entities::Entities;
 use super::shapes::{holds_faces, is_face, is_representation, is_solid};
@@ -166,11 +170,17 @@ impl<'a> Search<'a> {
 
     /// The occurrence that an entity stands for. Empty if it stands for none.
     fn occurrence(&self, id: u64) -> Occurrence {
-        let (mut usages, mut seen, mut pending) = (Occurrence::new(), BTreeSet::new(), vec![id]);
+        let mut usages = Occurrence::new();
+        let mut seen = BTreeSet::new();
+        let mut pending = vec![id];
         while let Some(id) = pending.pop() {
+            if !seen.insert(id) {
+                continue;
+            }
             match self.entities.kind(id) {
-                _ if !seen.insert(id) => {}
-                "NEXT_ASSEMBLY_USAGE_OCCURRENCE" => _ = usages.insert(id),
+                "NEXT_ASSEMBLY_USAGE_OCCURRENCE" => {
+                    usages.insert(id);
+                }
                 "SPECIFIED_HIGHER_USAGE_OCCURRENCE"
                 | "PRODUCT_DEFINITION_SHAPE"
                 | "CONTEXT_DEPENDENT_SHAPE_REPRESENTATION" => pending.extend(self.entities.references(id)),
@@ -183,8 +193,8 @@ impl<'a> Search<'a> {
 
 #[cfg(test)]
 mod tests {
-    use super::super::strings::Masked;
     use super::*;
+    use crate::import::step::fixtures::file;
 
     /// Two solids of two faces each in one shape, which an assembly places twice.
     const MODEL: &str = "#1=MANIFOLD_SOLID_BREP('',#2);#2=CLOSED_SHELL('',(#3,#4));#3=ADVANCED_FACE();#4=ADVANCED_FACE();
@@ -197,7 +207,7 @@ mod tests {
         #23=(REPRESENTATION_RELATIONSHIP('','',#11,#24)SHAPE_REPRESENTATION_RELATIONSHIP());#24=SHAPE_REPRESENTATION('',(),$);";
 
     fn invisible(hiding: &str) -> Invisible {
-        let masked = Masked::new(&format!("ISO-10303-21;{MODEL}{hiding}END-ISO-10303-21;")).unwrap();
+        let masked = file(&format!("{MODEL}{hiding}"));
         Invisible::new(&Entities::new(&masked))
     }
 
@@ -241,5 +251,14 @@ mod tests {
              #55=SPECIFIED_HIGHER_USAGE_OCCURRENCE('','','',$,$,$,#30,#20);#99=INVISIBILITY((#50));",
         );
         assert!(nested.solids.is_empty() && nested.hides(&[30, 20]) && !nested.hides(&[31, 20]));
+    }
+
+    #[test]
+    fn a_mapped_item_is_hidden_in_a_shape_but_not_in_a_drawing() {
+        let mapped = |holder: &str| {
+            let hiding = format!("#50=MAPPED_ITEM('',$,$);#51={holder}('',(#50),$);#99=INVISIBILITY((#50));");
+            invisible(&hiding).mapped_items.len()
+        };
+        assert_eq!(["SHAPE_REPRESENTATION", "DRAUGHTING_MODEL"].map(mapped), [1, 0]);
     }
 }

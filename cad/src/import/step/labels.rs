@@ -6,16 +6,17 @@ use super::products::Products;
 use super::shapes::is_solid;
 use super::strings::Masked;
 use super::tags::{self, Tag, Tags};
-use crate::import::solids::{Bodies, Looks};
-use crate::kernel::{Document, Kernel, Label, Shape};
+use crate::error::{Error, Result};
+use crate::import::solids::{Appearance, Bodies};
+use crate::kernel::{Component, Document, Kernel, Label, Shape};
 use crate::source::{Lent, Source};
-use crate::{Error, Result, fail};
 use glam::DAffine3;
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeSet, HashMap, HashSet};
 
 /// What the kernel calls a piece that has no product of its own.
 const UNNAMED: [&str; 6] = ["", "SOLID", "SHELL", "COMPOUND", "FACE", "ASSEMBLY"];
 
+/// A file that the kernel has read. A label is the kernel's number for a node of its tree.
 pub(super) struct Labels<'a> {
     kernel: Kernel,
     document: Document,
@@ -24,8 +25,8 @@ pub(super) struct Labels<'a> {
     file_name: &'a str,
     invisible: &'a Invisible,
     tags: Tags,
-    /// The name and the parts of each label that has been read. An assembly has None.
-    known: HashMap<i32, (String, Option<Vec<u32>>)>,
+    /// The labels that have been read.
+    known: HashMap<i32, Product>,
     /// The tagged usages above the label that is being placed.
     path: Vec<u64>,
     /// The usages and solids whose tags have come back from the kernel.
@@ -34,9 +35,15 @@ pub(super) struct Labels<'a> {
     hidden: Vec<String>,
 }
 
+struct Product {
+    name: String,
+    /// Its shown parts, by their positions in the source. None for an assembly.
+    parts: Option<Vec<u32>>,
+}
+
 /// Where a label is placed.
 #[derive(Clone, Copy, Default)]
-struct Spot {
+struct Destination {
     parent: Option<u32>,
     motion: DAffine3,
     /// That of the component which places it.
@@ -48,9 +55,10 @@ impl<'a> Labels<'a> {
     pub fn read(entities: &Entities<'a>, invisible: &'a Invisible, file_name: &'a str) -> Result<Self> {
         let mut kernel = Kernel::new()?;
         let (text, tags) = tags::tagged(entities, invisible);
-        let (document, roots) = kernel
-            .read_step(&text)
-            .map_err(|error| Error(format!("its STEP data is damaged or holds no shape: {error}")))?;
+        let (document, roots) = kernel.read_step(&text).map_err(|error| {
+            let message = format!("its STEP data is damaged or holds no shape: {error}");
+            error.explained_as(Error::Damaged(message))
+        })?;
         Ok(Self {
             kernel,
             document,
@@ -66,28 +74,32 @@ impl<'a> Labels<'a> {
         })
     }
 
+    /// None where the kernel has made the name up.
     fn name(&self, label: &Label) -> Option<String> {
         let name = self.masked.restore(&label.name);
-        (!UNNAMED.contains(&name.as_str())
-            && !name.starts_with("Open CASCADE STEP translator")
-            && !name.starts_with("=>"))
-        .then_some(name)
+        let is_made_up = UNNAMED.contains(&name.as_str())
+            || name.starts_with("Open CASCADE STEP translator")
+            || name.starts_with("=>");
+        (!is_made_up).then_some(name)
     }
 
-    /// Returns what is left out as hidden.
+    /// Places the whole tree, and returns what is left out as hidden.
     pub fn place_all(mut self, products: &Products, source: &mut Source) -> Result<Vec<String>> {
         for root in self.roots.clone() {
-            self.place(root, Spot::default(), source)?;
+            self.place(root, Destination::default(), source)?;
         }
         for product in products.with_shapes() {
             self.check_hidden_solids(products, product)?;
         }
+        // A hidden placement whose tag the kernel has lost would pass for one that is shown.
         for usage in self.invisible.occurrences.iter().flatten().filter(|usage| !self.met.contains(usage)) {
             if let Some(product) = products.entities.get(Some(*usage)).at(4).reference()
                 && products.holds_exact_shape(product)
             {
                 let name = products.name(product).unwrap_or_default();
-                return fail(format!("a hidden {name:?} cannot be told from those that are shown; export it without"));
+                return Err(Error::CannotHide(format!(
+                    "a hidden {name:?} cannot be told from those that are shown; export it without"
+                )));
             }
         }
         Ok(self.hidden)
@@ -100,14 +112,16 @@ impl<'a> Labels<'a> {
         };
         if products.items(product).any(|(item, _)| is_lost(item)) {
             let name = products.name(product).unwrap_or_default();
-            return fail(format!("a hidden body of {name:?} cannot be told from the others; export it without"));
+            return Err(Error::CannotHide(format!(
+                "a hidden body of {name:?} cannot be told from the others; export it without"
+            )));
         }
         Ok(())
     }
 
     /// What is hidden is read all the same, for `--part`, but gets no node.
-    fn place(&mut self, id: i32, spot: Spot, source: &mut Source) -> Result<()> {
-        exchange::check_nesting(spot.depth, source.nodes.len())?;
+    fn place(&mut self, id: i32, destination: Destination, source: &mut Source) -> Result<()> {
+        exchange::check_nesting(destination.depth, source.nodes.len())?;
         if !self.known.contains_key(&id) {
             let label = self.kernel.label(self.document, id)?;
             let name = self.name(&label).unwrap_or(self.file_name.into());
@@ -117,28 +131,34 @@ impl<'a> Labels<'a> {
                 self.hidden.extend(bodies.hidden);
                 parts = Some(bodies.shown);
             }
-            self.known.insert(id, (name, parts));
+            self.known.insert(id, Product { name, parts });
         }
         let is_hidden = self.invisible.hides(&self.path);
         match &self.known[&id] {
-            (name, Some(parts)) if is_hidden => self.hidden.extend(parts.first().map(|_| format!("{name:?}"))),
-            (name, Some(parts)) => {
+            Product { name, parts: Some(parts) } if is_hidden => {
+                if !parts.is_empty() {
+                    self.hidden.push(format!("{name:?}"));
+                }
+            }
+            Product { name, parts: Some(parts) } => {
                 let first = source.nodes.len() as u32;
-                source.place_all(name, parts, spot.parent, spot.motion);
-                if spot.colour.is_some() {
-                    let lent = Lent { name: None, colour: spot.colour };
+                source.place_all(name, parts, destination.parent, destination.motion);
+                if destination.colour.is_some() {
+                    let lent = Lent { name: None, colour: destination.colour };
                     source.lent.extend((first..source.nodes.len() as u32).map(|node| (node, lent.clone())));
                 }
             }
-            (name, None) => {
+            Product { name, parts: None } => {
                 // A group without parts is in no view, and counts towards the limit on placements.
-                let parent = Some(source.place(name, spot.parent, None, spot.motion));
-                for (component, placed, motion) in self.kernel.components(self.document, id)? {
-                    let (label, outer) = (self.kernel.label(self.document, component)?, self.path.len());
+                let parent = Some(source.place(name, destination.parent, None, destination.motion));
+                for component in self.kernel.components(self.document, id)? {
+                    let Component { label, placed, assembly_from_component: motion } = component;
+                    let label = self.kernel.label(self.document, label)?;
+                    let outer = self.path.len();
                     self.path.extend(tags::usage(&label.name));
                     self.met.extend(tags::usage(&label.name));
                     let colour = label.colour.filter(|colour| !self.tags.contains_key(colour));
-                    self.place(placed, Spot { parent, motion, colour, depth: spot.depth + 1 }, source)?;
+                    self.place(placed, Destination { parent, motion, colour, depth: destination.depth + 1 }, source)?;
                     self.path.truncate(outer);
                 }
             }
@@ -148,7 +168,7 @@ impl<'a> Labels<'a> {
 
     /// The kernel makes an assembly of a product that has several representations.
     fn is_one_product(&mut self, id: i32) -> Result<bool> {
-        for (_, placed, _) in self.kernel.components(self.document, id)? {
+        for Component { placed, .. } in self.kernel.components(self.document, id)? {
             if self.known.contains_key(&placed)
                 || !UNNAMED.contains(&self.kernel.label(self.document, placed)?.name.as_str())
             {
@@ -160,36 +180,41 @@ impl<'a> Labels<'a> {
 
     /// The parts of the product with this name.
     pub fn add_named(&mut self, name: &str, source: &mut Source) -> Result<Bodies> {
-        let (mut pending, mut found) = (self.roots.clone(), std::collections::BTreeSet::new());
+        let mut pending = self.roots.clone();
+        let mut found = BTreeSet::new();
         while let Some(id) = pending.pop() {
             let label = self.kernel.label(self.document, id)?;
             if self.name(&label).is_some_and(|known| known == name) {
                 found.insert(id);
             } else if label.is_assembly {
-                pending.extend(self.kernel.components(self.document, id)?.into_iter().map(|(_, placed, _)| placed));
+                pending.extend(self.kernel.components(self.document, id)?.into_iter().map(|it| it.placed));
             }
         }
         match Vec::from_iter(found)[..] {
             [id] => self.add(id, name, source),
-            _ => fail(format!("the shape of {name:?} cannot be told from the others; export the assembly as one file")),
+            _ => Err(Error::Unsupported(format!(
+                "the shape of {name:?} cannot be told from the others; export the assembly as one file"
+            ))),
         }
     }
 
+    /// Adds the parts of a label's shape to the source, without placing them.
     fn add(&mut self, id: i32, name: &str, source: &mut Source) -> Result<Bodies> {
         let label = self.kernel.label(self.document, id)?;
         let Some(shape) = label.shape else { return Ok(Bodies::default()) };
         let mut pieces = self.kernel.sub_labels(self.document, id)?;
         if label.is_assembly {
-            for (_, placed, _) in self.kernel.components(self.document, id)? {
+            for Component { placed, .. } in self.kernel.components(self.document, id)? {
                 pieces.extend(self.kernel.sub_labels(self.document, placed)?.into_iter().chain([placed]));
             }
         }
-        let mut looks = Looks { colour: label.colour.filter(|it| !self.tags.contains_key(it)), ..Looks::default() };
+        let mut appearance =
+            Appearance { colour: label.colour.filter(|it| !self.tags.contains_key(it)), ..Appearance::default() };
         for piece in pieces {
             if let Label { colour: Some(colour), shape: Some(shape), .. } = self.kernel.label(self.document, piece)?
                 && !self.tags.contains_key(&colour)
             {
-                looks.colours.insert(self.kernel.identity(shape)?, colour);
+                appearance.colours.insert(self.kernel.identity(shape)?, colour);
             }
         }
         let hides_something = !self.invisible.faces.is_empty() || !self.invisible.occurrences.is_empty();
@@ -197,13 +222,13 @@ impl<'a> Labels<'a> {
             for (face, tag) in self.tagged_faces(id, 0)? {
                 let identity = self.kernel.identity(face)?;
                 self.met.extend(tag.solid);
-                looks.body_names.extend(tag.body_name.map(|name| (identity, name)));
+                appearance.body_names.extend(tag.body_name.map(|name| (identity, name)));
                 if tag.hidden {
-                    looks.hidden_faces.insert(identity);
+                    appearance.hidden_faces.insert(identity);
                 }
             }
         }
-        let bodies = source.add_solids(&mut self.kernel, name, shape, &looks)?;
+        let bodies = source.add_solids(&mut self.kernel, name, shape, &appearance)?;
         if bodies.shown.is_empty() && bodies.hidden.is_empty() {
             source.warnings.push(format!("part {name:?}: it has no faces, so it is left out"));
         }
@@ -244,9 +269,9 @@ impl<'a> Labels<'a> {
     /// A face has another identity once it is placed, so these go by their order.
     fn tags_of_components(&mut self, assembly: i32, depth: usize) -> Result<Vec<Tag>> {
         let mut found = Vec::new();
-        for (component, placed, _) in self.kernel.components(self.document, assembly)? {
+        for Component { label, placed, .. } in self.kernel.components(self.document, assembly)? {
             // The part is made once, so what any of its placements hides is hidden in all.
-            let usage = tags::usage(&self.kernel.label(self.document, component)?.name);
+            let usage = tags::usage(&self.kernel.label(self.document, label)?.name);
             self.met.extend(usage);
             for (_, tag) in self.tagged_faces(placed, depth + 1)? {
                 found.push(Tag { hidden: tag.hidden || usage.is_some(), ..tag });

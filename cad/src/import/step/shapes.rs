@@ -27,7 +27,9 @@ pub(super) fn is_representation(kind: &str) -> bool {
 impl Entities<'_> {
     /// The faces of a body or shell, or the face itself.
     pub fn faces(&self, item: u64) -> BTreeSet<u64> {
-        let (mut faces, mut seen, mut pending) = (BTreeSet::new(), BTreeSet::new(), vec![item]);
+        let mut faces = BTreeSet::new();
+        let mut seen = BTreeSet::new();
+        let mut pending = vec![item];
         // Triangles name the exact body that they stand for, which is no part of them.
         let is_tessellated =
             |id: u64| self.is(id, |kind| kind.contains("TESSELLATED") || kind.contains("TRIANGULATED"));
@@ -55,5 +57,22 @@ impl Entities<'_> {
     /// What a styled item gives its style to.
     pub fn styled(&self, styled_item: u64) -> Option<u64> {
         self.own(styled_item, "STYLED_ITEM", 1).at(1).reference()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::import::step::fixtures::file;
+
+    #[test]
+    fn triangles_do_not_own_the_faces_of_the_exact_body_that_they_name() {
+        let masked = file(
+            "#1=MANIFOLD_SOLID_BREP('Lid',#2);#2=CLOSED_SHELL('',(#3,#2));#3=ADVANCED_FACE();
+             #4=TESSELLATED_SOLID('',(#5),#1);#5=TRIANGULATED_FACE();",
+        );
+        let entities = Entities::new(&masked);
+        assert_eq!([1, 4].map(|body| Vec::from_iter(entities.faces(body))), [[3], [5]]);
+        assert_eq!(entities.item_name(1).unwrap(), "Lid");
     }
 }

@@ -1,10 +1,12 @@
 //! The kernel garbles names that are not plain ASCII, so it is given stand-ins for them.
 
-use crate::{Result, fail};
+use crate::error::{Error, Result};
 
+/// A stand-in is a string's position in the list, between two of these.
 const MARK: &str = "~=~";
 
-/// A STEP file in plain ASCII, without comments.
+/// A STEP file in plain ASCII, without comments. No string in it holds a `;`, a `#` or a bracket, so its records can be
+/// found by splitting the text.
 pub(super) struct Masked {
     pub text: String,
     strings: Vec<String>,
@@ -13,7 +15,7 @@ pub(super) struct Masked {
 impl Masked {
     pub fn new(text: &str) -> Result<Self> {
         let Some(mut rest) = text.find("ISO-10303-21").map(|start| &text[start..]) else {
-            return fail("it is not STEP");
+            return Err(Error::Damaged("it is not STEP".into()));
         };
         let mut masked = Self { text: String::with_capacity(rest.len()), strings: Vec::new() };
         while let Some(next) = rest.find(|c: char| matches!(c, '\'' | '/') || !c.is_ascii()) {
@@ -37,7 +39,7 @@ impl Masked {
         if masked.text.contains("END-ISO-10303-21") {
             Ok(masked)
         } else {
-            fail("it is cut short: the end mark of STEP is missing")
+            Err(Error::Damaged("it is cut short: the end mark of STEP is missing".into()))
         }
     }
 
@@ -54,19 +56,20 @@ impl Masked {
 
     /// Puts back the strings that `name` has stand-ins for.
     pub fn restore(&self, name: &str) -> String {
-        let piece = |(index, piece): (usize, &'_ str)| match piece
-            .parse::<usize>()
-            .ok()
-            .and_then(|number| self.strings.get(number))
-        {
-            Some(string) if index % 2 == 1 => string.clone(),
-            _ => piece.to_owned(),
-        };
-        name.split(MARK).enumerate().map(piece).collect::<String>().trim().into()
+        let mut restored = String::new();
+        for (index, piece) in name.split(MARK).enumerate() {
+            let is_between_marks = index % 2 == 1;
+            match piece.parse::<usize>().ok().and_then(|number| self.strings.get(number)) {
+                Some(string) if is_between_marks => restored += string,
+                _ => restored += piece,
+            }
+        }
+        restored.trim().into()
     }
 }
 
-/// The length of the string that `text` begins with, both quotes included.
+/// The length of the string that `text` begins with, both quotes included. A quote does not end it if it is doubled,
+/// or is the character of a `\S\` escape.
 fn string_length(text: &str) -> Option<usize> {
     let mut at = 1;
     loop {
@@ -80,7 +83,8 @@ fn string_length(text: &str) -> Option<usize> {
 }
 
 fn unescaped(written: &str) -> String {
-    let (mut text, mut rest) = (String::new(), written);
+    let mut text = String::new();
+    let mut rest = written;
     while let Some(next) = rest.chars().next() {
         let (piece, length) = escape(rest).unwrap_or((next.into(), next.len_utf8()));
         text.push_str(&piece);
@@ -89,7 +93,9 @@ fn unescaped(written: &str) -> String {
     text
 }
 
-/// What the escape at the start of `text` stands for, and its length.
+/// What the escape at the start of `text` stands for, and its length. `\X\` is followed by one byte of Latin-1, `\X2\`
+/// by UTF-16 and `\X4\` by UTF-32, all in hexadecimal. `\S\` adds 128 to a character. `\PA\` and its like choose a code
+/// page, and are ignored.
 fn escape(text: &str) -> Option<(String, usize)> {
     let codes = |digits: &str, width: usize| -> Option<Vec<u32>> {
         (0..digits.len()).step_by(width).map(|at| u32::from_str_radix(digits.get(at..at + width)?, 16).ok()).collect()
@@ -121,5 +127,25 @@ mod tests {
         let masked = Masked::new(&format!("ISO-10303-21; /* it's */ #1=P('{written}'); END-ISO-10303-21;")).unwrap();
         assert!(masked.text.is_ascii());
         assert_eq!(masked.restore(masked.text.split('\'').nth(1).unwrap()), r"l'axe é 支架 🔩 Ä ü C:\new");
+    }
+
+    #[test]
+    fn a_file_that_is_cut_anywhere_before_its_end_mark_is_damaged() {
+        let whole = "ISO-10303-21;/* a */#1=P('b');END-ISO-10303-21";
+        assert!(Masked::new(whole).is_ok());
+        for length in 0..whole.len() {
+            assert!(matches!(Masked::new(&whole[..length]), Err(Error::Damaged(_))), "{length}");
+        }
+    }
+
+    proptest::proptest! {
+        #![proptest_config(crate::fixtures::few_cases())]
+
+        #[test]
+        fn any_name_comes_back_as_it_was_written(name in "[a1;#()'~=/*é支]{0,12}") {
+            let masked = crate::import::step::fixtures::file(&format!("#1=P('{}');", name.replace('\'', "''")));
+            assert!(masked.text.is_ascii());
+            assert_eq!(masked.restore(masked.text.split('\'').nth(1).unwrap()), name);
+        }
     }
 }

@@ -4,11 +4,12 @@
 use super::entities::Entities;
 use super::invisible::Invisible;
 use super::shapes::{is_representation, is_solid};
-use crate::names;
+use crate::source::names;
 use exchange::colour::{from_linear, to_linear};
 use std::borrow::Cow;
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
+/// Comes before a usage's id in the name that it is given.
 const USAGE: &str = "~usage~";
 /// The kernel takes colours within 1% of each other for one. Light ones that are this many steps apart stay distinct.
 const SPACING: u8 = 3;
@@ -81,14 +82,14 @@ pub(super) fn tagged<'a>(entities: &Entities<'a>, invisible: &Invisible) -> (Cow
 
 struct Tagger<'a> {
     entities: &'a Entities<'a>,
-    /// New and changed ones.
+    /// The records that are new or changed.
     records: BTreeMap<u64, String>,
     last_id: u64,
-    /// The file's own, by the item that they style.
+    /// The file's own styled items, by the item that they style.
     styled_items: HashMap<u64, Vec<u64>>,
     new_styled_items: BTreeSet<u64>,
     used_colours: HashSet<[u8; 3]>,
-    /// Those that have not been tried as a tag.
+    /// The colours that have not been tried as a tag.
     spare_colours: Vec<[u8; 3]>,
     tags: Tags,
 }
@@ -129,6 +130,7 @@ impl<'a> Tagger<'a> {
         self.last_id
     }
 
+    /// Gives `items` a colour that stands for `tag`. Does nothing once the colours have run out.
     fn tag(&mut self, tag: Tag, items: impl IntoIterator<Item = u64>) {
         let is_free = |spare: &[u8; 3]| {
             !self.used_colours.iter().any(|used| (0..3).all(|i| used[i].abs_diff(spare[i]) <= SPACING))
@@ -165,5 +167,36 @@ impl<'a> Tagger<'a> {
             let items = self.new_styled_items.iter().map(|id| format!("#{id}")).collect::<Vec<_>>().join(",\n");
             self.add(format!("MECHANICAL_DESIGN_GEOMETRIC_PRESENTATION_REPRESENTATION('',({items}),#{context})"));
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::import::step::fixtures::file;
+
+    const BODIES: &str = "#1=MANIFOLD_SOLID_BREP('Lid',#2);#2=CLOSED_SHELL('',(#3));#3=ADVANCED_FACE();
+        #4=MANIFOLD_SOLID_BREP('NONE',#5);#5=CLOSED_SHELL('',(#6));#6=ADVANCED_FACE();";
+
+    fn tags(more: &str) -> Tags {
+        let masked = file(&format!("{BODIES}{more}"));
+        let entities = Entities::new(&masked);
+        tagged(&entities, &Invisible::new(&entities)).1
+    }
+
+    #[test]
+    fn a_body_is_tagged_if_it_is_hidden_or_has_a_name() {
+        let said =
+            |more| BTreeSet::from_iter(tags(more).into_values().map(|tag| (tag.solid, tag.body_name, tag.hidden)));
+        let lid = (Some(1), Some("Lid".into()), false);
+        assert_eq!(said(""), [lid.clone()].into());
+        assert_eq!(said("#9=INVISIBILITY((#4));"), [lid, (Some(4), None, true)].into());
+    }
+
+    #[test]
+    fn no_tag_has_a_colour_that_the_file_uses() {
+        assert!(tags("").contains_key(&[252; 3]));
+        let taken = tags("#9=COLOUR_RGB('',1.,1.,1.);");
+        assert!(taken.len() == 1 && !taken.contains_key(&[252; 3]));
     }
 }

@@ -3,9 +3,9 @@
 use super::entities::{Entities, Value};
 use super::invisible::Invisible;
 use super::products::Products;
+use crate::error::{Error, Result};
 use crate::import::solids::{Bodies, Piece};
 use crate::source::{Body, Source, SourcePart};
-use crate::{Error, Result};
 use glam::DVec3;
 use std::collections::{BTreeMap, HashMap};
 
@@ -17,27 +17,35 @@ pub(super) fn add(
     name: &str,
     source: &mut Source,
 ) -> Result<Bodies> {
-    let (entities, items): (_, BTreeMap<_, _>) = (products.entities, products.items(product).collect());
-    let (mut lists, mut solids, mut sheet) = (HashMap::new(), Vec::new(), Vec::new());
-    let (mut loose, mut hides_surfaces) = (0, false);
-    for (&item, &shape) in
-        items.iter().filter(|(item, _)| matches!(entities.kind(**item), "TESSELLATED_SOLID" | "TESSELLATED_SHELL"))
-    {
-        let (mut triangles, unit_mm, solid) =
-            (Vec::new(), products.unit_mm(shape), entities.kind(item) == "TESSELLATED_SOLID");
+    let entities = products.entities;
+    let items: BTreeMap<_, _> = products.items(product).collect();
+    let mut point_lists = HashMap::new();
+    let mut solids = Vec::new();
+    let mut sheet = Vec::new();
+    // How many faces the sheet has.
+    let mut loose = 0;
+    let mut hides_surfaces = false;
+    for (&item, &shape) in &items {
+        let is_solid = match entities.kind(item) {
+            "TESSELLATED_SOLID" => true,
+            "TESSELLATED_SHELL" => false,
+            _ => continue,
+        };
+        let unit_mm = products.unit_mm(shape);
+        let mut triangles = Vec::new();
         for face in
             entities.get(Some(item)).at(1).references().filter(|&face| entities.kind(face).contains("TRIANGULATED"))
         {
-            if !solid && invisible.faces.contains(&face) {
+            if !is_solid && invisible.faces.contains(&face) {
                 hides_surfaces = true;
                 continue;
             }
-            let found = face_triangles(entities, face, &mut lists)
-                .ok_or_else(|| Error(format!("its triangles in #{face} are damaged")))?;
+            let found = face_triangles(entities, face, &mut point_lists)
+                .ok_or_else(|| Error::Damaged(format!("its triangles in #{face} are damaged")))?;
             triangles.extend(found.into_iter().map(|corners| corners.map(|at| at * unit_mm)));
-            loose += usize::from(!solid);
+            loose += usize::from(!is_solid);
         }
-        if solid {
+        if is_solid {
             let mut part = SourcePart::new(name, None, Body::Triangles(triangles));
             part.own_name = entities.item_name(item);
             solids.push(Piece { part, hidden: invisible.solids.contains(&item) });
@@ -52,20 +60,24 @@ pub(super) fn add(
     if bodies.shown.is_empty() && !sheet.is_empty() {
         bodies.shown.push(source.add(name, None, Body::Triangles(sheet)));
     } else if loose > 0 {
-        source.leave_out(name, loose);
+        source.warn_of_loose_faces(name, loose);
     }
     Ok(bodies)
 }
 
+/// None if the face is damaged. Faces often share their points, so `lists` keeps those that have been read.
 fn face_triangles(entities: &Entities, id: u64, lists: &mut HashMap<u64, Vec<DVec3>>) -> Option<Vec<[DVec3; 3]>> {
-    let (face, kind) = (entities.get(Some(id)), entities.kind(id));
+    let face = entities.get(Some(id));
+    let kind = entities.kind(id);
     let list = face.at(1).reference()?;
     if let std::collections::hash_map::Entry::Vacant(unread) = lists.entry(list) {
         unread.insert(entities.get(Some(list)).at(2).items().iter().map(Value::vector).collect::<Option<_>>()?);
     }
     // A face has a link to its exact geometry here, which a surface set lacks.
     let first = if kind.ends_with("FACE") { 5 } else { 4 };
-    let (points, order) = (&lists[&list], face.at(first).items());
+    let points = &lists[&list];
+    // Corners count from 1, into this list of positions among the points or, if it is empty, into the points.
+    let order = face.at(first).items();
     let index = |value: &Value| (value.number()? as usize).checked_sub(1);
     let point = |value: &Value| {
         points.get(if order.is_empty() { index(value)? } else { index(order.get(index(value)?)?)? }).copied()
@@ -74,6 +86,7 @@ fn face_triangles(entities: &Entities, id: u64, lists: &mut HashMap<u64, Vec<DVe
         face.at(at).items().iter().map(|row| row.items().iter().map(point).collect()).collect()
     };
     let mut triangles = Vec::new();
+    // A plain triangle is a strip of three. Every other triangle of a strip is turned round.
     for strip in rows(first + 1)? {
         triangles.extend(strip.windows(3).enumerate().map(|(i, w)| [w[i % 2], w[1 - i % 2], w[2]]));
     }
@@ -81,4 +94,41 @@ fn face_triangles(entities: &Entities, id: u64, lists: &mut HashMap<u64, Vec<DVe
         triangles.extend(fan.windows(3).map(|w| [fan[0], w[1], w[2]]));
     }
     Some(triangles)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::error::Error;
+    use crate::import::step::fixtures::{INCHES, file, product};
+
+    /// The triangles of a square inch, whose face ends with `indices`: its order of points, its strips and its fans.
+    fn triangles(indices: &str) -> Result<Vec<[DVec3; 3]>> {
+        let records = format!(
+            "#20=TESSELLATED_SHELL('',(#21),$);#21=COMPLEX_TRIANGULATED_FACE('',#22,4,(),$,{indices});
+             #22=COORDINATES_LIST('',4,((0.,0.,0.),(1.,0.,0.),(0.,1.,0.),(1.,1.,0.)));"
+        );
+        let masked = file(&(product(1, "Tile", "#20") + &records + INCHES));
+        let entities = Entities::new(&masked);
+        let mut source = Source::default();
+        add(&Products::new(&entities), &Invisible::default(), 1, "Tile", &mut source)?;
+        let Body::Triangles(triangles) = source.parts.remove(0).body else { panic!() };
+        Ok(triangles)
+    }
+
+    #[test]
+    fn a_strip_and_a_fan_cover_the_square_facing_up() {
+        for indices in ["(),((1,2,3,4)),()", "(),(),((1,2,4,3))", "(1,2,4,3),(),((1,2,3,4))"] {
+            let areas =
+                Vec::from_iter(triangles(indices).unwrap().iter().map(|[a, b, c]| (b - a).cross(c - a).z / 2.0));
+            assert!(areas.len() == 2 && areas.iter().all(|area| (area - 322.58).abs() < 1e-6), "{indices}");
+        }
+    }
+
+    #[test]
+    fn a_corner_that_is_not_among_the_points_is_damage() {
+        for indices in ["(),((1,2,5)),()", "(),((0,1,2)),()", "(1,2),((1,2,3)),()"] {
+            assert_eq!(triangles(indices), Err(Error::Damaged("its triangles in #21 are damaged".into())));
+        }
+    }
 }

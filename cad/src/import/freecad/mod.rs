@@ -1,0 +1,14 @@
+//! FreeCAD documents: what they show, as an assembly. Only shapes, labels and colours are taken from the archive.
+
+mod assembly;
+mod document;
+#[cfg(test)]
+mod fixtures;
+mod hiding;
+mod history;
+mod mesh;
+mod object;
+mod parts;
+mod reader;
+
+pub(super) use assembly::read;
