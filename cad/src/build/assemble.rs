@@ -1,7 +1,8 @@
-//! Turns a row of changes into a checked part.
+//! Turns a part's changes, one for each feature, into a checked part.
 
-use super::{Built, Facts, Naming};
-use crate::Error;
+use super::built::{Built, Facts, Naming};
+use super::mesh_gap::mesh_gap_steps;
+use crate::error::Error;
 use crate::grant::Subject;
 use brep::decompose::{Change, Description, check, decompose};
 use brep::exact::{Arena, Lattice, Marks, Region, Side};
@@ -11,6 +12,9 @@ use lod_core::manifest::{Attributes, Feature, Kind, Part};
 use lod_core::space::is_near;
 use lod_core::view::ViewPart;
 use std::collections::{BTreeSet, HashMap};
+
+/// How many hexadecimal digits of its geometry's hash a recognised feature's id has.
+const ID_DIGITS: usize = 6;
 
 /// A feature before it is decomposed.
 #[derive(Clone)]
@@ -29,7 +33,7 @@ impl From<Description> for Subject {
     fn from(about: Description) -> Self {
         let id = match about.kind {
             Kind::Base => "base".into(),
-            kind => format!("{}-{}", kind.name(), &Digest::of(about.fingerprint.as_bytes()).to_string()[..6]),
+            kind => format!("{}-{}", kind.name(), &Digest::of(about.fingerprint.as_bytes()).to_string()[..ID_DIGITS]),
         };
         let former = about.former.into_iter().map(Self::from).collect();
         Self { id, name: about.name, kind: about.kind, size_mm: about.size_mm, bounds_mm: about.bounds_mm, former }
@@ -43,14 +47,16 @@ impl Draft {
     }
 }
 
-/// The own faces of a row of changes, by surface.
+/// Finds the feature that made a face. It holds the features' own faces, by surface.
 pub(super) struct Makers<'a>(HashMap<Side, Vec<(usize, &'a Region)>>);
 
 impl<'a> Makers<'a> {
     pub fn new(changes: &'a [Change]) -> Self {
         let mut on_side: HashMap<_, Vec<_>> = HashMap::new();
         for (feature, change) in changes.iter().enumerate() {
-            change.own.iter().for_each(|region| on_side.entry(region.side).or_default().push((feature, region)));
+            for region in &change.own {
+                on_side.entry(region.side).or_default().push((feature, region));
+            }
         }
         Self(on_side)
     }
@@ -64,23 +70,39 @@ impl<'a> Makers<'a> {
     }
 }
 
-/// On failure, names the first feature that is wrong.
+/// Whether a part encloses a volume.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Extent {
+    Solid,
+    OpenSheet,
+}
+
+/// The first feature that does not pass its check.
+pub(super) struct WrongFeature {
+    pub position: usize,
+    pub cause: Error,
+}
+
+/// `changes` and `drafts` have one entry for each feature, and `marks` one for each face that the file counts.
 pub(super) fn assemble(
     arena: &Arena,
     lattice: &Lattice,
     changes: &[Change],
     drafts: &[Draft],
     marks: &Marks,
-    open: bool,
-) -> Result<Built, (usize, Error)> {
+    extent: Extent,
+) -> std::result::Result<Built, WrongFeature> {
     let links: Vec<_> = drafts.iter().map(|draft| draft.links.clone()).collect();
     let decomposition = decompose(arena, lattice, changes, &links);
-    let (grid, makers) = (lattice.grid, Makers::new(changes));
+    let grid = lattice.grid;
+    let makers = Makers::new(changes);
     let mut faces = vec![0; changes.len()];
-    marks
-        .iter()
-        .for_each(|&(side, point)| faces[makers.at(side, point.map(|at| grid.steps(at)), grid.sag() * 2.0)] += 1);
-    let (mut features, mut facts, mut total) = (Vec::new(), Vec::new(), 0.0);
+    for &(side, point) in marks {
+        faces[makers.at(side, point.map(|at| grid.steps(at)), mesh_gap_steps(&grid))] += 1;
+    }
+    let mut features = Vec::new();
+    let mut facts = Vec::new();
+    let mut total = 0.0;
     for (index, (draft, depends_on)) in drafts.iter().zip(decomposition.depends_on).enumerate() {
         let volume = changes[index].mesh().volume() * grid.step_mm.powi(3);
         let Subject { id, name, kind, .. } = draft.subject.clone();
@@ -101,10 +123,11 @@ pub(super) fn assemble(
         });
         total += volume;
     }
+    let open = extent == Extent::OpenSheet;
     let about = Part { name: String::new(), colour: None, grid, open, attributes: Attributes::new(), features };
     let part = ViewPart { about, faces: decomposition.faces };
     let volumes: Vec<_> = drafts.iter().map(|draft| draft.volume_mm3).collect();
-    check(&part, &volumes).map_err(|(feature, cause)| (feature, cause.into()))?;
+    check(&part, &volumes).map_err(|(position, cause)| WrongFeature { position, cause: cause.into() })?;
     let volume_mm3 = if open { 0.0 } else { volumes.last().copied().flatten().unwrap_or(total) };
     Ok(Built { part, facts, volume_mm3, stuck: Vec::new(), unexamined: false, warnings: Vec::new() })
 }

@@ -1,10 +1,10 @@
 //! A part without a history, whose features are recognised.
 
-use super::assemble::{Draft, assemble};
-use super::{Built, Stuck};
+use super::assemble::{Draft, Extent, assemble};
+use super::built::{Built, Stuck};
+use crate::error::{Error, Result};
 use crate::grant::Subject;
 use crate::source::Solid;
-use crate::{Result, fail};
 use brep::decompose::{Change, Description, describe};
 use brep::exact::{Arena, Boundary, Chain, Lattice, Marks, Side};
 use brep::recognise::{Finders, Recognised, Suspect, recognise};
@@ -20,12 +20,17 @@ pub(crate) struct Unsearched {
     pub solid: Boundary,
 }
 
+/// A solid and the features that have been recognised in it.
+///
+/// Earlier releases had fewer finders, the "original" ones, and stored policies name the features that those found. So
+/// where today's search departs from theirs, theirs is run too, and each feature also answers to what its faces were.
 pub(crate) struct Analysis {
     pub arena: Arena,
     pub lattice: Lattice,
     pub whole: Boundary,
     /// The base comes first.
     pub features: Vec<Recognised>,
+    /// What looks like a feature, and could not be removed.
     suspects: Vec<Suspect>,
     /// For each feature, what the original finders made of its faces, where that differs.
     former: HashMap<usize, Vec<Subject>>,
@@ -46,7 +51,7 @@ impl Analysis {
         let loaded = arena.load(&brep);
         let solids = vec![loaded.boundary(&arena)];
         if solids[0].0.is_empty() {
-            return fail("it has no faces");
+            return Err(Error::NoShape("it has no faces".into()));
         }
         if !solids[0].free_edges().is_empty() {
             arena.split_all();
@@ -55,8 +60,9 @@ impl Analysis {
         let marks = renewed.marks(&arena, &loaded);
         let mut analysis = Self::new(renewed.arena, renewed.solids.remove(0), tolerance_mm);
         if solid.volume_mm3.is_some() && analysis.is_open() {
-            return fail("its faces do not meet");
+            return Err(Error::Geometry("its faces do not meet".into()));
         }
+        // A solid that is inside out is turned round.
         if !analysis.is_open() && analysis.features[0].change.mesh().volume() < 0.0 {
             let turned = analysis.whole.0.iter().map(|(side, chain)| {
                 (Side { inward: !side.inward, ..*side }, Chain { whole: chain.whole, ..chain.negated() })
@@ -143,18 +149,13 @@ impl Analysis {
         self.features = [base(&self.arena, &self.lattice, &found.base)].into_iter().chain(found.features).collect();
         self.suspects = found.stuck;
         // Later removals split edges that earlier ones recorded, and failed ones leave vertices that nothing needs.
-        let regions = self
-            .features
-            .iter_mut()
-            .flat_map(|feature| feature.change.own.iter_mut().chain(&mut feature.change.switch));
-        let mut regions: Vec<_> = regions.collect();
-        self.arena.simplify(
-            &mut regions
-                .iter_mut()
-                .map(|region| &mut region.chain)
-                .chain(self.whole.0.values_mut())
-                .collect::<Vec<_>>(),
-        );
+        let mut regions = Vec::new();
+        for Recognised { change, .. } in &mut self.features {
+            regions.extend(change.own.iter_mut().chain(&mut change.switch));
+        }
+        let of_features = regions.iter_mut().map(|region| &mut region.chain);
+        let mut chains: Vec<_> = of_features.chain(self.whole.0.values_mut()).collect();
+        self.arena.simplify(&mut chains);
         self.lattice = Lattice::new(self.lattice.grid);
         self.lattice.learn(regions.iter().map(|region| (region.side, &region.chain)));
         for region in regions {
@@ -199,8 +200,9 @@ impl Analysis {
     pub fn build(&self) -> Result<Built> {
         let mut drafts: Vec<_> = (0..self.features.len()).map(|index| self.draft(index)).collect();
         drafts[self.features.len() - 1].volume_mm3 = self.volume_mm3;
-        let built = assemble(&self.arena, &self.lattice, &self.changes(), &drafts, &self.marks, self.is_open())
-            .map_err(|(_, error)| error)?;
+        let extent = if self.is_open() { Extent::OpenSheet } else { Extent::Solid };
+        let built = assemble(&self.arena, &self.lattice, &self.changes(), &drafts, &self.marks, extent)
+            .map_err(|wrong| wrong.cause)?;
         Ok(Built { stuck: self.stuck(), unexamined: self.before_search.is_none(), ..built })
     }
 }

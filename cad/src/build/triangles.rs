@@ -1,8 +1,8 @@
 //! A part that is only triangles: one feature.
 
-use super::{Built, Facts, Naming};
+use super::built::{Built, Facts, Naming};
+use crate::error::{Error, Result};
 use crate::grant::Subject;
-use crate::{Result, fail};
 use brep::exact::{default_tolerance, grid_for};
 use glam::DVec3;
 use lod_core::geometry::{Face, Facets, Point, Shape, Surface, snap_point, vector};
@@ -11,10 +11,16 @@ use lod_core::mesh::Mesh;
 use lod_core::tessellate::close_gaps;
 use lod_core::view::ViewPart;
 
+/// A larger mesh is split into several packets.
 const TRIANGLES_IN_A_PACKET: usize = 8192;
-/// Gaps up to this share of the area are cracks. Wider ones are meant.
-const WIDEST_CRACKS: f64 = 0.01;
+/// Gaps up to this share of the area are cracks, and are closed. Wider ones are taken to be meant.
+const WIDEST_CRACKS_SHARE: f64 = 0.01;
+/// The grid is asked for this many steps across the part's mean thickness, which is twice its volume over its area,
+const STEPS_IN_THICKNESS: f64 = 150.0;
+/// but for no more than this many within the default tolerance, since a sheet has no thickness.
+const MOST_STEPS_IN_TOLERANCE: f64 = 500.0;
 
+/// A mesh in which no two triangles share a vertex.
 fn soup(corners: impl Iterator<Item = [DVec3; 3]>) -> Mesh {
     let positions: Vec<_> = corners.flatten().collect();
     let triangles = (0..positions.len() as u32 / 3).map(|i| [i * 3, i * 3 + 1, i * 3 + 2]).collect();
@@ -23,19 +29,22 @@ fn soup(corners: impl Iterator<Item = [DVec3; 3]>) -> Mesh {
 
 pub(crate) fn from_triangles(triangles: &[[DVec3; 3]], tolerance_mm: Option<f64>) -> Result<Built> {
     let given = soup(triangles.iter().copied());
-    let (bounds, mut warnings) = (given.bounds(), Vec::new());
-    let finest = (2.0 * given.volume().abs() / given.area() / 150.0).max(default_tolerance(&bounds) / 500.0);
+    let bounds = given.bounds();
+    let thickness_mm = 2.0 * given.volume().abs() / given.area();
+    let finest = (thickness_mm / STEPS_IN_THICKNESS).max(default_tolerance(&bounds) / MOST_STEPS_IN_TOLERANCE);
     let grid = grid_for(&bounds, tolerance_mm.unwrap_or(default_tolerance(&bounds)), finest);
     let snapped = triangles.iter().map(|corners| corners.map(|at| vector(snap_point(grid.steps(at)))));
     let mut mesh = soup(snapped.filter(|[a, b, c]| a != b && b != c && c != a));
     if mesh.triangles.is_empty() {
-        return fail("it has no triangles");
+        return Err(Error::NoShape("it has no triangles".into()));
     }
-    let mut patched = mesh.clone();
-    let (cracks, gaps) = (mesh.open_edges(), close_gaps(&mut patched, &[]));
-    if cracks > 0 && gaps <= mesh.area() * WIDEST_CRACKS {
+    let mut warnings = Vec::new();
+    let mut mended = mesh.clone();
+    let cracks = mesh.open_edges();
+    let gaps = close_gaps(&mut mended, &[]);
+    if cracks > 0 && gaps <= mesh.area() * WIDEST_CRACKS_SHARE {
         warnings.push(format!("its mesh had cracks along {cracks} edges, which are now closed"));
-        mesh = patched;
+        mesh = mended;
     }
     if mesh.open_edges() == 0 && mesh.volume() < 0.0 {
         mesh.flip();
@@ -83,4 +92,31 @@ pub(crate) fn from_triangles(triangles: &[[DVec3; 3]], tolerance_mm: Option<f64>
         unexamined: true,
         warnings,
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::fixtures::block;
+
+    #[test]
+    fn a_block_has_its_volume_whichever_way_it_faces() {
+        let outward = block(DVec3::new(10.0, 20.0, 30.0));
+        let inward: Vec<_> = outward.iter().map(|&[a, b, c]| [a, c, b]).collect();
+        for triangles in [outward, inward] {
+            let built = from_triangles(&triangles, None).unwrap();
+            assert!((built.volume_mm3 - 6000.0).abs() < 6.0 && !built.part.about.open);
+        }
+    }
+
+    #[test]
+    fn a_block_without_its_top_is_an_open_sheet() {
+        let built = from_triangles(&block(DVec3::splat(10.0))[..10], None).unwrap();
+        assert!(built.part.about.open && built.volume_mm3 == 0.0);
+    }
+
+    #[test]
+    fn triangles_without_extent_are_no_shape() {
+        assert!(matches!(from_triangles(&[[DVec3::X, DVec3::X, DVec3::Y]], None), Err(Error::NoShape(_))));
+    }
 }

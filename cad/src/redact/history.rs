@@ -1,22 +1,38 @@
-//! With a history: make the part again from the permitted steps alone.
+//! Redaction with a history: the part is made again from the permitted steps alone.
+//!
+//! The set of steps that are gone begins as those that the rules hide, with any that drilled a hidden hole. It only
+//! ever grows, so the work ends. Each round does this:
+//!
+//! 1. A step goes too if it is built on one that is gone: it names it, takes its shape from it or starts on its face.
+//! 2. The rest is put together. Where no permitted step comes near one that is gone, their saved changes are simply
+//!    summed. Otherwise their tools are replayed in the kernel, and a step that then floats or does nothing goes too.
+//!    If the kernel fails, all the steps that came near go.
+//! 3. A cut whose cavity opened only through what is gone would now be a sealed void, so it goes too.
+//! 4. The last search (see `search`) looks for hidden shapes within the permitted steps. A later step that holds one
+//!    goes. The first step cannot go, so they are removed from it, or else the part is refused.
+//!
+//! A round in which nothing more goes is the last. Wherever there is a choice, more is hidden.
 
+use super::graph::Graph;
+use super::redacted::{OnVerified, Redacted, cannot_remove};
 use super::replay::{Outcome, replay};
 use super::sealed::{newly_sealed, shells};
 use super::search::{secrets, with_base_cleared};
-use super::{Graph, Redacted};
-use crate::build::History;
+use crate::build::{History, mesh_gap_mm};
+use crate::error::{Error, Result};
 use crate::grant::Rules;
 use crate::source::Link;
-use crate::{Result, fail};
 use brep::exact::Boundary;
 use brep::text::Brep;
 use lod_core::text::tally;
 use std::collections::{BTreeMap, BTreeSet};
 
+/// Positions in a history.
 type Steps = BTreeSet<usize>;
 
-pub(crate) fn redact_history(full: &mut History, rules: &Rules, keep: super::Keep) -> Result<Redacted> {
-    let (graph, subjects) = (Graph::new(&full.lattice, &full.changes, &full.built_on), full.subjects());
+pub(crate) fn redact_history(full: &mut History, rules: &Rules, on_verified: OnVerified) -> Result<Redacted> {
+    let graph = Graph::new(&full.lattice, &full.changes, &full.built_on);
+    let subjects = full.subjects();
     let mut hidden = graph.hidden(rules, &subjects);
     let secret_holes = full.holes().into_iter().filter(|hole| rules.picks_to_hide(&hole.subject));
     hidden.extend(secret_holes.flat_map(|hole| hole.within).filter(|&step| step > 0));
@@ -33,7 +49,8 @@ pub(crate) fn redact_history(full: &mut History, rules: &Rules, keep: super::Kee
             gone.extend(sealed.into_iter().map(|step| kept[step]));
             continue;
         }
-        let (mut redacted, mut found) = (Redacted::default(), secrets(&permitted, rules));
+        let mut redacted = Redacted::default();
+        let mut found = secrets(&permitted, rules);
         if found.iter().any(|secret| secret.within.contains(&0))
             && let Some(cleared) = with_base_cleared(&permitted, rules, &mut redacted)
         {
@@ -47,11 +64,11 @@ pub(crate) fn redact_history(full: &mut History, rules: &Rules, keep: super::Kee
             continue;
         }
         if !found.is_empty() {
-            return fail(format!("{} cannot be removed", tally(found.iter().map(|secret| &secret.subject.name))));
+            return Err(cannot_remove(found.iter().map(|secret| &secret.subject.name)));
         }
         redacted.note(&subjects, &hidden, &gone);
         let redacted = redacted.verified(permitted.build()?, rules)?;
-        keep(&mut permitted.arena, &permitted.solids[permitted.solids.len() - 1]);
+        on_verified(&mut permitted.arena, &permitted.solids[permitted.solids.len() - 1]);
         return Ok(redacted);
     }
 }
@@ -66,19 +83,25 @@ fn without<'a>(full: &mut History<'a>, graph: &Graph, gone: &mut Steps) -> Resul
         }
         match replay(full, gone) {
             Ok(Outcome::Done(history)) => break *history,
-            Ok(Outcome::Adrift(step)) => _ = gone.insert(step),
+            Ok(Outcome::BuiltOnHidden(step)) => {
+                gone.insert(step);
+            }
             Err(error) => {
                 tracing::debug!("replay failed: {error}");
                 gone.extend(reached);
             }
         }
     };
-    let places: BTreeMap<_, _> = (0..full.steps.len()).filter(|step| !gone.contains(step)).zip(0..).collect();
-    let moved = |links: &[Steps]| {
-        places.keys().map(|&step| links[step].iter().filter_map(|on| places.get(on).copied()).collect()).collect()
-    };
-    (permitted.built_on, permitted.follows) = (moved(&full.built_on), moved(&full.follows));
+    let new_positions: BTreeMap<_, _> = (0..full.steps.len()).filter(|step| !gone.contains(step)).zip(0..).collect();
+    permitted.built_on = renumbered(&full.built_on, &new_positions);
+    permitted.after = renumbered(&full.after, &new_positions);
     Ok(permitted)
+}
+
+/// The links among the steps that have a new position, by those positions.
+fn renumbered(links: &[Steps], new_positions: &BTreeMap<usize, usize>) -> Vec<Steps> {
+    let of_step = |&step: &usize| links[step].iter().filter_map(|on| new_positions.get(on).copied()).collect();
+    new_positions.keys().map(of_step).collect()
 }
 
 /// The permitted steps that cut a cavity which only hidden steps opened.
@@ -86,18 +109,17 @@ fn cuts_of_sealed_cavities(full: &History, permitted: &History) -> Result<Steps>
     if permitted.steps.len() == full.steps.len() {
         return Ok(Steps::new());
     }
-    let finished =
-        |history: &History| shells(&history.arena, &history.lattice, &history.solids[history.solids.len() - 1]);
-    let sealed = newly_sealed(finished(permitted), || finished(full), full.lattice.grid.tolerance_mm);
+    let finished = |history: &History| shells(&history.arena, &history.lattice, history.finished());
+    let sealed = newly_sealed(finished(permitted), || finished(full), mesh_gap_mm(&full.lattice.grid));
     let mut cuts: Steps = permitted.makers(sealed.iter().map(|shell| &shell.faces[..])).into_iter().flatten().collect();
     let makers = cuts.clone();
     cuts.retain(|&step| step > 0 && permitted.changes[step].mesh().volume() < 0.0);
     if cuts.is_empty() && !makers.is_empty() {
         let names = makers.iter().map(|&step| &permitted.steps[step].name);
-        return fail(format!(
+        return Err(Error::CannotHide(format!(
             "the cavity in {} opens only through what is hidden, and cannot be removed",
             tally(names)
-        ));
+        )));
     }
     Ok(cuts)
 }
@@ -105,18 +127,14 @@ fn cuts_of_sealed_cavities(full: &History, permitted: &History) -> Result<Steps>
 /// A step goes too if it names a hidden one, takes its shape from one, or starts on one's face.
 fn add_what_is_built_on(full: &mut History, graph: &Graph, gone: &mut Steps) -> Result<()> {
     for index in 1..full.steps.len() {
-        let (step, touched) = (full.steps[index], &graph.touches[index] & gone);
-        let starts_on = |full: &mut History, tool: &str| -> Result<bool> {
-            let forms = |steps: &mut dyn Iterator<Item = usize>| -> BTreeSet<_> {
-                steps.flat_map(|step| &full.changes[step].own).map(|face| face.side.form).collect()
-            };
-            let secret =
-                &forms(&mut touched.iter().copied()) - &forms(&mut (0..index).filter(|step| !gone.contains(step)));
-            Ok(full.arena.load(&Brep::parse(tool)?).faces.iter().any(|(side, _)| secret.contains(&side.form)))
-        };
+        let step = full.steps[index];
+        let touched = &graph.touches[index] & gone;
         let shaped_by = match &step.tool {
             _ if touched.is_empty() => false,
-            Some(tool) if !step.links.contains(&Link::Reach) => starts_on(full, &tool.brep)?,
+            Some(tool) if !step.links.contains(&Link::Reach) => {
+                let permitted = (0..index).filter(|step| !gone.contains(step));
+                starts_on(full, &Brep::parse(&tool.brep)?, &touched, permitted)
+            }
             _ => true,
         };
         if shaped_by || !full.built_on[index].is_disjoint(gone) {
@@ -124,6 +142,15 @@ fn add_what_is_built_on(full: &mut History, graph: &Graph, gone: &mut Steps) -> 
         }
     }
     Ok(())
+}
+
+/// Whether a tool has a face on a surface that the `hidden` steps made, and none of the `permitted` ones.
+fn starts_on(full: &mut History, tool: &Brep, hidden: &Steps, permitted: impl Iterator<Item = usize>) -> bool {
+    let surfaces_of = |step: usize| full.changes[step].own.iter().map(|face| face.side.form);
+    let of_hidden: BTreeSet<_> = hidden.iter().copied().flat_map(surfaces_of).collect();
+    let of_permitted: BTreeSet<_> = permitted.flat_map(surfaces_of).collect();
+    let secret = &of_hidden - &of_permitted;
+    full.arena.load(tool).faces.iter().any(|(side, _)| secret.contains(&side.form))
 }
 
 /// The permitted steps that might do something else once the hidden ones are gone.
@@ -143,10 +170,14 @@ fn reaching_into(full: &History, graph: &Graph, gone: &Steps) -> Steps {
 
 /// Where no permitted step comes near a hidden one, each makes the change that it always made.
 fn summed<'a>(full: &mut History<'a>, gone: &Steps) -> History<'a> {
-    let (mut steps, mut solids, mut solid) = (Vec::new(), Vec::new(), Boundary::default());
+    let mut steps = Vec::new();
+    let mut solids = Vec::new();
+    let mut solid = Boundary::default();
     for index in (0..full.steps.len()).filter(|index| !gone.contains(index)) {
         solid.add(&full.solids[index], 1);
-        index.checked_sub(1).inspect(|&before| solid.add(&full.solids[before], -1));
+        if index > 0 {
+            solid.add(&full.solids[index - 1], -1);
+        }
         steps.push(full.steps[index]);
         solids.push(solid.clone());
     }

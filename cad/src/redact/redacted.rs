@@ -1,24 +1,17 @@
-//! Takes from a part what a role may not see, before anything is derived from its shape.
-
-mod envelope;
-mod history;
-mod replay;
-mod sealed;
-mod search;
-mod solid;
-
-pub(crate) use envelope::envelope;
-pub(crate) use history::redact_history;
-pub(crate) use solid::redact_solid;
+//! The result of a redaction, and the last check before it is accepted.
 
 use crate::build::{Built, Stuck};
+use crate::error::{Error, Result};
 use crate::grant::{Rules, Subject};
-use crate::{Result, fail};
-use brep::decompose::{Change, dependencies};
-use brep::exact::{Arena, Boundary, Lattice};
+use brep::exact::{Arena, Boundary};
+use lod_core::text::tally;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeSet;
 
+/// A removal can uncover more to hide. What is left after this many rounds is refused.
+pub(super) const MOST_ROUNDS: usize = 8;
+
+/// What a role gets of one part, and what was taken from it.
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub(crate) struct Redacted {
     /// None when the base itself is hidden.
@@ -30,55 +23,23 @@ pub(crate) struct Redacted {
     pub gone: Vec<Subject>,
 }
 
-/// Is shown the permitted solid once it has been verified.
-type Keep<'a> = &'a mut dyn FnMut(&mut Arena, &Boundary);
+/// Called with the exact permitted solid once it has been verified, for a caller that needs more than its features.
+pub(super) type OnVerified<'a> = &'a mut dyn FnMut(&mut Arena, &Boundary);
 
-/// How the features of a part bear on each other.
-struct Graph {
-    needs: Vec<BTreeSet<usize>>,
-    touches: Vec<BTreeSet<usize>>,
-}
-
-impl Graph {
-    fn new(lattice: &Lattice, changes: &[Change], links: &[BTreeSet<usize>]) -> Self {
-        let found = dependencies(changes, links, lattice.grid.sag());
-        Self { needs: found.needs, touches: found.touches }
-    }
-
-    /// The features that the rules themselves keep from the role.
-    fn hidden(&self, rules: &Rules, subjects: &[Subject]) -> BTreeSet<usize> {
-        let picked =
-            |subject| rules.within.as_ref().is_none_or(|within| within.iter().any(|selector| selector.picks(subject)));
-        let mut within: Vec<_> = subjects.iter().map(picked).collect();
-        within[0] = true;
-        for feature in (0..subjects.len()).rev() {
-            if within[feature] {
-                self.needs[feature].iter().for_each(|&on| within[on] = true);
-            }
-        }
-        (0..subjects.len()).filter(|&feature| !within[feature] || rules.hides(&subjects[feature])).collect()
-    }
-
-    /// `features` and all that need them.
-    fn with_dependants(&self, features: &BTreeSet<usize>) -> BTreeSet<usize> {
-        let mut all = features.clone();
-        for (feature, needs) in self.needs.iter().enumerate() {
-            if !needs.is_disjoint(&all) {
-                all.insert(feature);
-            }
-        }
-        all
-    }
+/// The refusal for features that are still in the part.
+pub(super) fn cannot_remove(names: impl IntoIterator<Item = impl AsRef<str>>) -> Error {
+    Error::CannotHide(format!("{} cannot be removed", tally(names)))
 }
 
 impl Redacted {
-    fn note(&mut self, subjects: &[Subject], hidden: &BTreeSet<usize>, gone: &BTreeSet<usize>) {
+    /// Records a removal. `hidden` and `gone` are positions among `subjects`: what the rules hide, and all that went.
+    pub(super) fn note(&mut self, subjects: &[Subject], hidden: &BTreeSet<usize>, gone: &BTreeSet<usize>) {
         self.hidden.extend(hidden.iter().map(|&feature| subjects[feature].name.clone()));
         self.taken_along.extend(gone.difference(hidden).map(|&feature| subjects[feature].name.clone()));
         self.gone.extend(hidden.union(gone).map(|&feature| subjects[feature].clone()));
     }
 
-    fn note_taken_along(&mut self, subject: Subject) {
+    pub(super) fn note_taken_along(&mut self, subject: Subject) {
         if !self.gone.contains(&subject) {
             self.taken_along.push(subject.name.clone());
             self.gone.push(subject);
@@ -96,11 +57,54 @@ impl Redacted {
             .map(|subject| subject.name.as_str())
             .collect();
         if !left.is_empty() {
-            return fail(format!("{} cannot be removed", lod_core::text::tally(left)));
+            return Err(cannot_remove(left));
         }
         if built.unexamined && rules.needs_a_search() {
-            return fail("it could not be searched for features, so it may hold what is to be hidden");
+            return Err(Error::CannotHide(
+                "it could not be searched for features, so it may hold what is to be hidden".into(),
+            ));
         }
         Ok(Self { built: Some(built), ..self })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::fixtures::{built_cube, by_kind, by_name, subject};
+    use lod_core::manifest::Kind;
+
+    fn refusal(built: Built, rules: Rules) -> Option<String> {
+        match Redacted::default().verified(built, &rules) {
+            Ok(_) => None,
+            Err(Error::CannotHide(why)) => Some(why),
+            Err(other) => panic!("{other:?}"),
+        }
+    }
+
+    fn with_a_hole_in(feature: usize) -> Built {
+        let stuck = vec![Stuck { subject: subject("Hole Ø5", Kind::Hole, 5.0), within: [feature].into() }];
+        Built { stuck, unexamined: false, ..built_cube() }
+    }
+
+    #[test]
+    fn a_hidden_hole_that_is_stuck_anywhere_is_refused() {
+        let hiding = |kind| Rules { hide: vec![by_kind(kind)], ..Rules::default() };
+        assert_eq!(refusal(with_a_hole_in(1), hiding(Kind::Rib)), None);
+        assert_eq!(refusal(with_a_hole_in(1), hiding(Kind::Hole)).unwrap(), "\"Hole Ø5\" cannot be removed");
+    }
+
+    #[test]
+    fn what_a_show_list_leaves_out_is_refused_only_in_the_base() {
+        let showing = || Rules { show: Some(vec![by_kind(Kind::Boss)]), ..Rules::default() };
+        assert_eq!(refusal(with_a_hole_in(1), showing()), None);
+        assert!(refusal(with_a_hole_in(0), showing()).is_some());
+    }
+
+    #[test]
+    fn a_part_that_nobody_searched_is_refused_to_a_rule_by_shape() {
+        let hiding = |selector| Rules { hide: vec![selector], ..Rules::default() };
+        assert_eq!(refusal(built_cube(), hiding(by_name("Cooling*"))), None);
+        assert!(refusal(built_cube(), hiding(by_kind(Kind::Hole))).is_some());
     }
 }

@@ -1,8 +1,19 @@
-//! The last search of a history. A step can hold any number of features, and an imported first step a whole part.
+//! The last search of a history: for hidden shapes within the steps that the role may see.
+//!
+//! Rules pick steps, but a step can hold any number of features. One sketch can have a dozen holes, and an imported
+//! first step is a whole part. So the finished permitted solid is searched as if it had no history, and each find is
+//! traced to the steps that made its faces. Holes are always looked for. Full recognition is slow, so it runs only if
+//! a rule hides other shapes or limits the base. Only the permitted solid is searched, so nothing that is hidden can
+//! decide what is found.
+//!
+//! A later step that holds a secret is hidden whole, by the caller. The first step has to stay, so its secret features
+//! are recognised and subtracted from the solid after every step. That is sound only if no later step, nor its tool,
+//! comes near them. If one does, nothing is removed, and the caller refuses the part.
 
-use super::solid::ROUNDS;
-use super::{Graph, Redacted};
-use crate::build::{Analysis, History, Stuck};
+use super::graph::Graph;
+use super::redacted::{MOST_ROUNDS, Redacted};
+use super::sealed::LEAST_WINDING_INSIDE;
+use crate::build::{Analysis, History, Stuck, mesh_gap_mm};
 use crate::grant::{Rules, Subject};
 use crate::source::Solid;
 use brep::decompose::{Change, describe};
@@ -45,7 +56,7 @@ pub(super) fn with_base_cleared<'a>(
     redacted: &mut Redacted,
 ) -> Option<History<'a>> {
     let mut cleared = None;
-    for _ in 0..ROUNDS {
+    for _ in 0..MOST_ROUNDS {
         match clear_once(cleared.as_ref().unwrap_or(history), rules, redacted) {
             Some(next) => cleared = Some(next),
             None => break,
@@ -55,7 +66,8 @@ pub(super) fn with_base_cleared<'a>(
 }
 
 fn clear_once<'a>(history: &History<'a>, rules: &Rules, redacted: &mut Redacted) -> Option<History<'a>> {
-    let (mut arena, lattice) = (history.arena.clone(), history.lattice.clone());
+    let mut arena = history.arena.clone();
+    let lattice = history.lattice.clone();
     let found = recognise(&mut arena, &lattice, &history.solids[0], Finders::All);
     let mut changes = vec![Change::between(&arena, &lattice, &Boundary::default(), &found.base)];
     let mut subjects = vec![Subject::default()];
@@ -71,15 +83,17 @@ fn clear_once<'a>(history: &History<'a>, rules: &Rules, redacted: &mut Redacted)
         return None;
     }
     // A later step that comes near might have done something else, had the base been different.
-    let (later, grid) = (later_steps(history)?, lattice.grid);
+    let later = later_steps(history)?;
+    let grid = lattice.grid;
     for &index in &gone {
         let Bounds { min, max } = changes[index].bounds();
-        let space = Bounds { min: grid.millimetres(min), max: grid.millimetres(max) }.grown(grid.tolerance_mm * 2.0);
+        let space = Bounds { min: grid.millimetres(min), max: grid.millimetres(max) }.grown(mesh_gap_mm(&grid));
         if later.iter().any(|mesh| reaches_into(mesh, space)) {
             return None;
         }
     }
-    let (mut solids, mut taken_mm3) = (history.solids.clone(), 0.0);
+    let mut solids = history.solids.clone();
+    let mut taken_mm3 = 0.0;
     for &index in &gone {
         taken_mm3 += changes[index].mesh().volume() * lattice.grid.step_mm.powi(3);
         let change = changes[index].boundary();
@@ -90,7 +104,8 @@ fn clear_once<'a>(history: &History<'a>, rules: &Rules, redacted: &mut Redacted)
     redacted.note(&subjects, &hidden, &gone);
     let mut cleared = History::new(history.steps.clone(), arena.renewed(solids), history.tolerance_mm);
     cleared.volumes_mm3 = history.volumes_mm3.iter().map(|volume| Some((*volume)? - taken_mm3)).collect();
-    (cleared.built_on, cleared.follows) = (history.built_on.clone(), history.follows.clone());
+    cleared.built_on = history.built_on.clone();
+    cleared.after = history.after.clone();
     Some(cleared)
 }
 
@@ -122,5 +137,19 @@ fn reaches_into(mesh: &Mesh, space: Bounds) -> bool {
         }
         !inside.is_empty()
     };
-    mesh.bounds().touches(&space) && (mesh.corners().any(crosses) || winding(mesh, space.centre()).abs() > 0.5)
+    let encloses_it = || winding(mesh, space.centre()).abs() > LEAST_WINDING_INSIDE;
+    mesh.bounds().touches(&space) && (mesh.corners().any(crosses) || encloses_it())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_solid_reaches_into_a_space_that_it_crosses_or_encloses() {
+        let cube = crate::fixtures::built_cube().mesh(1);
+        let reaches =
+            |from: f64| reaches_into(&cube, Bounds { min: DVec3::splat(from), max: DVec3::splat(from + 2.0) });
+        assert_eq!([4.0, 9.0, 11.0].map(reaches), [true, true, false]);
+    }
 }

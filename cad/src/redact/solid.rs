@@ -1,10 +1,25 @@
-//! Without a history: remove the hidden features, then recognise again from what is left.
+//! Redaction without a history: the hidden features are removed, and what is left is recognised again.
+//!
+//! Each round does this:
+//!
+//! 1. The rules are applied to the recognised features. Something hidden that is stuck in another feature dooms that
+//!    feature, and a hidden hole dooms those that hold its chamfer or spot face.
+//! 2. Those features are removed from the solid as it was before any search, by extending the faces around them. The
+//!    fillets and chamfers that touch them go too. A feature that only crosses one stays if the removal works with it
+//!    in place, and otherwise goes.
+//! 3. Cavities that this has sealed in are filled.
+//! 4. What is left is searched afresh, as a twin without those features would be. That can uncover more to hide, such
+//!    as a hole that a pocket had cut in two, and then there is another round.
+//!
+//! The features of the last round owe nothing to the earlier ones. Where removing afresh fails, or takes another volume
+//! than recognition found, the sum of the other features is used instead: that is always closed.
 
+use super::graph::Graph;
+use super::redacted::{MOST_ROUNDS, OnVerified, Redacted, cannot_remove};
 use super::sealed::{newly_sealed, shells};
-use super::{Graph, Redacted};
-use crate::build::{Analysis, Built, Unsearched};
+use crate::build::{Analysis, Built, Unsearched, mesh_gap_mm, mesh_gap_steps};
+use crate::error::{Context, Error, Result};
 use crate::grant::{Rules, Subject};
-use crate::{Result, fail};
 use brep::decompose::{Change, describe};
 use brep::exact::Region;
 use brep::recognise::{Recognised, Solid};
@@ -12,15 +27,22 @@ use lod_core::manifest::Kind;
 use lod_core::text::tally;
 use std::collections::BTreeSet;
 
+/// Positions among the features of an analysis. The base is 0.
 type Features = BTreeSet<usize>;
 
-/// A removal can uncover more to hide. What is left after this many rounds is refused.
-pub(super) const ROUNDS: usize = 8;
 /// Two removals of one feature whose volumes differ by more than this share have closed the gap in different ways.
-const SAME_VOLUME: f64 = 0.01;
+const SAME_VOLUME_SHARE: f64 = 0.01;
 
-pub(crate) fn redact_solid(full: &mut Analysis, built: &Built, rules: &Rules, keep: super::Keep) -> Result<Redacted> {
-    let (mut redacted, mut built, mut latest) = (Redacted::default(), built.clone(), None);
+/// `built` is what `full` builds.
+pub(crate) fn redact_solid(
+    full: &mut Analysis,
+    built: &Built,
+    rules: &Rules,
+    on_verified: OnVerified,
+) -> Result<Redacted> {
+    let mut redacted = Redacted::default();
+    let mut built = built.clone();
+    let mut latest = None;
     for round in 0.. {
         let analysis: &Analysis = latest.as_ref().unwrap_or(full);
         let graph = Graph::new(&analysis.lattice, &analysis.changes(), &[]);
@@ -36,13 +58,16 @@ pub(crate) fn redact_solid(full: &mut Analysis, built: &Built, rules: &Rules, ke
         if doomed.is_empty() {
             break;
         }
-        if round == ROUNDS {
-            return fail(format!("{} cannot be removed", tally(doomed.iter().map(|&index| &subjects[index].name))));
+        if round == MOST_ROUNDS {
+            return Err(cannot_remove(doomed.iter().map(|&index| &subjects[index].name)));
         }
         for &index in &hidden {
-            let (holders, in_the_base) = holders_of_mouth(&analysis.features, index);
+            let Mouth { holders, in_the_base } = mouth_of(&analysis.features, index);
             if in_the_base && rules.picks_to_hide(&subjects[index]) {
-                return fail(format!("the chamfer or spot face of {:?} cannot be removed", subjects[index].name));
+                return Err(Error::CannotHide(format!(
+                    "the chamfer or spot face of {:?} cannot be removed",
+                    subjects[index].name
+                )));
             }
             doomed.extend(holders);
         }
@@ -54,35 +79,45 @@ pub(crate) fn redact_solid(full: &mut Analysis, built: &Built, rules: &Rules, ke
         let mut renewed = rest.arena.renewed(vec![rest.solid]);
         let mut next = Analysis::new(renewed.arena, renewed.solids.remove(0), analysis.tolerance_mm);
         next.recognise();
-        built = next.build().map_err(|error| error.about(format_args!("without {}", tally(&redacted.hidden))))?;
+        built = next.build().map_err(|error| error.about(Context::Without(tally(&redacted.hidden))))?;
         latest = Some(next);
     }
     let Analysis { arena, whole, .. } = latest.as_mut().unwrap_or(full);
-    redacted.verified(built, rules).inspect(|_| keep(arena, whole))
+    let redacted = redacted.verified(built, rules)?;
+    on_verified(arena, whole);
+    Ok(redacted)
 }
 
-/// The features that hold what was left of a hole's mouth, and whether the base holds any of it.
-fn holders_of_mouth(features: &[Recognised], hole: usize) -> (Features, bool) {
-    let (mut holders, mut in_the_base) = (Features::new(), false);
+/// Where the faces of a hole's chamfer or spot face are, when they were not recognised with the hole.
+#[derive(Default)]
+struct Mouth {
+    holders: Features,
+    in_the_base: bool,
+}
+
+fn mouth_of(features: &[Recognised], hole: usize) -> Mouth {
+    let mut mouth = Mouth::default();
     for face in &features[hole].mouth {
-        match features.iter().position(|feature| feature.faces.contains(face)) {
-            Some(holder) => _ = holders.insert(holder),
-            None => in_the_base = true,
+        if let Some(holder) = features.iter().position(|feature| feature.faces.contains(face)) {
+            mouth.holders.insert(holder);
+        } else {
+            mouth.in_the_base = true;
         }
     }
-    (holders, in_the_base)
+    mouth
 }
 
-/// Returns the features that the cavities were.
+/// Fills the cavities that the removal has sealed in, and returns the features that they were.
 fn fill_sealed_cavities(analysis: &Analysis, rest: &mut Unsearched) -> Vec<Subject> {
-    let (before, grid) = (|| shells(&analysis.arena, &analysis.lattice, &analysis.whole), rest.lattice.grid);
+    let before = || shells(&analysis.arena, &analysis.lattice, &analysis.whole);
+    let grid = rest.lattice.grid;
     let mut subjects = Vec::new();
-    for shell in newly_sealed(shells(&rest.arena, &rest.lattice, &rest.solid), before, grid.tolerance_mm) {
+    for shell in newly_sealed(shells(&rest.arena, &rest.lattice, &rest.solid), before, mesh_gap_mm(&grid)) {
         for face in &shell.faces {
             rest.solid.add_on(face.side, &face.chain, -1);
         }
         let cavity = Change { own: shell.faces, switch: Vec::new() };
-        let space = cavity.bounds().grown(grid.sag() * 2.0);
+        let space = cavity.bounds().grown(mesh_gap_steps(&grid));
         let lines_it = |region: &Region| {
             cavity.own.iter().any(|face| face.side == region.side)
                 && space.contains(region.bounds.min)
@@ -112,10 +147,10 @@ fn remove(analysis: &Analysis, graph: &Graph, hidden: &Features) -> (Unsearched,
             }
         }
         // What only crosses a hidden feature stays, if the faces around can be extended as though it never was.
-        let (rest, stuck, volume) = remove_afresh(analysis, &gone);
+        let Removal { rest, stuck, volume } = remove_afresh(analysis, &gone);
         if graph.with_dependants(&gone) == gone {
             let expected: f64 = gone.iter().map(|&index| analysis.features[index].change.mesh().volume().abs()).sum();
-            let agrees = stuck.is_empty() && (volume - expected).abs() <= expected * SAME_VOLUME;
+            let agrees = stuck.is_empty() && (volume - expected).abs() <= expected * SAME_VOLUME_SHARE;
             return (if agrees { rest } else { sum_of_the_others(analysis, &gone) }, gone);
         }
         if stuck.is_empty() {
@@ -132,13 +167,22 @@ fn remove(analysis: &Analysis, graph: &Graph, hidden: &Features) -> (Unsearched,
     }
 }
 
+struct Removal {
+    rest: Unsearched,
+    /// The features that would not go.
+    stuck: Features,
+    /// Of those that did, in cubic grid steps.
+    volume: f64,
+}
+
 /// Removes features from the solid as it was before the search, which splits and joins edges all over a part. A twin
 /// with nothing to hide is searched only once, so those marks could tip a later search another way.
-/// Returns what is left, the features that would not go, and the volume of those that did.
-fn remove_afresh(analysis: &Analysis, gone: &Features) -> (Unsearched, Features, f64) {
+/// The last feature goes first, and those that will not go are tried again for as long as any other does.
+fn remove_afresh(analysis: &Analysis, gone: &Features) -> Removal {
     let mut rest = analysis.unsearched();
     let mut solid = Solid::new(&mut rest.arena, &rest.lattice, &rest.solid);
-    let (mut left, mut volume) = (Vec::from_iter(gone.iter().rev().copied()), 0.0);
+    let mut left = Vec::from_iter(gone.iter().rev().copied());
+    let mut volume = 0.0;
     loop {
         let mut stuck = Vec::new();
         for &index in &left {
@@ -158,7 +202,7 @@ fn remove_afresh(analysis: &Analysis, gone: &Features) -> (Unsearched, Features,
     for chain in rest.solid.0.values_mut() {
         *chain = rest.arena.current(chain);
     }
-    (rest, left.into_iter().collect(), volume)
+    Removal { rest, stuck: left.into_iter().collect(), volume }
 }
 
 fn sum_of_the_others(analysis: &Analysis, gone: &Features) -> Unsearched {
