@@ -15,22 +15,37 @@ fn own_name(part: &SourcePart) -> Option<&str> {
     part.own_name.as_deref().filter(|name| !name.ends_with(|c: char| c.is_ascii_digit()))
 }
 
-/// Its volume, and the box around its vertices.
-fn extent(part: &SourcePart) -> (f64, Bounds) {
+struct Extent {
+    /// 0 where it is not known.
+    volume_mm3: f64,
+    /// The box around its vertices.
+    bounds: Bounds,
+}
+
+fn extent(part: &SourcePart) -> Extent {
     let points: Vec<DVec3> = match (&part.body, part.body.solid()) {
         (Body::Triangles(triangles), _) => triangles.iter().flatten().copied().collect(),
         (_, Some(solid)) => Brep::parse(&solid.brep).map(|brep| brep.vertices).unwrap_or_default(),
         _ => Vec::new(),
     };
-    (part.body.solid().and_then(|solid| solid.volume_mm3).unwrap_or(0.0), points.into_iter().collect())
+    let volume_mm3 = part.body.solid().and_then(|solid| solid.volume_mm3).unwrap_or(0.0);
+    Extent { volume_mm3, bounds: points.into_iter().collect() }
 }
 
 /// 0 for the same body in the same place, and 1 for one of twice its volume or a diagonal away.
-fn distance((a, ours): &(f64, Bounds), (b, theirs): &(f64, Bounds)) -> f64 {
+fn distance(Extent { volume_mm3: a, bounds: ours }: &Extent, Extent { volume_mm3: b, bounds: theirs }: &Extent) -> f64 {
     let by_volume = if a.min(*b) > 0.0 { (a / b).log2().abs() } else { 0.0 };
     let moved = (ours.min.distance(theirs.min) + ours.max.distance(theirs.max)) / 2.0;
     let by_place = moved / ours.size().length().max(theirs.size().length());
     by_volume + if by_place.is_finite() { by_place.min(1.0) } else { 0.0 }
+}
+
+/// An old body and a new one that may be the same.
+struct Candidate {
+    old: usize,
+    new: usize,
+    is_namesake: bool,
+    distance: f64,
 }
 
 /// Pairs of positions in `old` and `new`, for the bodies of the product that `old`'s part `body` belongs to.
@@ -41,18 +56,20 @@ pub fn same_bodies(old: &Source, body: usize, new: &Source) -> Vec<(usize, usize
         let members = source.parts.iter().enumerate().filter(|(_, part)| product(part) == Some(name));
         members.map(|(index, part)| (index, extent(part))).collect()
     };
-    let (before, after, mut ranked) = (bodies(old), bodies(new), Vec::new());
+    let before = bodies(old);
+    let after = bodies(new);
+    let mut ranked = Vec::new();
     for (a, ours) in &before {
         for (b, theirs) in &after {
             let is_namesake = own_name(&old.parts[*a]).is_some_and(|name| own_name(&new.parts[*b]) == Some(name));
-            ranked.push((!is_namesake, distance(ours, theirs), *a, *b));
+            ranked.push(Candidate { old: *a, new: *b, is_namesake, distance: distance(ours, theirs) });
         }
     }
-    ranked.sort_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
+    ranked.sort_by(|a, b| b.is_namesake.cmp(&a.is_namesake).then(a.distance.total_cmp(&b.distance)));
     let mut pairs: Vec<(usize, usize)> = Vec::new();
-    for (_, _, a, b) in ranked {
-        if pairs.iter().all(|pair| pair.0 != a && pair.1 != b) {
-            pairs.push((a, b));
+    for candidate in ranked {
+        if pairs.iter().all(|&(old, new)| old != candidate.old && new != candidate.new) {
+            pairs.push((candidate.old, candidate.new));
         }
     }
     pairs
@@ -66,7 +83,8 @@ mod tests {
     fn pump(bodies: &[(&str, f64)]) -> Source {
         let mut source = Source::default();
         for (index, &(name, x)) in bodies.iter().enumerate() {
-            let (alias, corners) = (format!("Pump #{}", index + 1), DVec3::AXES.map(|axis| axis + DVec3::X * x));
+            let alias = format!("Pump #{}", index + 1);
+            let corners = DVec3::AXES.map(|axis| axis + DVec3::X * x);
             source.add(if name.is_empty() { &alias } else { name }, None, Body::Triangles(vec![corners]));
             source.parts[index].alias = Some(alias);
             source.parts[index].own_name = (!name.is_empty()).then(|| name.into());

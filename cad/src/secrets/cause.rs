@@ -17,7 +17,7 @@ pub(crate) enum Rule {
     Envelope,
 }
 
-/// A role's rules as the owner wrote them, before any id has followed its feature. Each list is in the order of the
+/// A role's rules as the owner wrote them, before any id has been retargeted. Each list is in the order of the
 /// policy's selectors.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct Wording {
@@ -101,5 +101,30 @@ impl Cause {
             self.rules.extend(other.rules.iter().cloned());
             self.by_name |= other.by_name;
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::fixtures::by_name;
+
+    #[test]
+    fn the_wording_ignores_letter_case_and_whatever_hides_nothing() {
+        let hiding = |name| Wording::of(&Grant { hide: vec![by_name(name)], ..Grant::default() }, &[]);
+        assert_eq!(hiding("Cooling*").hide, ["name=cooling*\n"]);
+        assert_eq!(hiding("Cooling*"), hiding("COOLING*"));
+        assert!(!hiding("Rib").hides_nothing());
+        assert!(Wording::of(&Grant { neutral_names: true, ..Grant::default() }, &[]).hides_nothing());
+    }
+
+    #[test]
+    fn the_surer_cause_stands_alone_and_equal_ones_add_up() {
+        let of = |rule, bearing| Cause { rules: [rule].into(), by_name: false, bearing };
+        let mut cause = of(Rule::Envelope, Bearing::TakenAlong);
+        cause.add(&of(Rule::Show, Bearing::Picked));
+        cause.add(&of(Rule::Level, Bearing::Picked));
+        cause.add(&of(Rule::Envelope, Bearing::Unknown));
+        assert_eq!(cause.rules, [Rule::Show, Rule::Level].into());
     }
 }

@@ -1,25 +1,28 @@
 //! The few numbers by which a feature or a part is known again under another name.
 
+use super::surface::Surface;
+use crate::build::mesh_gap_mm;
 use brep::exact::Probe;
 use glam::DVec3;
 use lod_core::geometry::Grid;
 use lod_core::mesh::{Bounds, Mesh};
-use lod_core::space::{is_near, samples};
+use lod_core::space::samples;
 use lod_core::tessellate::tessellate;
 use lod_core::view::ViewPart;
 use serde::{Deserialize, Serialize};
 
+/// About how many points on its faces are kept of a feature. A whole part has up to twice as many.
 const PROBES: usize = 12;
-/// A floor and two walls can be shared with a permitted pocket by chance. More than that is the feature itself.
-const SHARE_OF_PROBES: f64 = 0.75;
-/// The cosine of 25°, which two meshes of one surface stay within.
-const SAME_NORMAL: f64 = 0.9;
-/// How far the volumes of two meshes of one small feature differ.
+/// The share by which the volumes of two meshes of one small feature may differ.
 const SAME_FEATURE: f64 = 0.05;
-/// And the measures of two meshes of one part.
+/// The share by which the measures of two meshes of one part may differ.
 const SAME_PART: f64 = 0.005;
-/// A part that has been reworked a little.
+/// The same for a part that has been reworked a little.
 const NEAR_PART: f64 = 0.15;
+/// Two boxes overlap if the smaller is at most this many times what they share,
+const SMALLER_OVER_SHARED: f64 = 2.0;
+/// and the larger at most this many times.
+const LARGER_OVER_SHARED: f64 = 20.0;
 
 /// The space that a feature takes, in its part's millimetres.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -40,13 +43,22 @@ pub(crate) struct Measures {
     spread_mm: f64,
 }
 
+/// Of one part and each of its features.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub(crate) struct Footprints {
     pub part: Measures,
     /// None for a step that changes nothing.
-    pub features: Vec<Option<(Footprint, Vec<Probe>)>>,
+    pub features: Vec<Option<Probed>>,
 }
 
+/// One feature's footprint, and points on its own faces.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub(crate) struct Probed {
+    pub footprint: Footprint,
+    pub probes: Vec<Probe>,
+}
+
+/// The difference as a share of the larger.
 fn differ_by(a: f64, b: f64) -> f64 {
     (a - b).abs() / a.abs().max(b.abs()).max(f64::MIN_POSITIVE)
 }
@@ -54,7 +66,7 @@ fn differ_by(a: f64, b: f64) -> f64 {
 impl Footprint {
     pub fn new(bounds: Bounds, volume_mm3: f64, grid: &Grid) -> Self {
         // The tolerance of a large part is wider than its small features.
-        let slack_mm = (grid.tolerance_mm * 2.0).min(bounds.size().length() * SAME_FEATURE).max(grid.step_mm * 2.0);
+        let slack_mm = mesh_gap_mm(grid).min(bounds.size().length() * SAME_FEATURE).max(grid.step_mm * 2.0);
         Self { corners_mm: [bounds.min, bounds.max], volume_mm3, slack_mm }
     }
 
@@ -70,10 +82,13 @@ impl Footprint {
 
     /// Both cut or both add, and their boxes share half of the smaller and a twentieth of the larger.
     pub fn overlaps(&self, other: &Self) -> bool {
-        let (ours, theirs) = (self.bounds(), other.bounds());
+        let ours = self.bounds();
+        let theirs = other.bounds();
         let shared = (ours.max.min(theirs.max) - ours.min.max(theirs.min)).max(DVec3::ZERO).element_product();
-        let (a, b) = (ours.size().element_product(), theirs.size().element_product());
-        self.volume_mm3 * other.volume_mm3 > 0.0 && shared >= a.min(b) / 2.0 && shared >= a.max(b) / 20.0
+        let [a, b] = [ours, theirs].map(|bounds| bounds.size().element_product());
+        self.volume_mm3 * other.volume_mm3 > 0.0
+            && shared >= a.min(b) / SMALLER_OVER_SHARED
+            && shared >= a.max(b) / LARGER_OVER_SHARED
     }
 }
 
@@ -108,7 +123,8 @@ struct Moments {
 impl Moments {
     fn add(&mut self, mesh: &Mesh, sign: f64) {
         for [a, b, c] in mesh.corners() {
-            let (area, sum) = (sign * (b - a).cross(c - a).length() / 2.0, a + b + c);
+            let area = sign * (b - a).cross(c - a).length() / 2.0;
+            let sum = a + b + c;
             self.area += area;
             self.first += sum * area / 3.0;
             self.second +=
@@ -125,21 +141,26 @@ impl Moments {
 impl Footprints {
     /// Whether a feature adds material outside the box around the base.
     pub fn stands_out(&self, feature: usize) -> bool {
-        let (Some((base, _)), Some((it, _))) = (&self.features[0], &self.features[feature]) else { return false };
-        it.volume_mm3 > 0.0 && !it.corners_mm.iter().all(|&corner| base.bounds().contains(corner))
+        let (Some(base), Some(feature)) = (&self.features[0], &self.features[feature]) else { return false };
+        let Footprint { volume_mm3, corners_mm, .. } = feature.footprint;
+        volume_mm3 > 0.0 && !corners_mm.iter().all(|&corner| base.footprint.bounds().contains(corner))
     }
 
-    /// A few on the whole part.
+    /// A few probes, spread over the whole part.
     pub fn probes(&self) -> Vec<Probe> {
-        let all: Vec<_> = self.features.iter().flatten().flat_map(|(_, probes)| probes).copied().collect();
+        let all: Vec<_> = self.features.iter().flatten().flat_map(|feature| &feature.probes).copied().collect();
         all.iter().step_by(all.len().div_ceil(PROBES * 2).max(1)).copied().collect()
     }
 
     pub fn of(part: &ViewPart) -> Self {
         let grid = &part.about.grid;
-        let (mut moments, mut volume_mm3, mut features) = (Moments::default(), 0.0, Vec::new());
+        let mut moments = Moments::default();
+        let mut volume_mm3 = 0.0;
+        let mut features = Vec::new();
         for faces in &part.faces {
-            let (mut own, mut closed) = (Vec::new(), Mesh::default());
+            let mut own = Vec::new();
+            // The switch faces at first. Turned round, and with the own faces, they enclose the feature.
+            let mut closed = Mesh::default();
             for face in faces {
                 let mut mesh = tessellate(&face.surface, &face.loops, grid.sag()).mesh;
                 for position in &mut mesh.positions {
@@ -163,9 +184,9 @@ impl Footprints {
             let footprint = Footprint::new(closed.bounds(), closed.volume(), grid);
             let mut probes = probes_on(&own);
             // The floor of a very shallow cut cannot be told from the face that it is cut into.
-            probes.retain(|&probe| !switch_faces.passes_through(probe, switch_faces.triangles.iter()));
+            probes.retain(|&probe| !switch_faces.has(probe));
             volume_mm3 += footprint.volume_mm3;
-            features.push(Some((footprint, probes)));
+            features.push(Some(Probed { footprint, probes }));
         }
         Self { part: Measures { volume_mm3, area_mm2: moments.area, spread_mm: moments.spread() }, features }
     }
@@ -177,46 +198,6 @@ fn probes_on(faces: &[Mesh]) -> Vec<Probe> {
     faces.iter().step_by(faces.len().div_ceil(PROBES).max(1)).flat_map(|face| samples(face, each)).collect()
 }
 
-type Triangle = (Bounds, [DVec3; 3]);
-
-/// A mesh in millimetres, in which features are looked for.
-pub(crate) struct Surface {
-    triangles: Vec<Triangle>,
-    bounds: Bounds,
-    reach_mm: f64,
-}
-
-impl Surface {
-    pub fn new(mesh: &Mesh, grid: &Grid) -> Self {
-        let reach_mm = grid.tolerance_mm * 2.0;
-        let boxed = |corners: [DVec3; 3]| (Bounds::from_iter(corners).grown(reach_mm), corners);
-        Self { triangles: mesh.corners().map(boxed).collect(), bounds: mesh.bounds().grown(reach_mm), reach_mm }
-    }
-
-    fn passes_through<'a>(&self, (point, normal): Probe, among: impl Iterator<Item = &'a Triangle>) -> bool {
-        among.filter(|(bounds, _)| bounds.contains(point)).any(|&(_, [a, b, c])| {
-            let triangle = Mesh { positions: vec![a, b, c], normals: Vec::new(), triangles: vec![[0, 1, 2]] };
-            (b - a).cross(c - a).normalize_or_zero().dot(normal) > SAME_NORMAL
-                && is_near(&triangle, point, self.reach_mm)
-        })
-    }
-
-    /// Those of `probes` that it passes through.
-    pub fn hits(&self, probes: &[Probe]) -> Vec<Probe> {
-        let around = Bounds::from_iter(probes.iter().map(|probe| probe.0));
-        if probes.is_empty() || !self.bounds.touches(&around) {
-            return Vec::new();
-        }
-        let nearby: Vec<_> = self.triangles.iter().filter(|(bounds, _)| bounds.touches(&around)).collect();
-        probes.iter().copied().filter(|&probe| self.passes_through(probe, nearby.iter().copied())).collect()
-    }
-
-    /// Whether it has the faces that `probes` were taken from, whichever feature they now belong to.
-    pub fn shows(&self, probes: &[Probe]) -> bool {
-        !probes.is_empty() && self.hits(probes).len() as f64 >= probes.len() as f64 * SHARE_OF_PROBES
-    }
-}
-
 #[cfg(test)]
 pub(super) mod tests {
     use super::*;
@@ -225,7 +206,8 @@ pub(super) mod tests {
 
     /// A box that is cut away.
     pub fn cut(at: [f64; 3], size: [f64; 3]) -> Footprint {
-        let (min, size) = (DVec3::from(at), DVec3::from(size));
+        let min = DVec3::from(at);
+        let size = DVec3::from(size);
         Footprint::new(Bounds { min, max: min + size }, -size.element_product(), &GRID)
     }
 
@@ -246,20 +228,33 @@ pub(super) mod tests {
     }
 
     #[test]
-    fn a_surface_shows_a_face_only_at_its_place_and_facing_its_way() {
-        let probes = probes_on(&[floor(6.0)]);
-        let mut ceiling = floor(6.0);
-        ceiling.flip();
-        let shows = |mesh: &Mesh| Surface::new(mesh, &GRID).shows(&probes);
-        assert_eq!([shows(&floor(6.02)), shows(&floor(7.0)), shows(&ceiling)], [true, false, false]);
-    }
-
-    #[test]
     fn the_spread_of_a_face_is_the_same_wherever_it_lies() {
         for z in [0.0, 500.0] {
             let mut moments = Moments::default();
             moments.add(&floor(z), 1.0);
             assert!((moments.spread() - (100.0_f64 / 6.0).sqrt()).abs() < 1e-6);
         }
+    }
+
+    #[test]
+    fn a_cube_has_the_measures_of_a_cube_and_shows_its_own_probes() {
+        let cube = crate::fixtures::built_cube();
+        let footprints = Footprints::of(&cube.part);
+        assert!(footprints.part.is_same(&Measures::of_cube(10.0)));
+        assert!(
+            !footprints.part.is_same(&Measures::of_cube(10.3)) && footprints.part.is_near(&Measures::of_cube(10.3))
+        );
+        assert!(!footprints.part.is_near(&Measures::of_cube(12.0)));
+        assert!(Surface::new(&cube.mesh(1), &cube.part.about.grid).shows(&footprints.probes()));
+    }
+
+    #[test]
+    fn only_material_beyond_the_base_stands_out() {
+        let added = |at, size| Footprint { volume_mm3: 1.0, ..cut(at, size) };
+        let features =
+            [added([0.0; 3], [10.0; 3]), added([1.0; 3], [2.0; 3]), added([9.0; 3], [2.0; 3]), cut([9.0; 3], [2.0; 3])];
+        let features = features.map(|footprint| Some(Probed { footprint, probes: Vec::new() })).into();
+        let footprints = Footprints { part: Measures::default(), features };
+        assert_eq!([1, 2, 3].map(|feature| footprints.stands_out(feature)), [false, true, false]);
     }
 }

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 /// A reworked feature or part is taken to keep its volume within this factor.
 const REWORKED_VOLUME: f64 = 4.0;
-/// How nearly a change of volume must equal a secret's, to be taken for it.
+/// A change of volume that is within this share of a secret's volume is taken for that secret.
 const ABSORBED_VOLUME: f64 = 0.1;
 /// How far two exports of one placement differ: in millimetres, and in the entries of the rotation.
 const SAME_PLACE: f64 = 1e-3;
@@ -22,6 +22,7 @@ pub(crate) enum Shape {
     Placement(Placement),
 }
 
+/// All by which an item can be known again: its id, its name and its shape.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Mark {
     /// A feature's id, a part's folded name, or the names down to a placement. Empty where there is none that lasts.
@@ -43,18 +44,29 @@ pub(crate) fn folded(name: &str) -> String {
 
 impl Mark {
     pub fn new(id: &str, name: &str, shape: Shape) -> Self {
-        let (id, name, part_names) = (id.into(), name.into(), Vec::new());
-        Self { id, name, is_designers_name: false, kind: Kind::Other, size_mm: [0.0; 2], shape, part_names }
+        Self {
+            id: id.into(),
+            name: name.into(),
+            is_designers_name: false,
+            kind: Kind::Other,
+            size_mm: [0.0; 2],
+            shape,
+            part_names: Vec::new(),
+        }
     }
 
-    pub fn of_feature(subject: &Subject, is_designers_name: bool, shape: Shape) -> Self {
-        let (kind, size_mm) = (subject.kind, subject.size_mm);
-        Self { is_designers_name, kind, size_mm, ..Self::new(&subject.id, &subject.name, shape) }
+    pub fn of_feature(subject: &Subject, shape: Shape) -> Self {
+        Self { kind: subject.kind, size_mm: subject.size_mm, ..Self::new(&subject.id, &subject.name, shape) }
     }
 
     pub fn subject(&self) -> Subject {
-        let (id, name) = (self.id.clone(), self.name.clone());
-        Subject { id, name, kind: self.kind, size_mm: self.size_mm, ..Subject::default() }
+        Subject {
+            id: self.id.clone(),
+            name: self.name.clone(),
+            kind: self.kind,
+            size_mm: self.size_mm,
+            ..Subject::default()
+        }
     }
 
     /// Equal only for what has not changed at all.
@@ -133,5 +145,37 @@ impl Mark {
             (Some(now), Some(before), Some(other)) => (now - before - other).abs() < other.abs() * ABSORBED_VOLUME,
             _ => false,
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::secrets::footprint::tests::cut;
+
+    fn feature(kind: Kind, length_mm: f64) -> Mark {
+        Mark { kind, ..Mark::new("", "", Shape::Feature(cut([0.0; 3], [length_mm, 5.0, 5.0]))) }
+    }
+
+    #[test]
+    fn a_hole_could_become_a_slot_of_like_size_but_not_a_fillet() {
+        let hole = feature(Kind::Hole, 5.0);
+        assert!(feature(Kind::Slot, 15.0).could_be(&hole));
+        assert!(!feature(Kind::Slot, 25.0).could_be(&hole) && !feature(Kind::Fillet, 5.0).could_be(&hole));
+    }
+
+    #[test]
+    fn a_pocket_that_grows_by_a_secrets_volume_has_absorbed_it() {
+        let has_absorbed =
+            |now| feature(Kind::Pocket, now).has_absorbed(&feature(Kind::Pocket, 20.0), &feature(Kind::Hole, 5.0));
+        assert_eq!([20.0, 25.2, 27.0].map(has_absorbed), [false, true, false]);
+    }
+
+    #[test]
+    fn an_empty_id_and_a_made_up_name_prove_nothing() {
+        let made_up = Mark::new("", "Hole Ø5", Shape::Unknown);
+        assert!(!made_up.has_id_of(&made_up) && !made_up.has_name_of(&made_up));
+        let named = Mark { is_designers_name: true, ..Mark::new("duct", "Duct", Shape::Unknown) };
+        assert!(named.has_id_of(&named) && named.has_name_of(&named));
     }
 }

@@ -1,4 +1,6 @@
 //! All that is remembered for one role of one model. It stays in the owner's store.
+//!
+//! This is a stored format, down to the marks and footprints in it: the order of fields and variants must not change.
 
 use super::cause::{Bearing, Cause, Rule, Wording};
 use super::mark::{Mark, Shape, folded};
@@ -9,6 +11,7 @@ use lod_core::message::{from_bytes, to_bytes};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeSet;
 
+/// The first byte of a stored memory.
 const VERSION: u8 = 2;
 
 /// The default is that of a role which has no revision yet.
@@ -23,6 +26,7 @@ pub struct Memory {
     pub(super) last_showing: u32,
 }
 
+/// What is remembered within one part.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub(super) struct PartRecord {
     pub part: Mark,
@@ -83,23 +87,23 @@ impl Memory {
         let rules = wording.hide.iter().cloned().map(Rule::Hide).chain(lists).collect();
         let cause = Cause { rules, by_name: true, bearing: Bearing::Unknown };
         for (part, id) in secrets {
-            let at = memory.records.iter().position(|record| record.part.name == *part).unwrap_or_else(|| {
+            let known = memory.records.iter().position(|record| record.part.name == *part);
+            let at = known.unwrap_or(memory.records.len());
+            if known.is_none() {
                 memory.records.push(PartRecord::new(part_mark(part)));
-                memory.records.len() - 1
-            });
-            let (picked_as, cause, state) = (mark(id), cause.clone(), State::Escaped);
+            }
             memory.records[at].features.secrets.push(Secret {
                 mark: mark(id),
-                picked_as,
+                picked_as: mark(id),
                 probes: Vec::new(),
-                cause,
-                state,
+                cause: cause.clone(),
+                state: State::Escaped,
             });
         }
         memory
     }
 
-    /// The first revision from which on none shows the role what it may not see now.
+    /// The earliest revision that the role may be served. Those before it showed something that it may not see now.
     pub fn earliest_revision(&self) -> u32 {
         self.last_showing + 1
     }
@@ -136,7 +140,8 @@ mod tests {
     use super::*;
 
     fn memory() -> Memory {
-        let (shown, secrets) = ([("Insert".into(), vec!["block".into()])], [("Insert".into(), "cooling-2".into())]);
+        let shown = [("Insert".into(), vec!["block".into()])];
+        let secrets = [("Insert".into(), "cooling-2".into())];
         Memory::of_version_1(&Wording::default(), 3, &shown, &secrets.into())
     }
 

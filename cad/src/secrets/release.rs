@@ -8,11 +8,23 @@ use super::mark::Mark;
 use super::register::{Register, Secret, State};
 use crate::grant::{Grant, Level, Selector, fits};
 
+/// How a role's rules differ from those of its last revision.
 pub(super) struct RuleChange<'a> {
     now: &'a Wording,
-    is_any: bool,
+    has_changed: bool,
     /// Each selector that is new, with the rule that it is or belongs to.
     added: Vec<(Rule, &'a Selector)>,
+}
+
+/// Those of a list's `selectors`, whose wording is `now`, that it did not have `before`.
+fn new_in<'a>(
+    selectors: Vec<&'a Selector>,
+    now: &Option<Vec<String>>,
+    before: &Option<Vec<String>>,
+) -> impl Iterator<Item = &'a Selector> {
+    let is_new = |words: &String| !before.iter().flatten().any(|known| known == words);
+    let worded = selectors.into_iter().zip(now.iter().flatten());
+    worded.filter(move |(_, words)| is_new(words)).map(|(selector, _)| selector)
 }
 
 impl<'a> RuleChange<'a> {
@@ -24,16 +36,9 @@ impl<'a> RuleChange<'a> {
         }
         let shown: Vec<_> = grant.show.iter().flatten().collect();
         let within: Vec<_> = levels.iter().flat_map(|level| &level.features).collect();
-        for (rule, selectors, now, before) in
-            [(Rule::Show, shown, &now.show, &before.show), (Rule::Level, within, &now.levels, &before.levels)]
-        {
-            for (selector, words) in selectors.into_iter().zip(now.iter().flatten()) {
-                if !before.iter().flatten().any(|known| known == words) {
-                    added.push((rule.clone(), selector));
-                }
-            }
-        }
-        Self { now, is_any: before != now, added }
+        added.extend(new_in(shown, &now.show, &before.show).map(|selector| (Rule::Show, selector)));
+        added.extend(new_in(within, &now.levels, &before.levels).map(|selector| (Rule::Level, selector)));
+        Self { now, has_changed: before != now, added }
     }
 
     pub(super) fn adds(&self, rule: &Rule) -> bool {
@@ -45,8 +50,8 @@ impl<'a> RuleChange<'a> {
     fn picking(&self, mark: &Mark, parts: &[&Mark]) -> Vec<&Rule> {
         let picks = |rule: &Rule, selector: &Selector| {
             let mut names = parts.iter().chain(parts.is_empty().then_some(&mark)).flat_map(|it| &it.part_names);
-            let is_in_scope = selector.part.as_ref().is_none_or(|pattern| names.any(|name| fits(pattern, name)));
-            is_in_scope
+            let targets_its_part = selector.part.as_ref().is_none_or(|pattern| names.any(|name| fits(pattern, name)));
+            targets_its_part
                 && match rule {
                     Rule::Hide(_) if parts.is_empty() => selector.is_whole_part(),
                     Rule::Hide(_) => !selector.is_whole_part() && selector.might_pick(&mark.subject()),
@@ -56,13 +61,15 @@ impl<'a> RuleChange<'a> {
         self.added.iter().filter(|(rule, selector)| picks(rule, selector)).map(|(rule, _)| rule).collect()
     }
 
-    /// `parts` is as for [`Self::picking`].
+    /// Takes from each secret the rules that no longer hold it, and forgets a secret that has none left. `parts` is as
+    /// for [`Self::picking`].
     pub(super) fn release(&self, register: &mut Register, parts: &[&Mark]) {
-        if !self.is_any {
+        if !self.has_changed {
             return;
         }
         register.secrets.retain_mut(|secret| {
-            let (then, last) = (self.picking(&secret.picked_as, parts), self.picking(&secret.mark, parts));
+            let then = self.picking(&secret.picked_as, parts);
+            let last = self.picking(&secret.mark, parts);
             let is_widened = |rule: &Rule| !matches!(rule, Rule::Hide(_)) && self.adds(rule);
             let is_lifted = |rule: &Rule| is_widened(rule) && (then.contains(&rule) || last.contains(&rule));
             let rules = &mut secret.cause.rules;
@@ -79,10 +86,11 @@ impl<'a> RuleChange<'a> {
 
     /// Whether it is this change to a list that lets a secret show as `now`, and no change to the secret.
     pub(super) fn lets_show(&self, secret: &Secret, now: &Mark, parts: &[&Mark]) -> bool {
-        let (then, is_ruled) = (&secret.picked_as, secret.state == State::Ruled);
+        let then = &secret.picked_as;
+        let is_ruled = secret.state == State::Ruled;
         let looks_the_same = is_ruled && then.subject() == now.subject() && then.part_names == now.part_names;
         let is_listed = || secret.cause.rules.iter().all(|rule| self.picking(now, parts).contains(&rule));
-        self.is_any && !secret.cause.is_by_hide() && (looks_the_same || is_listed())
+        self.has_changed && !secret.cause.is_by_hide() && (looks_the_same || is_listed())
     }
 }
 

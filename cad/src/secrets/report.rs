@@ -23,6 +23,7 @@ pub struct Report {
     pub kept: Vec<Finding>,
     /// These may be. They, or the parts that hold them, are withheld.
     pub doubts: Vec<Finding>,
+    /// The owner has let these show.
     pub revealed: Vec<Finding>,
 }
 
@@ -32,9 +33,10 @@ impl Finding {
         some_of(names.iter().map(String::as_str))
     }
 
-    /// Why it is in doubt.
-    pub fn doubt(&self) -> String {
-        let (Self { part, was, .. }, names) = (self, self.names());
+    /// Why it is uncertain, as a sentence for the owner.
+    pub fn why_uncertain(&self) -> String {
+        let Self { part, was, .. } = self;
+        let names = self.names();
         if self.is_whole_part {
             format!("the hidden part {was:?} may now go by another name: {names}")
         } else if self.now == [was.clone()] {
@@ -62,5 +64,27 @@ impl fmt::Display for Finding {
         } else {
             write!(out, "{names} of {part:?}{once}")
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn finding(now: &[&str], is_sure: bool) -> Finding {
+        let now = now.iter().map(|&name| name.into()).collect();
+        Finding { part: "Insert".into(), is_whole_part: false, was: "Cooling".into(), now, is_sure }
+    }
+
+    #[test]
+    fn a_finding_tells_its_former_name_only_if_that_has_changed() {
+        assert_eq!(finding(&["Cooling"], true).to_string(), r#""Cooling" of "Insert""#);
+        assert_eq!(finding(&["Line"], true).to_string(), r#""Line" of "Insert" (once "Cooling")"#);
+        assert_eq!(finding(&["Line"], false).to_string(), r#""Line" of "Insert" (which may have been "Cooling")"#);
+    }
+
+    #[test]
+    fn a_secret_of_which_only_faces_were_found_says_so() {
+        assert_eq!(finding(&[], false).why_uncertain(), r#"the faces of the hidden "Cooling" would show in "Insert""#);
     }
 }

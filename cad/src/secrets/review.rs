@@ -1,14 +1,16 @@
 //! One revision, held against one role's memory: first its parts, then each part's placements and features.
 
 use super::cause::Wording;
-use super::footprint::Surface;
+use super::inventory::PartInventory;
 use super::mark::{Mark, Shape};
 use super::memory::{Memory, PartRecord};
+use super::occasion::Occasion;
 use super::records::take_records;
-use super::register::{Outcome, Secret, State, Thing};
+use super::register::{Outcome, Secret, State};
 use super::release::RuleChange;
 use super::report::{Finding, Report};
-use super::section::Section;
+use super::section::{Certainty, Section};
+use super::surface::Surface;
 use crate::grant::{Grant, Level, fits};
 use brep::exact::Probe;
 use glam::DAffine3;
@@ -18,31 +20,12 @@ use std::collections::{BTreeMap, BTreeSet};
 /// A secret that is merged into another part loses the faces where the two met, so fewer probes must do.
 const SHARE_OF_PROBES_ELSEWHERE: f64 = 0.5;
 
-#[derive(Debug, Clone, Copy)]
-pub enum Occasion<'a> {
-    /// The owner reads the report. A secret whose name fits the pattern may show.
-    Owner { reveal: Option<&'a str> },
-    /// Nobody reads a refusal.
-    Live,
-}
-
-impl Occasion<'_> {
-    pub fn is_live(self) -> bool {
-        matches!(self, Self::Live)
-    }
-}
-
-/// One part of the revision, with what the role's rules make of it.
-pub(crate) struct PartInventory {
-    /// Its position in the source.
-    pub index: usize,
-    pub part: Thing,
-    pub features: Vec<Thing>,
-    pub placements: Vec<Thing>,
-    /// For each placement, its position among the source's nodes.
-    pub nodes: Vec<usize>,
-    /// And its `world_from_part`.
-    pub worlds: Vec<DAffine3>,
+/// What a policy says of a role, and what is remembered for it.
+#[derive(Clone, Copy)]
+pub struct Role<'a> {
+    pub grant: &'a Grant,
+    pub wording: &'a Wording,
+    pub memory: &'a Memory,
 }
 
 /// What the memory hides, beyond the rules.
@@ -53,6 +36,7 @@ pub(crate) struct Withheld {
     pub features: BTreeMap<usize, Vec<String>>,
 }
 
+/// `index`, `nodes` and `worlds` are those of its inventory.
 struct PartReview {
     index: usize,
     nodes: Vec<usize>,
@@ -61,21 +45,41 @@ struct PartReview {
     world_before: DAffine3,
     features: Section,
     placements: Section,
+    /// The role's solid, if it has been searched.
     surface: Option<Surface>,
 }
 
+/// A review under way: [`Self::new`], then [`Self::search_solids`], then [`Self::finish`].
 pub(crate) struct Review<'a> {
     occasion: Occasion<'a>,
     /// With the records of those parts alone that are not in the revision.
     memory: Memory,
     parts: Section,
+    /// One for each item of `parts`.
     within: Vec<PartReview>,
     revealed: Vec<Finding>,
 }
 
+/// A secret feature of any part.
+struct SecretFeature<'a> {
+    secret: &'a Secret,
+    /// The position of its part, if that is still there.
+    home: Option<usize>,
+    /// It has just vanished from that part.
+    is_lost: bool,
+}
+
+/// A secret that has just vanished, with its probes in the world's coordinates.
+struct Lost {
+    secret: Secret,
+    /// The position of the part that held it. None if it was a part itself.
+    home: Option<usize>,
+}
+
 /// Whether a feature that is new to one part is a secret of another. Ids and names such as "pocket" recur in parts that
-/// have nothing to do with each other, so they count only in the same place, or if the secret has just left its own part.
-fn has_strayed(secret: &Secret, is_lost: bool, mark: &Mark) -> bool {
+/// have nothing to do with each other, so they count only in the same place, or if the secret has just left its own
+/// part.
+fn has_strayed(&SecretFeature { secret, is_lost, .. }: &SecretFeature, mark: &Mark) -> bool {
     let is_namesake = mark.is_designers_name && (mark.has_id_of(&secret.mark) || mark.has_name_of(&secret.mark));
     mark.has_shape_of(&secret.mark) || (is_namesake && (is_lost || mark.takes_place_of(&secret.mark)))
 }
@@ -85,97 +89,106 @@ fn moved(probes: &[Probe], motion: DAffine3) -> Vec<Probe> {
 }
 
 impl<'a> Review<'a> {
-    /// `wording` is that of `grant` and `levels`.
-    pub fn new(
-        memory: &Memory,
-        (grant, levels, wording): (&Grant, &[Level], &Wording),
-        inventory: Vec<PartInventory>,
-        occasion: Occasion<'a>,
-    ) -> Self {
-        let (change, is_live) = (RuleChange::new(&memory.wording, wording, grant, levels), occasion.is_live());
+    /// The role's wording is that of its grant and of `levels`.
+    pub fn new(role: Role, levels: &[Level], inventory: Vec<PartInventory>, occasion: Occasion<'a>) -> Self {
+        let Role { grant, wording, memory } = role;
+        let change = RuleChange::new(&memory.wording, wording, grant, levels);
+        let is_automatic = occasion.is_automatic();
         let mut memory = Memory { wording: wording.clone(), ..memory.clone() };
-        let records = take_records(&mut memory.records, &inventory, is_live);
+        let records = take_records(&mut memory.records, &inventory, is_automatic);
         for PartRecord { part, features, placements, .. } in &mut memory.records {
             change.release(features, &[part]);
             change.release(placements, &[]);
         }
-        let things = inventory.iter().map(|it| it.part.clone()).collect();
-        let parts = Section::new(std::mem::take(&mut memory.parts), things, None, (&change, &[]), is_live);
+        let items = inventory.iter().map(|it| it.part.clone()).collect();
+        let parts = Section::new(std::mem::take(&mut memory.parts), items, None, &change, &[], is_automatic);
         let mut within = Vec::new();
         for (part, record) in inventory.into_iter().zip(records) {
-            let (owner, marks) = (Some(&part.part.mark), [&record.part, &part.part.mark]);
+            let owner = Some(&part.part.mark);
+            let marks = [&record.part, &part.part.mark];
             within.push(PartReview {
                 index: part.index,
                 nodes: part.nodes,
                 worlds: part.worlds,
                 world_before: record.world_from_part.affine(),
-                features: Section::new(record.features, part.features, owner, (&change, &marks), is_live),
-                placements: Section::new(record.placements, part.placements, owner, (&change, &[]), is_live),
+                features: Section::new(record.features, part.features, owner, &change, &marks, is_automatic),
+                placements: Section::new(record.placements, part.placements, owner, &change, &[], is_automatic),
                 surface: None,
             });
         }
         let mut review = Self { occasion, memory, parts, within, revealed: Vec::new() };
         review.find_strays();
         if let Occasion::Owner { reveal: Some(pattern) } = occasion {
-            review.revealed = review.parts.reveal(pattern);
-            for (_, part) in review.within.iter_mut().enumerate().filter(|(at, _)| review.parts.shows(*at)) {
-                review.revealed.extend(part.features.reveal(pattern));
-                review.revealed.extend(part.placements.reveal(pattern));
-            }
+            review.reveal(pattern);
         }
         review
     }
 
-    /// Each secret feature with the position of its part, if that is still there, and whether it has just been lost.
-    fn secret_features(&self) -> Vec<(Option<usize>, &Secret, bool)> {
+    /// Within a part that is still withheld, nothing is revealed.
+    fn reveal(&mut self, pattern: &str) {
+        self.revealed = self.parts.reveal(pattern);
+        for (at, part) in self.within.iter_mut().enumerate() {
+            if self.parts.shows(at) {
+                self.revealed.extend(part.features.reveal(pattern));
+                self.revealed.extend(part.placements.reveal(pattern));
+            }
+        }
+    }
+
+    fn secret_features(&self) -> Vec<SecretFeature<'_>> {
         let mut all = Vec::new();
         for (at, Section { register, found, .. }) in self.within.iter().map(|part| &part.features).enumerate() {
-            all.extend(
-                register.secrets.iter().enumerate().map(|(index, it)| (Some(at), it, found.lost.contains(&index))),
-            );
+            for (index, secret) in register.secrets.iter().enumerate() {
+                all.push(SecretFeature { secret, home: Some(at), is_lost: found.lost.contains(&index) });
+            }
         }
-        let left = self.memory.records.iter().flat_map(|record| &record.features.secrets);
-        all.extend(left.map(|secret| (None, secret, secret.state != State::Retired)));
+        for secret in self.memory.records.iter().flat_map(|record| &record.features.secrets) {
+            all.push(SecretFeature { secret, home: None, is_lost: secret.state != State::Retired });
+        }
         all
     }
 
     /// Finds the secret features that have been moved or copied to another part.
     fn find_strays(&mut self) {
-        let (secrets, mut strays) = (self.secret_features(), Vec::new());
-        for (at, part) in self.within.iter().enumerate().filter(|(at, _)| self.parts.things[*at].cause.is_none()) {
-            for &thing in &part.features.found.fresh {
-                let mark = &part.features.things[thing].mark;
-                let is_it = |&&(home, secret, is_lost): &&_| home != Some(at) && has_strayed(secret, is_lost, mark);
-                strays.extend(secrets.iter().find(is_it).map(|&(_, secret, _)| (at, thing, secret.clone())));
+        let secrets = self.secret_features();
+        let mut strays = Vec::new();
+        for (at, part) in self.within.iter().enumerate().filter(|(at, _)| self.parts.items[*at].cause.is_none()) {
+            for &item in &part.features.found.fresh {
+                let mark = &part.features.items[item].mark;
+                if let Some(stray) = secrets.iter().find(|it| it.home != Some(at) && has_strayed(it, mark)) {
+                    strays.push((at, item, stray.secret.clone()));
+                }
             }
         }
-        for (at, thing, secret) in strays {
-            self.within[at].features.adopt(thing, &secret);
+        for (at, item, secret) in strays {
+            self.within[at].features.adopt(item, &secret);
         }
     }
 
-    /// The parts and features that have just been lost, with their probes in the world, and the part that held them.
-    fn lost_in_the_world(&self) -> Vec<(Option<usize>, Secret)> {
+    fn lost_in_the_world(&self) -> Vec<Lost> {
         let placed = |secret: &Secret, world| Secret { probes: moved(&secret.probes, world), ..secret.clone() };
         let mut lost = Vec::new();
         for (at, part) in self.within.iter().enumerate() {
             let secrets = part.features.found.lost.iter().map(|&index| &part.features.register.secrets[index]);
-            lost.extend(secrets.map(|secret| (Some(at), placed(secret, part.world_before))));
+            lost.extend(secrets.map(|secret| Lost { secret: placed(secret, part.world_before), home: Some(at) }));
         }
         for secret in self.parts.found.lost.iter().map(|&index| &self.parts.register.secrets[index]) {
             let record = self.memory.records.iter().find(|record| record.part == secret.mark);
-            lost.extend(record.map(|record| (None, placed(secret, record.world_from_part.affine()))));
+            if let Some(record) = record {
+                lost.push(Lost { secret: placed(secret, record.world_from_part.affine()), home: None });
+            }
         }
         lost
     }
 
+    /// A part with an uncertain feature is withheld whole.
     pub fn withheld(&self) -> Withheld {
         let mut withheld = Withheld::default();
         for (at, part) in self.within.iter().enumerate() {
-            let is_whole = self.parts.holds_back(at) || !part.features.found.doubts.is_empty();
+            let is_whole = self.parts.holds_back(at) || !part.features.found.uncertain.is_empty();
             let nodes = part.nodes.iter().enumerate().filter(|&(at, _)| is_whole || part.placements.holds_back(at));
             withheld.nodes.extend(nodes.map(|(_, &node)| node));
-            let kept = part.features.found.kept.keys().map(|&at| part.features.things[at].mark.id.clone());
+            let kept = part.features.found.kept.keys().map(|&at| part.features.items[at].mark.id.clone());
             withheld.features.insert(part.index, kept.collect());
         }
         withheld
@@ -188,12 +201,12 @@ impl<'a> Review<'a> {
         for (at, part) in self.within.iter_mut().enumerate() {
             let features = &mut part.features;
             let has_secrets =
-                !features.register.secrets.is_empty() || features.things.iter().any(|it| it.cause.is_some());
+                !features.register.secrets.is_empty() || features.items.iter().any(|it| it.cause.is_some());
             if features.found.is_unchanged || (!has_secrets && lost.is_empty()) {
                 continue;
             }
             let Some(surface) = surface_of(part.index) else { continue };
-            for (_, secret) in lost.iter().filter(|(home, _)| *home != Some(at)) {
+            for Lost { secret, .. } in lost.iter().filter(|lost| lost.home != Some(at)) {
                 let is_enough =
                     |hits: &Vec<_>| hits.len() as f64 > secret.probes.len() as f64 * SHARE_OF_PROBES_ELSEWHERE;
                 let mut hits = part.worlds.iter().map(|world| surface.hits(&moved(&secret.probes, world.inverse())));
@@ -203,13 +216,15 @@ impl<'a> Review<'a> {
                 }
             }
             for secret in features.register.exposed_by(&surface) {
-                let finding = features.finding(secret, &[], true);
+                let finding = features.finding(secret, &[], Certainty::Sure);
                 match self.occasion {
                     Occasion::Owner { reveal: Some(pattern) } if fits(pattern, &finding.was) => {
                         features.register.secrets[secret].probes.clear();
                         self.revealed.push(finding);
                     }
-                    _ => drop(features.found.doubts.entry(secret).or_default()),
+                    _ => {
+                        features.found.uncertain.entry(secret).or_default();
+                    }
                 }
             }
             part.surface = Some(surface);
@@ -221,16 +236,19 @@ impl<'a> Review<'a> {
         let mut report = Report { revealed: self.revealed, ..Report::default() };
         let mut note = |section: &Section| {
             report.kept.extend(section.kept());
-            report.doubts.extend(section.doubts());
+            report.doubts.extend(section.uncertain());
         };
-        let (is_live, mut last_showing) = (self.occasion.is_live(), self.memory.last_showing);
+        let is_automatic = self.occasion.is_automatic();
+        let mut last_showing = self.memory.last_showing;
         let mut updated = |section: &Section, gets: &dyn Fn(usize) -> bool, surface: Option<&Surface>| {
-            let outcome = Outcome { revision, is_live, gets, surface };
-            let (register, last) = section.register.updated(&section.things, &section.found, outcome);
+            let outcome = Outcome { revision, is_automatic, gets, surface };
+            let (register, last) = section.register.updated(&section.items, &section.found, outcome);
             last_showing = last_showing.max(last);
             register
         };
-        if !is_live {
+        // The records that no part has claimed are of parts that the owner has published without.
+
+        if !is_automatic {
             for record in &mut self.memory.records {
                 record.has_left = true;
                 for secret in record.features.secrets.iter_mut().chain(&mut record.placements.secrets) {
@@ -247,7 +265,7 @@ impl<'a> Review<'a> {
             }
             let gets = |_| gets(part.index);
             self.memory.records.push(PartRecord {
-                part: self.parts.things[at].mark.clone(),
+                part: self.parts.items[at].mark.clone(),
                 world_from_part: part.worlds.first().map_or(Placement::IDENTITY, |&world| Placement::new(world)),
                 has_left: false,
                 features: updated(&part.features, &gets, part.surface.as_ref()),

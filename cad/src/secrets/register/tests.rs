@@ -1,27 +1,32 @@
-use super::*;
+//! A register over the life of a model, revision by revision.
+
+use super::entries::{Item, Register};
+use super::update::Outcome;
+use crate::secrets::cause::{Cause, Rule};
 use crate::secrets::footprint::Measures;
 use crate::secrets::footprint::tests::{GRID, cut, floor};
-use crate::secrets::{Rule, Shape, Surface};
+use crate::secrets::mark::{Mark, Shape};
+use crate::secrets::surface::Surface;
 
 /// A step of a history, which cuts a box of `length` × 5 × 10 at `x`.
-fn step(id: &str, name: &str, x: f64, length: f64) -> Thing {
+fn step(id: &str, name: &str, x: f64, length: f64) -> Item {
     let mark = Mark::new(id, name, Shape::Feature(cut([x, 0.0, 0.0], [length, 5.0, 10.0])));
-    Thing::new(Mark { is_designers_name: true, ..mark }, None)
+    Item::new(Mark { is_designers_name: true, ..mark }, None)
 }
 
 /// Its id comes from its place, and its name from its size.
-fn recognised(x: f64, length: f64) -> Thing {
-    let mut thing = step(&format!("cut-{x}-{length}"), &format!("Cut {length}"), x, length);
-    thing.mark.is_designers_name = false;
-    thing
+fn recognised(x: f64, length: f64) -> Item {
+    let mut item = step(&format!("cut-{x}-{length}"), &format!("Cut {length}"), x, length);
+    item.mark.is_designers_name = false;
+    item
 }
 
-fn cube(name: &str, side_mm: f64) -> Thing {
-    Thing::new(Mark::new(name, name, Shape::Part(Measures::of_cube(side_mm))), None)
+fn cube(name: &str, side_mm: f64) -> Item {
+    Item::new(Mark::new(name, name, Shape::Part(Measures::of_cube(side_mm))), None)
 }
 
-fn hidden(thing: Thing, by_name: bool) -> Thing {
-    Thing { cause: Some(Cause { rules: [Rule::Hide("rule".into())].into(), by_name, ..Cause::default() }), ..thing }
+fn hidden(item: Item, by_name: bool) -> Item {
+    Item { cause: Some(Cause { rules: [Rule::Hide("rule".into())].into(), by_name, ..Cause::default() }), ..item }
 }
 
 #[derive(Default)]
@@ -32,25 +37,25 @@ struct Life {
 }
 
 impl Life {
-    fn of(things: &[Thing]) -> Self {
+    fn of(items: &[Item]) -> Self {
         let mut life = Self::default();
-        life.next(things, false);
+        life.next(items, false);
         life
     }
 
-    /// Says what is kept hidden, and with a question mark what is in doubt.
-    fn next(&mut self, things: &[Thing], is_live: bool) -> Vec<String> {
-        let found = self.register.compare(things, is_live);
+    /// Says what is kept hidden, and with a question mark what is uncertain.
+    fn next(&mut self, items: &[Item], is_automatic: bool) -> Vec<String> {
+        let found = self.register.compare(items, is_automatic);
         self.revision += 1;
-        let gets = |_| found.doubts.is_empty();
-        let outcome = Outcome { revision: self.revision, is_live, gets: &gets, surface: None };
-        (self.register, self.last_showing) = self.register.updated(things, &found, outcome);
-        let kept = found.kept.keys().map(|&at| things[at].mark.name.clone());
-        kept.chain(found.doubts.values().flatten().map(|&at| format!("{}?", things[at].mark.name))).collect()
+        let gets = |_| found.uncertain.is_empty();
+        let outcome = Outcome { revision: self.revision, is_automatic, gets: &gets, surface: None };
+        (self.register, self.last_showing) = self.register.updated(items, &found, outcome);
+        let kept = found.kept.keys().map(|&at| items[at].mark.name.clone());
+        kept.chain(found.uncertain.values().flatten().map(|&at| format!("{}?", items[at].mark.name))).collect()
     }
 }
 
-fn bolt() -> Thing {
+fn bolt() -> Item {
     step("bolt", "Bolt", 0.0, 8.0)
 }
 
@@ -66,18 +71,19 @@ fn a_secret_is_known_by_its_id_its_name_or_its_shape() {
 }
 
 #[test]
-fn it_is_followed_from_one_disguise_to_the_next() {
+fn it_is_known_from_one_disguise_to_the_next() {
     let mut life = cooled();
     life.next(&[bolt(), step("x", "Line", 30.0, 5.0)], false);
     assert_eq!(life.next(&[bolt(), step("x", "Duct", 70.0, 9.0), step("y", "Vent", 50.0, 3.0)], true), ["Duct"]);
 }
 
 #[test]
-fn a_doubt_lasts_until_the_stranger_is_hidden_or_gone() {
-    let (mut life, stranger) = (cooled(), step("x", "Line", 60.0, 90.0));
+fn an_uncertainty_lasts_until_the_stranger_is_hidden_or_gone() {
+    let mut life = cooled();
+    let stranger = step("x", "Line", 60.0, 90.0);
     assert!(life.next(&[bolt()], true).is_empty());
-    for is_live in [true, true, false] {
-        assert_eq!(life.next(&[bolt(), stranger.clone()], is_live), ["Line?"]);
+    for is_automatic in [true, true, false] {
+        assert_eq!(life.next(&[bolt(), stranger.clone()], is_automatic), ["Line?"]);
     }
     assert!(life.next(&[bolt(), hidden(stranger, true)], false).is_empty());
 }
@@ -96,7 +102,7 @@ fn a_hole_that_becomes_oblong_is_not_taken_for_the_one_that_is_added() {
 }
 
 #[test]
-fn ordinary_revisions_raise_no_doubt() {
+fn ordinary_revisions_leave_nothing_uncertain() {
     let before = [recognised(0.0, 9.0), hidden(recognised(30.0, 5.0), false)];
     let moved_and_added = [recognised(0.0, 9.0), hidden(recognised(50.0, 5.0), false), recognised(70.0, 7.0)];
     let deleted_and_moved = [recognised(70.0, 9.0)];
@@ -115,7 +121,7 @@ fn a_name_or_shape_that_the_role_has_seen_elsewhere_proves_nothing() {
 }
 
 #[test]
-fn parts_that_swap_names_or_are_fused_do_not_get_through() {
+fn parts_that_swap_names_or_are_merged_do_not_get_through() {
     let pump = || Life::of(&[cube("A", 10.0), hidden(cube("B", 20.0), true)]);
     assert_eq!(pump().next(&[cube("A", 20.0), hidden(cube("B", 10.0), true)], false), ["A"]);
     assert_eq!(pump().next(&[cube("A", 20.5), hidden(cube("B", 10.0), true)], false), ["A?"]);
@@ -136,7 +142,7 @@ fn the_last_revision_that_showed_a_new_secret_is_told() {
 #[test]
 fn a_secret_is_found_by_its_faces_when_no_feature_is_left_of_it() {
     let probes = lod_core::space::samples(&floor(6.0), 2);
-    let life = Life::of(&[Thing { probes, ..hidden(step("c", "Cooling", 0.0, 10.0), true) }]);
+    let life = Life::of(&[Item { probes, ..hidden(step("c", "Cooling", 0.0, 10.0), true) }]);
     assert_eq!(life.register.exposed_by(&Surface::new(&floor(6.0), &GRID)), [0]);
     assert!(life.register.exposed_by(&Surface::new(&floor(10.0), &GRID)).is_empty());
 }
@@ -161,14 +167,15 @@ fn renumbered_steps_neither_leak_nor_hide_what_was_shown() {
 
 #[test]
 fn a_secrets_former_shape_is_a_secret_too() {
-    let (mut life, moved) = (cooled(), hidden(step("c", "Cooling", 60.0, 5.0), true));
+    let mut life = cooled();
+    let moved = hidden(step("c", "Cooling", 60.0, 5.0), true);
     life.next(&[bolt(), moved.clone()], false);
     assert_eq!(life.next(&[bolt(), moved, step("x", "Line", 30.0, 5.0)], false), ["Line"]);
 }
 
 #[test]
-fn a_secret_that_is_drawn_again_or_hidden_by_a_new_rule_leaves_no_doubt() {
-    let named = Thing { is_hidden_by_a_new_rule: true, ..hidden(step("x", "Line", 80.0, 9.0), true) };
+fn a_secret_that_is_drawn_again_or_hidden_by_a_new_rule_leaves_nothing_uncertain() {
+    let named = Item { is_hidden_by_a_new_rule: true, ..hidden(step("x", "Line", 80.0, 9.0), true) };
     for successor in [hidden(step("x", "Cooling back", 31.0, 5.0), true), named] {
         assert_eq!(cooled().next(&[bolt(), successor, step("y", "Dowel", 60.0, 4.0)], false), [""; 0]);
     }
