@@ -1,31 +1,48 @@
-//! A role's effective grant: its rules, and what it has been kept from so far.
+//! A role's effective grant, which is its rules and what it has been kept from so far, and the view that it allows.
+//!
+//! The fields of [`EffectiveGrant`] are private to this file, so all that can make one is here.
 
-use super::{Compiled, Granted};
-use crate::Result;
-use crate::grant::{Grant, Otherwise};
-use crate::secrets::{Memory, Occasion, Report, Review, Surface, Withheld, Wording};
-use crate::worker::Workers;
-
-/// What a policy says of a role, and what is remembered for it.
-#[derive(Clone, Copy)]
-pub struct Role<'a> {
-    pub grant: &'a Grant,
-    pub wording: &'a Wording,
-    pub memory: &'a Memory,
-}
+use super::compiled::{Compiled, Permitted};
+use super::granted::Granted;
+use super::targets::Targets;
+use super::view::{Chosen, compose};
+use crate::error::{Context, Result};
+use crate::grant::{Grant, Otherwise, Rules};
+use crate::kernel::Workers;
+use crate::secrets::{Memory, Occasion, Report, Review, Role, Surface, Withheld};
 
 /// What a role may see of one revision. Views and packages are made from this alone, and only
-/// [`Compiled::effective_grant`] makes it, so nothing is compiled for a role without its memory:
+/// [`Compiled::effective_grant`] makes it:
+///
+/// ```
+/// use switchface_cad::{compile::{Compiled, EffectiveGrant}, grant::Grant};
+/// fn view(compiled: &Compiled, _rules: &Grant, reviewed: &EffectiveGrant) {
+///     let _ = compiled.granted(reviewed);
+/// }
+/// ```
+///
+/// So nothing is compiled for a role without its memory. Stable Rust does not check why an example fails to compile,
+/// so this one differs from the one above in a single word:
 ///
 /// ```compile_fail,E0308
-/// fn leak(compiled: &switchface_cad::compile::Compiled, rules: &switchface_cad::grant::Grant) {
-///     let _ = compiled.granted(rules);
+/// use switchface_cad::{compile::{Compiled, EffectiveGrant}, grant::Grant};
+/// fn view(compiled: &Compiled, _rules: &Grant, reviewed: &EffectiveGrant) {
+///     let _ = compiled.granted(_rules);
+/// }
+/// ```
+///
+/// Nor can other rules be put into one:
+///
+/// ```compile_fail,E0616
+/// use switchface_cad::{compile::EffectiveGrant, grant::Grant};
+/// fn widen(reviewed: &mut EffectiveGrant) {
+///     reviewed.grant = Grant::default();
 /// }
 /// ```
 #[derive(Debug, Clone)]
 pub struct EffectiveGrant {
-    pub(super) grant: Grant,
-    pub(super) withheld: Withheld,
+    grant: Grant,
+    withheld: Withheld,
 }
 
 /// An effective grant, and what it has added to the role's memory.
@@ -36,42 +53,76 @@ pub struct Reviewed {
 }
 
 impl Compiled<'_> {
-    /// `revision` is the number that these parts have, or will have. Whatever is in doubt is withheld.
+    /// Reviews this revision against a role's memory. Whatever is uncertain is withheld.
+    /// `revision` is the number that these parts have, or will have.
     pub fn effective_grant(&mut self, role: Role, occasion: Occasion, revision: u32, workers: &Workers) -> Reviewed {
         let mut grant = role.grant.clone();
-        if occasion.is_live() && grant.otherwise == Otherwise::Fail {
+        // Nobody would read the refusal.
+        if occasion.is_automatic() && grant.otherwise == Otherwise::Fail {
             grant.otherwise = Otherwise::Withhold;
         }
-        let mut effective = EffectiveGrant { grant, withheld: Withheld::default() };
-        self.complete(&effective, workers);
+        self.compile_missing(&grant, &Withheld::default(), workers);
         if role.wording.hides_nothing() {
-            let memory = role.memory.without_secrets();
-            return Reviewed { grant: effective, memory, report: Report::default() };
+            let grant = EffectiveGrant { grant, withheld: Withheld::default() };
+            return Reviewed { grant, memory: role.memory.without_secrets(), report: Report::default() };
         }
-        let inventory = self.inventory(role, occasion.is_live());
-        let mut review =
-            Review::new(role.memory, (role.grant, &self.options.levels, role.wording), inventory, occasion);
-        effective.withheld = review.withheld();
-        self.complete(&effective, workers);
+        let mut review = Review::new(role, &self.options.levels, self.inventory(role, occasion), occasion);
+        let withheld = review.withheld();
+        self.compile_missing(&grant, &withheld, workers);
 
-        let scope = self.scope.without(&effective.withheld);
-        review.search_solids(|part| {
-            let built = self.permitted(&scope, &effective.grant, part).ok()?.built?;
-            // An envelope is made from the base, so that is where a secret would show.
-            let (built, features) =
-                if effective.grant.envelope { (&self.parts[part].as_ref()?.1.full, 1) } else { (built, usize::MAX) };
-            Some(Surface::new(&built.mesh(features), &built.part.about.grid))
-        });
-        effective.withheld = review.withheld();
+        let targets = self.targets.without(&withheld);
+        review.search_solids(|part| self.surface_to_search(&targets, &grant, part));
+        let withheld = review.withheld();
 
-        let scope = self.scope.without(&effective.withheld);
-        let gets = |part| self.permitted(&scope, &effective.grant, part).is_ok_and(|it| it.built.is_some());
+        let targets = self.targets.without(&withheld);
+        let gets = |part| self.permitted(&targets, &grant, part).is_ok_and(|permitted| permitted.built.is_some());
         let (memory, report) = review.finish(revision, gets);
-        Reviewed { grant: effective, memory, report }
+        Reviewed { grant: EffectiveGrant { grant, withheld }, memory, report }
+    }
+
+    /// The surface on which a secret would show to the role. None if it gets nothing of the part.
+    fn surface_to_search(&self, targets: &Targets, grant: &Grant, part: usize) -> Option<Surface> {
+        let permitted = self.permitted(targets, grant, part).ok()?.built?;
+        if grant.envelope {
+            // An envelope is made from the base, so that is where a secret would show.
+            let full = &self.parts[part].as_ref()?.result.full;
+            return Some(Surface::new(&full.mesh(1), &full.part.about.grid));
+        }
+        Some(Surface::new(&permitted.mesh(usize::MAX), &permitted.part.about.grid))
     }
 
     /// All of the model, for its owner.
     pub fn full(&self) -> Result<Granted> {
         self.granted(&EffectiveGrant { grant: Grant::default(), withheld: Withheld::default() })
+    }
+
+    /// A role's view. Fails if something hidden cannot be removed.
+    pub fn granted(&self, effective: &EffectiveGrant) -> Result<Granted> {
+        let targets = self.targets.without(&effective.withheld);
+        let grant = &effective.grant;
+        let mut granted = Granted::default();
+        let mut chosen = Vec::new();
+        for index in (0..self.parts.len()).filter(|&index| self.parts[index].is_some()) {
+            let name = &targets.source.parts[index].name;
+            let Permitted { built, hidden, taken_along, shortfall, .. } =
+                self.permitted(&targets, grant, index).map_err(|cause| cause.about(Context::Part(name.clone())))?;
+            let with_part =
+                |feature: &String| if self.parts.len() > 1 { format!("{name}: {feature}") } else { feature.clone() };
+            granted.hidden.extend(hidden.iter().map(with_part));
+            granted.taken_along.extend(taken_along.iter().map(with_part));
+            if built.is_none() || shortfall.is_some() {
+                granted.withheld.push(format!("{name:?}{}", shortfall.unwrap_or_default()));
+            }
+            if let Some(built) = built {
+                chosen.push(Chosen { index, built });
+            }
+        }
+        Ok(compose(&targets, grant, &self.options.levels, &chosen, granted))
+    }
+
+    /// The rules for each part of the source.
+    pub(crate) fn rules(&self, effective: &EffectiveGrant) -> Vec<Rules> {
+        let targets = self.targets.without(&effective.withheld);
+        (0..self.parts.len()).map(|part| targets.rules(&effective.grant, &self.options.levels, part)).collect()
     }
 }

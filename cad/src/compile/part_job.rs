@@ -1,16 +1,21 @@
-//! The work of one child process on one part.
+//! The work of one child process on one part: to build it whole, and to redact it under each of some rules.
 
-use crate::build::{Analysis, Built, History, from_triangles};
+use crate::build::{Analysis, Built, History, adopt, from_triangles};
+use crate::error::{Error, Result};
 use crate::grant::{Rules, Selector, Subject};
-use crate::kernel::Kernel;
+use crate::kernel::{Job, Kernel};
 use crate::redact::{Redacted, envelope, redact_history, redact_solid};
 use crate::secrets::Footprints;
 use crate::source::{Body, Solid};
-use crate::{Result, fail};
 use brep::exact::default_tolerance;
 use lod_core::manifest::Kind;
 use serde::{Deserialize, Serialize};
 use std::borrow::Cow;
+
+/// The share of the tolerance that the kernel's own mesh is asked to keep within.
+const KERNEL_MESH_SHARE: f64 = 0.9;
+/// The owner is warned if that mesh's volume is off the solid's by more than this share.
+const MOST_VOLUME_ERROR_SHARE: f64 = 0.04;
 
 /// How much is attempted. Each is tried when the one before has failed.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -38,14 +43,18 @@ pub(crate) struct PartResult {
     pub redacted: Vec<Result<Redacted>>,
 }
 
-impl PartJob<'_> {
-    pub fn run(&self) -> Result<PartResult> {
+impl Job for PartJob<'_> {
+    const NAME: &'static str = "part";
+    type Answer = PartResult;
+
+    fn run(self) -> Result<PartResult> {
         let solid = match &*self.body {
             Body::Triangles(triangles) => return Ok(self.indivisible(from_triangles(triangles, self.tolerance_mm)?)),
-            Body::Decomposed(part) => return Ok(self.indivisible(Built::adopt(part)?)),
+            Body::Decomposed(part) => return Ok(self.indivisible(adopt(part)?)),
             Body::History(steps) if self.effort == Effort::Features => {
                 let mut history = History::load(steps, self.tolerance_mm)?;
-                let (full, embedded) = (history.build()?, self.in_first_step(&history));
+                let full = history.build()?;
+                let embedded = self.in_first_step(&history);
                 let result = self.redacted(full, |_, rules| redact_history(&mut history, rules, &mut |_, _| {}));
                 return Ok(PartResult { embedded, ..result });
             }
@@ -62,8 +71,11 @@ impl PartJob<'_> {
         analysis.recognise();
         Ok(self.redacted(analysis.build()?, |full, rules| redact_solid(&mut analysis, full, rules, &mut |_, _| {})))
     }
+}
 
-    /// What later steps hold goes with those steps. Searching for more than holes is slow, so it waits for a rule by shape.
+impl PartJob<'_> {
+    /// What looks like a feature within a history's first step. What later steps hold goes with those steps.
+    /// Searching for more than holes is slow, so it is done only for a rule by shape.
     fn in_first_step(&self, history: &History) -> Vec<Subject> {
         let is_by_shape = self.rules.iter().flat_map(|rules| &rules.hide).any(Selector::is_by_shape);
         let found = if is_by_shape { history.recognised() } else { history.holes() };
@@ -76,40 +88,50 @@ impl PartJob<'_> {
         let mut kernel = Kernel::new()?;
         let shape = kernel.read(&solid.brep)?;
         let tolerance_mm = self.tolerance_mm.unwrap_or(default_tolerance(&kernel.bounds(shape)?));
-        let mut built = from_triangles(&kernel.triangles(shape, tolerance_mm * 0.9)?, Some(tolerance_mm))?;
-        if let Some(volume) =
-            solid.volume_mm3.filter(|volume| (built.volume_mm3 / volume - 1.0).abs() > 0.04 && !built.part.about.open)
+        let triangles = kernel.triangles(shape, tolerance_mm * KERNEL_MESH_SHARE)?;
+        let mut built = from_triangles(&triangles, Some(tolerance_mm))?;
+        if let Some(volume) = solid.volume_mm3
+            && (built.volume_mm3 / volume - 1.0).abs() > MOST_VOLUME_ERROR_SHARE
+            && !built.part.about.open
         {
-            built
-                .warnings
-                .push(format!("its mesh holds {:.1} mm³ and the kernel's solid {volume:.1} mm³", built.volume_mm3));
+            let warning = format!("its mesh holds {:.1} mm³ and the kernel's solid {volume:.1} mm³", built.volume_mm3);
+            built.warnings.push(warning);
         }
         Ok(built)
     }
 
+    /// `full`, and what `redact` makes of it under each of the job's rules.
     fn redacted(&self, full: Built, mut redact: impl FnMut(&Built, &Rules) -> Result<Redacted>) -> PartResult {
-        let mut one = |rules: &Rules| {
-            if !rules.envelope {
-                return redact(&full, rules);
-            }
-            if rules.hides(&full.facts[0].subject) {
-                return Ok(Redacted::default());
-            }
-            // Even the grid of the base must owe nothing to the features.
-            let base = Rules {
-                show: Some(vec![Selector { kind: Some(Kind::Base), ..Selector::default() }]),
-                ..Rules::default()
-            };
-            let redacted = if matches!(*self.body, Body::Decomposed(_)) { None } else { redact(&full, &base)?.built };
-            let hidden = full.facts[1..].iter().map(|facts| facts.subject.name.clone()).collect();
-            Ok(Redacted { built: Some(envelope(redacted.as_ref().unwrap_or(&full))?), hidden, ..Redacted::default() })
-        };
-        let redacted = self.rules.iter().map(&mut one).collect();
+        let mut redacted = Vec::new();
+        for rules in &self.rules {
+            redacted.push(if rules.envelope {
+                self.enveloped(&full, rules, &mut redact)
+            } else {
+                redact(&full, rules)
+            });
+        }
         let embedded = full.stuck.iter().map(|stuck| stuck.subject.clone()).collect();
         PartResult { redacted, footprints: Footprints::of(&full.part), embedded, full }
     }
 
-    /// Nothing can be taken from such a part, so a role gets all of it or none.
+    fn enveloped(
+        &self,
+        full: &Built,
+        rules: &Rules,
+        mut redact: impl FnMut(&Built, &Rules) -> Result<Redacted>,
+    ) -> Result<Redacted> {
+        if rules.hides(&full.facts[0].subject) {
+            return Ok(Redacted::default());
+        }
+        // Even the grid of the base must owe nothing to the features.
+        let only_the_base =
+            Rules { show: Some(vec![Selector { kind: Some(Kind::Base), ..Selector::default() }]), ..Rules::default() };
+        let base = if matches!(*self.body, Body::Decomposed(_)) { None } else { redact(full, &only_the_base)?.built };
+        let hidden = full.facts[1..].iter().map(|facts| facts.subject.name.clone()).collect();
+        Ok(Redacted { built: Some(envelope(base.as_ref().unwrap_or(full))?), hidden, ..Redacted::default() })
+    }
+
+    /// For a part from which no feature can be taken, so that a role gets all of it or none.
     fn indivisible(&self, full: Built) -> PartResult {
         // A name may well mean a feature that a fuller effort would have found.
         let lost_features = self.effort != Effort::Features;
@@ -123,9 +145,27 @@ impl PartJob<'_> {
             if (lost_features && (!rules.hide.is_empty() || rules.within.is_some()))
                 || rules.within.as_ref().is_some_and(beyond)
             {
-                return fail("its features cannot be taken apart");
+                return Err(Error::CannotHide("its features cannot be taken apart".into()));
             }
             Redacted::default().verified(full.clone(), rules)
         })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::fixtures::{by_kind, by_name, mesh_part};
+
+    #[test]
+    fn a_role_gets_all_of_a_mesh_its_envelope_or_nothing() {
+        let hiding = |selector| Rules { hide: vec![selector], ..Rules::default() };
+        let envelope = Rules { envelope: true, ..Rules::default() };
+        let rules = vec![hiding(by_name("Rib")), envelope, hiding(by_name("Base")), hiding(by_kind(Kind::Hole))];
+        let job = PartJob { body: Cow::Owned(mesh_part("").body), tolerance_mm: None, effort: Effort::Features, rules };
+        let redacted = job.run().unwrap().redacted;
+        let base = |at: usize| Some(redacted[at].clone().unwrap().built?.part.about.features[0].name.clone());
+        assert_eq!([0, 1, 2].map(base), [Some("Base".into()), Some("Envelope".into()), None]);
+        assert!(matches!(redacted[3], Err(Error::CannotHide(_))));
     }
 }

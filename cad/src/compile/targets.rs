@@ -1,15 +1,17 @@
-//! Which parts and placements a selector bears on.
+//! A selector's targets: the parts and placements that it bears on.
 
+use super::granted::PartName;
 use crate::grant::{Grant, Level, Rules, Selector, fits};
-use crate::names::Unique;
 use crate::secrets::Withheld;
+use crate::source::names::Unique;
 use crate::source::{Source, SourcePart};
 use exchange::text::nfc;
 use lod_core::text::slug;
 use std::sync::Arc;
 
+/// Finds the targets of selectors in one source. Parts and nodes go by their positions there.
 #[derive(Clone)]
-pub(super) struct Scope<'a> {
+pub(super) struct Targets<'a> {
     pub source: &'a Source,
     /// The nodes that place each part.
     placements: Arc<[Vec<usize>]>,
@@ -21,14 +23,21 @@ pub(super) struct Scope<'a> {
 
 /// What the feature ids of each part begin with: under its name, and under its alias.
 pub fn prefixes(source: &Source) -> Vec<[String; 2]> {
-    let (mut by_name, mut by_alias) = (Unique::default(), Unique::default());
+    let mut by_name = Unique::default();
+    let mut by_alias = Unique::default();
     let both = |part: &SourcePart| {
         [by_name.take(slug(&part.name)), by_alias.take(slug(part.alias.as_ref().unwrap_or(&part.name)))]
     };
     source.parts.iter().map(both).collect()
 }
 
-impl<'a> Scope<'a> {
+/// Whether a grant has no rule at all that bears on a part.
+pub fn sees_whole(source: &Source, grant: &Grant, levels: &[Level], part: usize) -> bool {
+    let targets = Targets::new(source);
+    targets.sees_part(grant, part) && targets.rules(grant, levels, part) == Rules::default()
+}
+
+impl<'a> Targets<'a> {
     pub fn new(source: &'a Source) -> Self {
         let mut placements = vec![Vec::new(); source.parts.len()];
         for (index, node) in source.nodes.iter().enumerate() {
@@ -39,6 +48,7 @@ impl<'a> Scope<'a> {
         Self { source, placements: placements.into(), prefixes: prefixes(source).into(), withheld: Withheld::default() }
     }
 
+    /// The same, with what a role's memory hides.
     pub fn without(&self, withheld: &Withheld) -> Self {
         Self { withheld: withheld.clone(), ..self.clone() }
     }
@@ -47,9 +57,9 @@ impl<'a> Scope<'a> {
         &self.placements[part]
     }
 
-    pub fn name(&self, part: usize) -> super::PartName {
+    pub fn name(&self, part: usize) -> PartName {
         let prefix = if self.prefixes.len() > 1 { format!("{}/", self.prefixes[part][0]) } else { String::new() };
-        super::PartName { index: part, name: self.source.parts[part].name.clone(), prefix }
+        PartName { index: part, name: self.source.parts[part].name.clone(), prefix }
     }
 
     /// Whether a selector picks a whole part by the part's own name.
@@ -77,10 +87,12 @@ impl<'a> Scope<'a> {
         self.plain_names(node).chain(part.and_then(|part| part.own_name.as_deref()))
     }
 
+    /// Whether a selector that hides has a placement among its targets.
     pub fn covers(&self, selector: &Selector, node: usize) -> bool {
         self.fits_any(selector, node, self.names(node))
     }
 
+    /// Whether a selector that shows has it among its targets.
     fn grants(&self, selector: &Selector, node: usize) -> bool {
         self.fits_any(selector, node, self.plain_names(node))
     }
@@ -92,6 +104,7 @@ impl<'a> Scope<'a> {
             && prefix.is_none_or(|(prefix, _)| self.prefixes[part as usize].iter().any(|own| nfc(own) == nfc(prefix)))
     }
 
+    /// Whether it covers any placement of a part.
     pub fn applies(&self, selector: &Selector, part: usize) -> bool {
         self.placements[part].iter().any(|&node| self.covers(selector, node))
     }
@@ -125,7 +138,9 @@ impl<'a> Scope<'a> {
         selectors.into_iter().filter(bears).cloned().collect()
     }
 
+    /// A grant as it bears on one part. The features that the memory withholds are hidden by their ids.
     pub fn rules(&self, grant: &Grant, levels: &[Level], part: usize) -> Rules {
+        // A list that picks the whole part sets no limit within it.
         let limiting = |selectors: Vec<Selector>| (!selectors.iter().any(Selector::is_whole_part)).then_some(selectors);
         let top = grant.top_level(levels);
         let ruled = grant.hide.iter().filter(|selector| !selector.is_whole_part() && self.applies(selector, part));
@@ -139,5 +154,55 @@ impl<'a> Scope<'a> {
             }),
             envelope: grant.envelope,
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::fixtures::{assembly, by_name, by_part};
+
+    fn pump() -> Source {
+        assembly(&[("Drive", "Shaft"), ("Drive", "Key"), ("", "Housing")])
+    }
+
+    fn seen(source: &Source, grant: &Grant) -> [bool; 3] {
+        [0, 1, 2].map(|part| Targets::new(source).sees_part(grant, part))
+    }
+
+    #[test]
+    fn a_subassemblys_name_targets_all_its_parts() {
+        assert_eq!(seen(&pump(), &Grant { hide: vec![by_part("drive")], ..Grant::default() }), [false, false, true]);
+        assert_eq!(
+            seen(&pump(), &Grant { show: Some(vec![by_part("Drive")]), ..Grant::default() }),
+            [true, true, false]
+        );
+    }
+
+    #[test]
+    fn a_bodys_name_in_the_file_can_hide_it_but_not_show_it() {
+        let mut source = pump();
+        source.parts[1].own_name = Some("Wedge".into());
+        assert_eq!(seen(&source, &Grant { hide: vec![by_part("Wedge")], ..Grant::default() }), [true, false, true]);
+        assert_eq!(seen(&source, &Grant { show: Some(vec![by_part("Wedge")]), ..Grant::default() }), [false; 3]);
+    }
+
+    #[test]
+    fn an_id_with_a_prefix_targets_one_part_and_a_name_all() {
+        let whole = |selector: Selector| {
+            let grant = Grant { hide: vec![selector], ..Grant::default() };
+            [0, 1, 2].map(|part| sees_whole(&pump(), &grant, &[], part))
+        };
+        assert_eq!(whole(Selector { id: Some("key/slot".into()), ..Selector::default() }), [true, false, true]);
+        assert_eq!(whole(by_name("Slot")), [false; 3]);
+    }
+
+    #[test]
+    fn what_the_memory_withholds_is_hidden_without_a_rule() {
+        let source = pump();
+        let withheld = Withheld { nodes: [1].into(), features: [(2, vec!["duct".into()])].into() };
+        let targets = Targets::new(&source).without(&withheld);
+        assert!(!targets.sees_part(&Grant::default(), 0));
+        assert_eq!(targets.rules(&Grant::default(), &[], 2).hide[0].id.as_deref(), Some("duct"));
     }
 }

@@ -3,7 +3,7 @@
 use super::tree::Tree;
 use crate::build::{Built, Naming};
 use crate::grant::Grant;
-use crate::names::{self, Counter, Unique};
+use crate::source::names::{self, Counter, Unique};
 use crate::source::{Body, Source};
 use brep::decompose::capitalised;
 use exchange::text::nfc;
@@ -30,6 +30,8 @@ pub(super) fn name_tree(source: &Source, grant: &Grant, tree: &mut Tree) -> Vec<
     if grant.neutral_names { tree.parts.iter().map(|_| counter.neutral("part")).collect() } else { parts(source, tree) }
 }
 
+/// A product with one body that the role gets has the product's name. Several are numbered afresh, and each goes by its
+/// own name instead if that has no counter and nothing else is called so.
 fn parts(source: &Source, tree: &Tree) -> Vec<String> {
     let mut given = vec![String::new(); tree.parts.len()];
     let mut own_names = vec![None; tree.parts.len()];
@@ -83,7 +85,7 @@ fn products(source: &Source, tree: &Tree) -> Vec<Vec<usize>> {
     products
 }
 
-/// `part` is the position in the source of the part that they belong to.
+/// Gives `features` the names, ids and attributes that the role may see. `part` is their part's position in the source.
 pub(super) fn name_features(
     source: &Source,
     part: usize,
@@ -95,7 +97,8 @@ pub(super) fn name_features(
     // FreeCAD's ids are made from its labels, with a counter where an earlier step has the same one.
     let has_ids_from_labels = source.script.is_none()
         && matches!(&source.parts[part].body, Body::History(steps) if steps.iter().all(|step| step.recipe.is_none()));
-    let (mut counter, mut ids) = (Counter::default(), Unique::default());
+    let mut counter = Counter::default();
+    let mut ids = Unique::default();
     for (feature, facts) in features.iter_mut().zip(&built.facts) {
         let mut id = facts.subject.id.clone();
         match facts.naming {
@@ -115,5 +118,58 @@ pub(super) fn name_features(
         }
         feature.id = format!("{prefix}{}", ids.take(id));
         feature.attributes.retain(|name, _| grant.has_attribute(name));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::compile::targets::Targets;
+    use crate::compile::view::Chosen;
+    use crate::fixtures::{assembly, built_cube, by_part};
+
+    fn restricted() -> Grant {
+        Grant { hide: vec![by_part("nothing")], ..Grant::default() }
+    }
+
+    /// The names of the groups and then of the parts, for a role that gets the parts at `positions`.
+    fn names(source: &Source, grant: &Grant, positions: &[usize]) -> Vec<String> {
+        let built = built_cube();
+        let chosen: Vec<_> = positions.iter().map(|&index| Chosen { index, built: &built }).collect();
+        let mut tree = Tree::new(&Targets::new(source), grant, &chosen);
+        let parts = name_tree(source, grant, &mut tree);
+        tree.nodes.into_iter().filter(|node| node.part.is_none()).map(|node| node.name).chain(parts).collect()
+    }
+
+    #[test]
+    fn counters_leave_no_gap_where_a_part_is_withheld() {
+        let source = assembly(&[("Group 1", "Body"), ("Group 2", "Body001"), ("Group 2", "Body002")]);
+        assert_eq!(names(&source, &restricted(), &[2]), ["Group 1", "Body"]);
+        assert_eq!(names(&source, &Grant::default(), &[2]), ["Group 2", "Body002"]);
+        let neutral = Grant { neutral_names: true, ..Grant::default() };
+        assert_eq!(names(&source, &neutral, &[1, 2]), ["Assembly 1", "Part 1", "Part 2"]);
+    }
+
+    #[test]
+    fn the_bodies_of_a_product_are_numbered_afresh() {
+        let mut source = assembly(&[("Pump", "Pump #1"), ("Pump", "Cut-Extrude4"), ("Pump", "Impeller")]);
+        for part in &mut source.parts {
+            part.product = Some("Pump".into());
+            part.own_name = Some(part.name.clone());
+        }
+        assert_eq!(names(&source, &restricted(), &[1, 2]), ["Pump", "Pump #1", "Impeller"]);
+        assert_eq!(names(&source, &restricted(), &[2]), ["Pump"]);
+    }
+
+    #[test]
+    fn a_counted_feature_gets_a_fresh_name_and_id_and_only_the_attributes_that_are_granted() {
+        let mut built = built_cube();
+        built.facts[0].naming = Naming::Counted;
+        let mut features = built.part.about.features.clone();
+        features[0].name = "Pad007".into();
+        features[0].attributes = [("notes".into(), "secret".into()), ("depth_mm".into(), "4".into())].into();
+        name_features(&assembly(&[("", "Lid")]), 0, &mut features, &built, &restricted(), "lid/");
+        assert_eq!((features[0].name.as_str(), features[0].id.as_str()), ("Pad", "lid/pad"));
+        assert_eq!(Vec::from_iter(features[0].attributes.keys()), ["depth_mm"]);
     }
 }

@@ -1,13 +1,20 @@
 //! A role's assembly tree, whose shape and order owe nothing to what is withheld.
 
-use super::super::scope::Scope;
 use crate::build::Built;
+use crate::compile::targets::Targets;
 use crate::grant::Grant;
 use crate::source::Source;
 use lod_core::manifest::{Node, Placement};
 use std::collections::HashMap;
 
 /// A part that the role gets.
+pub(crate) struct Chosen<'a> {
+    /// Its position in the source.
+    pub index: usize,
+    pub built: &'a Built,
+}
+
+/// Such a part, once it has its place in the tree.
 pub(super) struct Shown<'a> {
     /// Its position in the source.
     pub index: usize,
@@ -18,7 +25,7 @@ pub(super) struct Shown<'a> {
 
 #[derive(Default)]
 pub(super) struct Tree<'a> {
-    /// Those that lead to a part. A group comes just before its first part.
+    /// Only the nodes that lead to a part. A group comes just before its first part.
     pub nodes: Vec<Node>,
     /// Each node's position in the source.
     pub origins: Vec<usize>,
@@ -27,14 +34,14 @@ pub(super) struct Tree<'a> {
 }
 
 impl<'a> Tree<'a> {
-    pub fn new(scope: &Scope, grant: &Grant, chosen: &[(usize, &'a Built)]) -> Self {
-        let source = scope.source;
-        let chosen: HashMap<usize, &Built> = chosen.iter().copied().collect();
+    pub fn new(targets: &Targets, grant: &Grant, chosen: &[Chosen<'a>]) -> Self {
+        let source = targets.source;
+        let chosen: HashMap<usize, &Built> = chosen.iter().map(|part| (part.index, part.built)).collect();
         let mut placed = Vec::new();
         for (index, node) in source.nodes.iter().enumerate() {
             if let Some(part) = node.part.map(|part| part as usize)
                 && chosen.contains_key(&part)
-                && scope.sees_node(grant, index)
+                && targets.sees_node(grant, index)
             {
                 placed.push((index, part));
             }
@@ -45,7 +52,9 @@ impl<'a> Tree<'a> {
         }
 
         let mut tree = Self::default();
-        let (mut node_at, mut part_at) = (HashMap::new(), HashMap::new());
+        // From positions in the source to positions in the tree.
+        let mut node_at = HashMap::new();
+        let mut part_at = HashMap::new();
         for (index, part) in placed {
             let mut node = source.nodes[index].clone();
             if source.parts[part].product.is_some() && siblings[&node.parent] == 1 && !grant.sees_everything() {
@@ -91,4 +100,40 @@ fn in_place_of_its_group(source: &Source, body: Node) -> Node {
         Placement::new(group.placement.affine() * body.placement.affine())
     };
     Node { parent: group.parent, placement, ..body }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::fixtures::{assembly, built_cube, by_part};
+    use glam::{DAffine3, DVec3};
+
+    /// The nodes for a role that is kept from one part.
+    fn nodes_without(source: &Source, hidden: &str) -> Vec<Node> {
+        let built = built_cube();
+        let chosen: Vec<_> = (0..source.parts.len()).map(|index| Chosen { index, built: &built }).collect();
+        Tree::new(&Targets::new(source), &Grant { hide: vec![by_part(hidden)], ..Grant::default() }, &chosen).nodes
+    }
+
+    #[test]
+    fn the_tree_is_that_of_a_twin_which_never_had_the_hidden_part() {
+        let visible = [("", "Housing"), ("Drive", "Shaft")];
+        let twin = assembly(&visible);
+        for group in ["", "Drive", "Sensors"] {
+            let source = assembly(&[(group, "Secret"), visible[0], visible[1]]);
+            assert_eq!(nodes_without(&source, "Secret"), twin.nodes, "{group}");
+        }
+    }
+
+    #[test]
+    fn the_last_body_of_a_product_takes_the_place_of_its_group() {
+        let mut source = assembly(&[("Pump", "Pump #1"), ("Pump", "Pump #2")]);
+        let placement = Placement::new(DAffine3::from_translation(DVec3::X * 5.0));
+        source.nodes[0].placement = placement;
+        for part in &mut source.parts {
+            part.product = Some("Pump".into());
+        }
+        let alone = Node { name: String::new(), parent: None, part: Some(0), placement };
+        assert_eq!(nodes_without(&source, "Pump #1"), [alone]);
+    }
 }

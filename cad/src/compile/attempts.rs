@@ -1,0 +1,68 @@
+//! Compiles parts on all cores, each with less and less effort until it succeeds.
+
+use super::options::Options;
+use super::part_job::{Effort, PartJob, PartResult};
+use crate::error::Result;
+use crate::grant::Rules;
+use crate::kernel::{Progress, Workers};
+use crate::source::{Body, Source};
+use std::borrow::Cow;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+/// A part to compile whole, and then under each of some rules.
+pub(super) struct Task {
+    /// Its position in the source.
+    pub part: usize,
+    pub rules: Vec<Rules>,
+}
+
+/// The results are in the order of `tasks`.
+pub(super) fn attempt_all(
+    source: &Source,
+    options: &Options,
+    tasks: &[Task],
+    workers: &Workers,
+) -> Vec<Result<PartResult>> {
+    let next = AtomicUsize::new(0);
+    let done = AtomicUsize::new(0);
+    let total = tasks.len();
+    let work = || {
+        let mut results = Vec::new();
+        loop {
+            let index = next.fetch_add(1, Ordering::Relaxed);
+            let Some(Task { part, rules }) = tasks.get(index) else { return results };
+            let part = &source.parts[*part];
+            (workers.progress)(Progress::Part { name: &part.name, done: done.load(Ordering::Relaxed), total });
+            results.push((index, attempt(&part.body, options, rules, workers)));
+            done.fetch_add(1, Ordering::Relaxed);
+        }
+    };
+    let mut results: Vec<_> = std::thread::scope(|threads| {
+        let cores = std::thread::available_parallelism().map_or(1, usize::from).min(total);
+        let threads: Vec<_> = (0..cores).map(|_| threads.spawn(work)).collect();
+        threads.into_iter().flat_map(|thread| thread.join().expect("the work is done in child processes")).collect()
+    });
+    results.sort_by_key(|(index, _)| *index);
+    results.into_iter().map(|(_, result)| result).collect()
+}
+
+/// An exact part whose features cannot be found is tried as one feature, and then as the kernel's mesh. Coarser is
+/// allowed; open, wrong or leaking is not.
+fn attempt(body: &Body, options: &Options, rules: &[Rules], workers: &Workers) -> Result<PartResult> {
+    let run = |effort| {
+        workers.run_cached(&PartJob {
+            body: Cow::Borrowed(body),
+            tolerance_mm: options.tolerance_mm,
+            effort,
+            rules: rules.to_vec(),
+        })
+    };
+    match run(Effort::Features) {
+        Err(cause) if matches!(body, Body::Solid(_) | Body::History(_)) => {
+            let mut result = run(Effort::OneFeature).or_else(|_| run(Effort::KernelMesh))?;
+            result.full.warnings.insert(0, format!("it is published as one feature, because {cause}"));
+            Ok(result)
+        }
+        result => result,
+    }
+}
