@@ -1,29 +1,108 @@
 //! Takes parts out of an assembly for a role.
 
-use super::jobs::{AssociateJob, Seen, WriteJob};
-use super::{Package, Taken, digest, solids_in};
+use super::associate::{AssociateJob, Associated};
+use super::read::{PlacedSolid, solids_in};
+use super::record::{Package, Taken, digest};
+use super::write::{Seen, WriteJob, Written, WrittenPart};
 use crate::compile::{Compiled, EffectiveGrant, Granted};
+use crate::error::{Context, Error, Result};
+use crate::kernel::Workers;
 use crate::settings::suggestion;
 use crate::source::Source;
-use crate::worker::{Job, Workers};
-use crate::{Error, Result, fail};
 use brep::contact::REACH_MM;
 use glam::DAffine3;
 use lod_core::manifest::instances;
 use lod_core::mesh::Bounds;
+use lod_core::scene::Skin;
+use lod_core::view::ViewPart;
 
-/// Each placement in a view: its part, its `world_from_part` and its bounds.
-fn placements(granted: &Granted) -> Vec<(usize, DAffine3, Bounds)> {
-    let bounds = |part: &lod_core::view::ViewPart| {
-        let mut skin = lod_core::scene::Skin::new(part.about.grid);
-        part.faces.iter().for_each(|faces| skin.switch(faces, 1));
-        skin.mesh().bounds()
+/// The solid that the kernel reads back from the STEP must have the volume of our mesh, to within this share.
+const READ_BACK_SHARE: f64 = 0.015;
+
+/// One placement in a view.
+struct Instance<'a> {
+    /// The part's position in the view.
+    part: usize,
+    /// Its position in the source.
+    origin: usize,
+    /// The owner's name for it.
+    name: &'a String,
+    world_from_part: DAffine3,
+    /// In the world.
+    bounds: Bounds,
+}
+
+impl Instance<'_> {
+    fn may_touch(&self, other: &Self) -> bool {
+        self.bounds.grown(REACH_MM).touches(&other.bounds)
+    }
+}
+
+/// A package of the parts called `names`, each at its first placement, as the role sees them.
+pub fn checkout(compiled: &Compiled, grant: &EffectiveGrant, names: &[String], workers: &Workers) -> Result<Package> {
+    let source = compiled.source();
+    let rules = compiled.rules(grant);
+    let granted = compiled.granted(grant)?;
+    let full = compiled.full()?;
+    let names: Vec<_> = names.iter().map(|wanted| own_name(source, wanted)).collect();
+    let placed = instances_of(&granted);
+    let taken = find_each(&names, &placed, &granted, source)?;
+
+    let shown_as = |instance: &Instance| granted.view.parts[instance.part].about.name.clone();
+    let seen = |instance: &Instance| Seen {
+        name: shown_as(instance),
+        body: source.parts[instance.origin].body.clone(),
+        rules: rules[instance.origin].clone(),
+        world_from_part: instance.world_from_part,
     };
-    let bounds: Vec<_> = granted.view.parts.iter().map(bounds).collect();
-    let placed = |(part, world): (usize, DAffine3)| {
-        (part, world, bounds[part].corners().into_iter().map(|at| world.transform_point3(at)).collect())
+    let near = placed.iter().filter(|it| !names.contains(it.name) && taken.iter().any(|ours| ours.may_touch(it)));
+    let job = WriteJob { parts: taken.iter().copied().map(seen).collect(), neighbours: near.map(seen).collect() };
+    let Written { step, parts: written } = workers.run(&job)?;
+
+    let read_back = solids_in(step.as_bytes(), workers)?;
+    let mut parts = Vec::new();
+    for (instance, WrittenPart { volume_mm3, hidden }) in taken.into_iter().zip(written) {
+        let shown_as = shown_as(instance);
+        let is_as_written = |read_mm3: f64| (read_mm3 / volume_mm3 - 1.0).abs() < READ_BACK_SHARE;
+        let given = read_back.iter().find(|it| it.name == shown_as && it.solid.volume_mm3.is_some_and(is_as_written));
+        let Some(given) = given else {
+            let error = Error::Geometry("its STEP does not read back as the same solid".into());
+            return Err(error.about(Context::Part(instance.name.clone())));
+        };
+        parts.push(Taken {
+            name: instance.name.clone(),
+            shown_as,
+            world_from_part: instance.world_from_part,
+            digest: digest(&source.parts[instance.origin].body),
+            hidden,
+            given: given.solid.clone(),
+        });
+    }
+
+    let Associated { mut associations, partners } = workers.run(&associate_job(&parts, &full, source))?;
+    associations.sort();
+    associations.dedup();
+    Ok(Package { step, parts, associations, partners })
+}
+
+fn instances_of(granted: &Granted) -> Vec<Instance<'_>> {
+    let bounds: Vec<_> = granted.view.parts.iter().map(bounds_of).collect();
+    let instance = |(part, world_from_part): (usize, DAffine3)| Instance {
+        part,
+        origin: granted.origins[part].index,
+        name: &granted.origins[part].name,
+        world_from_part,
+        bounds: bounds[part].corners().into_iter().map(|at| world_from_part.transform_point3(at)).collect(),
     };
-    instances(&granted.view.nodes).into_iter().map(placed).collect()
+    instances(&granted.view.nodes).into_iter().map(instance).collect()
+}
+
+fn bounds_of(part: &ViewPart) -> Bounds {
+    let mut skin = Skin::new(part.about.grid);
+    for faces in &part.faces {
+        skin.switch(faces, 1);
+    }
+    skin.mesh().bounds()
 }
 
 /// A part may be asked for by its alias, or with its accents encoded another way.
@@ -33,85 +112,45 @@ fn own_name(source: &Source, wanted: &str) -> String {
     part.map_or(wanted.into(), |part| part.name.clone())
 }
 
-pub fn checkout(compiled: &Compiled, grant: &EffectiveGrant, names: &[String], workers: &Workers) -> Result<Package> {
-    let (source, rules) = (compiled.source(), compiled.rules(grant));
-    let (granted, full) = (compiled.granted(grant)?, compiled.full()?);
-    let names: Vec<_> = names.iter().map(|wanted| own_name(source, wanted)).collect();
-    let (placed, name) = (placements(&granted), |part: usize| &granted.origins[part].name);
-    let mut taken = Vec::new();
-    for wanted in &names {
-        let unseen = || {
-            Error(format!(
-                "the role sees no part {wanted:?}{}",
-                suggestion(wanted, granted.origins.iter().map(|part| part.name.as_str()))
-            ))
+/// The first placement of each named part.
+fn find_each<'a>(
+    names: &[String],
+    placed: &'a [Instance<'a>],
+    granted: &Granted,
+    source: &Source,
+) -> Result<Vec<&'a Instance<'a>>> {
+    let mut found = Vec::new();
+    for wanted in names {
+        let Some(instance) = placed.iter().find(|instance| instance.name == wanted) else {
+            let seen = granted.origins.iter().map(|part| part.name.as_str());
+            return Err(Error::BadRequest(format!("the role sees no part {wanted:?}{}", suggestion(wanted, seen))));
         };
-        taken.push(placed.iter().find(|(part, ..)| name(*part) == wanted).ok_or_else(unseen)?);
         if source.parts.iter().filter(|part| part.name == *wanted).count() > 1
             || names.iter().filter(|other| *other == wanted).count() > 1
         {
-            return fail(format!("more than one part is named {wanted:?}"));
+            return Err(Error::BadRequest(format!("more than one part is named {wanted:?}")));
+        }
+        found.push(instance);
+    }
+    Ok(found)
+}
+
+/// The associations are the owner's, so they are found in the `full` assembly, at every placement of the parts.
+fn associate_job(parts: &[Taken], full: &Granted, source: &Source) -> AssociateJob {
+    let all = instances_of(full);
+    let taken_as = |instance: &Instance| parts.iter().find(|taken| taken.name == *instance.name);
+    let mut job = AssociateJob { parts: Vec::new(), rest: Vec::new() };
+    for (position, instance) in all.iter().enumerate() {
+        if let Some(taken) = taken_as(instance) {
+            let world_from_solid = instance.world_from_part * taken.world_from_part.inverse();
+            job.parts.push(PlacedSolid { name: taken.name.clone(), solid: taken.given.clone(), world_from_solid });
+        } else if let Some(solid) = source.parts[instance.origin].body.solid()
+            && all.iter().any(|other| other.may_touch(instance) && taken_as(other).is_some())
+        {
+            let number = all[..=position].iter().filter(|other| other.name == instance.name).count();
+            let name = if number > 1 { format!("{}#{}", instance.name, number) } else { instance.name.clone() };
+            job.rest.push(PlacedSolid { name, solid: solid.clone(), world_from_solid: instance.world_from_part });
         }
     }
-    let seen = |&(part, world_from_part, _): &(usize, DAffine3, Bounds)| {
-        let (index, name) = (granted.origins[part].index, granted.view.parts[part].about.name.clone());
-        Seen { name, body: source.parts[index].body.clone(), rules: rules[index].clone(), world_from_part }
-    };
-    let near = placed.iter().filter(|(part, _, bounds)| {
-        !names.contains(name(*part)) && taken.iter().any(|ours| ours.2.grown(REACH_MM).touches(bounds))
-    });
-    let job = WriteJob { parts: taken.iter().copied().map(seen).collect(), neighbours: near.map(seen).collect() };
-    let (step, facts): (String, Vec<(f64, Vec<String>)>) = workers.run(&Job::Write(job))?;
-
-    let (read, mut parts) = (solids_in(step.as_bytes(), workers)?, Vec::new());
-    for (&&(part, world_from_part, _), (volume, hidden)) in taken.iter().zip(facts) {
-        let shown_as = granted.view.parts[part].about.name.clone();
-        let given = read.iter().find(|(name, solid, _)| {
-            *name == shown_as && solid.volume_mm3.is_some_and(|read| (read / volume - 1.0).abs() < 0.015)
-        });
-        let given = given
-            .ok_or_else(|| Error(format!("part {:?}: its STEP does not read back as the same solid", name(part))))?
-            .1
-            .clone();
-        parts.push(Taken {
-            name: name(part).clone(),
-            shown_as,
-            world_from_part,
-            digest: digest(&source.parts[granted.origins[part].index].body),
-            hidden,
-            given,
-        });
-    }
-
-    // The associations are the owner's, so they are found in the whole assembly.
-    let (all, mut job) = (placements(&full), AssociateJob { parts: Vec::new(), rest: Vec::new() });
-    let ours = |part: usize| parts.iter().find(|taken| taken.name == full.origins[part].name);
-    for (at, &(part, world, bounds)) in all.iter().enumerate() {
-        let (origin, twins) = (&full.origins[part], |range: &[(usize, DAffine3, Bounds)]| {
-            range.iter().filter(|other| full.origins[other.0].name == full.origins[part].name).count()
-        });
-        match (ours(part), source.parts[origin.index].body.solid()) {
-            (Some(taken), _) => {
-                job.parts.push((taken.name.clone(), taken.given.clone(), world * taken.world_from_part.inverse()))
-            }
-            (None, Some(solid))
-                if all.iter().any(|other| other.2.grown(REACH_MM).touches(&bounds) && ours(other.0).is_some()) =>
-            {
-                job.rest.push((
-                    if twins(&all[..=at]) > 1 {
-                        format!("{}#{}", origin.name, twins(&all[..=at]))
-                    } else {
-                        origin.name.clone()
-                    },
-                    solid.clone(),
-                    world,
-                ));
-            }
-            _ => {}
-        }
-    }
-    let (mut associations, partners): (Vec<super::Association>, _) = workers.run(&Job::Associate(job))?;
-    associations.sort();
-    associations.dedup();
-    Ok(Package { step, parts, associations, partners })
+    job
 }

@@ -1,22 +1,24 @@
 //! What a returned package changes, and what that asks of the rest of the assembly.
 
-use super::restore::RestoreJob;
-use super::{Package, Taken, digest, solids_in};
-use crate::matching::{Change, PartDiff, Picture};
-use crate::source::{Body, Solid, Source};
-use crate::worker::{Job, Workers};
-use crate::{Error, Result, fail};
+use super::read::returned;
+use super::record::Package;
+use crate::compare::{Change, MatchJob, PartDiff, Picture};
+use crate::error::Result;
+use crate::kernel::Workers;
+use crate::source::Body;
 use glam::DAffine3;
 use std::collections::{BTreeMap, BTreeSet};
 
-/// Ones in a matrix of zeros.
+/// A matrix of zeros and ones, with a label for each row and column.
 #[derive(Debug, Default)]
 pub struct Matrix {
     pub rows: Vec<String>,
     pub columns: Vec<String>,
+    /// The row and column of each one.
     pub ones: BTreeSet<(usize, usize)>,
 }
 
+/// What a change asks of a neighbour's face, from the least to the most.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Verdict {
     Unchanged,
@@ -26,8 +28,41 @@ pub enum Verdict {
 }
 
 impl Verdict {
+    /// For a face that is associated with one that has this change.
+    fn of(change: Change) -> Self {
+        match change {
+            Change::Same => Self::Unchanged,
+            Change::Modified | Change::Added => Self::MustBeModified,
+            Change::Removed => Self::Lost,
+        }
+    }
+
     pub fn words(self) -> &'static str {
-        ["unchanged", "must be modified", "lost its face"][self as usize]
+        match self {
+            Self::Unchanged => "unchanged",
+            Self::MustBeModified => "must be modified",
+            Self::Lost => "lost its face",
+        }
+    }
+
+    /// Grey, magenta and brown, in sRGB.
+    fn colour(self) -> [u8; 3] {
+        match self {
+            Self::Unchanged => [150, 165, 185],
+            Self::MustBeModified => [200, 60, 200],
+            Self::Lost => [130, 60, 30],
+        }
+    }
+}
+
+impl Matrix {
+    /// The Boolean product.
+    fn times(&self, right: &Self) -> Self {
+        let mut ones = BTreeSet::new();
+        for &(row, middle) in &self.ones {
+            ones.extend(right.ones.range((middle, 0)..(middle + 1, 0)).map(|&(_, column)| (row, column)));
+        }
+        Self { rows: self.rows.clone(), columns: right.columns.clone(), ones }
     }
 }
 
@@ -39,128 +74,84 @@ pub struct Reconciled {
     pub verdicts: Vec<Verdict>,
 }
 
-/// Each of the package's parts among the returned solids, where it is in the world. One that lost its name goes by
-/// being the only one left.
-fn returned(package: &Package, file: &[u8], workers: &Workers) -> Result<Vec<Solid>> {
-    let mut solids = solids_in(file, workers)?;
-    let mut take =
-        |taken: &Taken| solids.iter().position(|(name, ..)| *name == taken.shown_as).map(|at| solids.remove(at));
-    let mut found: Vec<_> = package.parts.iter().map(&mut take).collect();
-    if let ([_], [lone]) = (&solids[..], &mut Vec::from_iter(found.iter_mut().filter(|found| found.is_none()))[..]) {
-        **lone = solids.pop();
-    }
-    if let Some((extra, ..)) = solids.first().filter(|_| found.iter().all(Option::is_some)) {
-        return fail(format!("the returned file has a solid {extra:?} that is no part of the package"));
-    }
-    let placed = |(taken, found): (&Taken, Option<(String, Solid, DAffine3)>)| {
-        let (_, solid, world) =
-            found.ok_or_else(|| Error(format!("the returned file has no one solid named {:?}", taken.shown_as)))?;
-        workers.run(&Job::Move(solid, world))
-    };
-    package.parts.iter().zip(found).map(placed).collect()
+/// What has become of a face that the supplier was given.
+#[derive(Clone, Copy)]
+struct Fate {
+    /// Its column in Mc, and its row in Ma.
+    position: usize,
+    change: Change,
 }
 
+/// Matches the faces of the returned `file` with those that were given, and carries the result over to the neighbours.
 pub fn reconcile(package: &Package, file: &[u8], workers: &Workers) -> Result<Reconciled> {
-    let ([mut ma, mut mc, mut mr], mut diffs, mut given_at) = (<[Matrix; 3]>::default(), Vec::new(), BTreeMap::new());
+    let mut diffs = Vec::new();
+    let mut mc = Matrix::default();
+    let mut fates = BTreeMap::new();
     for (taken, solid) in package.parts.iter().zip(returned(package, file, workers)?) {
-        let matched = workers.matched(Some(Body::Solid(taken.given.clone())), Some(Body::Solid(solid)))?;
-        let (first_row, first_column) = (mc.rows.len(), mc.columns.len());
+        let job = MatchJob { old: Some(Body::Solid(taken.given.clone())), new: Some(Body::Solid(solid)) };
+        let matched = workers.run(&job)?;
+        let first_row = mc.rows.len();
+        let first_column = mc.columns.len();
         let labels = |count: usize| (1..=count).map(|face| format!("{}/{face}", taken.name));
         mc.rows.extend(labels(matched.groups.iter().map(|group| group.new.len()).sum()));
         mc.columns.extend(labels(matched.groups.iter().map(|group| group.old.len()).sum()));
         for group in &matched.groups {
-            given_at.extend(
-                group.old.iter().map(|&old| ((&taken.name, old), (first_column + old as usize - 1, group.change))),
-            );
-            mc.ones.extend(group.new.iter().flat_map(|&new| {
-                group.old.iter().map(move |&old| (first_row + new as usize - 1, first_column + old as usize - 1))
-            }));
+            for &old in &group.old {
+                let position = first_column + old as usize - 1;
+                fates.insert((&taken.name, old), Fate { position, change: group.change });
+                mc.ones.extend(group.new.iter().map(|&new| (first_row + new as usize - 1, position)));
+            }
         }
         diffs.push(PartDiff { name: taken.name.clone(), matched, world_from_part: DAffine3::IDENTITY });
     }
-    let partners =
-        Vec::from_iter(package.associations.iter().map(|association| association.partner).collect::<BTreeSet<_>>());
+
+    let partners: BTreeSet<_> = package.associations.iter().map(|association| association.partner).collect();
+    let partners = Vec::from_iter(partners);
+    let columns = partners.iter().map(|&partner| package.partners[partner].label()).collect();
+    let mut ma = Matrix { rows: mc.columns.clone(), columns, ones: BTreeSet::new() };
     let mut verdicts = Vec::new();
     for association in &package.associations {
-        let (row, change) =
-            given_at.get(&(&association.part, association.face)).copied().unwrap_or((0, Change::Removed));
-        ma.ones.insert((row, partners.partition_point(|&partner| partner < association.partner)));
-        verdicts.push(
-            [Verdict::Unchanged, Verdict::MustBeModified, Verdict::MustBeModified, Verdict::Lost][change as usize],
-        );
+        let fate = fates.get(&(&association.part, association.face)).copied();
+        let Fate { position, change } = fate.unwrap_or(Fate { position: 0, change: Change::Removed });
+        ma.ones.insert((position, partners.partition_point(|&partner| partner < association.partner)));
+        verdicts.push(Verdict::of(change));
     }
-    (ma.rows, ma.columns) =
-        (mc.columns.clone(), partners.iter().map(|&partner| package.partners[partner].label()).collect());
-    (mr.rows, mr.columns) = (mc.rows.clone(), ma.columns.clone());
-    mr.ones = mc
-        .ones
-        .iter()
-        .flat_map(|&(new, old)| ma.ones.range((old, 0)..(old + 1, 0)).map(move |&(_, partner)| (new, partner)))
-        .collect();
+    let mr = mc.times(&ma);
     Ok(Reconciled { diffs, matrices: [ma, mc, mr], verdicts })
 }
 
 impl Reconciled {
     /// The returned parts by their change, and their neighbours by what that asks of them.
     pub fn picture(&self, package: &Package) -> Picture {
-        let (mut picture, mut worst) = (Picture::default(), vec![Verdict::Unchanged; package.partners.len()]);
-        self.diffs.iter().for_each(|diff| picture.add(diff));
-        package
-            .associations
-            .iter()
-            .zip(&self.verdicts)
-            .for_each(|(association, &verdict)| worst[association.partner] = worst[association.partner].max(verdict));
+        let mut picture = Picture::default();
+        for diff in &self.diffs {
+            picture.add(diff);
+        }
+        let mut worst = vec![Verdict::Unchanged; package.partners.len()];
+        for (association, &verdict) in package.associations.iter().zip(&self.verdicts) {
+            worst[association.partner] = worst[association.partner].max(verdict);
+        }
         let mut groups: BTreeMap<_, Vec<_>> = BTreeMap::new();
-        package
-            .partners
-            .iter()
-            .zip(worst)
-            .for_each(|(partner, verdict)| groups.entry((&partner.placement, verdict)).or_default().push(partner));
+        for (partner, verdict) in package.partners.iter().zip(worst) {
+            groups.entry((&partner.placement, verdict)).or_default().push(partner);
+        }
         for ((placement, verdict), partners) in groups {
-            let (colour, faces) = (
-                [[150, 165, 185], [200, 60, 200], [130, 60, 30]][verdict as usize],
-                partners.iter().map(|partner| partner.packet.clone()).collect(),
-            );
-            picture.paint(
-                format!("{placement}: {}", verdict.words()),
-                colour,
-                (partners[0].grid, DAffine3::IDENTITY),
-                faces,
-            );
+            let name = format!("{placement}: {}", verdict.words());
+            let faces = partners.iter().map(|partner| partner.packet.clone()).collect();
+            picture.paint(name, verdict.colour(), partners[0].grid, DAffine3::IDENTITY, faces);
         }
         picture
     }
 }
 
-/// The latest source with the returned parts in it. Nothing that the owner did or hid is overwritten.
-/// `is_ruled` says whether the role's rules bear on the part at a position in that source.
-pub fn accepted(
-    package: &Package,
-    file: &[u8],
-    mut latest: Source,
-    is_ruled: impl Fn(&Source, usize) -> bool,
-    workers: &Workers,
-) -> Result<Source> {
-    for (taken, solid) in package.parts.iter().zip(returned(package, file, workers)?) {
-        let Some(at) =
-            latest.parts.iter().position(|part| part.name == taken.name && digest(&part.body) == taken.digest)
-        else {
-            return fail(format!(
-                "conflict: part {:?} has been changed or removed since it was checked out",
-                taken.name
-            ));
-        };
-        let (may_have_secrets, part) = (is_ruled(&latest, at), &mut latest.parts[at]);
-        let back = taken.world_from_part.inverse();
-        let job = RestoreJob {
-            original: part.body.clone(),
-            hidden: taken.hidden.clone(),
-            may_have_secrets,
-            given: (taken.given.clone(), back),
-            returned: (solid, back),
-        };
-        part.body =
-            workers.run(&Job::Restore(job)).map_err(|error| error.about(format_args!("part {:?}", taken.name)))?;
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn both_halves_of_a_split_face_inherit_its_partners() {
+        let split = Matrix { ones: [(0, 0), (1, 1), (2, 1)].into(), ..Matrix::default() };
+        let partners = Matrix { ones: [(1, 0), (1, 3)].into(), ..Matrix::default() };
+        assert_eq!(split.times(&partners).ones, [(1, 0), (1, 3), (2, 0), (2, 3)].into());
     }
-    Ok(latest)
 }

@@ -1,32 +1,24 @@
-//! Work packages (after Louhichi and Rivest): parts that go out to a supplier as exact STEP, and come back changed.
+//! What the owner keeps of a checkout. This is a stored format: the order of the fields must not change.
 
-mod checkout;
-pub(crate) mod jobs;
-mod reconcile;
-pub(crate) mod restore;
-
-pub use checkout::checkout;
-pub use reconcile::{Matrix, Reconciled, Verdict, accepted, reconcile};
-
-use crate::import::Request;
-use crate::source::{Body, Solid, Source};
-use crate::worker::Workers;
-use crate::{Error, Result, fail};
+use crate::error::{Error, Result};
+use crate::source::{Body, Solid};
+use brep::text::Brep;
 use glam::DAffine3;
 use lod_core::Digest;
 use lod_core::geometry::{Face, Grid};
 use serde::{Deserialize, Serialize};
 
-/// What the owner keeps of a checkout. The supplier gets only `step`.
+/// The supplier gets only `step`.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Package {
     pub step: String,
     pub parts: Vec<Taken>,
-    /// The matrix Ma, as the places of its ones.
+    /// The matrix Ma of the paper, as the places of its ones.
     pub associations: Vec<Association>,
     pub partners: Vec<Partner>,
 }
 
+/// A part that has been checked out.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Taken {
     pub name: String,
@@ -36,11 +28,13 @@ pub struct Taken {
     pub world_from_part: DAffine3,
     /// Of the part as it was, to tell whether the owner has changed it since.
     pub digest: Digest,
+    /// The names of the features that the supplier did not get.
     pub hidden: Vec<String>,
     /// As the kernel reads it from the file, so with the file's face numbers.
     pub given: Solid,
 }
 
+/// A face of a package's part that touches a face of the rest of the assembly. Faces are numbered from 1.
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct Association {
     pub part: String,
@@ -67,58 +61,70 @@ impl Partner {
     }
 }
 
-fn digest(body: &Body) -> Digest {
+/// What [`Taken::digest`] holds.
+pub(super) fn digest(body: &Body) -> Digest {
     Digest::of(&lod_core::message::to_bytes(&body.solid().map(|solid| &solid.brep)))
 }
 
-/// The solids of a STEP file: name, solid and `world_from_solid`. Sheets are passed over.
-fn solids_in(step: &[u8], workers: &Workers) -> Result<Vec<(String, Solid, DAffine3)>> {
-    let folder = tempfile::tempdir().map_err(|error| Error(format!("no scratch folder can be made: {error}")))?;
-    let path = folder.path().join("package.stp");
-    std::fs::write(&path, step).map_err(|error| Error(format!("no scratch file can be written: {error}")))?;
-    let read = workers.import(&Request { path: path.clone(), ..Request::default() });
-    let source: Source =
-        read.map_err(|error| Error(error.0.replacen(&*path.to_string_lossy(), "the package's file", 1)))?;
-    let solid = |(part, world): (usize, DAffine3)| {
-        Some((
-            source.parts[part].name.clone(),
-            source.parts[part].body.solid().filter(|solid| solid.volume_mm3.is_some())?.clone(),
-            world,
-        ))
-    };
-    Ok(lod_core::manifest::instances(&source.nodes).into_iter().filter_map(solid).collect())
+impl Package {
+    /// Adds an association that is written like `Slide/3=Table/7`.
+    pub fn add_association(&mut self, pair: &str) -> Result<()> {
+        let association = self.association(pair)?;
+        self.associations.retain(|known| *known != association);
+        self.associations.push(association);
+        Ok(())
+    }
+
+    /// Takes out an association that is written in the same way.
+    pub fn strike_association(&mut self, pair: &str) -> Result<()> {
+        let association = self.association(pair)?;
+        if !self.associations.contains(&association) {
+            return Err(Error::BadRequest(format!("there is no association {pair:?} to strike")));
+        }
+        self.associations.retain(|known| *known != association);
+        Ok(())
+    }
+
+    fn association(&self, pair: &str) -> Result<Association> {
+        let sides = pair.split_once('=').and_then(|(ours, theirs)| name_and_face(ours).zip(name_and_face(theirs)));
+        let Some(((part, face), (placement, their_face))) = sides else {
+            return Err(Error::BadRequest(format!("write {pair:?} like Slide/3=Table/7")));
+        };
+        let face_count = match self.parts.iter().find(|taken| taken.name == part) {
+            Some(taken) => Brep::parse(&taken.given.brep)?.faces.len(),
+            None => 0,
+        };
+        let is_meant = |partner: &Partner| partner.placement == placement && partner.faces.contains(&their_face);
+        match self.partners.iter().position(is_meant) {
+            Some(partner) if (1..=face_count).contains(&(face as usize)) => {
+                Ok(Association { part: part.into(), face, partner })
+            }
+            _ => Err(Error::BadRequest(format!("{pair:?} does not name a face of the package and one of a neighbour"))),
+        }
+    }
 }
 
-impl Package {
-    /// Adds or strikes an association that is written like `Slide/3=Table/7`.
-    pub fn associate(&mut self, pair: &str, present: bool) -> Result<()> {
-        let face = |text: &str| {
-            text.rsplit_once('/')
-                .and_then(|(name, face)| Some((name.trim().to_owned(), face.trim().parse::<u32>().ok()?)))
-        };
-        let Some(((part, ours), (placement, theirs))) = pair.split_once('=').and_then(|(a, b)| face(a).zip(face(b)))
-        else {
-            return fail(format!("write {pair:?} like Slide/3=Table/7"));
-        };
-        let faces = self
-            .parts
-            .iter()
-            .find(|taken| taken.name == part)
-            .map(|taken| brep::text::Brep::parse(&taken.given.brep))
-            .transpose()?;
-        let partner =
-            self.partners.iter().position(|partner| partner.placement == placement && partner.faces.contains(&theirs));
-        let Some(partner) =
-            partner.filter(|_| faces.is_some_and(|brep| (1..=brep.faces.len()).contains(&(ours as usize))))
-        else {
-            return fail(format!("{pair:?} does not name a face of the package and one of a neighbour"));
-        };
-        let (association, before) = (Association { part, face: ours, partner }, self.associations.len());
-        self.associations.retain(|known| *known != association);
-        if !present && self.associations.len() == before {
-            return fail(format!("there is no association {pair:?} to strike"));
-        }
-        self.associations.extend(present.then_some(association));
-        Ok(())
+/// Reads `Slide/3`.
+fn name_and_face(text: &str) -> Option<(&str, u32)> {
+    let (name, face) = text.rsplit_once('/')?;
+    Some((name.trim(), face.trim().parse().ok()?))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_face_is_what_follows_the_last_slash() {
+        assert_eq!(name_and_face(" Pipe 3/4 / 12 "), Some(("Pipe 3/4", 12)));
+        assert_eq!(["Slide", "Slide/top", "Slide/-1"].map(name_and_face), [None; 3]);
+    }
+
+    #[test]
+    fn an_association_must_be_well_written_and_name_real_faces() {
+        let mut package = Package { step: String::new(), parts: vec![], associations: vec![], partners: vec![] };
+        let mut refusal = |pair| package.add_association(pair).unwrap_err();
+        assert_eq!(refusal("A/1"), Error::BadRequest("write \"A/1\" like Slide/3=Table/7".into()));
+        assert!(refusal("A/1=B/2").to_string().ends_with("does not name a face of the package and one of a neighbour"));
     }
 }

@@ -1,13 +1,20 @@
 //! Applies to a returned part the features that its supplier never saw.
+//!
+//! The difference between the solid that was given and the whole one is added to, or cut from, the one that came back.
+//! That counts only if it changes the volume, the area and the number of shells just as it did in the original.
 
-use crate::kernel::{Kernel, Shape};
+use crate::error::{Error, Result};
+use crate::kernel::{Job, Kernel, Shape, ToolShape};
 use crate::source::{Body, Solid, Step};
-use crate::{Result, fail};
 use glam::DAffine3;
 use serde::{Deserialize, Serialize};
 
 /// Near-equal faces leave slivers of less than this between them.
 const SLIVER_MM3: f64 = 1e-2;
+/// The hidden features' effect on a measure may differ from what it was by this share of that effect,
+const EFFECT_SHARE: f64 = 1e-3;
+/// and by this share of the whole part's measure.
+const WHOLE_SHARE: f64 = 1e-6;
 
 #[derive(Serialize, Deserialize)]
 pub(crate) struct RestoreJob {
@@ -16,9 +23,19 @@ pub(crate) struct RestoreJob {
     pub hidden: Vec<String>,
     /// A history stays one even if nothing was hidden, so that its form does not tell whether something was.
     pub may_have_secrets: bool,
-    /// What the supplier was given and what came back, each with its `part_from_solid`.
-    pub given: (Solid, DAffine3),
-    pub returned: (Solid, DAffine3),
+    /// What the supplier was given and what came back, both in the world's coordinates.
+    pub given: Solid,
+    pub returned: Solid,
+    pub part_from_world: DAffine3,
+}
+
+/// What a restored part is checked against, in the part's coordinates.
+#[derive(Clone, Copy)]
+struct Versions {
+    given: Shape,
+    /// What was given, with its hidden features.
+    whole: Shape,
+    returned: Shape,
 }
 
 /// Volume, area and shells.
@@ -29,72 +46,88 @@ fn measures(kernel: &mut Kernel, shape: Shape) -> Result<[f64; 3]> {
 /// Does to `shape` what was done between `before` and `after`.
 fn repeat(kernel: &mut Kernel, mut shape: Shape, before: Shape, after: Shape) -> Result<Shape> {
     for (from, less, adds) in [(after, before, true), (before, after, false)] {
-        let difference = kernel.apply(from, less, false)?;
+        let difference = kernel.cut(from, less)?;
         for piece in kernel.pieces(difference, "solid")? {
             if kernel.volume(piece)? > SLIVER_MM3 {
-                shape = kernel.apply(shape, piece, adds)?;
+                shape = kernel.apply(shape, ToolShape { shape: piece, adds })?;
             }
         }
     }
     kernel.unify(shape)
 }
 
+/// As [`repeat`], with the differences found by our own geometry, in place of the kernel's Boolean operations.
 fn repeat_lumps(kernel: &mut Kernel, mut shape: Shape, before: Shape, after: &Solid) -> Result<Shape> {
     for (step, adds) in brep::lumps::lumps(&kernel.write(before)?, &after.brep)? {
         let (document, roots) = kernel.read_step(&step)?;
         for root in roots {
             let Some(lump) = kernel.label(document, root)?.shape else { continue };
-            shape = kernel.apply(shape, lump, adds)?;
+            shape = kernel.apply(shape, ToolShape { shape: lump, adds })?;
         }
     }
     Ok(kernel.unify(shape).ok().filter(|&merged| kernel.is_valid(merged) == Ok(true)).unwrap_or(shape))
 }
 
-/// The hidden features must do just what they did: a pocket that is covered, or breaks out, changes the area differently.
-fn verified(kernel: &mut Kernel, shapes: [Shape; 4]) -> Result<Solid> {
-    let [given, whole, returned, restored] = shapes.map(|shape| measures(kernel, shape));
-    let (given, whole, returned, restored) = (given?, whole?, returned?, restored?);
+/// The hidden features must do just what they did: a pocket that is covered, or breaks out, changes the area
+/// differently.
+fn verified(kernel: &mut Kernel, versions: Versions, shape: Shape) -> Result<Solid> {
+    let given = measures(kernel, versions.given)?;
+    let whole = measures(kernel, versions.whole)?;
+    let returned = measures(kernel, versions.returned)?;
+    let restored = measures(kernel, shape)?;
     tracing::debug!("given {given:?}, whole {whole:?}, returned {returned:?}, restored {restored:?}");
     let agrees = |i: usize| {
-        ((restored[i] - returned[i]) - (whole[i] - given[i])).abs()
-            <= (whole[i] - given[i]).abs() * 1e-3 + whole[i] * 1e-6
+        let effect = whole[i] - given[i];
+        ((restored[i] - returned[i]) - effect).abs() <= effect.abs() * EFFECT_SHARE + whole[i] * WHOLE_SHARE
     };
-    if (0..3).all(agrees) && kernel.is_valid(shapes[3])? {
-        kernel.save(shapes[3])
+    if (0..3).all(agrees) && kernel.is_valid(shape)? {
+        kernel.save(shape)
     } else {
-        fail("it comes out differently")
+        Err(Error::Conflict("it comes out differently".into()))
     }
 }
 
-impl RestoreJob {
-    pub fn run(&self) -> Result<Body> {
+/// For a part without a history.
+fn as_solid(kernel: &mut Kernel, original: &Solid, given: Shape, returned: Shape) -> Result<Solid> {
+    let versions = Versions { given, whole: kernel.read(&original.brep)?, returned };
+    let by_lumps = repeat_lumps(kernel, returned, given, original);
+    if let Ok(solid) = by_lumps.and_then(|shape| verified(kernel, versions, shape)) {
+        return Ok(solid);
+    }
+    let by_booleans = repeat(kernel, returned, given, versions.whole)?;
+    verified(kernel, versions, by_booleans)
+}
+
+impl Job for RestoreJob {
+    const NAME: &'static str = "restore";
+    type Answer = Body;
+
+    fn run(self) -> Result<Body> {
         let mut kernel = Kernel::new()?;
-        let [given, returned] = [&self.given, &self.returned]
-            .map(|(solid, motion)| kernel.read(&solid.brep).and_then(|shape| kernel.transform(shape, *motion)));
-        let (given, returned) = (given?, returned?);
+        let given = self.in_part_coordinates(&mut kernel, &self.given)?;
+        let returned = self.in_part_coordinates(&mut kernel, &self.returned)?;
         if !kernel.is_valid(returned)? {
-            return fail("what came back is not a valid solid");
+            return Err(Error::Damaged("what came back is not a valid solid".into()));
         }
         if self.hidden.is_empty() && !(self.may_have_secrets && matches!(self.original, Body::History(_))) {
             return Ok(Body::Solid(kernel.save(returned)?));
         }
         let restored = match &self.original {
-            Body::Solid(original) => kernel.read(&original.brep).and_then(|whole| {
-                let by_lumps = repeat_lumps(&mut kernel, returned, given, original)
-                    .and_then(|shape| verified(&mut kernel, [given, whole, returned, shape]));
-                let by_booleans = |_| {
-                    repeat(&mut kernel, returned, given, whole)
-                        .and_then(|shape| verified(&mut kernel, [given, whole, returned, shape]))
-                };
-                by_lumps.or_else(by_booleans).map(Body::Solid)
-            }),
+            Body::Solid(original) => as_solid(&mut kernel, original, given, returned).map(Body::Solid),
             Body::History(original) => self.as_steps(&mut kernel, original, given, returned),
-            _ => fail("it has no exact shape"),
+            _ => Err(Error::Unsupported("it has no exact shape".into())),
         };
         let hidden = lod_core::text::tally(&self.hidden);
-        restored.or_else(|_| {
-            fail(format!("{hidden} cannot be applied again: the part has changed there, or the kernel fails on it"))
-        })
+        let message =
+            format!("{hidden} cannot be applied again: the part has changed there, or the kernel fails on it");
+        restored.map_err(|error| error.explained_as(Error::Conflict(message)))
+    }
+}
+
+impl RestoreJob {
+    fn in_part_coordinates(&self, kernel: &mut Kernel, solid: &Solid) -> Result<Shape> {
+        let shape = kernel.read(&solid.brep)?;
+        kernel.transform(shape, self.part_from_world)
     }
 
     /// The hidden steps stay steps, so that the policy can go on naming them.
@@ -107,9 +140,11 @@ impl RestoreJob {
             recipe: None,
             ..like.clone()
         };
-        let (mut steps, mut shape) = (vec![step(&original[0], kernel.save(returned)?)], returned);
+        let mut steps = vec![step(&original[0], kernel.save(returned)?)];
+        let mut shape = returned;
         for pair in original.windows(2).filter(|pair| self.hidden.contains(&pair[1].name)) {
-            let (before, after) = (kernel.read(&pair[0].solid.brep)?, kernel.read(&pair[1].solid.brep)?);
+            let before = kernel.read(&pair[0].solid.brep)?;
+            let after = kernel.read(&pair[1].solid.brep)?;
             shape = repeat(kernel, shape, before, after)?;
             steps.push(step(&pair[1], kernel.save(shape)?));
         }
@@ -117,6 +152,7 @@ impl RestoreJob {
             return Ok(Body::History(steps));
         }
         let whole = kernel.read(&original[original.len() - 1].solid.brep)?;
-        verified(kernel, [given, whole, returned, shape]).map(|_| Body::History(steps))
+        verified(kernel, Versions { given, whole, returned }, shape)?;
+        Ok(Body::History(steps))
     }
 }
