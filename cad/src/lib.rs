@@ -1,52 +1,35 @@
-//! From a CAD file to the parts of a view: import, recognition, redaction and decomposition.
+//! From a CAD file to the view that each role may see.
+//!
+//! The data goes this way:
+//!
+//! 1. [`import`] reads a file into a [`source::Source`]: placed parts, each with its exact shape or history.
+//! 2. `build` takes each part apart into checked features.
+//! 3. `redact` removes what a [`grant`] hides, and builds the part again from what is left.
+//! 4. [`compile`] runs those two for every part, holds the result against the role's [`secrets`], and makes its view.
+//!
+//! Beside that way, [`compare`] tells how solids differ, and [`package`] sends parts to a supplier and takes them back.
+//!
+//! Whatever can hang or crash on a bad file runs as a job in a child process. [`kernel`] starts the children and knows
+//! no job. Each job stands beside the code that needs it, and [`dispatch`] lists them all for the child.
 
+pub mod compare;
 pub mod compile;
+pub mod dispatch;
 pub mod grant;
 pub mod import;
-pub mod live;
-pub mod matching;
+pub mod kernel;
 pub mod package;
 pub mod reference;
 pub mod secrets;
 pub mod settings;
 pub mod source;
-pub mod track;
-pub mod worker;
 
 mod build;
-mod doubt;
-mod job;
-mod kernel;
-mod names;
+mod error;
+#[cfg(test)]
+mod fixtures;
+mod old_paths_cad;
 mod redact;
 
-use serde::{Deserialize, Serialize};
-
-/// One line for the user. Errors cross from child processes, so they are plain text.
-#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, thiserror::Error)]
-#[error("{0}")]
-pub struct Error(pub String);
-
-pub type Result<T> = std::result::Result<T, Error>;
-
-impl Error {
-    fn about(self, subject: impl std::fmt::Display) -> Self {
-        Self(format!("{subject}: {}", self.0))
-    }
-}
-
-impl From<exchange::Error> for Error {
-    fn from(error: exchange::Error) -> Self {
-        Self(error.to_string())
-    }
-}
-
-impl From<brep::Error> for Error {
-    fn from(error: brep::Error) -> Self {
-        Self(error.to_string())
-    }
-}
-
-fn fail<T>(cause: impl Into<String>) -> Result<T> {
-    Err(Error(cause.into()))
-}
+pub use error::{Context, Error, Result};
+pub use old_paths_cad::*;
