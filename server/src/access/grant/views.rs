@@ -1,0 +1,69 @@
+//! Each role's view, from its effective grant.
+
+use super::review::{Memories, compile_for, review};
+use crate::access::policy::Policy;
+use crate::error::{Error, Result};
+use crate::views::{FULL, Prepared, RoleView, SourceNames};
+use cad::compile::{Compiled, Reviewed};
+use cad::secrets::{Occasion, Report};
+use cad::source::Source;
+use cad::worker::Workers;
+use std::collections::BTreeMap;
+
+/// The view of each role in the revision with this number. What is uncertain is withheld, and is in the view's report.
+pub(crate) fn prepare_roles(
+    compiled: &mut Compiled,
+    source: &Source,
+    policy: &Policy,
+    memories: &Memories,
+    occasion: Occasion,
+    revision: u32,
+    workers: &Workers,
+) -> Result<Prepared> {
+    let is_by_owner = matches!(occasion, Occasion::Owner { .. });
+    let mut warnings = compiled.warnings.clone();
+    let mut roles = BTreeMap::new();
+    for name in policy.roles.keys() {
+        let Reviewed { grant, memory, report } = review(compiled, policy, name, memories, occasion, revision, workers);
+        let granted = match compiled.granted(&grant) {
+            Ok(granted) => granted,
+            Err(cause) if is_by_owner => return Err(unremovable(name, &cause, &report)),
+            Err(cause) => return Err(Error::Cad(cause)),
+        };
+        if is_by_owner && granted.view.parts.is_empty() && name != FULL {
+            warnings.push(format!("role {name:?} sees nothing"));
+        }
+        let legend = SourceNames::new(source, &granted, memory.secret_features());
+        roles.insert(name.clone(), RoleView { packed: granted.view.pack()?, granted, report, legend, memory });
+    }
+    Ok(Prepared { roles, ticket_seconds: policy.ticket_seconds, warnings })
+}
+
+/// Tells the owner what can be done when something hidden cannot be removed from a part.
+fn unremovable(role: &str, cause: &cad::Error, report: &Report) -> Error {
+    let mut message = format!("role {role:?}: {cause}");
+    for secret in &report.kept {
+        message += &format!("\n  {secret} is to stay hidden, unless you give --reveal");
+    }
+    message +=
+        "\n  nothing was published; give the role otherwise = \"withhold\" or \"envelope\" to go on without this part";
+    Error::Refused(message)
+}
+
+/// The views of a file that is not published, so that no role has a memory of it. Touches no store.
+pub fn prepare_unpublished(
+    model: &str,
+    source: &Source,
+    policy: &Policy,
+    tolerance_mm: Option<f64>,
+    workers: &Workers,
+) -> Result<Prepared> {
+    let options = policy.options(tolerance_mm);
+    let mut compiled = compile_for(source, &options, policy, workers)?;
+    let unmatched = policy.check(model, &compiled)?;
+    let occasion = Occasion::Owner { reveal: None };
+    let mut prepared = prepare_roles(&mut compiled, source, policy, &Memories::default(), occasion, 1, workers)?;
+    prepared.warnings.extend(policy.warnings.iter().cloned());
+    prepared.warnings.extend(unmatched);
+    Ok(prepared)
+}

@@ -1,0 +1,41 @@
+//! The owner's half of the demo: publishing a sample, and inviting a supplier.
+
+use super::revision::{Change, Publishing};
+use crate::access::Policy;
+use crate::error::Result;
+use crate::store::Store;
+use cad::import::Request;
+use cad::worker::Workers;
+use lod_core::message::Secret;
+use net::key::{Identity, PublicKey};
+use net::link::{Address, Link};
+use std::path::Path;
+
+pub struct Sample<'a> {
+    pub name: &'a str,
+    pub file: &'a Path,
+    pub policy_text: &'a str,
+}
+
+/// A link without its address, which is known only once a server listens.
+pub struct DemoInvitation {
+    server: PublicKey,
+    secret: Secret,
+}
+
+impl DemoInvitation {
+    pub fn link(&self, address: Address) -> Link {
+        Link { address, server: self.server, secret: self.secret }
+    }
+}
+
+/// `home` is a new folder.
+pub fn set_up_demo(home: &Path, sample: &Sample, role: &str, workers: &Workers) -> Result<DemoInvitation> {
+    let model = sample.name;
+    let source = workers.import(&Request { path: sample.file.into(), ..Request::default() })?;
+    let policy = Some(Policy::parse("the sample's policy", sample.policy_text)?);
+    let change = Change::File { name: model, source: &source, tolerance_mm: None, replace: false };
+    Publishing { model, began: None, change, policy, reveal: None, dry_run: false }.run(home, workers)?;
+    let secret = Store::open(home)?.invite(model, role, "supplier", None)?;
+    Ok(DemoInvitation { server: Identity::of_server(home)?.public(), secret })
+}

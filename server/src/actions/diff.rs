@@ -1,0 +1,30 @@
+//! Which faces differ between two files. Touches no store.
+
+use crate::error::Result;
+use cad::import::Request;
+use cad::matching::{PartDiff, Picture};
+use cad::worker::Workers;
+
+pub struct Diffed {
+    pub parts: Vec<PartDiff>,
+    /// About the old file, and then the new one.
+    pub warnings: Vec<String>,
+}
+
+impl Diffed {
+    /// The faces, coloured by how they have changed.
+    pub fn picture(&self) -> Picture {
+        let mut picture = Picture::default();
+        for part in &self.parts {
+            picture.add(part);
+        }
+        picture
+    }
+}
+
+pub fn diff(old: &Request, new: &Request, workers: &Workers) -> Result<Diffed> {
+    let old = workers.import(old)?;
+    let new = workers.import(new)?;
+    let parts = cad::matching::diff(&old, &new, workers)?;
+    Ok(Diffed { parts, warnings: [old.warnings, new.warnings].concat() })
+}

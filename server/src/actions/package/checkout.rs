@@ -1,0 +1,48 @@
+//! Takes parts out for a role, as exact STEP that its users can download.
+
+use super::associations::{Association, associations};
+use crate::access::{Name, check_out};
+use crate::actions::home::existing_store;
+use crate::error::Result;
+use cad::package::accepted;
+use cad::worker::Workers;
+use std::path::Path;
+
+pub struct CheckoutRequest<'a> {
+    pub name: &'a Name,
+    pub model: &'a str,
+    pub role: &'a str,
+    /// None for anyone who has the role.
+    pub user: Option<&'a str>,
+    pub parts: &'a [String],
+    /// Associations to add, each written like `Slide/3=Table/7`.
+    pub associate: &'a [String],
+    /// Associations to strike, written the same way.
+    pub strike: &'a [String],
+}
+
+pub struct CheckedOut {
+    /// The file that the role's users get.
+    pub step: String,
+    pub associations: Vec<Association>,
+    pub warnings: Vec<String>,
+}
+
+pub fn checkout(home: &Path, request: &CheckoutRequest, workers: &Workers) -> Result<CheckedOut> {
+    let store = existing_store(home)?;
+    let latest = store.latest(request.model)?;
+    let (mut package, source) = check_out(&store, &latest, request.role, request.parts, workers)?;
+    let mut warnings = Vec::new();
+    // The owner should know this before the supplier does the work.
+    if let Err(cause) = accepted(&package, package.step.as_bytes(), source, |_, _| false, workers) {
+        warnings.push(format!("this package could not be accepted even if it came back unchanged\n  {cause}"));
+    }
+    for pair in request.associate {
+        package.associate(pair, true)?;
+    }
+    for pair in request.strike {
+        package.associate(pair, false)?;
+    }
+    store.add_package(request.name.as_str(), &latest, (request.role, request.user), &package)?;
+    Ok(CheckedOut { associations: associations(&package, &[]), step: package.step, warnings })
+}
