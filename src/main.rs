@@ -1,25 +1,18 @@
 //! The `switchface` program: arguments and printing only.
+//!
+//! Each command is a file in [`commands`]. What the owner's commands do is in the server crate's `actions`.
 
-mod arguments;
-#[cfg(feature = "viewer")]
-mod attend;
-mod client;
-#[cfg(feature = "viewer")]
-mod follow;
+mod commands;
 mod output;
-#[cfg(feature = "server")]
-mod owner;
-mod package;
-mod sharing;
-mod together;
-#[cfg(feature = "viewer")]
-mod window;
 
-use arguments::{Arguments, Command};
 use clap::Parser;
-use output::{Context, Outcome};
+use commands::Arguments;
+use output::Outcome;
 use std::process::ExitCode;
 use tracing_subscriber::EnvFilter;
+
+/// The exit status for [`Outcome::Incomplete`]. Clap takes 2 for a mistake in the arguments.
+const INCOMPLETE: u8 = 3;
 
 fn main() -> ExitCode {
     // Without this variable, graphics drivers print errors about Wayland on computers that have none.
@@ -27,23 +20,17 @@ fn main() -> ExitCode {
         // SAFETY: there is no other thread yet.
         unsafe { std::env::set_var("XDG_RUNTIME_DIR", "/nonexistent") };
     }
-    let filter = EnvFilter::try_from_env("SWITCHFACE_LOG").unwrap_or_else(|_| "switchface=warn".into());
-    tracing_subscriber::fmt()
-        .with_env_filter(filter)
-        .with_writer(std::io::stderr)
-        .with_ansi(false)
-        .without_time()
-        .with_target(false)
-        .init();
+    start_log();
+    // The program is also its own child process, in which the kernel runs.
     #[cfg(feature = "server")]
     if std::env::args_os().nth(1).is_some_and(|first| first == cad::worker::ARGUMENT) {
         return cad::worker::serve().map_or(ExitCode::FAILURE, |()| ExitCode::SUCCESS);
     }
     let arguments = Arguments::parse();
     let json = arguments.json;
-    match run(arguments) {
+    match arguments.run() {
         Ok(Outcome::Done) => ExitCode::SUCCESS,
-        Ok(Outcome::Incomplete) => ExitCode::from(3),
+        Ok(Outcome::Incomplete) => ExitCode::from(INCOMPLETE),
         Ok(Outcome::Failed) => ExitCode::FAILURE,
         Err(error) => {
             output::error(&error, json);
@@ -52,27 +39,13 @@ fn main() -> ExitCode {
     }
 }
 
-fn run(Arguments { home, json, command }: Arguments) -> anyhow::Result<Outcome> {
-    let context = Context::new(home, json)?;
-    match command {
-        Command::Seed(seed) => sharing::seed(&context, &seed),
-        Command::Package(command) => package::run(&context, command),
-        Command::Together(command) => together::run(&context, command),
-        Command::Fetch(fetch) => client::fetch(&context, &fetch),
-        #[cfg(feature = "viewer")]
-        Command::View(view) => window::view(&context, &view),
-        #[cfg(feature = "server")]
-        Command::Owner(command) => owner::run(&context, command),
-        Command::Completions { shell } => {
-            let mut script = Vec::new();
-            clap_complete::generate(
-                shell,
-                &mut <Arguments as clap::CommandFactory>::command(),
-                "switchface",
-                &mut script,
-            );
-            output::line(String::from_utf8_lossy(&script));
-            Ok(Outcome::Done)
-        }
-    }
+fn start_log() {
+    let filter = EnvFilter::try_from_env("SWITCHFACE_LOG").unwrap_or_else(|_| "switchface=warn".into());
+    tracing_subscriber::fmt()
+        .with_env_filter(filter)
+        .with_writer(std::io::stderr)
+        .with_ansi(false)
+        .without_time()
+        .with_target(false)
+        .init();
 }

@@ -1,0 +1,30 @@
+//! The owner's half of `LINK|MODEL`: the actions that do at the store what others do over their links.
+
+use super::kernel::Limit;
+use crate::output::{self, Context};
+use anyhow::Result;
+use lod_core::Digest;
+use lod_core::meeting::Question;
+use lod_core::plan::Want;
+use lod_core::scene::Scene;
+use lod_core::story::Story;
+use server::actions;
+use server::views::FULL;
+
+pub fn ask(context: &Context, model: &str, question: Question) -> Result<Story> {
+    let answered = Limit::default().with_workers(|workers| actions::ask(&context.home, model, question, workers))?;
+    output::warn_all(&answered.warnings);
+    Ok(answered.rationale)
+}
+
+pub fn upload(context: &Context, model: &str, part: &str, file_name: &str, bytes: &[u8]) -> Result<()> {
+    let uploaded = Limit::default()
+        .with_workers(|workers| actions::upload(&context.home, model, part, file_name, bytes, workers))?;
+    output::warn_all(&uploaded.warnings);
+    Ok(())
+}
+
+pub fn whole_model(context: &Context, model: &str) -> Result<(Digest, Scene)> {
+    let preview = actions::preview(&context.home, model, FULL, &Want::default())?;
+    Ok((preview.view, preview.scene))
+}

@@ -1,0 +1,92 @@
+//! The arguments for reading a file and for the kernel's child processes, and their progress bar.
+
+use crate::commands::common::arguments::positive;
+use crate::output;
+use anyhow::Result;
+use cad::import::Request;
+use cad::worker::{Progress, Workers};
+use clap::Args;
+use indicatif::ProgressBar;
+use std::path::Path;
+use std::time::Duration;
+
+#[derive(Args)]
+pub struct Limit {
+    /// For reading the file, and for each attempt at a part
+    #[arg(long, value_name = "SECONDS", default_value = "300", value_parser = positive)]
+    time_limit: f64,
+}
+
+/// For the commands that do not take this argument.
+impl Default for Limit {
+    fn default() -> Self {
+        Self { time_limit: 300.0 }
+    }
+}
+
+impl Limit {
+    /// Calls an action with a progress bar, which is gone before anything else is printed.
+    pub fn with_workers<T>(&self, action: impl FnOnce(&Workers) -> server::Result<T>) -> Result<T> {
+        let workers = self.workers()?;
+        Ok(action(&workers)?)
+    }
+
+    /// The progress bar goes when they are dropped.
+    pub fn workers(&self) -> Result<Workers> {
+        self.workers_with(output::bar("{spinner} {msg} {wide_bar}"))
+    }
+
+    /// Without a progress bar.
+    pub fn quiet_workers(&self) -> Result<Workers> {
+        self.workers_with(ProgressBar::hidden())
+    }
+
+    fn workers_with(&self, bar: ProgressBar) -> Result<Workers> {
+        let time_limit = Duration::from_secs_f64(self.time_limit);
+        Ok(Workers::new(std::env::current_exe()?, time_limit, Box::new(move |progress| draw(&bar, progress))))
+    }
+}
+
+fn draw(bar: &ProgressBar, progress: Progress) {
+    match progress {
+        Progress::PreparingKernel => bar.suspend(|| {
+            output::note("preparing the CAD kernel for this computer, which happens once and takes about a minute");
+        }),
+        Progress::Reading => bar.set_message("reading"),
+        Progress::Part { name, done, total } => {
+            bar.set_length(total as u64);
+            bar.set_position(done as u64);
+            bar.set_message(format!("{done}/{total} {name:.40}"));
+        }
+    }
+}
+
+#[derive(Args)]
+pub struct Reading {
+    /// Take this part alone, once, even if the file hides it
+    #[arg(long, value_name = "NAME")]
+    part: Option<String>,
+    /// The unit of an STL or OBJ file [default: mm]
+    #[arg(long, value_parser = ["um", "mm", "cm", "m", "in", "inch", "ft"])]
+    units: Option<String>,
+    /// Of the names in a STEP file, such as windows-1252, gb18030 or shift-jis [default: guessed]
+    #[arg(long, value_parser = |name: &str| exchange::text::encoding_named(name).map(|_| name.to_owned()))]
+    encoding: Option<String>,
+    /// Follow references to files outside the model's folder
+    #[arg(long)]
+    allow_outside: bool,
+    #[command(flatten)]
+    pub limit: Limit,
+}
+
+impl Reading {
+    pub fn request(&self, file: &Path) -> Request {
+        Request {
+            path: file.into(),
+            part: self.part.clone(),
+            units: self.units.clone(),
+            encoding: self.encoding.clone(),
+            allow_outside: self.allow_outside,
+        }
+    }
+}

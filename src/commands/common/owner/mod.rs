@@ -1,0 +1,9 @@
+//! What the commands that need the kernel or the store share.
+
+pub mod at_store;
+pub mod changed_faces;
+pub mod kernel;
+pub mod pictures;
+pub mod revision;
+pub mod table;
+pub mod time;

@@ -1,0 +1,69 @@
+//! `LINK|MODEL`: a model that is worked on together, over a link or, by the owner, at the store itself.
+
+use super::arguments::{Transfer, positive};
+use super::connection::with_connection;
+use super::download::download;
+#[cfg(feature = "server")]
+use super::owner::at_store;
+use crate::output::Context;
+use anyhow::{Context as _, Result};
+use clap::Args;
+use lod_core::Digest;
+use lod_core::meeting::Question;
+use lod_core::plan::Want;
+use lod_core::scene::Scene;
+use lod_core::story::Story;
+use std::time::Duration;
+
+#[derive(Args)]
+pub struct Target {
+    /// Your link or, for the owner, the model's name
+    #[arg(value_name = "LINK|MODEL")]
+    target: String,
+    /// Give up after this long without progress
+    #[arg(long, value_name = "SECONDS", default_value = "60", value_parser = positive, display_order = 90)]
+    timeout: f64,
+}
+
+// A build without the store takes every target for a link.
+impl Target {
+    /// None for a link.
+    #[cfg(feature = "server")]
+    fn model(&self) -> Option<&str> {
+        (!self.target.contains("://")).then_some(&self.target)
+    }
+
+    pub fn ask(&self, context: &Context, question: Question) -> Result<Story> {
+        #[cfg(feature = "server")]
+        if let Some(model) = self.model() {
+            return at_store::ask(context, model, question);
+        }
+        with_connection(&context.home, &self.target.parse()?, async |connection| {
+            let asking = net::meeting::ask(&connection.endpoint, &connection.link, question);
+            let answer = tokio::time::timeout(Duration::from_secs_f64(self.timeout), asking).await;
+            Ok(answer.context("the server has not answered, and may or may not have done it")??)
+        })
+    }
+
+    /// The name of the latest view, and a scene that shows all of it.
+    pub fn whole_model(&self, context: &Context) -> Result<(Digest, Scene)> {
+        #[cfg(feature = "server")]
+        if let Some(model) = self.model() {
+            return at_store::whole_model(context, model);
+        }
+        let options = Transfer { timeout: self.timeout, ..Transfer::default() };
+        let downloaded = download(&context.home, &self.target.parse()?, &Want::default(), &options)?;
+        Ok((downloaded.view, downloaded.scene))
+    }
+
+    pub fn upload(&self, context: &Context, part: &str, file_name: &str, bytes: &[u8]) -> Result<()> {
+        #[cfg(feature = "server")]
+        if let Some(model) = self.model() {
+            return at_store::upload(context, model, part, file_name, bytes);
+        }
+        with_connection(&context.home, &self.target.parse()?, async |connection| {
+            let transfer = connection.file_transfer(Some(part), self.timeout);
+            Ok(transfer.upload(file_name, &exchange::file::gzip(bytes)).await?)
+        })
+    }
+}

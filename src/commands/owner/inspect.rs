@@ -1,0 +1,117 @@
+//! `inspect`.
+
+use crate::commands::common::owner::kernel::Reading;
+use crate::commands::common::owner::table::table;
+use crate::output::{self, Context, Outcome, counted};
+use anyhow::Result;
+use clap::Args;
+use lod_core::manifest::Kind;
+use serde_json::{Value, json};
+use server::actions::{InspectedPart, inspect};
+use std::path::PathBuf;
+
+/// A line of equal features gives no more ids than this.
+const IDS_TOLD: usize = 2;
+
+/// List the parts and features of a file
+#[derive(Args)]
+pub struct Inspect {
+    file: PathBuf,
+    #[command(flatten)]
+    reading: Reading,
+}
+
+impl Inspect {
+    pub fn run(self, context: &Context) -> Result<Outcome> {
+        let inspected =
+            self.reading.limit.with_workers(|workers| inspect(&self.reading.request(&self.file), workers))?;
+        output::warn_all(&inspected.warnings);
+        let parts: Vec<_> = inspected.parts.iter().map(as_json).collect();
+        let text: String = inspected.parts.iter().map(as_text).collect();
+        context.result(json!({ "parts": parts, "levels": inspected.levels, "warnings": inspected.warnings }), text)
+    }
+}
+
+fn as_json(part: &InspectedPart) -> Value {
+    let about = &part.about;
+    let mut features = Vec::new();
+    for (feature, faces) in about.features.iter().zip(&part.face_counts) {
+        let depends_on: Vec<_> = feature.depends_on.iter().map(|&on| &about.features[on as usize].id).collect();
+        features.push(json!({
+            "id": feature.id,
+            "name": feature.name,
+            "kind": feature.kind.name(),
+            "faces": faces,
+            "depends_on": depends_on,
+            "level": feature.level,
+            "attributes": feature.attributes,
+        }));
+    }
+    json!({
+        "name": about.name,
+        "instances": part.placements,
+        "volume_mm3": part.volume_mm3,
+        "open": about.open,
+        "tolerance_mm": about.grid.tolerance_mm,
+        "colour": about.colour.map(exchange::colour::to_hex),
+        "attributes": about.attributes,
+        "features": features,
+    })
+}
+
+fn as_text(part: &InspectedPart) -> String {
+    let mut groups: Vec<EqualFeatures> = Vec::new();
+    for (feature, &faces) in part.about.features.iter().zip(&part.face_counts) {
+        match groups.iter_mut().find(|group| group.name == feature.name && group.kind == feature.kind) {
+            Some(group) => {
+                group.ids.push(&feature.id);
+                group.faces += faces;
+            }
+            None => {
+                groups.push(EqualFeatures { name: &feature.name, kind: feature.kind, ids: vec![&feature.id], faces })
+            }
+        }
+    }
+    format!(
+        "{}: {:.1} mm³, {}, {}\n{}",
+        part.about.name,
+        part.volume_mm3,
+        counted(part.about.features.len(), "feature"),
+        counted(part.placements, "placement"),
+        table("  ", groups.iter().map(EqualFeatures::row))
+    )
+}
+
+/// Features of the same name and kind, which share a line.
+struct EqualFeatures<'a> {
+    name: &'a str,
+    kind: Kind,
+    ids: Vec<&'a str>,
+    /// Of them all.
+    faces: usize,
+}
+
+impl EqualFeatures<'_> {
+    fn row(&self) -> [String; 4] {
+        let count = self.ids.len();
+        let name = if count > 1 { format!("{count} × {}", self.name) } else { self.name.into() };
+        let mut ids = self.ids[..count.min(IDS_TOLD)].join(", ");
+        if count > IDS_TOLD {
+            ids += &format!(" and {} more", count - IDS_TOLD);
+        }
+        [name, self.kind.name().into(), counted(self.faces, "face"), ids]
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_line_counts_its_features_and_gives_the_first_two_ids() {
+        let row =
+            |ids: &[&'static str]| EqualFeatures { name: "Bolt", kind: Kind::Hole, ids: ids.into(), faces: 3 }.row();
+        assert_eq!(row(&["a"]), ["Bolt", "hole", "3 faces", "a"]);
+        assert_eq!(row(&["a", "b", "c"]), ["3 × Bolt", "hole", "3 faces", "a, b and 1 more"]);
+    }
+}

@@ -1,0 +1,59 @@
+//! `serve`.
+
+use crate::output::{self, Context, Outcome};
+use anyhow::{Result, bail};
+use clap::Args;
+use net::link::Address;
+use serde_json::json;
+use server::serve::Server;
+use server::store::Store;
+
+/// Serve the store until stopped
+#[derive(Args)]
+pub struct Serve {
+    /// For TCP and QUIC; 0.0.0.0:7340 is open to other computers, and port 0 picks one
+    #[arg(long, value_name = "HOST:PORT", default_value = "127.0.0.1:7340")]
+    listen: Address,
+}
+
+impl Serve {
+    pub fn run(self, context: &Context) -> Result<Outcome> {
+        #[cfg(unix)]
+        allow_many_connections();
+        let had_store = Store::exists(&context.home);
+        let server = Server::new(&context.home, std::env::current_exe()?, None)?;
+        if !server.has_models()? {
+            let home = output::shown(&context.home);
+            let lack = if had_store {
+                format!("nothing is published in the store in {home}")
+            } else {
+                format!("there was no store in {home}, so nothing is published and no link works")
+            };
+            output::warn(format_args!("{lack}\n  publish a model, restore a backup, or name another --home"));
+        }
+        tokio::runtime::Runtime::new()?.block_on(async {
+            let (address, serving) = server.listen(&self.listen).await?;
+            context.result(json!({ "listening": address.to_string() }), format!("listening on {address}"))?;
+            tokio::select! {
+                () = serving => bail!("the network has stopped"),
+                stopped = tokio::signal::ctrl_c() => stopped?,
+            }
+            Ok(Outcome::Done)
+        })
+    }
+}
+
+/// Each TCP client is an open file, and the usual limit of those is 1,024.
+#[cfg(unix)]
+fn allow_many_connections() {
+    /// The limit is raised to this, as far as the system allows, and is never lowered.
+    const OPEN_FILES: libc::rlim_t = 10_000;
+    let mut limit = libc::rlimit { rlim_cur: 0, rlim_max: 0 };
+    // SAFETY: the calls touch only the limits that they are given.
+    unsafe {
+        if libc::getrlimit(libc::RLIMIT_NOFILE, &mut limit) == 0 {
+            limit.rlim_cur = limit.rlim_cur.max(limit.rlim_max.min(OPEN_FILES));
+            libc::setrlimit(libc::RLIMIT_NOFILE, &limit);
+        }
+    }
+}
