@@ -9,7 +9,7 @@ use cad::source::Source;
 #[derive(Debug, Clone, Default)]
 pub struct Role {
     /// Its rules. They are private because they are not all that it is kept from: see [`crate::access`].
-    pub(crate) grant: Grant,
+    pub(super) grant: Grant,
     /// The rules as its memory compares them from one revision to the next.
     pub(super) wording: Wording,
     /// It may edit the model's script.

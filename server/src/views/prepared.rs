@@ -15,7 +15,7 @@ pub struct RoleView {
     pub packed: Packed,
     /// What the role's memory has found.
     pub report: Report,
-    pub(crate) legend: SourceNames,
+    pub(crate) source_names: SourceNames,
     /// As it stands after this revision.
     pub(crate) memory: Memory,
 }

@@ -33,8 +33,8 @@ pub(crate) fn prepare_roles(
         if is_by_owner && granted.view.parts.is_empty() && name != FULL {
             warnings.push(format!("role {name:?} sees nothing"));
         }
-        let legend = SourceNames::new(source, &granted, memory.secret_features());
-        roles.insert(name.clone(), RoleView { packed: granted.view.pack()?, granted, report, legend, memory });
+        let source_names = SourceNames::new(source, &granted, memory.secret_features());
+        roles.insert(name.clone(), RoleView { packed: granted.view.pack()?, granted, report, source_names, memory });
     }
     Ok(Prepared { roles, ticket_seconds: policy.ticket_seconds, warnings })
 }

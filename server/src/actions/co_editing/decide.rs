@@ -50,7 +50,7 @@ impl SharedModel<'_> {
 
     fn is_invited(&self, user: &str) -> Result<bool> {
         let invitations = self.store.invitations()?;
-        Ok(invitations.iter().any(|invitation| invitation.model == self.book.model && invitation.user == user))
+        Ok(invitations.iter().any(|invitation| invitation.model == self.model_log.model && invitation.user == user))
     }
 
     /// Does `work` with the log's decisions, as the actor sees them.
@@ -64,7 +64,7 @@ impl SharedModel<'_> {
         self.design(current)?;
         let actors = self.visibility(current, actor)?;
         let owners = self.visibility(current, &Actor::owner())?;
-        work(&Decisions::new(&self.book.ledger.log, &self.book.sequence, &actor.user, &actors, &owners))
+        work(&Decisions::new(&self.model_log.ledger.log, &self.model_log.sequence, &actor.user, &actors, &owners))
     }
 
     /// What the actor may be told of: the features of their role's stored view.
@@ -85,7 +85,7 @@ impl SharedModel<'_> {
                 }
             }
         }
-        Ok(Scope::new(&self.book.sequence, features, role.sees_everything()))
+        Ok(Scope::new(&self.model_log.sequence, features, role.sees_everything()))
     }
 
     /// Appends an operation, unless the model cannot be built with it. The owner is told who can read their own notes.
@@ -94,7 +94,7 @@ impl SharedModel<'_> {
         if !changes.is_empty() {
             self.check_buildable(current, actor, &changes)?;
         }
-        self.book.append(&actor.user, act, changes)?;
+        self.model_log.append(&actor.user, act, changes)?;
         if readers.is_empty() {
             return Ok(Vec::new());
         }
@@ -117,15 +117,15 @@ impl SharedModel<'_> {
     }
 
     fn check_buildable(&mut self, current: &Current, actor: &Actor, changes: &[Change]) -> Result<()> {
-        let script = self.book.sequence.script().clone();
-        let before = self.book.kernel.verdict(&script)?;
-        let after = self.book.kernel.verdict(&script.with(changes))?;
+        let script = self.model_log.sequence.script().clone();
+        let before = self.model_log.kernel.verdict(&script)?;
+        let after = self.model_log.kernel.verdict(&script.with(changes))?;
         let Some((_, cause)) = after.objection(&before) else { return Ok(()) };
         if current.role(actor)?.sees_everything() {
             return refuse(format!("the model cannot be built with that value: {cause}"));
         }
         // The cause may be a feature that the role does not see.
-        tracing::warn!("{}: the value that {} chose cannot be built: {cause}", self.book.model, actor.user);
+        tracing::warn!("{}: the value that {} chose cannot be built: {cause}", self.model_log.model, actor.user);
         refuse("the model cannot be built with that value: the server's log tells its owner why")
     }
 }

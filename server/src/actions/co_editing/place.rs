@@ -37,6 +37,6 @@ impl SharedModel<'_> {
         }
         let world_from_parent = source.nodes[in_source].parent.map(|parent| worlds(&source.nodes)[parent as usize]);
         let parent_from_node = world_from_parent.unwrap_or_default().inverse() * world_from_node;
-        self.book.append(&actor.user, Act::Place(label.clone(), Placement::new(parent_from_node)), Vec::new())
+        self.model_log.append(&actor.user, Act::Place(label.clone(), Placement::new(parent_from_node)), Vec::new())
     }
 }

@@ -15,7 +15,7 @@ impl SharedModel<'_> {
         self.locked(|model, current| {
             let design = model.design(current)?;
             let new_remarks = model.publish_if_new(current, &design)?;
-            model.book.keep_answers(&model.store);
+            model.model_log.keep_answers(&model.store);
             Ok(new_remarks)
         })
     }
@@ -70,7 +70,9 @@ impl SharedModel<'_> {
     /// The design's script or else the latest source, with the design's uploads and placements.
     fn assemble(&mut self, current: &Current, design: &Design) -> Result<Source> {
         let mut source = match &design.script {
-            Some((name, script)) => self.book.kernel.build(script, name)?.map_err(|fault| cad::Error(fault.cause))?,
+            Some((name, script)) => {
+                self.model_log.kernel.build(script, name)?.map_err(|fault| cad::Error(fault.cause))?
+            }
             None => Source::clone(&*self.source(current)?),
         };
         for part in &mut source.parts {

@@ -15,7 +15,7 @@ use std::sync::Arc;
 
 pub(crate) struct SharedModel<'a> {
     pub store: Store,
-    pub book: ModelLog<'a>,
+    pub model_log: ModelLog<'a>,
     pub(super) workers: &'a Workers,
     /// The source that was last read or made, under its name in the store.
     pub(super) cached_source: Option<(Digest, Arc<Source>)>,
@@ -54,19 +54,19 @@ impl<'a> SharedModel<'a> {
     pub fn open(home: &Path, model: &str, workers: &'a Workers) -> Result<Self> {
         let store = Store::open(home)?;
         store.latest(model)?;
-        let book = ModelLog::new(&store, model, workers)?;
-        Ok(Self { store, book, workers, cached_source: None, failed: None, remarks: Vec::new() })
+        let model_log = ModelLog::new(&store, model, workers)?;
+        Ok(Self { store, model_log, workers, cached_source: None, failed: None, remarks: Vec::new() })
     }
 
     /// Does `work` under the model's lock, with the log brought up to date. What it adds to the log is on disk when this
     /// returns, also if it fails.
     pub fn locked<T>(&mut self, work: impl FnOnce(&mut Self, &Current) -> Result<T>) -> Result<T> {
-        let _lock = self.store.lock_model(&self.book.model)?;
-        self.book.refresh(&self.store)?;
-        let revision = self.store.latest(&self.book.model)?;
+        let _lock = self.store.lock_model(&self.model_log.model)?;
+        self.model_log.refresh(&self.store)?;
+        let revision = self.store.latest(&self.model_log.model)?;
         let current = Current { policy: Policy::of_revision(&revision)?, revision };
         let outcome = work(self, &current);
-        self.book.save(&self.store)?;
+        self.model_log.save(&self.store)?;
         outcome
     }
 
@@ -79,7 +79,7 @@ impl<'a> SharedModel<'a> {
             return Ok(source.clone());
         }
         let source = Arc::new(self.store.source(wanted)?);
-        self.book.kernel.builder.remember(&source);
+        self.model_log.kernel.builder.remember(&source);
         self.cached_source = Some((wanted, source.clone()));
         Ok(source)
     }
@@ -87,16 +87,16 @@ impl<'a> SharedModel<'a> {
     /// What the log makes of the model.
     pub(super) fn design(&mut self, current: &Current) -> Result<Design> {
         // Reading the source hands its steps to the kernel, which spares that most of its work.
-        if !self.book.is_empty() {
+        if !self.model_log.is_empty() {
             self.source(current)?;
         }
-        self.book.design()
+        self.model_log.design()
     }
 
     /// The steps of each part: from the log if the model is a script, and else from its file.
     pub fn steps(&mut self) -> Result<Vec<Steps>> {
         let (design, source) = self.locked(|model, current| Ok((model.design(current)?, model.source(current)?)))?;
         let Some((name, _)) = design.script else { return Ok(of_source(&source)) };
-        Ok(of_log(&self.book.ledger.log, &self.book.sequence, &name, &mut self.book.kernel)?)
+        Ok(of_log(&self.model_log.ledger.log, &self.model_log.sequence, &name, &mut self.model_log.kernel)?)
     }
 }

@@ -14,7 +14,7 @@ impl SharedModel<'_> {
         self.replaceable_part(actor, part)?;
         let folder = UploadFolder::new(&std::env::temp_dir(), file_name)?;
         std::fs::write(folder.path(), bytes).map_err(scratch_error)?;
-        let new = folder.read(&self.store, &self.book.model, &actor.role, part, self.workers)?;
+        let new = folder.read(&self.store, &self.model_log.model, &actor.role, part, self.workers)?;
         self.replace_part(actor, &new)
     }
 
@@ -47,8 +47,8 @@ impl SharedModel<'_> {
         self.locked(|model, current| {
             let name = model.replaceable_part_in(current, actor, &new.shown)?;
             let stored = model.store.put_upload(&new.source)?;
-            model.store.keep_scratch(Scratch::Compiled, &model.book.model, &new.compiled);
-            model.book.append(&actor.user, Act::Upload(name, stored), Vec::new())
+            model.store.keep_scratch(Scratch::Compiled, &model.model_log.model, &new.compiled);
+            model.model_log.append(&actor.user, Act::Upload(name, stored), Vec::new())
         })?;
         self.publish_log()
     }
