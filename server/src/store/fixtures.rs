@@ -141,7 +141,7 @@ impl<'a> Draft<'a> {
                 file: "plate.stp".into(),
                 policy: self.policy.into(),
                 tolerance_mm: Some(0.25),
-                followed: BTreeMap::from([("hole-1".into(), "hole-2".into())]),
+                retargeted: BTreeMap::from([("hole-1".into(), "hole-2".into())]),
                 design: Digest([7; 32]),
             },
             source: &source(&all.join(" ")),

@@ -29,7 +29,7 @@ pub(crate) struct Commit<'a> {
 /// This is no alias: it belongs beside `Policy`.
 impl Revision {
     pub fn policy(&self) -> Result<Policy> {
-        Ok(Policy::parse("the model's policy", &self.origin.policy)?.following(&self.origin.followed))
+        Ok(Policy::parse("the model's policy", &self.origin.policy)?.following(&self.origin.retargeted))
     }
 }
 

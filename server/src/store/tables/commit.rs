@@ -89,7 +89,7 @@ impl NewRevision<'_> {
             origin.policy,
             origin.tolerance_mm,
             self.ticket_seconds,
-            to_bytes(&origin.followed),
+            to_bytes(&origin.retargeted),
             origin.design.0,
             FORMAT
         ];
@@ -146,7 +146,7 @@ mod tests {
         assert_eq!((revision.number, revision.format), (1, 2));
         assert_eq!((&origin.file[..], &origin.policy[..]), ("plate.stp", "# rules"));
         assert_eq!((origin.tolerance_mm, origin.design), (Some(0.25), Digest([7; 32])));
-        assert_eq!(origin.followed["hole-1"], "hole-2");
+        assert_eq!(origin.retargeted["hole-1"], "hole-2");
         assert_eq!(home.store.source(revision.source).unwrap().levels, ["base channel"]);
         assert_eq!(home.store.pack(revision.views[ROLE]).unwrap(), plate(&["base"]));
         assert_eq!(home.store.manifest(revision.views[FULL]).unwrap(), plate(&["base", "channel"]).manifest);

@@ -38,7 +38,7 @@ pub struct Origin {
     pub policy: String,
     pub tolerance_mm: Option<f64>,
     /// From an id or a body's number that the policy has to what that stands for now.
-    pub followed: BTreeMap<String, String>,
+    pub retargeted: BTreeMap<String, String>,
     /// Of the log's design that it shows.
     pub design: Digest,
 }
@@ -110,7 +110,7 @@ fn revision_without_views(row: &Row) -> rusqlite::Result<Revision> {
         file: row.get(3)?,
         policy: row.get(4)?,
         tolerance_mm: row.get(5)?,
-        followed: retargeted,
+        retargeted,
         design: Digest(row.get(8)?),
     };
     Ok(Revision {
