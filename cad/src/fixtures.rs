@@ -74,7 +74,7 @@ pub fn step(id: &str, volume_mm3: f64, pieces: usize) -> Step {
         solid: Solid { brep: "So\n".repeat(pieces), volume_mm3: Some(volume_mm3) },
         tool: None,
         links: Vec::new(),
-        follows: Vec::new(),
+        overlaps: Vec::new(),
         recipe: None,
     }
 }

@@ -46,7 +46,7 @@ impl<'a> History<'a> {
         Ok(Self {
             marks: renewed.marks(&arena, &loaded[steps.len() - 1]),
             built_on: resolve_links(steps, &breps, &loaded),
-            after: steps.iter().map(|step| step.follows.iter().copied().collect()).collect(),
+            after: steps.iter().map(|step| step.overlaps.iter().copied().collect()).collect(),
             volumes_mm3: steps.iter().map(|step| step.solid.volume_mm3).collect(),
             ..Self::new(steps.iter().collect(), renewed, tolerance_mm)
         })

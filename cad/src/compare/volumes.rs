@@ -24,7 +24,11 @@ const MOST_EXCESS_SLACKS: f64 = 10.0;
 
 /// The part after one step.
 #[derive(Serialize, Deserialize)]
-pub struct Stage(pub Solid, pub Option<Tool>);
+pub struct Stage {
+    pub solid: Solid,
+    /// With the step's tool, the kernel has less to do.
+    pub tool: Option<Tool>,
+}
 
 /// In cubic millimetres.
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
@@ -50,7 +54,7 @@ pub fn is_same_solid(one: &Solid, other: &Solid, workers: &Workers) -> Result<bo
     if one.brep == other.brep {
         return Ok(true);
     }
-    let stages = [one, other].map(|solid| Stage(solid.clone(), None));
+    let stages = [one, other].map(|solid| Stage { solid: solid.clone(), tool: None });
     let history = volume_history(stages.into(), workers)?;
     Ok(history.estimated.is_empty() && history.added[1] == 0.0 && history.taken[1][0] == 0.0)
 }
@@ -64,18 +68,19 @@ impl Job for VolumeHistoryJob {
 
     fn run(self) -> Result<VolumeHistory> {
         let stages = &self.0;
-        let volumes: Option<Vec<_>> = stages.iter().map(|stage| stage.0.volume_mm3).collect();
+        let volumes: Option<Vec<_>> = stages.iter().map(|stage| stage.solid.volume_mm3).collect();
         let Some(volumes) = volumes else { return Err(Error::Unsupported("it encloses no volume".into())) };
         let noise = volumes.iter().fold(0.0, |most: f64, &volume| most.max(volume)) * NOISE_SHARE;
         let mut booleans = Booleans { kernel: Kernel::new()?, noise };
-        let shapes: Vec<_> = stages.iter().map(|stage| booleans.kernel.read(&stage.0.brep)).collect::<Result<_>>()?;
+        let shapes: Vec<_> =
+            stages.iter().map(|stage| booleans.kernel.read(&stage.solid.brep)).collect::<Result<_>>()?;
         let net = |step: usize| volumes[step] - volumes[step - 1];
 
         let mut changes = vec![Lumps::default()];
         let mut estimated = Vec::new();
         for step in 1..stages.len() {
             let pair = [shapes[step - 1], shapes[step]];
-            let tool = stages[step].1.as_ref();
+            let tool = stages[step].tool.as_ref();
             let mut change = booleans.change(pair, tool, net(step));
             if change.is_err() && tool.is_some() {
                 change = booleans.change(pair, None, net(step));

@@ -136,7 +136,7 @@ impl RestoreJob {
             solid,
             tool: None,
             links: Vec::new(),
-            follows: Vec::new(),
+            overlaps: Vec::new(),
             recipe: None,
             ..like.clone()
         };

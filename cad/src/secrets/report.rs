@@ -22,7 +22,7 @@ pub struct Report {
     /// These are surely secrets, and stay hidden.
     pub kept: Vec<Finding>,
     /// These may be. They, or the parts that hold them, are withheld.
-    pub doubts: Vec<Finding>,
+    pub uncertain: Vec<Finding>,
     /// The owner has let these show.
     pub revealed: Vec<Finding>,
 }

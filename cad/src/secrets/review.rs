@@ -236,7 +236,7 @@ impl<'a> Review<'a> {
         let mut report = Report { revealed: self.revealed, ..Report::default() };
         let mut note = |section: &Section| {
             report.kept.extend(section.kept());
-            report.doubts.extend(section.uncertain());
+            report.uncertain.extend(section.uncertain());
         };
         let is_automatic = self.occasion.is_automatic();
         let mut last_showing = self.memory.last_showing;
@@ -272,7 +272,7 @@ impl<'a> Review<'a> {
                 placements: updated(&part.placements, &gets, None),
             });
         }
-        for findings in [&mut report.kept, &mut report.doubts, &mut report.revealed] {
+        for findings in [&mut report.kept, &mut report.uncertain, &mut report.revealed] {
             let mut said = BTreeSet::new();
             findings.retain(|finding| said.insert(finding.clone()));
         }

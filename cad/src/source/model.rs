@@ -109,7 +109,7 @@ pub struct Step {
     /// What the file says that this step is built on.
     pub links: Vec<Link>,
     /// Earlier steps whose tools overlap this one's, so that the order matters.
-    pub follows: Vec<usize>,
+    pub overlaps: Vec<usize>,
     /// Of a script's step: a hash of all that went into it.
     pub recipe: Option<lod_core::Digest>,
 }

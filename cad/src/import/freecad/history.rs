@@ -155,7 +155,7 @@ impl Reader<'_> {
             solid,
             tool,
             links,
-            follows: Vec::new(),
+            overlaps: Vec::new(),
             recipe: None,
         });
         Ok(())

@@ -66,7 +66,7 @@ impl PartHistory {
             return Err(Error::Mistake("it leaves no valid solid".into()));
         }
         let saved = tool.map(|tool| maker.kernel.save_tool(tool)).transpose()?;
-        let follows = match tool {
+        let overlaps = match tool {
             Some(tool) => self.overlapped(&mut maker.kernel, tool.shape)?,
             None => Vec::new(),
         };
@@ -79,7 +79,7 @@ impl PartHistory {
             solid,
             tool: saved,
             links,
-            follows,
+            overlaps,
             recipe: Some(recipe),
         });
         Ok(())
