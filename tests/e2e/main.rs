@@ -18,6 +18,7 @@ mod fuzz;
 mod hidden_objects;
 mod history;
 mod lives;
+mod maintenance;
 mod ordering;
 mod packages;
 mod parts;
@@ -29,5 +30,5 @@ mod secrets;
 mod streaming;
 mod traces;
 mod twins;
-mod upkeep;
+
 mod window;

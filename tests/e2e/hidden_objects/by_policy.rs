@@ -1,61 +1,13 @@
-//! What a CAD system or a policy hides sets no name, number, order or colour, and what the CAD system hides is left out.
+//! What a policy hides sets no name, number, order or colour of what is left.
 
+use super::fixtures::{POLICY, imported, seen};
 use crate::cubes::{RED, Step, list, pump, style_records};
 use crate::parts::*;
-use crate::support::lab::Lab;
-use crate::support::{import, import_script, step_of};
-use cad::source::Source;
+use crate::support::{import_script, step_of};
 use lod_core::view::Packed;
-
-const POLICY: &str = "[roles.r]\nhide = [{ part = \"Secret*\", optional = true }]";
-
-fn imported(file: &str, bytes: impl AsRef<[u8]>) -> Source {
-    let lab = Lab::new();
-    lab.write(file, bytes);
-    import(&lab.path(file)).unwrap()
-}
-
-fn seen(source: &Source, policy: &str) -> Packed {
-    compile(source, policy).unwrap().roles.remove("r").unwrap().packed
-}
 
 fn part_names(view: &Packed) -> Vec<&str> {
     view.manifest.parts.iter().map(|part| part.name.as_str()).collect()
-}
-
-/// Each part's name, alias and volume.
-fn summary(source: &Source) -> Vec<String> {
-    let line = |part: &cad::source::SourcePart| {
-        let volume_mm3 = part.body.solid().unwrap().volume_mm3.unwrap();
-        format!("{}, {}, {volume_mm3:.0}", part.name, part.alias.as_deref().unwrap_or("-"))
-    };
-    source.parts.iter().map(line).collect()
-}
-
-#[test]
-fn bodies_go_by_their_own_names_and_still_answer_to_their_numbers() {
-    let bodies = [("Housing", 2), ("NONE", 3), ("Pin", 4), ("pin", 5), (r"D\X\FCse", 6), ("Solid7", 7)];
-    let (mut step, cubes) = pump(&bodies);
-    step.redden(cubes[4], &[]);
-    let source = imported("pump.stp", step.text());
-    let expected = [
-        "Housing, Pump #1, 8",
-        "Pump #2, Pump #2, 27",
-        "Pump #3, Pump #3, 64",
-        "Pump #4, Pump #4, 125",
-        "Düse, Pump #5, 216",
-        "Solid7, Pump #6, 343",
-    ];
-    assert_eq!(summary(&source), expected);
-    assert_eq!(Vec::from_iter(source.parts.iter().map(|part| part.colour)), [None, None, None, None, Some(RED), None]);
-
-    let lab = Lab::new();
-    lab.write("pump.stp", step.text());
-    for name in ["Pump #5", "D\u{fc}se", "Du\u{308}se"] {
-        let output = lab.command("owner", "inspect pump.stp --json --part").arg(name).output().unwrap();
-        let inspected: serde_json::Value = serde_json::from_slice(&output.stdout).unwrap();
-        assert_eq!(inspected["parts"][0]["volume_mm3"].as_f64().unwrap().round(), 216.0, "{name}");
-    }
 }
 
 #[test]
@@ -242,115 +194,4 @@ fn a_hidden_boss_sets_the_depth_of_no_through_hole() {
     assert!(view_of(&script(&features), policy, "r") == view_of(&plain, policy, "r"));
     let volume_mm3 = import_script(&plain).unwrap().parts[0].body.solid().unwrap().volume_mm3.unwrap();
     assert!((volume_mm3 - (52_800.0 - 4.0 * std::f64::consts::PI * 60.0)).abs() < 1e-6, "{volume_mm3}");
-}
-
-#[test]
-fn a_body_that_step_hides_is_left_out_with_a_warning_and_keeps_its_number() {
-    let ways: [fn(&mut Step, usize) -> usize; 2] = [
-        |step, body| step.redden(body, &[]),
-        |step, body| step.add(format!("PRESENTATION_LAYER_ASSIGNMENT('off','',(#{body}))")),
-    ];
-    for way in ways {
-        let (mut step, cubes) = pump(&[("Tool", 9), ("Housing", 2), ("", 3)]);
-        let item = way(&mut step, cubes[0]);
-        step.hide(item);
-        let source = imported("pump.stp", step.text());
-        assert_eq!(summary(&source), ["Housing, Pump #2, 8", "Pump #3, Pump #3, 27"]);
-        assert!(source.warnings[0].starts_with("hidden") && source.warnings[0].ends_with(": \"Tool\""));
-        assert!(
-            seen(&source, POLICY) == seen(&imported("pump.stp", pump(&[("Housing", 2), ("", 3)]).0.text()), POLICY)
-        );
-
-        let lab = Lab::new();
-        lab.write("pump.stp", step.text());
-        let tool = lab.json("owner", "inspect pump.stp --part Tool");
-        assert_eq!(tool["parts"][0]["volume_mm3"].as_f64().unwrap().round(), 729.0);
-    }
-}
-
-#[test]
-fn a_step_file_that_hides_its_only_shape_is_refused() {
-    let (lab, mut step) = (Lab::new(), Step::new());
-    let cube = step.cube("", 2);
-    let shape = step.product("Pump", &[cube]).shape;
-    step.hide(shape);
-    lab.write("exact.stp", step.text());
-    let hiding = "#50=INVISIBILITY((#5));\nENDSEC;\nEND";
-    lab.write("mesh.stp", crate::formats::tessellated_step().replace("ENDSEC;\nEND", hiding));
-    for file in ["exact.stp", "mesh.stp"] {
-        let said = lab.expect(1, "owner", &format!("inspect {file}")).1;
-        assert!(said.contains("it holds no shape (hidden in the file"), "{said}");
-    }
-}
-
-#[test]
-fn an_occurrence_that_step_hides_is_left_out_and_the_others_stay() {
-    // Two drives, each with two bolts. `hidden` picks from the placements of the drives and then of the bolts.
-    let bolts_at = |hidden: &[usize]| {
-        let mut step = Step::new();
-        let (top, drive, cube) = (step.product("Top", &[]), step.product("Drive", &[]), step.cube("", 2));
-        let bolt = step.product("Bolt", &[cube]);
-        let placed = [(top, drive, 100), (top, drive, 200), (drive, bolt, 10), (drive, bolt, 20)];
-        let placed = placed.map(|(assembly, component, y)| step.place(assembly, component, y));
-        let styled = step.redden(cube, &Vec::from_iter(hidden.iter().map(|&index| placed[index])));
-        step.hide(styled);
-        let source = imported("top.stp", step.text());
-        assert!(source.warnings[0].starts_with("hidden") && source.warnings[0].ends_with("\"Bolt\""));
-        Vec::from_iter(lod_core::manifest::instances(&source.nodes).iter().map(|(_, world)| world.translation.y))
-    };
-    assert_eq!(bolts_at(&[0]), [210.0, 220.0]);
-    assert_eq!(bolts_at(&[3]), [110.0, 210.0]);
-    assert_eq!(bolts_at(&[1, 2]), [110.0, 120.0, 220.0]);
-}
-
-#[test]
-fn files_saved_by_freecad_arrive_without_what_it_hides() {
-    let folder = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/cases/import");
-    // With the volume and the area that FreeCAD shows, and what the warning ends in.
-    let cases = [
-        ("invisible-part.stp", 1000.0, 600.0, "\"SecretImpeller\""),
-        ("link-group-hidden-member.FCStd", 9000.0, 9160.0, "\"Secret\" in \"Group\""),
-        ("link-hides-member.FCStd", 1000.0, 600.0, "\"Secret\" in \"L\""),
-        ("link-array-hidden-element.FCStd", 11_000.0, 10_360.0, "element 2 of \"Pins\""),
-        ("link-to-face.FCStd", 8000.0, 8660.0, "the rest of \"Secret\" in \"TopFaceOnly\""),
-        ("hidden-and-draft-array.FCStd", 8000.0, 4800.0, ": \"Secret\""),
-        ("hidden-everything.FCStd", 1728.0, 864.0, ": \"Secret\""),
-    ];
-    for (file, volume_mm3, area_mm2, hidden) in cases {
-        let lab = Lab::new();
-        lab.write(file, std::fs::read(folder.join(file)).unwrap());
-        let said = lab.expect(0, "owner", &format!("publish {file} --name m")).1;
-        assert!(said.lines().any(|line| line.contains("hidden in the file") && line.ends_with(hidden)), "{said}");
-        lab.run("owner", "preview m --role full --out m.obj");
-        let model = exchange::read::obj(&lab.read("m.obj"), "m", 1.0).unwrap();
-        let volume: f64 = model.parts.iter().filter_map(|part| part.mesh.solid_volume().ok()).sum();
-        let area = obj(&lab, "m.obj").area();
-        assert!((volume - volume_mm3).abs() < 1.0 && (area - area_mm2).abs() < 1.0, "{file}: {volume}, {area}");
-    }
-}
-
-#[test]
-fn a_script_refers_to_names_however_their_accents_are_spelt() {
-    let text = "[parameters]\n\"höhe\" = 10\n[[part]]\nname = \"Gehäuse\"\n\
-        [[feature]]\nid = \"körper\"\npart = \"Gehäuse\"\nadd.box = { size = [80, 60, \"höhe\"] }\n";
-    let uses = "[[feature]]\nid = \"öse\"\npart = \"Gehäuse\"\non = \"körper\"\n\
-        hole = { at = [9, 9, \"höhe\"], diameter = 4 }\n[[feature]]\nid = \"b\"\nlinear = { of = \"öse\", step = [9, 0, 0], count = 2 }";
-    let respelt = uses.replacen('ö', "o\u{308}", 3).replace('ä', "a\u{308}");
-    assert!(view_of(&format!("{text}{respelt}"), "", "full") == view_of(&format!("{text}{uses}"), "", "full"));
-}
-
-#[test]
-fn a_guessed_code_page_gets_a_warning() {
-    let lab = Lab::new();
-    let western = |text: String| Vec::from_iter(text.chars().map(|c| u8::try_from(c).unwrap()));
-    lab.write("a.stp", western(pump(&[("Gehäuse", 2), ("Lüfter", 3)]).0.text()));
-    lab.write("a.toml", western(script(&[("gehäuse", PLATE)])));
-    lab.write("b.toml", script(&[("gehäuse", PLATE)]));
-    for (words, cure) in [("a.stp", "--encoding"), ("a.toml", "save it as UTF-8")] {
-        let said = lab.expect(0, "owner", &format!("inspect {words}")).1;
-        assert!(said.contains("guessed to be windows-1252") && said.contains(cure), "{said}");
-    }
-    for words in ["a.stp --encoding windows-1252", "b.toml"] {
-        assert!(!lab.expect(0, "owner", &format!("inspect {words}")).1.contains("guessed"));
-    }
 }
