@@ -1,8 +1,8 @@
 //! The tree, and the guarantee that every dependency-closed set of features is a solid.
 
 use crate::parts::*;
+use crate::support::property::{Property, lists_of};
 use crate::support::*;
-use fastrand::Rng;
 use lod_core::plan::{Selection, switches};
 use lod_core::scene::Scene;
 use lod_core::tree::{NodeKind, Tree};
@@ -36,25 +36,26 @@ fn a_block_with_a_corner_cut_away_has_the_nodes_of_the_paper() {
 
 #[test]
 fn every_closed_subset_is_the_solid_that_the_kernel_builds_from_it() {
-    for seed in 0..30 {
-        let mut rng = Rng::with_seed(seed);
-        let operations = [PLATE.to_owned()].into_iter().chain((0..7).map(|_| random_operation(&mut rng)));
-        let features: Vec<_> = operations.enumerate().map(|(i, operation)| (format!("f{i}"), operation)).collect();
+    const SUBSETS: usize = 4;
+    // Each operation, with whether it is asked for in each subset.
+    let asked_for = proptest::array::uniform::<_, SUBSETS>(proptest::bool::weighted(1.0 / 3.0));
+    Property::costly(30).check(lists_of(7, (operations(), asked_for)), |case| {
+        let (operations, asked_for): (Vec<_>, Vec<_>) = case.into_iter().unzip();
+        let features = on_the_plate(operations);
         let packed = view_of(&script(&features), "", "full");
-        assert_eq!(packed.manifest.features().count(), features.len(), "seed {seed}");
+        assert_eq!(packed.manifest.features().count(), features.len());
         // One scene goes up and down through the subsets, as a viewer's does.
         let mut scene = Scene::from_packed(&packed).unwrap();
-        for _ in 0..4 {
-            let subset =
-                packed.manifest.closure(packed.manifest.features().filter(|at| at.index == 0 || rng.u8(..3) == 0));
+        for round in 0..SUBSETS {
+            let asked =
+                packed.manifest.features().filter(|at| at.index == 0 || asked_for[at.index as usize - 1][round]);
+            let subset = packed.manifest.closure(asked);
             scene.show(&subset);
-            let direct =
-                import_script(&script(&Vec::from_iter(subset.iter().map(|at| features[at.index as usize].clone()))))
-                    .unwrap();
-            println!("seed {seed}: {subset:?}");
+            let of_subset: Vec<_> = subset.iter().map(|at| features[at.index as usize].clone()).collect();
+            let direct = import_script(&script(&of_subset)).unwrap();
             assert_solid(&scene.skin(0).mesh(), solid_of(&direct).volume_mm3.unwrap(), 5e-4);
         }
-    }
+    });
 }
 
 #[test]

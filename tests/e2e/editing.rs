@@ -3,6 +3,7 @@
 use crate::cubes::pump;
 use crate::parts::*;
 use crate::support::lab::{Lab, Running};
+use crate::support::property::Property;
 use std::net::SocketAddr;
 use std::time::Duration;
 
@@ -183,7 +184,12 @@ fn a_draft_is_applied_when_the_token_comes_and_a_vanished_holder_loses_it() {
 
 #[test]
 fn no_acknowledged_operation_is_lost_when_any_process_is_killed() {
-    let (mut team, mut rng) = (Team::new("", &["ann", "bob"]), fastrand::Rng::with_seed(2));
+    Property::costly(1).check(proptest::collection::vec(7..=100u64, 8), |delays| edit_and_kill(&delays));
+}
+
+/// In each round the editor is killed after one of the delays, which are percentages of about the time that it needs.
+fn edit_and_kill(delays: &[u64]) {
+    let mut team = Team::new("", &["ann", "bob"]);
     let (mut ids, mut kills, mut longest_ms) = (Vec::new(), 0, 700);
     while ids.len() < 8 || kills < 4 {
         let round = ids.len();
@@ -192,7 +198,7 @@ fn no_acknowledged_operation_is_lost_when_any_process_is_killed() {
         let mut command = team.lab.command("ann", &format!("{} --once", team.edit("ann")));
         let editor =
             Running(command.stdout(std::process::Stdio::null()).stderr(std::process::Stdio::null()).spawn().unwrap());
-        std::thread::sleep(Duration::from_millis(rng.u64(longest_ms / 14..=longest_ms)));
+        std::thread::sleep(Duration::from_millis(longest_ms * delays[round % delays.len()] / 100));
         // Both die at the same moment in every other round, and else the editor dies alone.
         let server = team.server.take_if(|_| round % 2 == 0).map(Running::kill);
         if editor.kill() {

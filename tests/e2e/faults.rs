@@ -2,12 +2,13 @@
 
 use crate::parts::*;
 use crate::support::lab::{Lab, Running};
+use crate::support::property::{Property, lists_of};
 use crate::support::wire::{Shape, Wire};
-use fastrand::Rng;
-use futures::{AsyncRead, AsyncWrite, StreamExt, ready};
+use futures::{AsyncRead, AsyncWrite, ready};
 use net::cache::Cache;
 use net::client::{Event, State, Transfer, Until};
-use std::cell::{Cell, RefCell};
+use proptest::prelude::*;
+use std::cell::Cell;
 use std::io::Result;
 use std::path::Path;
 use std::pin::Pin;
@@ -48,20 +49,54 @@ impl AsyncWrite for Simulated {
     }
 }
 
-/// Returns whether there was a file to damage.
-fn flip_a_bit(folder: &Path, rng: &mut Rng) -> bool {
-    let mut files: Vec<_> = folder
-        .read_dir()
-        .unwrap()
-        .map(|entry| entry.unwrap().path())
-        .filter(|path| path.metadata().unwrap().len() > 0)
-        .collect();
-    files.sort();
-    let Some(path) = rng.choice(files) else { return false };
-    let mut bytes = std::fs::read(&path).unwrap();
-    let at = rng.usize(..bytes.len());
-    bytes[at] ^= 1 << rng.u8(..8);
-    std::fs::write(path, bytes).is_ok()
+/// One bit of one file in a folder. `file` and `byte` wrap around.
+#[derive(Debug, Clone, Copy)]
+struct Flip {
+    file: usize,
+    byte: usize,
+    bit: u8,
+}
+
+impl Flip {
+    /// Returns whether there was a file to damage.
+    fn damage(self, folder: &Path) -> bool {
+        let paths = folder.read_dir().unwrap().map(|entry| entry.unwrap().path());
+        let mut files: Vec<_> = paths.filter(|path| path.metadata().unwrap().len() > 0).collect();
+        if files.is_empty() {
+            return false;
+        }
+        files.sort();
+        let path = &files[self.file % files.len()];
+        let mut bytes = std::fs::read(path).unwrap();
+        let at = self.byte % bytes.len();
+        bytes[at] ^= 1 << self.bit;
+        std::fs::write(path, bytes).is_ok()
+    }
+}
+
+/// The end of one run of the client.
+#[derive(Debug, Clone, Copy)]
+struct Kill {
+    /// How many reports of progress the client lives through while it is receiving.
+    after_reports: u32,
+    /// Damage to its cache before the next run.
+    flip: Option<Flip>,
+}
+
+/// Once a list is used up, there is no more trouble of its kind. A transfer seldom lasts that long.
+#[derive(Debug)]
+struct Schedule {
+    /// For each connection, the bytes that it delivers.
+    cuts: Vec<usize>,
+    kills: Vec<Kill>,
+}
+
+fn schedules(model_bytes: usize) -> impl Strategy<Value = Schedule> {
+    // As if one report in 16 were fatal.
+    let reports = (0.0..1.0f64).prop_map(|chance| (1.0 - chance).log(15.0 / 16.0) as u32);
+    let flips = (0..1000usize, 0..100_000usize, 0..8u8).prop_map(|(file, byte, bit)| Flip { file, byte, bit });
+    let kills = (reports, proptest::option::of(flips)).prop_map(|(after_reports, flip)| Kill { after_reports, flip });
+    (lists_of(16, 30..model_bytes + 30), lists_of(8, kills)).prop_map(|(cuts, kills)| Schedule { cuts, kills })
 }
 
 #[test]
@@ -69,49 +104,60 @@ fn thousands_of_schedules_of_cuts_kills_and_flipped_bits_end_in_the_same_runs() 
     let lab = published(&sieve(30), "");
     let packed = lab.full_view();
     let link: net::link::Link = lab.invite("user", "full", "127.0.0.1:1".parse().unwrap()).parse().unwrap();
-    let (server, key, cuts) = (
-        server::serve::Server::new(&lab.path("owner"), crate::support::PROGRAM.into(), None).unwrap(),
-        net::key::Identity::generate().public(),
-        Cell::new(0),
-    );
-    let schedule = async |seed: u64| {
-        let (home, rng, mut flipped) = (tempfile::tempdir().unwrap(), RefCell::new(Rng::with_seed(seed)), false);
-        let (cache, received) = (Cache::open(home.path()).unwrap(), Cell::new(0));
-        loop {
-            let (dying, mut runs, before) =
-                (tokio::sync::Notify::new(), vec![Vec::new(); packed.runs.len()], received.get());
-            let connect = async || {
-                let ((near, far), left) =
-                    (tokio::io::duplex(1 << 16), rng.borrow_mut().usize(..packed.wire_bytes()) + 30);
-                tokio::spawn(server.clone().answer(Simulated { pipe: far, left: usize::MAX }, key, None));
-                cuts.set(cuts.get() + 1);
-                Ok(Simulated { pipe: near, left })
-            };
+    let server = server::serve::Server::new(&lab.path("owner"), crate::support::PROGRAM.into(), None).unwrap();
+    let key = net::key::Identity::generate().public();
+    let all_cuts = Cell::new(0);
+    Property::quick(2000).check_concurrently(40, schedules(packed.wire_bytes()), async |schedule: Schedule| {
+        let home = tempfile::tempdir().unwrap();
+        let cache = Cache::open(home.path()).unwrap();
+        let connections = Cell::new(0);
+        let connect = async || {
+            let cut = schedule.cuts.get(connections.replace(connections.get() + 1));
+            all_cuts.set(all_cuts.get() + usize::from(cut.is_some()));
+            let (near, far) = tokio::io::duplex(1 << 16);
+            tokio::spawn(server.clone().answer(Simulated { pipe: far, left: usize::MAX }, key, None));
+            Ok(Simulated { pipe: near, left: cut.copied().unwrap_or(usize::MAX) })
+        };
+        let received = Cell::new(0);
+        let mut is_damaged = false;
+        let spared = Kill { after_reports: u32::MAX, flip: None };
+        for kill in schedule.kills.iter().copied().chain([spared]) {
+            let dying = tokio::sync::Notify::new();
+            let mut runs = vec![Vec::new(); packed.runs.len()];
+            let mut reports = 0;
+            let before = received.get();
             let sink = |event| match event {
                 Event::Run(index, bytes) => runs[index] = bytes,
-                Event::Progress(progress) if progress.state == State::Receiving && rng.borrow_mut().u8(..16) == 0 => {
-                    dying.notify_one()
+                Event::Progress(progress) => {
+                    reports += u32::from(progress.state == State::Receiving);
+                    if reports > kill.after_reports {
+                        dying.notify_one();
+                    }
+                    received.set(before + progress.sources.values().sum::<u64>());
                 }
-                Event::Progress(progress) => received.set(before + progress.sources.values().sum::<u64>()),
                 _ => {}
             };
-            let (wish, until) =
-                (tokio::sync::watch::channel(Default::default()).1, Until::CompleteOr(Duration::from_secs(600)));
-            let transfer = Transfer { wish, ..net::client::Transfer::new(&cache, &link, until) };
-            tokio::select! {
+            let (_, wish) = tokio::sync::watch::channel(Default::default());
+            let transfer =
+                Transfer { wish, ..Transfer::new(&cache, &link, Until::CompleteOr(Duration::from_secs(600))) };
+            let ended = tokio::select! {
                 biased;
-                () = dying.notified() => flipped |= rng.borrow_mut().bool() && flip_a_bit(&home.path().join("cache/1/blobs"), &mut rng.borrow_mut()),
-                ended = transfer.run(connect, sink) => {
-                    assert_eq!((ended.unwrap().state, &runs), (State::Complete, &packed.runs), "seed {seed}");
-                    assert!(flipped || received.get() <= packed.wire_bytes() as u64, "seed {seed} sent something twice");
-                    return;
-                }
+                () = dying.notified() => None,
+                ended = transfer.run(&connect, sink) => Some(ended.unwrap()),
+            };
+            if let Some(ended) = ended {
+                assert_eq!(ended.state, State::Complete);
+                assert!(runs == packed.runs, "the runs differ");
+                assert!(is_damaged || received.get() <= packed.wire_bytes() as u64, "something was sent twice");
+                return;
+            }
+            if let Some(flip) = kill.flip {
+                is_damaged |= flip.damage(&home.path().join("cache/1/blobs"));
             }
         }
-    };
-    let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build().unwrap();
-    runtime.block_on(futures::stream::iter(0..2000).for_each_concurrent(40, schedule));
-    assert!(cuts.get() > 4000);
+        unreachable!("the last run is not killed");
+    });
+    assert!(all_cuts.get() > 4000);
 }
 
 #[test]
@@ -207,7 +253,7 @@ fn a_full_disk_is_a_clear_error_and_loses_nothing() {
 #[test]
 fn a_flipped_bit_in_a_pack_is_found_never_served_and_mended_by_publishing() {
     let lab = published(&bracket(), "");
-    assert!(flip_a_bit(&lab.path("owner/store/packs"), &mut Rng::with_seed(3)));
+    assert!(Flip { file: 0, byte: 300, bit: 3 }.damage(&lab.path("owner/store/packs")));
     assert!(lab.expect(1, "owner", "check").0.contains("revision 1: the view of role \"full\" is damaged"));
     let (_server, address) = lab.serve();
     let fetch = format!("fetch {} --out got.obj", lab.invite("user", "full", address));

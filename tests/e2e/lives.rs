@@ -4,14 +4,16 @@
 //! `SWITCHFACE_FUZZ=10` plays ten times as many, and `SWITCHFACE_TESTED=PATH` plays them with another build.
 
 use crate::support::lab::{Lab, Running};
+use crate::support::property::{Property, thinning};
 use crate::support::{PROGRAM, step_of};
-use fastrand::Rng;
 use lod_core::Digest;
+use proptest::prelude::*;
+use proptest::sample::Index;
 use std::collections::BTreeMap;
 use std::io::{BufRead, BufReader};
 use std::process::{Command, Stdio};
 
-const LIVES: u64 = 4;
+const LIVES: u32 = 4;
 const POLICY: &str = "[roles.designer]\nedit = true\n[roles.supplier]\npackages = true\n\
     hide = [{ name = \"Cooling*\", optional = true }, { part = \"Core*\", optional = true }]\n";
 
@@ -38,6 +40,33 @@ const STEPS: [Step; 11] = {
     use Step::*;
     [Publish, Rename, RenamePart, Move, Reorder, Edit, Upload, Checkout, Accept, Policy, Leak]
 };
+
+/// How a step renames or moves a secret, if it is one that does.
+#[derive(Debug, Clone, Copy)]
+struct Details {
+    renamed_channel: usize,
+    gets_a_new_id: bool,
+    moved_channel: usize,
+    /// One of the lanes that are free.
+    new_lane: Index,
+    /// An editor moves a channel as well as renaming one.
+    editor_also_moves: bool,
+}
+
+/// Each has every step once, in any order.
+fn lives() -> impl Strategy<Value = Vec<(Step, Details)>> {
+    let details = (0..2usize, proptest::bool::weighted(1.0 / 3.0), 0..2usize, any::<Index>(), any::<bool>()).prop_map(
+        |(renamed_channel, gets_a_new_id, moved_channel, new_lane, editor_also_moves)| Details {
+            renamed_channel,
+            gets_a_new_id,
+            moved_channel,
+            new_lane,
+            editor_also_moves,
+        },
+    );
+    let in_order = STEPS.map(|step| (Just(step), details.clone()));
+    thinning(STEPS.len(), Vec::from(in_order).prop_shuffle())
+}
 
 #[derive(Clone)]
 struct Channel {
@@ -84,17 +113,17 @@ impl Design {
         names + &parts[0].1 + &parts[1].1
     }
 
-    fn rename(&mut self, rng: &mut Rng, serial: usize) {
-        let channel = &mut self.channels[rng.usize(..2)];
+    fn rename(&mut self, details: Details, serial: usize) {
+        let channel = &mut self.channels[details.renamed_channel];
         channel.name = format!("Line {serial}");
-        if rng.u8(..3) == 0 {
+        if details.gets_a_new_id {
             channel.id = format!("line-{serial}");
         }
     }
 
-    fn shift(&mut self, rng: &mut Rng) {
+    fn shift(&mut self, details: Details) {
         let free: Vec<_> = (0..5).filter(|&lane| self.channels.iter().all(|it| it.lane != lane)).collect();
-        self.channels[rng.usize(..2)].lane = free[rng.usize(..free.len())];
+        self.channels[details.moved_channel].lane = *details.new_lane.get(&free);
     }
 }
 
@@ -212,22 +241,22 @@ fn in_both<T: Send>(worlds: &[World; 2], work: impl Fn(&World) -> T + Sync) -> [
 }
 
 /// The design that a step asks for.
-fn changed(design: &Design, step: Step, rng: &mut Rng, serial: usize) -> Design {
+fn changed(design: &Design, step: Step, details: Details, serial: usize) -> Design {
     let mut next = design.clone();
     match step {
         Step::Publish if next.bolts.len() > 2 => next.bolts.truncate(1),
         Step::Publish => next.bolts.push(next.bolts[next.bolts.len() - 1] + 20),
-        Step::Rename => next.rename(rng, serial),
+        Step::Rename => next.rename(details, serial),
         Step::RenamePart => next.core = format!("Pin{serial}"),
-        Step::Move => next.shift(rng),
+        Step::Move => next.shift(details),
         Step::Reorder => {
             next.channels.reverse();
             next.core_comes_first ^= true;
         }
         Step::Edit => {
-            next.rename(rng, serial);
-            if rng.bool() {
-                next.shift(rng);
+            next.rename(details, serial);
+            if details.editor_also_moves {
+                next.shift(details);
             }
         }
         // The owner mends a leak by giving every secret a name that the policy hides.
@@ -243,7 +272,7 @@ fn changed(design: &Design, step: Step, rng: &mut Rng, serial: usize) -> Design 
 }
 
 /// Returns the steps that were done in both worlds and left the supplier with the insert.
-fn play(seed: u64) -> Vec<Step> {
+fn play(life: Vec<(Step, Details)>) -> Vec<Step> {
     let channel = |lane: u32| Channel { id: format!("c{lane}"), name: format!("Cooling {lane}"), lane };
     let mut design = Design {
         bolts: vec![10],
@@ -251,11 +280,10 @@ fn play(seed: u64) -> Vec<Step> {
         core: "Core".into(),
         core_comes_first: false,
     };
-    let (worlds, mut rng, mut steps) = ([0, 1].map(|number| World::new(number, &design)), Rng::with_seed(seed), STEPS);
-    rng.shuffle(&mut steps);
+    let worlds = [0, 1].map(|number| World::new(number, &design));
     let (mut packages, mut done) = (Vec::new(), Vec::new());
-    for (serial, step) in steps.into_iter().enumerate() {
-        let next = changed(&design, step, &mut rng, serial);
+    for (serial, (step, details)) in life.into_iter().enumerate() {
+        let next = changed(&design, step, details, serial);
         let taken = in_both(&worlds, |world| world.take(step, &next, serial));
         // Once one owner has been refused and the other has not, the worlds differ in more than their secrets.
         if taken[0] != taken[1] {
@@ -263,11 +291,13 @@ fn play(seed: u64) -> Vec<Step> {
         }
         if taken[0] {
             design = next;
-            packages.extend((step == Step::Checkout).then_some(serial));
+            if step == Step::Checkout {
+                packages.push(serial);
+            }
         }
         let [first, second] = in_both(&worlds, |world| world.outputs(&packages));
         for (what, got) in &first {
-            assert_eq!(*got, second[what], "{what} differs in life {seed}, after {:?}", &steps[..=serial]);
+            assert_eq!(*got, second[what], "{what} differs after step {serial}, {step:?}");
         }
         let latest = first["fetch --earlier 0"].as_ref().expect("the supplier's link works");
         if taken[0] && !latest.starts_with("[]") {
@@ -279,8 +309,8 @@ fn play(seed: u64) -> Vec<Step> {
 
 #[test]
 fn a_supplier_cannot_tell_twin_worlds_apart_at_any_step_of_their_lives() {
-    let times: u64 = std::env::var("SWITCHFACE_FUZZ").map_or(1, |times| times.parse().unwrap());
-    let done: Vec<_> = (0..LIVES * times).flat_map(play).collect();
+    let mut done = Vec::new();
+    Property::costly(LIVES).check(lives(), |life| done.extend(play(life)));
     // Refusing or withholding everything would pass the comparison too. An upload is withheld, as it must be.
     for step in STEPS.into_iter().filter(|&step| step != Step::Upload) {
         assert!(done.contains(&step), "no {step:?} was ever done");

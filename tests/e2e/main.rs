@@ -27,6 +27,7 @@ mod policies;
 mod recognition;
 mod revisions;
 mod secrets;
+mod shrinking;
 mod streaming;
 mod traces;
 mod twins;

@@ -6,6 +6,7 @@ use cad::source::Source;
 use fastrand::Rng;
 use lod_core::mesh::Mesh;
 use lod_core::view::Packed;
+use proptest::prelude::*;
 use server::policy::Policy;
 use server::publish::{Prepared, prepare};
 use std::time::{Duration, Instant};
@@ -49,27 +50,53 @@ pub fn sieve(holes: usize) -> String {
     script(&Vec::from_iter([("plate".into(), PLATE.into())].into_iter().chain((0..holes).map(hole))))
 }
 
-/// One operation on the plate. They cross each other often, and whole numbers make their faces coincide.
-pub fn random_operation(rng: &mut Rng) -> String {
-    let (x, y, wide, long, deep) =
-        (rng.i32(1..15) * 5, rng.i32(1..11) * 5, rng.i32(1..5) * 5, rng.i32(1..5) * 5, rng.i32(1..5) * 2);
+/// Placements of the part "part" that hardly compress, to make a manifest long.
+pub fn scattered_places(count: usize) -> String {
+    let mut rng = Rng::with_seed(1);
+    let place = |_| format!("[[place]]\npart = \"part\"\nat = [{}, {}, 0]\n", rng.f64() * 1e4, rng.f64() * 1e4);
+    (0..count).map(place).collect()
+}
+
+/// Operations on the plate. They cross each other often, and whole numbers make their faces coincide.
+pub fn operations() -> impl Strategy<Value = String> {
+    let multiples = |step: i32, count: std::ops::Range<i32>| count.prop_map(move |count| count * step);
+    let place = || (multiples(5, 1..15), multiples(5, 1..11));
+    let sides = || (multiples(5, 1..5), multiples(5, 1..5));
+    let depth = || multiples(2, 1..5);
     // Never tangent to a whole number, where the kernel's own results are not solids.
-    let diameter = f64::from(rng.i32(3..10)) + 0.3;
-    match rng.u8(..8) {
-        0 | 1 => format!("cut.box = {{ at = [{x}, {y}, {}], size = [{wide}, {long}, 30] }}", 10 - deep),
-        2 => format!("add.box = {{ at = [{x}, {y}, 0], size = [{wide}, {long}, {}] }}", 10 + deep),
-        3 => format!("add.cylinder = {{ at = [{x}, {y}, 0], diameter = {}, height = {} }}", diameter + 4.1, 11 + deep),
-        4 => format!("cut.cylinder = {{ at = [{x}, {y}, -1], diameter = {diameter}, height = 40 }}"),
-        5 => format!(
-            "cut.cylinder = {{ at = [-1, {}, 5], axis = [1, 0, 0], diameter = 3.1, height = {} }}",
-            f64::from(y) + 0.2,
-            x + 2
-        ),
-        6 => format!("cut.revolve = {{ at = [{x}, {y}, 3], profile = [[0, 0], [2.2, 0], [{diameter}, 30], [0, 30]] }}"),
-        _ => format!(
-            "cut.extrude = {{ at = [{x}, {y}, 5], height = 30, profile = [[0, 0], [9, 1], {{ through = [10.5, 4], to = [8, 7] }}, [1, 6]] }}"
-        ),
-    }
+    let diameter = || (3..10).prop_map(|whole| f64::from(whole) + 0.3);
+    prop_oneof![
+        2 => (place(), sides(), depth()).prop_map(|((x, y), (wide, long), deep)| {
+            format!("cut.box = {{ at = [{x}, {y}, {}], size = [{wide}, {long}, 30] }}", 10 - deep)
+        }),
+        1 => (place(), sides(), depth()).prop_map(|((x, y), (wide, long), deep)| {
+            format!("add.box = {{ at = [{x}, {y}, 0], size = [{wide}, {long}, {}] }}", 10 + deep)
+        }),
+        1 => (place(), diameter(), depth()).prop_map(|((x, y), diameter, deep)| {
+            format!("add.cylinder = {{ at = [{x}, {y}, 0], diameter = {}, height = {} }}", diameter + 4.1, 11 + deep)
+        }),
+        1 => (place(), diameter()).prop_map(|((x, y), diameter)| {
+            format!("cut.cylinder = {{ at = [{x}, {y}, -1], diameter = {diameter}, height = 40 }}")
+        }),
+        1 => place().prop_map(|(x, y)| {
+            let y = f64::from(y) + 0.2;
+            format!("cut.cylinder = {{ at = [-1, {y}, 5], axis = [1, 0, 0], diameter = 3.1, height = {} }}", x + 2)
+        }),
+        1 => (place(), diameter()).prop_map(|((x, y), radius)| {
+            format!("cut.revolve = {{ at = [{x}, {y}, 3], profile = [[0, 0], [2.2, 0], [{radius}, 30], [0, 30]] }}")
+        }),
+        1 => place().prop_map(|(x, y)| {
+            let profile = "[[0, 0], [9, 1], { through = [10.5, 4], to = [8, 7] }, [1, 6]]";
+            format!("cut.extrude = {{ at = [{x}, {y}, 5], height = 30, profile = {profile} }}")
+        }),
+    ]
+}
+
+/// The plate and then these operations, each with an id.
+pub fn on_the_plate(operations: impl IntoIterator<Item = String>) -> Vec<(String, String)> {
+    let mut features = vec![("plate".into(), PLATE.into())];
+    features.extend(operations.into_iter().enumerate().map(|(index, operation)| (format!("f{index}"), operation)));
+    features
 }
 
 pub fn compile(source: &Source, policy: &str) -> server::Result<Prepared> {

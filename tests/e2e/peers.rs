@@ -286,11 +286,7 @@ fn a_peer_that_cannot_be_dialled_is_reached_through_the_server() {
 
 #[test]
 fn twenty_who_come_at_once_cost_the_server_at_most_two_copies() {
-    let mut rng = fastrand::Rng::with_seed(1);
-    let places: String = (0..9000)
-        .map(|_| format!("[[place]]\npart = \"part\"\nat = [{}, {}, 0]\n", rng.f64() * 1e4, rng.f64() * 1e4))
-        .collect();
-    let mut site = Site::new(&(COVER.replace("Gear pump cover", "part") + &places), "peers = true");
+    let mut site = Site::new(&(COVER.replace("Gear pump cover", "part") + &scattered_places(9000)), "peers = true");
     site.lab.be_alone();
     let wire = Wire::new(site.address, Shape { bytes_per_second: Some(32_000.0), no_udp: true, ..Shape::default() });
     let users: Vec<_> =

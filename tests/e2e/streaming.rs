@@ -115,11 +115,7 @@ fn events(lab: &Lab, wish: Wish) -> Vec<(Event, u64)> {
 
 #[test]
 fn a_long_manifest_is_preceded_by_a_solid() {
-    let mut rng = fastrand::Rng::with_seed(1);
-    let places: String = (0..400)
-        .map(|_| format!("[[place]]\npart = \"part\"\nat = [{}, {}, 0]\n", rng.f64() * 1e4, rng.f64() * 1e4))
-        .collect();
-    let events = events(&published(&(bracket() + &places), ""), Wish::default());
+    let events = events(&published(&(bracket() + &scattered_places(400)), ""), Wish::default());
     let [(Event::Glimpse(glimpse), _), (Event::View(..), manifest_bytes), ..] = &events[..] else {
         panic!("no glimpse came first")
     };

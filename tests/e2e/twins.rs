@@ -2,46 +2,67 @@
 
 use crate::parts::*;
 use crate::support::lab::Lab;
+use crate::support::property::{Property, lists_of};
 use crate::support::*;
-use fastrand::Rng;
 use lod_core::view::Packed;
+use proptest::prelude::*;
+use proptest::sample::Index;
 
 const POLICY: &str = "[roles.r]\nhide = [{ name = \"secret\", optional = true }]";
 
+/// A shallow pocket from below, a large boss below, or a thin channel.
+fn secrets() -> impl Strategy<Value = String> {
+    let sizes = || (2.0..52.0, 2.0..32.0, 8.0..23.0f64);
+    prop_oneof![
+        sizes().prop_map(|(x, y, wide)| format!("cut.box = {{ at = [{x}, {y}, 0], size = [{wide}, {wide}, 1.37] }}")),
+        sizes().prop_map(|(x, y, wide)| {
+            let tall = wide * 9.0;
+            format!("add.box = {{ at = [{x}, {y}, -{tall}], size = [{wide}, {wide}, {tall}] }}")
+        }),
+        sizes().prop_map(|(x, y, wide)| {
+            format!("cut.cylinder = {{ at = [{x}, -1, 1.2], axis = [0, 1, 0], diameter = 1.1, height = {} }}", y + wide)
+        }),
+    ]
+}
+
 /// One history with the secret absent, here, and there in another size. Later cuts pass through it.
-fn triplets(seed: u64) -> [String; 3] {
-    let mut rng = Rng::with_seed(seed);
-    let mut features: Vec<_> = [("plate".to_owned(), PLATE.to_owned())].into();
-    features.extend((0..5).map(|i| (format!("f{i}"), random_operation(&mut rng))));
-    let (plain, position) = (script(&features), rng.usize(1..features.len()));
-    let mut with_secret = || {
-        let [x, y, wide] = [rng.f64() * 50.0 + 2.0, rng.f64() * 30.0 + 2.0, rng.f64() * 15.0 + 8.0];
-        let secret = match rng.u8(..3) {
-            0 => format!("cut.box = {{ at = [{x}, {y}, 0], size = [{wide}, {wide}, 1.37] }}"),
-            1 => format!("add.box = {{ at = [{x}, {y}, -{}], size = [{wide}, {wide}, {}] }}", wide * 9.0, wide * 9.0),
-            _ => format!(
-                "cut.cylinder = {{ at = [{x}, -1, 1.2], axis = [0, 1, 0], diameter = 1.1, height = {} }}",
-                y + wide
-            ),
-        };
-        let mut features = features.clone();
-        features.insert(position, ("secret".into(), secret));
-        script(&features)
-    };
-    [plain, with_secret(), with_secret()]
+#[derive(Debug)]
+struct Triplets {
+    operations: Vec<String>,
+    /// How many of the operations come before the secret. At least one comes after it.
+    secret_after: usize,
+    secrets: [String; 2],
+}
+
+impl Triplets {
+    fn scripts(self) -> [String; 3] {
+        let plain = on_the_plate(self.operations);
+        let [here, there] = self.secrets.map(|secret| {
+            let mut features = plain.clone();
+            features.insert(1 + self.secret_after, ("secret".into(), secret));
+            script(&features)
+        });
+        [script(&plain), here, there]
+    }
+}
+
+fn triplets() -> impl Strategy<Value = Triplets> {
+    (lists_of(5, operations()), any::<Index>(), [secrets(), secrets()]).prop_map(|(operations, place, secrets)| {
+        Triplets { secret_after: place.index(operations.len().max(1)), operations, secrets }
+    })
 }
 
 #[test]
 fn a_secret_that_moves_grows_or_goes_changes_no_byte() {
-    for seed in 0..25 {
+    Property::costly(25).check(triplets(), |triplets| {
         let [plain, here, there] =
-            triplets(seed).map(|script| compile(&import_script(&script).unwrap(), POLICY).unwrap().roles);
+            triplets.scripts().map(|script| compile(&import_script(&script).unwrap(), POLICY).unwrap().roles);
         for twin in [here, there] {
-            assert!(twin["full"].packed != plain["full"].packed);
-            assert_eq!(twin["r"].granted.taken_along, [""; 0], "seed {seed}");
-            assert!(twin["r"].packed == plain["r"].packed, "seed {seed}");
+            assert!(twin["full"].packed != plain["full"].packed, "the secret changes nothing");
+            assert_eq!(twin["r"].granted.taken_along, [""; 0]);
+            assert!(twin["r"].packed == plain["r"].packed, "the secret leaves a trace");
         }
-    }
+    });
 }
 
 /// The paper's way: one tree for all roles, from which the hidden feature's packets are left out.
@@ -56,7 +77,14 @@ fn filtered(full: &Packed) -> Packed {
 fn the_same_test_catches_a_view_that_is_filtered_from_the_full_tree() {
     // Only the packets are compared, so that it is not just the levels that give it away.
     let packets = |script: String| scene_of(&filtered(&view_of(&script, "", "full"))).to_view().parts.remove(0).faces;
-    assert!((0..8).map(|seed| triplets(seed).map(packets)).any(|[plain, here, there]| plain != here || plain != there));
+    let mut is_caught = false;
+    Property::costly(8).check(triplets(), |triplets| {
+        if !is_caught {
+            let [plain, here, there] = triplets.scripts().map(packets);
+            is_caught = plain != here || plain != there;
+        }
+    });
+    assert!(is_caught);
 }
 
 #[test]

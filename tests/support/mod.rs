@@ -1,6 +1,7 @@
 //! What the tests and the benchmarks share.
 
 pub mod lab;
+pub mod property;
 pub mod wire;
 
 use cad::import::Request;
