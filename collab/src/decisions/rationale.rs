@@ -1,124 +1,165 @@
-//! The story of one subject, or of all.
+//! What `switchface why` tells of one subject, or of all.
 
-use super::Decisions;
-use super::record::covers;
-use super::scope::{formulas, path_to, written};
-use crate::Result;
-use crate::order::Subject;
+use super::agenda::{self, covers};
+use super::notes::Decisions;
+use super::values::{formulas, number_in, written};
+use crate::error::Result;
+use crate::log::Subject;
 use crate::script::Table;
 use lod_core::story::{Activity, Assignment, Story, Task};
 use std::collections::BTreeSet;
 use std::time::{Duration, UNIX_EPOCH};
 
+/// In seconds since 1970. An operation can claim any time, and RFC 3339 has no year after 9999.
+const LATEST_TIME: i64 = 250_000_000_000;
+
+/// As YYYY-MM-DD.
+fn date(seconds: i64) -> String {
+    let time = UNIX_EPOCH + Duration::from_secs(seconds.clamp(0, LATEST_TIME) as u64);
+    humantime::format_rfc3339(time).to_string()[.."YYYY-MM-DD".len()].into()
+}
+
 impl Decisions<'_> {
-    /// A subject, with the parameters that it comes from as far as the role can follow them.
-    fn behind(&self, subject: Subject) -> BTreeSet<Subject> {
-        let (mut found, mut pending) = (BTreeSet::new(), vec![subject]);
+    /// All that bears on a subject and on the parameters that it comes from, or without a subject, all that the role
+    /// sees.
+    pub fn rationale(&self, subject: Option<&str>) -> Result<Story> {
+        let chosen = match subject {
+            Some(text) => Some(self.with_its_parameters(self.visibility.resolve(text)?)),
+            None => None,
+        };
+        let is_relevant = |subject: &Subject| match &chosen {
+            Some(chosen) => chosen.iter().any(|own| covers(own, subject) || covers(subject, own)),
+            None => true,
+        };
+        let agenda = &self.record.agenda;
+        let tasks = agenda.tasks.iter().filter(|task| chosen.is_none() || task.subjects.iter().any(is_relevant));
+        let activities = agenda.activities.iter().filter(|activity| is_relevant(&activity.proposal.subject));
+        let disputes = self.record.disputes.iter().filter(|dispute| dispute.subjects.iter().any(is_relevant));
+        Ok(Story {
+            values: chosen.iter().flatten().filter_map(|subject| self.current_value(subject)).collect(),
+            tasks: tasks.map(|task| self.shown_task(task)).collect(),
+            activities: activities.map(|activity| self.shown_activity(activity)).collect(),
+            negotiations: disputes.map(|dispute| dispute.negotiation.clone()).collect(),
+        })
+    }
+
+    /// A subject, with the parameters that it comes from, as far back as the role sees them.
+    fn with_its_parameters(&self, subject: Subject) -> BTreeSet<Subject> {
+        let mut found = BTreeSet::new();
+        let mut pending = vec![subject];
         while let Some(subject) = pending.pop() {
-            let names: Vec<_> = match (&subject, self.formula(&subject)) {
-                _ if found.contains(&subject) => continue,
-                (Subject::Feature { part, id, key: None }, _) => {
-                    let mentions = self.scope.entry(part, id).map(|entry| entry.mentions()).unwrap_or_default();
-                    mentions.into_iter().filter(|name| name.table == Table::Parameter).map(|name| name.id).collect()
-                }
-                (_, formula) => formula
-                    .iter()
-                    .filter(|formula| self.scope.sees_all_in(formula))
-                    .flat_map(|formula| cad::live::words(formula))
-                    .map(String::from)
-                    .collect(),
-            };
-            pending
-                .extend(names.into_iter().filter(|name| self.scope.parameter(name).is_some()).map(Subject::Parameter));
-            found.insert(subject);
+            if !found.contains(&subject) {
+                let visible =
+                    self.parameters_in(&subject).into_iter().filter(|it| self.visibility.parameter(it).is_some());
+                pending.extend(visible.map(Subject::Parameter));
+                found.insert(subject);
+            }
         }
         found
     }
 
-    fn formula(&self, subject: &Subject) -> Option<String> {
-        match subject {
-            Subject::Parameter(name) => Some(written(&self.scope.parameter(name)?.value)),
-            Subject::Feature { part, id, key } => Some(written(path_to(self.scope.entry(part, id)?, key.as_ref()?)?.1)),
-            Subject::Part(_) => None,
+    /// Of a formula that has a hidden parameter, none at all is given.
+    fn parameters_in(&self, subject: &Subject) -> Vec<String> {
+        if let Subject::Feature { part, id, key: None } = subject {
+            let mentions = self.visibility.entry(part, id).map(|entry| entry.mentions()).unwrap_or_default();
+            return mentions.into_iter().filter(|name| name.table == Table::Parameter).map(|name| name.id).collect();
+        }
+        match self.formula(subject) {
+            Some(formula) if self.visibility.sees_all_in(&formula) => {
+                cad::live::words(&formula).map(String::from).collect()
+            }
+            _ => Vec::new(),
         }
     }
 
-    pub fn story(&self, subject: Option<&str>) -> Result<Story> {
-        let (scope, record) = (self.scope, &self.record);
-        let chosen = subject.map(|text| scope.resolve(text).map(|subject| self.behind(subject))).transpose()?;
-        let bears = |subject: &Subject| {
-            chosen.as_ref().is_none_or(|chosen| chosen.iter().any(|own| covers(own, subject) || covers(subject, own)))
+    /// As the script has it.
+    fn formula(&self, subject: &Subject) -> Option<String> {
+        let value = match subject {
+            Subject::Parameter(name) => &self.visibility.parameter(name)?.value,
+            Subject::Feature { part, id, key } => number_in(self.visibility.entry(part, id)?, key.as_ref()?)?.value,
+            Subject::Part(_) => return None,
         };
-        let value = |subject: &Subject| {
-            let formula = self.formula(subject)?;
-            let value = lod_core::text::millimetres(formulas(scope.script, &[]).value(&formula).ok()?);
-            let is_derived = formula.parse::<f64>().is_err() && scope.sees_all_in(&formula);
-            Some(Assignment {
-                subject: scope.label(subject),
-                value,
-                rationale: if is_derived { formula } else { String::new() },
-            })
-        };
-        let task = |task: &lod_core::meeting::Task<Subject>| Task {
+        Some(written(value))
+    }
+
+    /// The number, with its formula if the role sees every parameter in that.
+    fn current_value(&self, subject: &Subject) -> Option<Assignment> {
+        let formula = self.formula(subject)?;
+        let number = formulas(self.visibility.script, &[]).value(&formula).ok()?;
+        let shows_formula = formula.parse::<f64>().is_err() && self.visibility.sees_all_in(&formula);
+        Some(Assignment {
+            subject: self.visibility.label(subject),
+            value: lod_core::text::millimetres(number),
+            rationale: if shows_formula { formula } else { String::new() },
+        })
+    }
+
+    fn shown_task(&self, task: &lod_core::meeting::Task<Subject>) -> Task {
+        let subtasks = self.record.agenda.tasks.iter().filter(|other| other.within.as_ref() == Some(&task.name));
+        Task {
             name: task.name.clone(),
             objective: task.objective.clone(),
             in_charge: task.in_charge.clone(),
-            subjects: task.subjects.iter().map(|subject| scope.label(subject)).collect(),
-            subtasks: record
-                .tasks
-                .iter()
-                .filter(|other| other.within.as_ref() == Some(&task.name))
-                .map(|other| other.name.clone())
-                .collect(),
+            subjects: task.subjects.iter().map(|subject| self.visibility.label(subject)).collect(),
+            subtasks: subtasks.map(|subtask| subtask.name.clone()).collect(),
+        }
+    }
+
+    fn shown_activity(&self, activity: &agenda::Activity) -> Activity {
+        let proposal = &activity.proposal;
+        let assignment = |value: &str, rationale: &str| Assignment {
+            subject: self.visibility.label(&proposal.subject),
+            value: value.into(),
+            rationale: rationale.into(),
         };
-        let activity = |it: &super::record::Activity| {
-            let assignment = |value: &String, rationale: &String| Assignment {
-                subject: scope.label(&it.proposal.subject),
-                value: value.clone(),
-                rationale: rationale.clone(),
-            };
-            let assumption = |(subject, value): &(Subject, Option<String>)| {
-                format!(
-                    "{} {}",
-                    scope.label(subject),
-                    value.as_ref().map_or("is decided".into(), |value| format!("= {value}"))
-                )
-            };
-            Activity {
-                by: it.by.clone(),
-                date: humantime::format_rfc3339(
-                    UNIX_EPOCH + Duration::from_secs(it.at.clamp(0, 250_000_000_000) as u64),
-                )
-                .to_string()[..10]
-                    .into(),
-                assignment: assignment(&it.proposal.value, &it.proposal.rationale),
-                criterion: it.proposal.criterion.clone(),
-                alternatives: it
-                    .proposal
-                    .alternatives
-                    .iter()
-                    .map(|(value, rationale)| assignment(value, rationale))
-                    .collect(),
-                assumptions: it.proposal.assumptions.iter().map(assumption).collect(),
-                state: it.state,
-                ruling: it.ruling.clone(),
-            }
+        let assumption = |(subject, value): &(Subject, Option<String>)| match value {
+            Some(value) => format!("{} = {value}", self.visibility.label(subject)),
+            None => format!("{} is decided", self.visibility.label(subject)),
         };
-        Ok(Story {
-            values: chosen.iter().flatten().filter_map(value).collect(),
-            tasks: record
-                .tasks
-                .iter()
-                .filter(|task| chosen.is_none() || task.subjects.iter().any(bears))
-                .map(task)
-                .collect(),
-            activities: record.activities.iter().filter(|it| bears(&it.proposal.subject)).map(activity).collect(),
-            negotiations: record
-                .troubles
-                .iter()
-                .filter(|it| it.subjects.iter().any(bears))
-                .map(|it| it.negotiation.clone())
-                .collect(),
-        })
+        Activity {
+            by: activity.by.clone(),
+            date: date(activity.at),
+            assignment: assignment(&proposal.value, &proposal.rationale),
+            criterion: proposal.criterion.clone(),
+            alternatives: proposal.alternatives.iter().map(|(value, why)| assignment(value, why)).collect(),
+            assumptions: proposal.assumptions.iter().map(assumption).collect(),
+            state: activity.state,
+            ruling: activity.ruling.clone(),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::fixtures::{Office, SUPPLIER};
+
+    fn values(office: &Office, user: &str, subject: &str) -> Vec<String> {
+        let values = office.why(user, Some(subject)).values;
+        values.iter().map(|it| format!("{} {} {}", it.subject, it.value, it.rationale).trim().into()).collect()
+    }
+
+    #[test]
+    fn a_feature_is_explained_by_the_parameters_behind_it_and_by_nothing_else() {
+        let mut office = Office::new();
+        office.propose("ann", "gap", "5", "flow").unwrap();
+        office.propose("ann", "belt", "130", "thrift").unwrap();
+        assert_eq!(values(&office, "ann", "channel"), ["gap 4", "recess 8 gap * 2"]);
+        let [activity] = &office.why("ann", Some("channel")).activities[..] else { panic!("there must be just one") };
+        assert_eq!(activity.assignment.rationale, "flow");
+    }
+
+    #[test]
+    fn a_formula_with_a_hidden_parameter_is_told_as_its_number_alone() {
+        let mut office = Office::new();
+        office.server.save(|text| text.replace("diameter = 30", "diameter = \"recess + belt\""));
+        assert_eq!(values(&office, "ann", "drum.diameter").last().unwrap(), "part/drum.diameter 148 recess + belt");
+        assert_eq!(values(&office, SUPPLIER, "drum.diameter"), ["part/drum.diameter 148"]);
+    }
+
+    #[test]
+    fn any_time_has_a_date() {
+        assert_eq!([i64::MIN, 86_400].map(date), ["1970-01-01", "1970-01-02"]);
+        assert!(date(i64::MAX).starts_with("9892-"));
     }
 }

@@ -1,17 +1,22 @@
 //! What a role can be told of, and what its words refer to.
 
-use crate::order::{Act, Sequence, Subject};
-use crate::script::{Entry, Name, Script, Table};
-use crate::{Error, Result, refuse};
-use cad::live::{Formulas, words};
+use super::values::number_in;
+use crate::error::{Error, Result, refuse};
+use crate::log::{Act, Subject};
+use crate::order::Sequence;
+use crate::script::{Change, Entry, Name, Script, Table};
+use cad::live::words;
 use cad::settings::suggestion;
-use std::collections::{BTreeMap, BTreeSet, VecDeque};
+use lod_core::text::slug;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
-use toml::Value;
+
+/// Bounds the features that are listed when a name is ambiguous.
+const MOST_CANDIDATES_NAMED: usize = 8;
 
 /// A feature that the role sees.
 #[derive(Debug, Clone)]
-pub struct Seen {
+pub struct VisibleFeature {
     /// As the source has them.
     pub part: String,
     pub id: String,
@@ -20,107 +25,99 @@ pub struct Seen {
     pub shown_name: String,
 }
 
-pub struct Scope<'a> {
+impl VisibleFeature {
+    /// Its shown id without its part.
+    fn short_id(&self) -> &str {
+        self.shown_id.rsplit('/').next().unwrap_or_default()
+    }
+
+    fn subject(&self, key: Option<&str>) -> Subject {
+        Subject::Feature { part: self.part.clone(), id: self.id.clone(), key: key.map(String::from) }
+    }
+}
+
+/// The features and parameters that one role may be told of.
+pub struct Visibility<'a> {
     pub(super) script: &'a Script,
-    features: Vec<Seen>,
-    /// Those that a seen feature uses itself. One further back, or one that a hidden feature had first, may be a secret's size.
+    features: Vec<VisibleFeature>,
+    /// Those that a visible feature uses itself, and that a visible feature was the first to use. One further back, or
+    /// one that a hidden feature had first, may be a secret's size.
     parameters: BTreeSet<String>,
-    pub(super) everything: bool,
-}
-
-/// A number or a formula, as a user would type it.
-pub(super) fn written(value: &Value) -> String {
-    match value {
-        Value::String(formula) => formula.clone(),
-        Value::Float(number) => number.to_string(),
-        other => other.to_string(),
-    }
-}
-
-pub(super) fn formulas(script: &Script, instead: &[(&str, &str)]) -> Formulas {
-    let given = script.of(Table::Parameter).map(|entry| (entry.name.id.clone(), written(&entry.value)));
-    Formulas::new(given.chain(instead.iter().map(|&(name, value)| (name.into(), value.into()))))
-}
-
-/// The way to the outermost number of that key in a feature's operation.
-pub(super) fn path_to<'a>(entry: &'a Entry, key: &str) -> Option<(Vec<&'a str>, &'a Value)> {
-    let mut pending = VecDeque::from([(Vec::new(), &entry.value)]);
-    while let Some((path, value)) = pending.pop_front() {
-        match value {
-            Value::Table(table) => {
-                pending.extend(table.iter().map(|(key, value)| ([&path[..], &[key.as_str()]].concat(), value)))
-            }
-            Value::Integer(_) | Value::Float(_) | Value::String(_)
-                if path.len() > 1 && path.last() == Some(&key) && key != "of" =>
-            {
-                return Some((path, value));
-            }
-            _ => {}
-        }
-    }
-    None
+    pub(super) sees_everything: bool,
 }
 
 /// For each parameter, the features that used it first, since the owner's last file.
 fn first_users(sequence: &Sequence) -> BTreeMap<Name, Vec<Name>> {
     let mut first = BTreeMap::new();
-    for applied in sequence.applied().iter().filter(|it| it.withdrawn.is_none()) {
-        let mut entries: Vec<_> = applied.operation.changes.iter().filter_map(|change| change.entry()).collect();
-        if matches!(applied.operation.act, Some((_, Act::Publish(_)))) {
-            (first, entries) = (BTreeMap::new(), applied.script().entries().iter().collect());
+    for applied in sequence.standing() {
+        let entries: Vec<_> = if let Some((_, Act::Publish(_))) = applied.operation.act {
+            first.clear();
+            applied.script().entries().iter().collect()
+        } else {
+            applied.operation.changes.iter().filter_map(Change::entry).collect()
+        };
+        let mut newly_used: BTreeMap<_, Vec<_>> = BTreeMap::new();
+        for feature in entries.into_iter().filter(|entry| entry.name.table == Table::Feature) {
+            for name in feature.mentions() {
+                if !first.contains_key(&name) {
+                    newly_used.entry(name).or_default().push(feature.name.clone());
+                }
+            }
         }
-        let mut fresh: BTreeMap<_, Vec<_>> = BTreeMap::new();
-        for entry in entries.into_iter().filter(|entry| entry.name.table == Table::Feature) {
-            entry
-                .mentions()
-                .into_iter()
-                .filter(|name| !first.contains_key(name))
-                .for_each(|name| fresh.entry(name).or_default().push(entry.name.clone()));
-        }
-        first.append(&mut fresh);
+        first.append(&mut newly_used);
     }
     first
 }
 
-impl<'a> Scope<'a> {
-    pub fn new(sequence: &'a Sequence, features: Vec<Seen>, everything: bool) -> Self {
+/// Whether a text has a name as whole words, in the singular or the plural. `padded_text` is from [`padded`].
+fn has_name(padded_text: &str, name: &str) -> bool {
+    let singular = name.strip_suffix('s').unwrap_or(name);
+    [name, singular, &format!("{name}s"), &format!("{name}es")].iter().any(|form| padded_text.contains(&padded(form)))
+}
+
+/// With a hyphen before and after each word.
+fn padded(text: &str) -> String {
+    format!("-{}-", slug(text))
+}
+
+impl<'a> Visibility<'a> {
+    pub fn new(sequence: &'a Sequence, features: Vec<VisibleFeature>, sees_everything: bool) -> Self {
         let script = sequence.script();
-        let mut scope = Self { script, features, parameters: BTreeSet::new(), everything };
-        let seen: Vec<_> = scope.features.iter().filter_map(|seen| scope.entry(&seen.part, &seen.id)).collect();
-        let (used, first) =
-            (BTreeSet::from_iter(seen.iter().flat_map(|entry| entry.mentions())), first_users(sequence));
-        let is_seen = |name: &Name| {
-            used.contains(name)
-                && first.get(name).is_some_and(|users| seen.iter().any(|entry| users.contains(&entry.name)))
-        };
-        scope.parameters = script
-            .of(Table::Parameter)
-            .filter(|entry| everything || is_seen(&entry.name))
-            .map(|entry| entry.name.id.clone())
-            .collect();
-        scope
+        let mut visibility = Self { script, features, parameters: BTreeSet::new(), sees_everything };
+        let visible: Vec<_> = visibility.features.iter().filter_map(|it| visibility.entry(&it.part, &it.id)).collect();
+        let used: BTreeSet<_> = visible.iter().flat_map(|entry| entry.mentions()).collect();
+        let first_users = first_users(sequence);
+        let has_visible = |users: &Vec<Name>| visible.iter().any(|entry| users.contains(&entry.name));
+        for Entry { name, .. } in script.of(Table::Parameter).map(Arc::as_ref) {
+            if sees_everything || (used.contains(name) && first_users.get(name).is_some_and(has_visible)) {
+                visibility.parameters.insert(name.id.clone());
+            }
+        }
+        visibility
     }
 
+    /// A feature of the script, whether the role sees it or not.
     pub(super) fn entry(&self, part: &str, id: &str) -> Option<&'a Arc<Entry>> {
         self.script
             .of(Table::Feature)
             .find(|entry| entry.word("id") == Some(id) && entry.word("part").is_none_or(|own| own == part))
     }
 
+    /// None unless the role sees it.
     pub(super) fn parameter(&self, name: &str) -> Option<&'a Arc<Entry>> {
         self.script.get(&Name::new(Table::Parameter, name)).filter(|_| self.parameters.contains(name))
     }
 
-    fn seen(&self, part: &str, id: &str) -> Option<&Seen> {
-        self.features.iter().find(|seen| seen.part == part && seen.id == id)
+    fn feature(&self, part: &str, id: &str) -> Option<&VisibleFeature> {
+        self.features.iter().find(|feature| feature.part == part && feature.id == id)
     }
 
     pub fn sees(&self, subject: &Subject) -> bool {
-        self.everything
+        self.sees_everything
             || match subject {
                 Subject::Parameter(name) => self.parameters.contains(name),
-                Subject::Part(part) => self.features.iter().any(|seen| seen.part == *part),
-                Subject::Feature { part, id, .. } => self.seen(part, id).is_some(),
+                Subject::Part(part) => self.features.iter().any(|feature| feature.part == *part),
+                Subject::Feature { part, id, .. } => self.feature(part, id).is_some(),
             }
     }
 
@@ -128,71 +125,124 @@ impl<'a> Scope<'a> {
         words(formula).all(|word| self.parameters.contains(word))
     }
 
+    /// What the role calls a subject.
     pub(super) fn label(&self, subject: &Subject) -> String {
         match subject {
             Subject::Parameter(name) | Subject::Part(name) => name.clone(),
             Subject::Feature { part, id, key } => {
-                let id = self.seen(part, id).map_or(id, |seen| &seen.shown_id);
+                let id = self.feature(part, id).map_or(id, |feature| &feature.shown_id);
                 key.as_ref().map_or(id.clone(), |key| format!("{id}.{key}"))
             }
         }
     }
 
-    /// What is hidden is refused in the same words as what does not exist.
+    /// A parameter, a feature, or `FEATURE.KEY`. What is hidden is refused in the same words as what does not exist.
     pub(super) fn resolve(&self, text: &str) -> Result<Subject> {
-        let feature = |text: &str| {
-            let is_meant = |seen: &&Seen| {
-                seen.shown_id == text
-                    || seen.shown_id.rsplit('/').next() == Some(text)
-                    || seen.shown_name.to_lowercase() == text.to_lowercase()
-            };
-            let exact = self.features.iter().find(|seen| seen.shown_id == text);
-            match exact.map_or_else(|| self.features.iter().filter(is_meant).collect(), |exact| vec![exact])[..] {
-                [] => Ok(None),
-                [seen] => Ok(Some(seen)),
-                ref several => refuse(format!(
-                    "{text:?} may be any of {}",
-                    Vec::from_iter(several.iter().take(8).map(|seen| &seen.shown_id[..])).join(", ")
-                )),
-            }
-        };
-        let subject = |seen: &Seen, key: Option<&str>| Subject::Feature {
-            part: seen.part.clone(),
-            id: seen.id.clone(),
-            key: key.map(String::from),
-        };
         if self.parameters.contains(text) {
             return Ok(Subject::Parameter(text.into()));
         }
-        if let Some(seen) = feature(text)? {
-            return Ok(subject(seen, None));
+        if let Some(feature) = self.feature_called(text)? {
+            return Ok(feature.subject(None));
         }
-        let known =
-            self.parameters.iter().map(String::as_str).chain(self.features.iter().map(|seen| &seen.shown_id[..]));
-        let unknown =
-            || Error::Refused(format!("no parameter or feature is named {text:?}{}", suggestion(text, known.clone())));
-        let (name, key) = text.rsplit_once('.').ok_or_else(unknown)?;
-        let seen = feature(name)?.ok_or_else(unknown)?;
-        match self.entry(&seen.part, &seen.id).and_then(|entry| path_to(entry, key)) {
-            Some(_) => Ok(subject(seen, Some(key))),
+        let (name, key) = text.rsplit_once('.').ok_or_else(|| self.unknown(text))?;
+        let feature = self.feature_called(name)?.ok_or_else(|| self.unknown(text))?;
+        match self.entry(&feature.part, &feature.id).and_then(|entry| number_in(entry, key)) {
+            Some(_) => Ok(feature.subject(Some(key))),
             None => refuse(format!("the feature {name:?} has no number named {key:?} in a script")),
         }
     }
 
+    /// By its whole id, or else by its id without its part or by its name, if that fits only one.
+    fn feature_called(&self, text: &str) -> Result<Option<&VisibleFeature>> {
+        if let Some(exact) = self.features.iter().find(|feature| feature.shown_id == text) {
+            return Ok(Some(exact));
+        }
+        let is_meant =
+            |it: &&VisibleFeature| it.short_id() == text || it.shown_name.to_lowercase() == text.to_lowercase();
+        let candidates: Vec<_> = self.features.iter().filter(is_meant).collect();
+        if candidates.len() > 1 {
+            let ids = candidates.iter().take(MOST_CANDIDATES_NAMED).map(|feature| feature.shown_id.as_str());
+            return refuse(format!("{text:?} may be any of {}", Vec::from_iter(ids).join(", ")));
+        }
+        Ok(candidates.first().copied())
+    }
+
+    fn unknown(&self, text: &str) -> Error {
+        let feature_ids = self.features.iter().map(|feature| feature.shown_id.as_str());
+        let known = self.parameters.iter().map(String::as_str).chain(feature_ids);
+        Error::Refused(format!("no parameter or feature is named {text:?}{}", suggestion(text, known)))
+    }
+
     /// Of what the role sees, all that a text names.
     pub(super) fn mentioned(&self, text: &str) -> BTreeSet<Subject> {
-        let spaced = |text: &str| format!("-{}-", lod_core::text::slug(text));
-        let (text, mut found) = (spaced(text), BTreeSet::new());
-        let names = |name: &str| {
-            let singular = name.strip_suffix('s').unwrap_or(name);
-            [name, singular, &format!("{name}s"), &format!("{name}es")].iter().any(|form| text.contains(&spaced(form)))
-        };
-        found.extend(self.parameters.iter().filter(|name| names(name)).map(|name| Subject::Parameter(name.clone())));
-        for Seen { part, id, shown_id, shown_name } in &self.features {
-            found.extend(names(part).then(|| Subject::Part(part.clone())));
-            let is_named = names(shown_name) || names(shown_id.rsplit('/').next().unwrap_or_default());
-            found.extend(is_named.then(|| Subject::Feature { part: part.clone(), id: id.clone(), key: None }));
+        let text = padded(text);
+        let named_parameters = self.parameters.iter().filter(|name| has_name(&text, name));
+        let mut found: BTreeSet<_> = named_parameters.cloned().map(Subject::Parameter).collect();
+        for feature in &self.features {
+            if has_name(&text, &feature.part) {
+                found.insert(Subject::Part(feature.part.clone()));
+            }
+            if has_name(&text, &feature.shown_name) || has_name(&text, feature.short_id()) {
+                found.insert(feature.subject(None));
+            }
         }
         found
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::fixtures::{Office, SUPPLIER};
+
+    fn parameter(name: &str) -> Subject {
+        Subject::Parameter(name.into())
+    }
+
+    #[test]
+    fn a_role_sees_the_parameters_that_its_features_use_themselves() {
+        let office = Office::new();
+        let seen_by = |user| ["width", "belt", "recess", "gap"].map(|it| office.visibility(user).sees(&parameter(it)));
+        assert_eq!(seen_by(SUPPLIER), [true, true, false, false]);
+        assert_eq!(seen_by("ann"), [true; 4]);
+    }
+
+    #[test]
+    fn a_hidden_features_parameter_stays_hidden_when_a_visible_one_takes_it_up() {
+        let mut office = Office::new();
+        office.server.save(|text| text.replace("diameter = 30", "diameter = \"recess\""));
+        assert!(office.visibility(SUPPLIER).entry("part", "drum").unwrap().text.contains("recess"));
+        assert!(!office.visibility(SUPPLIER).sees(&parameter("recess")));
+    }
+
+    #[test]
+    fn what_is_hidden_is_refused_in_the_same_words_as_what_does_not_exist() {
+        let office = Office::new();
+        let refusal =
+            |text: &str| office.visibility(SUPPLIER).resolve(text).unwrap_err().to_string().replace(text, "X");
+        for hidden in ["channel", "channel.depth", "recess"] {
+            assert!(office.visibility("ann").resolve(hidden).is_ok());
+            assert_eq!(refusal(hidden), refusal("nonesuch"));
+        }
+    }
+
+    #[test]
+    fn a_feature_goes_by_its_id_or_its_name_and_a_number_by_its_key() {
+        let office = Office::new();
+        let visibility = office.visibility(SUPPLIER);
+        let label = |text| visibility.resolve(text).ok().map(|subject| visibility.label(&subject));
+        for text in ["part/drum", "drum", "THE DRUM"] {
+            assert_eq!(label(text).unwrap(), "part/drum");
+        }
+        assert_eq!(label("drum.height").unwrap(), "part/drum.height");
+        assert_eq!(label("drum.depth"), None);
+    }
+
+    #[test]
+    fn a_text_mentions_whole_words_in_the_singular_or_plural() {
+        let office = Office::new();
+        let visibility = office.visibility("ann");
+        let mentioned = visibility.mentioned("Room for the Channels; the gap, but no drumstick.");
+        assert_eq!(Vec::from_iter(mentioned.iter().map(|it| visibility.label(it))), ["gap", "part/channel"]);
     }
 }

@@ -1,6 +1,8 @@
 //! An editor's streams: one to the server, and one to each other editor that can be dialled.
+//!
+//! They run on a thread of their own, and all that happens on them comes to the editor as an [`Event`].
 
-use crate::sync::Message;
+use crate::log::Message;
 use lod_core::message::FromClient;
 use lod_core::peers::Key;
 use net::endpoint::{Endpoint, Stream};
@@ -14,30 +16,85 @@ use std::time::Duration;
 use tokio::sync::mpsc::{UnboundedSender, unbounded_channel};
 use tokio::task::AbortHandle;
 
-const PAUSE: Duration = Duration::from_millis(700);
+/// Between two attempts to reach the server.
+const SERVER_RETRY: Duration = Duration::from_millis(700);
+/// Between two attempts to reach another editor.
+const EDITOR_RETRY: Duration = Duration::from_millis(2100);
+
+/// Drawn at random for each stream. There may be several to one site.
+pub(super) type StreamId = u64;
 
 pub(super) enum Event {
-    /// The stream's number, who is there, and the way to them.
-    Opened(u64, Key, UnboundedSender<Message>),
-    Heard(u64, Message),
-    Closed(u64),
+    Opened {
+        stream: StreamId,
+        key: Key,
+        sender: UnboundedSender<Message>,
+    },
+    Heard(StreamId, Message),
+    Closed(StreamId),
     ServerFailed(net::Error),
+    /// The user has pressed Ctrl-C.
     Interrupted,
+}
+
+pub(super) struct Listening {
+    pub bound: SocketAddr,
+    /// Where others can reach that.
+    pub dialable: Vec<SocketAddr>,
+}
+
+struct Dialler {
+    /// None if any key will do.
+    expected_key: Option<Key>,
+    task: AbortHandle,
 }
 
 pub(super) struct Network {
     endpoint: Arc<Endpoint>,
     events: Sender<Event>,
-    dialling: BTreeMap<Address, (Option<Key>, AbortHandle)>,
+    diallers: BTreeMap<Address, Dialler>,
     runtime: tokio::runtime::Runtime,
 }
 
-async fn carry(stream: Stream, key: Key, events: Sender<Event>) -> net::Result<()> {
-    let (number, (sender, outgoing)) = (u64::from_le_bytes(net::random()), unbounded_channel());
-    _ = events.send(Event::Opened(number, key, sender));
-    let outcome = net::talk::talk(stream, outgoing, |message| _ = events.send(Event::Heard(number, message))).await;
-    _ = events.send(Event::Closed(number));
+/// Turns a stream into events until it ends. Sending one fails only when the editor has finished.
+async fn carry(duplex: Stream, key: Key, events: Sender<Event>) -> net::Result<()> {
+    let stream = u64::from_le_bytes(net::random());
+    let (sender, outgoing) = unbounded_channel();
+    _ = events.send(Event::Opened { stream, key, sender });
+    let outcome = net::talk::talk(duplex, outgoing, |message| _ = events.send(Event::Heard(stream, message))).await;
+    _ = events.send(Event::Closed(stream));
     outcome
+}
+
+async fn connect_to_server(endpoint: &Endpoint, link: &Link, events: Sender<Event>) -> net::Result<()> {
+    let mut stream = endpoint.open(&link.address, link.server).await?;
+    net::frame::send(&mut stream, &FromClient::Edit(link.secret)).await?;
+    carry(stream, link.server, events).await
+}
+
+async fn keep_dialling_server(endpoint: Arc<Endpoint>, link: Link, events: Sender<Event>) {
+    loop {
+        if let Err(error) = connect_to_server(&endpoint, &link, events.clone()).await {
+            _ = events.send(Event::ServerFailed(error));
+        }
+        tokio::time::sleep(SERVER_RETRY).await;
+    }
+}
+
+async fn keep_dialling_editor(endpoint: Arc<Endpoint>, address: Address, expected: Option<Key>, events: Sender<Event>) {
+    loop {
+        if let Ok((key, _, stream)) = endpoint.open_any(&address).await
+            && expected.is_none_or(|expected| expected == key)
+        {
+            // In a task of its own, a stream that is in use outlives the dialling.
+            _ = tokio::spawn(carry(stream, key, events.clone())).await;
+        }
+        tokio::time::sleep(EDITOR_RETRY).await;
+    }
+}
+
+async fn report_interrupts(events: Sender<Event>) {
+    while tokio::signal::ctrl_c().await.is_ok() && events.send(Event::Interrupted).is_ok() {}
 }
 
 impl Network {
@@ -49,56 +106,37 @@ impl Network {
             .build()
             .map_err(net::Error::Broken)?;
         let endpoint = Arc::new(runtime.block_on(async { Endpoint::new(identity) }));
-        let (dialler, told, stopped) = (endpoint.clone(), events.clone(), events.clone());
-        runtime.spawn(async move {
-            loop {
-                let attempt = async {
-                    let mut stream = dialler.open(&link.address, link.server).await?;
-                    net::frame::send(&mut stream, &FromClient::Edit(link.secret)).await?;
-                    carry(stream, link.server, told.clone()).await
-                };
-                _ = attempt.await.map_err(|error| told.send(Event::ServerFailed(error)));
-                tokio::time::sleep(PAUSE).await;
-            }
-        });
-        runtime.spawn(async move {
-            while tokio::signal::ctrl_c().await.is_ok() && stopped.send(Event::Interrupted).is_ok() {}
-        });
-        Ok(Self { endpoint, events, dialling: BTreeMap::new(), runtime })
+        runtime.spawn(keep_dialling_server(endpoint.clone(), link, events.clone()));
+        runtime.spawn(report_interrupts(events.clone()));
+        Ok(Self { endpoint, events, diallers: BTreeMap::new(), runtime })
     }
 
-    /// Returns where it listens, and where others can dial it.
-    pub fn listen(&self, address: &Address) -> net::Result<(SocketAddr, Vec<SocketAddr>)> {
+    /// Accepts streams from other editors.
+    pub fn listen(&self, address: &Address) -> net::Result<Listening> {
         self.runtime.block_on(async {
-            let ((bound, mut accepted), events) = (self.endpoint.listen(address).await?, self.events.clone());
+            let (bound, mut accepted) = self.endpoint.listen(address).await?;
+            let events = self.events.clone();
             tokio::spawn(async move {
                 while let Some(editor) = accepted.recv().await {
                     tokio::spawn(carry(editor.stream, editor.key, events.clone()));
                 }
             });
-            Ok((bound, self.endpoint.dialable(bound).await))
+            Ok(Listening { bound, dialable: self.endpoint.dialable(bound).await })
         })
     }
 
-    /// Keeps a stream open to each of these, and dials no other.
+    /// Keeps a stream open to each of these, and dials no other. Where a key is given, only that key will do.
     pub fn dial(&mut self, editors: BTreeMap<Address, Option<Key>>) {
-        self.dialling
-            .extract_if(.., |address, (key, _)| editors.get(address) != Some(key))
-            .for_each(|(_, (_, task))| task.abort());
-        for (address, key) in editors {
-            let (endpoint, events, to) = (self.endpoint.clone(), self.events.clone(), address.clone());
-            let dialling = async move {
-                loop {
-                    if let Ok((found, _, stream)) = endpoint.open_any(&to).await
-                        && key.is_none_or(|key| key == found)
-                    {
-                        // A stream that is in use outlives the dialling.
-                        _ = tokio::spawn(carry(stream, found, events.clone())).await;
-                    }
-                    tokio::time::sleep(PAUSE * 3).await;
-                }
-            };
-            self.dialling.entry(address).or_insert_with(|| (key, self.runtime.spawn(dialling).abort_handle()));
+        let unwanted = self.diallers.extract_if(.., |address, it| editors.get(address) != Some(&it.expected_key));
+        for (_, dialler) in unwanted {
+            dialler.task.abort();
+        }
+        for (address, expected_key) in editors {
+            self.diallers.entry(address).or_insert_with_key(|address| {
+                let dialling =
+                    keep_dialling_editor(self.endpoint.clone(), address.clone(), expected_key, self.events.clone());
+                Dialler { expected_key, task: self.runtime.spawn(dialling).abort_handle() }
+            });
         }
     }
 }

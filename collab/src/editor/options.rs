@@ -11,6 +11,7 @@ pub struct Editing<'a> {
     pub file: &'a Path,
     /// Sync and return, giving up after this long without progress.
     pub once: Option<Duration>,
+    /// Where other editors can dial this one.
     pub listen: Option<&'a Address>,
     /// More editors to dial.
     pub peers: &'a [Address],
@@ -27,6 +28,7 @@ pub enum Report {
 
 #[derive(Debug, Default)]
 pub struct Summary {
+    /// A line for each operation that was made.
     pub sent: Vec<String>,
     /// Why some changes are not sent.
     pub held: Vec<String>,

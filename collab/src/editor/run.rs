@@ -1,41 +1,38 @@
-//! Keeps a user's feature script in step with the other editors.
+//! The start of an editor, and its loop.
 
-mod desk;
-mod journal;
-mod network;
-mod options;
-mod site;
-mod state;
-
-pub use options::{Editing, Report, Summary};
-
-use crate::sync::Message;
-use crate::{Result, refuse};
+use super::network::{Event, Network};
+use super::options::{Editing, Report, Summary};
+use super::session::Session;
+use super::site::Site;
+use crate::error::{Result, refuse};
+use crate::log::{Message, SignedLog};
+use crate::order::UNNAMED_PART;
 use cad::worker::Workers;
 use lod_core::Digest;
 use lod_core::text::plain_lines;
 use net::key::Identity;
-use network::{Event, Network};
-use site::Site;
-use state::Editor;
 use std::path::Path;
 use std::sync::mpsc::{Receiver, channel};
 use std::time::{Duration, Instant};
 
-/// How often the file is looked at. It must be the same twice, so that half a save is not taken for one.
+/// How often the file is read.
 const POLL: Duration = Duration::from_millis(25);
+/// Bounds the wait for the server on the first `edit` of a model, unless `--once` gives a time.
+const FIRST_CONTACT: Duration = Duration::from_secs(30);
 
-/// The model's tag, which the first hello tells. What came before that is returned too.
-fn tag_of(path: &Path, events: &Receiver<Event>, patience: Duration) -> Result<(Digest, Vec<Event>)> {
+/// The model's tag, which is kept at `path` once the first hello has told it. The events up to that go to `pending`.
+fn model_tag(path: &Path, events: &Receiver<Event>, pending: &mut Vec<Event>, patience: Duration) -> Result<Digest> {
     if let Some(tag) = std::fs::read_to_string(path).ok().and_then(|tag| Digest::from_hex(&tag)) {
-        return Ok((tag, Vec::new()));
+        return Ok(tag);
     }
-    let (mut early, end, mut cause) = (Vec::new(), Instant::now() + patience, "the server does not answer".to_owned());
+    let deadline = Instant::now() + patience;
+    let mut cause = "the server does not answer".to_owned();
     loop {
-        match events.recv_timeout(end.saturating_duration_since(Instant::now())) {
+        match events.recv_timeout(deadline.saturating_duration_since(Instant::now())) {
             Ok(event @ Event::Heard(_, Message::Hello(tag, _))) => {
-                early.push(event);
-                return Ok(net::home::write(path, tag.to_string().as_bytes()).map(|()| (tag, early))?);
+                pending.push(event);
+                net::home::write(path, tag.to_string().as_bytes())?;
+                return Ok(tag);
             }
             Ok(Event::Heard(_, Message::Refused(cause))) => return refuse(plain_lines(&cause)),
             Ok(Event::ServerFailed(error @ net::Error::WrongKey(_))) => return Err(error.into()),
@@ -43,50 +40,111 @@ fn tag_of(path: &Path, events: &Receiver<Event>, patience: Duration) -> Result<(
             Ok(Event::Interrupted) | Err(_) => {
                 return refuse(format!("{cause}; the first `edit` of a model needs its server"));
             }
-            Ok(event) => early.push(event),
+            Ok(event) => pending.push(event),
         }
+    }
+}
+
+/// What was read of the file in the round before.
+enum LastRead {
+    Never,
+    Read(Option<Vec<u8>>),
+}
+
+impl LastRead {
+    /// Notes what is read now, and says whether it is the same. So half a save is not taken for a whole one.
+    fn is_steady(&mut self, now: &Option<Vec<u8>>) -> bool {
+        if matches!(self, Self::Read(before) if before == now) {
+            return true;
+        }
+        *self = Self::Read(now.clone());
+        false
     }
 }
 
 impl Editing<'_> {
     /// Runs until it is in step if `once` is set, and else until it is interrupted.
     pub fn run(&self, workers: &Workers, report: &dyn Fn(Report)) -> Result<Summary> {
-        let (identity, (sender, events), folder) =
-            (Identity::of_client(self.home)?, channel(), self.home.join("edits").join("1"));
+        let identity = Identity::of_client(self.home)?;
+        let (sender, events) = channel();
         let network = Network::new(&identity, self.link.clone(), sender)?;
-        let patience = self.once.unwrap_or(Duration::from_secs(30));
-        let (tag, early) = tag_of(&folder.join("links").join(self.link.digest().to_string()), &events, patience)?;
-        let site = Site::open(&folder.join(tag.to_string()), (tag, self.link.server), identity, workers)?;
+
+        let folder = self.home.join("edits").join("1");
+        let tag_path = folder.join("links").join(self.link.digest().to_string());
+        let mut pending = Vec::new();
+        let tag = model_tag(&tag_path, &events, &mut pending, self.once.unwrap_or(FIRST_CONTACT))?;
+        let site = Site::open(&folder.join(tag.to_string()), SignedLog::new(tag, self.link.server), identity, workers)?;
+
         let listening = self.listen.map(|address| network.listen(address)).transpose()?;
-        let mut editor =
-            Editor::new(self, report, site, network, listening.clone().map_or(Vec::new(), |(_, addresses)| addresses));
-        let (mut pending, mut unsaid, mut progress, mut glanced) = (early, listening, Instant::now(), None);
+        // The user is told where it listens only when it is ready for a save.
+        let mut unreported_address = listening.as_ref().map(|listening| listening.bound);
+        let addresses = listening.map_or(Vec::new(), |listening| listening.dialable);
+        let mut session = Session::new(self, report, site, network, addresses);
+
+        let mut last_arrival = Instant::now();
+        let mut last_read = LastRead::Never;
         loop {
-            pending.extend(events.recv_timeout(POLL).ok().into_iter().chain(events.try_iter()));
-            let (interrupted, before) = (
-                pending.iter().any(|event| matches!(event, Event::Interrupted)),
-                editor.site.ledger.log.arrived().len(),
-            );
-            pending.drain(..).try_for_each(|event| editor.hear(event))?;
-            let bytes = editor.desk.bytes()?;
-            let is_steady = glanced.replace(bytes.clone()).is_some_and(|before| before == bytes);
-            editor.exchange()?;
-            if editor.is_ready() && is_steady {
-                editor.work(bytes)?;
-                if let Some((address, _)) = unsaid.take() {
+            pending.extend(events.recv_timeout(POLL));
+            pending.extend(events.try_iter());
+            let is_interrupted = pending.iter().any(|event| matches!(event, Event::Interrupted));
+            let arrived_before = session.site.log().arrived().len();
+            for event in pending.drain(..) {
+                session.hear(event)?;
+            }
+            let bytes = session.file.bytes()?;
+            let is_steady = last_read.is_steady(&bytes);
+            session.exchange()?;
+            if session.is_ready() && is_steady {
+                session.handle_changes(bytes)?;
+                if let Some(address) = unreported_address.take() {
                     // The first save then has only its own features to build.
-                    _ = editor.site.kernel.build(editor.site.sequence.script(), "part")?;
+                    session.site.kernel.build(session.site.sequence.script(), UNNAMED_PART)?;
                     report(Report::Listening(address));
                 }
             }
-            if editor.site.ledger.log.arrived().len() > before {
-                progress = Instant::now();
+            if session.site.log().arrived().len() > arrived_before {
+                last_arrival = Instant::now();
             }
-            if interrupted
-                || (self.once.is_some() && ((is_steady && editor.is_in_step()?) || progress.elapsed() > patience))
+            if is_interrupted {
+                return session.finish(&events);
+            }
+            if let Some(patience) = self.once
+                && ((is_steady && session.is_in_step()?) || last_arrival.elapsed() > patience)
             {
-                return editor.finish(&events);
+                return session.finish(&events);
             }
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn tag_after(path: &Path, heard: Vec<Message>) -> Result<Digest> {
+        let (sender, events) = channel();
+        for message in heard {
+            sender.send(Event::Heard(1, message)).unwrap();
+        }
+        drop(sender);
+        model_tag(path, &events, &mut Vec::new(), FIRST_CONTACT)
+    }
+
+    #[test]
+    fn only_the_first_edit_of_a_model_needs_its_server() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("tag");
+        let tag = Digest::of(b"model");
+        assert!(tag_after(&path, Vec::new()).unwrap_err().to_string().ends_with("needs its server"));
+        assert_eq!(tag_after(&path, vec![Message::Refused("no".into())]).unwrap_err().to_string(), "no");
+        assert_eq!(tag_after(&path, vec![Message::Hello(tag, Default::default())]).unwrap(), tag);
+        assert_eq!(tag_after(&path, Vec::new()).unwrap(), tag);
+    }
+
+    #[test]
+    fn a_file_is_steady_once_it_is_the_same_twice() {
+        let mut last_read = LastRead::Never;
+        let reads = [None, None, Some(vec![1]), Some(vec![1, 2]), Some(vec![1, 2])];
+        assert_eq!(reads.map(|now| last_read.is_steady(&now)), [false, true, false, false, true]);
     }
 }

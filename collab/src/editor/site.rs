@@ -1,13 +1,11 @@
 //! An editor's site: its log, the order that comes of it, and what it keeps between runs.
 
 use super::journal::Journal;
-use crate::kernel::Kernel;
-use crate::order::{Applied, Sequence, Vector};
+use crate::error::{Result, refuse};
+use crate::log::{Log, SignedLog, StateVector};
+use crate::order::{Applied, Kernel, Sequence};
 use crate::script::{Change, Script};
-use crate::sync::Ledger;
-use crate::{Result, refuse};
 use cad::worker::Workers;
-use lod_core::Digest;
 use lod_core::message::{from_bytes, to_bytes};
 use lod_core::peers::Key;
 use net::key::Identity;
@@ -16,7 +14,10 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::net::SocketAddr;
 use std::path::{Path, PathBuf};
 
-/// What a file, or a text editor's copy of it, held when it was last read or written.
+/// Half of what a stream takes in one message, which leaves room for what is wrapped around it.
+const MAX_OPERATION_BYTES: usize = net::talk::MAX_BYTES / 2;
+
+/// What a file, or a text editor's copy of it, held when it was last read or written. A save is compared with this.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub(super) struct Base {
     pub path: String,
@@ -24,92 +25,120 @@ pub(super) struct Base {
     pub mark: String,
     pub script: Script,
     /// The operations that its user could see in it.
-    pub seen: Vector,
+    pub seen: StateVector,
 }
 
+/// What an editor keeps between runs, apart from its log and the kernel's answers.
 #[derive(Default, Serialize, Deserialize)]
-pub(super) struct Memory {
+pub(super) struct LocalState {
     /// The latest last.
     pub bases: Vec<Base>,
+    /// Where the other editors can be dialled.
     pub editors: BTreeMap<Key, Vec<SocketAddr>>,
     /// The numbers of the withdrawn operations that the user has been told of.
-    pub told: BTreeSet<u32>,
+    pub reported_withdrawals: BTreeSet<u32>,
 }
 
-pub(super) struct Site<'a> {
-    pub identity: Identity,
-    pub ledger: Ledger,
-    pub sequence: Sequence,
-    pub kernel: Kernel<'a>,
-    pub memory: Memory,
-    journal: Journal,
-    folder: PathBuf,
-    saved: [Vec<u8>; 2],
+/// A file that is written only when its contents change.
+struct StoredFile {
+    path: PathBuf,
+    bytes: Vec<u8>,
 }
 
-impl<'a> Site<'a> {
-    pub fn open(folder: &Path, (tag, host): (Digest, Key), identity: Identity, workers: &'a Workers) -> Result<Self> {
-        net::home::create_folder(folder)?;
-        let ((journal, records), mut ledger) = (Journal::open(&folder.join("log"))?, Ledger::new(tag, host));
-        records.into_iter().try_for_each(|record| ledger.take(record).map(drop))?;
-        let saved = ["memory", "verdicts"].map(|name| std::fs::read(folder.join(name)).unwrap_or_default());
-        let memory = match from_bytes(&saved[0]) {
-            Ok(memory) if journal.records > 0 => memory,
-            _ => Memory::default(),
-        };
-        if journal.records != ledger.log.arrived().len() {
-            return refuse(format!(
-                "{} is out of order\n  remove it, and it is fetched again",
-                folder.join("log").display()
-            ));
-        }
-        Ok(Self {
-            identity,
-            ledger,
-            sequence: Sequence::default(),
-            kernel: Kernel::new(workers, &saved[1]),
-            memory,
-            journal,
-            folder: folder.into(),
-            saved,
-        })
+impl StoredFile {
+    /// One that cannot be read counts as empty.
+    fn read(path: PathBuf) -> Self {
+        Self { bytes: std::fs::read(&path).unwrap_or_default(), path }
     }
 
-    pub fn write_log(&mut self) -> Result<()> {
-        self.journal.append(self.ledger.since(self.journal.records).map(|(_, signed)| signed))
-    }
-
-    pub fn write_memory(&mut self) -> Result<()> {
-        for ((name, bytes), saved) in
-            [("memory", to_bytes(&self.memory)), ("verdicts", self.kernel.answers())].into_iter().zip(&mut self.saved)
-        {
-            if bytes != *saved {
-                net::home::write(&self.folder.join(name), &bytes)?;
-                *saved = bytes;
-            }
+    fn update(&mut self, bytes: Vec<u8>) -> Result<()> {
+        if bytes != self.bytes {
+            net::home::write(&self.path, &bytes)?;
+            self.bytes = bytes;
         }
         Ok(())
     }
+}
 
-    pub fn settle(&mut self) -> Result<()> {
-        self.sequence.settle(&self.ledger.log, &mut self.kernel)
+pub(super) struct Site<'a> {
+    identity: Identity,
+    pub signed_log: SignedLog,
+    pub sequence: Sequence,
+    pub kernel: Kernel<'a>,
+    pub state: LocalState,
+    journal: Journal,
+    state_file: StoredFile,
+    answers_file: StoredFile,
+}
+
+impl<'a> Site<'a> {
+    /// `signed_log` is empty, and is filled from the journal in `folder`.
+    pub fn open(folder: &Path, mut signed_log: SignedLog, identity: Identity, workers: &'a Workers) -> Result<Self> {
+        net::home::create_folder(folder)?;
+        let journal_path = folder.join("log");
+        let (journal, records) = Journal::open(&journal_path)?;
+        for record in records {
+            signed_log.take(record)?;
+        }
+        if journal.records != signed_log.log.arrived().len() {
+            return refuse(format!("{} is out of order\n  remove it, and it is fetched again", journal_path.display()));
+        }
+        let state_file = StoredFile::read(folder.join("memory"));
+        let answers_file = StoredFile::read(folder.join("verdicts"));
+        // The state speaks of the journal's operations, so it is void once that has been removed.
+        let state = match from_bytes(&state_file.bytes) {
+            Ok(state) if journal.records > 0 => state,
+            _ => LocalState::default(),
+        };
+        let kernel = Kernel::new(workers, &answers_file.bytes);
+        Ok(Self {
+            identity,
+            signed_log,
+            sequence: Sequence::default(),
+            kernel,
+            state,
+            journal,
+            state_file,
+            answers_file,
+        })
     }
 
-    pub fn make(&mut self, seen: Vector, changes: Vec<Change>) -> Result<()> {
-        let signed = self.ledger.sign(&self.identity, seen, changes, None);
-        if to_bytes(&signed).len() > net::talk::MAX_BYTES / 2 {
+    pub fn key(&self) -> Key {
+        self.identity.public()
+    }
+
+    pub fn log(&self) -> &Log {
+        &self.signed_log.log
+    }
+
+    /// Puts on disk the operations that are not there yet.
+    pub fn write_log(&mut self) -> Result<()> {
+        self.journal.append(self.signed_log.since(self.journal.records).map(|(_, signed)| signed))
+    }
+
+    pub fn write_state(&mut self) -> Result<()> {
+        self.state_file.update(to_bytes(&self.state))?;
+        self.answers_file.update(self.kernel.answers())
+    }
+
+    /// Brings the sequence up to date with the log.
+    pub fn settle(&mut self) -> Result<()> {
+        self.sequence.settle(&self.signed_log.log, &mut self.kernel)
+    }
+
+    /// Signs an operation of this site, and puts it on disk.
+    pub fn make(&mut self, seen: StateVector, changes: Vec<Change>) -> Result<()> {
+        let signed = self.signed_log.sign(&self.identity, seen, changes, None);
+        if to_bytes(&signed).len() > MAX_OPERATION_BYTES {
             return refuse("a change of several megabytes cannot be sent");
         }
-        self.ledger.take(signed).and_then(|_| self.write_log())
+        self.signed_log.take(signed)?;
+        self.write_log()
     }
 
-    /// This site's own, each with its number from 1.
+    /// This site's own withdrawn operations, each with its number.
     pub fn withdrawn(&self) -> impl Iterator<Item = (u32, &Applied)> {
-        let own = self
-            .sequence
-            .applied()
-            .iter()
-            .filter(|it| it.operation.site == self.identity.public() && it.withdrawn.is_some());
-        own.map(|it| (it.operation.id().1 + 1, it))
+        let own = self.sequence.applied().iter().filter(|it| it.operation.site == self.key() && it.withdrawn.is_some());
+        own.map(|applied| (applied.operation.id().number(), applied))
     }
 }

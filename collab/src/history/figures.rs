@@ -1,16 +1,14 @@
-//! How a design came about (after Kim). The thesis counts voxels; these are the same figures from exact volumes.
+//! The figures of one part, from the volumes of its steps. The field names are the keys of `history --json`.
 
-mod optimal;
-mod page;
-mod steps;
-
-pub use optimal::optimal_script;
-pub use page::page;
-pub use steps::{Steps, of_log, of_source};
-
+use super::steps::{Label, Steps};
+use crate::error::Result;
 use cad::track::Tracked;
 use cad::worker::Workers;
 use serde::Serialize;
+use std::ops::Range;
+
+/// What is left of a volume counts as nothing up to this share of it, on top of the kernel's absolute noise.
+const RELATIVE_NOISE: f64 = 1e-6;
 
 #[derive(Debug, Clone, Serialize)]
 pub struct Step {
@@ -60,115 +58,158 @@ pub struct History {
     pub warnings: Vec<String>,
 }
 
-impl History {
-    pub fn new(Steps { part, labels, stages }: Steps, workers: &Workers) -> crate::Result<Self> {
-        let Tracked { added, taken, left_open, estimated, noise } =
-            cad::track::track(stages, workers).map_err(|cause| cad::Error(format!("part {part:?}: {cause}")))?;
-        let lost = |step: usize, during: std::ops::Range<usize>| {
-            taken[during].iter().filter_map(|row| row.get(step)).fold(0.0, |sum, volume| sum + volume)
+/// In cubic millimetres. It begins at 0.0, since `sum` of nothing is -0.0, which JSON would show.
+fn total<'a>(volumes: impl IntoIterator<Item = &'a f64>) -> f64 {
+    volumes.into_iter().fold(0.0, |sum, volume| sum + volume)
+}
+
+/// What some later steps removed of one step's material.
+fn lost_mm3(volumes: &Tracked, step: usize, later: Range<usize>) -> f64 {
+    total(volumes.taken[later].iter().filter_map(|row| row.get(step)))
+}
+
+/// Whether a remainder of `whole_mm3` is more than noise.
+fn is_significant(volumes: &Tracked, remainder_mm3: f64, whole_mm3: f64) -> bool {
+    remainder_mm3 > volumes.noise + whole_mm3 * RELATIVE_NOISE
+}
+
+fn steps(labels: Vec<Label>, volumes: &Tracked) -> Vec<Step> {
+    let mut steps: Vec<Step> = Vec::new();
+    for (index, Label { id, name, author }) in labels.into_iter().enumerate() {
+        let added_mm3 = volumes.added[index];
+        let left_mm3 = added_mm3 - lost_mm3(volumes, index, 0..volumes.added.len());
+        let surviving_mm3 = if is_significant(volumes, left_mm3, added_mm3) { left_mm3 } else { 0.0 };
+        let still_cuts = |earlier: usize| {
+            steps[earlier].surviving_mm3 > 0.0
+                && is_significant(volumes, volumes.left_open[index][earlier], volumes.taken[index][earlier])
         };
-        let slack = |volume: f64| noise + volume * 1e-6;
-        let surviving: Vec<_> = added
-            .iter()
-            .enumerate()
-            .map(|(step, &made)| {
-                Some(made - lost(step, 0..added.len())).filter(|&left| left > slack(made)).unwrap_or(0.0)
-            })
-            .collect();
-        let step = |(index, (id, name, author)): (usize, (String, String, Option<String>))| Step {
+        let optimal = surviving_mm3 > 0.0 || (0..index).any(still_cuts);
+        steps.push(Step {
             id,
             name,
             author,
-            added_mm3: added[index],
-            removed_mm3: taken[index].iter().fold(0.0, |sum, volume| sum + volume),
-            surviving_mm3: surviving[index],
-            redundancy_mm3: added[index] - surviving[index],
-            usage: (added[index] > 0.0).then(|| surviving[index] / added[index]),
-            optimal: surviving[index] > 0.0
-                || (0..index).any(|earlier| {
-                    surviving[earlier] > 0.0 && left_open[index][earlier] > slack(taken[index][earlier])
-                }),
-        };
-        let steps: Vec<_> = labels.into_iter().enumerate().map(step).collect();
-        let removals = taken.iter().enumerate().flat_map(|(by, row)| {
-            row.iter().enumerate().map(move |(from, &volume_mm3)| Removal { by, from, volume_mm3 })
+            added_mm3,
+            removed_mm3: total(&volumes.taken[index]),
+            surviving_mm3,
+            redundancy_mm3: added_mm3 - surviving_mm3,
+            usage: (added_mm3 > 0.0).then(|| surviving_mm3 / added_mm3),
+            optimal,
         });
-        let (mut shares, whole) = (Vec::<Share>::new(), surviving.iter().sum::<f64>());
-        for step in &steps {
-            match shares.iter_mut().find(|known| known.author == step.author) {
-                Some(known) => known.share += step.surviving_mm3 / whole,
-                None => shares.push(Share { author: step.author.clone(), share: step.surviving_mm3 / whole }),
+    }
+    steps
+}
+
+fn removals(volumes: &Tracked) -> Vec<Removal> {
+    let mut removals = Vec::new();
+    for (by, row) in volumes.taken.iter().enumerate() {
+        for (from, &volume_mm3) in row.iter().enumerate() {
+            if volume_mm3 > volumes.noise {
+                removals.push(Removal { by, from, volume_mm3 });
             }
         }
-        let ends: Vec<_> = (1..=steps.len())
-            .filter(|&end| steps.get(end).is_none_or(|next| next.author != steps[end - 1].author))
-            .collect();
-        // A step's usage falls by what it loses over what it made, so its weight cancels.
-        let difference = |ends: &[usize]| Difference {
-            from: steps[ends[0] - 1].author.clone(),
-            to: steps[ends[0]].author.clone(),
-            difference: (0..ends[0]).map(|step| lost(step, ends[0]..ends[1])).sum::<f64>()
-                / added[..ends[0]].iter().sum::<f64>(),
-        };
+    }
+    removals
+}
+
+/// In the order of the authors' first steps.
+fn shares(steps: &[Step]) -> Vec<Share> {
+    let whole_mm3: f64 = steps.iter().map(|step| step.surviving_mm3).sum();
+    let mut shares: Vec<Share> = Vec::new();
+    for step in steps {
+        let share = step.surviving_mm3 / whole_mm3;
+        match shares.iter_mut().find(|known| known.author == step.author) {
+            Some(known) => known.share += share,
+            None => shares.push(Share { author: step.author.clone(), share }),
+        }
+    }
+    shares
+}
+
+/// The thesis weights the fall in each step's usage by what the step added. Since that fall is what it lost over what
+/// it added, the weight cancels, and only the volumes remain.
+fn differences(steps: &[Step], volumes: &Tracked) -> Vec<Difference> {
+    let mut differences = Vec::new();
+    let mut start = 0;
+    for turn in steps.chunk_by(|one, next| one.author == next.author) {
+        let end = start + turn.len();
+        if start > 0 {
+            let lost: f64 = (0..start).map(|step| lost_mm3(volumes, step, start..end)).sum();
+            let added: f64 = volumes.added[..start].iter().sum();
+            let from = steps[start - 1].author.clone();
+            differences.push(Difference { from, to: steps[start].author.clone(), difference: lost / added });
+        }
+        start = end;
+    }
+    differences
+}
+
+impl History {
+    /// Has the kernel measure the steps.
+    pub fn new(Steps { part, labels, stages }: Steps, workers: &Workers) -> Result<Self> {
+        let volumes =
+            cad::track::track(stages, workers).map_err(|cause| cad::Error(format!("part {part:?}: {cause}")))?;
+        Ok(Self::from_volumes(part, labels, &volumes))
+    }
+
+    fn from_volumes(part: String, labels: Vec<Label>, volumes: &Tracked) -> Self {
+        let steps = steps(labels, volumes);
         let warning = |&step: &usize| {
-            format!(
-                "part {part:?}: the kernel cannot find just what {:?} changed, so only its net volume is exact",
-                steps[step].name
-            )
+            let name = &steps[step].name;
+            format!("part {part:?}: the kernel cannot find just what {name:?} changed, so only its net volume is exact")
         };
-        Ok(Self {
-            removals: removals.filter(|removal| removal.volume_mm3 > noise).collect(),
-            differences: ends.windows(2).map(difference).collect(),
-            warnings: estimated.iter().map(warning).collect(),
+        Self {
+            removals: removals(volumes),
+            shares: shares(&steps),
+            differences: differences(&steps, volumes),
+            warnings: volumes.estimated.iter().map(warning).collect(),
             name: part,
-            shares,
             steps,
-        })
-    }
-
-    pub const COLUMNS: [&str; 9] =
-        ["", "step", "author", "added mm³", "removed mm³", "redundant mm³", "usage", "optimal path", "removes from"];
-
-    pub fn rows(&self) -> impl Iterator<Item = [String; 9]> {
-        self.steps.iter().enumerate().map(|(index, step)| {
-            let from = self
-                .removals
-                .iter()
-                .filter(|removal| removal.by == index)
-                .map(|removal| format!("{} ({})", removal.from + 1, volume(removal.volume_mm3)));
-            [
-                (index + 1).to_string(),
-                step.name.clone(),
-                step.author.clone().unwrap_or_default(),
-                volume(step.added_mm3),
-                volume(step.removed_mm3),
-                volume(step.redundancy_mm3),
-                step.usage.map_or(String::new(), |usage| format!("{usage:.3}")),
-                if step.optimal { "yes" } else { "no" }.into(),
-                Vec::from_iter(from).join(", "),
-            ]
-        })
-    }
-
-    /// Nothing where no step has an author.
-    pub fn about_authors(&self) -> Vec<String> {
-        let name = |author: &Option<String>| author.clone().unwrap_or("an unnamed author".into());
-        let shares = self
-            .shares
-            .iter()
-            .map(|it| format!("{} made {:.1}% of the finished part", name(&it.author), it.share * 100.0));
-        let differences = self.differences.iter().map(|it| {
-            format!("from {} to {}, the design differs by {:.3}", name(&it.from), name(&it.to), it.difference)
-        });
-        shares.chain(differences).filter(|_| self.steps.iter().any(|step| step.author.is_some())).collect()
+        }
     }
 }
 
-/// To about four digits, and nothing for none.
-fn volume(mm3: f64) -> String {
-    match (3.0 - mm3.log10().floor()).clamp(0.0, 6.0) as usize {
-        _ if mm3 < 1e-6 => String::new(),
-        0 => format!("{mm3:.0}"),
-        decimals => format!("{mm3:.decimals$}").trim_end_matches('0').trim_end_matches('.').into(),
+/// Ann makes a bar of 3 mm³ and a peg of 1. Bob removes the peg, cuts 1 mm³ from the bar, and adds a foot of 2.
+#[cfg(test)]
+pub(super) fn example() -> History {
+    let steps = [("bar", "ann"), ("peg", "ann"), ("no-peg", "bob"), ("notch", "bob"), ("foot", "bob")];
+    let labels = steps.map(|(name, author)| Label { id: name.into(), name: name.into(), author: Some(author.into()) });
+    // The kernel is a little off in what it finds of the peg.
+    let taken = vec![vec![], vec![0.0], vec![1e-12, 1.0 - 1e-12], vec![1.0, 0.0, 0.0], vec![0.0; 4]];
+    let added = vec![3.0, 1.0, 0.0, 0.0, 2.0];
+    let volumes = Tracked { added, left_open: taken.clone(), taken, estimated: Vec::new(), noise: 1e-9 };
+    History::from_volumes("part".into(), labels.into(), &volumes)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[track_caller]
+    fn assert_near(found: impl Iterator<Item = f64>, expected: &[f64]) {
+        let found = Vec::from_iter(found);
+        assert!(
+            found.len() == expected.len() && found.iter().zip(expected).all(|(a, b)| (a - b).abs() < 1e-9),
+            "{found:?}"
+        );
+    }
+
+    #[test]
+    fn usage_is_what_survives_and_noise_is_no_removal() {
+        let history = example();
+        assert_near(history.steps.iter().filter_map(|step| step.usage), &[2.0 / 3.0, 0.0, 1.0]);
+        assert_near(history.steps.iter().map(|step| step.redundancy_mm3), &[1.0, 1.0, 0.0, 0.0, 0.0]);
+        assert_eq!(Vec::from_iter(history.removals.iter().map(|it| (it.by, it.from))), [(2, 1), (3, 0)]);
+    }
+
+    #[test]
+    fn a_step_that_is_gone_and_the_cut_that_took_it_are_off_the_optimal_path() {
+        assert_eq!(Vec::from_iter(example().steps.iter().map(|step| step.optimal)), [true, false, false, true, true]);
+    }
+
+    #[test]
+    fn authors_share_what_survives_and_differ_by_what_the_second_removed() {
+        let history = example();
+        assert_near(history.shares.iter().map(|it| it.share), &[0.5, 0.5]);
+        assert_near(history.differences.iter().map(|it| it.difference), &[2.0 / 4.0]);
     }
 }

@@ -1,71 +1,133 @@
 //! A script without the steps that no longer shape its parts.
+//!
+//! A step off the optimal path may still be needed, as the original of a pattern is. So nothing is left out on trust:
+//! each shorter script is built, and must fill the same space. All such steps are tried together first, and if that
+//! fails, one at a time from the last backwards.
 
-use super::History;
-use crate::Result;
-use crate::kernel::Kernel;
+use super::figures::History;
+use crate::error::{Result, refuse};
+use crate::order::{Build, Kernel};
 use crate::script::{Entry, File, Name, Script, Table};
 use cad::source::Source;
 use std::sync::Arc;
 
-/// `script` less some features, which the others no longer say that they are built on.
-fn without(script: &Script, gone: &[Name]) -> Script {
-    let unlinked = |entry: &Arc<Entry>| {
-        let prefix = entry.word("part").map_or(String::new(), |part| format!("{part}/"));
-        let stays = |id: &toml_edit::Value| {
-            !gone.contains(&Name::new(Table::Feature, format!("{prefix}{}", id.as_str().unwrap_or_default())))
-        };
-        let edited = entry.edited(|feature| {
-            match feature.get_mut("on")?.as_value_mut()? {
-                toml_edit::Value::Array(ids) => ids.retain(stays),
-                id if !stays(id) => _ = feature.remove("on"),
-                _ => {}
-            }
-            Some(())
-        });
-        edited.filter(|_| entry.name.table == Table::Feature).map_or(entry.clone(), Arc::new)
-    };
-    script.entries().iter().filter(|entry| !gone.contains(&entry.name)).map(unlinked).collect()
+/// How often each feature is tried by itself. One may be needed only until another has gone.
+const PASSES: usize = 2;
+
+pub struct OptimalScript {
+    /// With the user's comments. Each of its parts has been built, and fills the same space as before.
+    pub text: String,
+    /// The ids of the features that it lacks.
+    pub left_out: Vec<String>,
+    /// The ids of those off the optimal path that others cannot do without.
+    pub still_needed: Vec<String>,
 }
 
-/// The text, the features that are left out, and those off the optimal path that others cannot do without.
-/// Each part of the result has been built, and fills the same space as before.
-pub fn optimal_script(
-    source: &Source,
-    histories: &[History],
-    kernel: &mut Kernel,
-) -> Result<(String, [Vec<String>; 2])> {
-    let Some(cad::source::Script { name, text }) = &source.script else {
-        return crate::refuse("only a whole feature script can be written shorter");
-    };
-    let file = File::parse(name, text)?;
-    let is_idle = |entry: &&Arc<Entry>| {
-        let of_its_part = histories.iter().filter(|history| entry.word("part").is_none_or(|part| part == history.name));
-        of_its_part
-            .flat_map(|history| &history.steps)
-            .any(|step| !step.optimal && Some(&step.id[..]) == entry.word("id"))
-    };
-    let script = file.script();
-    let idle: Vec<_> = script.of(Table::Feature).filter(is_idle).map(|entry| entry.name.clone()).collect();
-    kernel.builder.remember(source);
-    let mut is_same = |gone: &[Name]| -> Result<bool> {
-        let Ok(shorter) = kernel.build(&without(&script, gone), name)? else { return Ok(false) };
-        let mut solids =
-            source.parts.iter().zip(&shorter.parts).filter_map(|(old, new)| old.body.solid().zip(new.body.solid()));
-        solids.try_fold(true, |same, (old, new)| Ok(same && cad::track::is_same_solid(old, new, kernel.workers)?))
-    };
-    let mut gone = idle.clone();
-    if !is_same(&gone)? {
-        gone.clear();
-        // One may be needed only until another has gone.
-        for _ in 0..2 {
-            for name in Vec::from_iter(idle.iter().rev().filter(|name| !gone.contains(name))) {
+impl OptimalScript {
+    /// `histories` are those of the source's parts.
+    pub fn new(source: &Source, histories: &[History], kernel: &mut Kernel) -> Result<Self> {
+        let Some(cad::source::Script { name, text }) = &source.script else {
+            return refuse("only a whole feature script can be written shorter");
+        };
+        let file = File::parse(name, text)?;
+        let script = file.script();
+        let off_the_path = script.of(Table::Feature).filter(|entry| is_off_the_path(entry, histories));
+        let candidates: Vec<_> = off_the_path.map(|entry| entry.name.clone()).collect();
+        kernel.builder.remember(source);
+        let gone =
+            dispensable(&candidates, |gone| gives_the_same_solids(&without(&script, gone), name, source, kernel))?;
+        let (left_out, still_needed): (Vec<_>, Vec<_>) = candidates.into_iter().partition(|name| gone.contains(name));
+        let ids = |names: Vec<Name>| names.into_iter().map(|name| name.id).collect();
+        Ok(Self {
+            text: file.rewritten(&without(&script, &gone)),
+            left_out: ids(left_out),
+            still_needed: ids(still_needed),
+        })
+    }
+}
+
+fn is_off_the_path(feature: &Entry, histories: &[History]) -> bool {
+    let of_its_part = histories.iter().filter(|history| feature.word("part").is_none_or(|part| part == history.name));
+    let mut steps = of_its_part.flat_map(|history| &history.steps);
+    steps.any(|step| !step.optimal && Some(step.id.as_str()) == feature.word("id"))
+}
+
+/// The candidates that can go together, as `can_go` says of each set that is tried.
+fn dispensable(candidates: &[Name], mut can_go: impl FnMut(&[Name]) -> Result<bool>) -> Result<Vec<Name>> {
+    if can_go(candidates)? {
+        return Ok(candidates.to_vec());
+    }
+    let mut gone = Vec::new();
+    for _ in 0..PASSES {
+        for name in candidates.iter().rev() {
+            if !gone.contains(name) {
                 gone.push(name.clone());
-                gone.truncate(gone.len() - usize::from(!is_same(&gone)?));
+                if !can_go(&gone)? {
+                    gone.pop();
+                }
             }
         }
     }
-    let ids = |left_out: bool| {
-        idle.iter().filter(|name| gone.contains(name) == left_out).map(|name| name.id.clone()).collect()
-    };
-    Ok((file.rewritten(&without(&script, &gone)), [ids(true), ids(false)]))
+    Ok(gone)
+}
+
+fn gives_the_same_solids(script: &Script, part_name: &str, original: &Source, kernel: &mut Kernel) -> Result<bool> {
+    let Build::Built(shorter) = kernel.build(script, part_name)? else { return Ok(false) };
+    for (old, new) in original.parts.iter().zip(&shorter.parts) {
+        if let (Some(old), Some(new)) = (old.body.solid(), new.body.solid())
+            && !cad::track::is_same_solid(old, new, kernel.workers)?
+        {
+            return Ok(false);
+        }
+    }
+    Ok(true)
+}
+
+/// `script` less some features, which the others no longer say that they are built on.
+fn without(script: &Script, gone: &[Name]) -> Script {
+    let staying = script.entries().iter().filter(|entry| !gone.contains(&entry.name));
+    staying.map(|entry| unlinked(entry, gone).map_or(entry.clone(), Arc::new)).collect()
+}
+
+/// A feature whose `on` names none of `gone`. None if the entry has no such key.
+fn unlinked(entry: &Entry, gone: &[Name]) -> Option<Entry> {
+    if entry.name.table != Table::Feature {
+        return None;
+    }
+    let stays = |id: &toml_edit::Value| !gone.contains(&entry.sibling(id.as_str().unwrap_or_default()));
+    entry.edited(|feature| {
+        match feature.get_mut("on")?.as_value_mut()? {
+            toml_edit::Value::Array(ids) => ids.retain(stays),
+            id if !stays(id) => {
+                feature.remove("on");
+            }
+            _ => {}
+        }
+        Some(())
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::simulation::{feature, parsed};
+
+    fn name(id: &str) -> Name {
+        Name::new(Table::Feature, id)
+    }
+
+    #[test]
+    fn what_was_built_on_a_feature_that_goes_no_longer_says_so() {
+        let script =
+            parsed(&[feature("a", ""), feature("b", "on = \"a\""), feature("c", "on = [\"a\", \"b\"]")].concat());
+        assert_eq!(without(&script, &[name("a")]), parsed(&(feature("b", "") + &feature("c", "on = [\"b\"]"))));
+    }
+
+    #[test]
+    fn a_feature_that_is_needed_only_by_an_earlier_one_goes_in_the_second_pass() {
+        let [first, second, needed] = ["first", "second", "needed"].map(name);
+        let can_go = |gone: &[Name]| Ok(!gone.contains(&needed) && (gone.contains(&first) || !gone.contains(&second)));
+        let gone = dispensable(&[first.clone(), second.clone(), needed.clone()], can_go).unwrap();
+        assert_eq!(gone, [first, second]);
+    }
 }

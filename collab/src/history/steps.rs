@@ -1,30 +1,59 @@
 //! The steps of a file, or of a log, as the solids that they left.
 
-use crate::Result;
-use crate::kernel::Kernel;
-use crate::order::{Log, Sequence};
-use cad::source::{Body, Source, SourcePart};
+use crate::error::Result;
+use crate::log::{Log, Operation};
+use crate::order::{Kernel, Sequence};
+use cad::source::{Body, Source, SourcePart, Step};
 use cad::track::Stage;
+use lod_core::text::{plain, slug};
 
+/// A step of more changes than this is named by their number.
+const MOST_CHANGES_NAMED: usize = 3;
+
+pub(super) struct Label {
+    pub id: String,
+    pub name: String,
+    pub author: Option<String>,
+}
+
+impl Label {
+    fn of_operation(operation: &Operation, log: &Log) -> Self {
+        let count = operation.changes.len();
+        let summary = if count > MOST_CHANGES_NAMED { format!("{count} changes") } else { operation.summary() };
+        Self {
+            id: format!("{}-{}", slug(log.user(operation.site)), operation.id().number()),
+            name: plain(&summary),
+            author: Some(log.author(operation).into()),
+        }
+    }
+}
+
+/// The history of one part, before it is measured.
 pub struct Steps {
     pub part: String,
-    /// Each step's id, name and author.
-    pub(super) labels: Vec<(String, String, Option<String>)>,
+    /// One for each stage.
+    pub(super) labels: Vec<Label>,
     pub(super) stages: Vec<Stage>,
 }
 
-fn history(part: &SourcePart) -> &[cad::source::Step] {
+fn features_of(part: &SourcePart) -> &[Step] {
     if let Body::History(steps) = &part.body { steps } else { &[] }
 }
 
 impl Steps {
-    fn of(part: &SourcePart, author: Option<&str>) -> Self {
-        let step = |step: &cad::source::Step| {
-            let author = step.attributes.get("author").cloned().or(author.map(String::from));
-            ((step.id.clone(), step.name.clone(), author), Stage(step.solid.clone(), step.tool.clone()))
-        };
-        let (labels, stages) = history(part).iter().map(step).unzip();
-        Self { part: part.name.clone(), labels, stages }
+    /// A step for each feature. `default_author` is for those that name none.
+    fn of(part: &SourcePart, default_author: Option<&str>) -> Self {
+        let mut steps = Self { part: part.name.clone(), labels: Vec::new(), stages: Vec::new() };
+        for feature in features_of(part) {
+            let author = feature.attributes.get("author").cloned().or(default_author.map(String::from));
+            steps.labels.push(Label { id: feature.id.clone(), name: feature.name.clone(), author });
+            steps.stages.push(Stage(feature.solid.clone(), feature.tool.clone()));
+        }
+        steps
+    }
+
+    fn ends_with(&self, feature: &Step) -> bool {
+        self.stages.last().is_some_and(|Stage(solid, _)| solid.brep == feature.solid.brep)
     }
 }
 
@@ -34,38 +63,25 @@ pub fn of_source(source: &Source) -> Vec<Steps> {
 }
 
 /// A part begins with the features that it first had. Then each operation that changed its solid is a step.
-/// `name` is for a part that has none.
-pub fn of_log(log: &Log, sequence: &Sequence, name: &str, kernel: &mut Kernel) -> Result<Vec<Steps>> {
+/// `part_name` is for a part that has none.
+pub fn of_log(log: &Log, sequence: &Sequence, part_name: &str, kernel: &mut Kernel) -> Result<Vec<Steps>> {
     let mut parts: Vec<Steps> = Vec::new();
-    for applied in sequence.applied().iter().filter(|it| it.withdrawn.is_none() && !it.operation.changes.is_empty()) {
-        let (operation, author) = (&applied.operation, log.author(&applied.operation));
-        let source = kernel.build(applied.script(), name)?.unwrap_or_default();
+    for applied in sequence.applied().iter().filter(|applied| applied.changes_the_script()) {
+        let source = kernel.build(applied.script(), part_name)?.into_result().unwrap_or_default();
         parts.retain(|known| source.parts.iter().any(|part| part.name == known.part));
         for part in &source.parts {
-            let Some((known, last)) = parts.iter_mut().find(|known| known.part == part.name).zip(history(part).last())
-            else {
-                parts.push(Steps::of(part, Some(author)));
+            let known = parts.iter_mut().find(|known| known.part == part.name);
+            let (Some(known), [earlier @ .., last]) = (known, features_of(part)) else {
+                parts.push(Steps::of(part, Some(log.author(&applied.operation))));
                 continue;
             };
-            if known.stages.last().is_none_or(|stage| stage.0.brep != last.solid.brep) {
-                let is_appended = history(part)
-                    .iter()
-                    .rev()
-                    .nth(1)
-                    .zip(known.stages.last())
-                    .is_some_and(|(before, stage)| before.solid.brep == stage.0.brep);
-                let summary = if operation.changes.len() > 3 {
-                    format!("{} changes", operation.changes.len())
-                } else {
-                    operation.summary()
-                };
-                known.labels.push((
-                    format!("{}-{}", lod_core::text::slug(log.user(operation.site)), operation.id().1 + 1),
-                    lod_core::text::plain(&summary),
-                    Some(author.into()),
-                ));
-                known.stages.push(Stage(last.solid.clone(), last.tool.clone().filter(|_| is_appended)));
+            if known.ends_with(last) {
+                continue;
             }
+            // The last feature's tool describes the step only if that feature is all that is new.
+            let is_appended = earlier.last().is_some_and(|before| known.ends_with(before));
+            known.labels.push(Label::of_operation(&applied.operation, log));
+            known.stages.push(Stage(last.solid.clone(), last.tool.clone().filter(|_| is_appended)));
         }
     }
     Ok(parts)

@@ -1,46 +1,19 @@
-//! An operation, and the state vector that says what its site had seen.
+//! One step on a model's log. Operations are signed and stored, so no field or variant here may move.
 
-use crate::script::Change;
+use super::vector::{OperationId, StateVector};
+use crate::script::{Change, summary};
 use lod_core::Digest;
 use lod_core::manifest::Placement;
 use lod_core::meeting::{Proposal, Ruling, Task};
 use lod_core::peers::Key;
 use serde::{Deserialize, Serialize};
-use std::collections::{BTreeMap, BTreeSet};
-
-/// A site, and how many operations it had made before this one.
-pub type Id = (Key, u32);
-
-/// How many of each site's operations.
-#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Vector(pub BTreeMap<Key, u32>);
-
-impl Vector {
-    pub fn of(&self, site: Key) -> u32 {
-        self.0.get(&site).copied().unwrap_or(0)
-    }
-
-    pub fn has(&self, (site, number): Id) -> bool {
-        number < self.of(site)
-    }
-
-    pub fn covers(&self, other: &Self) -> bool {
-        other.0.iter().all(|(&site, &count)| count <= self.of(site))
-    }
-
-    pub fn add(&mut self, (site, number): Id) {
-        self.0.insert(site, self.of(site).max(number.saturating_add(1)));
-    }
-
-    pub fn merge(&mut self, other: &Self) {
-        other.0.iter().for_each(|(&site, &count)| _ = self.0.insert(site, count.max(self.of(site))));
-    }
-}
+use std::collections::BTreeSet;
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Operation {
     pub site: Key,
-    pub seen: Vector,
+    /// Its causes: the operations that its author had seen, with all earlier ones of its own site.
+    pub seen: StateVector,
     /// Seconds since 1970, by its site's clock. It has no bearing on the order.
     pub at: i64,
     /// They stand or fall together. A save makes several operations, unless its changes build only together.
@@ -50,22 +23,23 @@ pub struct Operation {
 }
 
 impl Operation {
-    pub fn id(&self) -> Id {
-        (self.site, self.seen.of(self.site))
+    pub fn id(&self) -> OperationId {
+        OperationId { site: self.site, index: self.seen.of(self.site) }
     }
 
     /// What it had seen, and itself.
-    pub fn past(&self) -> Vector {
+    pub fn past(&self) -> StateVector {
         let mut past = self.seen.clone();
         past.add(self.id());
         past
     }
 
     pub fn summary(&self) -> String {
-        Vec::from_iter(self.changes.iter().map(Change::to_string)).join(", ")
+        summary(&self.changes)
     }
 }
 
+/// What an operation of the server does, apart from changing the script.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub enum Act {
     /// The owner's file takes the place of all uploads and placements. A script has a name for a part that has none.
@@ -83,6 +57,7 @@ pub enum Act {
     Note(Note, BTreeSet<Subject>),
 }
 
+/// Who may edit at the moment.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Floor {
     /// All edit at once.
@@ -99,9 +74,34 @@ pub enum Note {
     Decide(Ruling<Subject>),
 }
 
+/// What a note is about. A feature with a `key` means one of its numbers, such as `bore.diameter`.
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub enum Subject {
     Parameter(String),
     Part(String),
     Feature { part: String, id: String, key: Option<String> },
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::fixtures::{ANN, BOB, operation, vector};
+    use crate::script::{Name, Table};
+
+    #[test]
+    fn its_id_counts_what_it_had_seen_of_its_own_site_and_its_past_includes_it() {
+        let third = operation(ANN, &[(ANN, 2), (BOB, 1)], None);
+        assert_eq!(third.id(), OperationId { site: ANN, index: 2 });
+        assert_eq!(third.id().number(), 3);
+        assert_eq!(third.past(), vector(&[(ANN, 3), (BOB, 1)]));
+    }
+
+    #[test]
+    fn it_keeps_the_bytes_that_are_signed() {
+        let changes = vec![Change::Delete(Name::new(Table::Feature, "a"))];
+        let act = Some(("u".into(), Act::Turn(Floor::Turns(None))));
+        let operation = Operation { site: ANN, seen: vector(&[(BOB, 5)]), at: 3, changes, act };
+        let expected = [&ANN.0[..], b"\x01", &BOB.0, b"\x05\x06\x01\x03\x02\x01a\x01\x01u\x03\x01\0"].concat();
+        assert_eq!(lod_core::message::to_bytes(&operation), expected);
+    }
 }

@@ -1,30 +1,48 @@
 //! What the order asks of the kernel.
 
-use crate::Result;
+use crate::error::Result;
 use crate::script::{Name, Script};
 use cad::live::Doubt;
 use serde::{Deserialize, Serialize};
 
+/// Something that is wrong with a script.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Problem {
+    /// None if no one feature is to blame.
+    pub feature: Option<Name>,
+    pub cause: String,
+}
+
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub struct Verdict {
-    /// Why it does not build, and at which feature.
-    pub fault: Option<(Option<Name>, String)>,
-    /// Without those that are confirmed.
-    pub doubts: Vec<(Name, Doubt)>,
+    /// Why the script does not build.
+    pub fault: Option<Problem>,
+    /// The features that fail a sanity check, without those that their authors have confirmed.
+    pub failed_checks: Vec<(Name, Doubt)>,
 }
 
 impl Verdict {
-    /// The first thing that is wrong here and was not wrong `before`.
-    pub fn objection(&self, before: &Self) -> Option<(Option<Name>, String)> {
-        let fresh = self.doubts.iter().find(|doubt| !before.doubts.contains(doubt));
-        self.fault.clone().or(fresh.map(|(name, doubt)| (Some(name.clone()), format!("{name} {}", doubt.words()))))
+    /// The fault, or else the first failed check that did not fail `before`.
+    pub fn new_problem(&self, before: &Self) -> Option<Problem> {
+        if self.fault.is_some() {
+            return self.fault.clone();
+        }
+        let (name, check) = self.failed_checks.iter().find(|failed| !before.failed_checks.contains(failed))?;
+        Some(Problem { feature: Some(name.clone()), cause: format!("{name} {}", check.words()) })
     }
+}
+
+/// Whether two features consume the same piece of a face.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Contest {
+    SameFace,
+    Apart,
 }
 
 /// The answers must be the same at every site. An error is this computer's, and says nothing of the script.
 pub trait Judge {
     fn verdict(&mut self, script: &Script) -> Result<Verdict>;
 
-    /// Whether two features of a script consume the same piece of a face.
-    fn contest(&mut self, script: &Script, pair: [&Name; 2]) -> Result<bool>;
+    /// Features that the script lacks are apart.
+    fn contest(&mut self, script: &Script, pair: [&Name; 2]) -> Result<Contest>;
 }

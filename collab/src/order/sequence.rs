@@ -1,48 +1,27 @@
-//! A log's operations in their order, each standing or withdrawn.
+//! A log's operations in their order, each standing or withdrawn, kept up to date by undo and redo.
 
-use super::slots::Slots;
-use super::{Id, Judge, Log, Operation};
-use crate::Result;
-use crate::script::{Change, Name, Script, Table};
-use std::collections::BTreeSet;
-use std::sync::Arc;
+use super::applied::Applied;
+use super::conflicts::{Resolver, Splice};
+use super::judge::Judge;
+use crate::error::Result;
+use crate::log::{Log, OperationId};
+use crate::script::Script;
 
-#[derive(Debug, Clone)]
-pub struct Applied {
-    pub operation: Arc<Operation>,
-    /// With the reason.
-    pub withdrawn: Option<String>,
-    after: Arc<Slots>,
-}
-
-impl Applied {
-    pub fn script(&self) -> &Script {
-        &self.after.script
-    }
+/// How to take one operation out again.
+#[derive(Debug)]
+struct Undo {
+    operation: OperationId,
+    /// Puts back what stood in the list before it.
+    restore: Splice,
 }
 
 #[derive(Debug, Default)]
 pub struct Sequence {
     applied: Vec<Applied>,
-    /// For each operation in the log's order, how to undo it: from where the list changed, and what stood there.
-    undo: Vec<(Id, usize, Vec<Applied>)>,
-    nothing: Arc<Slots>,
-}
-
-/// Why an operation cannot stand where it is, and which others would have to come after it for that.
-struct Objection(String, BTreeSet<Id>);
-
-fn names(operation: &Operation) -> impl Iterator<Item = &Name> {
-    operation.changes.iter().map(Change::name)
-}
-
-fn touches(operation: &Operation, name: &Name) -> bool {
-    names(operation).any(|own| own == name)
-}
-
-/// Others may be built on what it changes.
-fn may_be_upstream(operation: &Operation) -> bool {
-    !operation.changes.iter().all(Change::is_creation)
+    /// One for each operation, in the order in which they were taken from the log.
+    undo: Vec<Undo>,
+    /// The script before the first operation.
+    empty: Script,
 }
 
 impl Sequence {
@@ -50,185 +29,86 @@ impl Sequence {
         &self.applied
     }
 
+    /// Those that are not withdrawn.
+    pub fn standing(&self) -> impl Iterator<Item = &Applied> {
+        self.applied.iter().filter(|applied| applied.withdrawn.is_none())
+    }
+
+    /// The script after the last operation.
     pub fn script(&self) -> &Script {
-        &self.state(&self.applied).script
+        self.applied.last().map_or(&self.empty, Applied::script)
     }
 
-    fn state<'a>(&'a self, list: &'a [Applied]) -> &'a Arc<Slots> {
-        list.last().map_or(&self.nothing, |last| &last.after)
-    }
-
-    /// Undoes what is no longer in the log's order, and applies the rest. After an error it can be called again.
+    /// Undoes back to where the log's list first differs from the one that was applied, and applies the rest.
+    /// After an error it can be called again.
     pub fn settle(&mut self, log: &Log, judge: &mut impl Judge) -> Result<()> {
-        let order = log.order();
-        let kept = self.undo.iter().zip(&order).take_while(|((id, ..), operation)| *id == operation.id()).count();
-        for (_, from, tail) in self.undo.drain(kept..).rev() {
-            self.applied.splice(from.., tail);
+        let order = log.by_priority();
+        let kept = self.undo.iter().zip(&order).take_while(|(undo, next)| undo.operation == next.id()).count();
+        for Undo { restore, .. } in self.undo.drain(kept..).rev() {
+            self.applied.splice(restore.from.., restore.tail);
         }
+        let mut resolver = Resolver { log, judge };
         for operation in &order[kept..] {
-            let (from, tail) = Trial { sequence: self, log, judge }.place(operation)?;
-            self.undo.push((operation.id(), from, self.applied.splice(from.., tail).collect()));
+            let Splice { from, tail } = resolver.place(&self.applied, operation)?;
+            let replaced = self.applied.splice(from.., tail).collect();
+            self.undo.push(Undo { operation: operation.id(), restore: Splice { from, tail: replaced } });
         }
         Ok(())
     }
 }
 
-struct Trial<'a, J> {
-    sequence: &'a Sequence,
-    log: &'a Log,
-    judge: &'a mut J,
-}
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::fixtures::{QuickJudge, config};
+    use crate::log::Operation;
+    use crate::simulation::{feature, play, schedules, sites};
+    use proptest::test_runner::TestRunner;
+    use std::cell::RefCell;
+    use std::collections::BTreeMap;
 
-/// What stands in `list` and was done at the same time, each with its place.
-fn rivals<'a>(list: &'a [Applied], operation: &'a Operation) -> impl Iterator<Item = (usize, &'a Operation)> {
-    let standing = list.iter().enumerate().filter(|(_, it)| it.withdrawn.is_none() && !it.operation.changes.is_empty());
-    standing.map(|(place, it)| (place, &*it.operation)).filter(|(_, rival)| !operation.seen.has(rival.id()))
-}
-
-impl<J: Judge> Trial<'_, J> {
-    fn outranks(&self, one: &Operation, other: &Operation) -> bool {
-        self.log.rank(one.site) < self.log.rank(other.site)
+    #[test]
+    fn an_operation_that_stood_is_undone_when_a_stronger_rival_arrives() {
+        let mut sites = sites(2, &feature("a", "notes = \"old\""), || QuickJudge);
+        let stronger = sites[0].save(|text| text.replace("old", "high"));
+        sites[1].save(|text| text.replace("old", "low"));
+        assert!(sites[1].sequence.script().text().contains("low"));
+        sites[1].receive(&stronger[0]);
+        assert!(sites[1].sequence.script().text().contains("high"));
+        assert_eq!(sites[1].sequence.applied().len() - sites[1].sequence.standing().count(), 1);
     }
 
-    /// From where the list changes, and its new end.
-    fn place(&mut self, operation: &Arc<Operation>) -> Result<(usize, Vec<Applied>)> {
-        let (list, now) = (&self.sequence.applied, self.sequence.state(&self.sequence.applied));
-        let at_the_end =
-            |withdrawn| Ok((list.len(), vec![Applied { operation: operation.clone(), withdrawn, after: now.clone() }]));
-        if operation.changes.is_empty() {
-            return at_the_end(None);
-        }
-        let beaten = self.same_entry(list, operation).filter(|objection| objection.1.is_empty());
-        if let Some(reason) = self.log.bar(operation).map(String::from).or(beaten.map(|objection| objection.0)) {
-            return at_the_end(Some(reason));
-        }
-        // What the server has published or committed stays, and so does all that it had seen.
-        let fixed = rivals(list, operation)
-            .filter(|(_, rival)| rival.site == self.log.host)
-            .last()
-            .map(|(_, rival)| rival.past())
-            .unwrap_or_default();
-        let uses = |one: &Operation, other: &Operation| {
-            names(one)
-                .any(|name| other.changes.iter().any(|on| !on.is_creation() && now.script.depends(name, on.name())))
-        };
-        let downstream = rivals(list, operation).filter(|(_, rival)| uses(rival, operation) && !uses(operation, rival));
-        let mut behind: BTreeSet<_> = downstream.map(|(_, rival)| rival.id()).filter(|&id| !fixed.has(id)).collect();
-        loop {
-            let is_behind =
-                |it: &Applied| behind.iter().any(|&id| it.operation.id() == id || it.operation.seen.has(id));
-            let from = list.iter().position(is_behind).unwrap_or(list.len());
-            let ((later, earlier), mut redone): ((Vec<_>, Vec<_>), _) =
-                (list[from..].iter().partition(|it| is_behind(it)), list[..from].to_vec());
-            earlier.into_iter().try_for_each(|undone| self.redo(&mut redone, undone))?;
-            match self.attempt(&redone, operation)? {
-                Ok(after) => {
-                    redone.push(Applied { operation: operation.clone(), withdrawn: None, after });
-                    later.into_iter().try_for_each(|undone| self.redo(&mut redone, undone))?;
-                    return Ok((from, redone.split_off(from)));
-                }
-                Err(Objection(reason, more)) if more.is_empty() || more.iter().any(|&id| fixed.has(id)) => {
-                    return at_the_end(Some(reason));
-                }
-                Err(Objection(_, more)) => behind.extend(more),
+    /// Neither had seen the other, and they leave one entry different.
+    fn clash(one: &Operation, other: &Operation) -> bool {
+        let are_concurrent = one.site != other.site && !one.seen.has(other.id()) && !other.seen.has(one.id());
+        let mut pairs = one.changes.iter().flat_map(|ours| other.changes.iter().map(move |theirs| (ours, theirs)));
+        are_concurrent && pairs.any(|(ours, theirs)| ours.name() == theirs.name() && ours.entry() != theirs.entry())
+    }
+
+    #[test]
+    fn two_to_five_sites_converge_over_a_thousand_schedules() {
+        let reasons = RefCell::new(BTreeMap::new());
+        let outcome = TestRunner::new(config(1000)).run(&schedules(50), |schedule| {
+            let site = play(&schedule, || QuickJudge).remove(0);
+            assert_eq!(QuickJudge.verdict(site.sequence.script()).unwrap().fault, None);
+            let all = site.sequence.applied();
+            for (place, applied) in all.iter().enumerate() {
+                let ours = &applied.operation;
+                let has_later_cause = all[place..].iter().any(|later| ours.seen.has(later.operation.id()));
+                assert!(!has_later_cause, "an effect comes before its cause");
+
+                let reason = applied.withdrawn.as_deref().unwrap_or("stands");
+                let beats_ours = |other: &Applied| {
+                    clash(ours, &other.operation) && site.log.rank(other.operation.site) < site.log.rank(ours.site)
+                };
+                assert!(!reason.contains(" changed ") || all.iter().any(beats_ours), "{reason}");
+                let kind = ["stands", " changed ", "same face", "dangles"].into_iter().find(|it| reason.contains(it));
+                *reasons.borrow_mut().entry(kind).or_insert(0) += 1;
             }
-        }
-    }
-
-    fn redo(&mut self, list: &mut Vec<Applied>, undone: &Applied) -> Result<()> {
-        let mut again = Applied { after: self.sequence.state(list).clone(), ..undone.clone() };
-        if undone.withdrawn.is_none() && !undone.operation.changes.is_empty() {
-            match self.attempt(list, &undone.operation)? {
-                Ok(after) => again.after = after,
-                Err(Objection(reason, _)) => again.withdrawn = Some(reason),
-            }
-        }
-        list.push(again);
-        Ok(())
-    }
-
-    /// Two who make the same change do not conflict.
-    fn same_entry(&self, list: &[Applied], operation: &Operation) -> Option<Objection> {
-        let clashes = |rival: &Operation, ours: &Change| {
-            rival.changes.iter().any(|theirs| theirs.name() == ours.name() && theirs.entry() != ours.entry())
-        };
-        let found: Vec<_> = rivals(list, operation)
-            .filter_map(|(_, rival)| Some((rival, operation.changes.iter().find(|ours| clashes(rival, ours))?.name())))
-            .collect();
-        let (first, name) = found.iter().min_by_key(|(rival, _)| self.log.rank(rival.site))?;
-        let outranked = found.iter().filter(|_| self.outranks(operation, first)).map(|(rival, _)| rival.id());
-        Some(Objection(
-            format!("{} changed {name} at the same time, and goes first", self.log.author(first)),
-            outranked.collect(),
-        ))
-    }
-
-    fn attempt(
-        &mut self,
-        list: &[Applied],
-        operation: &Arc<Operation>,
-    ) -> Result<std::result::Result<Arc<Slots>, Objection>> {
-        if let Some(objection) = self.same_entry(list, operation) {
-            return Ok(Err(objection));
-        }
-        let before = self.sequence.state(list);
-        let after = Arc::new(before.with(operation, self.log));
-        // The server has built what it sends, and nothing of another site comes before it unseen.
-        if operation.site == self.log.host {
-            return Ok(Ok(after));
-        }
-        let verdict = self.judge.verdict(&after.script)?;
-        let was = if verdict.doubts.is_empty() { Default::default() } else { self.judge.verdict(&before.script)? };
-        if let Some((at, cause)) = verdict.objection(&was) {
-            let is_own = at.as_ref().is_none_or(|name| touches(operation, name));
-            let yields = |rival: &Operation| match &at {
-                Some(name) if !is_own && touches(rival, name) && may_be_upstream(operation) => true,
-                _ => self.outranks(operation, rival) && !(is_own && may_be_upstream(rival)),
-            };
-            let others = BTreeSet::from_iter(rivals(list, operation).map(|(_, rival)| self.log.author(rival)));
-            let when = if others.is_empty() {
-                String::new()
-            } else {
-                format!("after what {} did at the same time, ", Vec::from_iter(others).join(" and "))
-            };
-            return Ok(Err(Objection(
-                when + &cause,
-                rivals(list, operation).filter(|(_, rival)| yields(rival)).map(|(_, rival)| rival.id()).collect(),
-            )));
-        }
-        Ok(self.same_face(list, operation, &after.script)?.map_or(Ok(after), Err))
-    }
-
-    /// Two features conflict if they consume the same piece of a face, and neither author could see that.
-    fn same_face(&mut self, list: &[Applied], operation: &Operation, after: &Script) -> Result<Option<Objection>> {
-        let features = |operation: &Operation| {
-            Vec::from_iter(names(operation).filter(|name| name.table == Table::Feature).cloned())
-        };
-        for (place, rival) in rivals(list, operation) {
-            for (ours, theirs) in features(operation)
-                .iter()
-                .flat_map(|ours| features(rival).into_iter().map(move |theirs| (ours, theirs)))
-            {
-                let was = self.sequence.state(&list[..place]).script.get(&theirs).cloned();
-                let unchanged = after.with(&[was.map_or(Change::Delete(theirs.clone()), Change::Modify)]);
-                if *ours != theirs
-                    && !after.depends(ours, &theirs)
-                    && !after.depends(&theirs, ours)
-                    && self.judge.contest(after, [ours, &theirs])?
-                    && !self.judge.contest(&self.sequence.state(list).script, [ours, &theirs])?
-                    && !self.judge.contest(&unchanged, [ours, &theirs])?
-                {
-                    let reason = format!(
-                        "{}'s {theirs} took the same face at the same time, and goes first",
-                        self.log.author(rival)
-                    );
-                    return Ok(Some(Objection(
-                        reason,
-                        self.outranks(operation, rival).then(|| rival.id()).into_iter().collect(),
-                    )));
-                }
-            }
-        }
-        Ok(None)
+            Ok(())
+        });
+        outcome.unwrap();
+        let reasons = reasons.into_inner();
+        assert!(reasons.len() == 4 && reasons.values().all(|&count| count > 50), "{reasons:?}");
     }
 }

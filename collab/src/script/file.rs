@@ -1,157 +1,147 @@
 //! A script as its user keeps it: entries, and the comments and blank lines between them.
 
-use super::{Entry, Script, Table, comments};
-use crate::Result;
+use super::blocks::{self, Block};
+use super::change::Change;
+use super::comments;
+use super::entry::Entry;
+use super::list::Script;
+use super::name::{Name, Table};
+use crate::error::{Result, refuse};
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-#[derive(Debug, Clone)]
-enum Block {
-    Entry(Arc<Entry>),
-    /// The header of the parameters.
-    Header(String),
-    Other(String),
+#[derive(Debug, Clone, Default)]
+pub struct File {
+    blocks: Vec<Block>,
 }
 
-#[derive(Debug, Clone, Default)]
-pub struct File(Vec<Block>);
+/// Without what makes no entry: the version and empty tables.
+fn entries_only(mut document: toml::Table) -> toml::Table {
+    document.retain(|key, value| key != "version" && value.as_table().is_none_or(|table| !table.is_empty()));
+    document
+}
 
-fn header(line: &str) -> Option<Table> {
-    let code: String = line.split('#').next()?.split_whitespace().collect();
-    Table::ALL.into_iter().find(|table| {
-        code == if *table == Table::Parameter { "[parameters]".into() } else { format!("[[{}]]", table.key()) }
-    })
+/// `new` with the comments of `old`: in their places if that leaves its value alone, and otherwise on top.
+fn with_comments_of(old: &Entry, new: &Entry) -> Entry {
+    match Entry::try_from((new.name.clone(), comments::carried(&old.text, &new.text))) {
+        Ok(merged) if merged == *new => merged,
+        _ => Entry { text: comments::only(&old.text) + &new.text, ..new.clone() },
+    }
+}
+
+/// What is left of a deleted entry.
+fn comments_of(deleted: &Entry) -> Block {
+    let mut left = comments::only(&deleted.text);
+    if !left.is_empty() {
+        left.push('\n');
+    }
+    Block::Other(left)
+}
+
+fn blank_line() -> Block {
+    Block::Other("\n".into())
 }
 
 impl File {
     /// `name` is for messages. Tables that are written inline are spread out, with their comments on top.
     pub fn parse(name: &str, text: &str) -> Result<Self> {
-        let whole: toml::Table = cad::settings::parse(name, text)?;
-        let spread = || Self::split(&format!("{}\n{whole}", comments::only(text)), &whole);
-        let unusable = || {
-            crate::Error::Refused(format!(
+        let document: toml::Table = cad::settings::parse(name, text)?;
+        let spread_out = || Self::split(&format!("{}\n{document}", comments::only(text)), &document);
+        match Self::split(text, &document).or_else(spread_out) {
+            Some(file) => Ok(file),
+            None => refuse(format!(
                 "{name}: it must be made of [parameters], [[part]], [[feature]], [[place]] and [[rule]]"
-            ))
-        };
-        Self::split(text, &whole).or_else(spread).ok_or_else(unusable)
+            )),
+        }
     }
 
-    fn split(text: &str, whole: &toml::Table) -> Option<Self> {
-        let (mut file, mut table, mut code, mut gap) = (Self::default(), None, String::new(), Vec::new());
-        for line in text.lines().chain(["[parameters]"]) {
-            let (is_code, opens) = (!line.trim().is_empty() && !line.trim().starts_with('#'), header(line));
-            // What looks like a header may be inside a string or a list.
-            if is_code
-                && (opens.is_some() || table == Some(Table::Parameter))
-                && format!("{code}{}", gap.concat()).parse::<toml::Table>().is_ok()
-            {
-                let above = gap.split_off(
-                    gap.iter().rposition(|line: &String| line.trim().is_empty()).map_or(0, |blank| blank + 1),
-                );
-                file.0.push(match table.filter(|_| !code.is_empty()) {
-                    Some(table) => Block::Entry(Entry::parse(table, &code)?.into()),
-                    None => Block::Other(code),
-                });
-                file.0.push(Block::Other(std::mem::take(&mut gap).concat()));
-                (table, code) = (opens.or(table), format!("{}{line}\n", above.concat()));
-                file.0.extend((opens == Some(Table::Parameter)).then(|| Block::Header(std::mem::take(&mut code))));
-            } else if is_code {
-                code += &format!("{}{line}\n", std::mem::take(&mut gap).concat());
-            } else {
-                gap.push(format!("{line}\n"));
-            }
+    /// None unless the entries that are found say just what `document` says, which is the text as TOML reads it.
+    fn split(text: &str, document: &toml::Table) -> Option<Self> {
+        let mut file = Self { blocks: blocks::split(text)? };
+        let found: toml::Table = file.script().text().parse().ok()?;
+        if entries_only(found) != entries_only(document.clone()) {
+            return None;
         }
-        // The header that ended the loop is not the user's, but the comments above it are.
-        let Some(Block::Header(last)) = file.0.pop() else { return None };
-        file.0.push(Block::Other(last.strip_suffix("[parameters]\n")?.into()));
-        let mut found: toml::Table = file.script().text().parse().ok()?;
-        let mut expected = whole.clone();
-        for table in [&mut found, &mut expected] {
-            table.retain(|key, value| key != "version" && value.as_table().is_none_or(|table| !table.is_empty()));
-        }
-        (found == expected).then(|| file.numbered())
+        file.number_duplicates();
+        Some(file)
     }
 
-    fn numbered(mut self) -> Self {
+    /// The second entry of one name gets `#2` after its id, and so forth.
+    fn number_duplicates(&mut self) {
         let mut counts = BTreeMap::new();
-        for block in &mut self.0 {
-            if let Block::Entry(entry) = block
-                && let count @ 2.. = *counts.entry(entry.name.clone()).and_modify(|count| *count += 1).or_insert(1)
-            {
-                *entry = (**entry).clone().renamed(format!("{}#{count}", entry.name.id)).into();
+        for block in &mut self.blocks {
+            let Block::Entry(entry) = block else { continue };
+            let count = counts.entry(entry.name.clone()).or_insert(0);
+            *count += 1;
+            if *count > 1 {
+                *entry = Entry::clone(entry).renamed(format!("{}#{count}", entry.name.id)).into();
             }
         }
-        self
     }
 
     pub fn script(&self) -> Script {
-        self.0
-            .iter()
-            .filter_map(|block| if let Block::Entry(entry) = block { Some(entry.clone()) } else { None })
-            .collect()
-    }
-
-    fn place(&self, is_meant: impl Fn(&Entry) -> bool) -> Option<usize> {
-        self.0.iter().position(|block| matches!(block, Block::Entry(entry) if is_meant(entry)))
+        self.blocks.iter().filter_map(Block::entry).cloned().collect()
     }
 
     /// The text of this file with the entries of `target`. No comment is lost.
     pub fn rewritten(mut self, target: &Script) -> String {
-        for block in &mut self.0 {
+        for block in &mut self.blocks {
             let Block::Entry(old) = block else { continue };
             match target.get(&old.name) {
                 Some(new) if new == old => {}
-                Some(new) => {
-                    let merged = Entry::try_from((new.name.clone(), comments::carried(&old.text, &new.text)))
-                        .ok()
-                        .filter(|merged| *merged == **new);
-                    *old = merged
-                        .unwrap_or_else(|| Entry { text: comments::only(&old.text) + &new.text, ..(**new).clone() })
-                        .into();
-                }
-                None => {
-                    *block = Block::Other(
-                        Some(comments::only(&old.text))
-                            .filter(|left| !left.is_empty())
-                            .map_or(String::new(), |left| left + "\n"),
-                    )
-                }
+                Some(new) => *old = with_comments_of(old, new).into(),
+                None => *block = comments_of(old),
             }
         }
         for change in self.script().changes_to(target) {
-            let (super::Change::Create(entry, after) | super::Change::Move(entry, after)) = change else { continue };
-            let block = self
-                .place(|known| known.name == entry.name)
-                .map_or(Block::Entry(entry.clone()), |place| self.0.remove(place));
-            let (table, blank) = (entry.name.table, || Block::Other("\n".into()));
-            let place = match after.and_then(|after| self.place(|known| known.name == after)) {
-                Some(before) => before + 1,
-                None if table == Table::Parameter => self.parameters(),
-                None => self.place(|known| known.name.table >= table).unwrap_or(self.0.len()),
-            };
-            self.0.splice(
-                place..place,
-                if table == Table::Parameter { vec![block] } else { vec![blank(), block, blank()] },
-            );
+            if let Change::Create(entry, after) | Change::Move(entry, after) = change {
+                self.put(entry, after);
+            }
         }
+        self.text()
+    }
+
+    /// Puts an entry after another, or first in its table. If the file has it already, the user's text of it moves.
+    fn put(&mut self, entry: Arc<Entry>, after: Option<Name>) {
+        let table = entry.name.table;
+        let block = match self.place(|known| known.name == entry.name) {
+            Some(place) => self.blocks.remove(place),
+            None => Block::Entry(entry),
+        };
+        let place = match after.and_then(|after| self.place(|known| known.name == after)) {
+            Some(before) => before + 1,
+            None if table == Table::Parameter => self.parameters_header() + 1,
+            None => self.place(|known| known.name.table >= table).unwrap_or(self.blocks.len()),
+        };
+        let inserted = if table == Table::Parameter { vec![block] } else { vec![blank_line(), block, blank_line()] };
+        self.blocks.splice(place..place, inserted);
+    }
+
+    fn place(&self, is_meant: impl Fn(&Entry) -> bool) -> Option<usize> {
+        self.blocks.iter().position(|block| block.entry().is_some_and(|entry| is_meant(entry)))
+    }
+
+    /// The place of `[parameters]`, which is added before the first entry if the file lacks it.
+    fn parameters_header(&mut self) -> usize {
+        if let Some(place) = self.blocks.iter().position(|block| matches!(block, Block::ParametersHeader(_))) {
+            return place;
+        }
+        let first = self.place(|_| true).unwrap_or(self.blocks.len());
+        self.blocks.splice(first..first, [Block::ParametersHeader("[parameters]\n".into()), blank_line()]);
+        first
+    }
+
+    fn text(&self) -> String {
         let mut text = String::new();
-        for block in &self.0 {
+        for block in &self.blocks {
             match block {
                 Block::Entry(entry) => text += &entry.text,
+                // One blank line is enough.
                 Block::Other(blank) if blank == "\n" && (text.is_empty() || text.ends_with("\n\n")) => {}
-                Block::Header(other) | Block::Other(other) => text += other,
+                Block::ParametersHeader(other) | Block::Other(other) => text += other,
             }
         }
         format!("{}\n", text.trim_end())
-    }
-
-    /// Where the first parameter goes.
-    fn parameters(&mut self) -> usize {
-        1 + self.0.iter().position(|block| matches!(block, Block::Header(_))).unwrap_or_else(|| {
-            let first = self.place(|_| true).unwrap_or(self.0.len());
-            self.0.splice(first..first, [Block::Header("[parameters]\n".into()), Block::Other("\n".into())]);
-            first
-        })
     }
 }
 
@@ -194,14 +184,33 @@ mod tests {
 
     #[test]
     fn the_changes_between_two_lists_turn_one_into_the_other() {
-        let list =
-            |ids: &str| script(&ids.chars().map(|id| format!("[[feature]]\nid = \"{id}\"\n")).collect::<String>());
-        for (old, new, changes) in
+        for (old, new, count) in
             [("abcd", "bcda", 1), ("abcd", "dabc", 1), ("abc", "cxb", 3), ("", "ab", 2), ("aa", "a", 1)]
         {
-            let (old, new) = (list(old), list(new));
-            assert_eq!((old.changes_to(&new).len(), old.with(&old.changes_to(&new))), (changes, new.clone()));
+            let [old, new] = [old, new].map(crate::fixtures::lettered);
+            let changes = old.changes_to(&new);
+            assert_eq!(changes.len(), count);
+            assert_eq!(old.with(&changes), new);
             assert_eq!(script(&File::parse("", &old.text()).unwrap().rewritten(&new)), new);
         }
+    }
+
+    #[test]
+    fn the_first_parameter_brings_its_header() {
+        let feature = "[[feature]]\nid = \"a\"\n";
+        let target = format!("[parameters]\nw = 1\n\n{feature}");
+        assert_eq!(File::parse("", feature).unwrap().rewritten(&script(&target)), target);
+    }
+
+    #[test]
+    fn the_second_entry_of_one_name_is_numbered() {
+        let twice = script(&"[[place]]\npart = \"Pin\"\n".repeat(2));
+        assert_eq!(Vec::from_iter(twice.entries().iter().map(|entry| entry.name.id.as_str())), ["Pin", "Pin#2"]);
+    }
+
+    #[test]
+    fn a_key_that_is_no_entry_is_refused_with_the_files_name() {
+        let said = File::parse("mine.toml", &format!("units = \"mm\"\n{MINE}")).unwrap_err().to_string();
+        assert!(said.starts_with("mine.toml: it must be made of [parameters]"), "{said}");
     }
 }
