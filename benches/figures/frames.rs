@@ -1,6 +1,6 @@
 //! The time that a frame of the real window takes while a model streams in, and an idle window's processor time.
 
-use crate::scale::{drilled_plate, many_parts, placements};
+use crate::scale::{Layout, drilled_plate, many_parts, placements};
 use crate::support::lab::{Lab, Running, screen};
 use crate::support::scene_of;
 use crate::support::wire::{Shape, Wire};
@@ -20,7 +20,7 @@ pub fn frames(_: &[PathBuf]) {
     let plate = drilled_plate(28, 25);
     measure("one part, 700 holes", "plate.stp", &plate, "");
     measure("the same, finely meshed", "plate.stp", &plate, "--tolerance 0.00009");
-    let assembly = many_parts() + &placements(false, &mut fastrand::Rng::with_seed(1));
+    let assembly = many_parts() + &placements(Layout::Scattered, &mut fastrand::Rng::with_seed(1));
     measure("10,000 placements of 200 parts", "many.toml", &assembly, "");
 }
 
@@ -35,7 +35,8 @@ fn measure(title: &str, file: &str, text: &str, options: &str) {
         (0..packed.manifest.parts.len()).map(|part| scene.skin(part).mesh().triangles.len()).collect();
     let triangles: usize = packed.manifest.nodes.iter().filter_map(|node| Some(of_part[node.part? as usize])).sum();
 
-    let ((_server, address), (_screen, display)) = (lab.serve(), screen("1280x800").expect("install xvfb"));
+    let (_server, address) = lab.serve();
+    let (_screen, display) = screen("1280x800").expect("install xvfb");
     let bytes_per_second = Some((packed.wire_bytes() as f64 / STREAMING_SECONDS).max(SLOWEST_BYTES_PER_SECOND));
     let wire = Wire::new(address, Shape { bytes_per_second, no_udp: true, ..Shape::default() });
     let mut command = lab.command("user", &format!("view {}", lab.invite("user", "full", wire.address)));

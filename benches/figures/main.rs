@@ -1,9 +1,5 @@
 //! The figures of docs/performance.md, each beside its baseline: `cargo bench -- NAME [STEP files]`.
 
-#[path = "../../tests/support/mod.rs"]
-#[expect(dead_code, reason = "some of it is for the tests alone")]
-mod support;
-
 mod frames;
 mod link;
 mod parts;
@@ -11,10 +7,10 @@ mod peers;
 mod plot;
 mod scale;
 mod subject;
+mod support;
 mod together;
 
 use std::path::PathBuf;
-use std::time::Instant;
 
 type Figure = fn(&[PathBuf]);
 
@@ -58,10 +54,4 @@ fn main() {
         println!("\n== {name}");
         figure(&files);
     }
-}
-
-/// With the seconds that it took.
-fn timed<T>(work: impl FnOnce() -> T) -> (T, f64) {
-    let began = Instant::now();
-    (work(), began.elapsed().as_secs_f64())
 }

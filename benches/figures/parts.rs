@@ -2,20 +2,22 @@
 
 use crate::subject::{RIVALS, Subject, tool};
 use crate::support::lab::Lab;
+use crate::support::timed;
 use crate::support::wire::{Shape, Wire};
 use crate::support::{import, probes, scene_of, solid_of};
-use crate::timed;
 use net::client::Event;
 use std::path::PathBuf;
 
 pub fn bytes(files: &[PathBuf]) {
-    let (mut ours, mut theirs, mut first) = ([0; 4], [0; 3], 0);
+    let mut ours = [0; 4];
+    let mut theirs = [0; 3];
+    let mut first = 0;
     for subject in files.iter().map(|file| Subject::new(file)) {
         for (sum, (quic, level)) in
             ours.iter_mut().zip([(false, None), (false, Some("1")), (true, None), (true, Some("1"))])
         {
             let wire = Wire::new(subject.address, Shape { no_udp: !quic, no_tcp: quic, ..Shape::default() });
-            let (seen, _) = subject.fetch(&wire, level);
+            let seen = subject.fetch(&wire, level).seen;
             *sum += wire.down();
             let counts = seen.iter().map_while(|seen| match &seen.event {
                 Event::Progress(progress) => Some(progress.sources.values().sum()),
@@ -24,7 +26,9 @@ pub fn bytes(files: &[PathBuf]) {
             });
             first = counts.fold(first, u64::max);
         }
-        (0..3).for_each(|i| theirs[i] += subject.rivals[i]);
+        for (sum, bytes) in theirs.iter_mut().zip(subject.rivals) {
+            *sum += bytes;
+        }
     }
     for (name, bytes) in ["TCP", "TCP, level 1", "QUIC", "QUIC, level 1"]
         .into_iter()
@@ -37,11 +41,13 @@ pub fn bytes(files: &[PathBuf]) {
 }
 
 pub fn tolerance(files: &[PathBuf]) {
-    let (mut ours, mut kernels) = (0, 0);
+    let mut ours = 0;
+    let mut kernels = 0;
     for file in files {
-        let (subject, source) = (Subject::new(file), import(file).unwrap());
-        let (mesh, tolerance_mm) =
-            (scene_of(&subject.packed).skin(0).mesh(), subject.packed.manifest.parts[0].grid.tolerance_mm);
+        let subject = Subject::new(file);
+        let source = import(file).unwrap();
+        let mesh = scene_of(&subject.packed).skin(0).mesh();
+        let tolerance_mm = subject.packed.manifest.parts[0].grid.tolerance_mm;
         let shares: Vec<_> = cad::reference::distances(solid_of(&source), &probes(&mesh, 600))
             .unwrap()
             .iter()
@@ -62,22 +68,16 @@ pub fn tolerance(files: &[PathBuf]) {
 
 /// Both go from bytes to triangles with normals. Each is the best of 5, and Draco's is by its own clock.
 pub fn decode(files: &[PathBuf]) {
-    let (mut ours, mut theirs) = (0.0, 0.0);
+    let mut ours = 0.0;
+    let mut theirs = 0.0;
     for subject in files.iter().map(|file| Subject::new(file)) {
         let best = |run: &dyn Fn() -> f64| (0..5).map(|_| run()).fold(f64::MAX, f64::min);
-        ours += best(&|| timed(|| scene_of(&subject.packed).skin(0).mesh()).1 * 1e3);
+        ours += best(&|| timed(|| scene_of(&subject.packed).skin(0).mesh()).seconds * 1e3);
         // It prints whole milliseconds, rounded down.
         let draco = || {
-            tool(&subject.lab, "draco_decoder -i m.drc -o m.ply")
-                .rsplit_once('(')
-                .unwrap()
-                .1
-                .split(' ')
-                .next()
-                .unwrap()
-                .parse::<f64>()
-                .unwrap()
-                + 0.5
+            let printed = tool(&subject.lab, "draco_decoder -i m.drc -o m.ply");
+            let (_, time) = printed.rsplit_once('(').unwrap();
+            time.split(' ').next().unwrap().parse::<f64>().unwrap() + 0.5
         };
         theirs += best(&draco);
     }
@@ -85,12 +85,15 @@ pub fn decode(files: &[PathBuf]) {
 }
 
 pub fn publish(files: &[PathBuf]) {
-    let (lab, mut ours, mut kernels) = (Lab::new(), 0.0, 0.0);
+    let lab = Lab::new();
+    let mut ours = 0.0;
+    let mut kernels = 0.0;
     for file in files {
         lab.write("part.stp", std::fs::read(file).unwrap());
-        ours += timed(|| lab.run("owner", "publish part.stp --name m")).1;
+        ours += timed(|| lab.run("owner", "publish part.stp --name m")).seconds;
         kernels +=
-            timed(|| cad::reference::read_and_mesh(&exchange::text::decode(&lab.read("part.stp"), None)).unwrap()).1;
+            timed(|| cad::reference::read_and_mesh(&exchange::text::decode(&lab.read("part.stp"), None)).unwrap())
+                .seconds;
     }
     println!("{ours:.1} s, against {kernels:.1} s for the kernel to read and mesh: {:.1} times", ours / kernels);
 }

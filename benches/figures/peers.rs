@@ -2,7 +2,7 @@
 
 use crate::support::lab::Lab;
 use crate::support::wire::{Shape, Wire};
-use crate::timed;
+use crate::support::{Timed, timed};
 use fastrand::Rng;
 use lod_core::peers::plan::{ASKER, Link, Network, Wanted, hops};
 use net::client::{Event, Peers, Strategy, Transfer, Until};
@@ -21,13 +21,8 @@ fn bound(network: &Network, pieces: &[Wanted], nodes: usize) -> f64 {
             .filter(|piece| piece.holders.iter().all(|&holder| inside(holder)))
             .map(|piece| piece.bytes)
             .sum();
-        bytes
-            / network
-                .links
-                .iter()
-                .filter(|((to, from), _)| inside(*from) && !inside(*to))
-                .map(|(_, link)| link.bytes_per_second)
-                .sum::<f64>()
+        let links_out = network.links.iter().filter(|((to, from), _)| inside(*from) && !inside(*to));
+        bytes / links_out.map(|(_, link)| link.bytes_per_second).sum::<f64>()
     };
     (2..1 << nodes).step_by(2).map(seconds).fold(0.0, f64::max)
 }
@@ -69,7 +64,9 @@ pub fn simulated(_: &[PathBuf]) {
         };
         let times =
             [all_at_once(network.clone(), &pieces), pieces.iter().map(alone).sum(), all_at_once(direct, &pieces)];
-        ratios.iter_mut().zip(times).for_each(|(ratios, seconds)| ratios.push(seconds / bound(&network, &pieces, 5)));
+        for (ratios, seconds) in ratios.iter_mut().zip(times) {
+            ratios.push(seconds / bound(&network, &pieces, 5));
+        }
     }
     for (name, mut ratios) in ["all branches", "one at a time", "direct only"].into_iter().zip(ratios) {
         ratios.sort_by(f64::total_cmp);
@@ -79,7 +76,7 @@ pub fn simulated(_: &[PathBuf]) {
         );
     }
     let (mut network, pieces) = random_network(&mut Rng::with_seed(1), 201, 1000);
-    let (routes, seconds) = timed(|| network.plan(&pieces));
+    let Timed { value: routes, seconds } = timed(|| network.plan(&pieces));
     println!(
         "200 peers, 1000 pieces: planned in {:.0} ms, over {} hops",
         seconds * 1e3,
@@ -99,12 +96,13 @@ const PARTS: usize = 60;
 
 /// Four seeds, and this process as the asker, with the server stopped. Then the server alone, at 60 kB/s.
 pub fn real(_: &[PathBuf]) {
-    let (lab, link) = (Lab::new(), |speed: f64| Shape {
+    let lab = Lab::new();
+    let link = |speed: f64| Shape {
         bytes_per_second: Some(speed * 1e3),
         round_trip: Duration::from_millis(20),
         no_udp: true,
         ..Shape::default()
-    });
+    };
     lab.write("parts.obj", crate::support::rough_parts(PARTS, 4000));
     lab.write("policy.toml", "peers = true");
     lab.run("owner", "publish parts.obj --name m --policy policy.toml");
@@ -112,8 +110,8 @@ pub fn real(_: &[PathBuf]) {
     // The last peer holds half of the parts alone, and its own link to the asker is the slowest.
     let holders = |part: usize| if part.is_multiple_of(2) { vec![4] } else { vec![1 + part % 3, 1 + (part / 2) % 3] };
     let links = [1, 2, 3, 4].map(|peer| {
-        let (link, held) =
-            (lab.invite("peer", "full", address), (0..PARTS).filter(|&part| holders(part).contains(&peer)));
+        let link = lab.invite("peer", "full", address);
+        let held = (0..PARTS).filter(|&part| holders(part).contains(&peer));
         lab.run(
             &format!("{peer}"),
             &format!(
@@ -124,7 +122,9 @@ pub fn real(_: &[PathBuf]) {
         link
     });
     let askers = ["a", "b", "c", "d"].map(|user| (user, lab.invite(user, "full", address)));
-    askers.iter().for_each(|(user, link)| _ = lab.run(user, &format!("fetch {link} --features p1/base")));
+    for (user, link) in &askers {
+        lab.run(user, &format!("fetch {link} --features p1/base"));
+    }
     let names = [1, 2, 3, 4].map(|peer| Identity::of_client(&lab.path(&format!("{peer}"))).unwrap().public().name());
     let ports =
         [(); 4].map(|()| std::net::TcpListener::bind("127.0.0.1:0").unwrap()).map(|free| free.local_addr().unwrap());
@@ -138,7 +138,9 @@ pub fn real(_: &[PathBuf]) {
             &format!("seed {} --listen {} --peer {}", links[i], ports[i], hints(i + 1).join(" --peer ")),
         )
     });
-    askers.iter().for_each(|(user, link)| _ = lab.run(user, &format!("fetch {link} --features p1/base")));
+    for (user, link) in &askers {
+        lab.run(user, &format!("fetch {link} --features p1/base"));
+    }
     std::thread::sleep(Duration::from_secs(4));
 
     let manifest = lab.full_view().manifest;
@@ -162,10 +164,8 @@ pub fn real(_: &[PathBuf]) {
 
     let hints: Vec<_> = hints(0).iter().map(|hint| hint.parse().unwrap()).collect();
     let fetch = |(user, link): &(&str, String), via: std::net::SocketAddr, strategy: Option<Strategy>| {
-        let (cache, link) = (
-            net::cache::Cache::open(&lab.path(user)).unwrap(),
-            net::link::Link { address: via.into(), ..link.parse().unwrap() },
-        );
+        let cache = net::cache::Cache::open(&lab.path(user)).unwrap();
+        let link = net::link::Link { address: via.into(), ..link.parse().unwrap() };
         let mut runs = 0;
         let work = async {
             let endpoint = net::endpoint::Endpoint::new(&Identity::of_client(&lab.path(user)).unwrap());
@@ -180,7 +180,7 @@ pub fn real(_: &[PathBuf]) {
                 .await
                 .unwrap()
         };
-        let seconds = timed(|| tokio::runtime::Runtime::new().unwrap().block_on(work)).1;
+        let seconds = timed(|| tokio::runtime::Runtime::new().unwrap().block_on(work)).seconds;
         assert_eq!(runs, PARTS);
         seconds
     };

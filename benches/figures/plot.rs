@@ -12,13 +12,15 @@ const POINTS: usize = 3000;
 
 /// The error is the volume that is wrongly filled or wrongly empty, as a share of the part's bounding box.
 pub fn error_against_time(subject: &Subject, seen: &[Seen], rivals: [f64; 3]) -> String {
-    let (finished, mut rng) = (scene_of(&subject.packed).skin(0).mesh(), fastrand::Rng::with_seed(1));
+    let finished = scene_of(&subject.packed).skin(0).mesh();
+    let mut rng = fastrand::Rng::with_seed(1);
     let Bounds { min, max } = finished.bounds();
     let points: Vec<_> = (0..POINTS).map(|_| min + (max - min) * DVec3::new(rng.f64(), rng.f64(), rng.f64())).collect();
     let filled = |mesh: &Mesh| points.iter().map(|&point| winding(mesh, point) > 0.5).collect::<Vec<_>>();
     let truth = filled(&finished);
     let error = |mesh: Mesh| filled(&mesh).iter().zip(&truth).filter(|(a, b)| a != b).count() as f64 / POINTS as f64;
-    let (mut scene, empty) = (Scene::new(subject.packed.manifest.clone()), error(Mesh::default()));
+    let mut scene = Scene::new(subject.packed.manifest.clone());
+    let empty = error(Mesh::default());
     let mut ours = vec![(0.0, empty)];
     for seen in seen {
         let mesh = match &seen.event {
@@ -32,11 +34,10 @@ pub fn error_against_time(subject: &Subject, seen: &[Seen], rivals: [f64; 3]) ->
         };
         ours.push((seen.seconds, error(mesh)));
     }
-    let (end, top) = (
-        rivals.iter().fold(1.0, |a: f64, b| a.max(*b)).ceil(),
-        (ours.iter().fold(0.0, |a: f64, b| a.max(b.1)) * 5.0).ceil() / 5.0,
-    );
-    let (x, y) = (|seconds: f64| 60.0 + seconds / end * 560.0, |error: f64| 270.0 - error / top * 220.0);
+    let end = rivals.iter().fold(1.0, |a: f64, b| a.max(*b)).ceil();
+    let top = (ours.iter().fold(0.0, |a: f64, b| a.max(b.1)) * 5.0).ceil() / 5.0;
+    let x = |seconds: f64| 60.0 + seconds / end * 560.0;
+    let y = |error: f64| 270.0 - error / top * 220.0;
     let mut svg = String::from(
         "<svg xmlns='http://www.w3.org/2000/svg' width='640' height='320' font-family='sans-serif' font-size='12'>\n",
     );

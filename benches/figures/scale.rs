@@ -2,24 +2,31 @@
 
 use crate::subject::Subject;
 use crate::support::lab::Lab;
-use crate::support::{PROGRAM, step_of};
-use crate::timed;
+use crate::support::{PROGRAM, Timed, step_of, timed};
 use net::client::{State, Transfer, Until};
 use std::path::PathBuf;
 use std::time::Duration;
 
-/// Publishes a file. Returns the seconds, the most megabytes in any one process, and the bytes of the view.
-fn measure(name: &str, text: &str) -> (f64, f64, u64) {
+/// What it takes to publish a file.
+struct Cost {
+    seconds: f64,
+    /// The most in any one process.
+    megabytes: f64,
+    /// Of the view.
+    bytes: u64,
+}
+
+fn measure(name: &str, text: &str) -> Cost {
     let lab = Lab::new();
     lab.write(name, text);
     let words = ["-f", "%M", "-o", "memory", PROGRAM, "publish", name, "--name", "m", "--home", "owner", "--json"];
-    let (output, seconds) = timed(|| {
+    let Timed { value: output, seconds } = timed(|| {
         std::process::Command::new("time").args(words).current_dir(lab.path("")).output().expect("install time")
     });
     let said: serde_json::Value = serde_json::from_slice(&output.stdout).unwrap();
     assert_eq!(said["warnings"], serde_json::json!([]), "{said}");
     let kilobytes: f64 = String::from_utf8(lab.read("memory")).unwrap().trim().parse().unwrap();
-    (seconds, kilobytes / 1e3, said["roles"]["full"]["bytes"].as_u64().unwrap())
+    Cost { seconds, megabytes: kilobytes / 1e3, bytes: said["roles"]["full"]["bytes"].as_u64().unwrap() }
 }
 
 /// As STEP, so that each hole is a feature of its own.
@@ -37,11 +44,15 @@ pub fn drilled_plate(columns: usize, rows: usize) -> String {
 
 pub fn holes(_: &[PathBuf]) {
     let [few, many] = [(10, 10), (40, 25)].map(|(columns, rows)| {
-        let (seconds, megabytes, bytes) = measure("plate.stp", &drilled_plate(columns, rows));
+        let Cost { seconds, megabytes, bytes } = measure("plate.stp", &drilled_plate(columns, rows));
         println!("{:5} holes: {seconds:.2} s, {megabytes:.0} MB, {bytes} bytes", columns * rows);
-        (seconds, megabytes)
+        Cost { seconds, megabytes, bytes }
     });
-    println!("ten times the holes: {:.1} times the time, {:.1} times the memory", many.0 / few.0, many.1 / few.1);
+    println!(
+        "ten times the holes: {:.1} times the time, {:.1} times the memory",
+        many.seconds / few.seconds,
+        many.megabytes / few.megabytes
+    );
 }
 
 pub fn many_parts() -> String {
@@ -55,7 +66,16 @@ pub fn many_parts() -> String {
     (0..200).map(part).collect()
 }
 
-pub fn placements(square: bool, rng: &mut fastrand::Rng) -> String {
+#[derive(Clone, Copy, PartialEq)]
+pub enum Layout {
+    /// Square to the axes, on a grid of 0.1 mm.
+    Square,
+    Scattered,
+}
+
+/// 10,000 placements of [`many_parts`], with each part at least once.
+pub fn placements(layout: Layout, rng: &mut fastrand::Rng) -> String {
+    let square = layout == Layout::Square;
     let place = |i| {
         let [x, y, z] = [(); 3].map(|()| if square { f64::from(rng.u16(..20_000)) / 10.0 } else { rng.f64() * 2000.0 });
         let (axis, angle) = if square {
@@ -72,10 +92,13 @@ pub fn placements(square: bool, rng: &mut fastrand::Rng) -> String {
 }
 
 pub fn assembly(_: &[PathBuf]) {
-    let (parts, mut rng) = (many_parts(), fastrand::Rng::with_seed(1));
-    let bare = measure("once.toml", &parts).2;
-    for (name, square) in [("square to the axes, on a 0.1 mm grid", true), ("at any angle and position", false)] {
-        let (seconds, megabytes, bytes) = measure("many.toml", &(parts.clone() + &placements(square, &mut rng)));
+    let parts = many_parts();
+    let mut rng = fastrand::Rng::with_seed(1);
+    let bare = measure("once.toml", &parts).bytes;
+    for (name, layout) in
+        [("square to the axes, on a 0.1 mm grid", Layout::Square), ("at any angle and position", Layout::Scattered)]
+    {
+        let Cost { seconds, megabytes, bytes } = measure("many.toml", &(parts.clone() + &placements(layout, &mut rng)));
         println!("{name}: {seconds:.1} s, {megabytes:.0} MB, {:.1} bytes a placement", (bytes - bare) as f64 / 9800.0);
     }
 }
@@ -83,20 +106,21 @@ pub fn assembly(_: &[PathBuf]) {
 /// Every client stays connected until the last has finished, beside one that asks for much and reads nothing.
 pub fn crowd(files: &[PathBuf]) {
     let subject = Subject::new(files.iter().max_by_key(|file| file.metadata().unwrap().len()).unwrap());
-    let (store, lab) = (server::store::Store::open(&subject.lab.path("owner")).unwrap(), &subject.lab);
+    let store = server::store::Store::open(&subject.lab.path("owner")).unwrap();
+    let lab = &subject.lab;
     let template: net::link::Link = lab.invite("user", "full", subject.address).parse().unwrap();
     for clients in [1, 1000] {
         let links: Vec<_> = (0..clients)
             .map(|_| net::link::Link { secret: store.invite("m", "full", "user", None).unwrap(), ..template.clone() })
             .collect();
-        let (done, all_done) = (std::cell::Cell::new(0), tokio::sync::watch::Sender::new(Default::default()));
-        let all_done = std::cell::RefCell::new(Some(all_done));
+        let done = std::cell::Cell::new(0);
+        // Every client ends when this is dropped.
+        let all_done = std::cell::RefCell::new(Some(tokio::sync::watch::Sender::new(Default::default())));
         let client = async |(index, link): (usize, &net::link::Link)| {
-            let (cache, endpoint) = (
-                net::cache::Cache::open(&lab.path(&format!("{clients}-{index}"))).unwrap(),
-                net::endpoint::Endpoint::new(&net::key::Identity::generate()),
-            );
-            let (wish, mut complete) = (all_done.borrow().as_ref().unwrap().subscribe(), false);
+            let cache = net::cache::Cache::open(&lab.path(&format!("{clients}-{index}"))).unwrap();
+            let endpoint = net::endpoint::Endpoint::new(&net::key::Identity::generate());
+            let wish = all_done.borrow().as_ref().unwrap().subscribe();
+            let mut complete = false;
             let note = |event| {
                 if matches!(event, net::client::Event::Progress(progress) if progress.state == State::Complete)
                     && !std::mem::replace(&mut complete, true)
@@ -108,13 +132,13 @@ pub fn crowd(files: &[PathBuf]) {
             let transfer = Transfer { wish, ..net::client::Transfer::new(&cache, link, Until::Dropped) };
             transfer.run(|| endpoint.open(&link.address, link.server), note).await.unwrap();
         };
-        let (runtime, everyone) =
-            (tokio::runtime::Runtime::new().unwrap(), futures::future::join_all(links.iter().enumerate().map(client)));
+        let runtime = tokio::runtime::Runtime::new().unwrap();
+        let everyone = futures::future::join_all(links.iter().enumerate().map(client));
         let _stalled = runtime.block_on(stalled(&store, &template));
         let seconds = timed(|| {
             runtime.block_on(async { tokio::time::timeout(Duration::from_secs(300), everyone).await.unwrap() })
         })
-        .1;
+        .seconds;
         let status = std::fs::read_to_string(format!("/proc/{}/status", subject.server.0.id())).unwrap();
         let kilobytes: f64 = status.split_once("VmHWM:").unwrap().1.split_whitespace().next().unwrap().parse().unwrap();
         println!(

@@ -42,6 +42,12 @@ pub struct Seen {
     pub wire_bytes: u64,
 }
 
+pub struct Fetch {
+    pub seen: Vec<Seen>,
+    /// What the server had sent by the end of the handshake.
+    pub handshake_bytes: u64,
+}
+
 impl Subject {
     pub fn new(file: &Path) -> Self {
         let lab = Lab::new();
@@ -54,31 +60,40 @@ impl Subject {
         tool(&lab, "draco_encoder -i m.obj -o m.drc -qp 14 -qn 8 -cl 10");
         tool(&lab, "gltfpack -i m.glb -o packed.glb -cc");
         let rivals = [lab.read("m.drc").len(), gzipped(&lab.read("packed.glb")), gzipped(&lab.read("part.stp"))];
-        let (packed, (server, address)) = (lab.full_view(), lab.serve());
+        let packed = lab.full_view();
+        let (server, address) = lab.serve();
         Self { name: file.file_stem().unwrap().to_string_lossy().into(), lab, packed, address, rivals, server }
     }
 
-    /// A fetch with an empty cache. Also returns the bytes that the server had sent by the end of the handshake.
-    pub fn fetch(&self, wire: &Wire, level: Option<&str>) -> (Vec<Seen>, u64) {
-        let (home, link): (_, net::link::Link) =
-            (tempfile::tempdir().unwrap(), self.lab.invite("user", "full", wire.address).parse().unwrap());
-        let (cache, mut seen, handshake) =
-            (net::cache::Cache::open(home.path()).unwrap(), Vec::new(), std::cell::OnceCell::new());
+    /// A fetch with an empty cache.
+    pub fn fetch(&self, wire: &Wire, level: Option<&str>) -> Fetch {
+        let home = tempfile::tempdir().unwrap();
+        let link: net::link::Link = self.lab.invite("user", "full", wire.address).parse().unwrap();
+        let cache = net::cache::Cache::open(home.path()).unwrap();
+        let mut seen = Vec::new();
+        let handshake = std::cell::OnceCell::new();
         let wish = Wish {
             want: lod_core::plan::Want { level: level.map(String::from), features: Vec::new() },
             first: Vec::new(),
         };
         tokio::runtime::Builder::new_current_thread().enable_all().build().unwrap().block_on(async {
-            let (endpoint, began) = (net::endpoint::Endpoint::new(&net::key::Identity::generate()), Instant::now());
-            let connect =
-                async || endpoint.open(&link.address, link.server).await.inspect(|_| _ = handshake.set(wire.down()));
-            let (wish, until) = (tokio::sync::watch::channel(wish).1, Until::CompleteOr(Duration::from_secs(60)));
+            let endpoint = net::endpoint::Endpoint::new(&net::key::Identity::generate());
+            let began = Instant::now();
+            let connect = async || {
+                let stream = endpoint.open(&link.address, link.server).await;
+                if stream.is_ok() {
+                    handshake.get_or_init(|| wire.down());
+                }
+                stream
+            };
+            let (_, wish) = tokio::sync::watch::channel(wish);
+            let until = Until::CompleteOr(Duration::from_secs(60));
             let transfer = Transfer { wish, ..net::client::Transfer::new(&cache, &link, until) };
             let note =
                 |event| seen.push(Seen { event, seconds: began.elapsed().as_secs_f64(), wire_bytes: wire.down() });
             assert_eq!(transfer.run(connect, note).await.unwrap().state, State::Complete);
         });
-        (seen, handshake.into_inner().unwrap())
+        Fetch { seen, handshake_bytes: handshake.into_inner().unwrap() }
     }
 }
 

@@ -1,7 +1,7 @@
 //! Invitations, refusals and the audit log.
 
 use crate::parts::*;
-use crate::support::lab::Lab;
+use crate::support::lab::{Lab, Printed};
 use futures::AsyncReadExt;
 use lod_core::Digest;
 use lod_core::message::{FromClient, FromServer, Holdings, Refusal, Request};
@@ -28,17 +28,18 @@ fn request(link: &Link, held: Vec<Holdings>) -> FromClient {
 }
 
 /// Runs a hand-made client.
-fn converse<T>(link: &Link, talk: impl AsyncFnOnce(Stream, &Endpoint) -> T) -> T {
+fn converse<T>(link: &Link, client: impl AsyncFnOnce(Stream, &Endpoint) -> T) -> T {
     tokio::runtime::Runtime::new().unwrap().block_on(async {
         let endpoint = Endpoint::new(&Identity::generate());
-        talk(endpoint.open(&link.address, link.server).await.unwrap(), &endpoint).await
+        client(endpoint.open(&link.address, link.server).await.unwrap(), &endpoint).await
     })
 }
 
 /// Every byte that the server sends for one request.
 async fn answer(stream: &mut Stream, request: &FromClient) -> Vec<u8> {
     frame::send(stream, request).await.unwrap();
-    let (mut bytes, end) = (Vec::new(), frame::framed(&FromServer::Done(1)));
+    let mut bytes = Vec::new();
+    let end = frame::framed(&FromServer::Done(1));
     while !bytes.ends_with(&end) {
         bytes.push(0);
         stream.read_exact(bytes.last_mut().map(std::slice::from_mut).unwrap()).await.unwrap();
@@ -53,10 +54,10 @@ fn a_link_works_for_its_first_key_until_it_expires_or_is_revoked() {
     let link = lab.invite("ann", "r", address);
     lab.run("ann", &format!("fetch {link}"));
     let expired = lab.run("owner", &format!("invite m --role r --user late --address {address} --expires 0s"));
-    let forwarded = lab.expect(1, "stranger", &format!("fetch {link}")).1;
-    assert_eq!(lab.expect(1, "late", &format!("fetch {expired}")).1, forwarded);
+    let forwarded = lab.expect(1, "stranger", &format!("fetch {link}")).err;
+    assert_eq!(lab.expect(1, "late", &format!("fetch {expired}")).err, forwarded);
     lab.run("owner", "revoke ann");
-    assert_eq!(lab.expect(1, "ann", &format!("fetch {link}")).1, forwarded);
+    assert_eq!(lab.expect(1, "ann", &format!("fetch {link}")).err, forwarded);
     let audit = lab.run("owner", "audit");
     assert!(
         ["in use by another key", "expired link", "revoked link", "\"bore\""].iter().all(|words| audit.contains(words)),
@@ -84,7 +85,7 @@ fn a_link_that_has_worked_ends_when_its_time_is_up() {
     while now() < end {
         std::thread::sleep(Duration::from_millis(100));
     }
-    assert!(lab.expect(1, "ann", &format!("fetch {link}")).1.contains("does not accept this link"));
+    assert!(lab.expect(1, "ann", &format!("fetch {link}")).err.contains("does not accept this link"));
     assert!(lab.run("owner", "audit").lines().last().unwrap().contains("expired link"));
     assert!(lab.run("owner", "list").lines().last().unwrap().contains("expired"));
 }
@@ -110,7 +111,7 @@ fn one_link_is_revoked_alone_and_the_audit_log_says_which() {
         ("revoke --link 4 --model other".into(), "leads to \"m\""),
         (format!("revoke --link {}", &links[3][..60]), "not a whole Switchface link"),
     ] {
-        assert!(lab.expect(1, "owner", &words).1.contains(cause), "{words}");
+        assert!(lab.expect(1, "owner", &words).err.contains(cause), "{words}");
     }
     assert_eq!(works(), [true, false, false, true, false]);
     assert_eq!(lab.json("owner", "revoke ann")["revoked"], 2);
@@ -135,7 +136,9 @@ fn a_revocation_reaches_an_open_connection() {
         lab.run("owner", "revoke ann");
         let mut next = FromServer::Idle;
         for _ in 0..3 {
-            next = if next == FromServer::Idle { frame::receive(&mut stream).await.unwrap() } else { next };
+            if next == FromServer::Idle {
+                next = frame::receive(&mut stream).await.unwrap();
+            }
         }
         assert_eq!(next, FromServer::Refused(Refusal::Link));
     });
@@ -158,7 +161,7 @@ fn naming_another_view_or_claiming_its_runs_gains_nothing() {
     assert!(audit.contains("  sent  ") && !audit.contains("received"), "{audit}");
     let link = lab.invite("bob", "r", address);
     let [hidden, unknown] = ["pocket", "nothing"]
-        .map(|id| lab.expect(1, "bob", &format!("fetch {link} --features {id}")).1.replace(id, "X"));
+        .map(|id| lab.expect(1, "bob", &format!("fetch {link} --features {id}")).err.replace(id, "X"));
     assert_eq!(hidden, unknown);
 }
 
@@ -186,10 +189,13 @@ fn a_bad_client_is_bounded_and_the_others_go_on() {
 
 #[test]
 fn another_server_at_the_address_is_refused() {
-    let (lab, impostor) = (published(&bracket(), ""), Lab::new());
+    let lab = published(&bracket(), "");
+    let impostor = Lab::new();
     let (_server, address) = impostor.serve();
     assert!(
-        lab.expect(1, "ann", &format!("fetch {}", lab.invite("ann", "full", address))).1.contains("it has another key")
+        lab.expect(1, "ann", &format!("fetch {}", lab.invite("ann", "full", address)))
+            .err
+            .contains("it has another key")
     );
 }
 
@@ -236,7 +242,7 @@ fn names_stay_text_in_terminals_xml_and_csv() {
     lab.run("ann", &format!("fetch {} --out got.xc3d", lab.invite("@ann", "full", address)));
     lab.write("hiding.toml", "[roles.r]\nhide = [{ id = \"bore\" }]");
     for words in ["inspect part.toml", "inspect got.xc3d", "history m", "audit", "policy m hiding.toml"] {
-        let (out, err) = lab.expect(0, "owner", words);
+        let Printed { out, err } = lab.expect(0, "owner", words);
         assert!(out.contains("=cmd() [2J <b>&"), "{words}\n{out}");
         assert!(!(out + &err).contains(|c: char| c.is_control() && c != '\n'), "{words}");
     }

@@ -1,4 +1,4 @@
-//! The mould's five companies: a leader places parts, each uploads its own, and all follow through their own views.
+//! The mould's five companies: a leader places parts, each uploads its own, and all subscribe to their own views.
 
 use crate::parts::*;
 use crate::support::lab::Lab;
@@ -21,21 +21,21 @@ struct Seen {
 }
 
 /// The client that a window has, on a real socket.
-struct Follower {
+struct Participant {
     seen: Arc<Mutex<Seen>>,
     says: UnboundedSender<ToHost>,
 }
 
-impl Follower {
+impl Participant {
     fn new(lab: &Lab, role: &str, link: &str) -> Self {
-        let (home, link, seen, (says, said)): (_, Link, Arc<Mutex<Seen>>, _) =
-            (lab.path(role), link.parse().unwrap(), Arc::default(), unbounded_channel());
+        let home = lab.path(role);
+        let link: Link = link.parse().unwrap();
+        let seen = Arc::new(Mutex::new(Seen::default()));
+        let (says, said) = unbounded_channel();
         let shared = seen.clone();
-        let follow = async move || {
-            let (cache, endpoint) = (
-                net::cache::Cache::open(&home).unwrap(),
-                net::endpoint::Endpoint::new(&net::key::Identity::of_client(&home).unwrap()),
-            );
+        let subscribe = async move || {
+            let cache = net::cache::Cache::open(&home).unwrap();
+            let endpoint = net::endpoint::Endpoint::new(&net::key::Identity::of_client(&home).unwrap());
             let (_wishes, wish) = tokio::sync::watch::channel(Default::default());
             let views = |event| {
                 if let Event::View(digest, manifest) = event {
@@ -47,17 +47,18 @@ impl Follower {
                     shared.lock().unwrap().sights.push(sight)
                 }
             };
+            let transfer = Transfer { wish, ..Transfer::new(&cache, &link, Until::Dropped) };
             tokio::select! {
-                _ = Transfer { wish, ..Transfer::new(&cache, &link, Until::Dropped) }.run(|| endpoint.open(&link.address, link.server), views) => {}
+                _ = transfer.run(|| endpoint.open(&link.address, link.server), views) => {}
                 _ = net::meeting::attend(&endpoint, &link, said, sights) => {}
             }
         };
         std::thread::spawn(move || {
-            tokio::runtime::Builder::new_current_thread().enable_all().build().unwrap().block_on(follow())
+            tokio::runtime::Builder::new_current_thread().enable_all().build().unwrap().block_on(subscribe())
         });
-        let follower = Self { seen, says };
-        follower.view();
-        follower
+        let participant = Self { seen, says };
+        participant.view();
+        participant
     }
 
     fn view(&self) -> (Digest, Arc<Manifest>) {
@@ -65,7 +66,7 @@ impl Follower {
     }
 
     fn origin_of(&self, name: &str) -> Option<DVec3> {
-        let manifest = self.view().1;
+        let (_, manifest) = self.view();
         instances(&manifest.nodes)
             .into_iter()
             .find(|(part, _)| manifest.parts[*part].name == name)
@@ -79,7 +80,7 @@ impl Follower {
 }
 
 #[test]
-fn five_clients_follow_the_moulds_assembly_each_with_only_its_own_view() {
+fn five_clients_see_the_mould_assembled_each_with_only_its_own_view() {
     let lab = published(
         &format!("{}[[place]]\npart = \"Base\"\n{}", &MOULD[..MOULD.find("[[place]]").unwrap()], loose()),
         MOULD_POLICY,
@@ -87,7 +88,7 @@ fn five_clients_follow_the_moulds_assembly_each_with_only_its_own_view() {
     let (_server, address) = lab.serve();
     let links = ROLES.map(|role| lab.invite(role, role, address));
     let [leader, piston, connector, standard] =
-        [0, 1, 2, 3].map(|index| Follower::new(&lab, ROLES[index], &links[index]));
+        [0, 1, 2, 3].map(|index| Participant::new(&lab, ROLES[index], &links[index]));
     let place = |words: &str| lab.run(ROLES[0], &format!("place {} {words}", links[0]));
     let mut spaced = lab.command(ROLES[0], &format!("place {}", links[0]));
     assert!(
@@ -101,27 +102,23 @@ fn five_clients_follow_the_moulds_assembly_each_with_only_its_own_view() {
     );
     place("Piston --align 6,0,20 Base:piston-bore --mate 8,0,6 Base:bottom --offset 14");
     place("Connector --align spigot Piston:socket --mate bar.top Piston:bottom --turn 90");
-    for follower in [&leader, &piston, &connector] {
-        follower.finds("Piston", [0.0, 0.0, -20.0]);
-        follower.finds("Connector", [0.0, 0.0, -28.0]);
+    for participant in [&leader, &piston, &connector] {
+        participant.finds("Piston", [0.0, 0.0, -20.0]);
+        participant.finds("Connector", [0.0, 0.0, -28.0]);
     }
-    let late = Follower::new(&lab, ROLES[4], &links[4]);
-    [&leader, &piston, &late].into_iter().for_each(|follower| follower.finds("Cavity insert", [0.0, 0.0, 15.0]));
+    let late = Participant::new(&lab, ROLES[4], &links[4]);
+    for participant in [&leader, &piston, &late] {
+        participant.finds("Cavity insert", [0.0, 0.0, 15.0]);
+    }
     assert_eq!(standard.seen.lock().unwrap().views.len(), 1, "it was told of parts that it does not see");
     assert!(connector.origin_of("Base").is_none() && standard.origin_of("Piston").is_none());
-    let has_cavity = |follower: &Follower| {
-        follower
-            .seen
-            .lock()
-            .unwrap()
-            .views
-            .iter()
-            .flat_map(|(_, view)| &view.parts)
-            .flat_map(|part| &part.features)
-            .any(|it| it.name == "Cavity")
+    let has_cavity = |participant: &Participant| {
+        let seen = participant.seen.lock().unwrap();
+        let parts = seen.views.iter().flat_map(|(_, view)| &view.parts);
+        parts.flat_map(|part| &part.features).any(|feature| feature.name == "Cavity")
     };
     assert_eq!([&leader, &piston, &late].map(has_cavity), [true, false, false]);
-    assert!(lab.expect(1, ROLES[1], &format!("place {} Piston --move 0,0,1", links[1])).1.contains("lead = true"));
+    assert!(lab.expect(1, ROLES[1], &format!("place {} Piston --move 0,0,1", links[1])).err.contains("lead = true"));
     lab.run("owner", "place m Ejector --move 0,0,-5");
     connector.finds("Connector", [0.0, 0.0, -33.0]);
 
@@ -131,7 +128,6 @@ fn five_clients_follow_the_moulds_assembly_each_with_only_its_own_view() {
     leader.finds("Piston", [0.0, 0.0, -45.0]);
 
     // The leader looks at the cavity, and then at the piston's socket.
-
     let (view, manifest) = leader.view();
     for (turn, name) in [(1.0, "Cavity"), (2.0, "Socket")] {
         let at = manifest.features().find(|&at| manifest.feature(at).name == name).unwrap();
@@ -149,11 +145,11 @@ fn five_clients_follow_the_moulds_assembly_each_with_only_its_own_view() {
             .says
             .send(ToHost::Show(Sight { view: piston.view().0, angles: [9.0, 9.0], focus: None, selected: None }))
             .unwrap();
-        for (follower, sees) in [(&connector, name == "Socket"), (&late, name == "Socket"), (&standard, false)] {
+        for (participant, sees) in [(&connector, name == "Socket"), (&late, name == "Socket"), (&standard, false)] {
             let sight = eventually("the camera", || {
-                follower.seen.lock().unwrap().sights.last().filter(|sight| sight.angles[0] == turn).cloned()
+                participant.seen.lock().unwrap().sights.last().filter(|sight| sight.angles[0] == turn).cloned()
             });
-            let own = follower.view().1;
+            let (_, own) = participant.view();
             let selected = sight.selected.map(|(node, index)| {
                 own.parts[own.nodes[node as usize].part.unwrap() as usize].features[index.unwrap() as usize]
                     .name
@@ -189,7 +185,7 @@ fn a_part_is_uploaded_by_its_owner_alone_and_keeps_its_place_and_its_secrets() {
     let (_server, address) = lab.serve();
     let links = ROLES.map(|role| lab.invite(role, role, address));
     let upload = |status, index: usize, words: &str| {
-        lab.expect(status, ROLES[index], &format!("upload {} {words}", links[index])).1
+        lab.expect(status, ROLES[index], &format!("upload {} {words}", links[index])).err
     };
     let features =
         |index: usize| strings(&lab.json(ROLES[index], &format!("fetch {}", links[index]))["features"]).join(" ");
@@ -203,7 +199,7 @@ fn a_part_is_uploaded_by_its_owner_alone_and_keeps_its_place_and_its_secrets() {
     assert!(features(2).contains("piston/socket"));
     upload(0, 1, "Piston new.stp");
     assert!(!features(2).contains("piston/socket") && lab.run("owner", "audit").contains("upload"));
-    Follower::new(&lab, ROLES[2], &links[2]).finds("Piston", [0.0, 0.0, -20.0]);
+    Participant::new(&lab, ROLES[2], &links[2]).finds("Piston", [0.0, 0.0, -20.0]);
 
     // In this file the cavity has no name for the policy to find.
     lab.write(

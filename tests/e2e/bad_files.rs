@@ -6,7 +6,8 @@ use crate::support::step_of;
 
 #[test]
 fn each_kind_of_bad_file_is_named_with_its_cause() {
-    let (lab, step) = (published(&bracket(), ""), step_of(&bracket()));
+    let lab = published(&bracket(), "");
+    let step = step_of(&bracket());
     let half = |kind: &str| {
         lab.run("owner", &format!("preview m --role full --out whole.{kind}"));
         let whole = lab.read(&format!("whole.{kind}"));
@@ -33,14 +34,16 @@ fn each_kind_of_bad_file_is_named_with_its_cause() {
         ("bomb.zip", bomb, "unpacks to more than"),
         ("comma.obj", b"v 1,5 0 0\n".into(), "decimal comma"),
     ];
-    cases.iter().for_each(|(name, bytes, _)| lab.write(name, bytes));
+    for (name, bytes, _) in &cases {
+        lab.write(name, bytes);
+    }
     let before = lab.run("owner", "list");
     for (name, cause) in cases
         .iter()
         .map(|(name, _, cause)| (*name, *cause))
         .chain([("absent.stp", "no such file"), ("owner", "a folder")])
     {
-        let said = lab.expect(1, "owner", &format!("publish {name} --name m")).1;
+        let said = lab.expect(1, "owner", &format!("publish {name} --name m")).err;
         assert!(
             said.starts_with(&format!("error: {name}: ")) && said.contains(cause) && said.lines().count() == 1,
             "{said}"
@@ -71,10 +74,10 @@ fn a_mistake_in_a_script_is_named_with_its_line() {
     ];
     for (operation, expected) in mistakes {
         lab.write("part.toml", script(&[("plate", PLATE), ("x", operation)]));
-        let said = lab.expect(1, "owner", "inspect part.toml").1;
+        let said = lab.expect(1, "owner", "inspect part.toml").err;
         assert!(said.contains(expected), "{said}");
     }
-    assert!(lab.expect(1, "owner", "inspect part.toml --time-limit 0.00001").1.contains("part.toml: it took over"));
+    assert!(lab.expect(1, "owner", "inspect part.toml --time-limit 0.00001").err.contains("part.toml: it took over"));
 }
 
 #[test]
@@ -92,7 +95,7 @@ fn a_damaged_link_is_refused_without_the_network() {
     let lab = published(&bracket(), "");
     let link = lab.invite("ann", "full", "127.0.0.1:1".parse().unwrap());
     for damaged in [&link[..link.len() - 3], &link[1..], &link.replace("/1/", "/1/a")] {
-        assert!(lab.expect(1, "ann", &format!("fetch {damaged}")).1.contains("not a whole Switchface link"));
+        assert!(lab.expect(1, "ann", &format!("fetch {damaged}")).err.contains("not a whole Switchface link"));
     }
-    assert!(lab.expect(1, "ann", &format!("fetch {}", link.replace("/1/", "/2/"))).1.contains("upgrade"));
+    assert!(lab.expect(1, "ann", &format!("fetch {}", link.replace("/1/", "/2/"))).err.contains("upgrade"));
 }

@@ -86,7 +86,8 @@ impl Step {
              SHAPE_REPRESENTATION_RELATIONSHIP())",
             component.shape, assembly.shape
         ));
-        let (outer, inner) = (assembly.definition, component.definition);
+        let outer = assembly.definition;
+        let inner = component.definition;
         let usage = self.add(format!("NEXT_ASSEMBLY_USAGE_OCCURRENCE('{y}','','',#{outer},#{inner},$)"));
         let subject = self.add(format!("PRODUCT_DEFINITION_SHAPE('','',#{usage})"));
         self.add(format!("CONTEXT_DEPENDENT_SHAPE_REPRESENTATION(#{relationship},#{subject})"));
@@ -111,7 +112,8 @@ impl Step {
 
     /// The same for one placement, as OpenCascade writes it. `place` adds its records in a fixed order.
     pub fn redden_placement(&mut self, item: usize, relationship: usize) {
-        let (frame, subject) = (relationship - 2, relationship + 2);
+        let frame = relationship - 2;
+        let subject = relationship + 2;
         let context = self.add(format!("SHAPE_REPRESENTATION('',(#{frame}),#{CONTEXT})"));
         self.add(format!("SHAPE_DEFINITION_REPRESENTATION(#{subject},#{context})"));
         let style = self.redden(item, &[]) - 1;

@@ -1,7 +1,7 @@
 //! Tasks, proposals and negotiations between real processes, and what a role is told of them.
 
 use crate::parts::*;
-use crate::support::lab::{Lab, Running};
+use crate::support::lab::{Lab, Printed, Running};
 use serde_json::Value;
 
 const FEEDER: &str = r#"
@@ -61,18 +61,16 @@ impl Office {
     /// The user's link goes in after the first word. Gives all that it printed.
     #[track_caller]
     fn say(&self, status: i32, user: &str, words: &str) -> String {
-        let (link, (command, rest)) = (
-            &self.links.iter().find(|(known, _)| *known == user).unwrap().1,
-            words.split_once(' ').unwrap_or((words, "")),
-        );
-        let (out, err) = self.lab.expect(status, user, &format!("{command} {link} {rest}"));
+        let (_, link) = self.links.iter().find(|(known, _)| *known == user).unwrap();
+        let (command, rest) = words.split_once(' ').unwrap_or((words, ""));
+        let Printed { out, err } = self.lab.expect(status, user, &format!("{command} {link} {rest}"));
         out + &err
     }
 
     /// The conflicts of the negotiations that are open.
     fn open(&self) -> Vec<String> {
-        let story: Value = serde_json::from_str(&self.say(0, "owner", "why --json")).unwrap();
-        let open = story["negotiations"].as_array().unwrap().iter().filter(|it| it["outcome"].is_null());
+        let rationale: Value = serde_json::from_str(&self.say(0, "owner", "why --json")).unwrap();
+        let open = rationale["negotiations"].as_array().unwrap().iter().filter(|it| it["outcome"].is_null());
         open.map(|it| format!("{} {}", it["conflict"].as_str().unwrap(), strings(&it["among"]).join("+"))).collect()
     }
 }
@@ -148,7 +146,7 @@ fn waiting_and_a_broken_rule_each_open_a_negotiation_that_an_assignment_ends() {
 }
 
 #[test]
-fn twins_tell_a_supplier_the_same_story_and_refuse_it_in_the_same_words() {
+fn twins_tell_a_supplier_the_same_rationale_and_refuse_it_in_the_same_words() {
     let told = [true, false].map(|has_secret| {
         let plain = FEEDER.replace("gap = 4\nrecess = \"gap * 2\"", "").replace("recess < roller_width / 10", "1 < 2");
         let office = Office::new(&if has_secret { format!("{FEEDER}{CHANNEL}") } else { plain });
@@ -160,7 +158,11 @@ fn twins_tell_a_supplier_the_same_story_and_refuse_it_in_the_same_words() {
             "propose belt_width 140 --because thrift --assuming gap=5",
             "decide recess 9 --because trial",
         ];
-        secrets.iter().filter(|_| has_secret).for_each(|words| _ = office.say(0, "owner", words));
+        if has_secret {
+            for words in secrets {
+                office.say(0, "owner", words);
+            }
+        }
         assert_eq!(office.say(0, "taroh", "why").contains("channel"), has_secret);
         office.say(0, "taroh", "propose roller_width 200 --because catalogue");
         let asked = [

@@ -36,32 +36,34 @@ fn a_block_with_a_corner_cut_away_has_the_nodes_of_the_paper() {
 
 #[test]
 fn every_closed_subset_is_the_solid_that_the_kernel_builds_from_it() {
-    const SUBSETS: usize = 4;
-    // Each operation, with whether it is asked for in each subset.
-    let asked_for = proptest::array::uniform::<_, SUBSETS>(proptest::bool::weighted(1.0 / 3.0));
-    Property::costly(30).check(lists_of(7, (operations(), asked_for)), |case| {
-        let (operations, asked_for): (Vec<_>, Vec<_>) = case.into_iter().unzip();
-        let features = on_the_plate(operations);
-        let packed = view_of(&script(&features), "", "full");
-        assert_eq!(packed.manifest.features().count(), features.len());
-        // One scene goes up and down through the subsets, as a viewer's does.
-        let mut scene = Scene::from_packed(&packed).unwrap();
-        for round in 0..SUBSETS {
-            let asked =
-                packed.manifest.features().filter(|at| at.index == 0 || asked_for[at.index as usize - 1][round]);
-            let subset = packed.manifest.closure(asked);
-            scene.show(&subset);
-            let of_subset: Vec<_> = subset.iter().map(|at| features[at.index as usize].clone()).collect();
-            let direct = import_script(&script(&of_subset)).unwrap();
-            assert_solid(&scene.skin(0).mesh(), solid_of(&direct).volume_mm3.unwrap(), 5e-4);
-        }
-    });
+    const OPERATIONS: usize = 7;
+    // For each feature after the plate, whether it is asked for.
+    let wishes = proptest::collection::vec(proptest::bool::weighted(1.0 / 3.0), OPERATIONS);
+    Property::costly(30).check(
+        (lists_of(OPERATIONS, operations()), lists_of(4, wishes)),
+        |(operations, all_wishes)| {
+            let features = on_the_plate(operations);
+            let packed = view_of(&script(&features), "", "full");
+            assert_eq!(packed.manifest.features().count(), features.len());
+            // One scene goes up and down through the subsets, as a viewer's does.
+            let mut scene = Scene::from_packed(&packed).unwrap();
+            for wishes in all_wishes {
+                let asked = packed.manifest.features().filter(|at| at.index == 0 || wishes[at.index as usize - 1]);
+                let subset = packed.manifest.closure(asked);
+                scene.show(&subset);
+                let of_subset: Vec<_> = subset.iter().map(|at| features[at.index as usize].clone()).collect();
+                let direct = import_script(&script(&of_subset)).unwrap();
+                assert_solid(&scene.skin(0).mesh(), solid_of(&direct).volume_mm3.unwrap(), 5e-4);
+            }
+        },
+    );
 }
 
 #[test]
 fn every_step_between_two_levels_is_a_solid() {
     let packed = view_of(COVER, COVER_POLICY, "full");
-    let (manifest, mut scene) = (&packed.manifest, Scene::from_packed(&packed).unwrap());
+    let manifest = &packed.manifest;
+    let mut scene = Scene::from_packed(&packed).unwrap();
     assert_eq!((manifest.levels.len(), manifest.features().count()), (4, 19));
     let mut shown = Selection::new();
     for level in [4, 1, 3, 2] {

@@ -31,7 +31,9 @@ impl Team {
                 team.lab.invite(user, if ["lead", "guest"].contains(user) { user } else { "designer" }, address),
             );
         }
-        users.iter().for_each(|user| _ = team.sync(user, 0, ""));
+        for user in users {
+            team.sync(user, 0, "");
+        }
         team
     }
 
@@ -46,11 +48,12 @@ impl Team {
     /// Gives what it said on standard error.
     #[track_caller]
     fn sync(&self, user: &str, status: i32, options: &str) -> String {
-        self.lab.expect(status, user, &format!("{} --once {options}", self.edit(user))).1
+        self.lab.expect(status, user, &format!("{} --once {options}", self.edit(user))).err
     }
 
     fn watch(&self, user: &str) -> Running {
-        self.lab.listen(user, &self.edit(user)).0
+        let (editor, _) = self.lab.listen(user, &self.edit(user));
+        editor
     }
 
     fn file(&self, user: &str) -> String {
@@ -86,7 +89,8 @@ fn a_withdrawn_operation_is_shown_with_its_reason_and_can_be_applied_again() {
             + "# Last.\r\n"
             + &dimple("mark", 5)
     });
-    ["bob", "ann"].into_iter().for_each(|user| _ = team.sync(user, 0, ""));
+    team.sync("bob", 0, "");
+    team.sync("ann", 0, "");
     let said = team.sync("bob", 0, "");
     assert!(
         said.contains("operation 1 (modify feature \"bore\") is withdrawn: ann changed")
@@ -103,7 +107,7 @@ fn a_withdrawn_operation_is_shown_with_its_reason_and_can_be_applied_again() {
     assert!(team.file("ann").contains("diameter = 8") && team.guest() == "plate bore mark");
     assert_solid(&obj(&team.lab, "got.obj"), 48_000.0 - 160.0 * std::f64::consts::PI - 20.0, 1e-4);
     assert!(team.sync("guest", 1, "").contains("may not edit") && !team.lab.path("guest.toml").exists());
-    assert!(team.lab.expect(1, "owner", "publish part.toml --name m").1.contains("changed by ann, bob"));
+    assert!(team.lab.expect(1, "owner", "publish part.toml --name m").err.contains("changed by ann, bob"));
     team.lab.run("owner", "publish part.toml --name m --replace");
     team.sync("ann", 0, "");
     assert!(!team.file("ann").contains("mark") && team.guest() == "plate bore");
@@ -112,7 +116,8 @@ fn a_withdrawn_operation_is_shown_with_its_reason_and_can_be_applied_again() {
 #[test]
 fn editors_go_on_without_the_server_and_a_stale_buffer_undoes_nothing() {
     let mut team = Team::new("", &["ann", "bob"]);
-    let (_watching, buffer) = (["ann", "bob"].map(|user| team.watch(user)), team.file("bob"));
+    let _watching = ["ann", "bob"].map(|user| team.watch(user));
+    let buffer = team.file("bob");
     team.save("ann", |text| text + &dimple("first", 5));
     team.sees("bob", "first");
     team.server = None;
@@ -126,16 +131,16 @@ fn editors_go_on_without_the_server_and_a_stale_buffer_undoes_nothing() {
 }
 
 #[test]
-fn what_is_in_doubt_or_broken_stays_in_the_file_and_is_not_sent() {
+fn what_fails_a_sanity_check_or_is_broken_stays_in_the_file_and_is_not_sent() {
     let team = Team::new("", &["ann", "bob"]);
     team.save("bob", |text| text + &dimple("theirs", 5));
     team.sync("bob", 0, "");
-    let doubts = [
+    let suspect = [
         ("loose", "add.box = { at = [0, 0, 30], size = [5, 5, 5] }"),
         ("inside", "add.box = { at = [1, 50, 1], size = [2, 2, 2] }"),
         ("outside", "cut.box = { at = [0, 0, 50], size = [2, 2, 2] }"),
     ];
-    team.save("ann", |text| text + &script(&doubts) + &dimple("fine", 10));
+    team.save("ann", |text| text + &script(&suspect) + &dimple("fine", 10));
     let said = team.sync("ann", 3, "");
     assert!(
         ["leaves a loose piece", "adds only where there is material", "cuts only where there is none"]
@@ -169,7 +174,8 @@ fn a_draft_is_applied_when_the_token_comes_and_a_vanished_holder_loses_it() {
     let team = Team::new("turns = true\nturn_lifetime = \"5s\"", &["ann", "bob", "lead"]);
     let [holder, _bob, _lead] = ["ann", "bob", "lead"].map(|user| team.watch(user));
     team.save("ann", |text| text + &dimple("held", 5));
-    ["bob", "lead"].into_iter().for_each(|user| team.sees(user, "held"));
+    team.sees("bob", "held");
+    team.sees("lead", "held");
     drop(holder);
     team.save("bob", |text| text + &dimple("early", 10));
     std::thread::sleep(Duration::from_millis(500));
@@ -190,7 +196,9 @@ fn no_acknowledged_operation_is_lost_when_any_process_is_killed() {
 /// In each round the editor is killed after one of the delays, which are percentages of about the time that it needs.
 fn edit_and_kill(delays: &[u64]) {
     let mut team = Team::new("", &["ann", "bob"]);
-    let (mut ids, mut kills, mut longest_ms) = (Vec::new(), 0, 700);
+    let mut ids = Vec::new();
+    let mut kills = 0;
+    let mut longest_ms = 700;
     while ids.len() < 8 || kills < 4 {
         let round = ids.len();
         ids.push(format!("d{round}"));
@@ -252,7 +260,7 @@ fn a_role_that_owns_a_body_by_its_number_uploads_that_body_and_no_other() {
     lab.run("owner", "publish pump.stp --name m --policy policy.toml");
     let (_server, address) = lab.serve();
     let link = lab.invite("ann", "maker", address);
-    assert!(lab.expect(1, "ann", &format!("upload {link} Housing new.stp")).1.contains("does not own"));
+    assert!(lab.expect(1, "ann", &format!("upload {link} Housing new.stp")).err.contains("does not own"));
     lab.run("ann", &format!("upload {link} Impeller new.stp"));
     lab.run("ann", &format!("fetch {link} --out got.obj"));
     assert_solid(&obj(&lab, "got.obj"), 8.0 + 64.0, 1e-2);

@@ -171,7 +171,8 @@ fn a_killed_client_and_a_killed_server_resume() {
     let client = start();
     eventually("the first bytes", || (wire.down() > 1400).then_some(()));
     assert!(client.kill());
-    let (mut client, before) = (start(), wire.down());
+    let mut client = start();
+    let before = wire.down();
     eventually("more bytes", || (wire.down() > before + 600).then_some(()));
     assert!(server.kill());
     let _server = lab.listen("owner", &format!("serve --listen {address}"));
@@ -181,10 +182,12 @@ fn a_killed_client_and_a_killed_server_resume() {
 
 #[test]
 fn a_killed_publish_leaves_every_earlier_revision() {
-    let (lab, began) = (published(&bracket(), ""), std::time::Instant::now());
+    let lab = published(&bracket(), "");
+    let began = std::time::Instant::now();
     lab.write("part.toml", sieve(3));
     lab.run("owner", "publish part.toml --name m");
-    let (mut takes, mut revisions) = (began.elapsed(), 2);
+    let mut takes = began.elapsed();
+    let mut revisions = 2;
     let start = || Running(lab.command("owner", "publish part.toml --name m").stdout(Stdio::null()).spawn().unwrap());
     let mut kills = 0;
     while kills < 16 {
@@ -254,10 +257,10 @@ fn a_full_disk_is_a_clear_error_and_loses_nothing() {
 fn a_flipped_bit_in_a_pack_is_found_never_served_and_mended_by_publishing() {
     let lab = published(&bracket(), "");
     assert!(Flip { file: 0, byte: 300, bit: 3 }.damage(&lab.path("owner/store/packs")));
-    assert!(lab.expect(1, "owner", "check").0.contains("revision 1: the view of role \"full\" is damaged"));
+    assert!(lab.expect(1, "owner", "check").out.contains("revision 1: the view of role \"full\" is damaged"));
     let (_server, address) = lab.serve();
     let fetch = format!("fetch {} --out got.obj", lab.invite("user", "full", address));
-    assert!(lab.expect(1, "user", &fetch).1.contains("tell its owner"));
+    assert!(lab.expect(1, "user", &fetch).err.contains("tell its owner"));
     lab.run("owner", "publish part.toml --name m");
     lab.run("owner", "check");
     lab.run("user", &fetch);

@@ -21,15 +21,16 @@ fn column<'a>(inspected: &'a serde_json::Value, key: &str) -> Vec<&'a serde_json
 fn every_format_that_is_written_reads_back_as_the_same_assembly() {
     let lab = published(MOULD, "");
     lab.run("owner", "preview m --role full --out first.obj");
-    let (original, bounds) = (lab.json("owner", "inspect part.toml"), obj(&lab, "first.obj").bounds());
+    let original = lab.json("owner", "inspect part.toml");
+    let bounds = obj(&lab, "first.obj").bounds();
     for kind in ["obj", "stl", "3mf", "GLB", "xc3d"] {
         lab.run("owner", &format!("preview m --role full --out m.{kind}"));
         let inspected = lab.json("owner", &format!("inspect m.{kind}"));
         assert!((volume(&inspected) / volume(&original) - 1.0).abs() < 2e-3, "{kind}");
         if !["obj", "stl"].contains(&kind) {
-            ["name", "colour", "instances"]
-                .iter()
-                .for_each(|key| assert_eq!(column(&inspected, key), column(&original, key), "{kind}"));
+            for key in ["name", "colour", "instances"] {
+                assert_eq!(column(&inspected, key), column(&original, key), "{kind}");
+            }
         }
         lab.run("owner", &format!("publish m.{kind} --name again"));
         lab.run("owner", "preview again --role full --out again.obj");
@@ -45,7 +46,8 @@ fn every_format_that_is_written_reads_back_as_the_same_assembly() {
 #[test]
 fn xc3d_gives_back_the_very_same_view() {
     for (script, policy) in [(COVER, COVER_POLICY), (MOULD, "")] {
-        let (lab, packed) = (Lab::new(), view_of(script, policy, "full"));
+        let lab = Lab::new();
+        let packed = view_of(script, policy, "full");
         lab.write("view.xc3d", exchange::xc3d::write(&scene_of(&packed).to_view()));
         assert!(
             compile(&crate::support::import(&lab.path("view.xc3d")).unwrap(), "").unwrap().roles["full"].packed
@@ -56,12 +58,12 @@ fn xc3d_gives_back_the_very_same_view() {
 
 #[test]
 fn the_manuals_xc3d_example_is_a_solid_and_an_open_one_is_refused() {
-    let (lab, example) =
-        (Lab::new(), include_str!("../../docs/xc3d.md").split("```").nth(1).unwrap().trim_start_matches("xml"));
+    let lab = Lab::new();
+    let example = include_str!("../../docs/xc3d.md").split("```").nth(1).unwrap().trim_start_matches("xml");
     lab.write("good.xc3d", example);
     assert!((volume(&lab.json("owner", "inspect good.xc3d")) - 1000.0 / 6.0).abs() < 1e-6);
     lab.write("open.xc3d", example.replace(" 0 3 2\"", "\""));
-    assert!(lab.expect(1, "owner", "inspect open.xc3d").1.contains("open edges"));
+    assert!(lab.expect(1, "owner", "inspect open.xc3d").err.contains("open edges"));
 }
 
 #[test]
@@ -90,7 +92,8 @@ fn marks_wide_characters_and_line_ends_change_nothing() {
 
 #[test]
 fn step_is_read_packed_and_in_any_letter_case() {
-    let (lab, step) = (Lab::new(), step_of(&bracket()));
+    let lab = Lab::new();
+    let step = step_of(&bracket());
     lab.write("a.STEP.gz", exchange::file::gzip(step.as_bytes()));
     lab.write("a.zip", zipped(&[("readme.txt", b"hello"), ("folder/a.STP", step.as_bytes())]));
     for file in ["a.STEP.gz", "a.zip"] {
@@ -155,13 +158,13 @@ fn references_are_followed_within_the_folder_and_beyond_it_only_by_leave() {
         .take(if cfg!(unix) { 3 } else { 2 })
     {
         refer(name);
-        assert!(lab.expect(1, "owner", "inspect model/top.stp").1.contains("outside its folder"));
+        assert!(lab.expect(1, "owner", "inspect model/top.stp").err.contains("outside its folder"));
         lab.run("owner", "inspect model/top.stp --allow-outside");
     }
     refer("top.stp");
-    assert!(lab.expect(1, "owner", "inspect model/top.stp").1.contains("contains itself"));
+    assert!(lab.expect(1, "owner", "inspect model/top.stp").err.contains("contains itself"));
     refer("gone.stp");
-    assert!(lab.expect(1, "owner", "inspect model/top.stp").1.contains("\"gone.stp\" is missing"));
+    assert!(lab.expect(1, "owner", "inspect model/top.stp").err.contains("\"gone.stp\" is missing"));
 }
 
 #[test]
@@ -170,6 +173,6 @@ fn cracks_are_closed_and_a_sheet_is_open_and_both_are_named() {
     let cracked = "v 0 0 0\nv 99 0 0\nv 0 99 0\nv 0 0 99\nv 0.1 0 99\nf 1 3 2\nf 1 2 4\nf 2 3 5\nf 1 4 3\n";
     lab.write("cracked.obj", cracked);
     lab.write("sheet.obj", cracked.replace("f 2 3 5\n", ""));
-    assert!(lab.expect(0, "owner", "inspect cracked.obj").1.contains("part \"cracked\": its mesh had cracks"));
-    assert!(lab.expect(0, "owner", "inspect sheet.obj").1.contains("part \"sheet\": it encloses nothing"));
+    assert!(lab.expect(0, "owner", "inspect cracked.obj").err.contains("part \"cracked\": its mesh had cracks"));
+    assert!(lab.expect(0, "owner", "inspect sheet.obj").err.contains("part \"sheet\": it encloses nothing"));
 }

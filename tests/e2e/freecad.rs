@@ -2,7 +2,7 @@
 
 use crate::parts::*;
 use crate::support::import_script;
-use crate::support::lab::Lab;
+use crate::support::lab::{Lab, Printed};
 use cad::source::Body;
 
 fn text(name: &str, value: &str) -> String {
@@ -118,7 +118,7 @@ fn links_place_a_hidden_body_of_another_file_and_booleans_are_steps() {
         lab.json("owner", "inspect top.FCStd --part Spare")["parts"][0]["volume_mm3"].as_f64().unwrap().round(),
         48_000.0
     );
-    assert!(lab.expect(1, "owner", "inspect top.FCStd --part Spar").1.contains("did you mean \"Spare\"?"));
+    assert!(lab.expect(1, "owner", "inspect top.FCStd --part Spar").err.contains("did you mean \"Spare\"?"));
 }
 
 fn links(name: &str, objects: &[&str]) -> String {
@@ -130,7 +130,7 @@ fn links(name: &str, objects: &[&str]) -> String {
 fn shown(status: i32, objects: &[(&str, &str, String)]) -> (Vec<String>, String) {
     let lab = Lab::new();
     lab.write("top.FCStd", archive(&bracket(), objects));
-    let (out, said) = lab.expect(status, "owner", "inspect top.FCStd --json");
+    let Printed { out, err: said } = lab.expect(status, "owner", "inspect top.FCStd --json");
     let inspected: serde_json::Value = serde_json::from_str(&out).unwrap_or_default();
     let parts = inspected["parts"].as_array().into_iter().flatten();
     (parts.map(|part| part["name"].as_str().unwrap().to_owned()).collect(), said)

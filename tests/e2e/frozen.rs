@@ -41,7 +41,7 @@ fn a_stored_store_checks_serves_and_takes_a_new_policy() {
     assert!(obj(&lab, "got.obj").solid_volume().unwrap() > before);
 }
 
-/// Patches rely on this too: a client codes a run again, and must get the server's bytes.
+/// Deltas rely on this too: a client codes a run again, and must get the server's bytes.
 #[test]
 fn stored_views_code_to_the_same_bytes_again() {
     let lab = homes();
@@ -64,14 +64,15 @@ fn a_store_from_a_later_release_is_refused() {
     // SQLite keeps the user's version number in bytes 60 to 63.
     database[63] = 99;
     lab.write("owner/store/store.sqlite", database);
-    assert!(lab.expect(1, "owner", "list").1.contains("format version 99"));
+    assert!(lab.expect(1, "owner", "list").err.contains("format version 99"));
 }
 
 #[test]
-fn messages_and_patches_keep_their_bytes() {
-    let (view, want) = (Digest([b'v'; 32]), Want { level: Some("2".into()), features: vec!["bore".into()] });
-    let (first, held) =
-        (vec![FeatureRef { part: 1, index: 2 }], vec![Holdings { view, runs: vec![5], begun: vec![(1, 300)] }]);
+fn messages_and_deltas_keep_their_bytes() {
+    let view = Digest([b'v'; 32]);
+    let want = Want { level: Some("2".into()), features: vec!["bore".into()] };
+    let first = vec![FeatureRef { part: 1, index: 2 }];
+    let held = vec![Holdings { view, runs: vec![5], begun: vec![(1, 300)] }];
     let request = Request {
         secret: Secret([b's'; 16]),
         back: 1,
@@ -98,14 +99,10 @@ fn messages_and_patches_keep_their_bytes() {
     ];
     for (frame, frozen) in frames {
         // V stands for the digest and S for the secret.
-        let spelt = |&byte: &u8| {
-            if byte == b'V' {
-                vec![b'v'; 32]
-            } else if byte == b'S' {
-                vec![b's'; 16]
-            } else {
-                vec![byte]
-            }
+        let spelt = |&byte: &u8| match byte {
+            b'V' => vec![b'v'; 32],
+            b'S' => vec![b's'; 16],
+            _ => vec![byte],
         };
         assert_eq!(frame, frozen.iter().flat_map(spelt).collect::<Vec<_>>());
     }

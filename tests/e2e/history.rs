@@ -4,25 +4,16 @@ use crate::parts::*;
 use crate::support::lab::Lab;
 use serde_json::Value;
 
-/// Each step is its author, whether it adds, its lowest corner and its size.
-fn cubes(steps: &[(&str, bool, [f64; 3], [f64; 3])]) -> String {
-    let step = |(index, (author, adds, at, size)): (usize, &(&str, bool, _, _))| {
-        (
-            format!("s{index}"),
-            format!(
-                "author = \"{author}\"\n{}.box = {{ at = {at:?}, size = {size:?} }}",
-                if *adds { "add" } else { "cut" }
-            ),
-        )
-    };
-    script(&Vec::from_iter(steps.iter().enumerate().map(step)))
+/// A step that adds or cuts a box, which has its lowest corner at `at`.
+fn step(author: &str, verb: &str, at: [f64; 3], size: [f64; 3]) -> String {
+    format!("author = \"{author}\"\n{verb}.box = {{ at = {at:?}, size = {size:?} }}")
 }
 
-fn history(script: &str, options: &str) -> (Lab, Value) {
+fn figures_of(steps: &[String]) -> Value {
+    let features: Vec<_> = steps.iter().enumerate().map(|(index, step)| (format!("s{index}"), step)).collect();
     let lab = Lab::new();
-    lab.write("part.toml", script);
-    let figures = lab.json("owner", &format!("history part.toml {options}"));
-    (lab, figures)
+    lab.write("part.toml", script(&features));
+    lab.json("owner", "history part.toml")
 }
 
 #[track_caller]
@@ -37,24 +28,24 @@ fn assert_figures(list: &Value, key: &str, expected: &[f64]) {
 #[test]
 fn three_cubes_of_which_two_are_removed_have_a_usage_of_a_third() {
     let steps = [
-        ("a", true, [0.0; 3], [3.0, 1.0, 1.0]),
-        ("a", true, [0.0, 1.0, 0.0], [3.0, 1.0, 1.0]),
-        ("a", false, [2.0, 0.0, 0.0], [1.0, 2.0, 1.0]),
-        ("a", false, [1.0, 1.0, 0.0], [1.0; 3]),
+        step("a", "add", [0.0; 3], [3.0, 1.0, 1.0]),
+        step("a", "add", [0.0, 1.0, 0.0], [3.0, 1.0, 1.0]),
+        step("a", "cut", [2.0, 0.0, 0.0], [1.0, 2.0, 1.0]),
+        step("a", "cut", [1.0, 1.0, 0.0], [1.0; 3]),
     ];
-    let figures = history(&cubes(&steps), "").1;
+    let figures = figures_of(&steps);
     assert_figures(&figures["steps"], "usage", &[2.0 / 3.0, 1.0 / 3.0]);
     assert_figures(&figures["steps"], "redundancy_mm3", &[1.0, 2.0, 0.0, 0.0]);
-    [("by", [2.0, 2.0, 3.0]), ("from", [0.0, 1.0, 1.0]), ("volume_mm3", [1.0; 3])]
-        .iter()
-        .for_each(|(key, expected)| assert_figures(&figures["parts"][0]["removals"], key, expected));
+    for (key, expected) in [("by", [2.0, 2.0, 3.0]), ("from", [0.0, 1.0, 1.0]), ("volume_mm3", [1.0; 3])] {
+        assert_figures(&figures["parts"][0]["removals"], key, &expected);
+    }
 }
 
 #[test]
 fn two_authors_versions_differ_by_two_ninths() {
     // Four rows, of 3, 1, 2 and 3 cubes. Taking the second away would part them, so it lies on top.
-    let row = |y, z, length| ("a", true, [0.0, y, z], [length, 1.0, 1.0]);
-    let cut = |author, x, y, z, length| (author, false, [x, y, z], [length, 1.0, 1.0]);
+    let row = |y, z, length| step("a", "add", [0.0, y, z], [length, 1.0, 1.0]);
+    let cut = |author, x, y, z, length| step(author, "cut", [x, y, z], [length, 1.0, 1.0]);
     let first = [
         row(0.0, 0.0, 3.0),
         row(0.0, 1.0, 1.0),
@@ -65,9 +56,8 @@ fn two_authors_versions_differ_by_two_ninths() {
         cut("a", 1.0, -1.0, 0.0, 1.0),
         cut("a", 2.0, 1.0, 0.0, 1.0),
     ];
-    assert_figures(&history(&cubes(&first), "").1["steps"], "usage", &[1.0 / 3.0, 0.0, 0.5, 2.0 / 3.0]);
-    let figures =
-        history(&cubes(&[&first[..], &[cut("b", 0.0, -1.0, 0.0, 1.0), cut("b", 1.0, 1.0, 0.0, 1.0)]].concat()), "").1;
+    assert_figures(&figures_of(&first)["steps"], "usage", &[1.0 / 3.0, 0.0, 0.5, 2.0 / 3.0]);
+    let figures = figures_of(&[&first[..], &[cut("b", 0.0, -1.0, 0.0, 1.0), cut("b", 1.0, 1.0, 0.0, 1.0)]].concat());
     assert_figures(&figures["steps"], "usage", &[1.0 / 3.0, 0.0, 0.0, 1.0 / 3.0]);
     assert_figures(&figures["parts"][0]["differences"], "difference", &[2.0 / 9.0]);
 }
@@ -75,24 +65,17 @@ fn two_authors_versions_differ_by_two_ninths() {
 #[test]
 fn five_cubes_by_three_authors_are_shared_by_volume_however_finely_they_are_made() {
     let steps = [
-        ("a", true, [0.0; 3], [3.0, 1.0, 1.0]),
-        ("b", true, [0.0, 1.0, 0.0], [1.0; 3]),
-        ("c", true, [2.0, 1.0, 0.0], [1.0; 3]),
+        step("a", "add", [0.0; 3], [3.0, 1.0, 1.0]),
+        step("b", "add", [0.0, 1.0, 0.0], [1.0; 3]),
+        step("c", "add", [2.0, 1.0, 0.0], [1.0; 3]),
     ];
-    assert_figures(&history(&cubes(&steps), "").1["parts"][0]["shares"], "share", &[0.6, 0.2, 0.2]);
-    let eighths = (0..8).map(|bits| {
-        (
-            "c",
-            true,
-            [2.0 + f64::from(bits & 1) / 2.0, 1.0 + f64::from(bits >> 2) / 2.0, f64::from(bits >> 1 & 1) / 2.0],
-            [0.5; 3],
-        )
-    });
-    assert_figures(
-        &history(&cubes(&Vec::from_iter(steps[..2].iter().copied().chain(eighths))), "").1["parts"][0]["shares"],
-        "share",
-        &[0.6, 0.2, 0.2],
-    );
+    assert_figures(&figures_of(&steps)["parts"][0]["shares"], "share", &[0.6, 0.2, 0.2]);
+    let mut finely = steps[..2].to_vec();
+    for bits in 0..8 {
+        let [x, y, z] = [bits & 1, bits >> 2, bits >> 1 & 1].map(|bit| f64::from(bit) / 2.0);
+        finely.push(step("c", "add", [2.0 + x, 1.0 + y, z], [0.5; 3]));
+    }
+    assert_figures(&figures_of(&finely)["parts"][0]["shares"], "share", &[0.6, 0.2, 0.2]);
 }
 
 #[test]
@@ -107,7 +90,9 @@ fn the_optimal_path_is_a_shorter_script_of_the_same_solid() {
         ("pegs", "linear = { of = \"peg\", step = [0, 20, 0], count = 2 }"),
         ("no-peg", "cut.box = { at = [50, 5, 10], size = [5, 5, 5] }"),
     ];
-    let (lab, figures) = history(&script(&features), "--optimal short.toml --out page.html");
+    let lab = Lab::new();
+    lab.write("part.toml", script(&features));
+    let figures = lab.json("owner", "history part.toml --optimal short.toml --out page.html");
     let on_the_path: Vec<_> = figures["steps"]
         .as_array()
         .unwrap()
@@ -128,6 +113,6 @@ fn the_optimal_path_is_a_shorter_script_of_the_same_solid() {
     let page = String::from_utf8(lab.read("page.html")).unwrap();
     assert!(page.matches("<svg").count() == 2 && page.contains("&lt;b&gt;Boss") && !page.contains("<b>"));
     lab.write("part.stp", crate::support::step_of(&bracket()));
-    assert!(lab.expect(1, "owner", "history part.stp").1.contains("has a history"));
+    assert!(lab.expect(1, "owner", "history part.stp").err.contains("has a history"));
     lab.expect(1, "owner", "history part.toml --optimal part.toml");
 }

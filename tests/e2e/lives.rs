@@ -92,7 +92,9 @@ impl Design {
             text += &feature(&format!("bolt-{x}"), format!("hole = {{ at = [{x}, 62, 20], diameter = 8 }}"));
         }
         for Channel { id, name, lane } in &self.channels {
-            let (x, diameter, depth) = (10 + lane * 16 + world, 4 + world, 30 + lane + 7 * world);
+            let x = 10 + lane * 16 + world;
+            let diameter = 4 + world;
+            let depth = 30 + lane + 7 * world;
             let hole = format!("at = [{x}, 0, 10], axis = [0, 1, 0], diameter = {diameter}, depth = {depth}");
             text += &feature(id, format!("name = \"{name}\"\nhole = {{ {hole} }}"));
         }
@@ -100,7 +102,8 @@ impl Design {
     }
 
     fn script(&self, world: u32) -> String {
-        let (core, height) = (&self.core, 12 + 9 * world);
+        let core = &self.core;
+        let height = 12 + 9 * world;
         let pin = format!("add.cylinder = {{ at = [50, 30, 20], diameter = 14, height = {height} }}");
         let mut parts = [
             ("Insert", self.insert(world)),
@@ -191,7 +194,8 @@ impl World {
             }
             Step::Checkout => self.checkout(serial),
             Step::Accept => {
-                let (link, name) = (&self.links["supplier"], format!("job-{serial}"));
+                let link = &self.links["supplier"];
+                let name = format!("job-{serial}");
                 self.checkout(serial)
                     && self
                         .run("supplier", &format!("package download {link} --name {name} --out {name}.stp"))
@@ -216,7 +220,8 @@ impl World {
 
     /// All that the supplier can get, by how it is asked for. None stands for a refusal.
     fn outputs(&self, packages: &[usize]) -> BTreeMap<String, Option<String>> {
-        let (link, mut outputs) = (&self.links["supplier"], BTreeMap::new());
+        let link = &self.links["supplier"];
+        let mut outputs = BTreeMap::new();
         let hash = |name: &str| Digest::of(&self.lab.read(name)).to_string();
         for back in 0..3 {
             let got = self.run("supplier", &format!("fetch {link} --earlier {back} --out got.glb --json"));
@@ -281,7 +286,8 @@ fn play(life: Vec<(Step, Details)>) -> Vec<Step> {
         core_comes_first: false,
     };
     let worlds = [0, 1].map(|number| World::new(number, &design));
-    let (mut packages, mut done) = (Vec::new(), Vec::new());
+    let mut packages = Vec::new();
+    let mut done = Vec::new();
     for (serial, (step, details)) in life.into_iter().enumerate() {
         let next = changed(&design, step, details, serial);
         let taken = in_both(&worlds, |world| world.take(step, &next, serial));

@@ -39,10 +39,8 @@ fn assert_withdrawn(outcome: Outcome, left: &str, loser: u8, reason: &str) {
 
 #[test]
 fn a_cut_whose_face_is_gone_is_withdrawn() {
-    let (milled, slot) = (
-        "cut.box = { at = [10, 10, 15], size = [30, 30, 3] }",
-        "on = \"boss\"\ncut.box = { at = [20, 20, DEPTH], size = [5, 5, 9] }",
-    );
+    let milled = "cut.box = { at = [10, 10, 15], size = [30, 30, 3] }";
+    let slot = "on = \"boss\"\ncut.box = { at = [20, 20, DEPTH], size = [5, 5, 9] }";
     let cut = |floor: &str| adding("slot", &slot.replace("DEPTH", floor));
     assert_withdrawn(
         at_once(adding("milled", milled), cut("16")),
@@ -73,8 +71,8 @@ fn between_a_deletion_and_a_modification_priority_decides() {
 
 #[test]
 fn between_a_fillet_and_a_chamfer_on_one_edge_priority_decides() {
-    let (fillet, chamfer) =
-        ("fillet = { radius = 2, edges = [[25, 10, 18]] }", "chamfer = { distance = 1, edges = [[20, 10, 18]] }");
+    let fillet = "fillet = { radius = 2, edges = [[25, 10, 18]] }";
+    let chamfer = "chamfer = { distance = 1, edges = [[20, 10, 18]] }";
     assert_withdrawn(
         at_once(adding("round", fillet), adding("bevel", chamfer)),
         "base boss port round",

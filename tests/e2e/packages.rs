@@ -113,7 +113,8 @@ fn the_owner_adds_and_strikes_associations_and_a_lost_one_is_named() {
     );
     let checkout = "package checkout m --role maker --part Slide --name job";
     let found = lab.json("owner", checkout)["associations"].as_array().unwrap().clone();
-    let (face, partner) = (found[0]["face"].as_str().unwrap(), found[0]["partner"].as_str().unwrap());
+    let face = found[0]["face"].as_str().unwrap();
+    let partner = found[0]["partner"].as_str().unwrap();
     assert_eq!(
         lab.json("owner", &format!("{checkout} --strike {face}={partner}"))["associations"].as_array().unwrap().len(),
         found.len() - 1
@@ -124,7 +125,7 @@ fn the_owner_adds_and_strikes_associations_and_a_lost_one_is_named() {
     );
     lab.expect(1, "owner", &format!("{checkout} --associate Slide/99=Table/1"));
     assert_eq!(partners(&reconciled(&lab, &[("slide", &slide(TEE))], ""), "lost its face").len(), 5);
-    assert!(lab.expect(1, "owner", &checkout.replace("maker", "guest")).1.contains("packages = true"));
+    assert!(lab.expect(1, "owner", &checkout.replace("maker", "guest")).err.contains("packages = true"));
 }
 
 #[test]
@@ -163,19 +164,18 @@ fn a_package_goes_out_and_comes_back_over_a_breaking_link_and_keeps_its_secret()
         ..Shape::default()
     };
     let wire = Wire::new(address, shape);
-    let (link, guest) = (lab.invite("ann", "maker", wire.address), lab.invite("guest", "guest", address));
+    let link = lab.invite("ann", "maker", wire.address);
+    let guest = lab.invite("guest", "guest", address);
     lab.run("ann", &format!("package download {link} --out mine.stp"));
     assert_eq!(lab.read("mine.stp"), lab.read("job.stp"));
     assert!(
         lab.expect(1, "guest", &format!("package download {guest} --name job --out theirs.stp"))
-            .1
+            .err
             .contains("has no package")
     );
     let volume = |user: &str, link: &str| {
-        lab.json(user, &format!("fetch {link} --out got.obj"))
-            .get("view")
-            .map(|_| obj(&lab, "got.obj").solid_volume().unwrap())
-            .unwrap()
+        assert!(lab.json(user, &format!("fetch {link} --out got.obj")).get("view").is_some());
+        obj(&lab, "got.obj").solid_volume().unwrap()
     };
     let before = volume("guest", &guest);
 
@@ -202,13 +202,13 @@ fn accepting_never_loses_a_hidden_feature_or_the_owners_change() {
         lab.write("back.stp", step_of(&script(&[("slide", &slide(TEE)[..]), ("new", over_it)])));
         assert!(
             lab.expect(1, "owner", "package accept job --file back.stp")
-                .1
+                .err
                 .contains("\"oilway\" cannot be applied again")
         );
     }
     lab.write("part.toml", milling_table(&[("slide", &slide(TEE).replace("60", "65")), ("oilway", OILWAY)]));
     lab.run("owner", "publish part.toml --name m");
-    assert!(lab.expect(1, "owner", "package accept job --file job.stp").1.contains("conflict"));
+    assert!(lab.expect(1, "owner", "package accept job --file job.stp").err.contains("conflict"));
     assert_eq!(lab.json("owner", "check")["revisions"], 2);
 }
 

@@ -126,7 +126,9 @@ pub fn assert_solid(mesh: &Mesh, volume_mm3: f64, share: f64) {
 /// All that an OBJ file in the lab holds.
 pub fn obj(lab: &Lab, name: &str) -> Mesh {
     let mut mesh = Mesh::default();
-    exchange::read::obj(&lab.read(name), name, 1.0).unwrap().placed().for_each(|(_, placed)| mesh.append(&placed));
+    for (_, placed) in exchange::read::obj(&lab.read(name), name, 1.0).unwrap().placed() {
+        mesh.append(&placed);
+    }
     mesh
 }
 
@@ -150,7 +152,8 @@ pub fn zipped(files: &[(&str, &[u8])]) -> Vec<u8> {
 
 /// A lab that holds the archive's files.
 pub fn unzipped(bytes: &[u8]) -> Lab {
-    let (lab, mut archive) = (Lab::new(), exchange::file::Archive::new(bytes.into()).unwrap());
+    let lab = Lab::new();
+    let mut archive = exchange::file::Archive::new(bytes.into()).unwrap();
     for name in archive.names().to_vec().iter().filter(|name| !name.ends_with('/')) {
         lab.write(name, archive.read(name).unwrap());
     }

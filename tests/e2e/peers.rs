@@ -1,7 +1,7 @@
 //! Peers, as real processes on loopback. The dishonest ones are made by hand.
 
 use crate::parts::*;
-use crate::support::lab::{Lab, Running};
+use crate::support::lab::{Lab, Printed, Running};
 use crate::support::wire::{Shape, Wire};
 use futures::{AsyncReadExt, AsyncWriteExt};
 use lod_core::message::Holdings;
@@ -59,7 +59,8 @@ impl Site {
     fn ask(&self, user: &str, peer: &Peer, ticket: &Ticket) -> Vec<FromPeer> {
         tokio::runtime::Runtime::new().unwrap().block_on(async {
             let endpoint = Endpoint::new(&self.identity(user));
-            let (mut stream, mut answers) = (endpoint.open(&peer.address.into(), peer.key).await.unwrap(), Vec::new());
+            let mut stream = endpoint.open(&peer.address.into(), peer.key).await.unwrap();
+            let mut answers = Vec::new();
             for message in [ToPeer::Hello(ticket.clone(), Vec::new()), ToPeer::Get(Piece::Run(0))] {
                 _ = frame::send(&mut stream, &message).await;
                 answers.extend(frame::receive(&mut stream).await);
@@ -105,7 +106,7 @@ fn the_papers_case_names_what_nobody_has_and_then_goes_round_a_slow_link() {
     site.lab.run("asker", &format!("fetch {asker} --lod 1"));
     site.server = None;
     let got: Value = serde_json::from_str(
-        &site.lab.expect(3, "asker", &format!("fetch {asker} --timeout 2 --out part.obj --json")).0,
+        &site.lab.expect(3, "asker", &format!("fetch {asker} --timeout 2 --out part.obj --json")).out,
     )
     .unwrap();
     assert_eq!(strings(&got["missing"]), ["f13", "f14", "f15"]);
@@ -118,13 +119,14 @@ fn the_papers_case_names_what_nobody_has_and_then_goes_round_a_slow_link() {
         peers[3].address,
         Shape { bytes_per_second: Some(1000.0), round_trip: Duration::from_millis(600), ..Shape::default() },
     );
-    let (second, last) = (peers[1].key.name(), peers[3].key.name());
+    let second = peers[1].key.name();
+    let last = peers[3].key.name();
     // The other two have left, so that the only fast link to the last peer is the second's.
     let _staying: Vec<_> = peers.into_iter().skip(1).step_by(2).collect();
     let got = site.lab.json("asker", &format!("fetch {asker} --peer {last}={} --plan --out part.obj", slow.address));
-    ["f13", "f14", "f15"]
-        .iter()
-        .for_each(|id| assert_eq!(strings(&got["plan"]["routes"][id]), [&last, &second], "{got}"));
+    for id in ["f13", "f14", "f15"] {
+        assert_eq!(strings(&got["plan"]["routes"][id]), [&last, &second], "{got}");
+    }
     site.assert_whole("part.obj");
 }
 
@@ -157,11 +159,11 @@ fn a_peer_killed_in_mid_transfer_is_replaced() {
 
 /// A peer that claims everything, and sends nonsense.
 async fn corrupt(
-    endpoint: Endpoint,
+    _endpoint: Endpoint,
     mut accepted: tokio::sync::mpsc::UnboundedReceiver<net::endpoint::Accepted>,
     view: lod_core::Digest,
 ) {
-    let (mut stream, _endpoint) = (accepted.recv().await.unwrap().stream, endpoint);
+    let mut stream = accepted.recv().await.unwrap().stream;
     while let Ok(message) = frame::receive(&mut stream).await {
         let holdings = Some(Holdings { view, runs: vec![0xff; 8], begun: Vec::new() });
         let (answer, junk) = match message {
@@ -178,17 +180,19 @@ async fn corrupt(
 #[test]
 fn a_corrupting_peer_is_dropped_and_nothing_of_it_is_kept() {
     let mut site = Site::new(COVER, POLICY);
-    let (asker, honest) = (site.client("asker", "full", "--lod 1"), site.client("honest", "full", ""));
+    let asker = site.client("asker", "full", "--lod 1");
+    let honest = site.client("honest", "full", "");
     let honest = site.seed("honest", honest, "");
     site.server = None;
-    let (runtime, view) = (tokio::runtime::Runtime::new().unwrap(), site.pass("asker", &asker).view);
+    let runtime = tokio::runtime::Runtime::new().unwrap();
+    let view = site.pass("asker", &asker).view;
     let liar = runtime.block_on(async {
         let endpoint = Endpoint::new(&Identity::generate());
         let (address, accepted) = endpoint.listen(&"127.0.0.1:0".parse().unwrap()).await.unwrap();
         tokio::spawn(corrupt(endpoint, accepted, view));
         address
     });
-    let (out, err) = site.lab.expect(3, "asker", &format!("fetch {asker} --peer {liar} --timeout 2"));
+    let Printed { out, err } = site.lab.expect(3, "asker", &format!("fetch {asker} --peer {liar} --timeout 2"));
     assert!(err.contains("sent bad data") && out.starts_with("1 of 19"), "{out}{err}");
     site.lab.run("asker", &format!("fetch {asker} --peer {} --out part.obj", honest.address));
     site.assert_whole("part.obj");
@@ -199,7 +203,9 @@ fn forged_expired_borrowed_revoked_and_lesser_tickets_get_nothing() {
     let site = Site::new(&bracket(), POLICY);
     let [holder, ann, less] =
         [("holder", "full"), ("ann", "full"), ("less", "less")].map(|(user, role)| site.client(user, role, ""));
-    let (holder, pass, key) = (site.seed("holder", holder, ""), site.pass("ann", &ann), site.identity("ann").public());
+    let holder = site.seed("holder", holder, "");
+    let pass = site.pass("ann", &ann);
+    let key = site.identity("ann").public();
     assert!(matches!(site.ask("ann", &holder, &pass.ticket)[..], [FromPeer::Greeting(_), FromPeer::Bytes(_)]));
     let issue = |by: &Identity, expires| ticket::issue(by, "m", pass.view, key, 1, expires).ticket;
     let server = Identity::of_server(&site.lab.path("owner")).unwrap();
@@ -211,10 +217,8 @@ fn forged_expired_borrowed_revoked_and_lesser_tickets_get_nothing() {
         ("ann", prolonged),
         ("ann", issue(&server, ticket::now() - 1)),
         ("ann", other_model),
-    ]
-    .into_iter()
-    .chain([("less", pass.ticket.clone())])
-    {
+        ("less", pass.ticket.clone()),
+    ] {
         assert_eq!(site.ask(user, &holder, &ticket), [FromPeer::Refused]);
     }
     assert_eq!(
@@ -229,7 +233,7 @@ fn forged_expired_borrowed_revoked_and_lesser_tickets_get_nothing() {
 fn the_owner_allows_peers_and_sets_how_long_a_ticket_lasts() {
     let site = Site::new(&bracket(), "");
     let link = site.client("ann", "full", "");
-    assert!(site.lab.expect(1, "ann", &format!("seed {link}")).1.contains("peers = true"));
+    assert!(site.lab.expect(1, "ann", &format!("seed {link}")).err.contains("peers = true"));
     site.lab.write("policy.toml", "peers = true\nticket_lifetime = \"10m\"");
     site.lab.run("owner", "policy m policy.toml");
     site.lab.run("ann", &format!("fetch {link}"));
@@ -242,7 +246,8 @@ fn a_forwarder_with_a_lesser_role_carries_what_it_cannot_read() {
     let mut site = Site::new(COVER, POLICY);
     let [holder, less, asker] = [("holder", "full", ""), ("less", "less", ""), ("asker", "full", "--lod 1")]
         .map(|(user, role, wanted)| site.client(user, role, wanted));
-    let (holder, less) = (site.seed("holder", holder, ""), site.seed("less", less, ""));
+    let holder = site.seed("holder", holder, "");
+    let less = site.seed("less", less, "");
     site.await_link(("asker", &asker), &less, &holder);
     site.server = None;
     let held = || site.lab.path("less/cache/1/blobs").read_dir().unwrap().count();
@@ -263,7 +268,8 @@ fn a_forwarder_with_a_lesser_role_carries_what_it_cannot_read() {
     let ticket = site.pass("asker", &asker).ticket;
     let seen = tokio::runtime::Runtime::new().unwrap().block_on(async {
         let endpoint = Endpoint::new(&site.identity("asker"));
-        let (mut stream, mut seen) = (endpoint.open(&less.address.into(), less.key).await.unwrap(), Vec::new());
+        let mut stream = endpoint.open(&less.address.into(), less.key).await.unwrap();
+        let mut seen = Vec::new();
         frame::send(&mut stream, &ToPeer::Forward(ticket.clone(), vec![holder.key])).await.unwrap();
         assert_eq!(frame::receive::<FromPeer>(&mut stream).await.unwrap(), FromPeer::Joined);
         frame::send(&mut stream, &ToPeer::Hello(ticket, Vec::new())).await.unwrap();
@@ -304,14 +310,10 @@ fn twenty_who_come_at_once_cost_the_server_at_most_two_copies() {
     let _seeds: Vec<_> = users.iter().map(start).collect();
     let packed = site.lab.full_view();
     let from_server = |user: &String| -> Option<usize> {
-        String::from_utf8(site.lab.read(&format!("{user}.log")))
-            .ok()?
-            .split_once("up to date, after ")?
-            .1
-            .split_once(' ')?
-            .0
-            .parse()
-            .ok()
+        let log = String::from_utf8(site.lab.read(&format!("{user}.log"))).ok()?;
+        let (_, rest) = log.split_once("up to date, after ")?;
+        let (bytes, _) = rest.split_once(' ')?;
+        bytes.parse().ok()
     };
     let sent: usize = users.iter().map(|(user, _)| eventually(user, || from_server(user))).sum();
     println!("the server sent {sent} bytes of a model of {}, and {} in all", packed.wire_bytes(), wire.down());

@@ -64,8 +64,8 @@ fn each_rule_grants_what_it_says() {
     assert!(says("full", "noise") && says("full", "en-gjl") && says("foundry", "en-gjl") && says("small", "diameter"));
     assert!(!says("small", "noise") && !says("small", "en-gjl") && !says("foundry", "lap the"));
     assert!(["pump", "drive", "relief", "mounting", "diameter"].iter().all(|word| !says("neutral", word)));
-    let (hull, base) =
-        (scene_of(&roles["shipping"].packed).skin(0).mesh(), 12.0 * (36.0 * 76.0 + std::f64::consts::PI * 38.0 * 38.0));
+    let hull = scene_of(&roles["shipping"].packed).skin(0).mesh();
+    let base = 12.0 * (36.0 * 76.0 + std::f64::consts::PI * 38.0 * 38.0);
     assert!((base..base * 1.25).contains(&hull.solid_volume().unwrap()) && hull.triangles.len() < 70);
 }
 
@@ -104,7 +104,7 @@ fn a_mesh_cannot_promise_to_have_no_holes() {
         lab.run("owner", &format!("preview m --role full --out {file}"));
         assert!(
             lab.expect(1, "owner", &format!("publish {file} --name other --policy policy.toml"))
-                .1
+                .err
                 .contains("role \"r\"")
         );
     }

@@ -14,7 +14,8 @@ fn inspect(features: &[(&str, &str)]) -> Value {
 #[track_caller]
 fn assert_named(features: &[(&str, &str)], expected: &[&str]) {
     let inspected = inspect(features);
-    let (mut names, mut expected) = (each(&inspected, "name").split_off(1), expected.to_vec());
+    let mut names = each(&inspected, "name").split_off(1);
+    let mut expected = expected.to_vec();
     names.sort_unstable();
     expected.sort_unstable();
     assert_eq!(names, expected, "{}", inspected["warnings"]);
@@ -91,27 +92,26 @@ fn a_nested_feature_depends_on_its_host() {
 
 #[test]
 fn an_id_survives_another_order_and_changes_elsewhere() {
-    let (bore, other) = (
-        ("bore", "hole = { at = [20, 30, 10], diameter = 10 }"),
-        ("other", "hole = { at = [60, 30, 10], diameter = 4 }"),
-    );
-    let (before, after) =
-        (inspect(&[("plate", PLATE), bore]), inspect(&[("plate", "add.box = { size = [95, 60, 10] }"), other, bore]));
+    let bore = ("bore", "hole = { at = [20, 30, 10], diameter = 10 }");
+    let other = ("other", "hole = { at = [60, 30, 10], diameter = 4 }");
+    let before = inspect(&[("plate", PLATE), bore]);
+    let after = inspect(&[("plate", "add.box = { size = [95, 60, 10] }"), other, bore]);
     assert!(each(&after, "id").contains(&each(&before, "id")[1]));
 }
 
 #[test]
 fn what_cannot_be_removed_stays_in_the_base_and_cannot_be_hidden() {
     // Extending the cones to close this bore would make the part far longer.
-    let (lab, lens) = (Lab::new(), "add.revolve = { profile = [[5, -10], [15, 0], [5, 10]] }");
+    let lab = Lab::new();
+    let lens = "add.revolve = { profile = [[5, -10], [15, 0], [5, 10]] }";
     lab.write("part.stp", step_of(&script(&[("ring", lens)])));
     assert!(
-        lab.expect(0, "owner", "inspect part.stp").1.contains("stay in the base or in another feature: \"Hole Ø10\"")
+        lab.expect(0, "owner", "inspect part.stp").err.contains("stay in the base or in another feature: \"Hole Ø10\"")
     );
     let publish = "publish part.stp --name m --policy policy.toml";
     let with = |rule: &str| lab.write("policy.toml", format!("[roles.r]\nhide = [{{ kind = \"hole\" }}]\n{rule}"));
     with("");
-    assert!(lab.expect(1, "owner", publish).1.contains("\"Hole Ø10\" cannot be removed"));
+    assert!(lab.expect(1, "owner", publish).err.contains("\"Hole Ø10\" cannot be removed"));
     assert!(!lab.path("owner").exists());
     with("otherwise = \"withhold\"");
     assert_eq!(lab.json("owner", publish)["roles"]["r"]["features"], 0);

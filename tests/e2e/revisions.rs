@@ -1,15 +1,15 @@
 //! Face matching, and what a new revision costs the owner.
 
 use crate::parts::*;
-use crate::support::lab::Lab;
+use crate::support::lab::{Lab, Printed};
 use crate::support::step_of;
 
 /// Each group that is not the same, as its change and its numbers of old and new faces.
 fn changes(old: (&str, &str), new: (&str, &str)) -> Vec<String> {
     let lab = Lab::new();
-    [old, new].iter().for_each(|(name, script)| {
-        lab.write(name, if name.ends_with("stp") { step_of(script) } else { script.to_string() })
-    });
+    for (name, script) in [old, new] {
+        lab.write(name, if name.ends_with("stp") { step_of(script) } else { script.into() });
+    }
     let groups =
         lab.json("owner", &format!("diff {} {} --out colours.glb", old.0, new.0))["groups"].as_array().unwrap().clone();
     let count = |list: &serde_json::Value| list.as_array().unwrap().len();
@@ -35,7 +35,7 @@ fn drilled(places: &[(u32, u32)]) -> String {
 }
 
 #[test]
-fn faces_are_added_removed_moved_and_in_doubt() {
+fn faces_are_added_removed_moved_and_uncertain() {
     let between = |old: &[_], new: &[_]| changes(("a.stp", &drilled(old)), ("b.stp", &drilled(new)));
     assert_eq!(between(&[(20, 30)], &[(20, 30), (60, 30)]), ["added 0:2", "modified 1:1"]);
     assert_eq!(between(&[(20, 30), (60, 30)], &[(60, 30)]), ["modified 1:1", "removed 2:0"]);
@@ -76,8 +76,8 @@ fn a_feature_that_is_hidden_by_id_stays_hidden_when_it_moves() {
     );
     publish(&[(20, 30), (60, 30)], 0);
     for x in [25, 30] {
-        let (out, err) = publish(&[(x, 30), (60, 30)], 0);
+        let Printed { out, err } = publish(&[(x, 30), (60, 30)], 0);
         assert!(out.contains("unchanged\n  hidden:") && err.contains("the policy follows it"), "{out}{err}");
     }
-    assert!(publish(&[(35, 30), (60, 30), (35, 45)], 1).1.contains("may have become one of"));
+    assert!(publish(&[(35, 30), (60, 30), (35, 45)], 1).err.contains("may have become one of"));
 }

@@ -21,7 +21,9 @@ fn the_demo_runs_from_any_folder_and_without_a_display() {
         serde_json::from_slice::<serde_json::Value>(&output.stdout).unwrap()["levels"].as_array().unwrap().clone();
     assert!(!cfg!(target_os = "linux") || String::from_utf8_lossy(&output.stderr).contains("there is no display"));
     assert_eq!(levels.iter().map(|level| level["features"].as_u64().unwrap()).collect::<Vec<_>>(), [1, 6, 14, 19]);
-    levels.iter().for_each(|level| _ = obj(&lab, level["file"].as_str().unwrap()).solid_volume().unwrap());
+    for level in &levels {
+        obj(&lab, level["file"].as_str().unwrap()).solid_volume().unwrap();
+    }
 }
 
 #[test]
@@ -61,13 +63,14 @@ fn features_bring_their_dependencies_and_nothing_else() {
 fn with_the_server_gone_the_cache_opens_and_names_what_it_lacks() {
     let lab = published(&bracket(), "");
     let (server, address) = lab.serve();
-    let (link, unused) = (lab.invite("user", "full", address), lab.invite("other", "full", address));
+    let link = lab.invite("user", "full", address);
+    let unused = lab.invite("other", "full", address);
     lab.run("user", &format!("fetch {link} --features bore"));
     drop(server);
-    assert!(lab.expect(0, "user", &format!("fetch {link} --lod 1")).1.contains("from the cache"));
-    assert!(lab.expect(3, "user", &format!("fetch {link} --timeout 1 --out got.obj")).0.contains("missing: pocket"));
+    assert!(lab.expect(0, "user", &format!("fetch {link} --lod 1")).err.contains("from the cache"));
+    assert!(lab.expect(3, "user", &format!("fetch {link} --timeout 1 --out got.obj")).out.contains("missing: pocket"));
     assert_solid(&obj(&lab, "got.obj"), BRACKET_MM3 + 1600.0, 2e-4);
-    assert!(lab.expect(1, "other", &format!("fetch {unused} --timeout 1")).1.contains("cannot reach"));
+    assert!(lab.expect(1, "other", &format!("fetch {unused} --timeout 1")).err.contains("cannot reach"));
 }
 
 #[test]
@@ -88,22 +91,21 @@ fn a_revision_costs_its_change_and_an_earlier_one_can_be_asked_for() {
     assert_eq!(lab.json("user", &format!("fetch {link} --earlier 1"))["view"], cold["view"]);
     lab.write("policy.toml", "[roles.other]");
     lab.run("owner", "policy m policy.toml");
-    assert!(lab.expect(1, "user", &format!("fetch {link} --earlier 1")).1.contains("no revision that far back"));
+    assert!(lab.expect(1, "user", &format!("fetch {link} --earlier 1")).err.contains("no revision that far back"));
 }
 
 /// The events of a cold transfer, each with the bytes that had come by then.
 fn events(lab: &Lab, wish: Wish) -> Vec<(Event, u64)> {
     let (_server, address) = lab.serve();
-    let (link, cache): (net::link::Link, _) =
-        (lab.invite("user", "full", address).parse().unwrap(), net::cache::Cache::open(&lab.path("user")).unwrap());
-    let (mut events, mut bytes) = (Vec::new(), 0);
+    let link: net::link::Link = lab.invite("user", "full", address).parse().unwrap();
+    let cache = net::cache::Cache::open(&lab.path("user")).unwrap();
+    let mut events = Vec::new();
+    let mut bytes = 0;
     tokio::runtime::Runtime::new().unwrap().block_on(async {
-        let (endpoint, until) =
-            (net::endpoint::Endpoint::new(&net::key::Identity::generate()), Until::CompleteOr(Duration::from_secs(60)));
-        let transfer = net::client::Transfer {
-            wish: tokio::sync::watch::channel(wish).1,
-            ..net::client::Transfer::new(&cache, &link, until)
-        };
+        let endpoint = net::endpoint::Endpoint::new(&net::key::Identity::generate());
+        let until = Until::CompleteOr(Duration::from_secs(60));
+        let (_, wish) = tokio::sync::watch::channel(wish);
+        let transfer = net::client::Transfer { wish, ..net::client::Transfer::new(&cache, &link, until) };
         let sink = |event| match event {
             Event::Progress(progress) => bytes = progress.sources.values().sum(),
             event => events.push((event, bytes)),

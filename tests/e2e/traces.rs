@@ -270,6 +270,6 @@ fn a_highest_level_refuses_what_is_stuck_in_the_base() {
     assert!(said.contains("\"Hole Ø10\"") && said.contains("cannot be removed"), "{said}");
     let lab = published(&bracket(), "[roles.r]\nmax_level = 1");
     lab.run("owner", "preview m --role full --out part.stl");
-    let said = lab.expect(1, "owner", "publish part.stl --name mesh --policy policy.toml").1;
+    let said = lab.expect(1, "owner", "publish part.stl --name mesh --policy policy.toml").err;
     assert!(said.contains("could not be searched"), "{said}");
 }

@@ -67,7 +67,8 @@ fn a_secret_that_moves_grows_or_goes_changes_no_byte() {
 
 /// The paper's way: one tree for all roles, from which the hidden feature's packets are left out.
 fn filtered(full: &Packed) -> Packed {
-    let (manifest, mut scene) = (&full.manifest, scene_of(full));
+    let manifest = &full.manifest;
+    let mut scene = scene_of(full);
     let secret = manifest.features().filter(|&at| manifest.feature(at).id == "secret");
     scene.show(&secret.fold(manifest.features().collect(), |shown, secret| manifest.without(&shown, secret)));
     scene.to_view().pack().unwrap()
@@ -126,9 +127,9 @@ fn step_twins_give_the_same_bytes() {
                 .packed
         };
         let plain = seen(&[("plate", PLATE), bore]);
-        secrets
-            .iter()
-            .for_each(|&secret| assert!(seen(&[("plate", PLATE), ("secret", secret), bore]) == plain, "{secret}"));
+        for secret in secrets {
+            assert!(seen(&[("plate", PLATE), ("secret", secret), bore]) == plain, "{secret}");
+        }
     }
 }
 
@@ -136,7 +137,8 @@ fn step_twins_give_the_same_bytes() {
 fn a_hidden_part_leaves_no_gap_in_the_assembly() {
     let without: Vec<_> = MOULD.split("\n\n").filter(|table| !table.contains("\"Cavity insert\"")).collect();
     let policy = "[[level]]\nname = \"cooling\"\nfeatures = [{ name = \"Cooling*\", optional = true }]\n[roles.r]\nhide = [{ part = \"Cavity*\", optional = true }]";
-    let (seen, plain) = (view_of(MOULD, policy, "r"), view_of(&without.join("\n\n"), policy, "r"));
+    let seen = view_of(MOULD, policy, "r");
+    let plain = view_of(&without.join("\n\n"), policy, "r");
     assert!(seen == plain);
     assert_eq!(seen.manifest.levels, ["base", "complete"]);
 }

@@ -7,15 +7,18 @@ use std::process::Command;
 use std::time::Duration;
 
 /// Where a window cannot be had, a test says so and passes, unless `SWITCHFACE_REQUIRE_WINDOW` is set.
-fn skip(why: &str) -> bool {
+fn skip(why: &str) {
     assert!(std::env::var_os("SWITCHFACE_REQUIRE_WINDOW").is_none(), "{why}");
     _ = std::io::Write::write_all(&mut std::io::stderr(), format!("skipped a window test: {why}\n").as_bytes());
-    true
 }
 
 fn lacks_adapter(lab: &Lab) -> bool {
     let said = lab.command("owner", "preview m --role full --out probe.png").output().unwrap().stderr;
-    String::from_utf8_lossy(&said).contains("no graphics adapter") && skip("there is no graphics adapter")
+    let lacks_it = String::from_utf8_lossy(&said).contains("no graphics adapter");
+    if lacks_it {
+        skip("there is no graphics adapter");
+    }
+    lacks_it
 }
 
 struct Window<'a> {
@@ -35,10 +38,13 @@ impl<'a> Window<'a> {
 
     fn open_as(lab: &'a Lab, user: &str, words: &str) -> Option<Self> {
         let screen = screen("1000x640").filter(|_| Command::new("xdotool").arg("version").output().is_ok());
-        if (screen.is_none() && skip("Xvfb or xdotool is not installed")) || lacks_adapter(lab) {
+        let Some((screen, display)) = screen else {
+            skip("Xvfb or xdotool is not installed");
+            return None;
+        };
+        if lacks_adapter(lab) {
             return None;
         }
-        let (screen, display) = screen?;
         let log = format!("{user}.log");
         let mut command = lab.command(user, &format!("view {words} --size 1000x640"));
         command.env("DISPLAY", &display).env_remove("WAYLAND_DISPLAY").env("SWITCHFACE_LOG", "switchface_viewer=debug");

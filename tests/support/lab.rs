@@ -1,5 +1,6 @@
 //! Runs the program as its users do. Each user has a home of their own in a scratch folder.
 
+use super::kernel::PROGRAM;
 use serde_json::Value;
 use std::io::{BufRead, BufReader};
 use std::net::SocketAddr;
@@ -7,7 +8,16 @@ use std::path::PathBuf;
 use std::process::{Child, Command, Stdio};
 use std::sync::{Arc, LazyLock, Mutex, Weak};
 
-pub struct Lab(tempfile::TempDir, Option<Arc<Turn>>);
+pub struct Lab {
+    folder: tempfile::TempDir,
+    turn: Option<Arc<Turn>>,
+}
+
+/// What a command wrote to standard output and to standard error.
+pub struct Printed {
+    pub out: String,
+    pub err: String,
+}
 
 type Turn = tokio::sync::OwnedMutexGuard<()>;
 
@@ -53,17 +63,17 @@ impl Lab {
         let mut shared = SHARED.lock().unwrap();
         let turn = shared.upgrade().unwrap_or_else(|| Arc::new(turn()));
         *shared = Arc::downgrade(&turn);
-        Self(tempfile::tempdir().unwrap(), Some(turn))
+        Self { folder: tempfile::tempdir().unwrap(), turn: Some(turn) }
     }
 
     /// Waits until no other lab runs, for a crowd of processes that each stand for a machine.
     pub fn be_alone(&mut self) {
-        self.1 = None;
-        self.1 = Some(Arc::new(turn()));
+        self.turn = None;
+        self.turn = Some(Arc::new(turn()));
     }
 
     pub fn path(&self, name: &str) -> PathBuf {
-        self.0.path().join(name)
+        self.folder.path().join(name)
     }
 
     pub fn write(&self, name: &str, bytes: impl AsRef<[u8]>) {
@@ -77,27 +87,27 @@ impl Lab {
 
     /// `words` are split at spaces.
     pub fn command(&self, who: &str, words: &str) -> Command {
-        let mut command = Command::new(super::PROGRAM);
+        let mut command = Command::new(PROGRAM);
         command
             .args(words.split_whitespace())
-            .current_dir(self.0.path())
+            .current_dir(self.folder.path())
             .env("SWITCHFACE_HOME", self.path(who))
             .env_remove("SWITCHFACE_LOG");
         command
     }
 
-    /// Standard output and standard error of a command that must end with `status`.
+    /// Runs a command that must end with `status`.
     #[track_caller]
-    pub fn expect(&self, status: i32, who: &str, words: &str) -> (String, String) {
+    pub fn expect(&self, status: i32, who: &str, words: &str) -> Printed {
         let output = self.command(who, words).output().unwrap();
         let [out, err] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
         assert_eq!(output.status.code(), Some(status), "{words}\n{out}{err}");
-        (out, err)
+        Printed { out, err }
     }
 
     #[track_caller]
     pub fn run(&self, who: &str, words: &str) -> String {
-        self.expect(0, who, words).0
+        self.expect(0, who, words).out
     }
 
     #[track_caller]

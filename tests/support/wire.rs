@@ -14,6 +14,17 @@ use tokio::time::{Instant, sleep_until};
 /// A datagram that would wait longer than this is lost.
 const QUEUE: Duration = Duration::from_millis(1500);
 
+/// The bytes that are read from a TCP connection at once: about one packet.
+const SEGMENT_BYTES: usize = 1400;
+/// More than any datagram has.
+const DATAGRAM_BYTES: usize = 2000;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Direction {
+    ToClient,
+    ToServer,
+}
+
 #[derive(Clone, Copy, Default)]
 pub struct Shape {
     /// Each way, shared by all connections.
@@ -27,21 +38,25 @@ pub struct Shape {
 
 struct Shared {
     shape: Shape,
-    /// When the line is next free, towards the client and towards the server.
+    /// When the line is next free, in each direction.
     free: Mutex<[Instant; 2]>,
+    /// The bytes that have gone to clients.
     down: AtomicU64,
 }
 
 impl Shared {
     /// When these bytes will have left. None if they would wait longer than `patience`.
-    fn book(&self, down: bool, bytes: usize, patience: Duration) -> Option<Instant> {
-        let (now, free) = (Instant::now(), &mut self.free.lock().unwrap()[usize::from(!down)]);
+    fn book(&self, direction: Direction, bytes: usize, patience: Duration) -> Option<Instant> {
+        let now = Instant::now();
+        let free = &mut self.free.lock().unwrap()[direction as usize];
         if *free > now + patience {
             return None;
         }
         *free = now.max(*free)
             + self.shape.bytes_per_second.map_or(Duration::ZERO, |rate| Duration::from_secs_f64(bytes as f64 / rate));
-        self.down.fetch_add(if down { bytes as u64 } else { 0 }, Relaxed);
+        if direction == Direction::ToClient {
+            self.down.fetch_add(bytes as u64, Relaxed);
+        }
         Some(*free)
     }
 }
@@ -85,23 +100,25 @@ async fn streams(listener: TcpListener, server: SocketAddr, shared: Arc<Shared>)
             let end = Instant::now() + shared.shape.lifetime.unwrap_or(Duration::from_secs(86_400));
             tokio::time::sleep(shared.shape.round_trip).await;
             let Some(server) = TcpStream::connect(server).await.ok().filter(|_| !shared.shape.no_tcp) else { return };
-            _ = (client.set_nodelay(true), server.set_nodelay(true));
-            let ((from_client, to_client), (from_server, to_server)) = (client.into_split(), server.into_split());
+            _ = client.set_nodelay(true);
+            _ = server.set_nodelay(true);
+            let (from_client, to_client) = client.into_split();
+            let (from_server, to_server) = server.into_split();
             let both = futures::future::join(
-                carry(from_server, to_client, true, &shared),
-                carry(from_client, to_server, false, &shared),
+                carry(from_server, to_client, Direction::ToClient, &shared),
+                carry(from_client, to_server, Direction::ToServer, &shared),
             );
             _ = tokio::time::timeout_at(end, both).await;
         });
     }
 }
 
-async fn carry(mut from: OwnedReadHalf, mut to: OwnedWriteHalf, down: bool, shared: &Shared) {
+async fn carry(mut from: OwnedReadHalf, mut to: OwnedWriteHalf, direction: Direction, shared: &Shared) {
     let (sender, mut flying) = unbounded_channel();
     let sending = async move {
-        let mut bytes = [0; 1400];
+        let mut bytes = [0; SEGMENT_BYTES];
         while let Ok(count @ 1..) = from.read(&mut bytes).await
-            && let Some(left) = shared.book(down, count, Duration::from_secs(3600))
+            && let Some(left) = shared.book(direction, count, Duration::from_secs(3600))
             && sender.send((left + shared.shape.round_trip / 2, bytes[..count].to_vec())).is_ok()
         {
             // Reading a little ahead keeps the line busy in spite of the timer's coarse ticks.
@@ -119,32 +136,36 @@ async fn carry(mut from: OwnedReadHalf, mut to: OwnedWriteHalf, down: bool, shar
     futures::future::join(sending, arriving).await;
 }
 
-async fn datagrams(front: Arc<UdpSocket>, server: SocketAddr, shared: Arc<Shared>) {
-    let line = |socket: Arc<UdpSocket>, to: SocketAddr, down: bool| {
-        let ((sender, mut flying), shared) = (unbounded_channel::<(Instant, Vec<u8>)>(), shared.clone());
-        tokio::spawn(async move {
-            while let Some((at, bytes)) = flying.recv().await {
-                sleep_until(at).await;
-                _ = socket.send_to(&bytes, to).await;
-            }
-        });
-        move |bytes: &[u8]| {
-            _ = shared
-                .book(down, bytes.len(), QUEUE)
-                .map(|left| sender.send((left + shared.shape.round_trip / 2, bytes.into())))
+/// One direction of one client's datagrams. Gives the function that puts one on its way.
+fn datagram_line(socket: Arc<UdpSocket>, to: SocketAddr, direction: Direction, shared: Arc<Shared>) -> impl Fn(&[u8]) {
+    let (sender, mut flying) = unbounded_channel::<(Instant, Vec<u8>)>();
+    tokio::spawn(async move {
+        while let Some((at, bytes)) = flying.recv().await {
+            sleep_until(at).await;
+            _ = socket.send_to(&bytes, to).await;
         }
-    };
-    let (mut clients, mut bytes) = (HashMap::new(), [0; 2000]);
+    });
+    move |bytes| {
+        if let Some(left) = shared.book(direction, bytes.len(), QUEUE) {
+            _ = sender.send((left + shared.shape.round_trip / 2, bytes.into()));
+        }
+    }
+}
+
+async fn datagrams(front: Arc<UdpSocket>, server: SocketAddr, shared: Arc<Shared>) {
+    let mut clients = HashMap::new();
+    let mut bytes = [0; DATAGRAM_BYTES];
     while let Ok((count, client)) = front.recv_from(&mut bytes).await {
         if shared.shape.no_udp {
             continue;
         }
         if let std::collections::hash_map::Entry::Vacant(new) = clients.entry(client) {
-            let (back, answer) =
-                (Arc::new(UdpSocket::bind("127.0.0.1:0").await.unwrap()), line(front.clone(), client, true));
-            new.insert(line(back.clone(), server, false));
+            // Each client has a socket of its own towards the server, so that the answers can be told apart.
+            let back = Arc::new(UdpSocket::bind("127.0.0.1:0").await.unwrap());
+            let answer = datagram_line(front.clone(), client, Direction::ToClient, shared.clone());
+            new.insert(datagram_line(back.clone(), server, Direction::ToServer, shared.clone()));
             tokio::spawn(async move {
-                let mut bytes = [0; 2000];
+                let mut bytes = [0; DATAGRAM_BYTES];
                 while let Ok(count) = back.recv(&mut bytes).await {
                     answer(&bytes[..count]);
                 }

@@ -12,7 +12,8 @@ fn our_own_parsers_survive_every_mutation() {
         ("block", "add.box = { size = [9, 9, 9] }"),
         ("bevel", "chamfer = { distance = 2, edges = [[0, 0, 5]] }"),
     ]);
-    let (mut scene, folder) = (scene_of(&view_of(&tiny, "", "full")), tempfile::tempdir().unwrap());
+    let mut scene = scene_of(&view_of(&tiny, "", "full"));
+    let folder = tempfile::tempdir().unwrap();
     let mut written = |format: Format| format.bytes(&mut scene, |_| true);
     let model = exchange::file::Archive::new(written(Format::ThreeMf)).unwrap().read("3D/3dmodel.model").unwrap();
     let ascii = "solid a\nfacet normal 0 0 1\nouter loop\nvertex 0 0 0\nvertex 1 0 0\nvertex 0 1 0\nendloop\nendfacet\nendsolid a\n";

@@ -143,7 +143,9 @@ fn messages_between_peers_survive_every_mutation() {
 fn messages_of_a_meeting_survive_every_mutation() {
     let view = Digest::of(b"view");
 
-    let (subject, value, words) = ("bore.diameter".to_owned(), "12".to_owned(), "for the pin".to_owned());
+    let subject = "bore.diameter".to_owned();
+    let value = "12".to_owned();
+    let words = "for the pin".to_owned();
     let sight = Sight { view, angles: [1.0, 2.0], focus: Some(([0.0; 3], 90.0)), selected: Some((0, Some(1))) };
     let questions = [
         Question::Place { view, node: 0, world_from_node: lod_core::manifest::Placement::new(Default::default()) },

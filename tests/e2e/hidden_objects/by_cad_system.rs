@@ -31,7 +31,8 @@ fn a_body_that_step_hides_is_left_out_with_a_warning_and_keeps_its_number() {
 
 #[test]
 fn a_step_file_that_hides_its_only_shape_is_refused() {
-    let (lab, mut step) = (Lab::new(), Step::new());
+    let lab = Lab::new();
+    let mut step = Step::new();
     let cube = step.cube("", 2);
     let shape = step.product("Pump", &[cube]).shape;
     step.hide(shape);
@@ -39,7 +40,7 @@ fn a_step_file_that_hides_its_only_shape_is_refused() {
     let hiding = "#50=INVISIBILITY((#5));\nENDSEC;\nEND";
     lab.write("mesh.stp", crate::formats::tessellated_step().replace("ENDSEC;\nEND", hiding));
     for file in ["exact.stp", "mesh.stp"] {
-        let said = lab.expect(1, "owner", &format!("inspect {file}")).1;
+        let said = lab.expect(1, "owner", &format!("inspect {file}")).err;
         assert!(said.contains("it holds no shape (hidden in the file"), "{said}");
     }
 }
@@ -49,7 +50,9 @@ fn an_occurrence_that_step_hides_is_left_out_and_the_others_stay() {
     // Two drives, each with two bolts. `hidden` picks from the placements of the drives and then of the bolts.
     let bolts_at = |hidden: &[usize]| {
         let mut step = Step::new();
-        let (top, drive, cube) = (step.product("Top", &[]), step.product("Drive", &[]), step.cube("", 2));
+        let top = step.product("Top", &[]);
+        let drive = step.product("Drive", &[]);
+        let cube = step.cube("", 2);
         let bolt = step.product("Bolt", &[cube]);
         let placed = [(top, drive, 100), (top, drive, 200), (drive, bolt, 10), (drive, bolt, 20)];
         let placed = placed.map(|(assembly, component, y)| step.place(assembly, component, y));
@@ -80,7 +83,7 @@ fn files_saved_by_freecad_arrive_without_what_it_hides() {
     for (file, volume_mm3, area_mm2, hidden) in cases {
         let lab = Lab::new();
         lab.write(file, std::fs::read(folder.join(file)).unwrap());
-        let said = lab.expect(0, "owner", &format!("publish {file} --name m")).1;
+        let said = lab.expect(0, "owner", &format!("publish {file} --name m")).err;
         assert!(said.lines().any(|line| line.contains("hidden in the file") && line.ends_with(hidden)), "{said}");
         lab.run("owner", "preview m --role full --out m.obj");
         let model = exchange::read::obj(&lab.read("m.obj"), "m", 1.0).unwrap();

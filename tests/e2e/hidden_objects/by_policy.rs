@@ -38,7 +38,8 @@ fn withheld_products_leave_no_gap_in_default_names() {
         let mut step = Step::new();
         let top = step.product("Top", &[]);
         for &(group, part, size) in groups {
-            let (cube, group) = (step.cube("", size), step.product(group, &[]));
+            let cube = step.cube("", size);
+            let group = step.product(group, &[]);
             let part = step.product(part, &[cube]);
             step.place(top, group, 0);
             step.place(group, part, 0);
@@ -120,7 +121,8 @@ fn withheld_nodes_of_a_glb_leave_neither_a_name_nor_a_group() {
 fn a_withheld_placement_sets_neither_a_colour_nor_the_order_of_groups() {
     let bolts = |with_secret: bool| {
         let mut step = Step::new();
-        let (top, cube) = (step.product("Top", &[]), step.cube("", 2));
+        let top = step.product("Top", &[]);
+        let cube = step.cube("", 2);
         let bolt = step.product("Bolt", &[cube]);
         if with_secret {
             let drive = step.product("Secret drive", &[]);
@@ -169,7 +171,8 @@ fn the_faces_of_a_hidden_feature_set_no_colour() {
         let (data, end) = text.split_at(text.rfind("ENDSEC").unwrap());
         imported("part.stp", format!("{data}{added}{end}"))
     };
-    let (secret, plain) = (painted(&script(&drilled)), painted(&script(&drilled[..1])));
+    let secret = painted(&script(&drilled));
+    let plain = painted(&script(&drilled[..1]));
     assert_eq!((secret.parts[0].colour, plain.parts[0].colour), (Some([0, 0, 255]), Some(RED)));
     for (rule, colour) in [("hide = [{ kind = \"hole\", optional = true }]", Some(RED)), ("envelope = true", None)] {
         let policy = format!("[roles.r]\n{rule}");

@@ -49,10 +49,10 @@ fn a_guessed_code_page_gets_a_warning() {
     lab.write("a.toml", western(script(&[("gehäuse", PLATE)])));
     lab.write("b.toml", script(&[("gehäuse", PLATE)]));
     for (words, cure) in [("a.stp", "--encoding"), ("a.toml", "save it as UTF-8")] {
-        let said = lab.expect(0, "owner", &format!("inspect {words}")).1;
+        let said = lab.expect(0, "owner", &format!("inspect {words}")).err;
         assert!(said.contains("guessed to be windows-1252") && said.contains(cure), "{said}");
     }
     for words in ["a.stp --encoding windows-1252", "b.toml"] {
-        assert!(!lab.expect(0, "owner", &format!("inspect {words}")).1.contains("guessed"));
+        assert!(!lab.expect(0, "owner", &format!("inspect {words}")).err.contains("guessed"));
     }
 }

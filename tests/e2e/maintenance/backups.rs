@@ -2,6 +2,7 @@
 
 use super::fixtures::{POLICY, events, files, furnished};
 use crate::parts::*;
+use crate::support::lab::Printed;
 
 #[test]
 fn a_backup_from_beside_a_server_brings_back_links_logs_parts_and_packages() {
@@ -12,9 +13,9 @@ fn a_backup_from_beside_a_server_brings_back_links_logs_parts_and_packages() {
     lab.run("owner", "backup saved");
     lab.run("owner", "revoke since");
     let saved = files(&lab.path("saved"));
-    assert!(lab.expect(1, "owner", "backup saved").1.contains("saved exists"));
-    assert!(lab.expect(1, "owner", "backup part.toml").1.contains("part.toml exists"));
-    assert!(lab.expect(1, "owner", "backup no/where").1.contains("does not exist"));
+    assert!(lab.expect(1, "owner", "backup saved").err.contains("saved exists"));
+    assert!(lab.expect(1, "owner", "backup part.toml").err.contains("part.toml exists"));
+    assert!(lab.expect(1, "owner", "backup no/where").err.contains("does not exist"));
     #[cfg(unix)]
     for path in saved.keys().flat_map(|file| [file, file.parent().unwrap()]) {
         assert_eq!(std::os::unix::fs::MetadataExt::mode(&path.metadata().unwrap()) & 0o077, 0, "{path:?}");
@@ -22,7 +23,7 @@ fn a_backup_from_beside_a_server_brings_back_links_logs_parts_and_packages() {
 
     drop(server);
     std::fs::remove_dir_all(lab.path("owner")).unwrap();
-    assert!(lab.expect(0, "owner", "restore saved").1.contains("revoked since the backup are open again"));
+    assert!(lab.expect(0, "owner", "restore saved").err.contains("revoked since the backup are open again"));
     assert_eq!(lab.json("owner", "check")["revisions"], 2);
     assert!(files(&lab.path("saved")) == saved, "the backup has changed");
     let _server = lab.listen("owner", &format!("serve --listen {address}"));
@@ -67,12 +68,12 @@ fn a_restore_destroys_nothing_and_names_the_links_that_it_opens_again() {
     lab.run("owner", "backup saved");
     lab.run("owner", "revoke bob");
     lab.run("owner", "publish part.toml --name later");
-    assert!(lab.expect(1, "owner", "restore saved --replace").1.contains("in use by a server"));
+    assert!(lab.expect(1, "owner", "restore saved --replace").err.contains("in use by a server"));
     drop(server);
-    assert!(lab.expect(1, "owner", "restore saved").1.contains("--replace"));
+    assert!(lab.expect(1, "owner", "restore saved").err.contains("--replace"));
     assert_eq!(lab.json("owner", "check")["revisions"], 2);
 
-    let (out, said) = lab.expect(0, "owner", "restore saved --replace --json");
+    let Printed { out, err: said } = lab.expect(0, "owner", "restore saved --replace --json");
     assert!(said.contains("\"bob\" to \"m\" was revoked, and is open again") && !said.contains("ann"), "{said}");
     assert_eq!(lab.json("owner", "check")["revisions"], 1);
     let restored: serde_json::Value = serde_json::from_str(&out).unwrap();
@@ -82,7 +83,7 @@ fn a_restore_destroys_nothing_and_names_the_links_that_it_opens_again() {
     lab.write("same/server.key", lab.read("owner/server.key"));
     lab.run("same", "restore saved");
     lab.write("other/server.key", "another key");
-    assert!(lab.expect(1, "other", "restore saved").1.contains("its own server.key"));
+    assert!(lab.expect(1, "other", "restore saved").err.contains("its own server.key"));
     let aside = lab.json("other", "restore saved --replace")["set_aside"].as_str().unwrap().to_owned();
     assert_eq!(lab.read(&format!("{aside}/server.key")), b"another key");
 }
@@ -93,7 +94,7 @@ fn a_damaged_backup_is_refused_before_it_takes_effect() {
     lab.run("owner", "backup saved");
     let home = files(&lab.path("owner"));
     let refusal = || {
-        let said = lab.expect(1, "owner", "restore saved --replace").1;
+        let said = lab.expect(1, "owner", "restore saved --replace").err;
         assert!(files(&lab.path("owner")) == home, "the home has changed");
         said
     };
@@ -118,7 +119,7 @@ fn a_damaged_backup_is_refused_before_it_takes_effect() {
     assert!(refusal().contains("the view of role \"full\" is damaged or missing"));
 
     std::fs::remove_dir_all(lab.path("owner/store/packs")).unwrap();
-    assert!(lab.expect(3, "owner", "backup of-damage").1.contains("the store is damaged"));
+    assert!(lab.expect(3, "owner", "backup of-damage").err.contains("the store is damaged"));
 }
 
 #[test]

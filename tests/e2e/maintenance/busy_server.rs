@@ -18,7 +18,7 @@ fn edit_once_is_incomplete_when_the_server_is_too_busy_to_take_the_save() {
     // A long publish holds this lock. The server then lets the editor in, and says nothing.
     let busy = std::fs::File::open(lab.path(&format!("owner/store/locks/{}", Digest::of(b"m")))).unwrap();
     busy.lock().unwrap();
-    assert!(lab.expect(3, "ann", &format!("{edit} --timeout 2")).1.contains("the next `edit` sends"));
+    assert!(lab.expect(3, "ann", &format!("{edit} --timeout 2")).err.contains("the next `edit` sends"));
     busy.unlock().unwrap();
     lab.run("ann", &edit);
     assert!(lab.run("owner", "why m bore.diameter").contains("bore.diameter is 12"));
@@ -111,9 +111,10 @@ fn a_large_file_is_resumed_and_unpacked_on_disk_and_a_damaged_one_is_refused() {
         let digest = Digest::of(b"a file of which 200 MB came before a cut");
         let begun = std::fs::File::create(lab.path(&format!("owner/store/uploads/1/{digest}"))).unwrap();
         begun.set_len(u64::from(200 * MB)).unwrap();
-        for (name, errand) in [("job", Errand::Return(digest, 250 * MB)), ("part", Errand::Upload(digest, 250 * MB))] {
+        for (name, transfer) in [("job", Errand::Return(digest, 250 * MB)), ("part", Errand::Upload(digest, 250 * MB))]
+        {
             let mut stream = endpoint.open(&link.address, link.server).await.unwrap();
-            let request = PackageRequest { secret: link.secret, name: Some(name.into()), errand };
+            let request = PackageRequest { secret: link.secret, name: Some(name.into()), errand: transfer };
             net::frame::send(&mut stream, &FromClient::Package(request)).await.unwrap();
             let answer: FromServer = net::frame::receive(&mut stream).await.unwrap();
             assert_eq!(answer, FromServer::File { digest, bytes: 250 * MB, offset: 200 * MB });

@@ -19,7 +19,7 @@ fn a_lost_key_is_an_error_and_no_new_one_is_made() {
         "place m part --move 0,0,1",
         "backup keyless",
     ] {
-        assert!(lab.expect(1, "owner", words).1.contains("server.key: the server's key is missing"), "{words}");
+        assert!(lab.expect(1, "owner", words).err.contains("server.key: the server's key is missing"), "{words}");
         assert!(!lab.path("owner/server.key").exists(), "{words}");
     }
     lab.write("owner/server.key", lab.read("saved/server.key"));
@@ -61,7 +61,7 @@ fn check_finds_a_flipped_bit_in_a_packages_record_its_file_and_what_came_back() 
         let mut flipped = database.clone();
         flipped[at + 100] ^= 1;
         lab.write("copy/store/store.sqlite", flipped);
-        assert_eq!(lab.expect(1, "copy", "check").0, format!("the package \"job\" of \"m\": {fault}\n"));
+        assert_eq!(lab.expect(1, "copy", "check").out, format!("the package \"job\" of \"m\": {fault}\n"));
     }
     lab.write("copy/store/store.sqlite", database);
     lab.run("copy", "check");

@@ -11,7 +11,7 @@ fn a_removed_model_leaves_only_its_audit_log_and_what_another_model_needs() {
     lab.write("owner/store/uploads/1/begun", "half a file");
     lab.run("owner", "publish part.toml --name twin");
     lab.run("owner", "upload twin part back.stp");
-    assert!(lab.expect(1, "owner", "remove twim").1.contains("did you mean \"twin\""));
+    assert!(lab.expect(1, "owner", "remove twim").err.contains("did you mean \"twin\""));
 
     let removed = lab.json("owner", "remove m");
     assert_eq!([&removed["revisions_removed"], &removed["packages_removed"], &removed["revoked"]], [2, 1, 2]);
@@ -33,7 +33,8 @@ fn a_removed_model_leaves_only_its_audit_log_and_what_another_model_needs() {
 fn removing_ends_open_links_and_a_new_model_of_the_name_begins_afresh() {
     let lab = published(&bracket(), &format!("peers = true\n{POLICY}"));
     let (_server, address) = lab.serve();
-    let (editors, sharers) = (lab.invite("ann", "designer", address), lab.invite("bob", "r", address));
+    let editors = lab.invite("ann", "designer", address);
+    let sharers = lab.invite("bob", "r", address);
     lab.run("ann", &format!("edit {editors} old.toml --once"));
     lab.write("old.toml", String::from_utf8(lab.read("old.toml")).unwrap().replace("diameter = 10", "diameter = 12"));
     lab.run("ann", &format!("edit {editors} old.toml --once"));
@@ -47,8 +48,8 @@ fn removing_ends_open_links_and_a_new_model_of_the_name_begins_afresh() {
     // Neither the old policy nor what the role was kept from binds the new model.
     lab.write("policy.toml", "[roles.r]\n[roles.designer]\nedit = true");
     assert_eq!(lab.json("owner", "publish part.toml --name m --policy policy.toml")["revision"], 1);
-    assert!(lab.expect(1, "bob", &format!("fetch {sharers}")).1.contains("does not accept this link"));
-    assert!(lab.expect(1, "ann", &format!("edit {editors} old.toml --once")).1.contains("does not accept this link"));
+    assert!(lab.expect(1, "bob", &format!("fetch {sharers}")).err.contains("does not accept this link"));
+    assert!(lab.expect(1, "ann", &format!("edit {editors} old.toml --once")).err.contains("does not accept this link"));
 
     let again = lab.invite("ann", "designer", address);
     lab.run("ann", &format!("why {again}"));

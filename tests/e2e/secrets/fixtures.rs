@@ -1,7 +1,7 @@
 //! An insert with two secret channels, and what the role "r" gets of the model "m".
 
 use crate::parts::*;
-use crate::support::lab::Lab;
+use crate::support::lab::{Lab, Printed};
 use serde_json::Value;
 
 pub const COOLING: &str =
@@ -20,9 +20,9 @@ pub fn renamed() -> String {
     insert().replace("Cooling return", "Return line")
 }
 
-/// Publishes a file with this name and text. Returns standard output and standard error.
+/// Publishes a file with this name and text.
 #[track_caller]
-pub fn publish(lab: &Lab, status: i32, (name, text): (&str, &str), options: &str) -> (String, String) {
+pub fn publish(lab: &Lab, status: i32, (name, text): (&str, &str), options: &str) -> Printed {
     lab.write(name, text);
     lab.expect(status, "owner", &format!("publish {name} --name m {options}"))
 }

@@ -20,7 +20,7 @@ fn an_envelope_does_not_grow_around_what_a_package_has_merged_into_the_base() {
     let mast = script(&[("mast", "add.box = { at = [9, 9, 10], size = [9, 9, 50] }")]);
     let lab = published(&(insert() + &mast), &format!("{COOLING}[roles.shipping]\nenvelope = true"));
     lab.run("owner", "package checkout m --role r --part part --name job --out job.stp");
-    let said = lab.expect(1, "owner", "package accept job --file job.stp").1;
+    let said = lab.expect(1, "owner", "package accept job --file job.stp").err;
     assert!(said.contains("role \"shipping\"") && said.contains("\"mast\""), "{said}");
     lab.run("owner", "package accept job --file job.stp --reveal=mast");
 }
@@ -32,7 +32,9 @@ fn an_editors_renaming_is_in_no_package_and_survives_its_acceptance() {
         lab.run("owner", &format!("package checkout m --role r --part part --name {name} --out {name}.stp"));
         lab.read(&format!("{name}.stp"))
     };
-    let (before, plain, (_server, address)) = (checkout("before"), volume(&lab), lab.serve());
+    let before = checkout("before");
+    let plain = volume(&lab);
+    let (_server, address) = lab.serve();
     let edit = format!("edit {} mine.toml --once", lab.invite("ann", "designer", address));
     lab.run("ann", &edit);
     lab.write("mine.toml", renamed());
@@ -54,8 +56,8 @@ fn what_was_revealed_and_hidden_again_is_in_no_earlier_revision_and_no_package()
     let link = lab.invite("late", "r", address);
     lab.run("late", &format!("package download {link} --out first.stp"));
     publish(&lab, 0, ("part.toml", &insert()), "");
-    assert!(lab.expect(1, "late", &format!("fetch {link} --earlier 1")).1.contains("no revision that far back"));
-    assert!(lab.expect(1, "late", &format!("package download {link} --out second.stp")).1.contains("no package"));
+    assert!(lab.expect(1, "late", &format!("fetch {link} --earlier 1")).err.contains("no revision that far back"));
+    assert!(lab.expect(1, "late", &format!("package download {link} --out second.stp")).err.contains("no package"));
 
     let mended = preview(&lab)["view"].clone();
     publish(&lab, 0, ("part.toml", &insert().replace("diameter = 8", "diameter = 9")), "");
@@ -73,10 +75,12 @@ fn only_the_file_that_was_reconciled_is_accepted() {
     lab.run("owner", "package reconcile job");
     lab.run("ann", &format!("package return {link} other.stp"));
     for options in ["", "--file other.stp"] {
-        assert!(lab.expect(1, "owner", &format!("package accept job {options}")).1.contains("another has come since"));
+        assert!(
+            lab.expect(1, "owner", &format!("package accept job {options}")).err.contains("another has come since")
+        );
     }
     lab.run("owner", "package reconcile job");
     lab.run("owner", "package accept job --dry-run");
     lab.run("owner", "package accept job");
-    assert!(lab.expect(1, "owner", "package accept job").1.contains("accepted as revision 2"));
+    assert!(lab.expect(1, "owner", "package accept job").err.contains("accepted as revision 2"));
 }

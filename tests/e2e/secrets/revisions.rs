@@ -2,7 +2,7 @@
 
 use super::fixtures::*;
 use crate::parts::*;
-use crate::support::lab::Lab;
+use crate::support::lab::{Lab, Printed};
 use crate::support::step_of;
 
 const HOLE: &str = "hole = { at = [20, 30, 10], diameter = 5 }";
@@ -11,7 +11,7 @@ const DOWEL: &str = "hole = { at = [60, 10, 10], diameter = 5 }";
 #[test]
 fn a_renamed_secret_stays_hidden_until_it_is_revealed_or_its_rule_is_taken_out() {
     let lab = published(&insert(), COOLING);
-    let (out, err) = publish(&lab, 0, ("part.toml", &renamed().replace("Cooling inlet", "Feed")), "");
+    let Printed { out, err } = publish(&lab, 0, ("part.toml", &renamed().replace("Cooling inlet", "Feed")), "");
     assert!(err.contains("\"Return line\" of \"part\" (once \"Cooling return\") stays hidden"), "{err}");
     assert!(out.contains("kept hidden as before") && features(&lab) == "plate bolt");
     for policy in [COOLING.replace("hide = [", "hide = [{ kind = \"rib\" }, "), COOLING.replace("Cooling*", "Cool*")] {
@@ -32,7 +32,7 @@ fn a_renamed_secret_stays_hidden_until_it_is_revealed_or_its_rule_is_taken_out()
 fn a_secret_that_may_have_become_something_else_stops_the_publish() {
     let lab = published(&insert(), COOLING);
     let disguised = renamed().replace("\"c2\"", "\"line\"").replace("[60, 0", "[45, 0");
-    let said = publish(&lab, 1, ("part.toml", &disguised), "").1;
+    let said = publish(&lab, 1, ("part.toml", &disguised), "").err;
     assert!(said.contains("the hidden \"Cooling return\" may now go by another name: \"Return line\""), "{said}");
     assert_eq!(revisions(&lab), 1);
     let with_dowel = disguised.clone() + &script(&[("dowel", "hole = { at = [70, 50, 10], diameter = 6 }")]);
@@ -53,8 +53,9 @@ fn assembly(parts: &[(&str, &str)]) -> String {
 }
 
 #[test]
-fn a_secret_is_followed_into_another_part_and_with_its_own_part() {
-    let (bare, longer) = (script(&[("plate", PLATE)]), |script: &str| script.replace("[80, 60", "[110, 60"));
+fn a_secret_is_found_again_in_another_part_and_in_its_own_renamed_part() {
+    let bare = script(&[("plate", PLATE)]);
+    let longer = |script: &str| script.replace("[80, 60", "[110, 60");
     let policy = "[roles.r]\nhide = [{ part = \"A\", name = \"Cooling*\", optional = true }]";
     let revisions = [
         assembly(&[("A", &bare), ("B", &insert())]),
@@ -71,11 +72,12 @@ fn a_secret_is_followed_into_another_part_and_with_its_own_part() {
 
 #[test]
 fn a_withheld_part_that_is_merged_into_another_stops_the_publish() {
-    let (tower, wider) = ("add.box = { at = [9, 9, 10], size = [9, 9, 30] }", PLATE.replace("80", "99"));
+    let tower = "add.box = { at = [9, 9, 10], size = [9, 9, 30] }";
+    let wider = PLATE.replace("80", "99");
     let before = assembly(&[("Base", &script(&[("plate", PLATE)])), ("Tower", &script(&[("tower", tower)]))]);
     let lab = published(&before, "[roles.r]\nhide = [{ part = \"Tower\", optional = true }]");
     let merged = assembly(&[("Base", &script(&[("plate", &wider[..]), ("post", tower)]))]);
-    let said = publish(&lab, 1, ("part.toml", &merged), "").1;
+    let said = publish(&lab, 1, ("part.toml", &merged), "").err;
     assert!(said.contains("the faces of the hidden \"Tower\" would show in \"Base\""), "{said}");
     publish(&lab, 0, ("part.toml", &merged), "--reveal=Tower");
     assert_eq!(features(&lab), "plate post");
@@ -102,7 +104,7 @@ fn a_secret_in_a_first_step_or_in_a_product_with_a_new_suffix_cannot_outgrow_its
         let lab = Lab::new();
         lab.write("policy.toml", "[roles.r]\nhide = [{ kind = \"hole\", below_mm = 6 }]");
         publish(&lab, 0, (file, &before), "--policy policy.toml");
-        assert!(publish(&lab, 1, (file, &after), "").1.contains("may now go by another name: \"Hole Ø6.4"));
+        assert!(publish(&lab, 1, (file, &after), "").err.contains("may now go by another name: \"Hole Ø6.4"));
     }
 }
 
@@ -119,9 +121,9 @@ fn a_secret_is_found_in_an_export_in_a_mesh_and_in_a_copy_of_its_step() {
     let lab = published(&insert(), COOLING);
     let before = volume(&lab);
     lab.run("owner", "preview m --role full --out part.stl");
-    assert!(lab.expect(1, "owner", "publish part.stl --name m").1.contains("Cooling return"));
+    assert!(lab.expect(1, "owner", "publish part.stl --name m").err.contains("Cooling return"));
     let copied = insert() + &script(&[("copy", RETURN.replace("Cooling return", "Spare"))]);
-    assert!(publish(&lab, 1, ("part.toml", &copied), "").1.contains("the faces of the hidden \"Cooling return\""));
+    assert!(publish(&lab, 1, ("part.toml", &copied), "").err.contains("the faces of the hidden \"Cooling return\""));
     publish(&lab, 0, ("part.stp", &step_of(&insert())), "");
     assert_eq!(volume(&lab), before);
 }
@@ -197,7 +199,7 @@ fn a_hole_that_becomes_oblong_is_not_mistaken_for_one_that_is_added() {
     for selector in [&by_id[..], "kind = \"hole\""] {
         lab.write("policy.toml", format!("[roles.r]\nhide = [{{ {selector} }}]"));
         publish(&lab, 0, ("part.stp", &plate(&[HOLE])), "--policy policy.toml");
-        let said = publish(&lab, 1, ("part.stp", &plate(&[oblong, DOWEL])), "").1;
+        let said = publish(&lab, 1, ("part.stp", &plate(&[oblong, DOWEL])), "").err;
         assert!(said.contains("the hidden \"Hole Ø5 through\" may now go by another name: \"Pocket"), "{said}");
     }
 }
@@ -206,10 +208,11 @@ fn a_hole_that_becomes_oblong_is_not_mistaken_for_one_that_is_added() {
 fn ordinary_revisions_need_no_flag() {
     let lab = Lab::new();
     lab.write("policy.toml", "[roles.r]\nhide = [{ kind = \"hole\" }]");
-    let (pocket, boss) =
-        ("cut.box = { at = [40, 40, 6], size = [9, 9, 4] }", "add.box = { at = [5, 5, 10], size = [6, 6, 6] }");
-    let (wider, moved) = (HOLE.replace("= 5", "= 7"), pocket.replace("[40,", "[65,"));
+    let pocket = "cut.box = { at = [40, 40, 6], size = [9, 9, 4] }";
+    let boss = "add.box = { at = [5, 5, 10], size = [6, 6, 6] }";
+    let wider = HOLE.replace("= 5", "= 7");
+    let moved = pocket.replace("[40,", "[65,");
     for cuts in [&[HOLE][..], &[DOWEL, pocket], &[HOLE, DOWEL, pocket], &[&wider, &moved], &[DOWEL, &moved, boss]] {
-        assert_eq!(publish(&lab, 0, ("part.stp", &plate(cuts)), "--policy policy.toml").1, "");
+        assert_eq!(publish(&lab, 0, ("part.stp", &plate(cuts)), "--policy policy.toml").err, "");
     }
 }

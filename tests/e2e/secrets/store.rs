@@ -10,10 +10,11 @@ use server::store::Store;
 
 #[test]
 fn the_key_of_another_home_is_refused() {
-    let (lab, other) = (published(&insert(), COOLING), published(&insert(), COOLING));
+    let lab = published(&insert(), COOLING);
+    let other = published(&insert(), COOLING);
     lab.write("owner/server.key", other.read("owner/server.key"));
     for command in ["check", "serve --listen 127.0.0.1:0", "invite m --role r --user ann --address 127.0.0.1:1"] {
-        assert!(lab.expect(1, "owner", command).1.contains("is not the key of this store"), "{command}");
+        assert!(lab.expect(1, "owner", command).err.contains("is not the key of this store"), "{command}");
     }
 }
 
@@ -23,14 +24,14 @@ fn a_revision_is_committed_only_on_the_policy_that_it_was_compiled_from() {
     for own_policy in [None, Some(Policy::parse("open.toml", "[roles.r]\n").unwrap())] {
         let lab = std::sync::Arc::new(published(&insert(), "[roles.r]"));
         lab.write("strict.toml", COOLING);
-        let (source, began) =
-            (import_script(&insert()).unwrap(), Store::open(&lab.path("owner")).unwrap().latest("m").ok());
-        let (mut workers, once, racer) = (workers(), std::sync::Once::new(), lab.clone());
+        let source = import_script(&insert()).unwrap();
+        let began = Store::open(&lab.path("owner")).unwrap().latest("m").ok();
+        let mut workers = workers();
+        let once = std::sync::Once::new();
+        let racer = lab.clone();
         workers.progress = Box::new(move |_| once.call_once(|| drop(racer.run("owner", "policy m strict.toml"))));
-        let (change, has_own) = (
-            Change::File { name: "part.toml", source: &source, tolerance_mm: None, replace: false },
-            own_policy.is_some(),
-        );
+        let change = Change::File { name: "part.toml", source: &source, tolerance_mm: None, replace: false };
+        let has_own = own_policy.is_some();
         let outcome = Publishing { model: "m", began, change, policy: own_policy, reveal: None, dry_run: false }
             .run(&lab.path("owner"), &workers);
         match outcome {
@@ -45,7 +46,7 @@ fn a_revision_is_committed_only_on_the_policy_that_it_was_compiled_from() {
 fn a_dry_run_reports_and_draws_everything_and_changes_nothing() {
     let lab = Lab::new();
     lab.write("policy.toml", COOLING);
-    let out = publish(&lab, 0, ("part.toml", &insert()), "--policy policy.toml --dry-run").0;
+    let out = publish(&lab, 0, ("part.toml", &insert()), "--policy policy.toml --dry-run").out;
     assert!(out.contains("hidden: \"Cooling inlet\"") && !lab.path("owner").exists(), "{out}");
     let real = lab.json("owner", "publish part.toml --name m --policy policy.toml");
     lab.write("open.toml", "[roles.r]\n[roles.\"../hull\"]\nenvelope = true");
@@ -71,8 +72,8 @@ fn a_store_of_version_1_goes_on_hiding_what_it_hid() {
     assert!(lab.read("owner/store/store.sqlite") == database, "the dry run has migrated the store");
     let (_server, address) = lab.serve();
     let link = lab.invite("ann", "r", address);
-    assert!(lab.expect(1, "ann", &format!("package download {link} --out job.stp")).1.contains("no package"));
-    assert!(lab.expect(1, "owner", "package accept job --file leaky.stp").1.contains("Return line"));
+    assert!(lab.expect(1, "ann", &format!("package download {link} --out job.stp")).err.contains("no package"));
+    assert!(lab.expect(1, "owner", "package accept job --file leaky.stp").err.contains("Return line"));
     lab.write("policy.toml", format!("{COOLING}[roles.guest]"));
     lab.run("owner", "policy m policy.toml");
     assert_eq!(features(&lab), "plate bolt");
