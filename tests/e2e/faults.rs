@@ -107,7 +107,7 @@ fn thousands_of_schedules_of_cuts_kills_and_flipped_bits_end_in_the_same_runs() 
     let server = server::serve::Server::new(&lab.path("owner"), crate::support::PROGRAM.into(), None).unwrap();
     let key = net::key::Identity::generate().public();
     let all_cuts = Cell::new(0);
-    Property::quick(2000).check_concurrently(40, schedules(packed.wire_bytes()), async |schedule: Schedule| {
+    Property::costly(2000).check_concurrently(40, schedules(packed.wire_bytes()), async |schedule: Schedule| {
         let home = tempfile::tempdir().unwrap();
         let cache = Cache::open(home.path()).unwrap();
         let connections = Cell::new(0);

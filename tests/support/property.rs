@@ -11,7 +11,7 @@ use std::panic::AssertUnwindSafe;
 
 /// How many smaller inputs are tried after a failure, where a case takes milliseconds at most.
 const QUICK_SHRINKS: u32 = 4000;
-/// The same where a case runs the kernel or processes, so that a failure is still reported within minutes.
+/// The same where a case runs the kernel or processes, or waits, so that a failure is still reported within minutes.
 const COSTLY_SHRINKS: u32 = 40;
 
 pub struct Property(Config);
