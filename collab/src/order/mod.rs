@@ -25,7 +25,7 @@
 //! what that change had seen, since it is published already.
 //!
 //! Whether a script builds, and whether two features take the same face, is asked of a [`Judge`]: the real [`Kernel`],
-//! or a stand-in in tests. [`draft`] turns a save into operations, and a [`Design`] is what the whole log amounts to.
+//! or a stand-in in tests. [`draft()`] turns a save into operations, and a [`Design`] is what the whole log amounts to.
 
 mod applied;
 mod conflicts;
