@@ -1,7 +1,7 @@
 //! When an editor is done, and what it says was left undone.
 
 use super::network::Event;
-use super::options::Summary;
+use super::options::{Summary, Withdrawal};
 use super::session::Session;
 use crate::error::{Result, refuse};
 use crate::log::{Floor, Message, StateVector};
@@ -99,7 +99,8 @@ impl Session<'_> {
         let mut withdrawn = Vec::new();
         for (number, applied) in self.site.withdrawn() {
             let changes = applied.operation.summary();
-            withdrawn.push((number, changes, applied.withdrawn.clone().unwrap_or_default()));
+            let reason = applied.withdrawn.clone().unwrap_or_default();
+            withdrawn.push(Withdrawal { number, changes, reason });
         }
         let features = self.site.sequence.script().of(Table::Feature).map(|entry| entry.name.id.clone()).collect();
         Ok(Summary { sent: self.sent, held, withdrawn, features })

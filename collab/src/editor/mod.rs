@@ -15,4 +15,4 @@ mod session;
 mod site;
 mod working_file;
 
-pub use options::{Editing, Report, Summary};
+pub use options::{Editing, Report, Summary, Withdrawal};

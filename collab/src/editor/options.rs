@@ -26,14 +26,23 @@ pub enum Report {
     Warning(String),
 }
 
+/// An operation of the user's that does not stand.
+#[derive(Debug)]
+pub struct Withdrawal {
+    /// As `--again` takes it.
+    pub number: u32,
+    pub changes: String,
+    pub reason: String,
+}
+
 #[derive(Debug, Default)]
 pub struct Summary {
     /// A line for each operation that was made.
     pub sent: Vec<String>,
     /// Why some changes are not sent.
     pub held: Vec<String>,
-    /// Each with its number, its changes and the reason.
-    pub withdrawn: Vec<(u32, String, String)>,
+    /// All of this site's, from earlier runs too.
+    pub withdrawn: Vec<Withdrawal>,
     /// The names of the features, in order.
     pub features: Vec<String>,
 }
