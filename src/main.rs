@@ -23,8 +23,8 @@ fn main() -> ExitCode {
     start_log();
     // The program is also its own child process, in which the kernel runs.
     #[cfg(feature = "server")]
-    if std::env::args_os().nth(1).is_some_and(|first| first == cad::worker::ARGUMENT) {
-        return cad::worker::serve().map_or(ExitCode::FAILURE, |()| ExitCode::SUCCESS);
+    if std::env::args_os().nth(1).is_some_and(|first| first == cad::kernel::ARGUMENT) {
+        return cad::dispatch::serve().map_or(ExitCode::FAILURE, |()| ExitCode::SUCCESS);
     }
     let arguments = Arguments::parse();
     let json = arguments.json;

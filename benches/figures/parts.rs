@@ -2,10 +2,9 @@
 
 use crate::subject::{RIVALS, Subject, tool};
 use crate::support::lab::Lab;
-use crate::support::timed;
 use crate::support::wire::{Shape, Wire};
-use crate::support::{import, probes, scene_of, solid_of};
-use net::client::Event;
+use crate::support::{import, probes, scene_of, solid_of, timed};
+use client::transfer::Event;
 use std::path::PathBuf;
 
 pub fn bytes(files: &[PathBuf]) {

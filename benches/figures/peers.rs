@@ -3,10 +3,12 @@
 use crate::support::lab::Lab;
 use crate::support::wire::{Shape, Wire};
 use crate::support::{Timed, timed};
+use client::transfer::peers::Strategy;
+use client::transfer::{Event, Until};
 use fastrand::Rng;
 use lod_core::peers::plan::{ASKER, Link, Network, Wanted, hops};
-use net::client::{Event, Peers, Strategy, Transfer, Until};
-use net::key::Identity;
+use net::fetch::{Peers, Transfer};
+use net::identity::Identity;
 use std::path::PathBuf;
 use std::time::Duration;
 
@@ -165,10 +167,10 @@ pub fn real(_: &[PathBuf]) {
     let hints: Vec<_> = hints(0).iter().map(|hint| hint.parse().unwrap()).collect();
     let fetch = |(user, link): &(&str, String), via: std::net::SocketAddr, strategy: Option<Strategy>| {
         let cache = net::cache::Cache::open(&lab.path(user)).unwrap();
-        let link = net::link::Link { address: via.into(), ..link.parse().unwrap() };
+        let link = net::identity::Link { address: via.into(), ..link.parse().unwrap() };
         let mut runs = 0;
         let work = async {
-            let endpoint = net::endpoint::Endpoint::new(&Identity::of_client(&lab.path(user)).unwrap());
+            let endpoint = net::transport::Endpoint::new(&Identity::of_client(&lab.path(user)).unwrap());
             let peers = strategy.map(|strategy| Peers { endpoint: &endpoint, hints: &hints, share: None, strategy });
             let transfer =
                 Transfer { peers, ..Transfer::new(&cache, &link, Until::CompleteOr(Duration::from_secs(30))) };

@@ -2,11 +2,11 @@
 
 use crate::subject::{RIVALS, Seen, Subject};
 use crate::support::scene_of;
+use client::transfer::Event;
 use glam::DVec3;
 use lod_core::mesh::{Bounds, Mesh};
 use lod_core::scene::Scene;
 use lod_core::space::winding;
-use net::client::Event;
 
 const POINTS: usize = 3000;
 

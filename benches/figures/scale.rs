@@ -3,7 +3,8 @@
 use crate::subject::Subject;
 use crate::support::lab::Lab;
 use crate::support::{PROGRAM, Timed, step_of, timed};
-use net::client::{State, Transfer, Until};
+use client::transfer::{State, Until};
+use net::fetch::Transfer;
 use std::path::PathBuf;
 use std::time::Duration;
 
@@ -108,28 +109,31 @@ pub fn crowd(files: &[PathBuf]) {
     let subject = Subject::new(files.iter().max_by_key(|file| file.metadata().unwrap().len()).unwrap());
     let store = server::store::Store::open(&subject.lab.path("owner")).unwrap();
     let lab = &subject.lab;
-    let template: net::link::Link = lab.invite("user", "full", subject.address).parse().unwrap();
+    let template: net::identity::Link = lab.invite("user", "full", subject.address).parse().unwrap();
     for clients in [1, 1000] {
         let links: Vec<_> = (0..clients)
-            .map(|_| net::link::Link { secret: store.invite("m", "full", "user", None).unwrap(), ..template.clone() })
+            .map(|_| net::identity::Link {
+                secret: store.invite("m", "full", "user", None).unwrap(),
+                ..template.clone()
+            })
             .collect();
         let done = std::cell::Cell::new(0);
         // Every client ends when this is dropped.
         let all_done = std::cell::RefCell::new(Some(tokio::sync::watch::Sender::new(Default::default())));
-        let client = async |(index, link): (usize, &net::link::Link)| {
+        let client = async |(index, link): (usize, &net::identity::Link)| {
             let cache = net::cache::Cache::open(&lab.path(&format!("{clients}-{index}"))).unwrap();
-            let endpoint = net::endpoint::Endpoint::new(&net::key::Identity::generate());
+            let endpoint = net::transport::Endpoint::new(&net::identity::Identity::generate());
             let wish = all_done.borrow().as_ref().unwrap().subscribe();
             let mut complete = false;
             let note = |event| {
-                if matches!(event, net::client::Event::Progress(progress) if progress.state == State::Complete)
+                if matches!(event, client::transfer::Event::Progress(progress) if progress.state == State::Complete)
                     && !std::mem::replace(&mut complete, true)
                 {
                     done.set(done.get() + 1);
                     all_done.borrow_mut().take_if(|_| done.get() == clients);
                 }
             };
-            let transfer = Transfer { wish, ..net::client::Transfer::new(&cache, link, Until::Dropped) };
+            let transfer = Transfer { wish, ..net::fetch::Transfer::new(&cache, link, Until::Dropped) };
             transfer.run(|| endpoint.open(&link.address, link.server), note).await.unwrap();
         };
         let runtime = tokio::runtime::Runtime::new().unwrap();
@@ -152,10 +156,10 @@ pub fn crowd(files: &[PathBuf]) {
 
 async fn stalled(
     store: &server::store::Store,
-    template: &net::link::Link,
-) -> (net::endpoint::Endpoint, net::endpoint::Stream) {
+    template: &net::identity::Link,
+) -> (net::transport::Endpoint, net::transport::Stream) {
     use lod_core::message::{FromClient, Request};
-    let endpoint = net::endpoint::Endpoint::new(&net::key::Identity::generate());
+    let endpoint = net::transport::Endpoint::new(&net::identity::Identity::generate());
     let mut stream = endpoint.open(&template.address, template.server).await.unwrap();
     // Each change of link makes the server send the whole view again, until the stream's window is full.
     let secrets = [(); 2].map(|()| store.invite("m", "full", "stalled", None).unwrap());
@@ -170,7 +174,7 @@ async fn stalled(
             cold: true,
             peers: false,
         };
-        net::frame::send(&mut stream, &FromClient::Request(request)).await.unwrap();
+        net::transport::frame::send(&mut stream, &FromClient::Request(request)).await.unwrap();
         tokio::time::sleep(Duration::from_millis(2)).await;
     }
     (endpoint, stream)

@@ -2,8 +2,9 @@
 
 use crate::support::lab::{Lab, Running};
 use crate::support::wire::Wire;
+use client::transfer::{Event, State, Until, Wish};
 use lod_core::view::Packed;
-use net::client::{Event, State, Transfer, Until, Wish};
+use net::fetch::Transfer;
 use std::net::SocketAddr;
 use std::path::Path;
 use std::process::Command;
@@ -68,7 +69,7 @@ impl Subject {
     /// A fetch with an empty cache.
     pub fn fetch(&self, wire: &Wire, level: Option<&str>) -> Fetch {
         let home = tempfile::tempdir().unwrap();
-        let link: net::link::Link = self.lab.invite("user", "full", wire.address).parse().unwrap();
+        let link: net::identity::Link = self.lab.invite("user", "full", wire.address).parse().unwrap();
         let cache = net::cache::Cache::open(home.path()).unwrap();
         let mut seen = Vec::new();
         let handshake = std::cell::OnceCell::new();
@@ -77,7 +78,7 @@ impl Subject {
             first: Vec::new(),
         };
         tokio::runtime::Builder::new_current_thread().enable_all().build().unwrap().block_on(async {
-            let endpoint = net::endpoint::Endpoint::new(&net::key::Identity::generate());
+            let endpoint = net::transport::Endpoint::new(&net::identity::Identity::generate());
             let began = Instant::now();
             let connect = async || {
                 let stream = endpoint.open(&link.address, link.server).await;
@@ -88,7 +89,7 @@ impl Subject {
             };
             let (_, wish) = tokio::sync::watch::channel(wish);
             let until = Until::CompleteOr(Duration::from_secs(60));
-            let transfer = Transfer { wish, ..net::client::Transfer::new(&cache, &link, until) };
+            let transfer = Transfer { wish, ..net::fetch::Transfer::new(&cache, &link, until) };
             let note =
                 |event| seen.push(Seen { event, seconds: began.elapsed().as_secs_f64(), wire_bytes: wire.down() });
             assert_eq!(transfer.run(connect, note).await.unwrap().state, State::Complete);

@@ -4,9 +4,10 @@ use crate::subject::Subject;
 use crate::support::lab::Lab;
 use crate::support::wire::{Shape, Wire};
 use crate::support::{Timed, timed};
+use client::transfer::{Event, State, Until};
 use collab::turns::Turns;
 use fastrand::Rng;
-use net::client::{Event, State, Transfer, Until};
+use net::fetch::Transfer;
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
@@ -52,13 +53,13 @@ pub fn save(_: &[PathBuf]) {
     let whole = timed(|| lab.run("owner", "publish part.toml --name m --policy policy.toml")).seconds;
     let (_server, address) = lab.serve();
     let _editor = lab.listen("ann", &format!("edit {} ann.toml", lab.invite("ann", "designer", address)));
-    let link: net::link::Link = lab.invite("bob", "full", address).parse().unwrap();
+    let link: net::identity::Link = lab.invite("bob", "full", address).parse().unwrap();
     let home = lab.path("bob");
     let (sender, completed) = std::sync::mpsc::channel();
     let (_wishes, wish) = tokio::sync::watch::channel(Default::default());
     let subscribe = async move || {
         let cache = net::cache::Cache::open(&home).unwrap();
-        let endpoint = net::endpoint::Endpoint::new(&net::key::Identity::generate());
+        let endpoint = net::transport::Endpoint::new(&net::identity::Identity::generate());
         let mut fresh = false;
         let sink = |event| match event {
             Event::View(..) => fresh = true,

@@ -28,8 +28,6 @@ mod build;
 mod error;
 #[cfg(test)]
 mod fixtures;
-mod old_paths_cad;
 mod redact;
 
 pub use error::{Context, Error, Result};
-pub use old_paths_cad::*;

@@ -6,12 +6,12 @@ use crate::log::{Act, Floor, Log, OWNER, Operation, SignedLog, SignedOperation, 
 use crate::order::{Contest, Judge, Problem, Verdict};
 use crate::script::{Name, Script};
 use crate::simulation::{HOST, Site, feature, parsed, sites};
-use cad::live::Doubt;
+use cad::import::script::FailedCheck;
 use lod_core::Digest;
 use lod_core::meeting::{Proposal, Ruling, Task};
 use lod_core::peers::Key;
 use lod_core::story::{State, Story};
-use net::key::Identity;
+use net::identity::Identity;
 use proptest::test_runner::{Config, RngSeed};
 use std::sync::Arc;
 
@@ -69,7 +69,10 @@ impl Judge for QuickJudge {
             }
         }
         let loose = entries.iter().filter(|entry| entry.word("notes") == Some("loose") && !entry.is_confirmed());
-        Ok(Verdict { fault: None, failed_checks: loose.map(|entry| (entry.name.clone(), Doubt::LoosePiece)).collect() })
+        Ok(Verdict {
+            fault: None,
+            failed_checks: loose.map(|entry| (entry.name.clone(), FailedCheck::LoosePiece)).collect(),
+        })
     }
 
     fn contest(&mut self, script: &Script, pair: [&Name; 2]) -> Result<Contest> {

@@ -33,6 +33,3 @@ pub mod turns;
 
 pub use error::{Error, Result};
 pub use log::OWNER;
-
-mod old_paths_collab;
-pub use old_paths_collab::*;

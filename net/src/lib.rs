@@ -27,6 +27,3 @@ mod fixtures;
 
 pub use error::{Error, Result};
 pub use randomness::random;
-
-mod old_paths_net;
-pub use old_paths_net::*;

@@ -8,8 +8,6 @@ use lod_core::message::{FromClient, Refusal};
 use lod_core::story::Story;
 use tokio::sync::mpsc::{UnboundedReceiver, unbounded_channel};
 
-pub use self::join as attend; // OLD
-
 /// Takes part over one connection, until it breaks or `outgoing` has no sender.
 pub async fn join(
     endpoint: &Endpoint,

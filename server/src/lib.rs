@@ -8,20 +8,15 @@
 //! | [`actions`] | what can be done to a model, for commands and links alike |
 //! | [`access`] | policies, the rules for invitations, and the one effective grant |
 //! | [`store`] | the database and the files |
-//! | [`views`] | a role's view, as `access` makes it and `store` keeps it |
 //! | [`Error`] | what can go wrong |
 
 pub mod access;
 pub mod actions;
 pub mod serve;
 pub mod store;
-pub mod views;
 
 mod error;
 #[cfg(test)]
 mod fixtures;
 
 pub use error::{Error, Result};
-
-mod old_paths_actions;
-pub use old_paths_actions::*;

@@ -6,7 +6,7 @@ use super::common::sharing::{Offer, Shared, Sharing};
 use crate::output::{self, Context, Outcome};
 use anyhow::Result;
 use clap::Args;
-use net::client::{Event, Progress, State, Until, Wish};
+use client::transfer::{Event, Progress, State, Until, Wish};
 use serde_json::json;
 
 /// Serve what you hold of a link's model to entitled peers

@@ -10,9 +10,10 @@ use super::common::window::show_link;
 use crate::output::{self, Context, Outcome};
 use anyhow::{Result, ensure};
 use clap::Args;
+use client::state::Setup;
+use client::tools::Viewpoint;
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
-use viewer::{Setup, Standard};
 
 /// Bounds the width and the height of a window or a picture.
 const SIDE_PIXELS: RangeInclusive<u32> = 64..=8192;
@@ -30,7 +31,7 @@ pub struct View {
     screenshot: Option<PathBuf>,
     /// iso, front, back, left, right, top or bottom
     #[arg(long, default_value = "iso", value_parser = camera)]
-    camera: Standard,
+    camera: Viewpoint,
     #[arg(long)]
     orthographic: bool,
     /// Cut across x, y or z: through the middle, or at a position as in z=12.5
@@ -93,8 +94,8 @@ impl View {
     }
 }
 
-fn camera(name: &str) -> Result<Standard, &'static str> {
-    let known = Standard::ALL.into_iter().find(|standard| standard.name() == name);
+fn camera(name: &str) -> Result<Viewpoint, &'static str> {
+    let known = Viewpoint::ALL.into_iter().find(|standard| standard.name() == name);
     known.ok_or("use iso, front, back, left, right, top or bottom")
 }
 

@@ -5,10 +5,8 @@ use crate::support::lab::{Lab, Printed};
 use futures::AsyncReadExt;
 use lod_core::Digest;
 use lod_core::message::{FromClient, FromServer, Holdings, Refusal, Request};
-use net::endpoint::{Endpoint, Stream};
-use net::frame;
-use net::key::Identity;
-use net::link::Link;
+use net::identity::{Identity, Link};
+use net::transport::{Endpoint, Stream, frame};
 use server::store::now;
 use std::time::Duration;
 

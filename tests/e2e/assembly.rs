@@ -3,12 +3,13 @@
 use crate::parts::*;
 use crate::support::lab::Lab;
 use crate::support::step_of;
+use client::transfer::{Event, Until};
 use glam::DVec3;
 use lod_core::Digest;
 use lod_core::manifest::{Manifest, instances};
 use lod_core::meeting::{FromHost, Sight, ToHost};
-use net::client::{Event, Transfer, Until};
-use net::link::Link;
+use net::fetch::Transfer;
+use net::identity::Link;
 use std::sync::{Arc, Mutex};
 use tokio::sync::mpsc::{UnboundedSender, unbounded_channel};
 
@@ -35,7 +36,7 @@ impl Participant {
         let shared = seen.clone();
         let subscribe = async move || {
             let cache = net::cache::Cache::open(&home).unwrap();
-            let endpoint = net::endpoint::Endpoint::new(&net::key::Identity::of_client(&home).unwrap());
+            let endpoint = net::transport::Endpoint::new(&net::identity::Identity::of_client(&home).unwrap());
             let (_wishes, wish) = tokio::sync::watch::channel(Default::default());
             let views = |event| {
                 if let Event::View(digest, manifest) = event {
@@ -50,7 +51,7 @@ impl Participant {
             let transfer = Transfer { wish, ..Transfer::new(&cache, &link, Until::Dropped) };
             tokio::select! {
                 _ = transfer.run(|| endpoint.open(&link.address, link.server), views) => {}
-                _ = net::meeting::attend(&endpoint, &link, said, sights) => {}
+                _ = net::meeting::join(&endpoint, &link, said, sights) => {}
             }
         };
         std::thread::spawn(move || {

@@ -4,9 +4,10 @@ use crate::parts::*;
 use crate::support::lab::{Lab, Running};
 use crate::support::property::{Property, lists_of};
 use crate::support::wire::{Shape, Wire};
+use client::transfer::{Event, State, Until};
 use futures::{AsyncRead, AsyncWrite, ready};
 use net::cache::Cache;
-use net::client::{Event, State, Transfer, Until};
+use net::fetch::Transfer;
 use proptest::prelude::*;
 use std::cell::Cell;
 use std::io::Result;
@@ -103,9 +104,9 @@ fn schedules(model_bytes: usize) -> impl Strategy<Value = Schedule> {
 fn thousands_of_schedules_of_cuts_kills_and_flipped_bits_end_in_the_same_runs() {
     let lab = published(&sieve(30), "");
     let packed = lab.full_view();
-    let link: net::link::Link = lab.invite("user", "full", "127.0.0.1:1".parse().unwrap()).parse().unwrap();
+    let link: net::identity::Link = lab.invite("user", "full", "127.0.0.1:1".parse().unwrap()).parse().unwrap();
     let server = server::serve::Server::new(&lab.path("owner"), crate::support::PROGRAM.into(), None).unwrap();
-    let key = net::key::Identity::generate().public();
+    let key = net::identity::Identity::generate().public();
     let all_cuts = Cell::new(0);
     Property::costly(2000).check_concurrently(40, schedules(packed.wire_bytes()), async |schedule: Schedule| {
         let home = tempfile::tempdir().unwrap();

@@ -6,7 +6,7 @@ use crate::support::scene_of;
 use lod_core::message::{FromClient, FromServer, Holdings, Refusal, Request, Secret};
 use lod_core::plan::{FeatureRef, Want};
 use lod_core::{Digest, patch};
-use net::frame::framed;
+use net::transport::frame::framed;
 use server::store::Store;
 
 /// An owner's home with two revisions, and the home of a client that has fetched the second.
@@ -21,7 +21,7 @@ fn link(lab: &Lab) -> String {
 #[test]
 fn a_stored_cache_opens_without_the_server() {
     let lab = homes();
-    assert_eq!(link(&lab).parse::<net::link::Link>().unwrap().to_string(), link(&lab));
+    assert_eq!(link(&lab).parse::<net::identity::Link>().unwrap().to_string(), link(&lab));
     lab.run("user", &format!("fetch {} --out got.obj", link(&lab)));
     assert_eq!(Digest::of(&lab.read("got.obj")).to_string(), include_str!("../frozen/mesh-1.sha256").trim());
 }

@@ -7,8 +7,8 @@ use fastrand::Rng;
 use lod_core::mesh::Mesh;
 use lod_core::view::Packed;
 use proptest::prelude::*;
-use server::policy::Policy;
-use server::publish::{Prepared, prepare};
+use server::access::{Policy, prepare_unpublished};
+use server::publish::Prepared;
 use std::time::{Duration, Instant};
 
 pub const COVER: &str = include_str!("../../samples/gear-pump-cover.toml");
@@ -100,7 +100,7 @@ pub fn on_the_plate(operations: impl IntoIterator<Item = String>) -> Vec<(String
 }
 
 pub fn compile(source: &Source, policy: &str) -> server::Result<Prepared> {
-    prepare("m", source, &Policy::parse("policy.toml", policy)?, None, &workers())
+    prepare_unpublished("m", source, &Policy::parse("policy.toml", policy)?, None, &workers())
 }
 
 pub fn view_of(script: &str, policy: &str, role: &str) -> Packed {

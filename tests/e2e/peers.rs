@@ -6,10 +6,8 @@ use crate::support::wire::{Shape, Wire};
 use futures::{AsyncReadExt, AsyncWriteExt};
 use lod_core::message::Holdings;
 use lod_core::peers::{FromPeer, Greeting, Key, Pass, Piece, Ticket, ToPeer};
-use net::endpoint::Endpoint;
-use net::frame;
-use net::key::Identity;
-use net::peers::ticket;
+use net::identity::{Identity, ticket};
+use net::transport::{Endpoint, frame};
 use serde_json::Value;
 use std::net::SocketAddr;
 use std::time::Duration;
@@ -160,7 +158,7 @@ fn a_peer_killed_in_mid_transfer_is_replaced() {
 /// A peer that claims everything, and sends nonsense.
 async fn corrupt(
     _endpoint: Endpoint,
-    mut accepted: tokio::sync::mpsc::UnboundedReceiver<net::endpoint::Accepted>,
+    mut accepted: tokio::sync::mpsc::UnboundedReceiver<net::transport::Accepted>,
     view: lod_core::Digest,
 ) {
     let mut stream = accepted.recv().await.unwrap().stream;

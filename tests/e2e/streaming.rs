@@ -4,7 +4,7 @@ use crate::parts::*;
 use crate::support::lab::Lab;
 use crate::support::step_of;
 use crate::support::wire::{Shape, Wire};
-use net::client::{Event, Until, Wish};
+use client::transfer::{Event, Until, Wish};
 use std::time::Duration;
 
 #[test]
@@ -97,15 +97,15 @@ fn a_revision_costs_its_change_and_an_earlier_one_can_be_asked_for() {
 /// The events of a cold transfer, each with the bytes that had come by then.
 fn events(lab: &Lab, wish: Wish) -> Vec<(Event, u64)> {
     let (_server, address) = lab.serve();
-    let link: net::link::Link = lab.invite("user", "full", address).parse().unwrap();
+    let link: net::identity::Link = lab.invite("user", "full", address).parse().unwrap();
     let cache = net::cache::Cache::open(&lab.path("user")).unwrap();
     let mut events = Vec::new();
     let mut bytes = 0;
     tokio::runtime::Runtime::new().unwrap().block_on(async {
-        let endpoint = net::endpoint::Endpoint::new(&net::key::Identity::generate());
+        let endpoint = net::transport::Endpoint::new(&net::identity::Identity::generate());
         let until = Until::CompleteOr(Duration::from_secs(60));
         let (_, wish) = tokio::sync::watch::channel(wish);
-        let transfer = net::client::Transfer { wish, ..net::client::Transfer::new(&cache, &link, until) };
+        let transfer = net::fetch::Transfer { wish, ..net::fetch::Transfer::new(&cache, &link, until) };
         let sink = |event| match event {
             Event::Progress(progress) => bytes = progress.sources.values().sum(),
             event => events.push((event, bytes)),

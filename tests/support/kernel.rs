@@ -1,8 +1,8 @@
 //! The real kernel, in child processes of the program under test.
 
 use cad::import::Request;
+use cad::kernel::Workers;
 use cad::source::{Solid, Source};
-use cad::worker::Workers;
 use std::path::Path;
 
 pub const PROGRAM: &str = env!("CARGO_BIN_EXE_switchface");
@@ -12,7 +12,7 @@ pub fn workers() -> Workers {
 }
 
 pub fn import(path: &Path) -> cad::Result<Source> {
-    workers().import(&Request { path: path.into(), ..Request::default() })
+    cad::import::import(&Request { path: path.into(), ..Request::default() }, &workers())
 }
 
 pub fn import_script(script: &str) -> cad::Result<Source> {

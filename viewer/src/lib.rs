@@ -8,9 +8,7 @@ mod app;
 mod draw;
 mod error;
 mod files;
-mod old_paths_client;
 mod panels;
 
 pub use app::{Feed, screenshot, screenshots, show};
 pub use error::Error;
-pub use old_paths_client::*;

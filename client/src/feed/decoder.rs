@@ -1,6 +1,8 @@
-//! Makes updates of the manifests and runs that a transfer receives.
+//! Makes updates of what a transfer reports.
 
+use super::status::{LinkState, Status};
 use super::update::Update;
+use crate::transfer::{Event, Progress, State};
 use lod_core::manifest::Manifest;
 use std::sync::Arc;
 
@@ -11,14 +13,33 @@ pub struct Decoder {
 }
 
 impl Decoder {
-    pub fn view(&mut self, manifest: Arc<Manifest>) -> Update {
-        self.manifest = manifest.clone();
-        Update::View(manifest)
+    /// A run that is not of the last view gives [`Update::Fatal`].
+    pub fn update(&mut self, event: Event) -> Update {
+        match event {
+            Event::Glimpse(packed) => Update::Glimpse(packed),
+            Event::View(_, manifest) => {
+                self.manifest = manifest.clone();
+                Update::View(manifest)
+            }
+            Event::Route(index, route) => Update::Route(index, route),
+            Event::Run(index, bytes) => Update::run(&self.manifest, index, &bytes),
+            Event::Progress(progress) => Update::Status(status(progress)),
+        }
     }
+}
 
-    /// [`Update::Fatal`] unless the bytes are that run of the last view.
-    pub fn run(&self, index: usize, bytes: &[u8]) -> Update {
-        Update::run(&self.manifest, index, bytes)
+fn status(progress: Progress) -> Status {
+    Status {
+        link: match progress.state {
+            State::Connecting => LinkState::Connecting,
+            State::Receiving => LinkState::Receiving,
+            State::Reconnecting(cause) => LinkState::Reconnecting(cause),
+            State::Complete => LinkState::Complete,
+        },
+        held_bytes: progress.held_bytes,
+        needed_bytes: progress.needed_bytes,
+        sources: progress.sources.into_iter().collect(),
+        tree: progress.tree.iter().map(|hop| Status::hop_line(&hop.from, &hop.to, hop.bytes)).collect(),
     }
 }
 
@@ -26,18 +47,28 @@ impl Decoder {
 mod tests {
     use super::*;
     use crate::fixtures::plates;
+    use crate::transfer::Hop;
 
     #[test]
     fn runs_are_decoded_against_the_last_view() {
         let packed = plates();
+        let hole = || Event::Run(1, packed.runs[1].clone());
         let mut decoder = Decoder::default();
-        assert!(matches!(decoder.run(1, &packed.runs[1]), Update::Fatal(_)));
+        assert!(matches!(decoder.update(hole()), Update::Fatal(_)));
 
-        decoder.view(packed.manifest.clone().into());
-        let Update::Run(1, features) = decoder.run(1, &packed.runs[1]) else { panic!("the run was refused") };
+        decoder.update(Event::View(packed.digest(), packed.manifest.clone().into()));
+        let Update::Run(1, features) = decoder.update(hole()) else { panic!("the run was refused") };
         assert_eq!(features[0].len(), 3, "the hole has a wall and two switch faces");
 
-        decoder.view(Arc::default());
-        assert!(matches!(decoder.run(1, &packed.runs[1]), Update::Fatal(_)));
+        decoder.update(Event::View(packed.digest(), Arc::default()));
+        assert!(matches!(decoder.update(hole()), Update::Fatal(_)));
+    }
+
+    #[test]
+    fn progress_becomes_a_status_with_a_line_for_each_hop() {
+        let hop = Hop { from: "server".into(), to: "ann".into(), link: None, bytes: 12 };
+        let status = status(Progress { state: State::Complete, held_bytes: 7, tree: vec![hop], ..Progress::default() });
+        assert_eq!((status.link, status.held_bytes), (LinkState::Complete, 7));
+        assert_eq!(status.tree, ["server to ann: 12 bytes"]);
     }
 }

@@ -1,7 +1,7 @@
 //! The tasks and activities that a list of notes amounts to.
 
 use crate::log::{Note, Subject};
-use cad::live::words;
+use cad::import::script::words;
 use lod_core::meeting::{Proposal, Ruling, Task};
 use lod_core::story::State;
 use std::collections::BTreeMap;

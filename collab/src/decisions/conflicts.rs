@@ -5,7 +5,7 @@ use super::values::{TrialValue, formulas};
 use super::visibility::Visibility;
 use crate::log::{OWNER, Subject};
 use crate::script::{Script, Table};
-use cad::live::words;
+use cad::import::script::words;
 use lod_core::story::{Conflict, Negotiation, State};
 use std::collections::{BTreeMap, BTreeSet};
 

@@ -17,5 +17,3 @@ mod visibility;
 
 pub use notes::{Decisions, Noted};
 pub use visibility::{Visibility, VisibleFeature};
-
-pub use visibility::{Visibility as Scope, VisibleFeature as Seen}; // OLD

@@ -94,7 +94,8 @@ impl<'a> Decisions<'a> {
         if matches!(subject, Subject::Feature { key: None, .. }) {
             return Ok(text);
         }
-        if let Some(unknown) = cad::live::words(&text).find(|word| self.visibility.parameter(word).is_none()) {
+        if let Some(unknown) = cad::import::script::words(&text).find(|word| self.visibility.parameter(word).is_none())
+        {
             return refuse(format!("{text:?} is no number, and no parameter is named {unknown:?}"));
         }
         // With the value in its place, a parameter that would come from itself is refused.

@@ -66,7 +66,7 @@ impl Decisions<'_> {
         }
         match self.formula(subject) {
             Some(formula) if self.visibility.sees_all_in(&formula) => {
-                cad::live::words(&formula).map(String::from).collect()
+                cad::import::script::words(&formula).map(String::from).collect()
             }
             _ => Vec::new(),
         }

@@ -1,7 +1,7 @@
 //! Reads and writes the numbers of a script that decisions are about.
 
 use crate::script::{Entry, Script, Table};
-use cad::live::Formulas;
+use cad::import::script::Formulas;
 use std::collections::VecDeque;
 use toml::Value;
 

@@ -5,7 +5,7 @@ use crate::error::{Error, Result, refuse};
 use crate::log::{Act, Subject};
 use crate::order::Sequence;
 use crate::script::{Change, Entry, Name, Script, Table};
-use cad::live::words;
+use cad::import::script::words;
 use cad::settings::suggestion;
 use lod_core::text::slug;
 use std::collections::{BTreeMap, BTreeSet};

@@ -121,7 +121,7 @@ mod tests {
     fn two_records() -> (TempDir, PathBuf) {
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join("log");
-        let host = net::key::Identity::generate();
+        let host = net::identity::Identity::generate();
         let record = signed_note(&signed_log(&host), &host, "ann");
         let (mut journal, _) = Journal::open(&path).unwrap();
         journal.append([&record, &record].into_iter()).unwrap();

@@ -5,9 +5,8 @@
 use crate::log::Message;
 use lod_core::message::FromClient;
 use lod_core::peers::Key;
-use net::endpoint::{Endpoint, Stream};
-use net::key::Identity;
-use net::link::{Address, Link};
+use net::identity::{Address, Identity, Link};
+use net::transport::{Endpoint, Stream};
 use std::collections::BTreeMap;
 use std::net::SocketAddr;
 use std::sync::Arc;
@@ -61,14 +60,16 @@ async fn carry(duplex: Stream, key: Key, events: Sender<Event>) -> net::Result<(
     let stream = u64::from_le_bytes(net::random());
     let (sender, outgoing) = unbounded_channel();
     _ = events.send(Event::Opened { stream, key, sender });
-    let outcome = net::talk::talk(duplex, outgoing, |message| _ = events.send(Event::Heard(stream, message))).await;
+    let outcome =
+        net::transport::duplex::exchange(duplex, outgoing, |message| _ = events.send(Event::Heard(stream, message)))
+            .await;
     _ = events.send(Event::Closed(stream));
     outcome
 }
 
 async fn connect_to_server(endpoint: &Endpoint, link: &Link, events: Sender<Event>) -> net::Result<()> {
     let mut stream = endpoint.open(&link.address, link.server).await?;
-    net::frame::send(&mut stream, &FromClient::Edit(link.secret)).await?;
+    net::transport::frame::send(&mut stream, &FromClient::Edit(link.secret)).await?;
     carry(stream, link.server, events).await
 }
 
@@ -83,7 +84,7 @@ async fn keep_dialling_server(endpoint: Arc<Endpoint>, link: Link, events: Sende
 
 async fn keep_dialling_editor(endpoint: Arc<Endpoint>, address: Address, expected: Option<Key>, events: Sender<Event>) {
     loop {
-        if let Ok((key, _, stream)) = endpoint.open_any(&address).await
+        if let Ok(net::transport::Opened { key, stream, .. }) = endpoint.open_unknown(&address).await
             && expected.is_none_or(|expected| expected == key)
         {
             // In a task of its own, a stream that is in use outlives the dialling.

@@ -1,6 +1,6 @@
 //! What an editor is asked to do, and what it reports.
 
-use net::link::{Address, Link};
+use net::identity::{Address, Link};
 use std::net::SocketAddr;
 use std::path::Path;
 use std::time::Duration;

@@ -110,7 +110,10 @@ impl Session<'_> {
         }
         self.site.settle()?;
         if !self.site.log().is_script() {
-            return Err(cad::Error("this model is no longer a feature script, so it cannot be edited".into()).into());
+            return Err(cad::Error::Unsupported(
+                "this model is no longer a feature script, so it cannot be edited".into(),
+            )
+            .into());
         }
         // At the start of a run the whole log is new, and none of it is news.
         if !known.is_empty() {

@@ -8,7 +8,7 @@ use crate::error::{Result, refuse};
 use crate::log::{Message, Neighbour, StateVector};
 use lod_core::peers::Key;
 use lod_core::text::plain_lines;
-use net::link::Address;
+use net::identity::Address;
 use std::collections::BTreeMap;
 use std::net::SocketAddr;
 

@@ -5,17 +5,17 @@ use crate::error::{Result, refuse};
 use crate::log::{Log, SignedLog, StateVector};
 use crate::order::{Applied, Kernel, Sequence};
 use crate::script::{Change, Script};
-use cad::worker::Workers;
+use cad::kernel::Workers;
 use lod_core::message::{from_bytes, to_bytes};
 use lod_core::peers::Key;
-use net::key::Identity;
+use net::identity::Identity;
 use serde::{Deserialize, Serialize};
 use std::collections::{BTreeMap, BTreeSet};
 use std::net::SocketAddr;
 use std::path::{Path, PathBuf};
 
 /// Half of what a stream takes in one message, which leaves room for what is wrapped around it.
-const MAX_OPERATION_BYTES: usize = net::talk::MAX_BYTES / 2;
+const MAX_OPERATION_BYTES: usize = net::transport::duplex::MAX_BYTES / 2;
 
 /// What a file, or a text editor's copy of it, held when it was last read or written. A save is compared with this.
 #[derive(Debug, Clone, Serialize, Deserialize)]

@@ -2,8 +2,8 @@
 
 use super::steps::{Label, Steps};
 use crate::error::Result;
-use cad::track::Tracked;
-use cad::worker::Workers;
+use cad::compare::VolumeHistory;
+use cad::kernel::Workers;
 use serde::Serialize;
 use std::ops::Range;
 
@@ -64,16 +64,16 @@ fn total<'a>(volumes: impl IntoIterator<Item = &'a f64>) -> f64 {
 }
 
 /// What some later steps removed of one step's material.
-fn lost_mm3(volumes: &Tracked, step: usize, later: Range<usize>) -> f64 {
+fn lost_mm3(volumes: &VolumeHistory, step: usize, later: Range<usize>) -> f64 {
     total(volumes.taken[later].iter().filter_map(|row| row.get(step)))
 }
 
 /// Whether a remainder of `whole_mm3` is more than noise.
-fn is_significant(volumes: &Tracked, remainder_mm3: f64, whole_mm3: f64) -> bool {
+fn is_significant(volumes: &VolumeHistory, remainder_mm3: f64, whole_mm3: f64) -> bool {
     remainder_mm3 > volumes.noise + whole_mm3 * RELATIVE_NOISE
 }
 
-fn steps(labels: Vec<Label>, volumes: &Tracked) -> Vec<Step> {
+fn steps(labels: Vec<Label>, volumes: &VolumeHistory) -> Vec<Step> {
     let mut steps: Vec<Step> = Vec::new();
     for (index, Label { id, name, author }) in labels.into_iter().enumerate() {
         let added_mm3 = volumes.added[index];
@@ -99,7 +99,7 @@ fn steps(labels: Vec<Label>, volumes: &Tracked) -> Vec<Step> {
     steps
 }
 
-fn removals(volumes: &Tracked) -> Vec<Removal> {
+fn removals(volumes: &VolumeHistory) -> Vec<Removal> {
     let mut removals = Vec::new();
     for (by, row) in volumes.taken.iter().enumerate() {
         for (from, &volume_mm3) in row.iter().enumerate() {
@@ -127,7 +127,7 @@ fn shares(steps: &[Step]) -> Vec<Share> {
 
 /// The thesis weights the fall in each step's usage by what the step added. Since that fall is what it lost over what
 /// it added, the weight cancels, and only the volumes remain.
-fn differences(steps: &[Step], volumes: &Tracked) -> Vec<Difference> {
+fn differences(steps: &[Step], volumes: &VolumeHistory) -> Vec<Difference> {
     let mut differences = Vec::new();
     let mut start = 0;
     for turn in steps.chunk_by(|one, next| one.author == next.author) {
@@ -146,12 +146,12 @@ fn differences(steps: &[Step], volumes: &Tracked) -> Vec<Difference> {
 impl History {
     /// Has the kernel measure the steps.
     pub fn new(Steps { part, labels, stages }: Steps, workers: &Workers) -> Result<Self> {
-        let volumes =
-            cad::track::track(stages, workers).map_err(|cause| cad::Error(format!("part {part:?}: {cause}")))?;
+        let volumes = cad::compare::volume_history(stages, workers)
+            .map_err(|cause| cause.about(cad::Context::Part(part.to_string())))?;
         Ok(Self::from_volumes(part, labels, &volumes))
     }
 
-    fn from_volumes(part: String, labels: Vec<Label>, volumes: &Tracked) -> Self {
+    fn from_volumes(part: String, labels: Vec<Label>, volumes: &VolumeHistory) -> Self {
         let steps = steps(labels, volumes);
         let warning = |&step: &usize| {
             let name = &steps[step].name;
@@ -176,7 +176,7 @@ pub(super) fn example() -> History {
     // The kernel is a little off in what it finds of the peg.
     let taken = vec![vec![], vec![0.0], vec![1e-12, 1.0 - 1e-12], vec![1.0, 0.0, 0.0], vec![0.0; 4]];
     let added = vec![3.0, 1.0, 0.0, 0.0, 2.0];
-    let volumes = Tracked { added, left_open: taken.clone(), taken, estimated: Vec::new(), noise: 1e-9 };
+    let volumes = VolumeHistory { added, left_open: taken.clone(), taken, estimated: Vec::new(), noise: 1e-9 };
     History::from_volumes("part".into(), labels.into(), &volumes)
 }
 

@@ -30,5 +30,3 @@ pub use figures::{Difference, History, Removal, Share, Step};
 pub use html::page;
 pub use optimal::OptimalScript;
 pub use steps::{Steps, of_log, of_source};
-
-pub use crate::old_paths_collab::optimal_script; // OLD

@@ -75,7 +75,7 @@ fn gives_the_same_solids(script: &Script, part_name: &str, original: &Source, ke
     let Build::Built(shorter) = kernel.build(script, part_name)? else { return Ok(false) };
     for (old, new) in original.parts.iter().zip(&shorter.parts) {
         if let (Some(old), Some(new)) = (old.body.solid(), new.body.solid())
-            && !cad::track::is_same_solid(old, new, kernel.workers)?
+            && !cad::compare::is_same_solid(old, new, kernel.workers)?
         {
             return Ok(false);
         }

@@ -3,8 +3,8 @@
 use crate::error::Result;
 use crate::log::{Log, Operation};
 use crate::order::{Kernel, Sequence};
+use cad::compare::Stage;
 use cad::source::{Body, Source, SourcePart, Step};
-use cad::track::Stage;
 use lod_core::text::{plain, slug};
 
 /// A step of more changes than this is named by their number.
@@ -47,13 +47,13 @@ impl Steps {
         for feature in features_of(part) {
             let author = feature.attributes.get("author").cloned().or(default_author.map(String::from));
             steps.labels.push(Label { id: feature.id.clone(), name: feature.name.clone(), author });
-            steps.stages.push(Stage(feature.solid.clone(), feature.tool.clone()));
+            steps.stages.push(Stage { solid: feature.solid.clone(), tool: feature.tool.clone() });
         }
         steps
     }
 
     fn ends_with(&self, feature: &Step) -> bool {
-        self.stages.last().is_some_and(|Stage(solid, _)| solid.brep == feature.solid.brep)
+        self.stages.last().is_some_and(|stage| stage.solid.brep == feature.solid.brep)
     }
 }
 
@@ -81,7 +81,7 @@ pub fn of_log(log: &Log, sequence: &Sequence, part_name: &str, kernel: &mut Kern
             // The last feature's tool describes the step only if that feature is all that is new.
             let is_appended = earlier.last().is_some_and(|before| known.ends_with(before));
             known.labels.push(Label::of_operation(&applied.operation, log));
-            known.stages.push(Stage(last.solid.clone(), last.tool.clone().filter(|_| is_appended)));
+            known.stages.push(Stage { solid: last.solid.clone(), tool: last.tool.clone().filter(|_| is_appended) });
         }
     }
     Ok(parts)

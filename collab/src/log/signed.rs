@@ -8,7 +8,7 @@ use crate::script::Change;
 use lod_core::message::{from_bytes, to_bytes};
 use lod_core::peers::Key;
 use lod_core::{Digest, FormatError};
-use net::key::{Identity, verifies};
+use net::identity::{Identity, verifies};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 
@@ -54,7 +54,7 @@ impl SignedLog {
         {
             seen.merge(&last.past());
         }
-        let bytes = to_bytes(&Operation { site, seen, at: net::peers::ticket::now(), changes, act });
+        let bytes = to_bytes(&Operation { site, seen, at: net::identity::ticket::now(), changes, act });
         SignedOperation { version: VERSION, signature: identity.sign(&self.message_for(&bytes)), bytes }
     }
 

@@ -115,7 +115,7 @@ impl Neighbour {
 mod tests {
     use super::*;
     use crate::fixtures::{ANN, signed_log, signed_note};
-    use net::key::Identity;
+    use net::identity::Identity;
     use tokio::sync::mpsc::unbounded_channel;
 
     /// Joins two sites until both are silent. Returns how many operations were sent.

@@ -6,7 +6,7 @@
 use super::judge::Judge;
 use crate::error::Result;
 use crate::script::{Change, Name, Script};
-use cad::live::Doubt;
+use cad::import::script::FailedCheck;
 
 #[derive(Debug, Default)]
 pub struct Draft {
@@ -14,7 +14,7 @@ pub struct Draft {
     pub ready: Vec<Vec<Change>>,
     /// The sanity checks that the save makes fail, which its author has to confirm or correct. The changes that cause
     /// them are not ready, and nor are those that need these changes.
-    pub failed_checks: Vec<(Name, Doubt)>,
+    pub failed_checks: Vec<(Name, FailedCheck)>,
 }
 
 /// Groups the changes of a save. The script must build with all of them.

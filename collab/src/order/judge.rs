@@ -2,7 +2,7 @@
 
 use crate::error::Result;
 use crate::script::{Name, Script};
-use cad::live::Doubt;
+use cad::import::script::FailedCheck;
 use serde::{Deserialize, Serialize};
 
 /// Something that is wrong with a script.
@@ -18,7 +18,7 @@ pub struct Verdict {
     /// Why the script does not build.
     pub fault: Option<Problem>,
     /// The features that fail a sanity check, without those that their authors have confirmed.
-    pub failed_checks: Vec<(Name, Doubt)>,
+    pub failed_checks: Vec<(Name, FailedCheck)>,
 }
 
 impl Verdict {

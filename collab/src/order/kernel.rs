@@ -3,9 +3,10 @@
 use super::judge::{Contest, Judge, Problem, Verdict};
 use crate::error::Result;
 use crate::script::{Name, Script, Table};
-use cad::live::{Builder, Doubt, Fault};
+use cad::import::incremental::{Builder, Fault, Rebuilt};
+use cad::import::script::FailedCheck;
+use cad::kernel::Workers;
 use cad::source::{Body, Source, Step};
-use cad::worker::Workers;
 use lod_core::Digest;
 use lod_core::message::{from_bytes, to_bytes};
 use lod_core::text::plain;
@@ -75,12 +76,12 @@ fn step_of<'a>(source: &'a Source, script: &Script, name: &Name) -> Option<(&'a 
     Some((steps, place))
 }
 
-fn failed_checks(source: &Source, script: &Script) -> Vec<(Name, Doubt)> {
+fn failed_checks(source: &Source, script: &Script) -> Vec<(Name, FailedCheck)> {
     let mut failed = Vec::new();
     for entry in script.of(Table::Feature).filter(|entry| !entry.is_confirmed()) {
         // A part's first step has nothing before it to be compared with.
         if let Some((steps, place @ 1..)) = step_of(source, script, &entry.name)
-            && let Some(check) = Doubt::of(&steps[place - 1], &steps[place])
+            && let Some(check) = FailedCheck::of(&steps[place - 1], &steps[place])
         {
             failed.push((entry.name.clone(), check));
         }
@@ -112,9 +113,9 @@ impl<'a> Kernel<'a> {
 
     /// A fault's message names `file_name`, and a line of `text`.
     pub(crate) fn build_text(&mut self, file_name: &str, text: &str, part_name: &str) -> Result<Build> {
-        Ok(match self.builder.build(file_name, text, part_name, self.workers)? {
-            Ok(source) => Build::Built(source),
-            Err(fault) => Build::Failed(fault),
+        Ok(match self.builder.rebuild(file_name, text, part_name, self.workers)? {
+            Rebuilt::Built(source) => Build::Built(source),
+            Rebuilt::Faulty(fault) => Build::Failed(fault),
         })
     }
 }
@@ -142,7 +143,7 @@ impl Judge for Kernel<'_> {
             let source = self.build(script, UNNAMED_PART)?.into_result().ok();
             let is_same_face = match pair.map(|name| step_of(source.as_ref()?, script, name)) {
                 [Some((steps, one)), Some((other_steps, other))] if std::ptr::eq(steps, other_steps) => {
-                    cad::live::contest(steps, [one, other], self.workers)?
+                    cad::compare::compete_for_a_face(steps, [one, other], self.workers)?
                 }
                 _ => false,
             };

@@ -43,5 +43,3 @@ pub use judge::{Contest, Judge, Problem, Verdict};
 pub(crate) use kernel::UNNAMED_PART;
 pub use kernel::{Build, Kernel};
 pub use sequence::Sequence;
-
-pub use crate::log::{Act, Floor, StateVector as Vector}; // OLD

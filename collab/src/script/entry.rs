@@ -117,7 +117,7 @@ impl Entry {
                     names.insert(self.sibling(id));
                 }
                 (_, Value::String(formula)) => {
-                    names.extend(cad::live::words(formula).map(|word| Name::new(Table::Parameter, word)));
+                    names.extend(cad::import::script::words(formula).map(|word| Name::new(Table::Parameter, word)));
                 }
                 _ => {}
             }

@@ -9,9 +9,9 @@ mod hint;
 mod holder;
 mod neighbours;
 mod registration;
-pub mod share; // OLD: make it private
+mod share;
 mod sharing;
-pub mod tunnel; // OLD: make it private
+mod tunnel;
 
 pub use hint::Hint;
 pub use holder::send_bytes;
@@ -19,5 +19,3 @@ pub use share::Share;
 pub use tunnel::splice;
 
 pub(crate) use dial::{Dialler, probe};
-
-pub use crate::identity::ticket; // OLD

@@ -9,9 +9,7 @@ use lod_core::peers::ToPeer;
 use std::time::Duration;
 use tokio::time::timeout;
 
-pub use self::splice as join; // OLD
-pub use crate::transport::Pipe; // OLD: drop the `pub`
-pub use crate::transport::{ByteStream as Duplex, RateLimit as Pace}; // OLD
+use crate::transport::Pipe;
 
 /// A direction of a spliced stream in which nothing comes for this long is ended.
 const IDLE_LIMIT: Duration = Duration::from_secs(60);

@@ -1,6 +1,6 @@
 //! Who acts on a model: a user in a role, or the owner.
 
-use crate::views::FULL;
+use crate::store::FULL;
 
 #[derive(Debug, Clone)]
 pub(crate) struct Actor {

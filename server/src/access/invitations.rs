@@ -2,7 +2,7 @@
 
 use crate::error::{Result, refuse};
 use crate::store::{LinkRef, Time};
-use net::link::Address;
+use net::identity::Address;
 use std::time::Duration;
 
 /// Refuses an address that can only be listened on: that of all interfaces, or port 0.

@@ -11,7 +11,7 @@ mod name;
 mod policy;
 mod role;
 
-pub use grant::prepare_unpublished;
+pub use grant::{Prepared, RoleView, prepare_unpublished};
 pub use invitations::Revocation;
 pub use name::Name;
 pub use policy::Policy;

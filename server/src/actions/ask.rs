@@ -5,7 +5,7 @@ use super::co_editing::SharedModel;
 use super::home::existing_store;
 use crate::access::Actor;
 use crate::error::Result;
-use cad::worker::Workers;
+use cad::kernel::Workers;
 use lod_core::meeting::Question;
 use lod_core::story::Story;
 use std::path::Path;

@@ -2,7 +2,7 @@
 
 use super::home::existing_store;
 use crate::error::Result;
-use crate::store::Entry;
+use crate::store::AuditEntry;
 use std::path::Path;
 
 /// None stands for all.
@@ -13,13 +13,13 @@ pub struct AuditFilter<'a> {
 }
 
 impl AuditFilter<'_> {
-    fn keeps(&self, entry: &Entry) -> bool {
+    fn keeps(&self, entry: &AuditEntry) -> bool {
         self.model.is_none_or(|model| entry.model == model) && self.user.is_none_or(|user| entry.user == user)
     }
 }
 
 /// Oldest first.
-pub fn audit(home: &Path, filter: AuditFilter) -> Result<Vec<Entry>> {
+pub fn audit(home: &Path, filter: AuditFilter) -> Result<Vec<AuditEntry>> {
     let mut entries = existing_store(home)?.audit()?;
     entries.retain(|entry| filter.keeps(entry));
     Ok(entries)
@@ -31,7 +31,7 @@ mod tests {
 
     #[test]
     fn an_entry_has_to_match_both_the_model_and_the_user() {
-        let entry = Entry { model: "pump".into(), user: "ada".into(), ..Entry::default() };
+        let entry = AuditEntry { model: "pump".into(), user: "ada".into(), ..AuditEntry::default() };
         assert!(AuditFilter::default().keeps(&entry));
         assert!(AuditFilter { model: Some("pump"), user: Some("ada") }.keeps(&entry));
         assert!(!AuditFilter { model: Some("pump"), user: Some("bob") }.keeps(&entry));

@@ -5,10 +5,9 @@ use crate::access::Policy;
 use crate::error::Result;
 use crate::store::Store;
 use cad::import::Request;
-use cad::worker::Workers;
+use cad::kernel::Workers;
 use lod_core::message::Secret;
-use net::key::{Identity, PublicKey};
-use net::link::{Address, Link};
+use net::identity::{Address, Identity, Link, PublicKey};
 use std::path::Path;
 
 pub struct Sample<'a> {
@@ -32,7 +31,7 @@ impl DemoInvitation {
 /// `home` is a new folder.
 pub fn set_up_demo(home: &Path, sample: &Sample, role: &str, workers: &Workers) -> Result<DemoInvitation> {
     let model = sample.name;
-    let source = workers.import(&Request { path: sample.file.into(), ..Request::default() })?;
+    let source = cad::import::import(&Request { path: sample.file.into(), ..Request::default() }, workers)?;
     let policy = Some(Policy::parse("the sample's policy", sample.policy_text)?);
     let change = Change::File { name: model, source: &source, tolerance_mm: None, replace: false };
     Publishing { model, began: None, change, policy, reveal: None, dry_run: false }.run(home, workers)?;

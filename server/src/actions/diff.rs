@@ -1,9 +1,9 @@
 //! Which faces differ between two files. Touches no store.
 
 use crate::error::Result;
+use cad::compare::{PartDiff, Picture};
 use cad::import::Request;
-use cad::matching::{PartDiff, Picture};
-use cad::worker::Workers;
+use cad::kernel::Workers;
 
 pub struct Diffed {
     pub parts: Vec<PartDiff>,
@@ -23,8 +23,8 @@ impl Diffed {
 }
 
 pub fn diff(old: &Request, new: &Request, workers: &Workers) -> Result<Diffed> {
-    let old = workers.import(old)?;
-    let new = workers.import(new)?;
-    let parts = cad::matching::diff(&old, &new, workers)?;
+    let old = cad::import::import(old, workers)?;
+    let new = cad::import::import(new, workers)?;
+    let parts = cad::compare::diff(&old, &new, workers)?;
     Ok(Diffed { parts, warnings: [old.warnings, new.warnings].concat() })
 }

@@ -4,10 +4,10 @@ use super::co_editing::SharedModel;
 use crate::error::{Result, about_file, refuse, shown};
 use crate::store::Store;
 use cad::import::Request;
+use cad::kernel::Workers;
 use cad::source::Source;
-use cad::worker::Workers;
-use collab::history::{History, Steps, of_source, optimal_script};
-use collab::kernel::Kernel;
+use collab::history::{History, OptimalScript, Steps, of_source};
+use collab::order::Kernel;
 use std::path::Path;
 
 pub struct HistoryRequest {
@@ -22,19 +22,11 @@ pub struct Histories {
     pub optimal: Option<OptimalScript>,
 }
 
-/// A script that gives the same solid without the steps that no longer shape it.
-pub struct OptimalScript {
-    pub text: String,
-    pub left_out: Vec<String>,
-    /// These no longer shape it either, but others need them.
-    pub still_needed: Vec<String>,
-}
-
 pub fn history(home: &Path, request: &HistoryRequest, workers: &Workers) -> Result<Histories> {
     let file = &request.file;
     let name = shown(&file.path);
     let is_model = !file.path.exists() && Store::exists(home) && Store::open(home)?.latest(&name).is_ok();
-    let source = if is_model { None } else { Some(workers.import(file)?) };
+    let source = if is_model { None } else { Some(cad::import::import(file, workers)?) };
     let steps = match &source {
         Some(source) => of_source(source),
         None => steps_of_model(home, &name, file.part.as_deref(), workers)?,
@@ -63,6 +55,5 @@ fn shorten(source: Option<&Source>, parts: &[History], workers: &Workers) -> Res
     let Some(source) = source else {
         return refuse("--optimal needs a feature script's file; `switchface edit` writes that of a model");
     };
-    let (text, [left_out, still_needed]) = optimal_script(source, parts, &mut Kernel::new(workers, &[]))?;
-    Ok(OptimalScript { text, left_out, still_needed })
+    Ok(OptimalScript::new(source, parts, &mut Kernel::new(workers, &[]))?)
 }

@@ -3,7 +3,7 @@
 use crate::error::{Result, about_file, shown};
 use cad::compile::{Options, compile};
 use cad::import::Request;
-use cad::worker::Workers;
+use cad::kernel::Workers;
 use lod_core::manifest::Part;
 
 pub struct Inspected {
@@ -22,7 +22,7 @@ pub struct InspectedPart {
 }
 
 pub fn inspect(file: &Request, workers: &Workers) -> Result<Inspected> {
-    let source = workers.import(file)?;
+    let source = cad::import::import(file, workers)?;
     let options = Options::default();
     let compiled = compile(&source, &options, &[], workers).map_err(|cause| about_file(&shown(&file.path), cause))?;
     let full = compiled.full()?;

@@ -4,7 +4,7 @@ use super::home::existing_store;
 use crate::access::{Name, check_dialable, expiry};
 use crate::error::Result;
 use crate::store::{Time, now};
-use net::link::{Address, Link};
+use net::identity::{Address, Link};
 use std::path::Path;
 use std::time::Duration;
 

@@ -1,11 +1,11 @@
 //! The owner looks at an unpublished file as each role, and changes the policy by clicking. Touches no store.
 
-use crate::access::{Clicked, Policy, draft, prepare_unpublished};
+use crate::access::{Clicked, Policy, Prepared, RoleView, draft, prepare_unpublished};
 use crate::error::{Error, Result, refuse, shown};
-use crate::views::{FULL, Prepared, RoleView};
+use crate::store::FULL;
 use cad::import::Request;
+use cad::kernel::Workers;
 use cad::source::Source;
-use cad::worker::Workers;
 use lod_core::view::Packed;
 use std::path::{Path, PathBuf};
 
@@ -52,7 +52,7 @@ impl LocalView {
             Policy::parse(&shown(&policy_path), "")?
         };
         let name = shown(&file.path);
-        let source = workers.import(file)?;
+        let source = cad::import::import(file, workers)?;
         let prepared = prepare_unpublished(&name, &source, &policy, None, &workers)?;
         workers.progress = Box::new(|_| {});
         Ok(Self {

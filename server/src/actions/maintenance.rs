@@ -2,17 +2,12 @@
 
 use super::home::existing_store;
 use crate::error::Result;
-use crate::store::{Backup, Checked, Existing, Removed, Restored, Store};
+use crate::store::{Backup, Checked, Existing, Pruned, Removed, Restored, Store};
 use std::path::Path;
 
 /// Reads and verifies everything. Damage is in the report, and is no error.
 pub fn check(home: &Path) -> Result<Checked> {
     existing_store(home)?.check()
-}
-
-pub struct Pruned {
-    pub revisions: usize,
-    pub bytes: u64,
 }
 
 /// Keeps the latest `keep` revisions of one model, or of each.
@@ -22,8 +17,7 @@ pub fn prune(home: &Path, model: Option<&str>, keep: u32) -> Result<Pruned> {
         // A mistyped name is refused, and not taken for a model with nothing to prune.
         store.latest(model)?;
     }
-    let (revisions, bytes) = store.prune(model, keep)?;
-    Ok(Pruned { revisions, bytes })
+    store.prune_revisions(model, keep)
 }
 
 /// Deletes a model for good and ends its links. Its entries in the audit log stay.

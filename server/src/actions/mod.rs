@@ -1,6 +1,6 @@
 //! What can be done to a model or a store. Each action is one function, which returns a report of facts.
 //!
-//! An action takes the owner's home, what is asked for and, if it needs the kernel, [`cad::worker::Workers`], through
+//! An action takes the owner's home, what is asked for and, if it needs the kernel, [`cad::kernel::Workers`], through
 //! which it tells its progress. It prints nothing: its warnings are in its report.
 //!
 //! Four modules lie below the actions. `home` opens the store, `returned` reads a package that has come back, and
@@ -33,12 +33,12 @@ pub use ask::{Answered, ask};
 pub use audit::{AuditFilter, audit};
 pub use demo::{DemoInvitation, Sample, set_up_demo};
 pub use diff::{Diffed, diff};
-pub use history::{Histories, HistoryRequest, OptimalScript, history};
+pub use history::{Histories, HistoryRequest, history};
 pub use inspect::{Inspected, InspectedPart, inspect};
 pub use invite::{InviteRequest, Invited, invite};
 pub use list::{ListedModel, list};
 pub use local_view::{LocalView, PolicyFile};
-pub use maintenance::{Pruned, backup, check, prune, remove, restore};
+pub use maintenance::{backup, check, prune, remove, restore};
 pub use policy::{change_policy, policy_text};
 pub use preview::{Preview, preview};
 pub use publish::{PublishRequest, publish};

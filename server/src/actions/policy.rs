@@ -4,7 +4,7 @@ use super::home::{existing_store, existing_store_with};
 use super::revision::{Care, Change, Published, Publishing};
 use crate::access::Policy;
 use crate::error::Result;
-use cad::worker::Workers;
+use cad::kernel::Workers;
 use std::path::Path;
 
 /// As the owner wrote it.

@@ -5,7 +5,7 @@ use crate::access::{Name, Policy};
 use crate::error::{Result, shown};
 use crate::store::Store;
 use cad::import::Request;
-use cad::worker::Workers;
+use cad::kernel::Workers;
 use std::path::Path;
 
 pub struct PublishRequest<'a> {
@@ -27,7 +27,7 @@ pub fn publish(home: &Path, request: &PublishRequest, workers: &Workers) -> Resu
     // Before the file is read, which may take minutes.
     let began = if Store::exists(home) { Store::open_for(home, dry_run)?.latest_if_any(model)? } else { None };
     let policy = request.policy.map(Policy::read).transpose()?;
-    let source = workers.import(&request.file)?;
+    let source = cad::import::import(&request.file, workers)?;
     let name = shown(&request.file.path);
     let change =
         Change::File { name: &name, source: &source, tolerance_mm: request.tolerance_mm, replace: request.replace };

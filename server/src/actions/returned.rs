@@ -2,10 +2,10 @@
 
 use crate::access::Policy;
 use crate::error::{Result, about_file, refuse, shown};
-use crate::store::{PackageEntry, Revision, Store};
+use crate::store::{PackageEntry, Revision, Store, StoredPackage};
+use cad::kernel::Workers;
 use cad::package::{Package, accepted};
 use cad::source::Source;
-use cad::worker::Workers;
 use lod_core::Digest;
 use std::path::Path;
 
@@ -24,8 +24,8 @@ impl Returned {
     pub(super) fn open(store: &Store, name: &str, path: Option<&Path>) -> Result<Self> {
         let read = |path| exchange::file::read(path).map_err(|cause| about_file(&shown(path), cause));
         let given = path.map(read).transpose()?;
-        let (entry, package, stored) = store.package(name)?;
-        match (given, stored) {
+        let StoredPackage { entry, package, returned_file } = store.read_package(name)?;
+        match (given, returned_file) {
             (Some(file), _) => Ok(Self { entry, package, file, over_the_link: None }),
             (None, Some(file)) => Ok(Self { entry, package, over_the_link: Some(Digest::of(&file)), file }),
             (None, None) => refuse(format!("nothing has come back for the package {name:?}")),

@@ -18,8 +18,8 @@ pub fn revoke(home: &Path, revocation: Revocation, model: Option<&str>) -> Resul
     match revocation.revokee()? {
         Revokee::User(user) => Ok(Revoked::OfUser { user: user.into(), count: store.revoke(user, model)? }),
         Revokee::Link(link) => {
-            let (invitation, count) = store.revoke_link(&link, model)?;
-            Ok(Revoked::OneLink { invitation, count })
+            let revoked = store.revoke_one_link(&link, model)?;
+            Ok(Revoked::OneLink { invitation: revoked.invitation, count: revoked.links_ended })
         }
     }
 }

@@ -4,7 +4,7 @@ use super::co_editing::SharedModel;
 use super::home::existing_store;
 use crate::access::Actor;
 use crate::error::Result;
-use cad::worker::Workers;
+use cad::kernel::Workers;
 use std::path::Path;
 
 pub struct Uploaded {

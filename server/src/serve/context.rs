@@ -1,10 +1,11 @@
 //! What all streams share: the store, word of its changes, the server's key, and the logging of refusals.
 
 use super::refusals::{RefusalCounts, Treatment};
+use crate::Result;
+use crate::error::refuse;
 use crate::store::{Admission, Claim, Denial, Store};
-use crate::{Result, refuse};
-use cad::worker::Workers;
-use net::key::Identity;
+use cad::kernel::Workers;
+use net::identity::Identity;
 use std::net::IpAddr;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};

@@ -64,7 +64,7 @@ pub fn server(home: &Home) -> Arc<Server> {
 pub async fn call(server: &Arc<Server>, claim: Claim, first: FromClient) -> End {
     let (mut client, far) = stream();
     tokio::spawn(server.clone().answer(far, claim.key, None));
-    net::frame::send(&mut client, &first).await.unwrap();
+    net::transport::frame::send(&mut client, &first).await.unwrap();
     client
 }
 

@@ -9,10 +9,8 @@ use super::views::{self, ViewCache};
 use crate::Result;
 use crate::store::Claim;
 use lod_core::message::FromClient;
-use net::endpoint::Endpoint;
-use net::key::PublicKey;
-use net::link::Address;
-use net::peers::tunnel::{Duplex, Pipe};
+use net::identity::{Address, PublicKey};
+use net::transport::{ByteStream, Endpoint, Pipe};
 use std::net::{IpAddr, SocketAddr};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
@@ -34,7 +32,7 @@ pub struct Server {
 }
 
 impl Server {
-    /// `program` does the work of the kernel, as for [`cad::worker::Workers`].
+    /// `program` does the work of the kernel, as for [`cad::kernel::Workers`].
     pub fn new(home: &Path, program: PathBuf, bytes_per_second: Option<u32>) -> Result<Arc<Self>> {
         Ok(Arc::new(Self {
             context: Context::open(home, program, bytes_per_second)?,
@@ -68,9 +66,11 @@ impl Server {
     }
 
     /// Serves one stream from the holder of `key` until it ends.
-    pub async fn answer(self: Arc<Self>, stream: impl Duplex + 'static, key: PublicKey, host: Option<IpAddr>) {
+    pub async fn answer(self: Arc<Self>, stream: impl ByteStream + 'static, key: PublicKey, host: Option<IpAddr>) {
         let mut pipe: Pipe = Box::new(stream);
-        let Ok(Ok(first)) = timeout(FIRST_MESSAGE_LIMIT, net::frame::receive(&mut pipe)).await else { return };
+        let Ok(Ok(first)) = timeout(FIRST_MESSAGE_LIMIT, net::transport::frame::receive(&mut pipe)).await else {
+            return;
+        };
         if let Err(error) = self.dispatch(pipe, Caller { key, host }, first).await {
             tracing::debug!("a stream ended: {error}");
         }

@@ -3,7 +3,7 @@
 use crate::Error;
 use futures::{AsyncRead, Stream, StreamExt};
 use lod_core::message::{FromClient, Refusal};
-use net::key::PublicKey;
+use net::identity::PublicKey;
 use std::net::IpAddr;
 
 /// Who is at the other end of a stream.
@@ -15,7 +15,7 @@ pub(super) struct Caller {
 
 /// The client's messages, until one cannot be read. Giving up on `next()` loses nothing of a message that is half read.
 pub(super) fn client_messages(reader: impl AsyncRead + Unpin) -> impl Stream<Item = FromClient> {
-    let next = async |mut reader| Some((net::frame::receive::<FromClient>(&mut reader).await.ok()?, reader));
+    let next = async |mut reader| Some((net::transport::frame::receive::<FromClient>(&mut reader).await.ok()?, reader));
     futures::stream::unfold(reader, next).fuse()
 }
 

@@ -4,13 +4,12 @@ use super::*;
 use cad::package::Package;
 use cad::secrets::Memory;
 use cad::source::Source;
-use collab::order::Act;
-use collab::sync::{Ledger, Signed};
+use collab::log::{Act, SignedLog, SignedOperation};
 use lod_core::Digest;
 use lod_core::geometry::{Direction, Edge, Face, Grid, Shape, Surface};
 use lod_core::manifest::{Attributes, Feature, Kind, Node, Part, Placement};
 use lod_core::view::{Packed, View, ViewPart};
-use net::key::PublicKey;
+use net::identity::PublicKey;
 use std::collections::BTreeMap;
 use std::path::Path;
 
@@ -97,7 +96,7 @@ pub struct Draft<'a> {
     pub memory: Memory,
     pub revealed: &'a [&'a str],
     pub ticket_seconds: Option<i64>,
-    pub operations: &'a [Signed],
+    pub operations: &'a [SignedOperation],
     pub accepted: Option<AcceptedPackage>,
 }
 
@@ -222,10 +221,10 @@ impl Home {
     }
 
     /// The server's next operation on the model's log, on behalf of Ann.
-    pub fn sign(&self, model: &str, act: Act) -> Signed {
+    pub fn sign(&self, model: &str, act: Act) -> SignedOperation {
         let identity = self.store.identity().unwrap();
-        let tag = net::peers::ticket::model_tag(&identity, &self.store.incarnation(model).unwrap().tag_name());
-        let mut ledger = Ledger::new(tag, identity.public());
+        let tag = net::identity::ticket::model_tag(&identity, &self.store.incarnation(model).unwrap().tag_name());
+        let mut ledger = SignedLog::new(tag, identity.public());
         for signed in self.store.operations(model, 0).unwrap() {
             ledger.take(signed).unwrap();
         }

@@ -1,8 +1,9 @@
 //! The server's key. Every link pins it and every log is signed with it, so only an empty store gets a new one.
 
 use super::database::Store;
-use crate::{Result, refuse};
-use net::key::{Identity, PublicKey};
+use crate::Result;
+use crate::error::refuse;
+use net::identity::{Identity, PublicKey};
 
 impl Store {
     /// The server's key, which is made now if the store is empty. Fails for the key of another home.

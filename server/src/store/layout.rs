@@ -13,7 +13,7 @@ use std::fmt::Display;
 use std::path::{Path, PathBuf};
 
 // In the home.
-pub(super) const KEY: &str = net::key::SERVER_KEY_FILE;
+pub(super) const KEY: &str = net::identity::SERVER_KEY_FILE;
 pub(super) const HOME_LOCK: &str = "store.lock";
 pub(super) const STORE: &str = "store";
 

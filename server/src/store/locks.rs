@@ -5,7 +5,8 @@
 
 use super::database::Store;
 use super::layout::{FILES_LOCK, Folder, HOME_LOCK, KEEP_LOCK, Layout, OPEN_LOCK};
-use crate::{Result, refuse};
+use crate::Result;
+use crate::error::refuse;
 use lod_core::Digest;
 use net::home::{at, create_folder};
 use std::fs::{File, TryLockError};

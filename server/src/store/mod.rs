@@ -16,7 +16,6 @@ mod key;
 mod layout;
 mod locks;
 mod maintenance;
-mod old_paths_store; // OLD
 mod open;
 mod schema;
 mod tables;
@@ -25,7 +24,6 @@ mod time;
 pub use database::Store;
 pub(crate) use files::{Scratch, gzip};
 pub use maintenance::{Backup, Checked, Existing, Pruned, Removed, Restored};
-pub use old_paths_store::*; // OLD
 pub(crate) use tables::{
     AcceptedPackage, Admission, Claim, Denial, FeatureKey, Incarnation, NewPackage, NewRevision, NewView, ReturnedFile,
     SourceNames,

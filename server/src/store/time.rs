@@ -1,6 +1,6 @@
 //! The time, as the store keeps it.
 
-pub use net::peers::ticket::now;
+pub use net::identity::ticket::now;
 
 /// Seconds since 1970.
 pub type Time = i64;

@@ -2,13 +2,14 @@
 
 use super::arguments::Transfer;
 use anyhow::Result;
+use client::transfer::peers::Strategy;
+use client::transfer::{Event, Progress, Until, Wish};
 use net::cache::Cache;
-use net::client::{Event, Peers, Progress, Strategy, Until, Wish};
-use net::endpoint::Endpoint;
-use net::errand::Courier;
-use net::key::Identity;
-use net::link::Link;
-use net::peers::share::Share;
+use net::fetch::Peers;
+use net::file_transfer::FileTransfer;
+use net::identity::{Identity, Link};
+use net::peers::Share;
+use net::transport::Endpoint;
 use std::path::Path;
 use std::sync::Arc;
 use std::time::Duration;
@@ -57,7 +58,7 @@ impl Connection {
         sink: impl FnMut(Event),
     ) -> Result<Progress> {
         let Self { cache, link, endpoint, options } = self;
-        let transfer = net::client::Transfer {
+        let transfer = net::fetch::Transfer {
             cache,
             link,
             back: options.earlier,
@@ -70,8 +71,8 @@ impl Connection {
     }
 
     /// For the whole file of the package or the part with this name.
-    pub fn file_transfer<'a>(&'a self, name: Option<&'a str>, timeout_seconds: f64) -> Courier<'a> {
+    pub fn file_transfer<'a>(&'a self, name: Option<&'a str>, timeout_seconds: f64) -> FileTransfer<'a> {
         let patience = Duration::from_secs_f64(timeout_seconds);
-        Courier { endpoint: &self.endpoint, cache: &self.cache, link: &self.link, name, patience }
+        FileTransfer { endpoint: &self.endpoint, cache: &self.cache, link: &self.link, name, patience }
     }
 }

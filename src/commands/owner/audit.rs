@@ -8,7 +8,7 @@ use clap::Args;
 use lod_core::text::{plain, tally};
 use serde_json::{Value, json};
 use server::actions::{AuditFilter, audit};
-use server::store::Entry;
+use server::store::AuditEntry;
 
 /// It tells Excel that the file is UTF-8.
 const BYTE_ORDER_MARK: &str = "\u{feff}";
@@ -40,7 +40,7 @@ impl Audit {
     }
 }
 
-fn as_json(entry: &Entry) -> Value {
+fn as_json(entry: &AuditEntry) -> Value {
     json!({
         "time": rfc3339(entry.at),
         "user": entry.user,
@@ -53,14 +53,14 @@ fn as_json(entry: &Entry) -> Value {
     })
 }
 
-fn row(entry: &Entry) -> [String; 7] {
-    let Entry { user, model, role, event, .. } = entry;
+fn row(entry: &AuditEntry) -> [String; 7] {
+    let AuditEntry { user, model, role, event, .. } = entry;
     let revision = entry.revision.map_or(String::new(), |number| format!("revision {number}"));
     let what = tally(entry.features.iter().map(|(_, name)| name)) + &plain(&entry.detail);
     [rfc3339(entry.at), user.clone(), model.clone(), role.clone(), revision, event.clone(), what]
 }
 
-fn as_csv(entries: &[Entry]) -> Result<String> {
+fn as_csv(entries: &[AuditEntry]) -> Result<String> {
     let mut writer = csv::Writer::from_writer(BYTE_ORDER_MARK.as_bytes().to_vec());
     writer.write_record(CSV_COLUMNS)?;
     for entry in entries {
@@ -74,7 +74,7 @@ fn as_csv(entries: &[Entry]) -> Result<String> {
     Ok(String::from_utf8(writer.into_inner()?)?)
 }
 
-fn csv_row(entry: &Entry, feature_id: &str, feature_name: &str) -> [String; CSV_COLUMNS.len()] {
+fn csv_row(entry: &AuditEntry, feature_id: &str, feature_name: &str) -> [String; CSV_COLUMNS.len()] {
     [
         rfc3339(entry.at),
         text_cell(&entry.user),
@@ -107,10 +107,14 @@ mod tests {
 
     #[test]
     fn the_csv_has_a_row_for_each_feature_and_one_for_an_entry_without_any() {
-        let invited =
-            Entry { user: "Lee, \"Al\"".into(), event: "invite".into(), detail: "a\nb".into(), ..Entry::default() };
+        let invited = AuditEntry {
+            user: "Lee, \"Al\"".into(),
+            event: "invite".into(),
+            detail: "a\nb".into(),
+            ..AuditEntry::default()
+        };
         let features = vec![("a".into(), "=A1".into()), ("b".into(), "Bore".into())];
-        let received = Entry { revision: Some(2), event: "received".into(), features, ..Entry::default() };
+        let received = AuditEntry { revision: Some(2), event: "received".into(), features, ..AuditEntry::default() };
         let expected = [
             "\u{feff}time,user,model,role,revision,event,feature_id,feature_name,detail",
             "1970-01-01T00:00:00Z,\"Lee, \"\"Al\"\"\",,,,invite,,,a b",

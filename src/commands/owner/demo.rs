@@ -9,11 +9,11 @@ use anyhow::Result;
 use clap::{Args, ValueEnum};
 use lod_core::plan::Want;
 use lod_core::text::slug;
-use net::link::Link;
+use net::identity::Link;
 use serde_json::json;
 use server::actions::{self, set_up_demo};
 use server::serve::Server;
-use server::views::FULL;
+use server::store::FULL;
 use std::path::{Path, PathBuf};
 
 /// Slow enough to watch: a whole sample is only a few kilobytes.
@@ -95,7 +95,7 @@ impl Demo {
 
 #[cfg(feature = "viewer")]
 fn show_in_window(home: &Path, link: &Link) -> Result<()> {
-    let setup = viewer::Setup::default();
+    let setup = client::state::Setup::default();
     crate::commands::common::window::show_link(home, link, Want::default(), &setup, &Transfer::default(), None)
 }
 

@@ -5,8 +5,8 @@ use crate::commands::common::owner::kernel::Limit;
 use crate::output::{self, Context, Outcome, counted};
 use anyhow::Result;
 use clap::Args;
-use collab::editor::{Editing, Report};
-use net::link::Address;
+use collab::editor::{Editing, Report, Withdrawal};
+use net::identity::Address;
 use serde_json::json;
 use std::path::PathBuf;
 use std::time::Duration;
@@ -53,7 +53,7 @@ impl Edit {
         let summary = editing.run(&workers, &|report| print_progress(context, report))?;
 
         let mut withdrawn = Vec::new();
-        for (number, changes, reason) in &summary.withdrawn {
+        for Withdrawal { number, changes, reason } in &summary.withdrawn {
             withdrawn.push(json!({ "number": number, "changes": changes, "reason": reason }));
         }
         let json = json!({

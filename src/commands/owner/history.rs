@@ -5,9 +5,10 @@ use crate::commands::common::owner::table::table;
 use crate::output::{self, Context, Outcome, counted};
 use anyhow::{Result, bail, ensure};
 use clap::Args;
+use collab::history::OptimalScript;
 use collab::history::{History as PartHistory, page};
 use serde_json::{Value, json};
-use server::actions::{Histories, HistoryRequest, OptimalScript, history};
+use server::actions::{Histories, HistoryRequest, history};
 use std::path::{Path, PathBuf};
 
 /// Tell what each step of a design made, and how much of that is left

@@ -4,7 +4,7 @@ use crate::commands::common::owner::time::rfc3339;
 use crate::output::{Context, Outcome};
 use anyhow::Result;
 use clap::Args;
-use net::link::Address;
+use net::identity::Address;
 use serde_json::json;
 use server::access::Name;
 use server::actions::{InviteRequest, Invited, invite};

@@ -37,7 +37,7 @@ fn as_text(model: &ListedModel) -> String {
 fn row(invitation: &Invitation) -> [String; 5] {
     let Invitation { id, user, role, expires, .. } = invitation;
     let until = expires.map_or(String::new(), |end| format!("until {}", rfc3339(end)));
-    [format!("link {id}"), user.clone(), role.clone(), invitation.state().into(), until]
+    [format!("link {id}"), user.clone(), role.clone(), invitation.link_state().name().into(), until]
 }
 
 fn as_json(model: &ListedModel) -> Value {
@@ -47,7 +47,7 @@ fn as_json(model: &ListedModel) -> Value {
             "number": invitation.id,
             "user": invitation.user,
             "role": invitation.role,
-            "state": invitation.state(),
+            "state": invitation.link_state().name(),
             "expires": invitation.expires.map(rfc3339),
         }));
     }

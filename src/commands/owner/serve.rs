@@ -3,7 +3,7 @@
 use crate::output::{self, Context, Outcome};
 use anyhow::{Result, bail};
 use clap::Args;
-use net::link::Address;
+use net::identity::Address;
 use serde_json::json;
 use server::serve::Server;
 use server::store::Store;

@@ -5,7 +5,7 @@ use crate::commands::common::connection::with_connection;
 use crate::output::Context;
 use anyhow::Result;
 use clap::Args;
-use net::errand::Courier;
+use net::file_transfer::FileTransfer;
 
 #[derive(Args)]
 pub struct PackageLink {
@@ -19,7 +19,11 @@ pub struct PackageLink {
 }
 
 impl PackageLink {
-    pub fn transfer_file<T>(&self, context: &Context, work: impl AsyncFnOnce(Courier) -> net::Result<T>) -> Result<T> {
+    pub fn transfer_file<T>(
+        &self,
+        context: &Context,
+        work: impl AsyncFnOnce(FileTransfer) -> net::Result<T>,
+    ) -> Result<T> {
         with_connection(&context.home, &self.link.parse()?, async |connection| {
             Ok(work(connection.file_transfer(self.name.as_deref(), self.timeout)).await?)
         })

@@ -5,13 +5,13 @@ use crate::commands::common::window::show_local;
 use crate::output::{self, Context, Outcome};
 use anyhow::Result;
 use clap::Args;
+use client::state::Setup;
 use lod_core::plan::Want;
 use lod_core::scene::Scene;
 use serde_json::json;
 use server::actions::{LocalView, PolicyFile};
-use server::views::FULL;
+use server::store::FULL;
 use std::path::{Path, PathBuf};
-use viewer::Setup;
 
 #[derive(Args)]
 pub struct ForAFile {

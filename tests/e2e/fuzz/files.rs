@@ -38,7 +38,7 @@ fn our_own_parsers_survive_every_mutation() {
         });
     }
     check_mutations(COVER_POLICY.as_bytes(), 2000, |bytes| {
-        _ = server::policy::Policy::parse("p", &exchange::text::decode(&bytes, None));
+        _ = server::access::Policy::parse("p", &exchange::text::decode(&bytes, None));
     });
 }
 

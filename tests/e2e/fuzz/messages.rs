@@ -13,8 +13,7 @@ use lod_core::message::{
 use lod_core::peers::{Contact, FromPeer, Greeting, Pass, Piece, ToPeer};
 use lod_core::plan::{FeatureRef, Unknown, Want};
 use lod_core::story::{Assignment, State, Story};
-use net::key::Identity;
-use net::peers::ticket;
+use net::identity::{Identity, ticket};
 
 /// Every prefix of a message is refused, and so is one with a byte after it. `$test` gets each mutation that decodes.
 ///
@@ -214,18 +213,18 @@ fn a_server_survives_every_mutation_of_a_first_message() {
     let lab = published(&bracket(), "peers = true\n[roles.maker]\npackages = true\nowns = [\"part\"]");
     lab.run("owner", "package checkout m --role maker --part part --name job");
     let (_server, address) = lab.serve_with_log("server.log", "switchface=warn");
-    let link: net::link::Link = lab.invite("ann", "maker", address).parse().unwrap();
+    let link: net::identity::Link = lab.invite("ann", "maker", address).parse().unwrap();
     let pass = pass(&Identity::of_server(&lab.path("owner")).unwrap(), lab.full_view().digest());
     // They are gathered first and sent many at once. Harm to the server would outlast its case, so it could not be shrunk.
     let mut messages = Vec::new();
     check_messages!(FromClient, from_clients(link.secret, &pass), 100, |message| messages.push(message));
     lab.run("ann", &format!("fetch {link} --lod 1"));
     tokio::runtime::Runtime::new().unwrap().block_on(async {
-        let endpoint = net::endpoint::Endpoint::new(&Identity::of_client(&lab.path("ann")).unwrap());
+        let endpoint = net::transport::Endpoint::new(&Identity::of_client(&lab.path("ann")).unwrap());
         let say = async |message: FromClient| {
             let mut stream = endpoint.open(&link.address, link.server).await.unwrap();
             // The server may hang up at any moment. Its first byte or its hanging up says that it has read the message.
-            if net::frame::send(&mut stream, &message).await.is_ok() {
+            if net::transport::frame::send(&mut stream, &message).await.is_ok() {
                 _ = stream.read(&mut [0]).await;
             }
         };

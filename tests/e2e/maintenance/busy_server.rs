@@ -87,7 +87,7 @@ fn a_large_file_is_resumed_and_unpacked_on_disk_and_a_damaged_one_is_refused() {
     let lab = published(&bracket(), "[roles.maker]\npackages = true\nowns = [\"part\"]");
     lab.run("owner", "package checkout m --role maker --part part --name job");
     let (server, address) = lab.serve();
-    let link: net::link::Link = lab.invite("ann", "maker", address).parse().unwrap();
+    let link: net::identity::Link = lab.invite("ann", "maker", address).parse().unwrap();
     let peak_mb = || {
         let status = std::fs::read_to_string(format!("/proc/{}/status", server.0.id())).unwrap();
         let line = status.lines().find_map(|line| line.strip_prefix("VmHWM:")).unwrap();
@@ -95,17 +95,20 @@ fn a_large_file_is_resumed_and_unpacked_on_disk_and_a_damaged_one_is_refused() {
     };
     let large = exchange::file::gzip(&vec![b'x'; MB as usize]).repeat(200);
     tokio::runtime::Runtime::new().unwrap().block_on(async {
-        let endpoint = net::endpoint::Endpoint::new(&net::key::Identity::generate());
+        let endpoint = net::transport::Endpoint::new(&net::identity::Identity::generate());
         let cache = net::cache::Cache::open(&lab.path("ann")).unwrap();
         let patience = std::time::Duration::from_secs(300);
-        let courier = |name| net::errand::Courier { endpoint: &endpoint, cache: &cache, link: &link, name, patience };
+        let courier =
+            |name| net::file_transfer::FileTransfer { endpoint: &endpoint, cache: &cache, link: &link, name, patience };
         let cut_short = &large[..100];
-        assert!(courier(None).give_back(cut_short).await.unwrap_err().to_string().contains("cut short or damaged"));
+        assert!(
+            courier(None).return_package(cut_short).await.unwrap_err().to_string().contains("cut short or damaged")
+        );
         let refusal = courier(Some("part")).upload("cut.stp", cut_short).await.unwrap_err();
         assert!(refusal.to_string().contains("cut short or damaged"));
 
         let before_mb = peak_mb();
-        courier(None).give_back(&large).await.unwrap();
+        courier(None).return_package(&large).await.unwrap();
         let refusal = courier(Some("part")).upload("large.xyz", &large).await.unwrap_err();
         assert!(refusal.to_string().starts_with("large.xyz: "), "{refusal}");
         let digest = Digest::of(b"a file of which 200 MB came before a cut");
@@ -115,8 +118,8 @@ fn a_large_file_is_resumed_and_unpacked_on_disk_and_a_damaged_one_is_refused() {
         {
             let mut stream = endpoint.open(&link.address, link.server).await.unwrap();
             let request = PackageRequest { secret: link.secret, name: Some(name.into()), errand: transfer };
-            net::frame::send(&mut stream, &FromClient::Package(request)).await.unwrap();
-            let answer: FromServer = net::frame::receive(&mut stream).await.unwrap();
+            net::transport::frame::send(&mut stream, &FromClient::Package(request)).await.unwrap();
+            let answer: FromServer = net::transport::frame::receive(&mut stream).await.unwrap();
             assert_eq!(answer, FromServer::File { digest, bytes: 250 * MB, offset: 200 * MB });
         }
         assert!(peak_mb() < before_mb + 100, "from {before_mb} MB to {} MB", peak_mb());

@@ -4,8 +4,8 @@ use super::fixtures::*;
 use crate::parts::*;
 use crate::support::lab::Lab;
 use crate::support::{import_script, workers};
-use server::policy::Policy;
-use server::publish::{Change, Publishing};
+use server::access::Policy;
+use server::actions::revision::{Change, Publishing};
 use server::store::Store;
 
 #[test]

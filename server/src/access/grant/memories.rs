@@ -3,12 +3,11 @@
 use super::review::{Memories, compile_for, review};
 use crate::access::policy::Policy;
 use crate::error::{Error, Result};
-use crate::store::{Revision, Store};
-use crate::views::{FULL, FeatureKey, SourceNames};
+use crate::store::{FULL, FeatureKey, Revision, SourceNames, Store};
 use cad::compile::{Compiled, Granted};
+use cad::kernel::Workers;
 use cad::secrets::{Memory, Occasion};
 use cad::source::{Body, Source};
-use cad::worker::Workers;
 use std::collections::BTreeSet;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -46,7 +45,7 @@ impl Memories {
     /// Version 1 kept only some ids, so the shapes are found by compiling the revision again.
     fn of_version_1(store: &Store, latest: &Revision, workers: &Workers) -> Result<Self> {
         let policy = Policy::of_revision(latest)?;
-        let everything = store.legend(latest, FULL)?;
+        let everything = store.source_names(latest, FULL)?;
         let options = policy.options(latest.origin.tolerance_mm);
         let has_rules = policy.roles.values().any(|role| !role.wording.hides_nothing());
         // A damaged source is mended by the next publish, which must then make do with the ids.
@@ -55,7 +54,7 @@ impl Memories {
         let full = compiled.as_ref().map(Compiled::full).transpose()?.unwrap_or_default();
         let mut memories = Self::default();
         for (name, role) in &policy.roles {
-            let shown = store.legend(latest, name)?;
+            let shown = store.source_names(latest, name)?;
             let mut secrets = secrets_to_keep_by_id(&shown, &everything, source.as_ref());
             if !role.grant.envelope {
                 secrets.extend(unshown_of_another_kind(&full, &shown));
@@ -63,7 +62,7 @@ impl Memories {
             let by_ids = Memory::of_version_1(&role.wording, latest.number, &shown.parts, &secrets);
             memories.by_role.insert(name.clone(), by_ids);
             if let Some(compiled) = &mut compiled {
-                let reviewed = review(compiled, &policy, name, &memories, Occasion::Live, latest.number, workers);
+                let reviewed = review(compiled, &policy, name, &memories, Occasion::Automatic, latest.number, workers);
                 memories.by_role.insert(name.clone(), reviewed.memory);
             }
         }

@@ -5,10 +5,12 @@
 
 mod memories;
 mod packages;
+mod prepared;
 mod review;
 mod views;
 
 pub(crate) use packages::check_out;
+pub use prepared::{Prepared, RoleView};
 pub(crate) use review::{Memories, compile_for};
 pub(crate) use views::prepare_roles;
 pub use views::prepare_unpublished;

@@ -4,10 +4,10 @@ use super::review::{Memories, compile_for, review};
 use crate::access::policy::Policy;
 use crate::error::{Result, refuse};
 use crate::store::{Revision, Scratch, Store};
+use cad::kernel::Workers;
 use cad::package::{Package, checkout};
 use cad::secrets::Occasion;
 use cad::source::Source;
-use cad::worker::Workers;
 
 /// Some parts of `latest` as exact STEP, under the very grant that the role's view was made from. Also returns the
 /// revision's whole source, which is for the owner alone.
@@ -23,11 +23,11 @@ pub(crate) fn check_out(
     let policy = Policy::of_revision(latest)?;
     check_may_have_packages(&policy, role)?;
     let source = store.source(latest.source)?;
-    workers.recall(&store.scratch(Scratch::Compiled, &latest.model));
+    workers.load_cache(&store.scratch(Scratch::Compiled, &latest.model));
     let memories = Memories::of(store, latest, workers)?;
     let options = policy.options(latest.origin.tolerance_mm);
     let mut compiled = compile_for(&source, &options, &policy, workers)?;
-    let reviewed = review(&mut compiled, &policy, role, &memories, Occasion::Live, latest.number, workers);
+    let reviewed = review(&mut compiled, &policy, role, &memories, Occasion::Automatic, latest.number, workers);
     let package = checkout(&compiled, &reviewed.grant, parts, workers)?;
     Ok((package, source))
 }

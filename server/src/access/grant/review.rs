@@ -3,9 +3,9 @@
 use crate::access::policy::Policy;
 use crate::error::Result;
 use cad::compile::{Compiled, Options, Reviewed, Role, compile};
+use cad::kernel::Workers;
 use cad::secrets::{Memory, Occasion};
 use cad::source::Source;
-use cad::worker::Workers;
 use std::collections::BTreeMap;
 
 /// The memory of each role. One that has none has had no revision.

@@ -1,14 +1,15 @@
 //! Each role's view, from its effective grant.
 
+use super::prepared::{Prepared, RoleView};
 use super::review::{Memories, compile_for, review};
 use crate::access::policy::Policy;
 use crate::error::{Error, Result};
-use crate::views::{FULL, Prepared, RoleView, SourceNames};
-use cad::compile::{Compiled, Reviewed};
+use crate::store::{FULL, FeatureKey, SourceNames};
+use cad::compile::{Compiled, Granted, Reviewed};
+use cad::kernel::Workers;
 use cad::secrets::{Occasion, Report};
 use cad::source::Source;
-use cad::worker::Workers;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 /// The view of each role in the revision with this number. What is uncertain is withheld, and is in the view's report.
 pub(crate) fn prepare_roles(
@@ -33,10 +34,21 @@ pub(crate) fn prepare_roles(
         if is_by_owner && granted.view.parts.is_empty() && name != FULL {
             warnings.push(format!("role {name:?} sees nothing"));
         }
-        let source_names = SourceNames::new(source, &granted, memory.secret_features());
+        let source_names = source_names(source, &granted, memory.secret_features());
         roles.insert(name.clone(), RoleView { packed: granted.view.pack()?, granted, report, source_names, memory });
     }
     Ok(Prepared { roles, ticket_seconds: policy.ticket_seconds, warnings })
+}
+
+fn source_names(source: &Source, granted: &Granted, secrets: BTreeSet<FeatureKey>) -> SourceNames {
+    let labels = source.labels();
+    let nodes = granted.node_origins.iter().map(|&node| labels[node].clone()).collect();
+    let mut parts = Vec::new();
+    for (part, features) in granted.origins.iter().zip(&granted.facts) {
+        let ids = features.iter().map(|facts| facts.subject.id.clone()).collect();
+        parts.push((part.name.clone(), ids));
+    }
+    SourceNames { nodes, parts, secrets }
 }
 
 /// Tells the owner what can be done when something hidden cannot be removed from a part.

@@ -2,7 +2,7 @@
 
 use crate::access::role::Role;
 use crate::error::Error;
-use crate::views::FULL;
+use crate::store::FULL;
 use cad::compile::Options;
 use cad::grant::{Level, Selector};
 use std::collections::BTreeMap;

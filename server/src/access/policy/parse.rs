@@ -4,8 +4,7 @@ use super::definition::{Policy, Required};
 use super::syntax::{LevelName, Written, WrittenLevel, WrittenRole, WrittenSelector};
 use crate::access::role::Role;
 use crate::error::{Result, about_file, shown};
-use crate::store::Revision;
-use crate::views::FULL;
+use crate::store::{FULL, Revision};
 use cad::grant::{Grant, Level, Selector};
 use cad::secrets::Wording;
 use cad::settings::suggestion;
@@ -38,7 +37,7 @@ impl Policy {
 
     /// The one that a revision's views were made with: its stored text, retargeted as it was then.
     pub(crate) fn of_revision(revision: &Revision) -> Result<Self> {
-        Ok(Self::parse("the model's policy", &revision.origin.policy)?.retargeted(&revision.origin.followed))
+        Ok(Self::parse("the model's policy", &revision.origin.policy)?.retargeted(&revision.origin.retargeted))
     }
 
     /// `file` is only for messages.

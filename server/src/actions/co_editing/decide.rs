@@ -5,8 +5,10 @@
 use super::shared_model::{Current, SharedModel};
 use crate::access::Actor;
 use crate::error::{Result, refuse};
-use collab::decisions::{Decisions, Noted, Scope, Seen};
-use collab::order::{Act, Judge};
+use collab::decisions::{Decisions, Noted, Visibility, VisibleFeature};
+use collab::log::Act;
+use collab::order::Judge;
+use collab::order::Problem;
 use collab::script::Change;
 use lod_core::meeting::{Proposal, Ruling, Task};
 use lod_core::story::Story;
@@ -45,7 +47,7 @@ impl SharedModel<'_> {
 
     /// The rationale of one subject or of all, as far as the actor may be told.
     pub(super) fn why(&mut self, current: &Current, actor: &Actor, subject: Option<&str>) -> Result<Story> {
-        self.with_decisions(current, actor, |decisions| Ok(decisions.story(subject)?))
+        self.with_decisions(current, actor, |decisions| Ok(decisions.rationale(subject)?))
     }
 
     fn is_invited(&self, user: &str) -> Result<bool> {
@@ -68,15 +70,15 @@ impl SharedModel<'_> {
     }
 
     /// What the actor may be told of: the features of their role's stored view.
-    fn visibility(&self, current: &Current, actor: &Actor) -> Result<Scope<'_>> {
+    fn visibility(&self, current: &Current, actor: &Actor) -> Result<Visibility<'_>> {
         let role = current.role(actor)?;
-        let names = self.store.legend(&current.revision, &actor.role)?;
+        let names = self.store.source_names(&current.revision, &actor.role)?;
         let manifest = self.store.manifest(current.revision.view(&actor.role)?)?;
         let mut features = Vec::new();
         if role.is_told_decisions() {
             for ((part, ids), shown_part) in names.parts.iter().zip(&manifest.parts) {
                 for (id, shown) in ids.iter().zip(&shown_part.features) {
-                    features.push(Seen {
+                    features.push(VisibleFeature {
                         part: part.clone(),
                         id: id.clone(),
                         shown_id: shown.id.clone(),
@@ -85,7 +87,7 @@ impl SharedModel<'_> {
                 }
             }
         }
-        Ok(Scope::new(&self.model_log.sequence, features, role.sees_everything()))
+        Ok(Visibility::new(&self.model_log.sequence, features, role.sees_everything()))
     }
 
     /// Appends an operation, unless the model cannot be built with it. The owner is told who can read their own notes.
@@ -120,7 +122,7 @@ impl SharedModel<'_> {
         let script = self.model_log.sequence.script().clone();
         let before = self.model_log.kernel.verdict(&script)?;
         let after = self.model_log.kernel.verdict(&script.with(changes))?;
-        let Some((_, cause)) = after.objection(&before) else { return Ok(()) };
+        let Some(Problem { cause, .. }) = after.new_problem(&before) else { return Ok(()) };
         if current.role(actor)?.sees_everything() {
             return refuse(format!("the model cannot be built with that value: {cause}"));
         }

@@ -1,21 +1,19 @@
 //! The server's site of a model's log. The owner's actions are that site too, one at a time.
 
 use crate::error::{Result, refuse};
-use crate::store::{Life, Scratch, Store};
-use cad::worker::Workers;
-use collab::design::Design;
-use collab::kernel::Kernel;
-use collab::order::{Act, Sequence, Vector};
+use crate::store::{Incarnation, Scratch, Store};
+use cad::kernel::Workers;
+use collab::log::{Act, SignedLog, SignedOperation, StateVector};
+use collab::order::{Design, Kernel, Sequence};
 use collab::script::Change;
-use collab::sync::{Ledger, Signed};
-use net::key::Identity;
+use net::identity::Identity;
 
 /// A model's log in memory, which may be ahead of the store's or behind it.
 pub(crate) struct ModelLog<'a> {
     pub model: String,
-    pub life: Life,
+    pub incarnation: Incarnation,
     /// The signed operations, as they have arrived.
-    pub ledger: Ledger,
+    pub ledger: SignedLog,
     /// The operations in their agreed order, as of the last call of [`Self::design`].
     pub sequence: Sequence,
     pub kernel: Kernel<'a>,
@@ -23,7 +21,7 @@ pub(crate) struct ModelLog<'a> {
     /// How many operations the store is known to have.
     stored_count: usize,
     /// The same, by site.
-    stored: Vector,
+    stored: StateVector,
     /// The kernel's answers, as the store has them.
     stored_answers: Vec<u8>,
 }
@@ -32,18 +30,18 @@ impl<'a> ModelLog<'a> {
     /// It is empty until it is refreshed. An empty store gets its key here.
     pub fn new(store: &Store, model: &str, workers: &'a Workers) -> Result<Self> {
         let identity = store.identity()?;
-        let life = store.life(model)?;
-        let ledger = Ledger::new(net::peers::ticket::model_tag(&identity, &life.tag_name()), identity.public());
+        let incarnation = store.incarnation(model)?;
+        let ledger = SignedLog::new(net::identity::ticket::model_tag(&identity, &life.tag_name()), identity.public());
         let stored_answers = store.scratch(Scratch::Verdicts, model);
         Ok(Self {
             model: model.into(),
-            life,
+            incarnation,
             ledger,
             sequence: Sequence::default(),
             kernel: Kernel::new(workers, &stored_answers),
             identity,
             stored_count: 0,
-            stored: Vector::default(),
+            stored: StateVector::default(),
             stored_answers,
         })
     }
@@ -72,7 +70,7 @@ impl<'a> ModelLog<'a> {
     }
 
     /// The operations that the store lacks, in the order of their arrival.
-    pub fn unsaved(&self) -> Vec<Signed> {
+    pub fn unsaved(&self) -> Vec<SignedOperation> {
         // Stored and unsaved ones may have arrived in any order, so all are looked at unless the counts are equal.
         let first = if self.ledger.log.arrived().len() == self.stored_count { self.stored_count } else { 0 };
         self.ledger.since(first).filter(|(id, _)| !self.stored.has(*id)).map(|(_, signed)| signed.clone()).collect()

@@ -3,7 +3,7 @@
 use super::shared_model::{Current, SharedModel};
 use crate::access::Actor;
 use crate::error::{Result, refuse};
-use collab::order::Act;
+use collab::log::Act;
 use lod_core::Digest;
 use lod_core::manifest::{Placement, worlds};
 
@@ -23,7 +23,7 @@ impl SharedModel<'_> {
         if !current.leads(actor)? {
             return refuse("only a role with lead = true places parts");
         }
-        let names = self.store.legend(&current.revision, &actor.role)?;
+        let names = self.store.source_names(&current.revision, &actor.role)?;
         let source = self.source(current)?;
         let is_latest_view = current.revision.views.get(&actor.role) == Some(&view);
         let label = names.nodes.get(node as usize).filter(|_| is_latest_view);

@@ -1,13 +1,12 @@
 //! A revision from the log. Nobody is there to read a refusal, so where a secret is uncertain, its part is withheld.
 
 use super::shared_model::{Attempt, Current, SharedModel};
-use crate::access::{Memories, compile_for, prepare_roles};
+use crate::access::{Memories, Prepared, compile_for, prepare_roles};
 use crate::error::{Error, Result};
-use crate::store::{Commit, Origin, Scratch};
-use crate::views::Prepared;
+use crate::store::{NewRevision, Origin, Scratch};
 use cad::secrets::Occasion;
 use cad::source::Source;
-use collab::design::Design;
+use collab::order::Design;
 
 impl SharedModel<'_> {
     /// Publishes the log's design if it is not the latest revision's. Returns the remarks for the owner that are new.
@@ -45,24 +44,26 @@ impl SharedModel<'_> {
         let workers = self.workers;
         let source = self.assemble(current, design)?;
         // Without its memory, no role gets anything new.
-        let memories = Memories::of(&self.store, revision, workers).map_err(|cause| cad::Error(cause.to_string()))?;
-        workers.recall(&self.store.scratch(Scratch::Compiled, &revision.model));
+        let memories =
+            Memories::of(&self.store, revision, workers).map_err(|cause| cad::Error::CannotHide(cause.to_string()))?;
+        workers.load_cache(&self.store.scratch(Scratch::Compiled, &revision.model));
         let options = policy.options(revision.origin.tolerance_mm);
         let mut compiled = compile_for(&source, &options, policy, workers)?;
         let number = revision.number + 1;
-        let prepared = prepare_roles(&mut compiled, &source, policy, &memories, Occasion::Live, number, workers)?;
+        let prepared = prepare_roles(&mut compiled, &source, policy, &memories, Occasion::Automatic, number, workers)?;
         let authors: Vec<_> = design.authors.iter().map(String::as_str).collect();
         let file = format!("the work of {}", authors.join(", "));
-        self.store.add_revision(Commit {
+        self.store.commit_revision(&NewRevision {
             model: &revision.model,
             previous: Some(revision),
             origin: &Origin { file, design: design.digest(), ..revision.origin.clone() },
             source: &source,
-            prepared: &prepared,
+            views: prepared.to_store(),
+            ticket_seconds: prepared.ticket_seconds,
             operations: &[],
             accepted: None,
         })?;
-        self.store.keep_scratch(Scratch::Compiled, &revision.model, &workers.remembered());
+        self.store.keep_scratch(Scratch::Compiled, &revision.model, &workers.take_cache());
         self.cached_source = Some((self.store.latest(&revision.model)?.source, source.into()));
         Ok(remarks_on(prepared))
     }
@@ -70,9 +71,12 @@ impl SharedModel<'_> {
     /// The design's script or else the latest source, with the design's uploads and placements.
     fn assemble(&mut self, current: &Current, design: &Design) -> Result<Source> {
         let mut source = match &design.script {
-            Some((name, script)) => {
-                self.model_log.kernel.build(script, name)?.map_err(|fault| cad::Error(fault.cause))?
-            }
+            Some((name, script)) => self
+                .model_log
+                .kernel
+                .build(script, name)?
+                .into_result()
+                .map_err(|fault| cad::Error::Mistake(fault.cause))?,
             None => Source::clone(&*self.source(current)?),
         };
         for part in &mut source.parts {
@@ -99,11 +103,11 @@ fn remarks_on(prepared: Prepared) -> Vec<String> {
         for part in view.granted.withheld.iter().filter(|part| part.ends_with(')')) {
             remarks.push(format!("role {role:?} does not get {part}"));
         }
-        for uncertain in &view.report.doubts {
+        for uncertain in &view.report.uncertain {
             remarks.push(format!(
                 "role {role:?} does not get {:?}: {}\n  the owner ends this with `switchface policy MODEL`, and either a policy that hides it or --reveal",
                 uncertain.part,
-                uncertain.doubt()
+                uncertain.why_uncertain()
             ));
         }
     }

@@ -5,7 +5,7 @@ use super::upload_folder::{NewPart, UploadFolder, name_in_source, scratch_error}
 use crate::access::Actor;
 use crate::error::{Result, refuse};
 use crate::store::Scratch;
-use collab::order::Act;
+use collab::log::Act;
 
 impl SharedModel<'_> {
     /// Takes a part from a file that stands alone, and puts it in the place of `part`. Returns remarks for the owner.

@@ -5,10 +5,10 @@ use crate::error::{Error, Result, refuse};
 use crate::store::{Revision, Scratch, Store};
 use cad::compile::compile;
 use cad::import::Request;
+use cad::kernel::Workers;
 use cad::secrets::Occasion;
 use cad::settings::suggestion;
 use cad::source::{Source, SourcePart};
-use cad::worker::Workers;
 use std::path::{Path, PathBuf};
 
 /// Where an uploaded file is written to be read. In a folder of its own, it can refer to no file of this computer.
@@ -48,19 +48,19 @@ impl UploadFolder {
     pub fn read(self, store: &Store, model: &str, role: &str, shown: &str, workers: &Workers) -> Result<NewPart> {
         let source = Source::of_part(self.import(shown, workers)?);
         let latest = store.latest(model)?;
-        workers.recall(&store.scratch(Scratch::Compiled, model));
+        workers.load_cache(&store.scratch(Scratch::Compiled, model));
         compile(&source, &Policy::of_revision(&latest)?.options(latest.origin.tolerance_mm), &[], workers)?;
         // This only saves time. What fails here fails again when the part is published, and is told then.
         if let Ok(name) = name_in_source(store, &latest, role, shown) {
             _ = precompile(store, &latest, &name, &source.parts[0], workers);
         }
-        Ok(NewPart { shown: shown.into(), source, compiled: workers.remembered() })
+        Ok(NewPart { shown: shown.into(), source, compiled: workers.take_cache() })
     }
 
     /// The file's only part, or the one named `part`.
     fn import(self, part: &str, workers: &Workers) -> Result<SourcePart> {
         let folder = format!("{}{}", self.folder.path().display(), std::path::MAIN_SEPARATOR);
-        let imported = workers.import(&Request { path: self.path(), ..Request::default() });
+        let imported = cad::import::import(&Request { path: self.path(), ..Request::default() }, workers);
         // The uploader is told the cause, but not the server's folders.
         let mut source = imported.map_err(|error| Error::Refused(error.to_string().replace(&folder, "")))?;
         if source.parts.len() > 1 {
@@ -83,13 +83,13 @@ fn precompile(store: &Store, latest: &Revision, name: &str, new: &SourcePart, wo
     let options = policy.options(latest.origin.tolerance_mm);
     let memories = Memories::of(store, latest, workers)?;
     let mut compiled = compile_for(&source, &options, &policy, workers)?;
-    prepare_roles(&mut compiled, &source, &policy, &memories, Occasion::Live, latest.number + 1, workers)?;
+    prepare_roles(&mut compiled, &source, &policy, &memories, Occasion::Automatic, latest.number + 1, workers)?;
     Ok(())
 }
 
 /// The source's name for the part that `role` calls `shown`.
 pub(super) fn name_in_source(store: &Store, revision: &Revision, role: &str, shown: &str) -> Result<String> {
-    let names = store.legend(revision, role)?;
+    let names = store.source_names(revision, role)?;
     let manifest = store.manifest(revision.view(role)?)?;
     for ((name, _), part) in names.parts.into_iter().zip(&manifest.parts) {
         if part.name == shown {

@@ -5,7 +5,7 @@ use crate::actions::home::existing_store_with;
 use crate::actions::returned::Returned;
 use crate::actions::revision::{Care, Change, Published, Publishing};
 use crate::error::Result;
-use cad::worker::Workers;
+use cad::kernel::Workers;
 use std::path::Path;
 
 /// `file` is one that came some other way than over the link. `policy` takes the place of the model's.

@@ -4,8 +4,9 @@ use super::associations::{Association, associations};
 use crate::access::{Name, check_out};
 use crate::actions::home::existing_store;
 use crate::error::Result;
+use crate::store::NewPackage;
+use cad::kernel::Workers;
 use cad::package::accepted;
-use cad::worker::Workers;
 use std::path::Path;
 
 pub struct CheckoutRequest<'a> {
@@ -38,11 +39,18 @@ pub fn checkout(home: &Path, request: &CheckoutRequest, workers: &Workers) -> Re
         warnings.push(format!("this package could not be accepted even if it came back unchanged\n  {cause}"));
     }
     for pair in request.associate {
-        package.associate(pair, true)?;
+        package.add_association(pair)?;
     }
     for pair in request.strike {
-        package.associate(pair, false)?;
+        package.strike_association(pair)?;
     }
-    store.add_package(request.name.as_str(), &latest, (request.role, request.user), &package)?;
+    let name = request.name.as_str();
+    store.put_package(&NewPackage {
+        name,
+        from: &latest,
+        role: request.role,
+        user: request.user,
+        package: &package,
+    })?;
     Ok(CheckedOut { associations: associations(&package, &[]), step: package.step, warnings })
 }

@@ -5,9 +5,9 @@ use super::workbook::workbook;
 use crate::actions::home::existing_store;
 use crate::actions::returned::Returned;
 use crate::error::Result;
-use cad::matching::{PartDiff, Picture};
+use cad::compare::{PartDiff, Picture};
+use cad::kernel::Workers;
 use cad::package::Matrix;
-use cad::worker::Workers;
 use std::path::Path;
 
 pub struct Reconciliation {

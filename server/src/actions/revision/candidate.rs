@@ -5,9 +5,9 @@ use super::publishing::{Change, Publishing};
 use crate::access::Policy;
 use crate::error::{Error, Result, about_file, refuse};
 use crate::store::{Revision, Store};
+use cad::kernel::Workers;
 use cad::secrets::Finding;
 use cad::source::Source;
-use cad::worker::Workers;
 use std::borrow::Cow;
 
 /// A refusal names no more uncertain secrets than this for each role.
@@ -44,7 +44,7 @@ impl<'a> Publishing<'a> {
             outcome => outcome?,
         };
         let roles = &compilation.prepared.roles;
-        refuse_uncertain(roles.iter().map(|(role, view)| (role.as_str(), &view.report.doubts[..])))?;
+        refuse_uncertain(roles.iter().map(|(role, view)| (role.as_str(), &view.report.uncertain[..])))?;
         Ok(Candidate { previous: latest, input, policy_text: policy.text, compilation })
     }
 
@@ -90,7 +90,7 @@ fn refuse_uncertain<'a>(by_role: impl IntoIterator<Item = (&'a str, &'a [Finding
     let mut lines = Vec::new();
     for (role, uncertain) in by_role {
         for finding in uncertain.iter().take(UNCERTAIN_TOLD) {
-            lines.push(format!("role {role:?}: {}", finding.doubt()));
+            lines.push(format!("role {role:?}: {}", finding.why_uncertain()));
         }
         if uncertain.len() > UNCERTAIN_TOLD {
             lines.push(format!("role {role:?}: and {} more", uncertain.len() - UNCERTAIN_TOLD));

@@ -9,8 +9,8 @@ use super::publishing::{Change, Publishing};
 use super::report::{EarlierViews, Published, earlier_views};
 use crate::actions::co_editing::ModelLog;
 use crate::error::Result;
-use crate::store::{Commit, Origin, Revision, Scratch, Store};
-use cad::worker::Workers;
+use crate::store::{AcceptedPackage, NewRevision, Origin, Revision, Scratch, Store};
+use cad::kernel::Workers;
 use std::path::Path;
 
 impl<'a> Publishing<'a> {
@@ -53,23 +53,27 @@ impl<'a> Publishing<'a> {
             file: candidate.input.name.clone(),
             policy: candidate.policy_text.clone(),
             tolerance_mm: candidate.input.tolerance_mm,
-            followed: candidate.compilation.retargeted.clone(),
+            retargeted: candidate.compilation.retargeted.clone(),
             design,
         };
         let accepted = match self.change {
-            Change::Package(returned) => Some((returned.entry.id, returned.over_the_link)),
+            Change::Package(returned) => {
+                Some(AcceptedPackage { id: returned.entry.id, returned_file: returned.over_the_link })
+            }
             Change::File { .. } | Change::Policy => None,
         };
-        store.add_revision(Commit {
+        let prepared = &candidate.compilation.prepared;
+        store.commit_revision(&NewRevision {
             model: self.model,
             previous: candidate.previous.as_ref(),
             origin: &origin,
             source: &candidate.input.source,
-            prepared: &candidate.compilation.prepared,
+            views: prepared.to_store(),
+            ticket_seconds: prepared.ticket_seconds,
             operations: &log.unsaved(),
             accepted,
         })?;
-        store.keep_scratch(Scratch::Compiled, self.model, &workers.remembered());
+        store.keep_scratch(Scratch::Compiled, self.model, &workers.take_cache());
         Ok(())
     }
 }

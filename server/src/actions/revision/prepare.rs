@@ -2,14 +2,13 @@
 
 use super::publishing::{Change, Publishing, REVEAL_ALL};
 use crate::access::retarget::{self, IfAmbiguous};
-use crate::access::{Memories, Policy, Retargeted, compile_for, prepare_roles};
+use crate::access::{Memories, Policy, Prepared, Retargeted, compile_for, prepare_roles};
 use crate::error::{Error, Result};
-use crate::store::{Revision, Scratch, Store};
-use crate::views::{FULL, Prepared};
+use crate::store::{FULL, Revision, Scratch, Store};
 use cad::compile::Compiled;
+use cad::kernel::Workers;
 use cad::secrets::Occasion;
 use cad::source::Source;
-use cad::worker::Workers;
 
 /// The revision that a new one is made on top of, and the store that has it.
 #[derive(Clone, Copy)]
@@ -45,18 +44,18 @@ impl Publishing<'_> {
                 Some(REVEAL_ALL) => Memories::forgetting_damaged(store, revision, workers)?,
                 _ => Memories::of(store, revision, workers)?,
             };
-            retargeted = retarget::still_used(policy, &revision.origin.followed);
+            retargeted = retarget::still_used(policy, &revision.origin.retargeted);
             if matches!(self.change, Change::File { .. }) {
                 warnings.extend(retarget::bodies(policy, &mut retargeted, || store.source(revision.source), source));
             }
-            workers.recall(&store.scratch(Scratch::Compiled, self.model));
+            workers.load_cache(&store.scratch(Scratch::Compiled, self.model));
         }
 
         let mut applied = policy.clone().retargeted(&retargeted);
         let first_options = applied.options(tolerance_mm);
         let second_options;
         let mut compiled = compile_for(source, &first_options, &applied, workers)?;
-        let parts_reused = workers.reused();
+        let parts_reused = workers.cache_hits();
         if let Some(Previous { store, revision }) = previous {
             let old = store.manifest(revision.view(FULL)?)?;
             let if_ambiguous = if self.reveal.is_some() { IfAmbiguous::GoOn } else { IfAmbiguous::Refuse };

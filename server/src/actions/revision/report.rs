@@ -3,8 +3,8 @@
 use super::candidate::Candidate;
 use super::prepare::Compilation;
 use super::publishing::{Publishing, REVEAL_ALL};
+use crate::access::RoleView;
 use crate::store::{Revision, Store};
-use crate::views::RoleView;
 use cad::secrets::Finding;
 use lod_core::Digest;
 use lod_core::manifest::Manifest;

@@ -8,7 +8,7 @@ use crate::serve::stream::{broken, refused};
 use crate::store::{Access, Admission, Claim, Denial, PackageEntry, ReturnedFile, Store, gzip};
 use lod_core::Digest;
 use lod_core::message::{FromServer, Refusal};
-use net::peers::tunnel::{Pace, Pipe};
+use net::transport::{Pipe, RateLimit};
 use std::io::ErrorKind;
 use std::net::IpAddr;
 
@@ -45,14 +45,14 @@ pub async fn send(context: &Context, pipe: &mut Pipe, query: PackageQuery, begun
         Some((known, held)) if known == digest => held.min(bytes),
         _ => 0,
     };
-    net::frame::send(pipe, &FromServer::File { digest, bytes, offset }).await?;
-    for piece in file[offset as usize..].chunks(net::errand::PIECE_BYTES) {
+    net::transport::frame::send(pipe, &FromServer::File { digest, bytes, offset }).await?;
+    for piece in file[offset as usize..].chunks(net::file_transfer::WRITE_BYTES) {
         // No message fits in the middle of a file, so the client learns why when it reconnects.
         let store_has_changed = store_changes.borrow_and_update().has_changed();
         if store_has_changed && same_package.admit(context, Direction::Out).await.is_err() {
             return Err(broken(ErrorKind::ConnectionAborted));
         }
-        Pace::new(None).write(pipe, piece).await?;
+        RateLimit::new(None).write(pipe, piece).await?;
     }
     Ok(())
 }
@@ -129,7 +129,7 @@ mod tests {
     async fn download(home: &Home, name: Option<&str>, begun: Option<(Digest, u32)>) -> Result<Vec<u8>> {
         let (mut client, far) = stream();
         send(&context(home), &mut (Box::new(far) as Pipe), query(home, name), begun).await?;
-        net::frame::receive::<FromServer>(&mut client).await?;
+        net::transport::frame::receive::<FromServer>(&mut client).await?;
         let mut bytes = Vec::new();
         client.read_to_end(&mut bytes).await.unwrap();
         Ok(bytes)

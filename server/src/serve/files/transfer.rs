@@ -10,7 +10,7 @@ use crate::store::Claim;
 use crate::{Error, Result};
 use futures::AsyncWriteExt;
 use lod_core::message::{Errand, FromServer, PackageRequest};
-use net::peers::tunnel::Pipe;
+use net::transport::Pipe;
 use std::time::Duration;
 
 /// How long closing the stream may take.
@@ -42,7 +42,7 @@ pub async fn transfer(
         Err(Error::Net(net::Error::Refused(refusal))) => FromServer::Refused(refusal),
         Err(error) => return Err(error),
     };
-    net::frame::send(&mut pipe, &last).await?;
+    net::transport::frame::send(&mut pipe, &last).await?;
     _ = tokio::time::timeout(CLOSE_LIMIT, pipe.close()).await;
     Ok(())
 }

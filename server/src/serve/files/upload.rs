@@ -6,15 +6,15 @@
 use super::arrival::{Announced, Arrived, receive};
 use super::waiting::{for_the_client, on_a_thread, with_signs_of_life};
 use crate::Result;
+use crate::actions::co_editing::{NewPart, UploadFolder, scratch_error};
 use crate::serve::context::Context;
 use crate::serve::meeting::{Action, Rooms, Seat};
 use crate::serve::stream::refused;
 use crate::store::{Admission, Claim, Store, gzip};
-use crate::studio::upload::{NewPart, Tray, no_scratch};
 use lod_core::FormatError;
 use lod_core::message::Refusal;
 use net::home::at;
-use net::peers::tunnel::Pipe;
+use net::transport::Pipe;
 use std::io::{BufRead, Read};
 use std::net::IpAddr;
 
@@ -84,7 +84,7 @@ impl Upload<'_> {
 }
 
 /// An upload is the file's name and then its bytes as gzip, each after its length.
-fn unpack(arrived: &Arrived) -> Result<Tray> {
+fn unpack(arrived: &Arrived) -> Result<UploadFolder> {
     let mut reader = arrived.reader()?;
     let head = reader.fill_buf().map_err(at(arrived.path()))?;
     let Ok(((file_name, length), rest)) = postcard::take_from_bytes::<(String, u32)>(head) else {
@@ -98,7 +98,7 @@ fn unpack(arrived: &Arrived) -> Result<Tray> {
     for entry in folder.read_dir().into_iter().flatten().flatten().filter(|entry| entry.path().is_dir()) {
         _ = std::fs::remove_dir_all(entry.path());
     }
-    let unpacked = Tray::new(folder, &file_name)?;
+    let unpacked = UploadFolder::new(folder, &file_name)?;
     gzip::unpack(reader.take(length.into()), std::fs::File::create(unpacked.path()).map_err(no_scratch)?)?;
     Ok(unpacked)
 }

@@ -1,9 +1,10 @@
 //! Slow work on a client's file, for which the client waits.
 
+use crate::error::refuse;
 use crate::serve::stream::refused;
-use crate::{Error, Result, refuse};
+use crate::{Error, Result};
 use lod_core::message::{FromServer, Refusal};
-use net::peers::tunnel::Pipe;
+use net::transport::Pipe;
 use std::time::Duration;
 
 /// How often a waiting client is told that the work goes on.
@@ -24,7 +25,7 @@ pub async fn with_signs_of_life<T>(pipe: &mut Pipe, work: impl Future<Output = T
     let signs = async {
         loop {
             tokio::time::sleep(SIGN_OF_LIFE).await;
-            if net::frame::send(pipe, &FromServer::Idle).await.is_err() {
+            if net::transport::frame::send(pipe, &FromServer::Idle).await.is_err() {
                 break;
             }
         }

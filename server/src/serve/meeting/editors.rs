@@ -2,11 +2,11 @@
 
 use super::events::EditorEvent;
 use crate::Result;
+use crate::actions::co_editing::{Current, SharedModel};
 use crate::store::{Access, Claim, Invitation, LinkState};
-use crate::studio::{Current, Studio};
-use collab::order::{Act, Floor, Log, Vector};
+use collab::log::{Act, Floor, Message, Neighbour, SignedLog, StateVector};
+use collab::order::Log;
 use collab::script::Change;
-use collab::sync::{Ledger, Message, Neighbour};
 use collab::turns::Turns;
 use lod_core::message::Refusal;
 use lod_core::peers::Key;
@@ -39,7 +39,7 @@ struct Editor {
     /// None until it has been let in.
     leads: Option<bool>,
     /// The operations that it was last told are in a revision.
-    told_shown: Vector,
+    told_shown: StateVector,
     told_addresses: Addresses,
 }
 
@@ -66,7 +66,7 @@ impl Editors {
     }
 
     /// Who may edit is settled before anything that they have sent is taken. The model's lock must be held.
-    pub fn take_events(&mut self, shared: &mut Studio, current: &Current, events: Vec<EditorEvent>) -> Result<()> {
+    pub fn take_events(&mut self, shared: &mut SharedModel, current: &Current, events: Vec<EditorEvent>) -> Result<()> {
         for event in &events {
             if let &EditorEvent::Joined { stream, claim, ref sender } = event {
                 self.connected.insert(stream, Editor::new(claim, Neighbour::new(claim.key, sender.clone())));
@@ -74,30 +74,37 @@ impl Editors {
         }
         self.admit(shared, current)?;
 
-        let mut token = self.token.take().unwrap_or_else(|| Token::as_on(&shared.book.ledger.log));
+        let mut token = self.token.take().unwrap_or_else(|| Token::as_on(&shared.model_log.ledger.log));
         let now_seconds = token.began.elapsed().as_secs_f64();
         for event in events {
             match event {
                 EditorEvent::Joined { .. } => {}
                 EditorEvent::Heard { stream, message } => {
-                    self.hear(stream, message, &mut shared.book.ledger, &mut token.turns, now_seconds);
+                    self.hear(stream, message, &mut shared.model_log.ledger, &mut token.turns, now_seconds);
                 }
                 EditorEvent::Left { stream } => self.disconnect(stream, &mut token.turns),
             }
         }
-        let log = &shared.book.ledger.log;
+        let log = &shared.model_log.ledger.log;
         let floor = match current.policy.turn_seconds {
             Some(lifetime) => Floor::Turns(token.turns.holder(now_seconds, lifetime).filter(|&key| log.is_editor(key))),
             None => Floor::Open,
         };
         self.token = Some(token);
         if log.floor(&log.vector()) != floor && log.editors().next().is_some() {
-            shared.book.note(collab::OWNER, Act::Turn(floor), Vec::new())?;
+            shared.model_log.append(collab::OWNER, Act::Turn(floor), Vec::new())?;
         }
         Ok(())
     }
 
-    fn hear(&mut self, stream: u64, message: Message, ledger: &mut Ledger, turns: &mut Turns<Key>, now_seconds: f64) {
+    fn hear(
+        &mut self,
+        stream: u64,
+        message: Message,
+        ledger: &mut SignedLog,
+        turns: &mut Turns<Key>,
+        now_seconds: f64,
+    ) {
         let Some(editor) = self.connected.get_mut(&stream) else { return };
         let key = editor.claim.key;
         let operations_before = ledger.log.vector().of(key);
@@ -124,18 +131,18 @@ impl Editors {
     }
 
     /// Makes the log's editors those whom the invitations and the policy allow now, and turns the others away.
-    fn admit(&mut self, shared: &mut Studio, current: &Current) -> Result<()> {
+    fn admit(&mut self, shared: &mut SharedModel, current: &Current) -> Result<()> {
         let role_of = |invitation: &Invitation| current.policy.roles.get(&invitation.role);
         let mut entitled = shared.store.invitations()?;
         entitled.retain(|invitation| {
-            invitation.model == shared.book.model
+            invitation.model == shared.model_log.model
                 && invitation.link_state() == LinkState::InUse
                 && role_of(invitation).is_some_and(|role| role.edit)
         });
         let is_entitled = |key: Key| entitled.iter().any(|invitation| invitation.key == Some(key));
-        let dismissed: Vec<_> = shared.book.ledger.log.editors().filter(|&key| !is_entitled(key)).collect();
+        let dismissed: Vec<_> = shared.model_log.ledger.log.editors().filter(|&key| !is_entitled(key)).collect();
         for key in dismissed {
-            shared.book.note(collab::OWNER, Act::Dismiss(key), Vec::new())?;
+            shared.model_log.append(collab::OWNER, Act::Dismiss(key), Vec::new())?;
         }
 
         for (stream, mut editor) in std::mem::take(&mut self.connected) {
@@ -147,11 +154,11 @@ impl Editors {
                 }
             };
             let leads = role_of(invitation).is_some_and(|role| role.lead);
-            if !shared.book.ledger.log.is_editor(editor.claim.key) {
+            if !shared.model_log.ledger.log.is_editor(editor.claim.key) {
                 // The lower rank goes first: those who lead, and then those who were invited first.
                 let number = invitation.id as u64;
                 let rank = if leads { number } else { RANK_OF_NOT_LEADING | number };
-                shared.book.note(&invitation.user, Act::Admit(editor.claim.key, rank), Vec::new())?;
+                shared.model_log.append(&invitation.user, Act::Admit(editor.claim.key, rank), Vec::new())?;
             }
             let is_new = editor.leads.is_none();
             editor.leads = Some(leads);
@@ -164,7 +171,7 @@ impl Editors {
     }
 
     /// Sends each editor the operations and the addresses that it lacks. All of the log must be on disk.
-    pub fn send_log(&mut self, ledger: &Ledger) {
+    pub fn send_log(&mut self, ledger: &SignedLog) {
         for editor in self.connected.values_mut() {
             editor.neighbour.update(ledger);
             if editor.told_addresses != self.addresses {
@@ -175,7 +182,7 @@ impl Editors {
     }
 
     /// Tells each editor that has said hello that all of the log has been shown to viewers, unless that is no news.
-    pub fn send_shown(&mut self, ledger: &Ledger, remarks: &[String]) {
+    pub fn send_shown(&mut self, ledger: &SignedLog, remarks: &[String]) {
         let shown = ledger.log.vector();
         for editor in self.connected.values_mut() {
             let has_said_hello = editor.neighbour.has.is_some();
@@ -189,7 +196,7 @@ impl Editors {
 
 impl Editor {
     fn new(claim: Claim, neighbour: Neighbour) -> Self {
-        Self { claim, neighbour, leads: None, told_shown: Vector::default(), told_addresses: Addresses::new() }
+        Self { claim, neighbour, leads: None, told_shown: StateVector::default(), told_addresses: Addresses::new() }
     }
 }
 
@@ -205,13 +212,13 @@ impl Token {
 }
 
 /// `entitled` are the invitations whose roles may edit this model.
-fn entitlement<'a>(shared: &Studio, claim: Claim, entitled: &'a [Invitation]) -> Result<Entitlement<'a>> {
+fn entitlement<'a>(shared: &SharedModel, claim: Claim, entitled: &'a [Invitation]) -> Result<Entitlement<'a>> {
     let refused = |cause: &str| Ok(Entitlement::Refused(cause.into()));
     let Some(access) = shared.store.authorise(claim)?.granted() else { return refused(&Refusal::Link.to_string()) };
     let Some(invitation) = entitled.iter().find(|invitation| invitation.id == access.invitation) else {
         return refused("your role may not edit; the model's owner can allow that with edit = true");
     };
-    if !shared.book.ledger.log.is_script() {
+    if !shared.model_log.ledger.log.is_script() {
         return refused("only a model that was published as a whole feature script can be edited");
     }
     Ok(Entitlement::Edits { access, invitation })

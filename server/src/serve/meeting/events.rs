@@ -1,9 +1,9 @@
 //! What the streams send to their model's host.
 
+use crate::access::Actor;
+use crate::actions::co_editing::NewPart;
 use crate::store::Claim;
-use crate::studio::Actor;
-use crate::studio::upload::NewPart;
-use collab::sync::Message;
+use collab::log::Message;
 use lod_core::meeting::Question;
 use lod_core::story::Story;
 use tokio::sync::{mpsc, oneshot};

@@ -5,11 +5,11 @@
 
 use super::editors::Editors;
 use super::events::{Action, Event, Request};
+use crate::actions::co_editing::SharedModel;
 use crate::serve::context::Context;
 use crate::store::{Incarnation, Store};
-use crate::studio::Studio;
 use crate::{Error, Result};
-use cad::worker::Workers;
+use cad::kernel::Workers;
 use lod_core::story::Story;
 use std::path::Path;
 use std::sync::mpsc::{Receiver, RecvTimeoutError};
@@ -27,7 +27,7 @@ pub fn publish_unshown_logs(context: &Context) -> Result<()> {
     let workers = context.workers();
     std::thread::spawn(move || {
         for model in models {
-            if let Err(error) = Studio::open(&home, &model, &workers).and_then(|mut shared| shared.show()) {
+            if let Err(error) = SharedModel::open(&home, &model, &workers).and_then(|mut shared| shared.publish_log()) {
                 tracing::error!("{model}: {error}");
             }
         }
@@ -38,9 +38,9 @@ pub fn publish_unshown_logs(context: &Context) -> Result<()> {
 /// After a failure it starts again from the store, and the editors reconnect. It ends when the model is removed.
 pub fn run(home: &Path, incarnation: &Incarnation, workers: &Workers, events: &Receiver<Event>) {
     while let Ok(first) = events.recv() {
-        let outcome = match Studio::open(home, &incarnation.model, workers) {
+        let outcome = match SharedModel::open(home, &incarnation.model, workers) {
             // Those who wait here were let in to an earlier model of this name.
-            Ok(shared) if shared.book.life != *incarnation => return,
+            Ok(shared) if shared.model_log.incarnation != *incarnation => return,
             Ok(mut shared) => run_rounds(&mut shared, first, events),
             Err(error) => Err(error),
         };
@@ -52,7 +52,7 @@ pub fn run(home: &Path, incarnation: &Incarnation, workers: &Workers, events: &R
     }
 }
 
-fn run_rounds(shared: &mut Studio, first: Event, events: &Receiver<Event>) -> Result<()> {
+fn run_rounds(shared: &mut SharedModel, first: Event, events: &Receiver<Event>) -> Result<()> {
     let mut editors = Editors::default();
     let mut first = Some(first);
     loop {
@@ -65,7 +65,7 @@ fn run_rounds(shared: &mut Studio, first: Event, events: &Receiver<Event>) -> Re
     }
 }
 
-fn run_round(shared: &mut Studio, editors: &mut Editors, events: impl Iterator<Item = Event>) -> Result<()> {
+fn run_round(shared: &mut SharedModel, editors: &mut Editors, events: impl Iterator<Item = Event>) -> Result<()> {
     let mut editor_events = Vec::new();
     let mut requests = Vec::new();
     for event in events {
@@ -76,31 +76,31 @@ fn run_round(shared: &mut Studio, editors: &mut Editors, events: impl Iterator<I
     }
     shared.locked(|shared, current| editors.take_events(shared, current, editor_events))?;
     // The operations are on disk now, and the other editors need not wait for the revision.
-    editors.send_log(&shared.book.ledger);
+    editors.send_log(&shared.model_log.ledger);
 
-    let mut remarks = shared.show()?;
+    let mut remarks = shared.publish_log()?;
     for request in requests {
         remarks.extend(answer(shared, request)?);
     }
     for remark in &remarks {
-        tracing::warn!("{}: {remark}", shared.book.model);
+        tracing::warn!("{}: {remark}", shared.model_log.model);
     }
-    editors.send_log(&shared.book.ledger);
-    editors.send_shown(&shared.book.ledger, &remarks);
+    editors.send_log(&shared.model_log.ledger);
+    editors.send_shown(&shared.model_log.ledger, &remarks);
 
     if let Some(changes) = editors.take_announced_changes() {
         // Only the kernel's memory of this matters: the build is ready when the operations come.
-        _ = shared.book.kernel.build(&shared.book.sequence.script().with(&changes), "part");
+        _ = shared.model_log.kernel.build(&shared.model_log.sequence.script().with(&changes), "part");
     }
     Ok(())
 }
 
 /// Returns the remarks, which are for the owner and the editors, and not for whoever asked.
-fn answer(shared: &mut Studio, request: Request) -> Result<Vec<String>> {
+fn answer(shared: &mut SharedModel, request: Request) -> Result<Vec<String>> {
     let Request { actor, action, reply } = request;
     let outcome = match action {
         Action::Ask(question) => shared.answer(&actor, question),
-        Action::CheckOwnership(part) => shared.owned(&actor, &part).map(|_| (Story::default(), Vec::new())),
+        Action::CheckOwnership(part) => shared.replaceable_part(&actor, &part).map(|_| (Story::default(), Vec::new())),
         Action::ReplacePart(part) => shared.replace_part(&actor, &part).map(|remarks| (Story::default(), remarks)),
     };
     match outcome {

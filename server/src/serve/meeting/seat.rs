@@ -2,9 +2,9 @@
 
 use super::viewpoint::Viewpoint;
 use crate::Result;
+use crate::access::Actor;
 use crate::serve::context::Context;
 use crate::store::{Access, Admission, Claim, Incarnation, Invitation, Store};
-use crate::studio::Actor;
 use std::net::IpAddr;
 
 pub struct Seat {
@@ -23,12 +23,12 @@ impl Seat {
     fn read(store: &Store, access: Access) -> Result<Self> {
         let Invitation { model, role, user, .. } = store.invitation(access.invitation)?;
         let revision = store.revision(&model, access.revision)?;
-        let rules = revision.policy()?.roles.remove(&role).unwrap_or_default();
+        let rules = crate::access::Policy::of_revision(&revision)?.roles.remove(&role).unwrap_or_default();
         let viewpoint = Viewpoint {
             view: access.view,
             expires: access.expires,
             leads: rules.lead,
-            sees_everything: rules.grant.sees_everything(),
+            sees_everything: rules.sees_everything(),
             names: store.source_names(&revision, &role)?,
             node_parts: store.manifest(access.view)?.nodes.iter().map(|node| node.part).collect(),
         };

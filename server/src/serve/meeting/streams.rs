@@ -8,9 +8,9 @@ use super::viewpoint::Viewpoint;
 use crate::Result;
 use crate::serve::context::Context;
 use crate::store::{Admission, Claim, now};
-use collab::sync::Message;
+use collab::log::Message;
 use lod_core::meeting::{FromHost, Question, ToHost};
-use net::peers::tunnel::Pipe;
+use net::transport::Pipe;
 use std::net::IpAddr;
 use tokio::sync::{mpsc, watch};
 
@@ -39,7 +39,9 @@ pub async fn edit(context: &Context, rooms: &Rooms, pipe: Pipe, claim: Claim, ho
             _ = events.send(Event::Editor(event));
         }
     };
-    let outcome = net::talk::talk(pipe, outgoing, |message| tell_host(EditorEvent::Heard { stream, message })).await;
+    let outcome =
+        net::transport::duplex::exchange(pipe, outgoing, |message| tell_host(EditorEvent::Heard { stream, message }))
+            .await;
     tell_host(EditorEvent::Left { stream });
     Ok(outcome?)
 }
@@ -48,7 +50,7 @@ pub async fn edit(context: &Context, rooms: &Rooms, pipe: Pipe, claim: Claim, ho
 pub async fn join(context: &Context, rooms: &Rooms, pipe: Pipe, claim: Claim, host: Option<IpAddr>) -> Result<()> {
     let (sender, outgoing) = mpsc::unbounded_channel();
     let (heard, incoming) = mpsc::channel(MAX_WAITING_MESSAGES);
-    let carrying = net::talk::talk(pipe, outgoing, move |message| {
+    let carrying = net::transport::duplex::exchange(pipe, outgoing, move |message| {
         _ = heard.try_send(message);
     });
     let participant =
@@ -146,7 +148,7 @@ mod tests {
     use futures::AsyncWriteExt;
     use lod_core::meeting::Sight;
     use lod_core::message::{FromClient, Refusal};
-    use net::frame;
+    use net::transport::frame;
 
     /// None for a sign of life, which comes only after seconds in which the server has had nothing to say.
     async fn next(client: &mut End) -> Option<FromHost> {

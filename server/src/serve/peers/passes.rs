@@ -6,7 +6,7 @@ use crate::serve::context::{Context, locked};
 use crate::serve::stream::Caller;
 use crate::store::{Access, Time, now};
 use lod_core::peers::Pass;
-use net::peers::ticket;
+use net::identity::ticket;
 use std::sync::Mutex;
 
 pub struct IssuedPass {

@@ -7,9 +7,9 @@ use super::directory::Directory;
 use crate::Result;
 use crate::serve::context::{Context, locked};
 use lod_core::peers::{FromPeer, Key, Ticket};
-use net::frame;
-use net::peers::ticket;
-use net::peers::tunnel::{Pace, Pipe, join};
+use net::identity::ticket;
+use net::peers::splice;
+use net::transport::{Pipe, RateLimit, frame};
 use std::collections::HashMap;
 use std::sync::Mutex;
 use std::time::Duration;
@@ -58,7 +58,7 @@ impl Relays {
             && let Some(onward) = self.call(to, &calls).await
         {
             frame::send(&mut pipe, &FromPeer::Joined).await?;
-            let bytes = join(pipe, onward, &Pace::new(None)).await;
+            let bytes = splice(pipe, onward, &RateLimit::new(None)).await;
             tracing::info!("relayed {bytes} bytes from {}", to.name());
             return Ok(());
         }

@@ -6,9 +6,8 @@ use crate::serve::context::Context;
 use crate::store::{Access, Claim, Store};
 use lod_core::Digest;
 use lod_core::peers::{Piece, ToPeer};
-use net::frame;
 use net::peers::send_bytes;
-use net::peers::tunnel::{Pace, Pipe};
+use net::transport::{Pipe, RateLimit, frame};
 use std::time::Duration;
 use tokio::time::timeout;
 
@@ -39,7 +38,7 @@ pub async fn serve_pieces(context: &Context, mut pipe: Pipe, claim: Claim, view:
                 Piece::Manifest => Some(&view.whole_manifest[..]),
                 Piece::Run(run) => runs.get(run as usize).map(Vec::as_slice),
             };
-            send_bytes(&mut pipe, bytes, &Pace::new(None)).await?;
+            send_bytes(&mut pipe, bytes, &RateLimit::new(None)).await?;
         }
     }
     Ok(())

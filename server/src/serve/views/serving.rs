@@ -46,7 +46,7 @@ mod tests {
     use crate::serve::fixtures::{cold_request, holdings};
     use crate::store::fixtures::plate;
     use lod_core::message::Secret;
-    use net::key::PublicKey;
+    use net::identity::PublicKey;
 
     /// After a request under that invitation, from a client that says that it holds the runs 0 and 9.
     fn after(before: Option<Serving>, invitation: i64, features: &[&str]) -> Serving {

@@ -1,6 +1,7 @@
 //! Files arrive as gzip. They are unpacked piece by piece, so that a large one is never in memory.
 
-use crate::{Error, Result, refuse};
+use crate::error::refuse;
+use crate::{Error, Result};
 use exchange::file::MAX_BYTES;
 use flate2::bufread::MultiGzDecoder;
 use std::io::{BufRead, Read, Write};

@@ -133,7 +133,7 @@ fn step(old: Step) -> source::Step {
         solid: solid(old.solid),
         tool: old.tool.map(tool),
         links: old.links.into_iter().map(link).collect(),
-        follows: old.overlaps,
+        overlaps: old.overlaps,
         recipe: old.recipe,
     }
 }

@@ -2,10 +2,11 @@
 
 use super::check::Checked;
 use super::contents::{self, Listed};
+use crate::Result;
+use crate::error::refuse;
 use crate::store::database::Store;
 use crate::store::files::disk::{delete, staging_folder};
 use crate::store::layout::{Folder, KEY, STORE, database_name_in_home};
-use crate::{Result, refuse};
 use lod_core::Digest;
 use net::home::{self, at};
 use std::path::Path;

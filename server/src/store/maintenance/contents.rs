@@ -1,7 +1,8 @@
 //! The list of a backup's files: a line with the format version, and then one for each file as `sha256sum` writes it.
 
+use crate::Result;
+use crate::error::refuse;
 use crate::store::layout::{Folder, KEY, database_name_in_home};
-use crate::{Result, refuse};
 use lod_core::Digest;
 use std::path::Path;
 

@@ -1,12 +1,13 @@
 //! Making a home from a backup. The backup is copied and checked beside the store, and only then takes its place.
 
 use super::contents::{self, Listed};
+use crate::Result;
+use crate::error::refuse;
 use crate::store::database::Store;
 use crate::store::files::disk::staging_folder;
 use crate::store::layout::{KEY, Layout, STORE};
 use crate::store::locks;
 use crate::store::tables::{Invitation, OwnerEvent};
-use crate::{Result, refuse};
 use lod_core::Digest;
 use net::home::{self, at};
 use rusqlite::{Connection, OpenFlags};

@@ -8,7 +8,7 @@ use crate::store::time::Time;
 use lod_core::Digest;
 use lod_core::message::{Refusal, Secret};
 use lod_core::plan::Unknown;
-use net::key::PublicKey;
+use net::identity::PublicKey;
 use rusqlite::params;
 
 /// Who asks, and for which of their role's views.

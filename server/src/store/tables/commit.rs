@@ -5,12 +5,13 @@ use super::returns::{AcceptedPackage, note_accepted};
 use super::revisions::{Origin, Revision};
 use super::source_names::SourceNames;
 use super::{memories, operations};
+use crate::Result;
+use crate::error::refuse;
 use crate::store::database::Store;
 use crate::store::time::now;
-use crate::{Result, refuse};
 use cad::secrets::Memory;
 use cad::source::Source;
-use collab::sync::Signed;
+use collab::log::SignedOperation;
 use lod_core::Digest;
 use lod_core::message::to_bytes;
 use lod_core::view::Packed;
@@ -32,7 +33,7 @@ pub(crate) struct NewRevision<'a> {
     /// How long a ticket for peers lasts. None where the policy allows no peers.
     pub ticket_seconds: Option<i64>,
     /// What it adds to the model's log.
-    pub operations: &'a [Signed],
+    pub operations: &'a [SignedOperation],
     /// The package that it takes in.
     pub accepted: Option<AcceptedPackage>,
 }
@@ -133,7 +134,7 @@ mod tests {
     use super::*;
     use crate::store::FULL;
     use crate::store::fixtures::{Draft, Home, MODEL, ROLE, assert_refused, plate};
-    use collab::order::Act;
+    use collab::log::Act;
 
     #[test]
     fn a_revision_comes_back_as_it_was_committed() {

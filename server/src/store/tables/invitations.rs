@@ -1,13 +1,13 @@
 //! Making, listing and revoking invitations. Of a link's secret, only the hash is stored.
 
+use crate::Result;
+use crate::error::refuse;
 use crate::store::database::Store;
 use crate::store::time::{Time, now};
-use crate::{Result, refuse};
 use cad::settings::suggestion;
 use lod_core::Digest;
 use lod_core::message::Secret;
-use net::key::PublicKey;
-use net::link::Link;
+use net::identity::{Link, PublicKey};
 use rusqlite::{Params, params};
 
 /// The owner's record of one link.

@@ -1,7 +1,8 @@
 //! What each role has been kept from. A memory is stored after its own hash, so that damage cannot pass as forgetting.
 
+use crate::Result;
+use crate::error::refuse;
 use crate::store::database::Store;
-use crate::{Result, refuse};
 use cad::secrets::Memory;
 use lod_core::Digest;
 use rusqlite::{Transaction, params};

@@ -2,8 +2,7 @@
 
 use crate::Result;
 use crate::store::database::Store;
-use collab::order::Act;
-use collab::sync::{Ledger, Signed};
+use collab::log::{Act, SignedLog, SignedOperation};
 use lod_core::Digest;
 use lod_core::message::{from_bytes, to_bytes};
 use rusqlite::{Transaction, params};
@@ -21,7 +20,7 @@ pub(crate) struct Upload {
 }
 
 /// Adds to the end of the model's log.
-pub(super) fn insert(transaction: &Transaction, model: &str, operations: &[Signed]) -> Result<()> {
+pub(super) fn insert(transaction: &Transaction, model: &str, operations: &[SignedOperation]) -> Result<()> {
     let sql = "INSERT INTO operations SELECT ?1, coalesce(max(position) + 1, 0), ?2 FROM operations WHERE model = ?1";
     for operation in operations {
         transaction.prepare_cached(sql)?.execute(params![model, to_bytes(operation)])?;
@@ -30,14 +29,14 @@ pub(super) fn insert(transaction: &Transaction, model: &str, operations: &[Signe
 }
 
 impl Store {
-    pub(crate) fn add_operations(&self, model: &str, operations: &[Signed]) -> Result<()> {
+    pub(crate) fn add_operations(&self, model: &str, operations: &[SignedOperation]) -> Result<()> {
         let transaction = self.begin_write()?;
         insert(&transaction, model, operations)?;
         Ok(transaction.commit()?)
     }
 
     /// All but the first `from`.
-    pub(crate) fn operations(&self, model: &str, from: usize) -> Result<Vec<Signed>> {
+    pub(crate) fn operations(&self, model: &str, from: usize) -> Result<Vec<SignedOperation>> {
         let sql = "SELECT bytes FROM operations WHERE model = ? AND position >= ? ORDER BY position";
         let stored = self.rows(sql, params![model, from as i64], |row| row.get::<_, Vec<u8>>(0))?;
         stored.iter().map(|bytes| Ok(from_bytes(bytes)?)).collect()
@@ -50,8 +49,8 @@ impl Store {
     /// Checks the signature and the causes of each operation. Damage is no error here, so that it can be reported.
     pub(crate) fn verify_log(&self, model: &str) -> Result<VerifiedLog> {
         let identity = self.identity()?;
-        let tag = net::peers::ticket::model_tag(&identity, &self.incarnation(model)?.tag_name());
-        let mut ledger = Ledger::new(tag, identity.public());
+        let tag = net::identity::ticket::model_tag(&identity, &self.incarnation(model)?.tag_name());
+        let mut ledger = SignedLog::new(tag, identity.public());
         let sql = "SELECT bytes FROM operations WHERE model = ? ORDER BY position";
         let stored = self.rows(sql, [model], |row| row.get::<_, Vec<u8>>(0))?;
         for bytes in &stored {

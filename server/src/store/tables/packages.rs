@@ -3,9 +3,10 @@
 use super::admission::Access;
 use super::returns::returned_file;
 use super::revisions::Revision;
+use crate::Result;
+use crate::error::refuse;
 use crate::store::database::Store;
 use crate::store::time::now;
-use crate::{Result, refuse};
 use cad::package::Package;
 use cad::settings::suggestion;
 use lod_core::message::{from_bytes, to_bytes};

@@ -1,8 +1,9 @@
 //! The file that comes back for a work package: keeping it, and noting that it was reconciled and accepted.
 
 use super::admission::Access;
+use crate::Result;
+use crate::error::refuse;
 use crate::store::database::Store;
-use crate::{Result, refuse};
 use lod_core::Digest;
 use lod_core::message::Refusal;
 use rusqlite::{Connection, Transaction, params};

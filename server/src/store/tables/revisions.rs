@@ -1,8 +1,9 @@
 //! Reading models, their revisions, and the view of each role.
 
+use crate::Result;
+use crate::error::refuse;
 use crate::store::database::Store;
 use crate::store::time::Time;
-use crate::{Result, refuse};
 use cad::settings::suggestion;
 use lod_core::Digest;
 use lod_core::manifest::Manifest;

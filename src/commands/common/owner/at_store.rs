@@ -9,7 +9,7 @@ use lod_core::plan::Want;
 use lod_core::scene::Scene;
 use lod_core::story::Story;
 use server::actions;
-use server::views::FULL;
+use server::store::FULL;
 
 pub fn ask(context: &Context, model: &str, question: Question) -> Result<Story> {
     let answered = Limit::default().with_workers(|workers| actions::ask(&context.home, model, question, workers))?;

@@ -4,7 +4,7 @@ use super::pictures::write_scene;
 use super::table::table;
 use crate::output::counted;
 use anyhow::Result;
-use cad::matching::{Change, Group, PartDiff, Picture};
+use cad::compare::{Change, Group, PartDiff, Picture};
 use clap::Args;
 use lod_core::scene::Scene;
 use serde_json::{Value, json};

@@ -4,7 +4,7 @@ use crate::commands::common::arguments::positive;
 use crate::output;
 use anyhow::Result;
 use cad::import::Request;
-use cad::worker::{Progress, Workers};
+use cad::kernel::{Progress, Workers};
 use clap::Args;
 use indicatif::ProgressBar;
 use std::path::Path;

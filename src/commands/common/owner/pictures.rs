@@ -20,7 +20,7 @@ pub fn make_folder(folder: &Path) -> Result<()> {
 /// A PNG file of each.
 #[cfg(feature = "viewer")]
 pub fn draw(scenes: &mut [Scene]) -> Result<Vec<Vec<u8>>> {
-    Ok(viewer::screenshots(scenes, &viewer::Setup::default())?)
+    Ok(viewer::screenshots(scenes, &client::state::Setup::default())?)
 }
 
 #[cfg(not(feature = "viewer"))]

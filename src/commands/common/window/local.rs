@@ -2,6 +2,8 @@
 
 use crate::output;
 use anyhow::Result;
+use client::feed::{OwnerStatus, Request, Update};
+use client::state::Setup;
 use lod_core::Digest;
 use lod_core::plan::Want;
 use lod_core::text::tally;
@@ -9,13 +11,12 @@ use lod_core::view::Packed;
 use server::access::Clicked;
 use server::actions::LocalView;
 use std::sync::mpsc::{Receiver, Sender, channel};
-use viewer::{Ask, Feed, Link, Owner, Setup, Status, Update};
+use viewer::Feed;
 
 /// A view that does not change. Returns when the window is closed.
 pub fn show_packed(view: &Packed) -> Result<()> {
     let (window, updates) = channel();
     send_view(&window, view);
-    send_complete(&window, view);
     Ok(viewer::show(Feed { want: Want::default(), updates, ask: &|_| {} }, &Setup::default())?)
 }
 
@@ -29,10 +30,10 @@ pub fn show_local(local: LocalView, want: Want, setup: &Setup) -> Result<()> {
     Ok(viewer::show(Feed { want, updates, ask: &|ask| _ = asker.send(ask) }, setup)?)
 }
 
-fn serve_window(mut local: LocalView, asks: Receiver<Ask>, window: &Sender<Update>) {
+fn serve_window(mut local: LocalView, asks: Receiver<Request>, window: &Sender<Update>) {
     for ask in asks {
         // The window has every feature already.
-        if matches!(ask, Ask::Features(..)) {
+        if matches!(ask, Request::Features(..)) {
             continue;
         }
         let held = local.view().ok().map(Packed::digest);
@@ -43,17 +44,17 @@ fn serve_window(mut local: LocalView, asks: Receiver<Ask>, window: &Sender<Updat
 }
 
 /// Returns what to tell the owner, which may be nothing.
-fn carry_out(local: &mut LocalView, ask: Ask) -> Result<String> {
+fn carry_out(local: &mut LocalView, ask: Request) -> Result<String> {
     match ask {
-        Ask::Hide { role, feature, whole_part } => {
+        Request::Hide { role, feature, whole_part } => {
             let clicked = if whole_part { Clicked::PartOf(feature) } else { Clicked::Feature(feature) };
             let hidden = local.hide(&role, clicked)?;
             return Ok(format!("hidden from {role}: {}", tally(hidden)));
         }
-        Ask::SavePolicy => return Ok(format!("wrote {}", output::shown(local.save_policy()?))),
-        Ask::Role(role) => local.look_as(role),
-        Ask::Undo => local.undo(),
-        Ask::Features(..) | Ask::Host(_) => {}
+        Request::SavePolicy => return Ok(format!("wrote {}", output::shown(local.save_policy()?))),
+        Request::Role(role) => local.look_as(role),
+        Request::Undo => local.undo(),
+        Request::Features(..) | Request::Host(_) => {}
     }
     Ok(String::new())
 }
@@ -61,7 +62,7 @@ fn carry_out(local: &mut LocalView, ask: Ask) -> Result<String> {
 /// The roles, and the current view unless it is the one that the window holds.
 fn send_state(window: &Sender<Update>, local: &LocalView, held: Option<Digest>) -> Result<()> {
     let view = local.view()?;
-    _ = window.send(Update::Owner(Owner {
+    _ = window.send(Update::Owner(OwnerStatus {
         roles: local.policy().roles.keys().cloned().collect(),
         role: local.role().into(),
         policy_file: local.policy().file.clone(),
@@ -69,24 +70,16 @@ fn send_state(window: &Sender<Update>, local: &LocalView, held: Option<Digest>) 
     }));
     if held != Some(view.digest()) {
         send_view(window, view);
+    } else {
+        _ = window.send(Update::complete(view));
     }
-    send_complete(window, view);
     Ok(())
 }
 
 /// All runs are decoded before any is sent, so that the window does not show half a view.
 fn send_view(window: &Sender<Update>, view: &Packed) {
-    let mut updates = vec![Update::View(view.manifest.clone().into())];
-    for (index, run) in view.runs.iter().enumerate() {
-        updates.push(Update::run(&view.manifest, index, run));
-    }
+    let updates: Vec<_> = Update::whole_view(view).collect();
     for update in updates {
         _ = window.send(update);
     }
-}
-
-fn send_complete(window: &Sender<Update>, view: &Packed) {
-    let bytes = view.runs.iter().map(|run| run.len() as u64).sum();
-    let status = Status { link: Link::Complete, held_bytes: bytes, needed_bytes: bytes, ..Status::default() };
-    _ = window.send(Update::Status(status));
 }

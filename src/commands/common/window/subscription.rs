@@ -7,12 +7,13 @@ use crate::commands::common::arguments::Transfer;
 use crate::commands::common::connection::{Connection, runtime};
 use crate::commands::common::sharing::{Offer, Sharing};
 use anyhow::Result;
-use lod_core::manifest::Manifest;
+use client::feed::{Decoder, Request, Update};
+use client::state::Setup;
+use client::transfer::{Event, Progress, State, Until, Wish};
 use lod_core::meeting::ToHost;
 use lod_core::plan::Want;
-use net::client::{Event, Progress, State, Until, Wish};
-use net::link::Link;
-use net::peers::share::Share;
+use net::identity::Link;
+use net::peers::Share;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::mpsc::{Receiver, Sender, channel};
@@ -20,7 +21,7 @@ use std::thread::JoinHandle;
 use std::time::Duration;
 use tokio::sync::mpsc::{UnboundedReceiver, unbounded_channel};
 use tokio::sync::{Notify, watch};
-use viewer::{Ask, Feed, Setup, Status, Update};
+use viewer::Feed;
 
 /// Once the window is closed, the transfer gets this many pauses, half a second in all, for its last acknowledgements.
 const CLOSING_PAUSES: u32 = 50;
@@ -50,10 +51,10 @@ pub fn show_link(
     std::thread::spawn(move || decode(undecoded, &window));
     let transfer = std::thread::spawn(move || subscription.run(wish, from_window));
     let ask = move |ask| match ask {
-        Ask::Features(want, first) => {
+        Request::Features(want, first) => {
             wishes.send_replace(Wish { want, first });
         }
-        Ask::Host(message) => _ = to_host.send(message),
+        Request::Host(message) => _ = to_host.send(message),
         _ => {}
     };
     let shown = viewer::show(Feed { want, updates, ask: &ask }, setup);
@@ -125,35 +126,10 @@ impl Subscription {
 
 /// Ends with the transfer or the window.
 fn decode(events: Receiver<Event>, window: &Sender<Update>) {
-    let mut last_manifest: Arc<Manifest> = Arc::default();
+    let mut decoder = Decoder::default();
     for event in events {
-        let update = match event {
-            Event::Glimpse(packed) => Update::Glimpse(packed),
-            Event::View(_, manifest) => {
-                last_manifest = manifest.clone();
-                Update::View(manifest)
-            }
-            Event::Route(index, route) => Update::Route(index, route),
-            Event::Run(index, bytes) => Update::run(&last_manifest, index, &bytes),
-            Event::Progress(progress) => Update::Status(status(progress)),
-        };
-        if window.send(update).is_err() {
+        if window.send(decoder.update(event)).is_err() {
             return;
         }
-    }
-}
-
-fn status(progress: Progress) -> Status {
-    Status {
-        link: match progress.state {
-            State::Connecting => viewer::Link::Connecting,
-            State::Receiving => viewer::Link::Receiving,
-            State::Reconnecting(cause) => viewer::Link::Reconnecting(cause),
-            State::Complete => viewer::Link::Complete,
-        },
-        held_bytes: progress.held_bytes,
-        needed_bytes: progress.needed_bytes,
-        tree: progress.tree.iter().map(|hop| format!("{} to {}: {} bytes", hop.from, hop.to, hop.bytes)).collect(),
-        sources: progress.sources.into_iter().collect(),
     }
 }

@@ -1,13 +1,10 @@
 //! A revision that has been compiled, and not yet stored.
 
-use super::source_names::SourceNames;
+use crate::store::{NewView, SourceNames};
 use cad::compile::Granted;
 use cad::secrets::{Memory, Report};
 use lod_core::view::Packed;
 use std::collections::BTreeMap;
-
-/// The role that always exists and sees everything.
-pub const FULL: &str = "full";
 
 /// Only `packed` is for the role. The rest is for the owner and the store.
 pub struct RoleView {
@@ -21,9 +18,22 @@ pub struct RoleView {
 }
 
 pub struct Prepared {
-    /// With [`FULL`].
+    /// With the role `full`.
     pub roles: BTreeMap<String, RoleView>,
     /// How long a ticket for peers lasts. None where peers are not allowed.
     pub ticket_seconds: Option<i64>,
     pub warnings: Vec<String>,
+}
+
+impl Prepared {
+    /// What the store keeps of each role's view.
+    pub(crate) fn to_store(&self) -> BTreeMap<&str, NewView<'_>> {
+        let mut views = BTreeMap::new();
+        for (role, view) in &self.roles {
+            let revealed = view.report.revealed.iter().map(ToString::to_string).collect();
+            let stored = NewView { packed: &view.packed, names: &view.source_names, memory: &view.memory, revealed };
+            views.insert(role.as_str(), stored);
+        }
+        views
+    }
 }
