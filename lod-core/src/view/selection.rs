@@ -1,0 +1,129 @@
+//! From what a client wants and what it holds to what must be sent and shown.
+
+use super::manifest::Manifest;
+use super::part::Feature;
+use serde::{Deserialize, Serialize};
+use std::collections::{BTreeSet, HashMap};
+
+/// A feature of a view. These sort in dependency order.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct FeatureRef {
+    pub part: u32,
+    pub index: u32,
+}
+
+/// A dependency-closed set of features.
+pub type Selection = BTreeSet<FeatureRef>;
+
+/// What a client asks for: a level, some features, or both. Neither means everything.
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Want {
+    /// A level's number or name.
+    pub level: Option<String>,
+    pub features: Vec<String>,
+}
+
+/// Something hidden gets the same words as something that never existed.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, thiserror::Error)]
+pub enum Unknown {
+    #[error("this link has no level {0:?}; its levels are {1}")]
+    Level(String, String),
+    #[error("this link has no feature {0:?}")]
+    Feature(String),
+    #[error("this link has no revision that far back; it has {0} before the latest")]
+    Revision(u32),
+}
+
+/// The steps from one selection to another. Every prefix of them leaves a closed solid.
+#[derive(Debug, PartialEq, Eq)]
+pub struct Switches {
+    /// Dependants first.
+    pub hide: Vec<FeatureRef>,
+    /// Dependencies first.
+    pub show: Vec<FeatureRef>,
+}
+
+pub fn switches(from: &Selection, to: &Selection) -> Switches {
+    let mut hide: Vec<_> = from.difference(to).copied().collect();
+    hide.reverse();
+    Switches { hide, show: to.difference(from).copied().collect() }
+}
+
+impl Manifest {
+    pub fn features(&self) -> impl Iterator<Item = FeatureRef> + '_ {
+        (0..)
+            .zip(&self.parts)
+            .flat_map(|(part, of)| (0..of.features.len() as u32).map(move |index| FeatureRef { part, index }))
+    }
+
+    pub fn feature(&self, at: FeatureRef) -> &Feature {
+        &self.parts[at.part as usize].features[at.index as usize]
+    }
+
+    pub fn dependencies(&self, at: FeatureRef) -> impl Iterator<Item = FeatureRef> + '_ {
+        self.feature(at).depends_on.iter().map(move |&index| FeatureRef { part: at.part, index })
+    }
+
+    /// `features` and all that they depend on.
+    pub fn closure(&self, features: impl IntoIterator<Item = FeatureRef>) -> Selection {
+        let (mut closed, mut pending) = (Selection::new(), Vec::from_iter(features));
+        while let Some(feature) = pending.pop() {
+            if closed.insert(feature) {
+                pending.extend(self.dependencies(feature));
+            }
+        }
+        closed
+    }
+
+    /// What is left of `selection` without `feature` and all that depends on it.
+    pub fn without(&self, selection: &Selection, feature: FeatureRef) -> Selection {
+        let mut left = Selection::new();
+        for &other in selection.iter().filter(|&&other| other != feature) {
+            if self.dependencies(other).all(|on| left.contains(&on)) {
+                left.insert(other);
+            }
+        }
+        left
+    }
+
+    pub fn level(&self, level: usize) -> Selection {
+        self.features().filter(|&at| usize::from(self.feature(at).level) <= level).collect()
+    }
+
+    /// A level's number, from its name or its number. A number past the last level means the last.
+    pub fn level_number(&self, level: &str) -> Result<usize, Unknown> {
+        let named = self.levels.iter().position(|name| name == level).map(|index| index + 1);
+        let numbered = || level.parse().ok().filter(|&number| number > 0).map(|n: usize| n.min(self.levels.len()));
+        named.or_else(numbered).ok_or_else(|| Unknown::Level(level.into(), self.levels.join(", ")))
+    }
+
+    pub fn select(&self, want: &Want) -> Result<Selection, Unknown> {
+        let mut chosen = match &want.level {
+            Some(level) => self.level(self.level_number(level)?),
+            None if want.features.is_empty() => return Ok(self.features().collect()),
+            None => Selection::new(),
+        };
+        let by_id: HashMap<&str, _> = self.features().map(|at| (self.feature(at).id.as_str(), at)).collect();
+        for id in &want.features {
+            chosen.insert(*by_id.get(id.as_str()).ok_or_else(|| Unknown::Feature(id.clone()))?);
+        }
+        Ok(self.closure(chosen))
+    }
+
+    pub fn run_features(&self, run: usize) -> impl Iterator<Item = FeatureRef> + '_ {
+        self.runs[run].features.iter().map(move |&index| FeatureRef { part: self.runs[run].part, index })
+    }
+
+    fn runs_for(&self, selection: &Selection) -> Vec<usize> {
+        (0..self.runs.len()).filter(|&run| self.run_features(run).any(|at| selection.contains(&at))).collect()
+    }
+
+    /// The runs that `selection` needs and the client does not hold, in dependency order. What `first` needs leads.
+    pub fn lacking(&self, selection: &Selection, first: &[FeatureRef], holds: impl Fn(usize) -> bool) -> Vec<usize> {
+        let urgent = self.closure(first.iter().copied().filter(|feature| selection.contains(feature)));
+        let mut runs = self.runs_for(selection);
+        runs.retain(|&run| !holds(run));
+        runs.sort_by_cached_key(|&run| !self.run_features(run).any(|at| urgent.contains(&at)));
+        runs
+    }
+}
