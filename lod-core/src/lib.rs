@@ -12,6 +12,8 @@ mod digest;
 mod disjoint_sets;
 mod encoding;
 mod error;
+#[cfg(test)]
+mod fixtures;
 mod released;
 
 pub use digest::Digest;

@@ -1,4 +1,9 @@
-//! Names come from other people's files, so they are made harmless before they are shown.
+//! Names and numbers as users see them. Names come from other people's files, so they are made harmless first.
+
+/// Added to a length before it is rounded, so that noise cannot tip one that ends in exactly half a micrometre.
+const ROUNDING_BIAS_MM: f64 = 1.37e-7;
+/// The most names that one message lists.
+const MAX_NAMES_LISTED: usize = 30;
 
 /// `name` on one line, without the characters that steer a terminal or reorder text.
 pub fn plain(name: &str) -> String {
@@ -8,7 +13,7 @@ pub fn plain(name: &str) -> String {
     name.chars().map(|c| if steers(c) { ' ' } else { c }).collect::<String>().trim().to_owned()
 }
 
-/// The same for each line of a message, whose further lines are indented.
+/// [`plain`] for each line of a message, whose further lines are indented.
 pub fn plain_lines(message: &str) -> String {
     message.lines().map(plain).collect::<Vec<_>>().join("\n  ")
 }
@@ -21,7 +26,7 @@ pub fn slug(name: &str) -> String {
 
 /// A length as a drawing would give it: at most three decimals, and no trailing zeros.
 pub fn millimetres(length: f64) -> String {
-    let text = format!("{:.3}", length + 1.37e-7);
+    let text = format!("{:.3}", length + ROUNDING_BIAS_MM);
     text.trim_end_matches('0').trim_end_matches('.').to_owned()
 }
 
@@ -42,8 +47,9 @@ pub fn tally(names: impl IntoIterator<Item = impl AsRef<str>>) -> String {
 /// As many names as fit a message.
 pub fn some_of<'a>(names: impl IntoIterator<Item = &'a str>) -> String {
     let mut names = Vec::from_iter(names);
-    let more = names.split_off(names.len().min(30)).len();
-    names.join(", ") + &if more > 0 { format!(" and {more} more") } else { String::new() }
+    let more = names.split_off(names.len().min(MAX_NAMES_LISTED)).len();
+    let listed = names.join(", ");
+    if more > 0 { format!("{listed} and {more} more") } else { listed }
 }
 
 #[cfg(test)]
@@ -55,5 +61,21 @@ mod tests {
         assert_eq!(plain("a\x1b[2J\nb\u{202e}"), "a [2J b");
         assert_eq!(slug("../Gehäuse 2/.."), "gehäuse-2");
         assert_eq!((millimetres(6.6), millimetres(10.0)), ("6.6".into(), "10".into()));
+    }
+
+    #[test]
+    fn further_lines_of_a_message_are_indented() {
+        assert_eq!(plain_lines("no such part\n\tdid you mean\x07 this?"), "no such part\n  did you mean  this?");
+    }
+
+    #[test]
+    fn equal_names_are_counted() {
+        assert_eq!(tally(["Hole", "Slot", "Hole"]), "2 × \"Hole\", \"Slot\"");
+    }
+
+    #[test]
+    fn a_long_list_of_names_is_cut_short() {
+        assert_eq!(some_of(["a", "b"]), "a, b");
+        assert!(some_of(["a"; 32]).ends_with("a, a and 2 more"));
     }
 }

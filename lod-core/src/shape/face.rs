@@ -24,16 +24,34 @@ pub struct Face {
 }
 
 impl Face {
+    /// The edges of all its loops.
     pub fn edges(&self) -> impl Iterator<Item = &Edge> {
         self.loops.iter().flatten()
     }
 
-    /// Puts the loops in their canonical order.
+    /// Puts the loops in their canonical order: each starts at its least edge, and they are sorted.
     pub fn normalise(&mut self) {
         for edges in &mut self.loops {
             let first = (0..edges.len()).min_by_key(|&i| &edges[i]).unwrap_or(0);
             edges.rotate_left(first);
         }
         self.loops.sort();
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::fixtures::{UP, circle, face, polygon};
+    use crate::shape::Shape;
+
+    #[test]
+    fn where_a_loop_starts_and_the_order_of_loops_make_no_difference() {
+        let plane = Shape::Plane { normal: UP, offset: 0 };
+        let [a, b, c] = [[0, 0, 0], [90, 0, 0], [0, 90, 0]];
+        let hole = circle([20, 20, 0], UP.reversed(), 5);
+        let mut shuffled = Face { loops: vec![hole.clone(), polygon(&[c, a, b])], ..face(plane, Vec::new()) };
+        shuffled.normalise();
+        assert_eq!(shuffled.loops, [polygon(&[a, b, c]), hole]);
     }
 }

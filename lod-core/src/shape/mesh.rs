@@ -4,6 +4,7 @@ use super::bounds::Bounds;
 use glam::DVec3;
 use std::collections::HashMap;
 
+/// Triangles, in grid steps or in millimetres.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Mesh {
     /// A point on an edge appears once for each surface that meets there, with the same bits.
@@ -16,10 +17,12 @@ pub struct Mesh {
 
 /// A position as a key, under which equal positions meet.
 pub fn position_key(position: DVec3) -> [u64; 3] {
+    // Adding zero turns -0.0 into 0.0.
     (position + DVec3::ZERO).to_array().map(f64::to_bits)
 }
 
 impl Mesh {
+    /// Adds the triangles of another mesh, without merging any positions.
     pub fn append(&mut self, other: &Self) {
         let offset = self.positions.len() as u32;
         self.positions.extend(&other.positions);
@@ -29,24 +32,31 @@ impl Mesh {
 
     /// Turns the mesh inside out.
     pub fn flip(&mut self) {
-        self.normals.iter_mut().for_each(|normal| *normal = -*normal);
-        self.triangles.iter_mut().for_each(|triangle| triangle.swap(1, 2));
+        for normal in &mut self.normals {
+            *normal = -*normal;
+        }
+        for triangle in &mut self.triangles {
+            triangle.swap(1, 2);
+        }
     }
 
+    /// The three positions of each triangle.
     pub fn corners(&self) -> impl ExactSizeIterator<Item = [DVec3; 3]> + '_ {
         self.triangles.iter().map(|t| t.map(|i| self.positions[i as usize]))
     }
 
+    /// The sum of the triangles' areas.
     pub fn area(&self) -> f64 {
         self.corners().map(|[a, b, c]| (b - a).cross(c - a).length() / 2.0).sum()
     }
 
-    /// Positive when the mesh faces outward.
+    /// The volume that a closed mesh encloses. It is positive when the mesh faces outward.
     pub fn volume(&self) -> f64 {
         let apex = self.positions.first().copied().unwrap_or_default();
         self.corners().map(|[a, b, c]| (a - apex).dot((b - apex).cross(c - apex)) / 6.0).sum()
     }
 
+    /// The box around its positions.
     pub fn bounds(&self) -> Bounds {
         self.positions.iter().copied().collect()
     }
@@ -73,6 +83,7 @@ impl Mesh {
     }
 }
 
+/// Why a mesh is not a solid.
 #[derive(Debug, PartialEq, Eq, thiserror::Error)]
 pub enum NotSolid {
     #[error("its mesh has {0} open edges")]
@@ -97,5 +108,22 @@ mod tests {
         assert_eq!(mesh.solid_volume(), Err(NotSolid::InsideOut));
         mesh.triangles.pop();
         assert_eq!(mesh.solid_volume(), Err(NotSolid::Open(3)));
+    }
+
+    #[test]
+    fn an_appended_mesh_keeps_its_own_corners() {
+        let triangle = |size: f64| Mesh {
+            positions: vec![DVec3::ZERO, DVec3::X * size, DVec3::Y * size],
+            normals: vec![DVec3::Z; 3],
+            triangles: vec![[0, 1, 2]],
+        };
+        let mut mesh = triangle(2.0);
+        mesh.append(&triangle(4.0));
+        assert_eq!(mesh.area(), 2.0 + 8.0);
+    }
+
+    #[test]
+    fn negative_zero_is_the_same_position_as_zero() {
+        assert_eq!(position_key(-DVec3::ZERO), position_key(DVec3::ZERO));
     }
 }

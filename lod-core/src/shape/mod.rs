@@ -1,7 +1,7 @@
 //! Geometry: faces on an integer grid, their meshes, and questions about meshes in space.
 //!
-//! A [`Face`] is its [`Surface`] plus loops of [`Edge`]s, in whole steps of its part's [`Grid`]. Edges and surfaces have
-//! no ids: two are the same when their numbers are. So a face decodes alone, and says nothing of what else exists.
+//! A [`Face`] is its [`Surface`] plus loops of [`Edge`]s, in whole steps of its part's [`Grid`]. Edges and surfaces
+//! have no ids: two are the same when their numbers are. So a face decodes alone, and says nothing of what else exists.
 //! An [`Outline`] adds and subtracts the faces of one surface, and [`tessellate`] turns what is left into a [`Mesh`].
 
 pub mod space;

@@ -3,19 +3,23 @@
 use super::cycles::cycles;
 use super::edge::Edge;
 use super::grid::Point;
+use std::cmp::Ordering;
 use std::collections::BTreeMap;
 
 /// A sum of directed edges, in which an edge and its reverse cancel: the outline of a region.
+///
+/// Each edge is kept in its canonical direction, the lesser of the two, with how often it runs that way on balance.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct Outline(BTreeMap<Edge, i32>);
 
 impl Outline {
+    /// Adds an edge so many times. A negative number subtracts it.
     pub fn add(&mut self, edge: &Edge, times: i32) {
         let reversed = edge.reversed();
         let (key, times) = match reversed.cmp(edge) {
-            std::cmp::Ordering::Less => (reversed, -times),
-            std::cmp::Ordering::Greater => (edge.clone(), times),
-            std::cmp::Ordering::Equal => return,
+            Ordering::Less => (reversed, -times),
+            Ordering::Greater => (edge.clone(), times),
+            Ordering::Equal => return,
         };
         match self.0.get(&key).unwrap_or(&0) + times {
             0 => self.0.remove(&key),
@@ -23,6 +27,7 @@ impl Outline {
         };
     }
 
+    /// Whether all its edges have cancelled.
     pub fn is_empty(&self) -> bool {
         self.0.is_empty()
     }
@@ -53,7 +58,35 @@ impl Outline {
 impl<'a> FromIterator<&'a Edge> for Outline {
     fn from_iter<I: IntoIterator<Item = &'a Edge>>(edges: I) -> Self {
         let mut outline = Self::default();
-        edges.into_iter().for_each(|edge| outline.add(edge, 1));
+        for edge in edges {
+            outline.add(edge, 1);
+        }
         outline
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::fixtures::{UP, circle, polygon};
+
+    fn square(left: i32) -> Vec<Edge> {
+        polygon(&[[left, 0, 0], [left + 1, 0, 0], [left + 1, 1, 0], [left, 1, 0]])
+    }
+
+    #[test]
+    fn the_edge_between_two_squares_cancels() {
+        let outline: Outline = square(0).iter().chain(&square(1)).collect();
+        assert_eq!(outline.loops(), [polygon(&[[0, 0, 0], [1, 0, 0], [2, 0, 0], [2, 1, 0], [1, 1, 0], [0, 1, 0]])]);
+    }
+
+    #[test]
+    fn a_subtracted_disc_leaves_a_loop_that_runs_backwards_until_it_is_added_again() {
+        let rim = &circle([0; 3], UP, 5)[0];
+        let mut outline = Outline::default();
+        outline.add(rim, -1);
+        assert_eq!(outline.loops(), [[rim.reversed()]]);
+        outline.add(rim, 1);
+        assert!(outline.is_empty());
     }
 }

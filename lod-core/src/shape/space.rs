@@ -4,34 +4,53 @@ use super::bounds::Bounds;
 use super::mesh::Mesh;
 use glam::DVec3;
 
+/// Stands in for the squared length of a side that has none, so that nothing is divided by zero.
+const MIN_SIDE_SQUARED: f64 = 1e-12;
+/// Two triangles overlap only if the cosine between their normals is at least this: about 37 degrees, either way up.
+const MIN_OVERLAP_COSINE: f64 = 0.8;
+/// The part that two triangles share must come this many times `reach` near to the first one's plane.
+const OVERLAP_REACHES: f64 = 3.0;
+
 /// How many times a closed mesh encloses a point (Van Oosterom and Strackee's solid angle).
 pub fn winding(mesh: &Mesh, point: DVec3) -> f64 {
     let angle = |corners: [DVec3; 3]| {
         let [a, b, c] = corners.map(|corner| corner - point);
-        let (la, lb, lc) = (a.length(), b.length(), c.length());
+        let [la, lb, lc] = [a, b, c].map(DVec3::length);
         a.dot(b.cross(c)).atan2(la * lb * lc + a.dot(b) * lc + b.dot(c) * la + c.dot(a) * lb)
     };
     mesh.corners().map(angle).sum::<f64>() / std::f64::consts::TAU
 }
 
+/// Whether some triangle of the mesh is within `reach` of the point.
 pub fn is_near(mesh: &Mesh, point: DVec3, reach: f64) -> bool {
-    mesh.corners().any(|[a, b, c]| {
-        if !Bounds::from_iter([a, b, c]).grown(reach).contains(point) {
-            return false;
-        }
-        let (normal, sides) = ((b - a).cross(c - a).normalize_or_zero(), [(a, b), (b, c), (c, a)]);
-        let beside = |&(from, to): &(DVec3, DVec3)| {
-            let share = ((point - from).dot(to - from) / from.distance_squared(to).max(1e-12)).clamp(0.0, 1.0);
-            from.lerp(to, share).distance(point) <= reach
-        };
-        let above = sides.iter().all(|&(from, to)| (to - from).cross(point - from).dot(normal) > 0.0);
-        (above && (point - a).dot(normal).abs() <= reach) || sides.iter().any(beside)
-    })
+    mesh.corners().any(|corners| is_near_triangle(corners, point, reach))
+}
+
+fn is_near_triangle([a, b, c]: [DVec3; 3], point: DVec3, reach: f64) -> bool {
+    if !Bounds::from_iter([a, b, c]).grown(reach).contains(point) {
+        return false;
+    }
+    let normal = normal_of([a, b, c]);
+    let sides = [(a, b), (b, c), (c, a)];
+    let is_over_it = sides.iter().all(|&(from, to)| (to - from).cross(point - from).dot(normal) > 0.0);
+    (is_over_it && (point - a).dot(normal).abs() <= reach)
+        || sides.iter().any(|&(from, to)| distance_to_side(point, from, to) <= reach)
+}
+
+fn distance_to_side(point: DVec3, from: DVec3, to: DVec3) -> f64 {
+    let share = (point - from).dot(to - from) / from.distance_squared(to).max(MIN_SIDE_SQUARED);
+    from.lerp(to, share.clamp(0.0, 1.0)).distance(point)
+}
+
+fn normal_of([a, b, c]: [DVec3; 3]) -> DVec3 {
+    (b - a).cross(c - a).normalize_or_zero()
 }
 
 /// About `count` triangles, picked evenly by area: each one's centre and normal.
 pub fn samples(mesh: &Mesh, count: usize) -> Vec<(DVec3, DVec3)> {
-    let (each, mut walked, mut found) = (mesh.area() / count as f64, 0.0, Vec::new());
+    let each = mesh.area() / count as f64;
+    let mut walked = 0.0;
+    let mut found = Vec::new();
     for [a, b, c] in mesh.corners() {
         let weighted = (b - a).cross(c - a) / 2.0;
         if ((walked + weighted.length()) / each + 0.5).floor() > (walked / each + 0.5).floor() {
@@ -44,29 +63,12 @@ pub fn samples(mesh: &Mesh, count: usize) -> Vec<(DVec3, DVec3)> {
 
 /// The area that two meshes of one surface share, counted up to `enough`.
 pub fn overlap(first: &Mesh, second: &Mesh, reach: f64, enough: f64) -> f64 {
-    let near = |mesh: &Mesh, other: Bounds| -> Vec<_> {
-        let boxed = mesh.corners().map(|corners| (Bounds::from_iter(corners).grown(reach), corners));
-        boxed.filter(|(bounds, _)| bounds.touches(&other)).collect()
-    };
-    let (ours, theirs, mut area) = (near(first, second.bounds()), near(second, first.bounds()), 0.0);
-    for (bounds, [a, b, c]) in ours {
-        let normal = (b - a).cross(c - a).normalize_or_zero();
-        for (_, corners) in theirs.iter().filter(|(other, _)| other.touches(&bounds)) {
-            if (corners[1] - corners[0]).cross(corners[2] - corners[0]).normalize_or_zero().dot(normal).abs() < 0.8 {
-                continue;
-            }
-            let sides = [(a, b), (b, c), (c, a)];
-            let shared = sides
-                .iter()
-                .fold(corners.to_vec(), |polygon, &(from, to)| clip(&polygon, from, normal.cross(to - from)));
-            if shared.iter().any(|&point| (point - a).dot(normal).abs() <= reach * 3.0) {
-                area += shared
-                    .windows(2)
-                    .map(|pair| (pair[0] - shared[0]).cross(pair[1] - shared[0]).dot(normal))
-                    .sum::<f64>()
-                    .abs()
-                    / 2.0;
-            }
+    let theirs = triangles_near(second, first.bounds(), reach);
+    let mut area = 0.0;
+    for (bounds, ours) in triangles_near(first, second.bounds(), reach) {
+        let normal = normal_of(ours);
+        for &(_, other) in theirs.iter().filter(|(other, _)| other.touches(&bounds)) {
+            area += shared_area(ours, normal, other, reach);
         }
         if area >= enough {
             break;
@@ -75,12 +77,34 @@ pub fn overlap(first: &Mesh, second: &Mesh, reach: f64, enough: f64) -> f64 {
     area
 }
 
+/// The triangles within `reach` of a box, each with its own box grown by that much.
+fn triangles_near(mesh: &Mesh, other: Bounds, reach: f64) -> Vec<(Bounds, [DVec3; 3])> {
+    let boxed = mesh.corners().map(|corners| (Bounds::from_iter(corners).grown(reach), corners));
+    boxed.filter(|(bounds, _)| bounds.touches(&other)).collect()
+}
+
+/// The area of the first triangle that `other` covers, seen along the first one's `normal`.
+fn shared_area([a, b, c]: [DVec3; 3], normal: DVec3, other: [DVec3; 3], reach: f64) -> f64 {
+    if normal_of(other).dot(normal).abs() < MIN_OVERLAP_COSINE {
+        return 0.0;
+    }
+    let mut shared = other.to_vec();
+    for (from, to) in [(a, b), (b, c), (c, a)] {
+        shared = clip(&shared, from, normal.cross(to - from));
+    }
+    if !shared.iter().any(|&point| (point - a).dot(normal).abs() <= reach * OVERLAP_REACHES) {
+        return 0.0;
+    }
+    let twice: f64 = shared.windows(2).map(|pair| (pair[0] - shared[0]).cross(pair[1] - shared[0]).dot(normal)).sum();
+    twice.abs() / 2.0
+}
+
 /// What is left of a convex polygon on the side of a plane to which `inward` points.
 pub fn clip(polygon: &[DVec3], on: DVec3, inward: DVec3) -> Vec<DVec3> {
     let mut kept = Vec::new();
     for (i, &from) in polygon.iter().enumerate() {
         let to = polygon[(i + 1) % polygon.len()];
-        let (a, b) = ((from - on).dot(inward), (to - on).dot(inward));
+        let [a, b] = [from, to].map(|end| (end - on).dot(inward));
         if a >= 0.0 {
             kept.push(from);
         }
@@ -89,4 +113,52 @@ pub fn clip(polygon: &[DVec3], on: DVec3, inward: DVec3) -> Vec<DVec3> {
         }
     }
     kept
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::fixtures::{assert_near, plate_scene};
+
+    /// A level square with sides of 4.
+    fn square(corner: DVec3) -> Mesh {
+        let positions = [(0.0, 0.0), (4.0, 0.0), (4.0, 4.0), (0.0, 4.0)].map(|(x, y)| corner + DVec3::new(x, y, 0.0));
+        Mesh { positions: positions.into(), normals: vec![DVec3::Z; 4], triangles: vec![[0, 1, 2], [0, 2, 3]] }
+    }
+
+    #[test]
+    fn a_solid_encloses_its_material_and_not_its_holes() {
+        let plate = plate_scene().skin(0).mesh();
+        assert_near(winding(&plate, DVec3::new(20.0, 10.0, 5.0)), 1.0, 1e-9);
+        assert!(winding(&plate, DVec3::new(30.0, 10.0, 5.0)).abs() < 1e-9);
+    }
+
+    #[test]
+    fn nearness_is_measured_to_faces_and_to_corners() {
+        let square = square(DVec3::ZERO);
+        let above = DVec3::new(3.0, 1.0, 0.5);
+        assert!(is_near(&square, above, 0.6) && !is_near(&square, above, 0.4));
+        let past_a_corner = DVec3::new(-3.0, -4.0, 0.0);
+        assert!(is_near(&square, past_a_corner, 5.1) && !is_near(&square, past_a_corner, 4.9));
+    }
+
+    #[test]
+    fn samples_are_centres_of_triangles_with_their_normals() {
+        let centres = [DVec3::new(8.0, 4.0, 0.0) / 3.0, DVec3::new(4.0, 8.0, 0.0) / 3.0];
+        assert_eq!(samples(&square(DVec3::ZERO), 2), centres.map(|centre| (centre, DVec3::Z)));
+        assert_eq!(samples(&square(DVec3::ZERO), 1).len(), 1);
+    }
+
+    #[test]
+    fn squares_overlap_only_in_one_plane() {
+        let shared = |height| overlap(&square(DVec3::ZERO), &square(DVec3::new(1.0, 2.0, height)), 0.1, f64::INFINITY);
+        assert_near(shared(0.0), 3.0 * 2.0, 1e-12);
+        assert_eq!(shared(1.0), 0.0);
+    }
+
+    #[test]
+    fn clipping_cuts_a_corner_off() {
+        let kept = clip(&[DVec3::ZERO, DVec3::X * 2.0, DVec3::Y * 2.0], DVec3::X, DVec3::NEG_X);
+        assert_eq!(kept, [DVec3::ZERO, DVec3::X, DVec3::X + DVec3::Y, DVec3::Y * 2.0]);
+    }
 }

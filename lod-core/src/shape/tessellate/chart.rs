@@ -4,40 +4,58 @@ use super::edge::{MAX_TURN, segments, turned};
 use super::patch::PatchChart;
 use crate::shape::bounds::Bounds;
 use crate::shape::grid::vector;
-use crate::shape::mesh::Mesh;
 use crate::shape::surface::{SLOPE_ONE, Shape};
 use glam::{DVec2, DVec3};
 use std::f64::consts::{PI, TAU};
 
-/// Doubly curved surfaces get a vertex at least this often.
+/// A torus gets a vertex at least this often round its tube, in radians.
 const MAX_INNER_TURN: f64 = MAX_TURN * 1.5;
+/// Bounds the cells in a full turn, and so the work for one face.
 const MAX_CELLS: usize = 512;
+/// The cells along the diagonal of the box around a flat region.
+const PLANE_CELLS: f64 = 64.0;
+/// The cells round a cylinder or cone: one for each [`MAX_TURN`].
+const RULED_CELLS: f64 = 36.0;
+/// A cell of a cylinder or cone is this many times as high as the whole region, so that triangles run its whole length.
+const RULED_CELL_HEIGHT: f64 = 4.0;
+/// A cone's apex counts as a pole if it is fewer cells away than this.
+const MAX_APEX_CELLS: f64 = 1e3;
+/// On a doubly curved surface the sags in two directions add up. It is divided by this for a sphere and a torus's tube.
+const TUBE_SAG_DIVISOR: f64 = 2.2;
+/// The sag is divided by this for the way round a torus's axis.
+const AXIS_SAG_DIVISOR: f64 = 2.0;
+/// The least that the stereographic projection divides by, which keeps the point opposite its centre finite.
+const MIN_STEREOGRAPHIC_DIVISOR: f64 = 1e-6;
+/// How far an inner vertex must keep from the boundary, as a share of the distance between inner vertices.
+const INNER_CLEARANCE: f64 = 0.4;
 
 pub(super) struct Chart {
-    origin: DVec3,
+    pub origin: DVec3,
     frame: [DVec3; 3],
-    map: Map,
+    pub map: Map,
     /// The length after which each coordinate repeats, a whole number of cells.
     pub period: [Option<f64>; 2],
     /// For each coordinate, the values of the other at which it collapses to a point: low and high.
     pub poles: [[Option<f64>; 2]; 2],
 }
 
-enum Map {
+pub(super) enum Map {
+    /// `scale` is the steps in a cell.
     Plane {
         scale: f64,
     },
-    /// A cylinder or cone, squashed along its axis so that triangles run the whole length.
+    /// A cylinder or cone: round its axis, and along it in cells that are `height` steps high.
     Ruled {
         radius: f64,
         slope: f64,
         height: f64,
     },
-    /// Stereographic, from the end of the frame's negative third axis.
+    /// Stereographic, from the end of the frame's negative third axis. There are `rings` of cells from pole to pole.
     Sphere {
         radius: f64,
         rings: usize,
     },
+    /// Round its axis, and in so many `cells` round its tube.
     Torus {
         major: f64,
         minor: f64,
@@ -46,76 +64,83 @@ enum Map {
     Patch(PatchChart),
 }
 
-/// A direction from a sphere's centre whose opposite lies outside the region, so that the region's map is bounded.
-fn opposite_a_gap(centre: DVec3, rings: &[Vec<DVec3>]) -> DVec3 {
-    let facing =
-        |ring: &Vec<DVec3>| -> DVec3 { ring.windows(2).map(|pair| (pair[0] - ring[0]).cross(pair[1] - ring[0])).sum() };
-    let z = rings
-        .iter()
-        .map(facing)
-        .max_by(|a, b| a.length().total_cmp(&b.length()))
-        .unwrap_or(DVec3::Z)
-        .normalize_or(DVec3::Z);
-    let is_bounded = |&z: &DVec3| {
-        let mapped = |point: DVec3| {
-            let d = (point - centre).normalize_or(z);
-            d.reject_from_normalized(z) / (1.0 + d.dot(z)).max(1e-6)
-        };
-        let sides = rings.iter().flat_map(|ring| ring.iter().zip(ring.iter().cycle().skip(1)));
-        sides.map(|(&a, &b)| mapped(a).cross(mapped(b)).dot(z)).sum::<f64>() > 0.0
-    };
-    // Behind the largest loop is nearly always a gap, but the two lids of a hole lie behind each other.
-    let (x, y) = z.any_orthonormal_pair();
-    [z, x, y, -x, -y].into_iter().find(is_bounded).unwrap_or(z)
+#[derive(Clone, Copy)]
+pub(super) struct SurfacePoint {
+    pub position: DVec3,
+    pub normal: DVec3,
+}
+
+/// A place for a vertex inside a region.
+pub(super) struct InnerPoint {
+    pub at: DVec2,
+    /// How far it must be from the boundary, in the map's units.
+    pub clearance: f64,
 }
 
 impl Chart {
+    /// A map that suits the region of `shape` within `rings`.
     pub fn new(shape: &Shape, rings: &[Vec<DVec3>], sag: f64) -> Self {
         let bounds: Bounds = rings.iter().flatten().copied().collect();
-        let extent = bounds.size().length().max(1.0);
-        let around = |radius, sag, turn| segments(radius, TAU, sag, turn).min(MAX_CELLS).next_multiple_of(4) as f64;
-        let chart = |origin, frame, map| Self { origin, frame, map, period: [None; 2], poles: [[None; 2]; 2] };
-        let ruled = |foot: DVec3, frame: [DVec3; 3], radius: f64, slope: f64| {
-            let rise = if slope > 0.0 { (bounds.centre() - foot).dot(frame[2]) } else { 0.0 };
-            let (radius, height) = (radius + slope * rise, extent * 4.0);
-            let apex = (slope > 0.0).then(|| -radius / slope / height).filter(|v| v.abs() < 1e3);
-            Self {
-                period: [Some(36.0), None],
-                poles: [[apex, None], [None; 2]],
-                ..chart(foot + frame[2] * rise, frame, Map::Ruled { radius, slope, height })
-            }
-        };
         match *shape {
-            Shape::Plane { normal, .. } => chart(bounds.min, normal.frame(), Map::Plane { scale: extent / 64.0 }),
-            Shape::Cylinder { foot, axis, radius } => ruled(vector(foot), axis.frame(), radius.into(), 0.0),
+            Shape::Plane { normal, .. } => {
+                Self::open(bounds.min, normal.frame(), Map::Plane { scale: extent(bounds) / PLANE_CELLS })
+            }
+            Shape::Cylinder { foot, axis, radius } => {
+                Self::ruled(vector(foot), axis.frame(), radius.into(), 0.0, bounds)
+            }
             Shape::Cone { foot, axis, radius, slope } => {
-                ruled(vector(foot), axis.frame(), radius.into(), f64::from(slope) / SLOPE_ONE)
+                Self::ruled(vector(foot), axis.frame(), radius.into(), f64::from(slope) / SLOPE_ONE, bounds)
             }
-            Shape::Sphere { centre, radius } => {
-                let z = opposite_a_gap(vector(centre), rings);
-                let (x, radius) = (z.any_orthonormal_vector(), f64::from(radius).max(1.0));
-                let rings = around(radius, sag / 2.2, MAX_TURN) as usize / 2;
-                chart(vector(centre), [x, z.cross(x), z], Map::Sphere { radius, rings })
-            }
+            Shape::Sphere { centre, radius } => Self::sphere(vector(centre), f64::from(radius).max(1.0), rings, sag),
             Shape::Torus { centre, axis, major, minor } => {
-                let (major, minor) = (f64::from(major), f64::from(minor).max(1.0));
-                let cells = around(minor, sag / 2.2, MAX_INNER_TURN);
-                let pole = (major <= minor + 1.0).then(|| libm::acos((-major / minor).clamp(-1.0, 1.0)) / TAU * cells);
-                Self {
-                    period: [Some(around(major + minor, sag / 2.0, MAX_TURN)), pole.is_none().then_some(cells)],
-                    poles: [[pole.map(|v| -v), pole], [None; 2]],
-                    ..chart(vector(centre), axis.frame(), Map::Torus { major, minor, cells })
-                }
+                Self::torus(vector(centre), axis.frame(), major.into(), f64::from(minor).max(1.0), sag)
             }
             Shape::Patch(ref patch) => {
                 let patch = PatchChart::new(patch);
                 Self {
                     period: patch.period(),
                     poles: patch.poles(),
-                    ..chart(DVec3::ZERO, DVec3::AXES, Map::Patch(patch))
+                    ..Self::open(DVec3::ZERO, DVec3::AXES, Map::Patch(patch))
                 }
             }
-            Shape::Facets(_) => chart(bounds.min, DVec3::AXES, Map::Plane { scale: extent }),
+            Shape::Facets(_) => Self::open(bounds.min, DVec3::AXES, Map::Plane { scale: extent(bounds) }),
+        }
+    }
+
+    /// Without periods or poles.
+    fn open(origin: DVec3, frame: [DVec3; 3], map: Map) -> Self {
+        Self { origin, frame, map, period: [None; 2], poles: [[None; 2]; 2] }
+    }
+
+    fn ruled(foot: DVec3, frame: [DVec3; 3], radius_at_foot: f64, slope: f64, region: Bounds) -> Self {
+        // A cone's map has its origin level with the middle of the region.
+        let rise = if slope > 0.0 { (region.centre() - foot).dot(frame[2]) } else { 0.0 };
+        let radius = radius_at_foot + slope * rise;
+        let height = extent(region) * RULED_CELL_HEIGHT;
+        let apex = (slope > 0.0).then(|| -radius / slope / height).filter(|v| v.abs() < MAX_APEX_CELLS);
+        Self {
+            period: [Some(RULED_CELLS), None],
+            poles: [[apex, None], [None; 2]],
+            ..Self::open(foot + frame[2] * rise, frame, Map::Ruled { radius, slope, height })
+        }
+    }
+
+    fn sphere(centre: DVec3, radius: f64, rings: &[Vec<DVec3>], sag: f64) -> Self {
+        let z = opposite_a_gap(centre, rings);
+        let x = z.any_orthonormal_vector();
+        let rings = cells_around(radius, sag / TUBE_SAG_DIVISOR, MAX_TURN) as usize / 2;
+        Self::open(centre, [x, z.cross(x), z], Map::Sphere { radius, rings })
+    }
+
+    fn torus(centre: DVec3, frame: [DVec3; 3], major: f64, minor: f64, sag: f64) -> Self {
+        let cells = cells_around(minor, sag / TUBE_SAG_DIVISOR, MAX_INNER_TURN);
+        // A tube that comes within a step of the axis ends there in two poles, and does not go all the way round.
+        let pole = (major <= minor + 1.0).then(|| libm::acos((-major / minor).clamp(-1.0, 1.0)) / TAU * cells);
+        let around_axis = cells_around(major + minor, sag / AXIS_SAG_DIVISOR, MAX_TURN);
+        Self {
+            period: [Some(around_axis), pole.is_none().then_some(cells)],
+            poles: [[pole.map(|v| -v), pole], [None; 2]],
+            ..Self::open(centre, frame, Map::Torus { major, minor, cells })
         }
     }
 
@@ -136,7 +161,7 @@ impl Chart {
             }
             Map::Sphere { .. } => {
                 let d = d.normalize_or(DVec3::Z);
-                d.truncate() / (1.0 + d.z).max(1e-6)
+                d.truncate() / (1.0 + d.z).max(MIN_STEREOGRAPHIC_DIVISOR)
             }
             Map::Torus { major, cells, .. } => {
                 DVec2::new(around(), libm::atan2(d.z, d.truncate().length() - major) / TAU * cells)
@@ -145,102 +170,123 @@ impl Chart {
         }
     }
 
-    /// The position and the normal at a point of the map.
-    pub fn evaluate(&self, at: DVec2) -> (DVec3, DVec3) {
+    /// The inverse of [`Self::locate`].
+    pub fn evaluate(&self, at: DVec2) -> SurfacePoint {
         let [x, y, z] = self.frame;
         let outward = || turned(x, y, at.x / self.period[0].unwrap_or(1.0) * TAU);
         match self.map {
-            Map::Plane { scale } => (self.origin + (x * at.x + y * at.y) * scale, z),
+            Map::Plane { scale } => SurfacePoint { position: self.origin + (x * at.x + y * at.y) * scale, normal: z },
             Map::Ruled { radius, slope, height } => {
-                let (rise, outward) = (at.y * height, outward());
-                (self.origin + outward * (radius + slope * rise) + z * rise, (outward - z * slope).normalize())
+                let rise = at.y * height;
+                let outward = outward();
+                let position = self.origin + outward * (radius + slope * rise) + z * rise;
+                SurfacePoint { position, normal: (outward - z * slope).normalize() }
             }
             Map::Sphere { radius, .. } => {
                 let square = at.length_squared();
                 let normal = ((x * at.x + y * at.y) * 2.0 + z * (1.0 - square)) / (1.0 + square);
-                (self.origin + normal * radius, normal)
+                SurfacePoint { position: self.origin + normal * radius, normal }
             }
             Map::Torus { major, minor, cells } => {
                 let outward = outward();
                 let normal = turned(outward, z, at.y / cells * TAU);
-                (self.origin + outward * major + normal * minor, normal)
+                SurfacePoint { position: self.origin + outward * major + normal * minor, normal }
             }
-            Map::Patch(ref patch) => patch.evaluate(at),
+            Map::Patch(ref patch) => {
+                let (position, normal) = patch.evaluate(at);
+                SurfacePoint { position, normal }
+            }
         }
     }
 
-    /// Candidates for inner vertices between two corners of the map, each with the room that it needs.
-    pub fn inner_points(&self, low: DVec2, high: DVec2) -> Vec<(DVec2, f64)> {
+    /// Candidates for inner vertices between two corners of the map. Only a doubly curved surface needs any.
+    pub fn inner_points(&self, low: DVec2, high: DVec2) -> Vec<InnerPoint> {
         match self.map {
             Map::Plane { .. } | Map::Ruled { .. } => Vec::new(),
-            Map::Sphere { rings, .. } => {
-                let turn = PI / rings as f64;
-                let ring = |i: usize| {
-                    let distance = libm::tan(turn * i as f64 / 2.0);
-                    let count = ((TAU * libm::sin(turn * i as f64) / turn).ceil() as usize).max(1);
-                    let room = turn * (1.0 + distance * distance) * 0.2;
-                    let along = move |j| turned(DVec3::X, DVec3::Y, TAU * j as f64 / count as f64).truncate();
-                    (0..count).map(move |j| (along(j) * distance, room))
-                };
-                (0..rings).flat_map(ring).filter(|(at, _)| low.cmple(*at).all() && at.cmple(high).all()).collect()
-            }
+            Map::Sphere { rings, .. } => (0..rings)
+                .flat_map(|ring| circle_of_latitude(ring, rings))
+                .filter(|point| low.cmple(point.at).all() && point.at.cmple(high).all())
+                .collect(),
             Map::Torus { .. } | Map::Patch(_) => {
                 let range = |low: f64, high: f64| (low.ceil() as i32..high.ceil() as i32).map(f64::from);
-                range(low.y, high.y).flat_map(|v| range(low.x, high.x).map(move |u| (DVec2::new(u, v), 0.4))).collect()
+                let point = |u, v| InnerPoint { at: DVec2::new(u, v), clearance: INNER_CLEARANCE };
+                range(low.y, high.y).flat_map(|v| range(low.x, high.x).map(move |u| point(u, v))).collect()
             }
         }
     }
+}
 
-    /// The whole of a closed surface.
-    pub fn whole(&self) -> Mesh {
-        let span = |axis: usize| match (self.period[axis], self.poles[1 - axis]) {
-            (Some(period), _) => Some((0.0, period)),
-            (None, [Some(low), Some(high)]) => Some((low, high)),
-            _ => None,
-        };
-        let (columns, rows, node): (_, _, Box<dyn Fn(_, _) -> _>) = match (&self.map, span(0), span(1)) {
-            (&Map::Sphere { radius, rings }, ..) => {
-                let node = move |i: usize, j: usize| {
-                    let outward = turned(
-                        DVec3::X,
-                        DVec3::Y,
-                        PI * (i % (2 * rings) * usize::from(!j.is_multiple_of(rings))) as f64 / rings as f64,
-                    );
-                    let normal = turned(-DVec3::Z, outward, PI * j as f64 / rings as f64);
-                    (self.origin + normal * radius, normal)
-                };
-                (2 * rings, rings, Box::new(node))
-            }
-            (_, Some(u), Some(v)) => {
-                let cells = [u, v].map(|(low, high)| ((high - low).ceil() as usize).max(2));
-                let node = move |i: usize, j: usize| {
-                    let mut index = [i, j];
-                    for axis in 0..2 {
-                        let at_pole =
-                            self.period[1 - axis].is_none() && index[1 - axis].is_multiple_of(cells[1 - axis]);
-                        if self.period[axis].is_some() {
-                            index[axis] = if at_pole { 0 } else { index[axis] % cells[axis] };
-                        }
-                    }
-                    let along = |axis: usize, (low, high)| low + (high - low) * index[axis] as f64 / cells[axis] as f64;
-                    self.evaluate(DVec2::new(along(0, u), along(1, v)))
-                };
-                (cells[0], cells[1], Box::new(node))
-            }
-            _ => return Mesh::default(),
-        };
-        let mut mesh = Mesh::default();
-        (mesh.positions, mesh.normals) =
-            (0..=rows).flat_map(|j| (0..=columns).map(move |i| (i, j))).map(|(i, j)| node(i, j)).unzip();
-        let width = columns as u32 + 1;
-        for corner in (0..rows as u32).flat_map(|j| (0..width - 1).map(move |i| j * width + i)) {
-            for triangle in [[corner, corner + 1, corner + width + 1], [corner, corner + width + 1, corner + width]] {
-                let [a, b, c] = triangle.map(|i| mesh.positions[i as usize]);
-                if a != b && b != c && c != a {
-                    mesh.triangles.push(triangle);
-                }
-            }
+/// The diagonal of a region's box, in steps.
+fn extent(region: Bounds) -> f64 {
+    region.size().length().max(1.0)
+}
+
+fn cells_around(radius: f64, sag: f64, max_turn: f64) -> f64 {
+    segments(radius, TAU, sag, max_turn).min(MAX_CELLS).next_multiple_of(4) as f64
+}
+
+/// Points of a sphere's map that are about as far from each other as its `rings` are.
+fn circle_of_latitude(ring: usize, rings: usize) -> impl Iterator<Item = InnerPoint> {
+    let turn = PI / rings as f64;
+    let distance = libm::tan(turn * ring as f64 / 2.0);
+    let count = ((TAU * libm::sin(turn * ring as f64) / turn).ceil() as usize).max(1);
+    // The map stretches an angle by (1 + distance²) / 2.
+    let clearance = turn * (1.0 + distance * distance) * (INNER_CLEARANCE / 2.0);
+    (0..count).map(move |i| {
+        let along = turned(DVec3::X, DVec3::Y, TAU * i as f64 / count as f64).truncate();
+        InnerPoint { at: along * distance, clearance }
+    })
+}
+
+/// A direction from a sphere's centre whose opposite lies outside the region, so that the region's map is bounded.
+fn opposite_a_gap(centre: DVec3, rings: &[Vec<DVec3>]) -> DVec3 {
+    let facing =
+        |ring: &Vec<DVec3>| -> DVec3 { ring.windows(2).map(|pair| (pair[0] - ring[0]).cross(pair[1] - ring[0])).sum() };
+    let largest = rings.iter().map(facing).max_by(|a, b| a.length().total_cmp(&b.length()));
+    let z = largest.unwrap_or(DVec3::Z).normalize_or(DVec3::Z);
+    // Behind the largest loop is nearly always a gap, but the two lids of a hole lie behind each other.
+    let (x, y) = z.any_orthonormal_pair();
+    [z, x, y, -x, -y].into_iter().find(|&z| is_bounded_about(z, centre, rings)).unwrap_or(z)
+}
+
+/// Whether the rings enclose a positive area on the map that has `z` in its middle.
+fn is_bounded_about(z: DVec3, centre: DVec3, rings: &[Vec<DVec3>]) -> bool {
+    let mapped = |point: DVec3| {
+        let direction = (point - centre).normalize_or(z);
+        direction.reject_from_normalized(z) / (1.0 + direction.dot(z)).max(MIN_STEREOGRAPHIC_DIVISOR)
+    };
+    let sides = rings.iter().flat_map(|ring| ring.iter().zip(ring.iter().cycle().skip(1)));
+    sides.map(|(&a, &b)| mapped(a).cross(mapped(b)).dot(z)).sum::<f64>() > 0.0
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::fixtures::UP;
+
+    #[test]
+    fn a_located_point_evaluates_to_itself_with_the_normal_of_its_surface() {
+        let point = DVec3::new(300.0, 400.0, 0.0);
+        let outward = DVec3::new(0.6, 0.8, 0.0);
+        let cone = Shape::Cone { foot: [0; 3], axis: UP, radius: 500, slope: SLOPE_ONE as i32 };
+        for (shape, normal) in [
+            (Shape::Plane { normal: UP, offset: 0 }, DVec3::Z),
+            (Shape::Cylinder { foot: [0; 3], axis: UP, radius: 500 }, outward),
+            (cone, (outward - DVec3::Z).normalize()),
+            (Shape::Sphere { centre: [0; 3], radius: 500 }, outward),
+            (Shape::Torus { centre: [0; 3], axis: UP, major: 600, minor: 100 }, -outward),
+        ] {
+            let chart = Chart::new(&shape, &[vec![point, DVec3::X * 500.0]], 4.0);
+            let found = chart.evaluate(chart.locate(point));
+            assert!(found.position.abs_diff_eq(point, 1e-9) && found.normal.abs_diff_eq(normal, 1e-9), "{shape:?}");
         }
-        mesh
+    }
+
+    #[test]
+    fn a_torus_that_reaches_its_axis_has_poles_in_place_of_a_second_period() {
+        let torus = |major| Chart::new(&Shape::Torus { centre: [0; 3], axis: UP, major, minor: 100 }, &[], 4.0);
+        assert_eq!(torus(200).period, [Some(36.0), Some(24.0)]);
+        assert_eq!(torus(0).period, [Some(36.0), None]);
+        assert_eq!(torus(0).poles[0], [Some(-6.0), Some(6.0)]);
     }
 }

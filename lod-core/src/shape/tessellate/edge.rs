@@ -1,18 +1,23 @@
 //! Edges as polylines.
 
+use crate::shape::direction::Direction;
 use crate::shape::edge::Edge;
 use crate::shape::grid::vector;
 use glam::DVec3;
 use std::f64::consts::TAU;
 
-/// The most that one segment turns: 10 degrees.
+/// The most that one segment turns, in radians: 10 degrees.
 pub const MAX_TURN: f64 = TAU / 36.0;
+/// The part of a segment by which an arc may be too long, which keeps a quarter circle at 9 when rounding has widened
+/// it.
+const SPARE_SEGMENT: f64 = 0.02;
+/// Bounds the work for one arc, whatever its radius.
+const MAX_SEGMENTS: usize = 2048;
 
-/// How many chords an arc needs.
+/// How many chords an arc needs, so that none is more than `sag` from it or turns by more than `max_turn`.
 pub(super) fn segments(radius: f64, sweep: f64, sag: f64, max_turn: f64) -> usize {
     let turn = (2.0 * libm::acos((1.0 - sag / radius.abs().max(sag)).max(0.0))).min(max_turn);
-    // The allowance keeps a quarter circle at 9 segments when rounding has widened it.
-    ((sweep / turn - 0.02).ceil() as usize).clamp(1, 2048)
+    ((sweep / turn - SPARE_SEGMENT).ceil() as usize).clamp(1, MAX_SEGMENTS)
 }
 
 /// The points of an edge, both ends included. Its reverse has the same points.
@@ -28,35 +33,64 @@ pub fn edge_points(edge: &Edge, sag: f64) -> Vec<DVec3> {
         Edge::Polyline { from, to, ref between } => {
             [from].iter().chain(between).chain([&to]).map(|&point| vector(point)).collect()
         }
-        Edge::Circle { centre, axis, radius } => {
-            let ([x, y, _], radius) = (axis.frame(), f64::from(radius));
-            let count = segments(radius, TAU, sag, MAX_TURN).next_multiple_of(4);
-            let at = |i: usize| vector(centre) + turned(x, y, TAU * (i % count) as f64 / count as f64) * radius;
-            (0..=count).map(at).collect()
-        }
-        Edge::Arc { from, to, centre, axis } => {
-            let [x, y, z] = axis.frame();
-            // Rounding moves the ends off the circle, so radius and height blend from one to the other.
-            let polar = |point| {
-                let d = vector(point) - vector(centre);
-                DVec3::new(libm::atan2(d.dot(y), d.dot(x)), d.cross(z).length(), d.dot(z))
-            };
-            let (start, mut end) = (polar(from), polar(to));
-            if end.x <= start.x {
-                end.x += TAU;
-            }
-            let count = segments(start.y, end.x - start.x, sag, MAX_TURN);
-            let between = (1..count).map(|i| {
-                let at = start + (end - start) * (i as f64 / count as f64);
-                vector(centre) + turned(x, y, at.x) * at.y + z * at.z
-            });
-            [vector(from)].into_iter().chain(between).chain([vector(to)]).collect()
-        }
+        Edge::Circle { centre, axis, radius } => circle_points(vector(centre), axis, radius.into(), sag),
+        Edge::Arc { from, to, centre, axis } => arc_points(vector(from), vector(to), vector(centre), axis, sag),
     }
+}
+
+fn circle_points(centre: DVec3, axis: Direction, radius: f64, sag: f64) -> Vec<DVec3> {
+    let [x, y, _] = axis.frame();
+    let count = segments(radius, TAU, sag, MAX_TURN).next_multiple_of(4);
+    (0..=count).map(|i| centre + turned(x, y, TAU * (i % count) as f64 / count as f64) * radius).collect()
+}
+
+/// Rounding moves the ends off the circle, so radius and height blend from one end's to the other's.
+fn arc_points(from: DVec3, to: DVec3, centre: DVec3, axis: Direction, sag: f64) -> Vec<DVec3> {
+    let [x, y, z] = axis.frame();
+    // Angle, radius and height.
+    let cylindrical = |point: DVec3| {
+        let offset = point - centre;
+        DVec3::new(libm::atan2(offset.dot(y), offset.dot(x)), offset.cross(z).length(), offset.dot(z))
+    };
+    let start = cylindrical(from);
+    let mut end = cylindrical(to);
+    if end.x <= start.x {
+        end.x += TAU;
+    }
+    let count = segments(start.y, end.x - start.x, sag, MAX_TURN);
+    let between = (1..count).map(|i| {
+        let [angle, radius, height] = (start + (end - start) * (i as f64 / count as f64)).to_array();
+        centre + turned(x, y, angle) * radius + z * height
+    });
+    [from].into_iter().chain(between).chain([to]).collect()
 }
 
 /// `x` turned towards `y`.
 pub(super) fn turned(x: DVec3, y: DVec3, angle: f64) -> DVec3 {
     let (sin, cos) = libm::sincos(angle);
     x * cos + y * sin
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::fixtures::UP;
+
+    #[test]
+    fn a_quarter_circle_has_nine_chords_whichever_way_it_runs() {
+        let arc = Edge::Arc { from: [1000, 0, 0], to: [0, 1000, 0], centre: [0; 3], axis: UP };
+        let mut points = edge_points(&arc, 10.0);
+        assert_eq!(points.len(), 10);
+        assert!(points[3].abs_diff_eq(DVec3::new(866.025, 500.0, 0.0), 1e-3));
+        points.reverse();
+        assert_eq!(edge_points(&arc.reversed(), 10.0), points);
+    }
+
+    #[test]
+    fn the_chords_of_a_large_circle_keep_within_the_sag() {
+        let points = edge_points(&Edge::Circle { centre: [0; 3], axis: UP, radius: 100_000 }, 2.0);
+        assert_eq!(points.first(), points.last());
+        let sag = 100_000.0 - points[0].midpoint(points[1]).length();
+        assert!((1.9..=2.0).contains(&sag), "{sag}");
+    }
 }

@@ -5,12 +5,29 @@ use crate::shape::grid::vector;
 use crate::shape::surface::Patch;
 use glam::{DVec2, DVec3};
 
+/// A row or column whose points are all nearer than this to its first, in steps, has collapsed to a pole.
+const POLE_STEPS: f64 = 2.0;
+/// The Gauss-Newton steps that project a point onto a cell.
+const PROJECTION_STEPS: usize = 5;
+/// Added to the diagonal of the normal equations, so that they can be solved on a cell that has collapsed.
+const DAMPING: f64 = 1e-3;
+/// The least that a step is divided by.
+const MIN_DETERMINANT: f64 = 1e-9;
+/// A projected point stays within these coordinates of its cell, which itself runs from 0 to 1.
+const NEAR_THE_CELL: [DVec2; 2] = [DVec2::splat(-0.2), DVec2::splat(1.2)];
+
+/// The boxes around one row of cells, which let a search skip most of a patch.
+struct RowBounds {
+    whole: Bounds,
+    cells: Vec<Bounds>,
+}
+
 pub(super) struct PatchChart {
+    /// How many points a row and a column have.
     size: [usize; 2],
     points: Vec<DVec3>,
     normals: Vec<DVec3>,
-    /// The bounds of each row of cells, and of each cell in it.
-    rows: Vec<(Bounds, Vec<Bounds>)>,
+    rows: Vec<RowBounds>,
 }
 
 impl PatchChart {
@@ -23,14 +40,19 @@ impl PatchChart {
             for column in 0..size[0] - 1 {
                 let corners = chart.cell(column, row);
                 let [a, b, c, d] = corners.map(|i| chart.points[i]);
-                corners.iter().for_each(|&i| chart.normals[i] += (d - a).cross(c - b).normalize_or_zero());
+                let normal = (d - a).cross(c - b).normalize_or_zero();
+                for corner in corners {
+                    chart.normals[corner] += normal;
+                }
                 cells.push(Bounds::from_iter([a, b, c, d]));
             }
-            chart.rows.push((cells.iter().fold(Bounds::EMPTY, |all, cell| all.union(*cell)), cells));
+            let whole = cells.iter().copied().fold(Bounds::EMPTY, Bounds::union);
+            chart.rows.push(RowBounds { whole, cells });
         }
         chart
     }
 
+    /// The indices of a cell's corners: two in its own row, then two in the next.
     fn cell(&self, column: usize, row: usize) -> [usize; 4] {
         let first = row * self.size[0] + column;
         [first, first + 1, first + self.size[0], first + self.size[0] + 1]
@@ -42,6 +64,7 @@ impl PatchChart {
         (0..self.size[axis]).map(|i| self.points[index(i)]).collect()
     }
 
+    /// A coordinate repeats if its first and last lines of points are the same.
     pub fn period(&self) -> [Option<f64>; 2] {
         [0, 1].map(|axis| {
             let last = self.size[axis] - 1;
@@ -49,25 +72,28 @@ impl PatchChart {
         })
     }
 
+    /// For each coordinate, the values of the other at which it collapses to a point: low and high.
     pub fn poles(&self) -> [[Option<f64>; 2]; 2] {
         [0, 1].map(|axis| {
             [0, self.size[1 - axis] - 1].map(|at| {
                 let line = self.line(axis, at);
-                line.iter().all(|point| point.distance(line[0]) < 2.0).then_some(at as f64)
+                line.iter().all(|point| point.distance(line[0]) < POLE_STEPS).then_some(at as f64)
             })
         })
     }
 
+    /// The position and the normal at a point of the map.
     pub fn evaluate(&self, at: DVec2) -> (DVec3, DVec3) {
-        let period = self.period_of(at);
-        let cell = [0, 1].map(|axis| (period[axis].floor().max(0.0) as usize).min(self.size[axis] - 2));
-        let (within, corners) = (period - DVec2::new(cell[0] as f64, cell[1] as f64), self.cell(cell[0], cell[1]));
+        let at = self.wrapped(at);
+        let [column, row] = [0, 1].map(|axis| (at[axis].floor().max(0.0) as usize).min(self.size[axis] - 2));
+        let within = at - DVec2::new(column as f64, row as f64);
+        let corners = self.cell(column, row);
         let normal = blend(corners.map(|i| self.normals[i].normalize_or_zero()), within);
         (blend(corners.map(|i| self.points[i]), within), normal.normalize_or(DVec3::Z))
     }
 
     /// Brings a coordinate that has gone round a closed patch back onto it.
-    fn period_of(&self, at: DVec2) -> DVec2 {
+    fn wrapped(&self, at: DVec2) -> DVec2 {
         let last = DVec2::new(self.size[0] as f64, self.size[1] as f64) - 1.0;
         if at.cmpge(DVec2::ZERO).all() && at.cmple(last).all() {
             return at;
@@ -76,16 +102,18 @@ impl PatchChart {
         DVec2::from([0, 1].map(|axis| period[axis].map_or(at[axis], |period| at[axis].rem_euclid(period))))
     }
 
+    /// The place on the map that is nearest to a point. Rows are searched nearest first, until none can be nearer.
     pub fn locate(&self, point: DVec3) -> DVec2 {
         let gap = |bounds: &Bounds| point.distance(point.max(bounds.min).min(bounds.max));
-        let mut rows: Vec<_> = self.rows.iter().enumerate().map(|(row, (all, _))| (gap(all), row)).collect();
-        rows.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let (mut nearest, mut found) = (f64::INFINITY, DVec2::ZERO);
+        let mut rows: Vec<_> = self.rows.iter().enumerate().map(|(row, bounds)| (gap(&bounds.whole), row)).collect();
+        rows.sort_by(|(a, _), (b, _)| a.total_cmp(b));
+        let mut nearest = f64::INFINITY;
+        let mut found = DVec2::ZERO;
         for (row_gap, row) in rows {
             if row_gap >= nearest {
                 break;
             }
-            for (column, bounds) in self.rows[row].1.iter().enumerate() {
+            for (column, bounds) in self.rows[row].cells.iter().enumerate() {
                 if gap(bounds) >= nearest {
                     continue;
                 }
@@ -93,7 +121,8 @@ impl PatchChart {
                 let within = project(corners, point);
                 let distance = point.distance(blend(corners, within.clamp(DVec2::ZERO, DVec2::ONE)));
                 if distance < nearest {
-                    (nearest, found) = (distance, within + DVec2::new(column as f64, row as f64));
+                    nearest = distance;
+                    found = within + DVec2::new(column as f64, row as f64);
                 }
             }
         }
@@ -101,8 +130,10 @@ impl PatchChart {
     }
 }
 
+/// Bilinear interpolation between a cell's corners.
 fn blend([a, b, c, d]: [DVec3; 4], at: DVec2) -> DVec3 {
-    let (low, high) = (a + (b - a) * at.x, c + (d - c) * at.x);
+    let low = a + (b - a) * at.x;
+    let high = c + (d - c) * at.x;
     low + (high - low) * at.y
 }
 
@@ -110,12 +141,38 @@ fn blend([a, b, c, d]: [DVec3; 4], at: DVec2) -> DVec3 {
 fn project(corners: [DVec3; 4], point: DVec3) -> DVec2 {
     let [a, b, c, d] = corners;
     let mut at = DVec2::splat(0.5);
-    for _ in 0..5 {
+    for _ in 0..PROJECTION_STEPS {
         let twist = d - c - b + a;
-        let (du, dv, miss) = (b - a + twist * at.y, c - a + twist * at.x, point - blend(corners, at));
-        let (uu, uv, vv) = (du.dot(du) + 1e-3, du.dot(dv), dv.dot(dv) + 1e-3);
+        let du = b - a + twist * at.y;
+        let dv = c - a + twist * at.x;
+        let miss = point - blend(corners, at);
+        let uu = du.dot(du) + DAMPING;
+        let uv = du.dot(dv);
+        let vv = dv.dot(dv) + DAMPING;
         let step = DVec2::new(vv * miss.dot(du) - uv * miss.dot(dv), uu * miss.dot(dv) - uv * miss.dot(du));
-        at = (at + step / (uu * vv - uv * uv).max(1e-9)).clamp(DVec2::splat(-0.2), DVec2::splat(1.2));
+        at = (at + step / (uu * vv - uv * uv).max(MIN_DETERMINANT)).clamp(NEAR_THE_CELL[0], NEAR_THE_CELL[1]);
     }
     at
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    #[test]
+    fn a_point_is_located_by_column_and_row() {
+        let points = (0..6).map(|i| [i % 3 * 100, i / 3 * 200, 0]).collect();
+        let chart = PatchChart::new(&Patch { columns: 3, points });
+        assert!(chart.locate(DVec3::new(150.0, 50.0, 3.0)).abs_diff_eq(DVec2::new(1.5, 0.25), 1e-6));
+        assert_eq!(chart.evaluate(DVec2::new(1.5, 0.25)), (DVec3::new(150.0, 50.0, 0.0), DVec3::Z));
+        assert_eq!(chart.period(), [None; 2]);
+    }
+
+    #[test]
+    fn the_sides_of_a_pyramid_close_round_and_end_in_a_pole() {
+        let foot = [[50, 0, 0], [0, 50, 0], [-50, 0, 0], [0, -50, 0], [50, 0, 0]];
+        let chart = PatchChart::new(&Patch { columns: 5, points: [foot, [[0, 0, 80]; 5]].concat() });
+        assert_eq!(chart.period(), [Some(4.0), None]);
+        assert_eq!(chart.poles(), [[None, Some(1.0)], [None; 2]]);
+        assert_eq!(chart.evaluate(DVec2::new(5.0, 0.0)), chart.evaluate(DVec2::new(1.0, 0.0)));
+    }
 }

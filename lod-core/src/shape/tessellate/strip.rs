@@ -1,70 +1,93 @@
 //! A band of a cylinder or cone, zipped between its two rims. Most curved faces are one, and need no Delaunay mesh.
+//!
+//! A ring that does not go round the axis is split into two rims at its leftmost and rightmost points. Rings that do go
+//! round are paired from the bottom up. Zipping starts with a rung between the rims' left ends, and each triangle moves
+//! one end of the rung on by a vertex.
 
-use super::domain::{Domain, turn};
+use super::domain::{Corner, Domain, Segment, short_way, turn};
 use glam::I64Vec2;
 
-/// Where a vertex is on the unrolled chart, and its index.
-type Corner = (I64Vec2, usize);
-
-/// Its start, its end, and the vector between them.
-type Side = (usize, usize, I64Vec2);
-
-/// None unless every triangle turns anticlockwise and is no wider than the widest side, which proves that they tile
+/// None unless every triangle turns anticlockwise and is no wider than the widest segment, which proves that they tile
 /// the region within the tolerance.
 pub(super) fn triangles(domain: &Domain) -> Option<Vec<[usize; 3]>> {
-    let start = |side: &Side| domain.vertices[side.0].0;
-    let unrolled = |ring: &[Side], first: usize, at: I64Vec2| -> Vec<Corner> {
-        let rest = ring[first..].iter().chain(&ring[..first]).scan(at, |at, &(_, to, step)| {
-            *at += step;
-            Some((*at, to))
-        });
-        [(at, ring[first].0)].into_iter().chain(rest).collect()
-    };
-    let winding = |ring: &[Side]| ring.iter().map(|(_, _, step)| step.x).sum::<i64>();
-    let (islands, mut rims): (Vec<_>, Vec<_>) =
-        domain.segments.split_inclusive(|&(from, to, _)| to <= from).partition(|ring| winding(ring) == 0);
-    let widest = domain.segments.iter().map(|(_, _, step)| step.x.abs()).max()?;
-    let mut band = Band { triangles: Vec::with_capacity(domain.segments.len()), widest };
+    let rings = domain.segments.split_inclusive(|segment| segment.to <= segment.from);
+    let (islands, mut rims): (Vec<_>, Vec<_>) = rings.partition(|ring| winding(ring) == 0);
+    let widest = domain.segments.iter().map(|segment| segment.step.x.abs()).max()?;
+    let mut band = Band { domain, triangles: Vec::with_capacity(domain.segments.len()), widest };
     for ring in islands {
-        let mut around = unrolled(ring, 0, start(&ring[0]));
-        around.pop();
-        let left = (0..ring.len()).min_by_key(|&i| around[i].0.x)?;
-        around.rotate_left(left);
-        let right = (0..ring.len()).max_by_key(|&i| around[i].0.x)?;
-        // The lower rim takes the left end, and the upper the right.
-        around[right..].reverse();
-        band.zip(&around[..right], &around[right..])?;
+        band.zip_island(ring)?;
     }
-    rims.sort_by_key(|ring| start(&ring[0]).y);
+    rims.sort_by_key(|ring| band.start(&ring[0]).y);
     for pair in rims.chunks(2) {
-        let (&[lower, upper], period) = (pair, domain.wraps[0]?) else { return None };
-        if [winding(lower), winding(upper)] != [period, -period] {
-            return None;
-        }
-        let left = start(&lower[0]);
-        let offset = |side| (start(side).x - left.x + period / 2).rem_euclid(period) - period / 2;
-        let first = (0..upper.len()).min_by_key(|&i| offset(&upper[i]).abs())?;
-        let mut upper = unrolled(upper, first, start(&upper[first]).with_x(left.x + offset(&upper[first]) + period));
-        upper.reverse();
-        band.zip(&unrolled(lower, 0, left), &upper)?;
+        let &[lower, upper] = pair else { return None };
+        band.zip_tube(lower, upper)?;
     }
     Some(band.triangles)
 }
 
-struct Band {
+/// How far a ring goes round the axis on balance, in units.
+fn winding(ring: &[Segment]) -> i64 {
+    ring.iter().map(|segment| segment.step.x).sum()
+}
+
+/// A ring's corners on the unrolled chart, from the start of its segment `first`, which is put `at`, and back to that.
+fn unrolled(ring: &[Segment], first: usize, mut at: I64Vec2) -> Vec<Corner> {
+    let mut corners = Vec::with_capacity(ring.len() + 1);
+    corners.push(Corner { at, vertex: ring[first].from });
+    for segment in ring[first..].iter().chain(&ring[..first]) {
+        at += segment.step;
+        corners.push(Corner { at, vertex: segment.to });
+    }
+    corners
+}
+
+struct Band<'a> {
+    domain: &'a Domain,
     triangles: Vec<[usize; 3]>,
     widest: i64,
 }
 
-impl Band {
-    /// Both rims run from left to right. Each step takes the rung that is nearer to upright.
+impl Band<'_> {
+    fn start(&self, segment: &Segment) -> I64Vec2 {
+        self.domain.vertices[segment.from].at
+    }
+
+    fn zip_island(&mut self, ring: &[Segment]) -> Option<()> {
+        let mut around = unrolled(ring, 0, self.start(&ring[0]));
+        around.pop();
+        let left = (0..ring.len()).min_by_key(|&i| around[i].at.x)?;
+        around.rotate_left(left);
+        let right = (0..ring.len()).max_by_key(|&i| around[i].at.x)?;
+        // The lower rim takes the left end, and the upper the right.
+        around[right..].reverse();
+        self.zip(&around[..right], &around[right..])
+    }
+
+    fn zip_tube(&mut self, lower: &[Segment], upper: &[Segment]) -> Option<()> {
+        let period = self.domain.wraps[0]?;
+        if winding(lower) != period || winding(upper) != -period {
+            return None;
+        }
+        let left = self.start(&lower[0]);
+        let offset = |segment| short_way(self.start(segment).x - left.x, period);
+        let first = (0..upper.len()).min_by_key(|&i| offset(&upper[i]).abs())?;
+        // The upper rim runs leftwards, so it is unrolled from one period further on.
+        let right = self.start(&upper[first]).with_x(left.x + offset(&upper[first]) + period);
+        let mut upper = unrolled(upper, first, right);
+        upper.reverse();
+        self.zip(&unrolled(lower, 0, left), &upper)
+    }
+
+    /// Both rims run from left to right. Each step takes the rung that is nearer to upright, and in a tie moves the
+    /// lower end.
     fn zip<'a>(&mut self, mut lower: &'a [Corner], mut upper: &'a [Corner]) -> Option<()> {
         while lower.len() + upper.len() > 2 {
-            let (&low, &high) = (lower.first()?, upper.first()?);
+            let low = *lower.first()?;
+            let high = *upper.first()?;
             let slant = |next: Option<&Corner>, opposite: Corner| {
-                let (next, _) = *next?;
-                let slant = (next.x - opposite.0.x).abs();
-                (turn(low.0, next, high.0) > 0 && slant <= self.widest).then_some(slant)
+                let next = next?.at;
+                let slant = (next.x - opposite.at.x).abs();
+                (turn(low.at, next, high.at) > 0 && slant <= self.widest).then_some(slant)
             };
             let moved = match (slant(lower.get(1), high), slant(upper.get(1), low)) {
                 (None, None) => return None,
@@ -72,7 +95,7 @@ impl Band {
                 _ => &mut upper,
             };
             *moved = &moved[1..];
-            self.triangles.push([low.1, moved[0].1, high.1]);
+            self.triangles.push([low.vertex, moved[0].vertex, high.vertex]);
         }
         Some(())
     }
@@ -96,7 +119,7 @@ mod tests {
         let domain = Domain::new(&Chart::new(&shape, &rings, 4.0), &rings);
         let mut mesh = Mesh {
             triangles: super::triangles(&domain)?.iter().map(|corners| corners.map(|vertex| vertex as u32)).collect(),
-            positions: domain.vertices.iter().map(|vertex| vertex.1).collect(),
+            positions: domain.vertices.iter().map(|vertex| vertex.position).collect(),
             normals: Vec::new(),
         };
         assert_eq!(close_gaps(&mut mesh, &rings), 0.0);
