@@ -10,11 +10,13 @@ use serde::{Deserialize, Serialize};
 /// One revision compiled for one grant.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct View {
+    /// The name of each level, from level 1.
     pub levels: Vec<String>,
     pub parts: Vec<ViewPart>,
     pub nodes: Vec<Node>,
 }
 
+/// A part with its faces.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct ViewPart {
     pub about: Part,
@@ -32,6 +34,7 @@ pub struct Packed {
 }
 
 impl Packed {
+    /// The view's name.
     pub fn digest(&self) -> Digest {
         Digest::of(&self.manifest_bytes)
     }

@@ -20,6 +20,7 @@ mod selection;
 mod skin;
 mod tree;
 
+pub(crate) use assembly::is_tree;
 pub use assembly::{Node, instances, labels, worlds};
 pub use compiled::{Packed, View, ViewPart};
 pub use manifest::{MAX_BLOB_BYTES, Manifest, Run};

@@ -4,6 +4,7 @@ use crate::shape::Grid;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 
+/// What sort of feature it is.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub enum Kind {
     Base,
@@ -19,15 +20,18 @@ pub enum Kind {
 }
 
 impl Kind {
+    /// Every kind, in the order of their numbers on the wire.
     pub const ALL: [Self; 10] = {
         use Kind::*;
         [Base, Hole, Pocket, Slot, Step, Boss, Rib, Fillet, Chamfer, Other]
     };
 
+    /// The word for it in policies, XC3D and JSON.
     pub fn name(self) -> &'static str {
         ["base", "hole", "pocket", "slot", "step", "boss", "rib", "fillet", "chamfer", "other"][self as usize]
     }
 
+    /// The inverse of [`Self::name`].
     pub fn from_name(name: &str) -> Option<Self> {
         Self::ALL.into_iter().find(|kind| kind.name() == name)
     }
@@ -36,6 +40,7 @@ impl Kind {
 /// Named values that a role may be granted, such as a material or a diameter.
 pub type Attributes = BTreeMap<String, String>;
 
+/// One step of a part's history, which adds or removes material.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Feature {
     pub name: String,
@@ -51,6 +56,7 @@ pub struct Feature {
     pub id: String,
 }
 
+/// One solid or sheet, which the assembly may place many times.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Part {
     pub name: String,
@@ -62,4 +68,17 @@ pub struct Part {
     pub attributes: Attributes,
     /// The base comes first.
     pub features: Vec<Feature>,
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    #[test]
+    fn each_kind_is_found_by_its_name() {
+        for kind in Kind::ALL {
+            assert_eq!(kind.name(), format!("{kind:?}").to_lowercase());
+            assert_eq!(Kind::from_name(kind.name()), Some(kind));
+        }
+        assert_eq!(Kind::from_name("Hole"), None);
+    }
 }

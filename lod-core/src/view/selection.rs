@@ -1,4 +1,4 @@
-//! From what a client wants and what it holds to what must be sent and shown.
+//! Dependencies and selections: from what a client wants and holds to what must be sent and shown.
 
 use super::manifest::Manifest;
 use super::part::Feature;
@@ -8,7 +8,9 @@ use std::collections::{BTreeSet, HashMap};
 /// A feature of a view. These sort in dependency order.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct FeatureRef {
+    /// A position in [`Manifest::parts`].
     pub part: u32,
+    /// A position in that part's features.
     pub index: u32,
 }
 
@@ -20,12 +22,14 @@ pub type Selection = BTreeSet<FeatureRef>;
 pub struct Want {
     /// A level's number or name.
     pub level: Option<String>,
+    /// The ids of features.
     pub features: Vec<String>,
 }
 
-/// Something hidden gets the same words as something that never existed.
+/// What was asked for is not in the view. Something hidden gets the same words as something that never existed.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, thiserror::Error)]
 pub enum Unknown {
+    /// The level that was asked for, and the names of those that there are.
     #[error("this link has no level {0:?}; its levels are {1}")]
     Level(String, String),
     #[error("this link has no feature {0:?}")]
@@ -43,6 +47,7 @@ pub struct Switches {
     pub show: Vec<FeatureRef>,
 }
 
+/// What to hide and to show to get from one selection to another.
 pub fn switches(from: &Selection, to: &Selection) -> Switches {
     let mut hide: Vec<_> = from.difference(to).copied().collect();
     hide.reverse();
@@ -50,23 +55,27 @@ pub fn switches(from: &Selection, to: &Selection) -> Switches {
 }
 
 impl Manifest {
+    /// Every feature of every part, in dependency order.
     pub fn features(&self) -> impl Iterator<Item = FeatureRef> + '_ {
         (0..)
             .zip(&self.parts)
             .flat_map(|(part, of)| (0..of.features.len() as u32).map(move |index| FeatureRef { part, index }))
     }
 
+    /// What the manifest says of a feature. Panics if `at` is not one of its own.
     pub fn feature(&self, at: FeatureRef) -> &Feature {
         &self.parts[at.part as usize].features[at.index as usize]
     }
 
+    /// The features on which one depends directly.
     pub fn dependencies(&self, at: FeatureRef) -> impl Iterator<Item = FeatureRef> + '_ {
         self.feature(at).depends_on.iter().map(move |&index| FeatureRef { part: at.part, index })
     }
 
     /// `features` and all that they depend on.
     pub fn closure(&self, features: impl IntoIterator<Item = FeatureRef>) -> Selection {
-        let (mut closed, mut pending) = (Selection::new(), Vec::from_iter(features));
+        let mut closed = Selection::new();
+        let mut pending = Vec::from_iter(features);
         while let Some(feature) = pending.pop() {
             if closed.insert(feature) {
                 pending.extend(self.dependencies(feature));
@@ -86,6 +95,7 @@ impl Manifest {
         left
     }
 
+    /// The features that a level shows. Levels count from 1.
     pub fn level(&self, level: usize) -> Selection {
         self.features().filter(|&at| usize::from(self.feature(at).level) <= level).collect()
     }
@@ -97,6 +107,7 @@ impl Manifest {
         named.or_else(numbered).ok_or_else(|| Unknown::Level(level.into(), self.levels.join(", ")))
     }
 
+    /// The features that a client wants, with all that they depend on.
     pub fn select(&self, want: &Want) -> Result<Selection, Unknown> {
         let mut chosen = match &want.level {
             Some(level) => self.level(self.level_number(level)?),
@@ -110,6 +121,7 @@ impl Manifest {
         Ok(self.closure(chosen))
     }
 
+    /// The features whose faces a run holds.
     pub fn run_features(&self, run: usize) -> impl Iterator<Item = FeatureRef> + '_ {
         self.runs[run].features.iter().map(move |&index| FeatureRef { part: self.runs[run].part, index })
     }
@@ -125,5 +137,46 @@ impl Manifest {
         runs.retain(|&run| !holds(run));
         runs.sort_by_cached_key(|&run| !self.run_features(run).any(|at| urgent.contains(&at)));
         runs
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::fixtures::{BASE, BORE, BOSS, POCKET, plate_manifest};
+
+    fn select(level: Option<&str>, features: &[&str]) -> Result<Selection, Unknown> {
+        let features = features.iter().map(|&id| id.into()).collect();
+        plate_manifest().select(&Want { level: level.map(String::from), features })
+    }
+
+    #[test]
+    fn a_level_is_wanted_by_name_or_by_number() {
+        assert_eq!(select(Some("major"), &[]), Ok([BASE, BOSS, BORE].into()));
+        assert_eq!(select(Some("1"), &[]), Ok([BASE].into()));
+        assert_eq!(select(Some("99"), &[]), select(None, &[]));
+        assert_eq!(select(Some("0"), &[]), Err(Unknown::Level("0".into(), "base, major, complete".into())));
+    }
+
+    #[test]
+    fn a_wanted_feature_brings_what_it_depends_on() {
+        assert_eq!(select(None, &["pocket"]), Ok([BASE, BOSS, POCKET].into()));
+        assert_eq!(select(None, &["slot"]), Err(Unknown::Feature("slot".into())));
+    }
+
+    #[test]
+    fn hiding_a_feature_hides_its_dependants_first() {
+        let manifest = plate_manifest();
+        let all = manifest.level(3);
+        let left = manifest.without(&all, BOSS);
+        assert_eq!(switches(&all, &left), Switches { hide: vec![POCKET, BOSS], show: Vec::new() });
+        assert_eq!(switches(&left, &all), Switches { hide: Vec::new(), show: vec![BOSS, POCKET] });
+    }
+
+    #[test]
+    fn only_missing_runs_are_sent_and_urgent_ones_lead() {
+        let manifest = plate_manifest();
+        assert_eq!(manifest.lacking(&manifest.level(2), &[], |run| run == 0), [1, 2]);
+        assert_eq!(manifest.lacking(&manifest.level(3), &[POCKET], |_| false), [0, 1, 3, 2]);
     }
 }
