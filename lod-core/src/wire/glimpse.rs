@@ -2,16 +2,21 @@
 
 use super::delta;
 use crate::error::FormatError;
-use crate::shape::{Face, Facets, Shape, Surface, snap_point};
+use crate::shape::{Bounds, Face, Facets, Grid, Shape, Surface, snap_point};
 use crate::view::{Attributes, Manifest, Node, Packed, Placement, Scene, View, instances};
 use serde::{Deserialize, Serialize};
 
 /// What a glimpse may cost. With the messages around it, that is under 2 KB.
 pub const GLIMPSE_BYTES: usize = 1800;
+/// The most placements of its part that a glimpse shows.
 const MAX_PLACEMENTS: usize = 8;
+/// The sides of a box, anticlockwise from outside, as indices of [`Bounds::corners`].
+const BOX_SIDES: [[usize; 4]; 6] = [[0, 2, 3, 1], [4, 5, 7, 6], [0, 1, 5, 4], [2, 6, 7, 3], [0, 4, 6, 2], [1, 3, 7, 5]];
 
+/// The first run of a view, or a box around it, with a manifest that holds nothing else.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Glimpse {
+    /// As a delta from nothing.
     manifest: Vec<u8>,
     run: Vec<u8>,
     /// The run is the view's first, and need not be sent again. Otherwise it is a box around that.
@@ -19,59 +24,105 @@ pub struct Glimpse {
 }
 
 impl Glimpse {
-    /// Of the part that fills most of the picture.
+    /// A glimpse of the part that fills most of the picture. None if not even its box fits in [`GLIMPSE_BYTES`].
     pub fn of(packed: &Packed) -> Option<Self> {
-        let (mut scene, first) = (Scene::new(packed.manifest.clone()), packed.manifest.runs.first()?);
-        scene.receive(0, &packed.runs[0]).ok()?;
+        let part = packed.manifest.runs.first()?.part as usize;
+        let first_run = &packed.runs[0];
+        let mut scene = Scene::new(packed.manifest.clone());
+        scene.receive(0, first_run).ok()?;
         scene.show(&packed.manifest.run_features(0).collect());
-        let placed = instances(&packed.manifest.nodes)
-            .into_iter()
-            .filter(|(part, _)| *part == first.part as usize)
-            .take(MAX_PLACEMENTS);
-        let nodes = placed
-            .map(|(_, world)| Node {
-                name: String::new(),
-                parent: None,
-                part: Some(0),
-                placement: Placement::new(world),
-            })
-            .collect();
-        let mut view = View { levels: vec![packed.manifest.levels[0].clone()], nodes, ..scene.to_view() };
-        let about = &mut view.parts.first_mut()?.about;
-        about.attributes = Attributes::new();
-        let glimpse = |view: &View| {
-            let Packed { manifest_bytes, mut runs, .. } = view.pack().ok()?;
-            let run = runs.pop().filter(|_| runs.is_empty())?;
-            let glimpse =
-                Self { manifest: delta::of_bytes(&[], &manifest_bytes), is_first_run: run == packed.runs[0], run };
-            (glimpse.bytes() <= GLIMPSE_BYTES).then_some(glimpse)
-        };
-        (packed.runs[0].len() < GLIMPSE_BYTES).then(|| glimpse(&view)).flatten().or_else(|| {
-            let part = &mut view.parts[0];
-            let corners = scene
-                .skin(first.part as usize)
-                .mesh()
-                .bounds()
-                .corners()
-                .map(|corner| snap_point(part.about.grid.steps(corner)));
-            let sides = [[0, 2, 3, 1], [4, 5, 7, 6], [0, 1, 5, 4], [2, 6, 7, 3], [0, 4, 6, 2], [1, 3, 7, 5]]
-                .map(|side| side.map(|i| corners[i]));
-            let shape = Shape::Facets(
-                Facets(sides.into_iter().flat_map(|[a, b, c, d]| [[a, b, c], [a, c, d]]).collect()).into(),
-            );
-            part.faces = vec![vec![Face { host: None, surface: Surface { shape, inward: false }, loops: Vec::new() }]];
-            part.about.features.truncate(1);
-            glimpse(&view)
-        })
+        let levels = vec![packed.manifest.levels[0].clone()];
+        let mut view = View { levels, nodes: placements_of(part, &packed.manifest), ..scene.to_view() };
+        view.parts.first_mut()?.about.attributes = Attributes::new();
+        if first_run.len() < GLIMPSE_BYTES
+            && let Some(glimpse) = Self::if_small(&view, first_run)
+        {
+            return Some(glimpse);
+        }
+        let boxed = &mut view.parts[0];
+        boxed.faces = vec![vec![box_face(scene.skin(part).mesh().bounds(), boxed.about.grid)]];
+        boxed.about.features.truncate(1);
+        Self::if_small(&view, first_run)
     }
 
+    /// None unless `view` packs into one run, and is small enough.
+    fn if_small(view: &View, first_run: &[u8]) -> Option<Self> {
+        let Packed { manifest_bytes, runs, .. } = view.pack().ok()?;
+        let [run] = <[Vec<u8>; 1]>::try_from(runs).ok()?;
+        let glimpse = Self { manifest: delta::of_bytes(&[], &manifest_bytes), is_first_run: run == first_run, run };
+        (glimpse.bytes() <= GLIMPSE_BYTES).then_some(glimpse)
+    }
+
+    /// What it costs to send, but for the message around it.
     pub fn bytes(&self) -> usize {
         self.manifest.len() + self.run.len()
     }
 
+    /// The tiny view, verified. Safe on any glimpse.
     pub fn open(self) -> Result<Packed, FormatError> {
         let manifest_bytes = delta::apply_to_bytes(&[], &self.manifest)?;
         let packed = Packed { manifest: Manifest::from_bytes(&manifest_bytes)?, manifest_bytes, runs: vec![self.run] };
-        Scene::from_packed(&packed).map(|_| packed)
+        Scene::from_packed(&packed)?;
+        Ok(packed)
+    }
+}
+
+/// The first few placements of a part, as nodes without parents in a view that has only that part.
+fn placements_of(part: usize, manifest: &Manifest) -> Vec<Node> {
+    let placed = instances(&manifest.nodes).into_iter().filter(|&(placed, _)| placed == part).take(MAX_PLACEMENTS);
+    let node = |world| Node { name: String::new(), parent: None, part: Some(0), placement: Placement::new(world) };
+    placed.map(|(_, world)| node(world)).collect()
+}
+
+fn box_face(bounds_mm: Bounds, grid: Grid) -> Face {
+    let corners = bounds_mm.corners().map(|corner| snap_point(grid.steps(corner)));
+    let sides = BOX_SIDES.map(|side| side.map(|i| corners[i]));
+    let triangles = sides.into_iter().flat_map(|[a, b, c, d]| [[a, b, c], [a, c, d]]).collect();
+    Face {
+        host: None,
+        surface: Surface { shape: Shape::Facets(Facets(triangles).into()), inward: false },
+        loops: Vec::new(),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::digest::Digest;
+    use crate::fixtures::{BASE, assert_near, face, node, plate};
+
+    fn volume(glimpse: Glimpse) -> f64 {
+        let mut scene = Scene::from_packed(&glimpse.open().unwrap()).unwrap();
+        scene.show(&[BASE].into());
+        scene.skin(0).mesh().solid_volume().unwrap()
+    }
+
+    #[test]
+    fn a_small_base_is_its_own_glimpse_in_a_few_of_its_places() {
+        let view = View { nodes: vec![node("", None, Some(0)); 20], ..plate() };
+        let glimpse = Glimpse::of(&view.pack().unwrap()).unwrap();
+        assert!(glimpse.is_first_run);
+        assert_eq!(glimpse.clone().open().unwrap().manifest.nodes.len(), 8);
+        assert_near(volume(glimpse), 8000.0, 1e-12);
+    }
+
+    #[test]
+    fn a_large_base_is_glimpsed_as_its_box() {
+        let scattered = |i: u16| {
+            let bytes = Digest::of(&i.to_le_bytes()).0;
+            [0, 3, 6].map(|corner| [0, 1, 2].map(|axis| i32::from(bytes[corner + axis])))
+        };
+        let mut view = plate();
+        view.parts[0].faces[0].push(face(Shape::Facets(Facets((0..200).map(scattered).collect()).into()), Vec::new()));
+        let glimpse = Glimpse::of(&view.pack().unwrap()).unwrap();
+        assert!(!glimpse.is_first_run && glimpse.bytes() <= GLIMPSE_BYTES);
+        assert_near(volume(glimpse), 8000.0, 1e-12);
+    }
+
+    #[test]
+    fn a_damaged_glimpse_does_not_open() {
+        let mut glimpse = Glimpse::of(&plate().pack().unwrap()).unwrap();
+        glimpse.run[5] ^= 1;
+        assert_eq!(glimpse.open(), Err(FormatError::Damaged("run")));
     }
 }

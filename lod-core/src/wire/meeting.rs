@@ -7,16 +7,19 @@ use crate::digest::Digest;
 use crate::view::Placement;
 use serde::{Deserialize, Serialize};
 
+/// What someone in a meeting says to the server.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub enum ToHost {
     /// Answered by [`FromHost::Answer`], in order.
     Ask(Question),
-    /// From a leader, for those who follow.
+    /// From a leader, for the windows that follow its camera.
     Show(Sight),
 }
 
+/// Something for the server to do to the model, or to explain.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub enum Question {
+    /// Moves a node of the view.
     Place {
         view: Digest,
         node: u32,
@@ -29,10 +32,14 @@ pub enum Question {
     Why(Option<String>),
 }
 
+/// What the server says to someone in a meeting.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub enum FromHost {
+    /// The client has joined, as a leader or not.
     Seat { leads: bool },
+    /// What the leader looks at.
     Sight(Sight),
+    /// What came of a question, or why it was refused.
     Answer(Result<Rationale, String>),
 }
 
@@ -48,6 +55,8 @@ pub struct Sight {
     pub selected: Option<(u32, Option<u32>)>,
 }
 
+/// Puts someone in charge of deciding some subjects.
+///
 /// A subject is a parameter, a feature, or a feature's key as in `bore.diameter`.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Task<Subject = String> {
@@ -55,9 +64,11 @@ pub struct Task<Subject = String> {
     pub objective: String,
     pub in_charge: String,
     pub subjects: Vec<Subject>,
+    /// The task of which this is a subtask.
     pub within: Option<String>,
 }
 
+/// A value that is put forward for a subject, with its reasons.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Proposal<Subject = String> {
     pub subject: Subject,
@@ -70,10 +81,24 @@ pub struct Proposal<Subject = String> {
     pub assumptions: Vec<(Subject, Option<String>)>,
 }
 
+/// Gives a proposed value a new state.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Ruling<Subject = String> {
     pub subject: Subject,
     pub value: String,
     pub state: State,
     pub rationale: Option<String>,
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::encoding::{from_bytes, to_bytes};
+
+    #[test]
+    fn questions_and_answers_keep_their_bytes() {
+        let why = ToHost::Ask(Question::Why(Some("d".into())));
+        assert_eq!(to_bytes(&why), [0, 4, 1, 1, b'd']);
+        assert_eq!(from_bytes(&[2, 1, 2, b'n', b'o']), Ok(FromHost::Answer(Err("no".into()))));
+    }
 }

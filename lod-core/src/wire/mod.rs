@@ -6,7 +6,8 @@
 //! - [`glimpse`] is a tiny view to show while a long manifest arrives.
 //! - [`message`], [`meeting`], [`rationale`] and [`peers`] are what clients, servers and peers say.
 //!
-//! Messages are encoded with postcard, which goes by the order of fields and variants, so that order is part of the format.
+//! Messages are encoded with postcard, which goes by the order of fields and variants, so that order is part of the
+//! format.
 
 pub mod codec;
 pub mod delta;

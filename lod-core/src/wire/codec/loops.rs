@@ -1,26 +1,61 @@
 //! Loops of edges. An edge is sent once; the face on its other side only points at it.
+//!
+//! A feature's faces, less its switch faces, are closed, so each edge occurs twice, once in each direction. When a loop
+//! is done, the reverse of each new edge in it joins the list of *open* edges, which later faces are expected to have.
+//! A switch face is subtracted, so its loops are coded backwards.
+//!
+//! A loop is walked edge by edge, starting if it can at the oldest open edge that it has. Each step picks one of the
+//! open edges that start where the walk stands, of which there is seldom more than one, or else describes a new edge. A
+//! new edge ends at the loop's start, at the start of an open edge, or at a new point. No length is sent: a loop is
+//! over when it is back at its start, which is why it must be a simple cycle.
 
-use super::numbers::{Recent, Values};
 use super::range::{Coded, Coder, Context, DAMAGED};
-use crate::shape::{Edge, Point, snap_point, vector};
+use super::sampled::polyline;
+use super::shapes::ShapeKind;
+use super::values::{Recent, Values};
+use crate::shape::{Direction, Edge, Point, snap_point, vector};
 use std::collections::VecDeque;
 
-/// How many unmatched edges are kept for the faces to come.
+/// How many open edges are kept for the faces to come, which bounds the work for each edge.
 const MAX_OPEN: usize = 1024;
+/// How many of the oldest open edges the encoder looks for when it chooses where to start a loop.
+const OPEN_EDGES_SEARCHED: usize = 64;
+/// The details of a face's edge context from here on are for the kind of a new edge.
+const KIND_CONTEXTS: usize = 8;
+/// Those from here on are for whether a new edge closes its loop.
+const CLOSING_CONTEXTS: usize = 20;
+
+/// The numbers are those on the wire.
+#[derive(Clone, Copy, Default, PartialEq)]
+enum EdgeKind {
+    #[default]
+    Line = 0,
+    Arc = 1,
+    Circle = 2,
+    Polyline = 3,
+}
+
+impl EdgeKind {
+    const ALL: [Self; 4] = [Self::Line, Self::Arc, Self::Circle, Self::Polyline];
+
+    fn of(edge: &Edge) -> Self {
+        match edge {
+            Edge::Line { .. } => Self::Line,
+            Edge::Arc { .. } => Self::Arc,
+            Edge::Circle { .. } => Self::Circle,
+            Edge::Polyline { .. } => Self::Polyline,
+        }
+    }
+}
 
 #[derive(Default)]
 pub(super) struct LoopCoder {
     /// The edges that the next faces are expected to have, oldest first.
     open: VecDeque<Edge>,
     centres: Recent<Point>,
-    /// The last two points sent.
-    last: [Point; 2],
-    last_type: usize,
-}
-
-/// The edges that the face on the other side will have. A switch face counts the other way round.
-fn turned(edge: &Edge, switch: bool) -> Edge {
-    if switch { edge.reversed() } else { edge.clone() }
+    /// The end and the start of the last new edge that had any.
+    last_ends: [Point; 2],
+    last_kind: EdgeKind,
 }
 
 impl LoopCoder {
@@ -28,32 +63,34 @@ impl LoopCoder {
         self.open.clear();
     }
 
+    /// Whether every edge so far has both its faces.
     pub fn is_closed(&self) -> bool {
         self.open.is_empty()
     }
 
+    /// The loops of one face, in the order in which they were cheapest to code.
     pub fn face(
         &mut self,
         coder: &mut Coder,
         values: &mut Values,
-        switch: bool,
-        shape: usize,
+        is_switch: bool,
+        shape: ShapeKind,
         loops: Option<&[Vec<Edge>]>,
     ) -> Coded<Vec<Vec<Edge>>> {
-        let forward = |edges: &[Edge], switch: bool| -> Vec<Edge> {
-            if switch { edges.iter().rev().map(|edge| turned(edge, true)).collect() } else { edges.to_vec() }
+        let signed = |edges: &Vec<Edge>| -> Vec<Edge> {
+            if is_switch { edges.iter().rev().map(Edge::reversed).collect() } else { edges.clone() }
         };
-        let mut pending: Option<Vec<_>> = loops.map(|loops| loops.iter().map(|edges| forward(edges, switch)).collect());
+        let mut pending: Option<Vec<_>> = loops.map(|loops| loops.iter().map(signed).collect());
         let mut done: Vec<Vec<Edge>> = Vec::new();
         loop {
             let circles = done.iter().filter(|edges| edges.len() == 1).count().min(2);
-            let more = const { Context::named("loop") }.with(shape).with(done.len().min(3)).with(circles);
-            if !coder.bit(more.with(usize::from(switch)), pending.as_ref().map(|pending| !pending.is_empty()))? {
-                return Ok(done.iter().map(|edges| forward(edges, switch)).collect());
+            let more = const { Context::named("loop") }.with(shape as usize).with(done.len().min(3)).with(circles);
+            if !coder.bit(more.with(usize::from(is_switch)), pending.as_ref().map(|pending| !pending.is_empty()))? {
+                return Ok(done.iter().map(signed).collect());
             }
             let next = pending.as_mut().map(|pending| self.take_cheapest(pending));
-            let context = const { Context::named("edge") }.with(shape);
-            done.push(self.cycle(coder, values, context, done.len().min(1), next.as_deref())?);
+            let context = const { Context::named("edge") }.with(shape as usize);
+            done.push(self.cycle(coder, values, context, done.len(), next.as_deref())?);
         }
     }
 
@@ -62,54 +99,68 @@ impl LoopCoder {
         let find = |open: &Edge| {
             pending.iter().enumerate().find_map(|(i, edges)| Some((i, edges.iter().position(|e| e == open)?)))
         };
-        let (index, first) = self.open.iter().take(64).find_map(find).unwrap_or((0, 0));
+        let (index, first) = self.open.iter().take(OPEN_EDGES_SEARCHED).find_map(find).unwrap_or((0, 0));
         let mut edges = pending.remove(index);
         edges.rotate_left(first);
         edges
     }
 
+    /// One loop, of a face that has so many `earlier_loops`.
     fn cycle(
         &mut self,
         coder: &mut Coder,
         values: &mut Values,
         context: Context,
-        nth: usize,
+        earlier_loops: usize,
         edges: Option<&[Edge]>,
     ) -> Coded<Vec<Edge>> {
         let mut done: Vec<Edge> = Vec::new();
-        let mut made = Vec::new();
-        let mut span: Option<(Point, Point)> = None;
+        let mut opened = Vec::new();
         loop {
             let edge = match edges {
                 Some(edges) => Some(edges.get(done.len()).ok_or(DAMAGED)?),
                 None => None,
             };
-            let fits = |open: &Edge| span.is_none_or(|(_, at)| open.ends().is_some_and(|(from, _)| from == at));
-            let known: Vec<usize> = (0..self.open.len()).filter(|&i| fits(&self.open[i])).collect();
-            let position = edge.map(|edge| known.iter().position(|&i| self.open[i] == *edge));
-            let how = if span.is_none() { context.with(nth) } else { const { Context::named("continue") } };
-            let edge = match coder.choice(how, known.len(), position)? {
-                Some(position) => self.open.remove(known[position]).ok_or(DAMAGED)?,
+            let reuse =
+                if done.is_empty() { context.with(earlier_loops.min(1)) } else { const { Context::named("continue") } };
+            let edge = match self.open_edge(coder, reuse, end_of(&done), edge)? {
+                Some(edge) => edge,
                 None => {
                     let edge = self.new_edge(coder, values, context, &done, edge)?;
-                    made.push(edge.reversed());
+                    opened.push(edge.reversed());
                     edge
                 }
             };
-            span = edge.ends().map(|(from, to)| (span.map_or(from, |(start, _)| start), to));
             if let Edge::Arc { centre, .. } | Edge::Circle { centre, .. } = edge {
                 self.centres.note(centre);
             }
-            self.last_type = type_of(&edge);
+            self.last_kind = EdgeKind::of(&edge);
             done.push(edge);
-            if span.is_none_or(|(start, at)| start == at) {
-                self.open.extend(made);
+            // A circle has neither, and is a loop by itself.
+            if start_of(&done) == end_of(&done) {
+                self.open.extend(opened);
                 self.open.drain(..self.open.len().saturating_sub(MAX_OPEN));
                 return Ok(done);
             }
         }
     }
 
+    /// Takes the edge off the open list, if it is there. It must start `at`, unless it is a loop's first.
+    fn open_edge(
+        &mut self,
+        coder: &mut Coder,
+        context: Context,
+        at: Option<Point>,
+        edge: Option<&Edge>,
+    ) -> Coded<Option<Edge>> {
+        let fits = |open: &Edge| at.is_none_or(|at| open.ends().is_some_and(|(from, _)| from == at));
+        let fitting: Vec<usize> = (0..self.open.len()).filter(|&i| fits(&self.open[i])).collect();
+        let open = &self.open;
+        let chosen = coder.choice_by(context, &fitting, edge.map(|edge| move |&i: &usize| open[i] == *edge))?;
+        Ok(chosen.and_then(|position| self.open.remove(fitting[position])))
+    }
+
+    /// An edge that no face has had yet, which comes after those that are `done` in its loop.
     fn new_edge(
         &mut self,
         coder: &mut Coder,
@@ -118,117 +169,144 @@ impl LoopCoder {
         done: &[Edge],
         edge: Option<&Edge>,
     ) -> Coded<Edge> {
-        // Opposite sides of a face tend to be alike.
-        let opposite = done.len().checked_sub(2).map(|i| &done[i]);
-        let before = opposite.map_or(4 + self.last_type, type_of);
-        let kind = coder.count(context.with(8 + before).with(done.len().min(1)), edge.map(type_of))?;
-        let (centre, axis) = match edge {
-            Some(&(Edge::Arc { centre, axis, .. } | Edge::Circle { centre, axis, .. })) => (Some(centre), Some(axis)),
-            _ => (None, None),
-        };
-        if kind == 2 && done.is_empty() {
-            let latest = self.centres.0.first().copied().unwrap_or_default();
-            let centre = values.point(
-                coder,
-                const { Context::named("circle") }.with(usize::from(self.open.is_empty())),
-                [latest; 2],
-                centre,
-            )?;
-            let axis = values.direction(coder, const { Context::named("axis") }, axis)?;
-            let radius = if let Some(&Edge::Circle { radius, .. }) = edge { Some(radius as u32) } else { None };
-            return Ok(Edge::Circle {
-                centre,
-                axis,
-                radius: values.length(coder, const { Context::named("radius") }, radius)? as i32,
-            });
+        let kind = self.kind(coder, context, done, edge)?;
+        if kind == EdgeKind::Circle && done.is_empty() {
+            return self.circle(coder, values, edge);
         }
-        let ends = edge.and_then(Edge::ends);
-        let from = match done.last().and_then(Edge::ends) {
-            Some((_, at)) => at,
-            None => values.point(coder, const { Context::named("start") }, self.last, ends.map(|ends| ends.0))?,
+        let (given_from, given_to) = edge.and_then(Edge::ends).unzip();
+        let from = match end_of(done) {
+            Some(at) => at,
+            None => values.point(coder, const { Context::named("start") }, self.last_ends, given_from)?,
         };
-        let start = done.first().and_then(Edge::ends).map_or(from, |(start, _)| start);
-        let closes = context.with(20 + done.len().min(5));
-        let to = if coder.bit(closes, ends.map(|ends| ends.1 == start))? {
-            start
-        } else {
-            self.vertex(coder, values, kind, from, done, ends.map(|ends| ends.1))?
+        let start = start_of(done).unwrap_or(from);
+        let closes = coder.bit(context.with(CLOSING_CONTEXTS + done.len().min(5)), given_to.map(|to| to == start))?;
+        let to = if closes { start } else { self.far_end(coder, values, kind, from, done, given_to)? };
+        self.last_ends = [to, from];
+        match kind {
+            EdgeKind::Line => Ok(Edge::Line { from, to }),
+            EdgeKind::Arc => self.arc(coder, values, [from, to], edge),
+            EdgeKind::Polyline => {
+                let given = if let Some(Edge::Polyline { between, .. }) = edge { Some(&between[..]) } else { None };
+                Ok(Edge::Polyline { from, to, between: polyline(coder, from, to, given)? })
+            }
+            EdgeKind::Circle => Err(DAMAGED),
+        }
+    }
+
+    /// Opposite sides of a face tend to be alike. Early in a loop, the last edge of all is the best hint.
+    fn kind(&self, coder: &mut Coder, context: Context, done: &[Edge], edge: Option<&Edge>) -> Coded<EdgeKind> {
+        let hint = match opposite_side(done) {
+            Some(opposite) => EdgeKind::of(opposite) as usize,
+            None => EdgeKind::ALL.len() + self.last_kind as usize,
         };
-        self.last = [to, from];
-        Ok(match kind {
-            0 => Edge::Line { from, to },
-            1 => {
-                let centre = match self.centres.recall(coder, const { Context::named("centre") }, centre.as_ref())? {
-                    Some(centre) => centre,
-                    None => values.point(coder, const { Context::named("centre") }.with(1), [from, to], centre)?,
-                };
-                Edge::Arc { from, to, centre, axis: values.direction(coder, const { Context::named("axis") }, axis)? }
-            }
-            3 => {
-                let between =
-                    if let Some(Edge::Polyline { between, .. }) = edge { Some(between.as_slice()) } else { None };
-                Edge::Polyline { from, to, between: polyline(coder, from, to, between)? }
-            }
-            _ => return Err(DAMAGED),
-        })
+        let context = context.with(KIND_CONTEXTS + hint).with(done.len().min(1));
+        let number = coder.count(context, edge.map(|edge| EdgeKind::of(edge) as usize))?;
+        EdgeKind::ALL.get(number).copied().ok_or(DAMAGED)
+    }
+
+    fn circle(&self, coder: &mut Coder, values: &mut Values, edge: Option<&Edge>) -> Coded<Edge> {
+        let (centre, axis) = centre_and_axis(edge).unzip();
+        let radius = if let Some(&Edge::Circle { radius, .. }) = edge { Some(radius as u32) } else { None };
+        let latest = self.centres.latest().copied().unwrap_or_default();
+        let context = const { Context::named("circle") }.with(usize::from(self.open.is_empty()));
+        let centre = values.point(coder, context, [latest; 2], centre)?;
+        let axis = values.direction(coder, const { Context::named("axis") }, axis)?;
+        let radius = values.length(coder, const { Context::named("radius") }, radius)? as i32;
+        Ok(Edge::Circle { centre, axis, radius })
+    }
+
+    fn arc(&self, coder: &mut Coder, values: &mut Values, [from, to]: [Point; 2], edge: Option<&Edge>) -> Coded<Edge> {
+        let (centre, axis) = centre_and_axis(edge).unzip();
+        let context = const { Context::named("centre") };
+        let centre = match self.centres.recall(coder, context, centre.as_ref())? {
+            Some(centre) => centre,
+            None => values.point(coder, context.with(1), [from, to], centre)?,
+        };
+        Ok(Edge::Arc { from, to, centre, axis: values.direction(coder, const { Context::named("axis") }, axis)? })
     }
 
     /// The far end of a new edge: the start of an open edge, by nearness, or a new point.
-    fn vertex(
+    fn far_end(
         &self,
         coder: &mut Coder,
         values: &mut Values,
-        kind: usize,
+        kind: EdgeKind,
         from: Point,
         done: &[Edge],
         to: Option<Point>,
     ) -> Coded<Point> {
-        let start = done.first().and_then(Edge::ends).map_or(from, |(start, _)| start);
         // The fourth corner of a parallelogram.
-        let guess = match done.len().checked_sub(2).and_then(|i| done[i].ends()) {
+        let guess = match opposite_side(done).and_then(Edge::ends) {
             Some((a, b)) => snap_point(vector(from) + vector(a) - vector(b)),
-            None => start,
+            None => start_of(done).unwrap_or(from),
         };
-        let mut known: Vec<_> =
-            self.open.iter().filter_map(|edge| Some(edge.ends()?.0)).filter(|&at| at != from).collect();
+        let starts = self.open.iter().filter_map(Edge::ends).map(|(start, _)| start);
+        let mut known: Vec<_> = starts.filter(|&at| at != from).collect();
         let distance = |at: &Point| vector(*at).distance(vector(from)) + vector(*at).distance(vector(guess));
         known.sort_by_cached_key(|at| (distance(at) as u64, *at));
         known.dedup();
-        let position = to.map(|to| known.iter().position(|&at| at == to));
-        match coder.choice(const { Context::named("vertex") }.with(done.len().min(3)), known.len(), position)? {
-            Some(position) => Ok(known[position]),
-            None => values.point(
-                coder,
-                const { Context::named("end") }.with(kind).with(done.len().min(2)),
-                [from, guess],
-                to,
-            ),
+        let context = const { Context::named("vertex") }.with(done.len().min(3));
+        if let Some(position) = coder.choice(context, &known, to.as_ref())? {
+            return Ok(known[position]);
+        }
+        let context = const { Context::named("end") }.with(kind as usize).with(done.len().min(2));
+        values.point(coder, context, [from, guess], to)
+    }
+}
+
+fn start_of(edges: &[Edge]) -> Option<Point> {
+    edges.first()?.ends().map(|(from, _)| from)
+}
+
+fn end_of(edges: &[Edge]) -> Option<Point> {
+    edges.last()?.ends().map(|(_, to)| to)
+}
+
+/// The edge before the last, which in a face of four sides lies opposite the next.
+fn opposite_side(done: &[Edge]) -> Option<&Edge> {
+    done.len().checked_sub(2).map(|i| &done[i])
+}
+
+fn centre_and_axis(edge: Option<&Edge>) -> Option<(Point, Direction)> {
+    match *edge? {
+        Edge::Arc { centre, axis, .. } | Edge::Circle { centre, axis, .. } => Some((centre, axis)),
+        _ => None,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::fixtures::{plate, polygon};
+
+    #[test]
+    fn edges_stay_open_until_the_last_face_of_a_feature() {
+        for faces in &plate().parts[0].faces {
+            let mut coder = Coder::encoder();
+            let mut values = Values::default();
+            let mut loops = LoopCoder::default();
+            for (index, face) in faces.iter().enumerate() {
+                let kind = ShapeKind::of(&face.surface.shape);
+                loops.face(&mut coder, &mut values, face.host.is_some(), kind, Some(&face.loops)).unwrap();
+                assert_eq!(loops.is_closed(), index == faces.len() - 1);
+            }
         }
     }
-}
 
-fn type_of(edge: &Edge) -> usize {
-    match edge {
-        Edge::Line { .. } => 0,
-        Edge::Arc { .. } => 1,
-        Edge::Circle { .. } => 2,
-        Edge::Polyline { .. } => 3,
-    }
-}
-
-/// Each point is guessed by carrying on the curve so far.
-fn polyline(coder: &mut Coder, from: Point, to: Point, between: Option<&[Point]>) -> Coded<Vec<Point>> {
-    let count = coder.count(const { Context::named("points") }, between.map(<[_]>::len))?;
-    let mut points = vec![from];
-    for i in 0..count {
-        let back = |n: usize| vector(points[i - n]);
-        let guess = match i {
-            0 => back(0) + (vector(to) - back(0)) / (count + 1) as f64,
-            1 => back(0) * 2.0 - back(1),
-            _ => back(0) * 2.5 - back(1) * 2.0 + back(2) * 0.5,
+    #[test]
+    fn a_loop_that_does_not_close_cannot_be_coded() {
+        let mut edges = polygon(&[[0, 0, 0], [9, 0, 0], [0, 9, 0]]);
+        let code = |edges: &[Edge]| {
+            LoopCoder::default().cycle(
+                &mut Coder::encoder(),
+                &mut Values::default(),
+                Context::named("test"),
+                0,
+                Some(edges),
+            )
         };
-        let context = const { Context::named("curve") }.with(i.min(1));
-        points.push(coder.near_point(context, snap_point(guess), between.map(|between| between[i]))?);
+        assert_eq!(code(&edges), Ok(edges.clone()));
+        edges.pop();
+        assert_eq!(code(&edges), Err(DAMAGED));
     }
-    Ok(points.split_off(1))
 }

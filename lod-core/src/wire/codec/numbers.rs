@@ -1,31 +1,39 @@
-//! Counts, lengths, points and directions. A part repeats few values, so recent ones are remembered.
+//! Whole numbers as bits.
 
 use super::range::{Coded, Coder, Context, DAMAGED};
-use crate::shape::{Direction, Point};
+use crate::shape::Point;
 
-const REMEMBERED: usize = 255;
+/// The most bits that a count has after its leading 1.
+const MAX_COUNT_BITS: usize = 32;
+/// A magnitude's length in bits is itself a number of this many bits.
+const LENGTH_BITS: usize = 5;
+/// Numbers with this many bits after their leading 1, or more, have all of them sent raw.
+const RAW_FROM_BITS: usize = 6;
+/// Keeps the contexts of a number's digits apart from those of its length.
+const DIGIT_CONTEXTS: usize = 64;
 
 impl Coder<'_> {
-    /// An Exp-Golomb code whose length and leading bits are modelled.
+    /// A number that is likely to be small, in an Exp-Golomb code whose length and leading bits are modelled.
     pub fn count(&mut self, context: Context, value: Option<usize>) -> Coded<usize> {
         let value = value.map(|value| value as u64 + 1);
         let mut length = 0;
         while self.bit(context.with(length), value.map(|value| value >> (length + 1) > 0))? {
             length += 1;
-            if length > 32 {
+            if length > MAX_COUNT_BITS {
                 return Err(DAMAGED);
             }
         }
         Ok(self.mantissa(context, length, value)? as usize - 1)
     }
 
+    /// The `length` bits after the leading 1 of a number. In a small one, the first two have contexts.
     fn mantissa(&mut self, context: Context, length: usize, value: Option<u64>) -> Coded<u64> {
         let mut result = 1;
         for place in (0..length).rev() {
             let bit = value.map(|value| value >> place & 1 == 1);
-            let modelled = result < 4 && length < 6;
+            let modelled = result < 0b100 && length < RAW_FROM_BITS;
             let bit = if modelled {
-                self.bit(context.with(64 + length).with(result as usize), bit)
+                self.bit(context.with(DIGIT_CONTEXTS + length).with(result as usize), bit)
             } else {
                 self.raw_bit(bit)
             };
@@ -38,10 +46,10 @@ impl Coder<'_> {
     pub fn magnitude(&mut self, context: Context, value: Option<u32>) -> Coded<u32> {
         let value = value.map(|value| u64::from(value) + 1);
         let mut node = 1;
-        for place in (0..5).rev() {
+        for place in (0..LENGTH_BITS).rev() {
             node = node << 1 | usize::from(self.bit(context.with(node), value.map(|v| v.ilog2() >> place & 1 == 1))?);
         }
-        Ok((self.mantissa(context, node - 32, value)? - 1) as u32)
+        Ok((self.mantissa(context, node - (1 << LENGTH_BITS), value)? - 1) as u32)
     }
 
     /// A number that is likely to be near `guess`.
@@ -54,8 +62,11 @@ impl Coder<'_> {
         Ok(if self.raw_bit(miss.map(|miss| miss < 0))? { guess.wrapping_sub(size) } else { guess.wrapping_add(size) })
     }
 
+    /// A point that is likely to be near `guess`.
     pub fn near_point(&mut self, context: Context, guess: Point, value: Option<Point>) -> Coded<Point> {
-        let (mut point, mut exact) = (guess, 2);
+        let mut point = guess;
+        // Whether the last coordinate was guessed right, or 2 for the first.
+        let mut exact = 2;
         for axis in 0..3 {
             point[axis] = self.near(context.with(exact), guess[axis], value.map(|value| value[axis]))?;
             exact = usize::from(point[axis] == guess[axis]);
@@ -63,116 +74,64 @@ impl Coder<'_> {
         Ok(point)
     }
 
-    /// A position in a list of `len`, or none.
-    pub fn choice(&mut self, context: Context, len: usize, value: Option<Option<usize>>) -> Coded<Option<usize>> {
-        if len == 0 || !self.bit(context, value.map(|value| value.is_some()))? {
+    /// The position of a value in a list that both ends have, or that it is not there. Early positions cost least.
+    pub fn choice<T: PartialEq>(&mut self, context: Context, list: &[T], value: Option<&T>) -> Coded<Option<usize>> {
+        self.choice_by(context, list, value.map(|value| move |item: &T| item == value))
+    }
+
+    /// The same, where the encoder has a test for its value.
+    pub fn choice_by<T>(
+        &mut self,
+        context: Context,
+        list: &[T],
+        is_value: Option<impl Fn(&T) -> bool>,
+    ) -> Coded<Option<usize>> {
+        let position = is_value.as_ref().and_then(|is_value| list.iter().position(is_value));
+        if list.is_empty() || !self.bit(context, is_value.map(|_| position.is_some()))? {
             return Ok(None);
         }
-        let index = if len == 1 { 0 } else { self.count(context.with(0), value.flatten())? };
-        if index < len { Ok(Some(index)) } else { Err(DAMAGED) }
+        let index = if list.len() == 1 { 0 } else { self.count(context.with(0), position)? };
+        if index < list.len() { Ok(Some(index)) } else { Err(DAMAGED) }
     }
 }
 
-/// The latest distinct values, newest first.
-pub(super) struct Recent<T>(pub Vec<T>);
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::fixtures::config;
+    use crate::wire::codec::range::round_trip;
+    use proptest::prelude::*;
 
-impl<T> Default for Recent<T> {
-    fn default() -> Self {
-        Self(Vec::new())
-    }
-}
+    const CONTEXT: Context = Context::named("test");
 
-impl<T: PartialEq + Clone> Recent<T> {
-    /// Codes `value` by its position if it is here.
-    pub fn recall(&self, coder: &mut Coder, context: Context, value: Option<&T>) -> Coded<Option<T>> {
-        let position = value.map(|value| self.0.iter().position(|known| known == value));
-        Ok(coder.choice(context, self.0.len(), position)?.map(|index| self.0[index].clone()))
-    }
-
-    pub fn note(&mut self, value: T) {
-        match self.0.iter().position(|known| *known == value) {
-            Some(index) => self.0[..=index].rotate_right(1),
-            None => {
-                self.0.truncate(REMEMBERED - 1);
-                self.0.insert(0, value);
-            }
-        }
-    }
-}
-
-#[derive(Default)]
-pub(super) struct Values {
-    coordinates: [Recent<i32>; 3],
-    lengths: Recent<u32>,
-    directions: Recent<Direction>,
-}
-
-impl Values {
-    pub fn length(&mut self, coder: &mut Coder, context: Context, value: Option<u32>) -> Coded<u32> {
-        let length = match self.lengths.recall(coder, context, value.as_ref())? {
-            Some(length) => length,
-            None => coder.magnitude(const { Context::named("length") }, value)?,
+    #[test]
+    fn a_choice_is_a_position_and_one_past_the_list_is_refused() {
+        let choose = |value: char| {
+            let mut encoder = Coder::encoder();
+            encoder.choice(CONTEXT, &['a', 'b', 'c'], Some(&value)).unwrap();
+            encoder.finish()
         };
-        self.lengths.note(length);
-        Ok(length)
+        assert_eq!(Coder::decoder(&choose('c')).choice(CONTEXT, &['a', 'b', 'c'], None), Ok(Some(2)));
+        assert_eq!(Coder::decoder(&choose('z')).choice(CONTEXT, &['a', 'b', 'c'], None), Ok(None));
+        assert_eq!(Coder::decoder(&choose('c')).choice(CONTEXT, &['a', 'b'], None), Err(DAMAGED));
     }
 
-    /// Each coordinate is that of one of `guesses`, a recent one, or a length away from the first guess.
-    pub fn point(
-        &mut self,
-        coder: &mut Coder,
-        context: Context,
-        guesses: [Point; 2],
-        value: Option<Point>,
-    ) -> Coded<Point> {
-        let (mut point, mut history) = ([0; 3], 1);
-        for axis in 0..3 {
-            let (value, [from, other]) = (value.map(|value| value[axis]), guesses.map(|guess| guess[axis]));
-            let here = context.with(history).with(usize::from(from == other));
-            let same = coder.bit(here, value.map(|value| value == from))?;
-            history = history << 1 | usize::from(same);
-            point[axis] = if same {
-                from
-            } else if from != other && coder.bit(here.with(0), value.map(|value| value == other))? {
-                other
-            } else if let Some(known) =
-                self.coordinates[axis].recall(coder, const { Context::named("coordinate") }, value.as_ref())?
-            {
-                known
-            } else {
-                let step = value.map(|value| value.wrapping_sub(from));
-                let size = self.length(coder, const { Context::named("step") }, step.map(i32::unsigned_abs))? as i32;
-                if coder.raw_bit(step.map(|step| step < 0))? {
-                    from.wrapping_sub(size)
-                } else {
-                    from.wrapping_add(size)
-                }
-            };
-            self.coordinates[axis].note(point[axis]);
-        }
-        Ok(point)
+    #[test]
+    fn a_count_of_more_than_32_bits_is_refused() {
+        assert_eq!(Coder::decoder(&[0; 20]).count(CONTEXT, None), Err(DAMAGED));
     }
 
-    pub fn direction(&mut self, coder: &mut Coder, context: Context, value: Option<Direction>) -> Coded<Direction> {
-        let unsigned = value.map(Direction::unsigned);
-        let known = match self.directions.recall(coder, context, unsigned.as_ref())? {
-            Some(known) => known,
-            None => {
-                let mut components = [0; 3];
-                for (axis, component) in components.iter_mut().enumerate() {
-                    let value = unsigned.map(|direction| direction.0[axis]);
-                    let one =
-                        coder.bit(const { Context::named("unit") }, value.map(|value| value == Direction::ONE))?;
-                    *component =
-                        if one { Direction::ONE } else { coder.near(const { Context::named("tilt") }, 0, value)? };
-                }
-                Direction(components)
-            }
-        };
-        if known.0.iter().map(|x| x.unsigned_abs()).max() != Some(Direction::ONE as u32) {
-            return Err(DAMAGED);
+    proptest! {
+        #![proptest_config(config())]
+
+        #[test]
+        fn numbers_of_any_size_come_back(bits in any::<u32>(), shift in 0..32_u32, guess in any::<i32>()) {
+            let number = (bits >> shift).min(u32::MAX - 1);
+            let count = number as usize;
+            prop_assert_eq!(round_trip(&count, |coder, it| coder.count(CONTEXT, it.copied())).0, count);
+            prop_assert_eq!(round_trip(&number, |coder, it| coder.magnitude(CONTEXT, it.copied())).0, number);
+            let signed = guess.wrapping_add(bits as i32 >> shift);
+            prop_assert_eq!(round_trip(&signed, |coder, it| coder.near(CONTEXT, guess, it.copied())).0, signed);
         }
-        self.directions.note(known);
-        Ok(if coder.bit(context.with(1), value.map(|value| value != known))? { known.reversed() } else { known })
     }
 }

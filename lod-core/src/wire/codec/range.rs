@@ -1,4 +1,13 @@
-//! A binary arithmetic coder whose probabilities learn from each bit, by context.
+//! A binary range coder whose probabilities learn from each bit, by context.
+//!
+//! The whole output is one long binary fraction, and `low..=high` is the range in which its next 32 bits must lie. To
+//! code a bit, the range is split in proportion to the chance of a 1: a 1 keeps the lower part, and a 0 the upper. A
+//! likely bit hardly narrows the range, and so costs hardly any output. Whenever `low` and `high` agree in their top
+//! byte, no later bit can change that byte, so it is written and shifted out. There is never a carry.
+//!
+//! The decoder keeps the same range, and a window of 32 bits of the input. It reads each bit off the side of the split
+//! on which the window lies. Both ends then move that context's chance towards the bit, in the same way, so they always
+//! agree on the next split without any table being sent.
 
 use crate::error::FormatError;
 use std::collections::HashMap;
@@ -6,15 +15,27 @@ use std::hash::{BuildHasherDefault, Hasher};
 
 pub(super) const DAMAGED: FormatError = FormatError::Damaged("run");
 
+/// A value that has been coded, in either direction.
 pub(super) type Coded<T> = Result<T, FormatError>;
 
-/// What a bit means, and what is known when it is coded.
+/// Chances are in parts of this.
+const CERTAIN: u32 = 1 << 16;
+const EVEN: u32 = CERTAIN / 2;
+/// No bit is ever less likely than this. So every bit costs something, which bounds what a short input can decode to.
+const MIN_CHANCE: u32 = 512;
+/// A context stops counting its bits here, so that it goes on adapting.
+const MAX_SEEN: u32 = 40;
+/// The window has 4 bytes and the encoder ends with 1, so the decoder reads this many zeros past the input's end.
+const BYTES_PAST_THE_END: usize = 3;
+
+/// A hash of what a bit means and of what is known when it is coded. Bits of one context share their odds.
 #[derive(Clone, Copy)]
-pub(super) struct Context(pub u64);
+pub(super) struct Context(u64);
 
 impl Context {
     pub const fn named(name: &str) -> Self {
-        let (mut context, mut i) = (Self(0), 0);
+        let mut context = Self(0);
+        let mut i = 0;
         while i < name.len() {
             context = context.with(name.as_bytes()[i] as usize);
             i += 1;
@@ -22,12 +43,13 @@ impl Context {
         context
     }
 
+    /// A narrower context. Callers keep the details of different bits apart by adding offsets to them.
     pub const fn with(self, detail: usize) -> Self {
         Self((self.0.rotate_left(23) ^ (detail as u64 + 1)).wrapping_mul(0x9e37_79b9_7f4a_7c15))
     }
 }
 
-/// Contexts are hashes already.
+/// Contexts are hashes already, so the table does not hash them again.
 #[derive(Default)]
 struct Unhashed(u64);
 
@@ -45,6 +67,26 @@ impl Hasher for Unhashed {
     }
 }
 
+/// What one context has learnt.
+#[derive(Clone, Copy)]
+struct Odds {
+    /// Of a 1.
+    chance: u32,
+    seen: u32,
+}
+
+impl Odds {
+    const UNKNOWN: Self = Self { chance: EVEN, seen: 0 };
+
+    /// The chance moves 1 / (seen + 5/3) of the way towards the bit: far at first, and less as the evidence grows.
+    fn after(self, bit: bool) -> Self {
+        let step = |room: u32| room * 3 / (self.seen * 3 + 5);
+        let chance = if bit { self.chance + step(CERTAIN - self.chance) } else { self.chance - step(self.chance) };
+        Self { chance: chance.clamp(MIN_CHANCE, CERTAIN - MIN_CHANCE), seen: (self.seen + 1).min(MAX_SEEN) }
+    }
+}
+
+/// An encoder or a decoder.
 pub(super) struct Coder<'a> {
     low: u32,
     high: u32,
@@ -53,8 +95,8 @@ pub(super) struct Coder<'a> {
     window: u32,
     read: usize,
     output: Vec<u8>,
-    /// For each context, the chance of a 1 in 16 bits, and how often it has been seen.
-    odds: HashMap<u64, (u32, u32), BuildHasherDefault<Unhashed>>,
+    /// By context.
+    odds: HashMap<u64, Odds, BuildHasherDefault<Unhashed>>,
 }
 
 impl<'a> Coder<'a> {
@@ -67,6 +109,7 @@ impl<'a> Coder<'a> {
         Self { input: Some(input), window, read: 4, ..Self::encoder() }
     }
 
+    /// Ends the output with a byte that lies in the range whatever zeros follow it.
     pub fn finish(mut self) -> Vec<u8> {
         self.output.push((self.low >> 24) as u8 + 1);
         self.output
@@ -74,21 +117,21 @@ impl<'a> Coder<'a> {
 
     /// Whether the input ends just where the encoder would have ended it.
     pub fn used_all_input(&self) -> bool {
-        self.input.is_some_and(|input| input.len() + 3 == self.read && self.window >> 24 == (self.low >> 24) + 1)
+        self.input.is_some_and(|input| {
+            input.len() + BYTES_PAST_THE_END == self.read && self.window >> 24 == (self.low >> 24) + 1
+        })
     }
 
     /// A bit that is as likely 1 as 0.
     pub fn raw_bit(&mut self, bit: Option<bool>) -> Coded<bool> {
-        self.code(1 << 15, bit)
+        self.code(EVEN, bit)
     }
 
+    /// A bit that is as likely as its context has learnt.
     pub fn bit(&mut self, context: Context, bit: Option<bool>) -> Coded<bool> {
-        let (chance, seen) = self.odds.get(&context.0).copied().unwrap_or((1 << 15, 0));
-        let bit = self.code(chance, bit)?;
-        let step = |room: u32| room * 3 / (seen * 3 + 5);
-        // The limits make every bit cost something, which bounds what a short input can decode to.
-        let chance = if bit { chance + step(65_536 - chance) } else { chance - step(chance) }.clamp(512, 65_024);
-        self.odds.insert(context.0, (chance, (seen + 1).min(40)));
+        let odds = self.odds.get(&context.0).copied().unwrap_or(Odds::UNKNOWN);
+        let bit = self.code(odds.chance, bit)?;
+        self.odds.insert(context.0, odds.after(bit));
         Ok(bit)
     }
 
@@ -103,7 +146,7 @@ impl<'a> Coder<'a> {
         while (self.low ^ self.high) >> 24 == 0 {
             match self.input {
                 None => self.output.push((self.low >> 24) as u8),
-                Some(input) if self.read >= input.len() + 3 => return Err(DAMAGED),
+                Some(input) if self.read >= input.len() + BYTES_PAST_THE_END => return Err(DAMAGED),
                 Some(input) => {
                     self.window = self.window << 8 | u32::from(input.get(self.read).copied().unwrap_or(0));
                     self.read += 1;
@@ -113,5 +156,56 @@ impl<'a> Coder<'a> {
             self.high = self.high << 8 | 0xff;
         }
         Ok(bit)
+    }
+}
+
+/// Runs the same steps in an encoder, with the value, and in a decoder, without. Returns what that gives, and the
+/// bytes.
+#[cfg(test)]
+pub(super) fn round_trip<T>(value: &T, steps: impl Fn(&mut Coder, Option<&T>) -> Coded<T>) -> (T, Vec<u8>) {
+    let mut encoder = Coder::encoder();
+    steps(&mut encoder, Some(value)).unwrap();
+    let bytes = encoder.finish();
+    let mut decoder = Coder::decoder(&bytes);
+    let decoded = steps(&mut decoder, None).unwrap();
+    assert!(decoder.used_all_input());
+    (decoded, bytes)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::fixtures::config;
+    use proptest::prelude::*;
+
+    /// Codes the bits in so many contexts by turns.
+    fn coded(bits: Vec<bool>, contexts: usize) -> (Vec<bool>, Vec<u8>) {
+        round_trip(&bits, |coder, given| {
+            (0..bits.len())
+                .map(|i| coder.bit(Context::named("test").with(i % contexts), given.map(|it| it[i])))
+                .collect()
+        })
+    }
+
+    #[test]
+    fn bits_that_their_context_predicts_cost_little() {
+        let alternating: Vec<_> = (0..800).map(|i| i % 2 == 0).collect();
+        assert!(coded(alternating.clone(), 1).1.len() >= 100);
+        assert!(coded(alternating, 2).1.len() <= 4);
+    }
+
+    #[test]
+    fn a_short_input_cannot_decode_to_endless_bits() {
+        let mut decoder = Coder::decoder(&[0]);
+        assert!((0..1000).any(|_| decoder.bit(Context::named("test"), None) == Err(DAMAGED)));
+    }
+
+    proptest! {
+        #![proptest_config(config())]
+
+        #[test]
+        fn any_bits_come_back(bits in prop::collection::vec(prop::bool::weighted(0.8), 0..200)) {
+            prop_assert_eq!(coded(bits.clone(), 3).0, bits);
+        }
     }
 }

@@ -1,48 +1,44 @@
 //! Surfaces. Their numbers are guessed from the face's edges, which come first.
+//!
+//! A face's edges lie on its surface, so they nearly determine it: a plane's normal is that of its loops, a cylinder's
+//! axis is that of its rims, and one point of an edge then gives the offset or the radius. Rounding to the grid makes
+//! such a guess a step or so off, so each number is sent as its miss from the guess. A wrong guess only costs bits.
+//! That is done in `analytic`. Patches and facets cannot be guessed in this way, and are sent point by point by
+//! `sampled`.
 
-use super::numbers::{Recent, Values};
-use super::range::{Coded, Coder, Context, DAMAGED};
-use crate::shape::{Direction, Edge, Facets, Patch, Point, SLOPE_ONE, Shape, snap, snap_point, vector};
-use glam::DVec3;
+use super::analytic::AnalyticCoder;
+use super::range::{Coded, Coder, Context};
+use super::sampled;
+use super::values::{Recent, Values};
+use crate::shape::{Edge, Patch, Point, Shape};
 use std::sync::Arc;
 
-pub(super) fn type_of(shape: &Shape) -> usize {
-    match shape {
-        Shape::Plane { .. } => 0,
-        Shape::Cylinder { .. } => 1,
-        Shape::Cone { .. } => 2,
-        Shape::Torus { .. } => 3,
-        Shape::Sphere { .. } => 4,
-        Shape::Patch(_) => 5,
-        Shape::Facets(_) => 6,
-    }
-}
-
-/// The circle of a round edge.
+/// The numbers are those on the wire.
 #[derive(Clone, Copy)]
-struct Round {
-    centre: DVec3,
-    axis: Direction,
-    radius: f64,
+pub(super) enum ShapeKind {
+    Plane = 0,
+    Cylinder = 1,
+    Cone = 2,
+    Torus = 3,
+    Sphere = 4,
+    Patch = 5,
+    Facets = 6,
 }
 
-/// A surface's numbers under common names.
-#[derive(Clone, Copy, Default)]
-struct Numbers {
-    point: Option<Point>,
-    axis: Option<Direction>,
-    sizes: [Option<i32>; 2],
-}
+impl ShapeKind {
+    pub const ALL: [Self; 7] =
+        [Self::Plane, Self::Cylinder, Self::Cone, Self::Torus, Self::Sphere, Self::Patch, Self::Facets];
 
-fn numbers(shape: Option<&Shape>) -> Numbers {
-    let all = |point, axis, a, b| Numbers { point: Some(point), axis, sizes: [Some(a), Some(b)] };
-    match shape {
-        Some(&Shape::Plane { normal, offset }) => all([0; 3], Some(normal), offset, 0),
-        Some(&Shape::Cylinder { foot, axis, radius }) => all(foot, Some(axis), radius, 0),
-        Some(&Shape::Cone { foot, axis, radius, slope }) => all(foot, Some(axis), radius, slope),
-        Some(&Shape::Torus { centre, axis, major, minor }) => all(centre, Some(axis), major, minor),
-        Some(&Shape::Sphere { centre, radius }) => all(centre, None, radius, 0),
-        _ => Numbers::default(),
+    pub fn of(shape: &Shape) -> Self {
+        match shape {
+            Shape::Plane { .. } => Self::Plane,
+            Shape::Cylinder { .. } => Self::Cylinder,
+            Shape::Cone { .. } => Self::Cone,
+            Shape::Torus { .. } => Self::Torus,
+            Shape::Sphere { .. } => Self::Sphere,
+            Shape::Patch(_) => Self::Patch,
+            Shape::Facets(_) => Self::Facets,
+        }
     }
 }
 
@@ -53,166 +49,79 @@ pub(super) struct ShapeCoder {
 }
 
 impl ShapeCoder {
+    /// The shape of a face whose `kind` and `loops` have been coded.
     pub fn shape(
         &mut self,
         coder: &mut Coder,
         values: &mut Values,
-        kind: usize,
+        kind: ShapeKind,
         loops: &[Vec<Edge>],
         shape: Option<&Shape>,
     ) -> Coded<Shape> {
-        let (mut rounds, mut points) = (Vec::new(), Vec::new());
-        for edge in loops.iter().flatten() {
-            match *edge {
-                Edge::Circle { centre, axis, radius } => {
-                    rounds.push(Round { centre: vector(centre), axis, radius: radius.into() });
-                    points.push(vector(centre) + axis.frame()[0] * f64::from(radius));
-                }
-                Edge::Arc { from, centre, axis, .. } => {
-                    rounds.push(Round { centre: vector(centre), axis, radius: vector(from).distance(vector(centre)) });
-                }
-                _ => {}
+        let context = const { Context::named("shape") }.with(kind as usize);
+        let mut analytic = AnalyticCoder::new(coder, values, context, loops, shape);
+        match kind {
+            ShapeKind::Plane => analytic.plane(),
+            ShapeKind::Cylinder => analytic.cylinder(),
+            ShapeKind::Cone => analytic.cone(&mut self.slopes),
+            ShapeKind::Torus => analytic.torus(),
+            ShapeKind::Sphere => analytic.sphere(),
+            ShapeKind::Patch => {
+                let near = analytic.point_on_face();
+                self.patch(coder, context, near, shape)
             }
-            points.extend(edge.ends().map(|(from, _)| vector(from)));
+            ShapeKind::Facets => {
+                let given = if let Some(Shape::Facets(facets)) = shape { Some(&**facets) } else { None };
+                Ok(Shape::Facets(Arc::new(sampled::facets(coder, given)?)))
+            }
         }
-        let on = points.first().copied().unwrap_or_default();
-        let Numbers { point, axis, sizes: [first, second] } = numbers(shape);
-        let context = const { Context::named("shape") }.with(kind);
-        let mut guesses: Vec<_> = rounds.iter().map(|round| round.axis.unsigned()).collect();
-        if kind == 0 {
-            let area: DVec3 = points.windows(2).map(|pair| (pair[0] - on).cross(pair[1] - on)).sum();
-            guesses = rounds.iter().take(1).map(|round| round.axis).collect();
-            guesses.insert(
-                0,
-                if area.length() > 0.0 {
-                    Direction::new(area)
-                } else {
-                    guesses.first().copied().unwrap_or(Direction::new(DVec3::Z))
-                },
-            );
-        }
-        guesses.dedup();
-        let axis = match kind {
-            0..=3 => match coder.choice(
-                context,
-                guesses.len(),
-                axis.map(|axis| guesses.iter().position(|&guess| guess == axis)),
-            )? {
-                Some(position) => guesses[position],
-                None => values.direction(coder, context.with(1), axis)?,
-            },
-            _ => Direction::new(DVec3::Z),
+    }
+
+    /// A recent patch, or a new one that is guessed to start `near` a point.
+    fn patch(&mut self, coder: &mut Coder, context: Context, near: Point, shape: Option<&Shape>) -> Coded<Shape> {
+        let given = if let Some(Shape::Patch(patch)) = shape { Some(patch) } else { None };
+        let patch = match self.patches.recall(coder, context, given)? {
+            Some(patch) => patch,
+            None => Arc::new(sampled::patch(coder, near, given.map(Arc::as_ref))?),
         };
-        let z = axis.unit();
-        let coaxial = rounds.iter().find(|round| round.axis.unsigned() == axis.unsigned());
-        let on_axis = coaxial.map_or(on, |round| round.centre);
-        Ok(match kind {
-            0 => Shape::Plane { normal: axis, offset: coder.near(context.with(2), snap(on.dot(z)), first)? },
-            1 | 2 => {
-                let sure = context.with(3 + usize::from(coaxial.is_some()));
-                let foot = coder.near_point(sure, snap_point(on_axis - z * on_axis.dot(z)), point)?;
-                let distance = (on - vector(foot)).cross(z).length();
-                if kind == 1 {
-                    return Ok(Shape::Cylinder {
-                        foot,
-                        axis,
-                        radius: coder.near(context.with(2), snap(distance), first)?,
-                    });
-                }
-                let slope = match self.slopes.recall(coder, context.with(5), second.as_ref())? {
-                    Some(slope) => slope,
-                    None => coder.near(context.with(6), SLOPE_ONE as i32, second)?,
-                };
-                self.slopes.note(slope);
-                let radius = snap(distance - (on - vector(foot)).dot(z) * f64::from(slope) / SLOPE_ONE);
-                Shape::Cone { foot, axis, radius: coder.near(context.with(2), radius, first)?, slope }
-            }
-            3 => {
-                let section = rounds.iter().find(|round| round.axis.unsigned() != axis.unsigned());
-                let level = section.map_or(on_axis, |section| on_axis + z * (section.centre - on_axis).dot(z));
-                let other = rounds.last().map_or(level, |round| round.centre);
-                let centre = values.point(coder, context.with(2), [level, other].map(snap_point), point)?;
-                let minor = match section {
-                    Some(section) => coder.near(context.with(3), snap(section.radius), second)?,
-                    None => values.length(coder, context.with(4), second.map(|minor| minor as u32))? as i32,
-                };
-                let (offset, tube) = (on - vector(centre), f64::from(minor));
-                let (across, up) = (offset.cross(z).length(), offset.dot(z));
-                let reach = (tube * tube - up * up).max(0.0).sqrt();
-                let outer = coder.bit(context.with(5), first.map(|major| f64::from(major) < across))?;
-                let major =
-                    coder.near(context.with(6), snap(if outer { across - reach } else { across + reach }), first)?;
-                Shape::Torus { centre, axis, major, minor }
-            }
-            4 => {
-                let centre =
-                    coder.near_point(context, snap_point(rounds.first().map_or(on, |round| round.centre)), point)?;
-                Shape::Sphere { centre, radius: coder.near(context.with(2), snap(on.distance(vector(centre))), first)? }
-            }
-            5 => {
-                let given = if let Some(Shape::Patch(patch)) = shape { Some(patch) } else { None };
-                let patch = match self.patches.recall(coder, context, given)? {
-                    Some(patch) => patch,
-                    None => Arc::new(patch(coder, snap_point(on), given.map(Arc::as_ref))?),
-                };
-                self.patches.note(patch.clone());
-                Shape::Patch(patch)
-            }
-            6 => Shape::Facets(Arc::new(facets(
-                coder,
-                if let Some(Shape::Facets(given)) = shape { Some(given) } else { None },
-            )?)),
-            _ => return Err(DAMAGED),
-        })
+        self.patches.note(patch.clone());
+        Ok(Shape::Patch(patch))
     }
 }
 
-/// Each point is guessed from its neighbours in this row and the last.
-fn patch(coder: &mut Coder, near: Point, patch: Option<&Patch>) -> Coded<Patch> {
-    let context = const { Context::named("patch") };
-    let columns = coder.count(context, patch.map(|patch| patch.columns as usize - 2))? + 2;
-    let rows = coder.count(context, patch.map(|patch| patch.points.len() / columns - 2))? + 2;
-    let mut points: Vec<Point> = Vec::new();
-    for i in 0..columns.checked_mul(rows).filter(|&count| count <= 1 << 20).ok_or(DAMAGED)? {
-        let back = |n: usize| vector(points[i - n]);
-        let (guess, sureness) = match (i % columns, i / columns) {
-            (0, 0) => (vector(near), 0),
-            (1, 0) => (back(1), 0),
-            (0, 1) => (back(columns), 0),
-            (_, 0) => (back(1) * 2.0 - back(2), 1),
-            (0, _) => (back(columns) * 2.0 - back(2 * columns), 1),
-            (1, _) | (_, 1) => (back(1) + back(columns) - back(columns + 1), 2),
-            _ => {
-                let twist = back(1) - back(2) - back(columns + 1) + back(columns + 2);
-                (back(1) + back(columns) - back(columns + 1) + twist * 0.75, 3)
-            }
-        };
-        points.push(coder.near_point(
-            context.with(100 + sureness),
-            snap_point(guess),
-            patch.map(|patch| patch.points[i]),
-        )?);
-    }
-    Ok(Patch { columns: columns as u32, points })
-}
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::fixtures::{UP, circle};
+    use crate::shape::SLOPE_ONE;
+    use crate::wire::codec::range::round_trip;
 
-/// A corner is a recent point, or a step from the corner before it.
-fn facets(coder: &mut Coder, facets: Option<&Facets>) -> Coded<Facets> {
-    let context = const { Context::named("facets") };
-    let count = coder.count(context, facets.map(|facets| facets.0.len()))?;
-    let (mut triangles, mut recent, mut last) = (Vec::new(), Recent::<Point>::default(), [0; 3]);
-    for i in 0..count {
-        let mut corners = [[0; 3]; 3];
-        for (nth, corner) in corners.iter_mut().enumerate() {
-            let given = facets.map(|facets| facets.0[i][nth]);
-            last = match recent.recall(coder, context.with(100 + nth), given.as_ref())? {
-                Some(point) => point,
-                None => coder.near_point(context.with(103), last, given)?,
-            };
-            recent.note(last);
-            *corner = last;
-        }
-        triangles.push(corners);
+    fn cost(shape: &Shape, loops: &[Vec<Edge>]) -> usize {
+        let (decoded, bytes) = round_trip(shape, |coder, given| {
+            ShapeCoder::default().shape(coder, &mut Values::default(), ShapeKind::of(shape), loops, given)
+        });
+        assert_eq!(decoded, *shape);
+        bytes.len()
     }
-    Ok(Facets(triangles))
+
+    #[test]
+    fn a_surface_that_its_rim_determines_costs_next_to_nothing() {
+        let centre = [12_345, -54_321, 7000];
+        let foot = [12_345, -54_321, 0];
+        let rim = [circle(centre, UP, 9000)];
+        for shape in [
+            Shape::Plane { normal: UP, offset: 7000 },
+            Shape::Cylinder { foot, axis: UP, radius: 9000 },
+            Shape::Cone { foot, axis: UP, radius: 2000, slope: SLOPE_ONE as i32 },
+            Shape::Sphere { centre, radius: 9000 },
+            Shape::Torus { centre, axis: UP, major: 8999, minor: 1 },
+        ] {
+            assert!(cost(&shape, &rim) <= 2 && cost(&shape, &[]) > 2, "{shape:?}");
+        }
+    }
+
+    #[test]
+    fn kinds_are_listed_in_the_order_of_their_numbers() {
+        assert_eq!(ShapeKind::ALL.map(|kind| kind as usize), [0, 1, 2, 3, 4, 5, 6]);
+    }
 }

@@ -5,12 +5,14 @@ use super::ticket::{Contact, Key, Ticket};
 use crate::wire::holdings::Holdings;
 use serde::{Deserialize, Serialize};
 
+/// What can be fetched from a peer.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub enum Piece {
     Manifest,
     Run(u32),
 }
 
+/// What an asker says to a peer, or to the server once it has been referred to its peers.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub enum ToPeer {
     /// With the addresses at which the asker shares, if it does.
@@ -19,12 +21,14 @@ pub enum ToPeer {
     Forward(Ticket, Vec<Key>),
     /// The rest of this stream is encrypted once more, from end to end.
     Tunnel,
+    /// Asks for some bytes by which to measure the link.
     Probe,
     Get(Piece),
     /// These runs have been verified and kept. Only the server cares.
     Got(Vec<u32>),
 }
 
+/// A peer's answer to [`ToPeer::Hello`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct Greeting {
     /// None unless the ticket is for the view that this peer has.
@@ -36,14 +40,30 @@ pub struct Greeting {
     pub neighbours: Vec<(Contact, Link)>,
 }
 
+/// What a peer answers.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub enum FromPeer {
     Greeting(Greeting),
+    /// The answer to [`ToPeer::Forward`].
     Joined,
-    /// So many bytes follow: a run, a manifest as a patch from nothing, or a probe.
+    /// So many bytes follow: a run, a manifest as a delta from nothing, or a probe.
     Bytes(u32),
     /// The piece is on its way to this peer.
     Awaited,
+    /// This peer does not have the piece.
     Lacking,
     Refused,
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::encoding::{from_bytes, to_bytes};
+
+    #[test]
+    fn asking_for_a_run_and_the_answer_keep_their_bytes() {
+        assert_eq!(to_bytes(&ToPeer::Get(Piece::Run(7))), [4, 1, 7]);
+        assert_eq!(from_bytes(&[2, 100]), Ok(FromPeer::Bytes(100)));
+        assert!(from_bytes::<FromPeer>(&[6]).is_err());
+    }
 }

@@ -30,21 +30,25 @@ pub struct Terms {
 }
 
 impl Terms {
+    /// What [`Self::view`] must be for the view that has this seal.
     pub fn view_of(seal: &[u8], bearer: Key, expires: i64) -> Digest {
         Digest::of(&to_bytes(&(seal, bearer, expires)))
     }
 
+    /// What the server signs to make a ticket.
     pub fn signed_bytes(&self) -> Vec<u8> {
         to_bytes(&("switchface ticket 1", self))
     }
 }
 
+/// Terms with the server's signature, which a client shows to its peers.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Ticket {
     pub terms: Terms,
     pub signature: Vec<u8>,
 }
 
+/// A peer, and where it can be dialled.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Contact {
     pub key: Key,
@@ -64,7 +68,36 @@ pub struct Pass {
 }
 
 impl Pass {
+    /// What the server signs to make a view's seal.
     pub fn sealed_bytes(view: Digest) -> Vec<u8> {
         to_bytes(&("switchface view 1", view))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    #[test]
+    fn a_peer_is_named_by_the_start_of_its_key() {
+        assert_eq!(Key([0xab; 32]).name(), "peer-abababab");
+    }
+
+    #[test]
+    fn tickets_for_one_view_cannot_be_matched_without_its_seal() {
+        let [ann, bob] = [Key([1; 32]), Key([2; 32])];
+        let view = Terms::view_of(b"seal", ann, 100);
+        for other in
+            [Terms::view_of(b"seal", bob, 100), Terms::view_of(b"seal", ann, 101), Terms::view_of(b"?", ann, 100)]
+        {
+            assert_ne!(other, view);
+        }
+    }
+
+    #[test]
+    fn what_is_signed_says_first_what_it_is() {
+        let view = Digest([9; 32]);
+        assert_eq!(Pass::sealed_bytes(view), [&b"\x11switchface view 1"[..], &[9; 32]].concat());
+        let terms = Terms { bearer: Key([1; 32]), model: view, view, serial: 1, expires: 0 };
+        assert!(terms.signed_bytes().starts_with(b"\x13switchface ticket 1"));
     }
 }
