@@ -1,7 +1,7 @@
 //! Places a part by its flat faces and axes.
 //!
-//! [`Datum::named`] finds the face or axis that a user means, a [`Mate`] ties it to one in the world, and [`solve()`] finds
-//! the placement at which all mates hold.
+//! [`Datum::named`] finds the face or axis that a user means, a [`Mate`] ties it to one in the world, and [`solve()`]
+//! finds the placement at which all mates hold.
 
 mod datum;
 mod lookup;

@@ -1,11 +1,21 @@
 //! Where a part must go so that its faces meet others, and its axes lie on others.
+//!
+//! The rotation is found first. The leading mate turns the part by the shortest arc, which leaves it free to spin about
+//! that mate's direction. The first other mate that is not parallel to it fixes the spin, or else the line between two
+//! axes does. Then the part is shifted onto each mate in turn, many times over, which converges on the nearest position
+//! that suits them all. Last, every mate is checked, because they may contradict each other.
 
 use super::datum::{Datum, Figure};
 use glam::{DAffine3, DQuat, DVec3};
 
 /// The sine below which two directions count as parallel.
 const PARALLEL: f64 = 1e-4;
+/// Two directions fix the spin only if the sine between each and the pivot is above this.
+const MIN_SPIN_SINE: f64 = 1e-2;
+/// How often the part is shifted onto each mate.
+const SHIFT_ROUNDS: usize = 500;
 
+/// Ties a face or axis of the moving part to one that stays where it is.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Mate {
     /// In the moving part's own coordinates.
@@ -33,6 +43,7 @@ impl Mate {
         }
     }
 
+    /// The shortest shift that would make it hold.
     fn gap(&self, world_from_part: DAffine3) -> DVec3 {
         let goal = self.target.point + self.target.direction * self.offset_mm;
         self.forbidden(goal - world_from_part.transform_point3(self.own.point))
@@ -46,25 +57,20 @@ pub fn solve(now: DAffine3, mates: &[Mate], slack_mm: f64) -> Option<DAffine3> {
     let first = mates.iter().find(|mate| mate.own.figure == Figure::Face).or(mates.first())?;
     let pivot = first.aim(was);
     let mut turn = DQuat::from_rotation_arc(was * first.own.direction, pivot) * was;
-    let across = |mate: &Mate| (turn * mate.own.direction, mate.aim(turn));
-    let axes: Vec<_> = mates.iter().filter(|mate| mate.own.figure == Figure::Axis).collect();
-    let between =
-        axes.windows(2).map(|it| (turn * (it[1].own.point - it[0].own.point), it[1].target.point - it[0].target.point));
-    let flat = |(from, to): (DVec3, DVec3)| [from, to].map(|it| it.normalize_or_zero().reject_from_normalized(pivot));
-    let second =
-        mates.iter().map(across).chain(between).map(flat).find(|pair| pair.iter().all(|it| it.length() > 1e-2));
-    if let Some([from, to]) = second {
-        turn = DQuat::from_axis_angle(pivot, from.cross(to).dot(pivot).atan2(from.dot(to))) * turn;
+    if let Some(angle) = spin(mates, turn, pivot) {
+        turn = DQuat::from_axis_angle(pivot, angle) * turn;
     }
-    let mut placed = DAffine3::from_rotation_translation(
-        turn.normalize(),
-        now.transform_point3(first.own.point) - turn * first.own.point,
-    );
-    for mate in mates.iter().cycle().take(mates.len() * 500) {
-        placed.translation += mate.gap(placed);
+    // The part turns about the leading mate's point.
+    let shift = now.transform_point3(first.own.point) - turn * first.own.point;
+    let mut placed = DAffine3::from_rotation_translation(turn.normalize(), shift);
+    for _ in 0..SHIFT_ROUNDS {
+        for mate in mates {
+            placed.translation += mate.gap(placed);
+        }
     }
     let holds = |mate: &Mate| {
-        let (direction, aim) = (turn * mate.own.direction, mate.aim(turn));
+        let direction = turn * mate.own.direction;
+        let aim = mate.aim(turn);
         direction.cross(aim).length() < PARALLEL
             && (mate.own.figure == Figure::Axis || direction.dot(aim) > 0.0)
             && mate.gap(placed).length() <= slack_mm
@@ -72,37 +78,57 @@ pub fn solve(now: DAffine3, mates: &[Mate], slack_mm: f64) -> Option<DAffine3> {
     mates.iter().all(holds).then_some(placed)
 }
 
+/// The angle by which the part must still turn about `pivot` after `turn`. None if the mates leave that free.
+fn spin(mates: &[Mate], turn: DQuat, pivot: DVec3) -> Option<f64> {
+    // Each pair is where something points now, and where it should.
+    let directions = mates.iter().map(|mate| [turn * mate.own.direction, mate.aim(turn)]);
+    let axes: Vec<_> = mates.iter().filter(|mate| mate.own.figure == Figure::Axis).collect();
+    let between_axes = axes
+        .windows(2)
+        .map(|pair| [turn * (pair[1].own.point - pair[0].own.point), pair[1].target.point - pair[0].target.point]);
+    let across_pivot = |pair: [DVec3; 2]| pair.map(|it| it.normalize_or_zero().reject_from_normalized(pivot));
+    let mut pairs = directions.chain(between_axes).map(across_pivot);
+    let [from, to] = pairs.find(|pair| pair.iter().all(|it| it.length() > MIN_SPIN_SINE))?;
+    Some(from.cross(to).dot(pivot).atan2(from.dot(to)))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::fixtures::config;
+    use proptest::prelude::*;
 
     fn mate(figure: Figure, own: [DVec3; 2], target: [DVec3; 2]) -> Mate {
         let [own, target] = [own, target].map(|[point, direction]| Datum { figure, point, direction });
         Mate { own, target, offset_mm: 0.0, flipped: false }
     }
 
-    #[test]
-    fn a_face_and_two_axes_find_any_placement_from_any_other() {
-        let mut rng = fastrand::Rng::with_seed(3);
-        let mut vector = || DVec3::new(rng.f64(), rng.f64(), rng.f64()) * 6.0 - 3.0;
-        for _ in 0..200 {
-            let [now, goal] = [(); 2]
-                .map(|()| DAffine3::from_rotation_translation(DQuat::from_scaled_axis(vector()), vector() * 50.0));
+    prop_compose! {
+        fn any_motion()(
+            turn in prop::array::uniform3(-3.0..3.0),
+            shift in prop::array::uniform3(-150.0..150.0),
+        ) -> DAffine3 {
+            DAffine3::from_rotation_translation(DQuat::from_scaled_axis(turn.into()), shift.into())
+        }
+    }
+
+    proptest! {
+        #![proptest_config(ProptestConfig { cases: 200, ..config() })]
+
+        #[test]
+        fn a_face_and_two_axes_find_any_placement_from_any_other(now in any_motion(), goal in any_motion()) {
             let at = |figure, point, sense: f64| {
-                mate(
-                    figure,
-                    [point, DVec3::Z],
-                    [goal.transform_point3(point), goal.transform_vector3(DVec3::Z) * sense],
-                )
+                let target = [goal.transform_point3(point), goal.transform_vector3(DVec3::Z) * sense];
+                mate(figure, [point, DVec3::Z], target)
             };
             let mut mates = [
                 at(Figure::Axis, DVec3::X * 9.0, 1.0),
                 at(Figure::Face, DVec3::ONE, -1.0),
                 at(Figure::Axis, DVec3::Y * 4.0, -1.0),
             ];
-            assert!(solve(now, &mates, 1e-6).unwrap().abs_diff_eq(goal, 1e-6));
+            prop_assert!(solve(now, &mates, 1e-6).unwrap().abs_diff_eq(goal, 1e-6));
             mates[2].own.point *= 2.0;
-            assert_eq!(solve(now, &mates, 1e-3), None);
+            prop_assert_eq!(solve(now, &mates, 1e-3), None);
         }
     }
 
