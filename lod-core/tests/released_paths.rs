@@ -1,7 +1,8 @@
 //! Everything that lod-core offered at its first release, by the path that it had then.
 //!
 //! The list was generated from the sources of commit 1c55516. The check is that this file compiles: dropping an item or
-//! a method fails, and so does adding, removing or renaming a variant, or a field of a type whose fields are all public.
+//! a method fails, and so does adding, removing or renaming a variant, or a field of a type whose fields are all
+//! public.
 
 #![allow(dead_code, unused_imports)]
 
@@ -158,7 +159,9 @@ mod meeting {
         let _ = |it: FromHost| match it {
             FromHost::Seat { leads: _ } | FromHost::Sight(_) | FromHost::Answer(_) => (),
         };
-        let _ = |Proposal { subject: _, value: _, rationale: _, criterion: _, alternatives: _, assumptions: _ }: Proposal| ();
+        let _ = |it: Proposal| {
+            let Proposal { subject: _, value: _, rationale: _, criterion: _, alternatives: _, assumptions: _ } = it;
+        };
         let _ = |it: Question| match it {
             Question::Place { view: _, node: _, world_from_node: _ }
             | Question::Task(_)
