@@ -1,100 +1,102 @@
-//! Reading files and archives within limits, and writing files whole or not at all.
+//! Reading files within limits, and writing them whole or not at all.
 
-use crate::{Error, Result, fail};
-use std::io::{Cursor, ErrorKind, Read, Write};
+pub use crate::archive::{Archive, gunzip, gzip}; // OLD
+pub use crate::limits::MAX_BYTES; // OLD
+pub use crate::old_paths_core::replace; // OLD
+
+use crate::error::{DiskFault, Error, Result};
+use crate::limits;
+use std::io::{self, ErrorKind, Write};
 use std::path::Path;
 
-/// The most bytes in a file, and in all that is unpacked from one.
-pub const MAX_BYTES: u64 = 1 << 30;
-
-fn too_large<T>(what: &str) -> Result<T> {
-    fail(format!("{what} more than the limit of {} MB", MAX_BYTES >> 20))
-}
-
+/// The bytes of an ordinary file that is not empty.
 pub fn read(path: &Path) -> Result<Vec<u8>> {
-    let cause = |error: std::io::Error| match error.kind() {
-        ErrorKind::NotFound => Error("there is no such file".into()),
-        _ => Error(format!("it cannot be read ({error})")),
-    };
-    match std::fs::metadata(path).map_err(cause)? {
-        about if about.is_dir() => fail("it is a folder, not a file"),
-        about if !about.is_file() => fail("it is not an ordinary file"),
-        about if about.len() == 0 => fail("the file is empty"),
-        about if about.len() > MAX_BYTES => too_large("it holds"),
-        _ => std::fs::read(path).map_err(cause),
+    match std::fs::metadata(path).map_err(cannot_read)? {
+        about if about.is_dir() => Err(Error::unreadable(DiskFault::NotAFile, "it is a folder, not a file")),
+        about if !about.is_file() => Err(Error::unreadable(DiskFault::NotAFile, "it is not an ordinary file")),
+        about if about.len() == 0 => Err(Error::empty("the file is empty")),
+        about if about.len() > limits::MAX_BYTES => Err(Error::too_large(limits::past_the_limit("it holds"))),
+        _ => std::fs::read(path).map_err(cannot_read),
     }
 }
 
-/// Replaces a file in one step, so that a failure leaves what was there.
-pub fn write(path: &Path, bytes: &[u8]) -> std::io::Result<()> {
-    replace(path, bytes, || true).map(drop)
+fn cannot_read(error: io::Error) -> Error {
+    let message = format!("it cannot be read ({error})");
+    match error.kind() {
+        ErrorKind::NotFound => Error::unreadable(DiskFault::NotFound, "there is no such file"),
+        ErrorKind::PermissionDenied => Error::unreadable(DiskFault::PermissionDenied, message),
+        ErrorKind::OutOfMemory => Error::out_of_memory(message),
+        _ => Error::unreadable(DiskFault::Other, message),
+    }
 }
 
-/// The same, if `is_safe` holds at the last moment. Returns whether it did.
-pub fn replace(path: &Path, bytes: &[u8], is_safe: impl FnOnce() -> bool) -> std::io::Result<bool> {
+/// What [`write_if`] did.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Outcome {
+    Written,
+    LeftAlone,
+}
+
+/// Replaces a file in one step, so that a failure leaves what was there.
+pub fn write(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    write_if(path, bytes, || true)?;
+    Ok(())
+}
+
+/// The same, if `is_safe` holds at the last moment.
+pub fn write_if(path: &Path, bytes: &[u8], is_safe: impl FnOnce() -> bool) -> io::Result<Outcome> {
     let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
     let mut builder = tempfile::Builder::new();
+    // A temporary file is private. This one gets what any new file would, less the umask.
     #[cfg(unix)]
     builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
-    let mut file = builder.tempfile_in(folder).map_err(|error| std::io::Error::from(error.kind()))?;
+    // Only the kind is kept, because the message would name the temporary file.
+    let mut file = builder.tempfile_in(folder).map_err(|error| io::Error::from(error.kind()))?;
     file.as_file_mut().write_all(bytes)?;
     if let Ok(old) = path.metadata() {
         _ = file.as_file().set_permissions(old.permissions());
     }
-    Ok(is_safe() && file.persist(path).map(|_| true)?)
+    if !is_safe() {
+        return Ok(Outcome::LeftAlone);
+    }
+    file.persist(path)?;
+    Ok(Outcome::Written)
 }
 
-fn unpack(packed: impl Read, allowed: u64) -> Result<Vec<u8>> {
-    let mut bytes = Vec::new();
-    packed.take(allowed + 1).read_to_end(&mut bytes).map_err(damaged)?;
-    if bytes.len() as u64 > allowed { too_large("it unpacks to") } else { Ok(bytes) }
-}
-
-fn damaged(error: impl std::fmt::Display) -> Error {
-    Error(format!("the archive is cut short or damaged ({})", lod_core::text::plain(&error.to_string())))
-}
-
-pub fn gzip(bytes: &[u8]) -> Vec<u8> {
-    let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::best());
-    encoder.write_all(bytes).and_then(|()| encoder.finish()).expect("writing to memory")
-}
-
-pub fn gunzip(bytes: &[u8]) -> Result<Vec<u8>> {
-    unpack(flate2::read::MultiGzDecoder::new(bytes), MAX_BYTES)
-}
-
-/// A zip file in memory. Nothing of it is ever written to disk.
-pub struct Archive {
-    zip: zip::ZipArchive<Cursor<Vec<u8>>>,
-    names: Vec<String>,
-}
-
-impl Archive {
-    pub fn new(bytes: Vec<u8>) -> Result<Self> {
-        let zip = zip::ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?;
-        if zip.decompressed_size().is_some_and(|size| size > u128::from(MAX_BYTES)) {
-            return too_large("it unpacks to");
-        }
-        let names = zip.file_names().map(|name| name.map(String::from).map_err(damaged)).collect::<Result<_>>()?;
-        Ok(Self { zip, names })
+#[cfg(test)]
+mod tests {
+    use super::*;
+    #[test]
+    fn each_reason_not_to_read_a_file_has_its_own_cause() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("part.stl");
+        assert_eq!(read(&path), Err(Error::unreadable(DiskFault::NotFound, "there is no such file")));
+        assert_eq!(read(folder.path()), Err(Error::unreadable(DiskFault::NotAFile, "it is a folder, not a file")));
+        let file = std::fs::File::create(&path).unwrap();
+        assert_eq!(read(&path), Err(Error::empty("the file is empty")));
+        file.set_len(limits::MAX_BYTES + 1).unwrap();
+        assert_eq!(read(&path), Err(Error::too_large("it holds more than the limit of 1024 MB")));
     }
 
-    pub fn names(&self) -> &[String] {
-        &self.names
+    #[test]
+    fn a_lack_of_memory_or_of_permission_is_not_damage() {
+        assert_eq!(
+            cannot_read(ErrorKind::OutOfMemory.into()),
+            Error::out_of_memory("it cannot be read (out of memory)")
+        );
+        let denied = Error::unreadable(DiskFault::PermissionDenied, "it cannot be read (permission denied)");
+        assert_eq!(cannot_read(ErrorKind::PermissionDenied.into()), denied);
     }
 
-    /// Letter case matters only where it tells two entries apart.
-    pub fn find(&self, name: &str) -> Option<usize> {
-        let name = name.trim_start_matches('/');
-        let composed = crate::text::nfc(name);
-        let is_meant = |known: &String| crate::text::nfc(known).eq_ignore_ascii_case(&composed);
-        self.zip.index_for_name(name).or_else(|| self.names.iter().position(is_meant))
-    }
-
-    pub fn read(&mut self, name: &str) -> Result<Vec<u8>> {
-        let index = self.find(name).ok_or_else(|| Error(format!("the archive has no {name:?}")))?;
-        let entry = self.zip.by_index(index).map_err(damaged)?;
-        let stated = entry.size();
-        unpack(entry, stated.min(MAX_BYTES))
+    #[test]
+    fn a_file_is_replaced_whole_or_left_alone() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("model.toml");
+        write(&path, b"first").unwrap();
+        assert_eq!(write_if(&path, b"second", || false).unwrap(), Outcome::LeftAlone);
+        assert_eq!(read(&path).unwrap(), b"first");
+        assert_eq!(write_if(&path, b"third", || true).unwrap(), Outcome::Written);
+        assert_eq!(read(&path).unwrap(), b"third");
+        assert_eq!(folder.path().read_dir().unwrap().count(), 1);
     }
 }

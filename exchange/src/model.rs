@@ -1,8 +1,12 @@
+//! Placed meshes: what a mesh file holds, whatever its format.
+
 use glam::{DAffine3, DMat3};
-use lod_core::manifest::{Node, Placement, instances};
-use lod_core::mesh::Mesh;
-use lod_core::scene::Scene;
+use lod_core::shape::Mesh;
+use lod_core::view::{Node, Placement, Scene, instances};
 use std::collections::BTreeMap;
+
+/// A motion counts as rigid if its transpose is its inverse to within this, in each number of their product.
+const RIGID_TOLERANCE: f64 = 1e-5;
 
 /// Placed meshes, in millimetres with z up.
 #[derive(Debug, Clone, Default)]
@@ -13,6 +17,7 @@ pub struct Model {
     pub lent_names: BTreeMap<u32, String>,
 }
 
+/// One mesh, which may be placed many times.
 #[derive(Debug, Clone, Default)]
 pub struct ModelPart {
     pub name: String,
@@ -22,16 +27,16 @@ pub struct ModelPart {
 }
 
 impl Model {
-    /// What a scene shows now.
+    /// What a scene shows now. A part that shows nothing is not placed.
     pub fn shown(scene: &mut Scene) -> Self {
         let meshes: Vec<_> = (0..scene.manifest().parts.len()).map(|part| scene.skin(part).mesh()).collect();
         let parts = scene.manifest().parts.iter().zip(meshes);
         let parts: Vec<_> =
             parts.map(|(part, mesh)| ModelPart { name: part.name.clone(), colour: part.colour, mesh }).collect();
         let mut nodes = scene.manifest().nodes.clone();
-        nodes
-            .iter_mut()
-            .for_each(|node| node.part = node.part.filter(|&part| !parts[part as usize].mesh.triangles.is_empty()));
+        for node in &mut nodes {
+            node.part = node.part.filter(|&part| !parts[part as usize].mesh.triangles.is_empty());
+        }
         Self { parts, nodes, lent_names: BTreeMap::new() }
     }
 
@@ -48,6 +53,7 @@ impl Model {
         self.nodes.len() as u32 - 1
     }
 
+    /// Adds a part without placing it, and returns its index.
     pub(crate) fn add(&mut self, part: ModelPart) -> usize {
         self.parts.push(part);
         self.parts.len() - 1
@@ -56,7 +62,7 @@ impl Model {
     /// Returns the new node. A placement is rigid, so a scaled or mirrored one gets a copy of the part.
     pub(crate) fn place(&mut self, mut part: usize, parent: Option<u32>, mut world_from_part: DAffine3) -> u32 {
         let linear = world_from_part.matrix3;
-        if !(linear.transpose() * linear).abs_diff_eq(DMat3::IDENTITY, 1e-5) || linear.determinant() < 0.0 {
+        if !(linear.transpose() * linear).abs_diff_eq(DMat3::IDENTITY, RIGID_TOLERANCE) || linear.determinant() < 0.0 {
             let mesh = moved(&self.parts[part].mesh, DAffine3::from_mat3(linear));
             part = self.add(ModelPart { name: self.parts[part].name.clone(), colour: self.parts[part].colour, mesh });
             world_from_part.matrix3 = DMat3::IDENTITY;
@@ -77,5 +83,35 @@ fn moved(mesh: &Mesh, motion: DAffine3) -> Mesh {
         positions: mesh.positions.iter().map(|&at| motion.transform_point3(at)).collect(),
         normals: mesh.normals.iter().map(|&normal| motion.transform_vector3(normal)).collect(),
         triangles: mesh.triangles.iter().map(|&[a, b, c]| if mirrored { [a, c, b] } else { [a, b, c] }).collect(),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::fixtures::{WEDGE_BOXES, WEDGES, boxes, scene_of, volumes, wedges};
+    use glam::DVec3;
+
+    #[test]
+    fn each_placement_is_in_the_world() {
+        assert_eq!(boxes(&wedges()), WEDGE_BOXES);
+    }
+
+    #[test]
+    fn a_part_that_shows_nothing_is_not_placed() {
+        let mut scene = scene_of(WEDGES);
+        scene.show(&Default::default());
+        assert_eq!(Model::shown(&mut scene).placed().count(), 0);
+    }
+
+    #[test]
+    fn a_scaled_or_mirrored_placement_gets_a_copy_that_still_faces_outward() {
+        let mut model = wedges();
+        model.place(0, None, DAffine3::from_rotation_x(1.0));
+        assert_eq!(model.parts.len(), 1);
+        model.place(0, None, DAffine3::from_scale(DVec3::splat(2.0)));
+        model.place(0, None, DAffine3::from_scale(DVec3::new(-1.0, 1.0, 1.0)));
+        assert_eq!(model.parts.len(), 3);
+        assert_eq!(volumes(&model)[2..], [1000.0, 8000.0, 1000.0]);
     }
 }

@@ -1,43 +1,26 @@
-use super::checked;
-use crate::{Error, Model, ModelPart, Result, check_nesting, colour, fail};
+//! Reads binary glTF.
+
+use super::checked::checked_mesh;
+use crate::colour;
+use crate::error::{Error, Result};
+use crate::limits::check_nesting;
+use crate::model::{Model, ModelPart};
 use glam::{DAffine3, DMat4, DVec3, Vec3};
 use gltf::accessor::{DataType, Dimensions};
+use gltf::buffer::Source;
+use gltf::json::validation;
 use gltf::mesh::Mode;
-use lod_core::mesh::Mesh;
+use lod_core::shape::Mesh;
+use lod_core::text::plain;
 
 const MM_PER_METRE: f64 = 1e3;
 
 /// glTF is in metres with y up. Only the file's own buffer is read.
 pub fn glb(bytes: &[u8], name: &str) -> Result<Model> {
-    let damaged = |cause: &dyn std::fmt::Display| {
-        Error(format!("it is damaged, cut short or compressed ({})", lod_core::text::plain(&cause.to_string())))
-    };
-    if bytes.get(8..12).is_none_or(|length| length != (bytes.len() as u32).to_le_bytes()) {
-        return Err(damaged(&"its length is not the one that it states"));
-    }
-    let file = gltf::Gltf::from_slice_without_validation(bytes).map_err(|error| damaged(&error))?;
-    // The library's own validation looks these up before it has checked them.
-    let json = file.document.as_json();
-    let mut attributes =
-        json.meshes.iter().flat_map(|mesh| &mesh.primitives).flat_map(|primitive| primitive.attributes.values());
-    if attributes.any(|accessor| accessor.value() >= json.accessors.len()) {
-        return Err(damaged(&"a mesh names data that is not there"));
-    }
-    let document = gltf::Document::from_json(file.document.into_json()).map_err(|error| damaged(&error))?;
+    let gltf::Gltf { document, blob } = open(bytes)?;
     let mut model = Model::default();
     for mesh in document.meshes() {
-        let named_by_node =
-            document.nodes().find(|node| node.mesh().is_some_and(|placed| placed.index() == mesh.index()));
-        let name = mesh.name().or(named_by_node.and_then(|node| node.name())).unwrap_or(name).into();
-        let material =
-            mesh.primitives().map(|primitive| primitive.material()).find(|material| material.index().is_some());
-        let factor = material.map(|material| material.pbr_metallic_roughness().base_color_factor());
-        let colour = factor.map(|[r, g, b, _]| [r, g, b].map(|linear| colour::from_linear(linear.into())));
-        let mut part = ModelPart { name, colour, mesh: Mesh::default() };
-        for primitive in mesh.primitives() {
-            part.mesh.append(&triangles(&primitive, file.blob.as_deref().unwrap_or_default())?);
-        }
-        model.add(part);
+        model.add(part(&document, &mesh, blob.as_deref().unwrap_or_default(), name)?);
     }
     let z_up = DAffine3::from_rotation_x(std::f64::consts::FRAC_PI_2);
     for node in document.default_scene().or(document.scenes().next()).iter().flat_map(gltf::Scene::nodes) {
@@ -46,31 +29,90 @@ pub fn glb(bytes: &[u8], name: &str) -> Result<Model> {
     Ok(model)
 }
 
-fn triangles(primitive: &gltf::Primitive, blob: &[u8]) -> Result<Mesh> {
-    let readable = |accessor: &gltf::Accessor| {
-        let fits = |view: gltf::buffer::View| {
-            let stride = view.stride().unwrap_or(accessor.size());
-            stride >= accessor.size()
-                && [view.offset(), view.length(), accessor.offset(), accessor.count()].iter().all(|&n| n <= blob.len())
-        };
-        accessor.count() > 0 && accessor.sparse().is_none() && accessor.view().is_some_and(fits)
-    };
-    let is_points =
-        |at: gltf::Accessor| readable(&at) && at.data_type() == DataType::F32 && at.dimensions() == Dimensions::Vec3;
-    let is_list = |at: gltf::Accessor| {
-        readable(&at)
-            && matches!(at.data_type(), DataType::U8 | DataType::U16 | DataType::U32)
-            && at.dimensions() == Dimensions::Scalar
-    };
-    let unreadable = || Error("a mesh is damaged, sparse or kept in another file".into());
-    if !primitive.get(&gltf::Semantic::Positions).is_some_and(is_points) || !primitive.indices().is_none_or(is_list) {
-        return Err(unreadable());
+/// The file, with all its indices validated.
+fn open(bytes: &[u8]) -> Result<gltf::Gltf> {
+    // The header is the magic number, the version and the length.
+    if bytes.get(8..12).is_none_or(|length| length != (bytes.len() as u32).to_le_bytes()) {
+        return Err(Error::damaged(cannot_open("its length is not the one that it states")));
     }
-    let reader = primitive.reader(|buffer| matches!(buffer.source(), gltf::buffer::Source::Bin).then_some(blob));
-    let positions: Vec<DVec3> =
-        reader.read_positions().ok_or_else(unreadable)?.map(|at| Vec3::from(at).as_dvec3() * MM_PER_METRE).collect();
+    let gltf::Gltf { document, blob } = gltf::Gltf::from_slice_without_validation(bytes).map_err(gltf_error)?;
+    // The library's own validation looks these up before it has checked them.
+    let json = document.as_json();
+    let mut attributes =
+        json.meshes.iter().flat_map(|mesh| &mesh.primitives).flat_map(|primitive| primitive.attributes.values());
+    if attributes.any(|accessor| accessor.value() >= json.accessors.len()) {
+        return Err(Error::damaged(cannot_open("a mesh names data that is not there")));
+    }
+    Ok(gltf::Gltf { document: gltf::Document::from_json(document.into_json()).map_err(gltf_error)?, blob })
+}
+
+fn gltf_error(error: gltf::Error) -> Error {
+    let message = cannot_open(&error.to_string());
+    match error {
+        // It needs an extension, such as one for compression.
+        gltf::Error::Validation(faults) if faults.iter().any(|(_, fault)| *fault == validation::Error::Unsupported) => {
+            Error::unsupported(message)
+        }
+        gltf::Error::Binary(gltf::binary::Error::Version(_)) => Error::unsupported(message),
+        _ => Error::damaged(message),
+    }
+}
+
+fn cannot_open(cause: &str) -> String {
+    format!("it is damaged, cut short or compressed ({})", plain(cause))
+}
+
+/// All the primitives of a mesh, with the colour of the first that has a material.
+fn part(document: &gltf::Document, mesh: &gltf::Mesh, blob: &[u8], file_name: &str) -> Result<ModelPart> {
+    let first_node = document.nodes().find(|node| node.mesh().is_some_and(|placed| placed.index() == mesh.index()));
+    let name = mesh.name().or(first_node.and_then(|node| node.name())).unwrap_or(file_name).into();
+    let material = mesh.primitives().map(|primitive| primitive.material()).find(|material| material.index().is_some());
+    let factor = material.map(|material| material.pbr_metallic_roughness().base_color_factor());
+    let colour = factor.map(|[r, g, b, _]| [r, g, b].map(|linear| colour::from_linear(linear.into())));
+    let mut part = ModelPart { name, colour, mesh: Mesh::default() };
+    for primitive in mesh.primitives() {
+        part.mesh.append(&triangles(&primitive, blob)?);
+    }
+    Ok(part)
+}
+
+/// Whether the library can read an accessor without a panic.
+fn is_readable(accessor: &gltf::Accessor, blob: &[u8]) -> bool {
+    let fits = |view: gltf::buffer::View| {
+        let stride = view.stride().unwrap_or(accessor.size());
+        stride >= accessor.size()
+            && [view.offset(), view.length(), accessor.offset(), accessor.count()].iter().all(|&n| n <= blob.len())
+    };
+    accessor.count() > 0 && accessor.sparse().is_none() && accessor.view().is_some_and(fits)
+}
+
+fn unreadable(primitive: &gltf::Primitive) -> Error {
+    let message = "a mesh is damaged, sparse or kept in another file";
+    let is_unsupported = |accessor: gltf::Accessor| {
+        accessor.sparse().is_some()
+            || accessor.view().is_some_and(|view| matches!(view.buffer().source(), Source::Uri(_)))
+    };
+    let mut accessors = primitive.get(&gltf::Semantic::Positions).into_iter().chain(primitive.indices());
+    if accessors.any(is_unsupported) { Error::unsupported(message) } else { Error::damaged(message) }
+}
+
+fn triangles(primitive: &gltf::Primitive, blob: &[u8]) -> Result<Mesh> {
+    let is_points = |it: gltf::Accessor| {
+        is_readable(&it, blob) && it.data_type() == DataType::F32 && it.dimensions() == Dimensions::Vec3
+    };
+    let is_list = |it: gltf::Accessor| {
+        is_readable(&it, blob)
+            && matches!(it.data_type(), DataType::U8 | DataType::U16 | DataType::U32)
+            && it.dimensions() == Dimensions::Scalar
+    };
+    if !primitive.get(&gltf::Semantic::Positions).is_some_and(is_points) || !primitive.indices().is_none_or(is_list) {
+        return Err(unreadable(primitive));
+    }
+    let reader = primitive.reader(|buffer| matches!(buffer.source(), Source::Bin).then_some(blob));
+    let positions = reader.read_positions().ok_or_else(|| unreadable(primitive))?;
+    let positions: Vec<DVec3> = positions.map(|at| Vec3::from(at).as_dvec3() * MM_PER_METRE).collect();
     let order: Vec<u32> = match primitive.indices() {
-        Some(_) => reader.read_indices().ok_or_else(unreadable)?.into_u32().collect(),
+        Some(_) => reader.read_indices().ok_or_else(|| unreadable(primitive))?.into_u32().collect(),
         None => (0..positions.len() as u32).collect(),
     };
     let triangles = match primitive.mode() {
@@ -79,9 +121,10 @@ fn triangles(primitive: &gltf::Primitive, blob: &[u8]) -> Result<Mesh> {
         Mode::TriangleFan => order.windows(3).map(|w| [order[0], w[1], w[2]]).collect(),
         _ => Vec::new(),
     };
-    checked(positions, triangles)
+    checked_mesh(positions, triangles)
 }
 
+/// Places a node and all below it. `outer` is its parent's place in the world.
 fn place(
     model: &mut Model,
     node: &gltf::Node,
@@ -96,7 +139,7 @@ fn place(
     motion.translation *= MM_PER_METRE;
     let world = outer * motion;
     if !world.is_finite() {
-        return fail("a placement is not a finite number");
+        return Err(Error::damaged("a placement is not a finite number"));
     }
     // A node's own mesh stands beside its children's group, so that no group is left when they are all withheld.
     let has_children = node.children().len() > 0;
@@ -116,4 +159,61 @@ fn place(
         }
     }
     Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::fixtures::{boxes, changed};
+
+    /// One triangle, 2 m along x and 3 m up, placed 1 m along x.
+    const JSON: &str = r#"{"asset":{"version":"2.0"},"scenes":[{"nodes":[0]}],
+    "nodes":[{"name":"Sail","mesh":0,"translation":[1,0,0]}],
+    "meshes":[{"primitives":[{"attributes":{"POSITION":0}}]}],
+    "accessors":[{"bufferView":0,"componentType":5126,"type":"VEC3","count":3,"min":[0,0,0],"max":[2,3,0]}],
+    "bufferViews":[{"buffer":0,"byteLength":36}],"buffers":[{"byteLength":36}]}"#;
+
+    fn file(json: &str) -> Vec<u8> {
+        let json = format!("{json:0$}", json.len().next_multiple_of(4));
+        let blob = [0.0, 0.0, 0.0, 2.0, 0.0, 0.0, 0.0, 3.0, 0.0].map(f32::to_le_bytes);
+        let number = |number: usize| (number as u32).to_le_bytes();
+        let header = [*b"glTF", number(2), number(28 + json.len() + 36), number(json.len()), *b"JSON"];
+        [header.as_flattened(), json.as_bytes(), &number(36), b"BIN\0", blob.as_flattened()].concat()
+    }
+
+    fn refusal(from: &str, to: &str) -> Error {
+        glb(&file(&changed(JSON, from, to)), "file").unwrap_err()
+    }
+
+    #[test]
+    fn metres_with_y_up_become_millimetres_with_z_up() {
+        let model = glb(&file(JSON), "file").unwrap();
+        assert_eq!(boxes(&model), [[[1000.0, 0.0, 0.0], [3000.0, 0.0, 3000.0]]]);
+        assert_eq!(model.parts[0].name, "Sail");
+        assert_eq!(model.lent_names[&0], "Sail");
+    }
+
+    #[test]
+    fn no_prefix_is_read() {
+        let bytes = file(JSON);
+        let error = Error::damaged(cannot_open("its length is not the one that it states"));
+        assert!((0..bytes.len()).all(|length| glb(&bytes[..length], "file").unwrap_err() == error));
+    }
+
+    #[test]
+    fn damage_is_told_from_what_is_not_supported() {
+        let message = "a mesh is damaged, sparse or kept in another file";
+        assert_eq!(refusal("\"count\":3", "\"count\":30"), Error::damaged(message));
+        assert_eq!(refusal("[{\"byteLength\"", "[{\"uri\":\"a.bin\",\"byteLength\""), Error::unsupported(message));
+        let dangling = Error::damaged(cannot_open("a mesh names data that is not there"));
+        assert_eq!(refusal("\"POSITION\":0", "\"POSITION\":1"), dangling);
+        let compressed = refusal("{", "{\"extensionsRequired\":[\"KHR_draco_mesh_compression\"],");
+        assert_eq!(compressed, Error::unsupported(compressed.to_string()));
+    }
+
+    #[test]
+    fn a_node_that_contains_itself_is_too_deep() {
+        let error = refusal("\"mesh\":0", "\"children\":[0]");
+        assert_eq!(error, Error::too_deep("it nests more than 64 deep, or contains itself"));
+    }
 }

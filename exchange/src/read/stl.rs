@@ -1,63 +1,153 @@
-use super::checked;
-use crate::{Error, Model, ModelPart, Result, fail, text};
+//! Reads STL, binary or text.
+
+use super::checked::checked_mesh;
+use crate::error::{Error, Result};
+use crate::model::{Model, ModelPart};
+use crate::text;
 use glam::{DAffine3, DVec3};
+
+/// A binary file starts with 80 bytes of any kind, and then the number of its facets in 4.
+const HEADER_BYTES: usize = 84;
+/// A normal, three corners and 2 spare bytes.
+const FACET_BYTES: usize = 50;
+/// How much of a file is looked at to tell whether it is text.
+const SNIFFED_BYTES: usize = 2000;
+
+struct Solid {
+    name: String,
+    /// Three for each triangle, in the file's unit.
+    corners: Vec<DVec3>,
+}
 
 /// Binary or text. Each solid of a text file is a part.
 pub fn stl(bytes: &[u8], name: &str, unit_mm: f64) -> Result<Model> {
-    let stated = bytes.get(80..84).and_then(|count| Some(u32::from_le_bytes(count.try_into().ok()?) as usize));
-    // Binary files often begin with "solid" too, so the length decides.
-    let exact = stated.is_some_and(|count| bytes.len() == 84 + count * 50);
-    let start = text::decode(&bytes[..bytes.len().min(2000) & !1], None).to_lowercase();
-    let solids = match stated {
-        _ if !exact && start.trim_start().starts_with("solid") && !start.contains('\0') => {
-            written(&text::decode(bytes, None))?
-        }
-        Some(count) if count > 0 && bytes.len() >= 84 + count * 50 => {
-            let facets = bytes[84..].as_chunks::<50>().0.iter().take(count);
-            let number = |bytes: &[u8; 4]| f64::from(f32::from_le_bytes(*bytes));
-            let corner = |bytes: &[u8; 12]| DVec3::from([0, 1, 2].map(|axis| number(&bytes.as_chunks().0[axis])));
-            vec![(String::new(), facets.flat_map(|facet| facet[12..48].as_chunks().0.iter().map(corner)).collect())]
-        }
-        _ => return fail("it is not STL, or is cut short"),
-    };
-    let (mut model, alone) = (Model::default(), solids.len() == 1);
-    for (own_name, corners) in solids {
-        let triangles = (0..corners.len() as u32 / 3).map(|i| [i * 3, i * 3 + 1, i * 3 + 2]).collect();
-        let mesh = checked(corners.into_iter().map(|at| at * unit_mm).collect(), triangles)?;
-        let part = model.add(ModelPart {
-            name: if alone || own_name.is_empty() { name.into() } else { own_name },
-            colour: None,
-            mesh,
-        });
+    let solids = if is_text(bytes) { text_solids(&text::decode(bytes, None))? } else { vec![binary_solid(bytes)?] };
+    let is_alone = solids.len() == 1;
+    let mut model = Model::default();
+    for solid in solids {
+        let triangles = (0..solid.corners.len() as u32 / 3).map(|i| [i * 3, i * 3 + 1, i * 3 + 2]).collect();
+        let mesh = checked_mesh(solid.corners.into_iter().map(|at| at * unit_mm).collect(), triangles)?;
+        let name = if is_alone || solid.name.is_empty() { name.into() } else { solid.name };
+        let part = model.add(ModelPart { name, colour: None, mesh });
         model.place(part, None, DAffine3::IDENTITY);
     }
     Ok(model)
 }
 
-fn written(text: &str) -> Result<Vec<(String, Vec<DVec3>)>> {
-    let (mut solids, mut name, mut corners, mut open) = (Vec::new(), "", Vec::new(), false);
+/// How many facets the file has, if it is binary.
+fn stated_facets(bytes: &[u8]) -> Option<usize> {
+    Some(u32::from_le_bytes(*bytes.get(..HEADER_BYTES)?.last_chunk()?) as usize)
+}
+
+/// Binary files often begin with "solid" too, so one that has just the length that it states is binary.
+fn is_text(bytes: &[u8]) -> bool {
+    let has_stated_length = stated_facets(bytes).is_some_and(|count| bytes.len() == HEADER_BYTES + count * FACET_BYTES);
+    // An even length does not cut a character of UTF-16 in two.
+    let start = text::decode(&bytes[..bytes.len().min(SNIFFED_BYTES) & !1], None).to_lowercase();
+    !has_stated_length && start.trim_start().starts_with("solid") && !start.contains('\0')
+}
+
+fn binary_solid(bytes: &[u8]) -> Result<Solid> {
+    let count = stated_facets(bytes).filter(|&count| count > 0 && bytes.len() >= HEADER_BYTES + count * FACET_BYTES);
+    let count = count.ok_or_else(|| Error::damaged("it is not STL, or is cut short"))?;
+    let mut corners = Vec::with_capacity(count * 3);
+    for facet in bytes[HEADER_BYTES..].chunks_exact(FACET_BYTES).take(count) {
+        let (numbers, _spare) = facet.as_chunks::<4>();
+        let (vectors, _) = numbers.as_chunks::<3>();
+        // The first vector is the normal.
+        corners.extend(vectors[1..].iter().map(|xyz| DVec3::from(xyz.map(|x| f64::from(f32::from_le_bytes(x))))));
+    }
+    Ok(Solid { name: String::new(), corners })
+}
+
+fn text_solids(text: &str) -> Result<Vec<Solid>> {
+    let mut solids = Vec::new();
+    let mut name = "";
+    let mut corners = Vec::new();
+    let mut is_open = false;
     for (number, line) in (1..).zip(text.lines()) {
         let (keyword, rest) = line.trim().split_once(char::is_whitespace).unwrap_or((line.trim(), ""));
-        let at_line = |cause: &dyn std::fmt::Display| Error(format!("line {number}: {cause}"));
+        let at_line = |error: Error| error.about(format_args!("line {number}"));
         match keyword.to_ascii_lowercase().as_str() {
-            "solid" => (name, open) = (rest, true),
-            "vertex" => {
-                let numbers = rest
-                    .split_whitespace()
-                    .map(text::number)
-                    .collect::<Result<Vec<_>>>()
-                    .map_err(|error| at_line(&error))?;
-                corners.push(DVec3::from(
-                    <[f64; 3]>::try_from(numbers).map_err(|_| at_line(&"a vertex needs three numbers"))?,
-                ));
+            "solid" => {
+                name = rest;
+                is_open = true;
             }
-            "endloop" if corners.len() % 3 != 0 => return Err(at_line(&"a facet needs three vertices")),
+            "vertex" => corners.push(vertex(rest).map_err(at_line)?),
+            "endloop" if corners.len() % 3 != 0 => return Err(at_line(Error::damaged("a facet needs three vertices"))),
             "endsolid" => {
-                solids.push((name.to_owned(), std::mem::take(&mut corners)));
-                open = false;
+                solids.push(Solid { name: name.into(), corners: std::mem::take(&mut corners) });
+                is_open = false;
             }
             _ => {}
         }
     }
-    if open || !corners.is_empty() { fail("it is cut short: its last solid has no end") } else { Ok(solids) }
+    if is_open || !corners.is_empty() {
+        return Err(Error::damaged("it is cut short: its last solid has no end"));
+    }
+    Ok(solids)
+}
+
+fn vertex(words: &str) -> Result<DVec3> {
+    let numbers = words.split_whitespace().map(text::number).collect::<Result<Vec<_>>>()?;
+    <[f64; 3]>::try_from(numbers).map(DVec3::from).map_err(|_| Error::damaged("a vertex needs three numbers"))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::fixtures::changed;
+
+    const TEXT: &str = "solid lid
+facet normal 0 0 1
+outer loop
+vertex 0 0 0
+VERTEX 2 0 0
+vertex 0 3 0
+endloop
+endfacet
+endsolid lid
+";
+
+    /// The same triangle, after a header that looks like text.
+    fn binary() -> Vec<u8> {
+        let numbers = [0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 2.0, 0.0, 0.0, 0.0, 3.0, 0.0].map(f32::to_le_bytes);
+        [format!("{:80}", "solid lid").as_bytes(), &[1, 0, 0, 0], numbers.as_flattened(), &[0, 0]].concat()
+    }
+
+    #[test]
+    fn text_and_binary_give_the_same_triangle_in_millimetres() {
+        for bytes in [TEXT.as_bytes(), &binary()] {
+            let [part] = &stl(bytes, "file", 10.0).unwrap().parts[..] else { panic!("not one part") };
+            assert_eq!(part.name, "file");
+            assert_eq!(part.mesh.positions, [DVec3::ZERO, DVec3::X * 20.0, DVec3::Y * 30.0]);
+        }
+    }
+
+    #[test]
+    fn several_solids_keep_their_own_names() {
+        let text = [TEXT, &changed(TEXT, "solid lid", "solid")].concat();
+        let names: Vec<_> =
+            stl(text.as_bytes(), "file", 1.0).unwrap().parts.into_iter().map(|part| part.name).collect();
+        assert_eq!(names, ["lid", "file"]);
+    }
+
+    #[test]
+    fn each_fault_of_a_text_file_is_named_with_its_line() {
+        for (from, to, error) in [
+            ("2 0 0", "2,5 0 0", Error::bad_number("line 5: 2,5 has a decimal comma; write 2.5")),
+            ("2 0 0", "2 0", Error::damaged("line 5: a vertex needs three numbers")),
+            ("VERTEX", "", Error::damaged("line 7: a facet needs three vertices")),
+            ("endsolid", "", Error::damaged("it is cut short: its last solid has no end")),
+        ] {
+            assert_eq!(stl(changed(TEXT, from, to).as_bytes(), "file", 1.0).unwrap_err(), error);
+        }
+    }
+
+    #[test]
+    fn no_prefix_of_a_binary_file_is_read() {
+        let bytes = binary();
+        assert!((0..bytes.len()).all(|length| stl(&bytes[..length], "file", 1.0).is_err()));
+        assert_eq!(stl(&bytes[..100], "file", 1.0).unwrap_err(), Error::damaged("it is not STL, or is cut short"));
+    }
 }

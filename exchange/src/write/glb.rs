@@ -1,14 +1,30 @@
-//! Binary glTF: the assembly tree, names and colours, in metres with y up.
+//! Writes binary glTF: the assembly tree, names and colours, in metres with y up.
 
-use crate::{Model, ModelPart, colour};
+use crate::colour;
+use crate::model::{Model, ModelPart};
 use glam::{DVec3, Vec3};
 use serde_json::{Value, json};
 use std::collections::BTreeMap;
 
+// glTF's numbers for the types of components, and for what a buffer holds.
 const FLOAT: u32 = 5126;
 const UNSIGNED_INT: u32 = 5125;
 const VERTICES: u32 = 34962;
 const INDICES: u32 = 34963;
+
+const MM_PER_METRE: f64 = 1e3;
+/// A part is far from its origin if its centre is more than this many of its own diagonals away.
+const FAR_DIAGONALS: f64 = 10.0;
+/// The magic number, the version and the length.
+const HEADER_BYTES: u32 = 12;
+
+/// A part's mesh in the document.
+#[derive(Clone, Copy)]
+struct WrittenMesh {
+    index: usize,
+    /// The point of the part that is the mesh's origin.
+    offset_mm: DVec3,
+}
 
 /// glTF forbids empty lists, so each one appears with its first item.
 #[derive(Default)]
@@ -18,6 +34,7 @@ struct Document {
 }
 
 impl Document {
+    /// Adds an item to a list, and returns its index there.
     fn push(&mut self, list: &'static str, item: Value) -> usize {
         let list = self.lists.entry(list).or_default();
         list.push(item);
@@ -40,15 +57,16 @@ impl Document {
         self.accessor(vectors.iter().flat_map(Vec3::to_array).flat_map(f32::to_le_bytes), VERTICES, accessor)
     }
 
-    /// Positions are f32, so a part far from its origin is written about its centre, which is returned too.
-    fn mesh(&mut self, ModelPart { name, colour, mesh }: &ModelPart) -> (usize, DVec3) {
+    /// Positions are f32, so a part far from its origin is written about its centre.
+    fn mesh(&mut self, ModelPart { name, colour, mesh }: &ModelPart) -> WrittenMesh {
         let bounds = mesh.bounds();
-        let centre = if bounds.centre().length() > bounds.size().length() * 10.0 {
+        let centre = if bounds.centre().length() > bounds.size().length() * FAR_DIAGONALS {
             bounds.centre().round()
         } else {
             DVec3::ZERO
         };
-        let positions = self.vectors(mesh.positions.iter().map(|at| ((at - centre) / 1e3).as_vec3()).collect());
+        let positions =
+            self.vectors(mesh.positions.iter().map(|at| ((at - centre) / MM_PER_METRE).as_vec3()).collect());
         let normals = self.vectors(mesh.normals.iter().map(|normal| normal.normalize_or(DVec3::Z).as_vec3()).collect());
         let indices = json!({ "componentType": UNSIGNED_INT, "type": "SCALAR", "count": mesh.triangles.len() * 3 });
         let indices =
@@ -58,47 +76,104 @@ impl Document {
             let shading = json!({ "baseColorFactor": [r, g, b, 1.0], "metallicFactor": 0.0, "roughnessFactor": 0.5 });
             primitive["material"] = self.push("materials", json!({ "pbrMetallicRoughness": shading })).into();
         }
-        (self.push("meshes", json!({ "name": name, "primitives": [primitive] })), centre)
+        WrittenMesh {
+            index: self.push("meshes", json!({ "name": name, "primitives": [primitive] })),
+            offset_mm: centre,
+        }
     }
 }
 
 pub(super) fn glb(model: &Model) -> Vec<u8> {
-    let (mut document, mut meshes) = (Document::default(), BTreeMap::new());
+    let mut document = Document::default();
+    let nodes = nodes(model, &mut document);
+    if !document.blob.is_empty() {
+        document.push("buffers", json!({ "byteLength": document.blob.len() }));
+    }
+    let asset = json!({ "version": "2.0", "generator": "Switchface" });
+    let mut root = json!({ "asset": asset, "scene": 0, "scenes": [{ "nodes": [0] }], "nodes": nodes });
+    for (name, list) in document.lists {
+        root[name] = list.into();
+    }
+    container(root.to_string().into_bytes(), document.blob)
+}
+
+/// A root that turns z up into y up, and then the model's nodes. Each placed part's mesh is added to the document once.
+fn nodes(model: &Model, document: &mut Document) -> Vec<Value> {
     let half = std::f64::consts::FRAC_1_SQRT_2;
     let mut nodes = vec![json!({ "name": "Model", "rotation": [-half, 0.0, 0.0, half] })];
     let mut children = vec![Vec::new(); model.nodes.len() + 1];
+    let mut meshes = BTreeMap::new();
+    // A node moves with its mesh's origin, and its children must move back by as much.
     let mut offsets: Vec<DVec3> = Vec::new();
     for node in &model.nodes {
-        let (rotation, mut item) = (node.placement.rotation(), json!({ "name": node.name }));
+        let mut item = json!({ "name": node.name });
         let mut offset = DVec3::ZERO;
         if let Some(index) = node.part {
             let part = &model.parts[index as usize];
-            let mesh;
-            (mesh, offset) = *meshes.entry(index).or_insert_with(|| document.mesh(part));
-            item = json!({ "name": if node.name.is_empty() { &part.name } else { &node.name }, "mesh": mesh });
+            let mesh = *meshes.entry(index).or_insert_with(|| document.mesh(part));
+            offset = mesh.offset_mm;
+            item = json!({ "name": if node.name.is_empty() { &part.name } else { &node.name }, "mesh": mesh.index });
         }
+        let rotation = node.placement.rotation();
         let parents_offset = node.parent.map_or(DVec3::ZERO, |parent| offsets[parent as usize]);
+        let translation_mm = node.placement.translation_mm() + rotation * offset - parents_offset;
         item["rotation"] = json!(rotation.to_array());
-        item["translation"] =
-            json!(((node.placement.translation_mm() + rotation * offset - parents_offset) / 1e3).to_array());
+        item["translation"] = json!((translation_mm / MM_PER_METRE).to_array());
         children[node.parent.map_or(0, |parent| parent as usize + 1)].push(nodes.len());
         nodes.push(item);
         offsets.push(offset);
     }
-    nodes
-        .iter_mut()
-        .zip(children)
-        .filter(|(_, children)| !children.is_empty())
-        .for_each(|(node, children)| node["children"] = children.into());
-    if !document.blob.is_empty() {
-        document.push("buffers", json!({ "byteLength": document.blob.len() }));
+    for (node, children) in nodes.iter_mut().zip(children) {
+        if !children.is_empty() {
+            node["children"] = children.into();
+        }
     }
-    let mut root = json!({ "asset": { "version": "2.0", "generator": "Switchface" }, "scene": 0, "scenes": [{ "nodes": [0] }], "nodes": nodes });
-    document.lists.into_iter().for_each(|(name, list)| root[name] = list.into());
-    let mut text = root.to_string().into_bytes();
-    text.resize(text.len().next_multiple_of(4), b' ');
-    let chunks = [(b"JSON", text), (b"BIN\0", document.blob)].into_iter().filter(|(_, bytes)| !bytes.is_empty());
-    let body: Vec<u8> =
-        chunks.flat_map(|(kind, bytes)| [&(bytes.len() as u32).to_le_bytes(), &kind[..], &bytes].concat()).collect();
-    [b"glTF", &2u32.to_le_bytes()[..], &(body.len() as u32 + 12).to_le_bytes(), &body].concat()
+    nodes
+}
+
+/// A header, and a chunk each for the JSON and the buffer. A chunk's length is a multiple of 4.
+fn container(mut json: Vec<u8>, blob: Vec<u8>) -> Vec<u8> {
+    json.resize(json.len().next_multiple_of(4), b' ');
+    let mut body = Vec::new();
+    for (kind, bytes) in [(b"JSON", json), (b"BIN\0", blob)] {
+        if !bytes.is_empty() {
+            body.extend((bytes.len() as u32).to_le_bytes());
+            body.extend(kind);
+            body.extend(bytes);
+        }
+    }
+    [b"glTF", &2_u32.to_le_bytes()[..], &(body.len() as u32 + HEADER_BYTES).to_le_bytes(), &body].concat()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::fixtures::{WEDGE_BOXES, boxes, volumes, wedges};
+
+    #[test]
+    fn the_tree_the_name_and_the_colour_come_back() {
+        let read = crate::read::glb(&glb(&wedges()), "").unwrap();
+        let [part] = &read.parts[..] else { panic!("not one part") };
+        assert_eq!((part.name.as_str(), part.colour), ("Wedge", Some([0xc8, 0x75, 0x33])));
+        let tree: Vec<_> = read.nodes.iter().map(|node| (node.name.as_str(), node.parent)).collect();
+        assert_eq!(tree, [("Model", None), ("", Some(0)), ("Arm", Some(0)), ("", Some(2))]);
+        assert_eq!(boxes(&read), WEDGE_BOXES);
+    }
+
+    #[test]
+    fn a_part_far_from_its_origin_keeps_its_shape_and_its_place() {
+        let mut model = wedges();
+        for position in &mut model.parts[0].mesh.positions {
+            *position += DVec3::Z * 1e9;
+        }
+        let read = crate::read::glb(&glb(&model), "").unwrap();
+        assert_eq!(volumes(&read), [1000.0; 2]);
+        assert!((boxes(&read)[0][0][2] - 1e9).abs() < 100.0);
+    }
+
+    #[test]
+    fn an_empty_model_is_valid_and_has_no_buffer() {
+        let file = gltf::Gltf::from_slice(&glb(&Model::default())).unwrap();
+        assert!(file.blob.is_none() && file.meshes().len() == 0);
+    }
 }

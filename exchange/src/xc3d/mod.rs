@@ -1,9 +1,9 @@
 //! XC3D, a view as XML. docs/xc3d.md defines it.
 
+mod attributes;
+mod geometry;
 mod read;
 mod write;
 
 pub use read::read;
 pub use write::write;
-
-const VERSION: &str = "1";

@@ -1,27 +1,36 @@
-use crate::xml::Element;
-use crate::{Error, Result, colour, fail};
-use glam::{DAffine3, DQuat, DVec3, DVec4};
-use lod_core::geometry::{Direction, Edge, Face, Facets, Grid, Host, Patch, Point, Shape, Surface, snap_point, vector};
-use lod_core::manifest::{Attributes, Feature, Kind, Node, Part, Placement};
-use lod_core::text::plain;
-use lod_core::view::{View, ViewPart};
+//! Reads XC3D. Each message says in which part and feature the fault is.
 
-/// Every index of the result is in range. Whether its solids are closed is for the caller to check.
+use super::attributes::{flag, index_below, integer, name, reals, reals_or};
+use super::geometry::{read_loop, read_shape};
+use super::write::VERSION;
+use crate::colour;
+use crate::error::{Error, Result};
+use crate::xml::Element;
+use glam::{DAffine3, DQuat, DVec4};
+use lod_core::shape::{Face, Grid, Host, Surface};
+use lod_core::text::plain;
+use lod_core::view::{Attributes, Feature, Kind, Node, Part, Placement, View, ViewPart};
+use std::ops::Range;
+
+/// Bounds a grid's step and tolerance, so that dividing by them stays finite.
+const GRID_SIZES_MM: Range<f64> = 1e-9..1e9;
+
+/// The view in a file. Its nodes and dependencies are in range. Whether its solids are closed is for the caller to
+/// check.
 pub fn read(bytes: &[u8]) -> Result<View> {
     let root = Element::parse(bytes)?;
     if &*root.name != "xc3d" {
-        return fail("it is XML, but not XC3D");
+        return Err(Error::wrong_format("it is XML, but not XC3D"));
     }
-    if root.need("version")? != super::VERSION {
-        return fail(format!(
-            "it is XC3D version {:?}, which this Switchface cannot read: upgrade it",
-            root.need("version")?
-        ));
+    let version = root.need("version")?;
+    if version != VERSION {
+        let message = format!("it is XC3D version {version:?}, which this Switchface cannot read: upgrade it");
+        return Err(Error::unsupported(message));
     }
     let levels: Vec<_> = root.all("level").map(name).collect::<Result<_>>()?;
     let named = |element| {
         part(element, levels.len())
-            .map_err(|error| Error(format!("part {:?}: {error}", name(element).unwrap_or_default())))
+            .map_err(|error| error.about(format_args!("part {:?}", name(element).unwrap_or_default())))
     };
     let parts: Vec<_> = root.all("part").map(named).collect::<Result<_>>()?;
     let nodes = root
@@ -32,71 +41,15 @@ pub fn read(bytes: &[u8]) -> Result<View> {
     Ok(View { levels, parts, nodes })
 }
 
-fn name(element: &Element) -> Result<String> {
-    Ok(plain(&element.need("name")?))
-}
-
-fn flag(element: &Element, key: &str) -> bool {
-    matches!(element.get(key).as_deref(), Some("true" | "1"))
-}
-
-fn reals<const N: usize>(element: &Element, key: &str) -> Result<[f64; N]> {
-    element.numbers(key)?.try_into().map_err(|_| Error(format!("{key} needs {N} numbers")))
-}
-
-fn whole(element: &Element, key: &str) -> Result<Vec<i32>> {
-    let numbers = element.numbers(key)?;
-    match numbers.iter().find(|x| x.fract() != 0.0 || x.abs() > 1e9) {
-        Some(number) => fail(format!("{key}: {number} is not a whole number up to 1,000,000,000")),
-        None => Ok(numbers.into_iter().map(|x| x as i32).collect()),
-    }
-}
-
-fn integers<const N: usize>(element: &Element, key: &str) -> Result<[i32; N]> {
-    whole(element, key)?.try_into().map_err(|_| Error(format!("{key} needs {N} numbers")))
-}
-
-fn integer(element: &Element, key: &str) -> Result<i32> {
-    Ok(integers::<1>(element, key)?[0])
-}
-
-fn triples<T: Copy>(items: &[T], key: &str) -> Result<Vec<[T; 3]>> {
-    let (triples, []) = items.as_chunks() else { return fail(format!("{key} must come in threes")) };
-    Ok(triples.to_vec())
-}
-
-fn points(element: &Element) -> Result<Vec<Point>> {
-    triples(&whole(element, "points")?, "points")
-}
-
-fn direction(element: &Element, key: &str) -> Result<Direction> {
-    match integers(element, key)? {
-        [0, 0, 0] => fail(format!("{key} has no direction")),
-        along => Ok(Direction::new(vector(along))),
-    }
-}
-
-fn below(element: &Element, key: &str, count: usize) -> Result<Option<u32>> {
-    match element.get(key).map(|_| integer(element, key)).transpose()? {
-        Some(index) if index < 0 || index as usize >= count => {
-            fail(format!("there is no {key} {index} before this <{}>", element.name))
-        }
-        index => Ok(index.map(|index| index as u32)),
-    }
-}
-
 fn node(element: &Element, index: usize, parts: usize) -> Result<Node> {
-    let rotation = element.get("rotation").map(|_| reals(element, "rotation")).transpose()?.map(DVec4::from);
-    let translation =
-        element.get("translation").map(|_| reals(element, "translation")).transpose()?.unwrap_or_default();
-    let rotation = DQuat::from_vec4(
-        rotation.unwrap_or(DVec4::W).try_normalize().ok_or_else(|| Error("a rotation is all zeros".into()))?,
-    );
+    let rotation = DVec4::from(reals_or(element, "rotation", DVec4::W.to_array())?);
+    let translation = reals_or(element, "translation", [0.0; 3])?;
+    let rotation = DQuat::from_vec4(rotation.try_normalize().ok_or_else(|| Error::damaged("a rotation is all zeros"))?);
     let placement = Placement::new(DAffine3::from_rotation_translation(rotation, translation.into()));
     Ok(Node {
         name: name(element).unwrap_or_default(),
-        parent: below(element, "parent", index)?,
-        part: below(element, "part", parts)?,
+        parent: index_below(element, "parent", index)?,
+        part: index_below(element, "part", parts)?,
         placement,
     })
 }
@@ -111,8 +64,8 @@ fn part(element: &Element, levels: usize) -> Result<ViewPart> {
         step_mm: element.number("step")?,
         tolerance_mm: element.number("tolerance")?,
     };
-    if !(1e-9..1e9).contains(&grid.step_mm) || !(1e-9..1e9).contains(&grid.tolerance_mm) {
-        return fail("its step and tolerance must be above zero");
+    if !GRID_SIZES_MM.contains(&grid.step_mm) || !GRID_SIZES_MM.contains(&grid.tolerance_mm) {
+        return Err(Error::damaged("its step and tolerance must be above zero"));
     }
     let colour = element.get("colour").and_then(|text| colour::from_hex(&text));
     let about = Part {
@@ -126,108 +79,126 @@ fn part(element: &Element, levels: usize) -> Result<ViewPart> {
     let mut part = ViewPart { about, faces: Vec::new() };
     for element in element.all("feature") {
         let id = plain(&element.need("id")?);
-        feature(element, &id, &mut part, levels).map_err(|error| Error(format!("feature {id:?}: {error}")))?;
+        add_feature(element, &id, &mut part, levels).map_err(|error| error.about(format_args!("feature {id:?}")))?;
     }
-    if part.faces.is_empty() { fail("it has no feature") } else { Ok(part) }
+    if part.faces.is_empty() { Err(Error::empty("it has no feature")) } else { Ok(part) }
 }
 
-fn feature(element: &Element, id: &str, part: &mut ViewPart, levels: usize) -> Result<()> {
-    let features = &part.about.features;
-    let earlier = |id: &str| {
-        features
-            .iter()
-            .position(|feature| feature.id == id)
-            .ok_or_else(|| Error(format!("no earlier feature is {id:?}")))
-    };
-    if earlier(id).is_ok() {
-        return fail("its id is taken");
+fn add_feature(element: &Element, id: &str, part: &mut ViewPart, levels: usize) -> Result<()> {
+    if position_of(id, &part.about.features).is_some() {
+        return Err(Error::damaged("its id is taken"));
     }
-    let needs = element.all("needs").map(|needs| needs.need("feature"));
-    let hosts = element.all("face").filter_map(|face| face.get("on-feature")).filter(|host| host != id).map(Ok);
-    let mut depends_on = needs.chain(hosts).map(|id| Ok(earlier(&id?)? as u32)).collect::<Result<Vec<_>>>()?;
-    depends_on.extend((depends_on.is_empty() && !features.is_empty()).then_some(0));
-    depends_on.sort_unstable();
-    depends_on.dedup();
-    let mut faces = Vec::new();
-    for element in element.all("face") {
-        let host = |maker: std::borrow::Cow<str>| -> Result<Host> {
-            let maker =
-                earlier(&maker).map_or(0, |maker| depends_on.partition_point(|&on| on as usize <= maker) as u32);
-            Ok(Host { maker, face: integer(element, "on-face")? as u32 })
-        };
-        let surface = Surface { shape: shape(element, &part.about.grid)?, inward: flag(element, "inward") };
-        let loops = element.all("loop").map(edges).collect::<Result<_>>()?;
-        faces.push(Face { host: element.get("on-feature").map(host).transpose()?, surface, loops });
-    }
-    faces.iter_mut().for_each(Face::normalise);
-    let kind = Kind::from_name(&element.need("kind")?).ok_or_else(|| Error("its kind is unknown".into()))?;
+    let depends_on = dependencies(element, id, &part.about.features)?;
+    let faces = element.all("face").map(|it| face(it, &part.about, &depends_on)).collect::<Result<_>>()?;
+    let kind = Kind::from_name(&element.need("kind")?).ok_or_else(|| Error::unsupported("its kind is unknown"))?;
     let level = u8::try_from(integer(element, "level")?).ok().filter(|&level| (1..=levels).contains(&level.into()));
-    let level = level.ok_or_else(|| Error(format!("its level must be from 1 to {levels}")))?;
-    let (name, additive, attributes) = (name(element)?, flag(element, "additive"), attributes(element)?);
-    part.about.features.push(Feature { id: id.into(), name, kind, additive, level, depends_on, attributes });
+    let level = level.ok_or_else(|| Error::damaged(format!("its level must be from 1 to {levels}")))?;
+    part.about.features.push(Feature {
+        id: id.into(),
+        name: name(element)?,
+        kind,
+        additive: flag(element, "additive"),
+        level,
+        depends_on,
+        attributes: attributes(element)?,
+    });
     part.faces.push(faces);
     Ok(())
 }
 
-/// A face's first child is its surface. A mesh stands in for one only where it comes first.
-fn shape(face: &Element, grid: &Grid) -> Result<Shape> {
-    let Some(it) = face.children.first() else { return fail("a face has no surface") };
-    let (axis, radius) = (|| direction(it, "axis"), || integer(it, "radius"));
-    Ok(match &*it.name {
-        "plane" => Shape::Plane { normal: direction(it, "normal")?, offset: integer(it, "offset")? },
-        "cylinder" => Shape::Cylinder { foot: integers(it, "foot")?, axis: axis()?, radius: radius()? },
-        "cone" => {
-            Shape::Cone { foot: integers(it, "foot")?, axis: axis()?, radius: radius()?, slope: integer(it, "slope")? }
-        }
-        "sphere" => Shape::Sphere { centre: integers(it, "centre")?, radius: radius()? },
-        "torus" => Shape::Torus {
-            centre: integers(it, "centre")?,
-            axis: axis()?,
-            major: integer(it, "major")?,
-            minor: integer(it, "minor")?,
-        },
-        "patch" => match (integer(it, "columns")?, points(it)?) {
-            (columns @ 2.., points) if points.len() % columns as usize == 0 && points.len() > columns as usize => {
-                Shape::Patch(Patch { columns: columns as u32, points }.into())
-            }
-            _ => return fail("a patch needs at least 2 whole rows of at least 2 columns"),
-        },
-        "facets" => Shape::Facets(Facets(triples(&points(it)?, "points")?).into()),
-        "mesh" => {
-            let positions = triples(&it.numbers("positions")?, "positions")?;
-            let corner = |index: i32| positions.get(index as usize).map(|&at| snap_point(grid.steps(DVec3::from(at))));
-            let corners: Option<Vec<_>> = whole(it, "triangles")?.into_iter().map(corner).collect();
-            let corners = corners.ok_or_else(|| Error("a triangle names a position that is not there".into()))?;
-            Shape::Facets(Facets(triples(&corners, "triangles")?).into())
-        }
-        other => return fail(format!("<{}> is no surface", plain(other))),
-    })
+fn position_of(id: &str, features: &[Feature]) -> Option<u32> {
+    features.iter().position(|feature| feature.id == id).map(|position| position as u32)
 }
 
-fn edges(element: &Element) -> Result<Vec<Edge>> {
-    let edge = |it: &Element| {
-        let (from, to) = (|| integers(it, "from"), || integers(it, "to"));
-        Ok(match &*it.name {
-            "line" => Edge::Line { from: from()?, to: to()? },
-            "arc" => {
-                Edge::Arc { from: from()?, to: to()?, centre: integers(it, "centre")?, axis: direction(it, "axis")? }
-            }
-            "circle" => Edge::Circle {
-                centre: integers(it, "centre")?,
-                axis: direction(it, "axis")?,
-                radius: integer(it, "radius")?,
-            },
-            "polyline" => Edge::Polyline { from: from()?, to: to()?, between: points(it)? },
-            other => return fail(format!("<{}> is no edge", plain(other))),
-        })
-    };
-    let edges: Vec<_> = element.children.iter().map(edge).collect::<Result<_>>()?;
-    let joined = |i: usize| {
-        edges[i].ends().zip(edges[(i + 1) % edges.len()].ends()).is_some_and(|(this, next)| this.1 == next.0)
-    };
-    match edges[..] {
-        [Edge::Circle { .. }] => Ok(edges),
-        [_, ..] if (0..edges.len()).all(joined) => Ok(edges),
-        _ => fail("a loop does not close"),
+/// The features that one needs or has switch faces on, in ascending order. With none of either, it needs the base.
+fn dependencies(feature: &Element, id: &str, earlier: &[Feature]) -> Result<Vec<u32>> {
+    let find =
+        |id: &str| position_of(id, earlier).ok_or_else(|| Error::damaged(format!("no earlier feature is {id:?}")));
+    let mut depends_on = Vec::new();
+    for needs in feature.all("needs") {
+        depends_on.push(find(&needs.need("feature")?)?);
+    }
+    for maker in feature.all("face").filter_map(|face| face.get("on-feature")) {
+        if maker != id {
+            depends_on.push(find(&maker)?);
+        }
+    }
+    if depends_on.is_empty() && !earlier.is_empty() {
+        depends_on.push(0);
+    }
+    depends_on.sort_unstable();
+    depends_on.dedup();
+    Ok(depends_on)
+}
+
+/// A face of the next feature of `part`, which depends on these earlier ones.
+fn face(element: &Element, part: &Part, depends_on: &[u32]) -> Result<Face> {
+    let surface = Surface { shape: read_shape(element, &part.grid)?, inward: flag(element, "inward") };
+    let loops = element.all("loop").map(read_loop).collect::<Result<_>>()?;
+    let mut face = Face { host: None, surface, loops };
+    if let Some(id) = element.get("on-feature") {
+        // A maker that is not an earlier feature is this one.
+        let maker = position_of(&id, &part.features).map_or(0, |maker| depends_on.partition_point(|&on| on <= maker));
+        face.host = Some(Host { maker: maker as u32, face: integer(element, "on-face")? as u32 });
+    }
+    face.normalise();
+    Ok(face)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::fixtures::{WASHER, WEDGES, changed, config, scene_of};
+    use proptest::prelude::*;
+
+    #[test]
+    fn a_switch_face_makes_its_feature_depend_on_its_host() {
+        let part = read(WASHER.as_bytes()).unwrap().parts.remove(0);
+        assert_eq!(part.about.attributes["material"], "C45");
+        assert_eq!(part.about.features[1].depends_on, [0]);
+        let hosts: Vec<_> = part.faces[1].iter().map(|face| face.host).collect();
+        assert_eq!(hosts, [None, Some(Host { maker: 1, face: 0 }), Some(Host { maker: 1, face: 1 })]);
+        let volume = scene_of(WASHER).skin(0).mesh().solid_volume().unwrap();
+        assert!((volume / (std::f64::consts::PI * (100.0 - 25.0) * 10.0) - 1.0).abs() < 0.01);
+    }
+
+    #[test]
+    fn a_fault_is_named_with_its_part_and_feature() {
+        let in_bore = |message: &str| format!("part \"Washer\": feature \"bore\": {message}");
+        for (from, to, error) in [
+            (
+                "step=\"0.01\"",
+                "step=\"0\"",
+                Error::damaged("part \"Washer\": its step and tolerance must be above zero"),
+            ),
+            ("id=\"bore\"", "id=\"base\"", Error::damaged("part \"Washer\": feature \"base\": its id is taken")),
+            ("level=\"2\"", "level=\"3\"", Error::damaged(in_bore("its level must be from 1 to 2"))),
+            ("on-feature=\"base\"", "on-feature=\"rib\"", Error::damaged(in_bore("no earlier feature is \"rib\""))),
+            ("kind=\"hole\"", "kind=\"thread\"", Error::unsupported(in_bore("its kind is unknown"))),
+            ("radius=\"500\"", "radius=\"r\"", Error::bad_number(in_bore("radius: \"r\" is not a number"))),
+        ] {
+            assert_eq!(read(changed(WASHER, from, to).as_bytes()), Err(error));
+        }
+    }
+
+    #[test]
+    fn a_fault_of_the_whole_file_has_its_own_cause() {
+        let refusal = |text: &str| read(text.as_bytes()).unwrap_err();
+        assert_eq!(refusal("<model/>"), Error::wrong_format("it is XML, but not XC3D"));
+        let later = Error::unsupported("it is XC3D version \"2\", which this Switchface cannot read: upgrade it");
+        assert_eq!(refusal("<xc3d version=\"2\"/>"), later);
+        assert_eq!(refusal(&WEDGES.replace("feature", "other")), Error::empty("part \"Wedge\": it has no feature"));
+        assert_eq!(refusal(&changed(WEDGES, "0 0 1 0", "0 0 0 0")), Error::damaged("a rotation is all zeros"));
+        let forward = changed(WEDGES, "parent=\"1\"", "parent=\"2\"");
+        assert_eq!(refusal(&forward), Error::damaged("there is no parent 2 before this <node>"));
+    }
+
+    proptest! {
+        #![proptest_config(config())]
+
+        #[test]
+        fn no_prefix_is_read(length in 0..WASHER.len()) {
+            prop_assert!(read(&WASHER.as_bytes()[..length]).is_err());
+        }
     }
 }

@@ -1,0 +1,127 @@
+//! From bytes to text, with a guess at the encoding where nothing states it.
+
+use crate::error::{Error, Result};
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
+use encoding_rs::{Encoding, GB18030, SHIFT_JIS, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use std::ops::Range;
+
+/// Bounds the bytes that a code page is guessed from.
+const SAMPLE_BYTES: usize = 1 << 16;
+/// These start most characters of Shift JIS, and are rare in the other two code pages.
+const SHIFT_JIS_LEADS: Range<u8> = 0x81..0xa0;
+/// Text looks Japanese if more than one in this many of its high bytes is one of those.
+const HIGH_BYTES_PER_LEAD: usize = 4;
+/// Text looks ideographic if it has a pair of high bytes for every so many of them. Western accents stand alone.
+const HIGH_BYTES_PER_PAIR: usize = 3;
+
+/// The encoding that a user names.
+pub fn encoding_named(name: &str) -> Result<&'static Encoding> {
+    let unknown =
+        || Error::unsupported(format!("{name:?} is no known encoding; try utf-8, windows-1252, gb18030 or shift-jis"));
+    let name = if name.eq_ignore_ascii_case("cp932") { "shift-jis" } else { name };
+    Encoding::for_label(name.as_bytes()).ok_or_else(unknown)
+}
+
+/// The text with plain line ends and no byte-order mark. A mark outranks `encoding`, which outranks the guess.
+pub fn decode(bytes: &[u8], encoding: Option<&'static Encoding>) -> String {
+    let encoding = Encoding::for_bom(bytes).map(|(marked, _)| marked).or(encoding).unwrap_or_else(|| guess(bytes));
+    let text = encoding.decode(bytes).0;
+    if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text.into_owned() }
+}
+
+/// A warning if `decode`, given no encoding, has to guess a code page. It lacks the file's name and the cure.
+pub fn code_page_warning(bytes: &[u8]) -> Option<String> {
+    if Encoding::for_bom(bytes).is_some() {
+        return None;
+    }
+    let guessed = guess(bytes);
+    if [UTF_8, UTF_16LE, UTF_16BE].contains(&guessed) {
+        return None;
+    }
+    Some(format!("it is not UTF-8, so its code page is guessed to be {}, and names may be wrong", guessed.name()))
+}
+
+fn guess(bytes: &[u8]) -> &'static Encoding {
+    match bytes {
+        [1..=255, 0, 1..=255, 0, ..] => UTF_16LE,
+        [0, 1..=255, 0, 1..=255, ..] => UTF_16BE,
+        _ if std::str::from_utf8(bytes).is_ok() => UTF_8,
+        _ => guess_code_page(bytes),
+    }
+}
+
+/// A few names are little to go on, so the detector's guess is held to the three code pages that CAD systems write.
+/// Only the lines that are not ASCII count.
+fn guess_code_page(bytes: &[u8]) -> &'static Encoding {
+    let lines = bytes.split(|&byte| byte == b'\n').filter(|line| !line.is_ascii());
+    let sample: Vec<u8> = lines.flat_map(|line| line.iter().chain(b"\n")).take(SAMPLE_BYTES).copied().collect();
+    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+    detector.feed(&sample, false);
+    let favourite = detector.guess(None, Utf8Detection::Deny);
+    let fits = |encoding: &'static Encoding| {
+        let (_, has_errors) = encoding.decode_without_bom_handling(&sample);
+        !has_errors
+    };
+    let high = sample.iter().filter(|byte| !byte.is_ascii()).count();
+    let leads = sample.iter().filter(|byte| SHIFT_JIS_LEADS.contains(byte)).count();
+    let looks_japanese = favourite == SHIFT_JIS || leads * HIGH_BYTES_PER_LEAD > high;
+    let looks_ideographic = pairs_outside_words(&sample) * HIGH_BYTES_PER_PAIR >= high;
+    if favourite == WINDOWS_1252 && !looks_ideographic {
+        WINDOWS_1252
+    } else if looks_japanese && fits(SHIFT_JIS) {
+        SHIFT_JIS
+    } else if looks_ideographic && fits(GB18030) {
+        GB18030
+    } else {
+        WINDOWS_1252
+    }
+}
+
+/// The pairs of high bytes, but for those between small letters, as in "Größe", where an ideograph would not stand.
+fn pairs_outside_words(sample: &[u8]) -> usize {
+    let is_pair = |bytes: &[u8]| !bytes[0].is_ascii() && !bytes[1].is_ascii();
+    let is_in_word =
+        |bytes: &&[u8]| bytes[0].is_ascii_lowercase() && is_pair(&bytes[1..]) && bytes[3].is_ascii_lowercase();
+    sample.windows(2).filter(|bytes| is_pair(bytes)).count() - sample.windows(4).filter(is_in_word).count()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn names_are_read_in_the_encodings_that_cad_systems_write() {
+        let western = ["Gehäuse für Lüfter", "Boîtier é", "Größe", "Ø6 90°", "Tête"].map(|name| (WINDOWS_1252, name));
+        let chinese = ["电机安装支架", "支架", "轴"].map(|name| (GB18030, name));
+        let japanese = ["ブラケット", "取付金具", "軸受"].map(|name| (SHIFT_JIS, name));
+        for (encoding, name) in western.into_iter().chain(chinese).chain(japanese) {
+            let line = format!("#7=PRODUCT('{name}','{name}','',(#8));\n");
+            assert_eq!(decode(&encoding.encode(&line).0, None), line);
+        }
+    }
+
+    #[test]
+    fn marks_and_line_ends_make_no_difference() {
+        let wide: Vec<u8> = "a = 1\r\n".encode_utf16().flat_map(u16::to_le_bytes).collect();
+        for bytes in [&b"\xef\xbb\xbfa = 1\r\n"[..], &wide, &[&[0xff, 0xfe], &wide[..]].concat()] {
+            assert_eq!(decode(bytes, None), "a = 1\n");
+        }
+    }
+
+    #[test]
+    fn only_a_guessed_code_page_gets_a_warning() {
+        assert!(code_page_warning(b"name = \"K\xfchlung\"").unwrap().contains("windows-1252"));
+        for certain in ["Kühlung".as_bytes(), b"plain", b"\xff\xfeK\0\xfc\0", b"K\0\xfc\0"] {
+            assert_eq!(code_page_warning(certain), None);
+        }
+    }
+
+    #[test]
+    fn a_named_encoding_outranks_the_guess_and_a_mark_outranks_both() {
+        let named = encoding_named("CP932").ok();
+        assert_eq!(decode(b"\xb1", named), "ｱ");
+        assert_eq!(decode("\u{feff}ü".as_bytes(), named), "ü");
+        let advice = "\"ebcdic\" is no known encoding; try utf-8, windows-1252, gb18030 or shift-jis";
+        assert_eq!(encoding_named("ebcdic"), Err(Error::unsupported(advice)));
+    }
+}

@@ -1,0 +1,13 @@
+//! Text as people save it: its encoding, its accents, and the numbers in it.
+
+mod encoding;
+mod lines;
+mod numbers;
+mod unicode;
+
+pub use encoding::{code_page_warning, decode, encoding_named};
+pub use encoding_rs::Encoding;
+pub use lines::line_of;
+pub use numbers::{comma_advice, decimal_comma, number};
+pub use unicode::nfc;
+pub use unicode_normalization::char::is_combining_mark;
