@@ -1,9 +1,13 @@
 //! From the changes that features make to their packets, dependencies and switch faces.
 
 mod check;
+#[path = "../decompose/dependencies.rs"]
 mod depend;
+#[path = "../feature/describe.rs"]
 mod describe;
+#[path = "../feature/change.rs"]
 mod difference;
+#[path = "../feature/extent.rs"]
 mod extent;
 
 pub use check::check;

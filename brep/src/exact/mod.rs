@@ -3,15 +3,19 @@
 //! The difference of two such sums is a feature's faces less its switch faces, so a history needs no
 //! Boolean operation to come apart, and every sum of features is closed.
 
+#[path = "../grid/closed_curve.rs"]
 mod anchors;
 mod arena;
 mod bore;
 mod chain;
 mod form;
 mod freeform;
+#[path = "../grid/snapper.rs"]
 mod lattice;
 mod load;
+#[path = "../exact/edge_curve.rs"]
 mod path;
+#[path = "../exact/canonical.rs"]
 mod renew;
 mod simplify;
 mod transform;

@@ -7,11 +7,15 @@ mod blends;
 mod bores;
 mod cavities;
 mod grooves;
+#[path = "../heal/healer.rs"]
 mod heal;
 mod holes;
 mod mouths;
+#[path = "../heal/remove.rs"]
 mod remove;
+#[path = "../heal/solid.rs"]
 mod solid;
+#[path = "../heal/intersection.rs"]
 mod trace;
 
 pub use solid::Solid;
