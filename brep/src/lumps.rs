@@ -1,55 +1,82 @@
-//! What lies between two solids that are nearly the same. The kernel's Boolean fails on just such pairs,
-//! so the lumps are found as sums of edges.
+//! What lies between two solids that are nearly the same. The kernel's Boolean fails on just such pairs, so the lumps
+//! are found as sums of edges: each is a closed shell of the faces gained, and of the faces lost turned over.
 
-use crate::decompose::Change;
 use crate::error::Result;
-use crate::exact::{Arena, Chain, Lattice, Region, Side};
-use crate::patches::{Patch, Placed};
-use crate::step_out::Writer;
+use crate::exact::{Arena, Chain, Side};
+use crate::faces::{JoinedFace, PlacedSolid};
+use crate::feature::Change;
+use crate::grid::{Region, Snapper, merged_mesh};
+use crate::grouping::connected_by_keys;
+use crate::step::StepWriter;
 use crate::text::Brep;
-use lod_core::DisjointSets;
-use std::collections::HashMap;
+
+pub use crate::old_paths_brep::lumps; // OLD
 
 /// A package's numbers are rounded far more finely than this.
 const SAME_MM: f64 = 1e-3;
+/// A lump's volume is more than its area times the sag, divided by this. Two copies of one freeform face have next to
+/// nothing between them.
+const THINNEST_DIVISOR: f64 = 4.0;
 
-/// Each as STEP, with whether `after` has it. One that does not close is left out, so the caller must check the outcome.
-pub fn lumps(before: &str, after: &str) -> Result<Vec<(String, bool)>> {
-    let (breps, mut arena) = ([Brep::parse(after)?, Brep::parse(before)?], Arena::new(10.0));
-    (arena.tight, arena.loose) = (SAME_MM, arena.loose.max(Arena::for_brep(&breps[0]).loose));
+/// Material that only one of two solids has.
+pub struct Lump {
+    /// The text of a STEP file that holds it as a solid.
+    pub step: String,
+    /// Whether it is the later solid that has it.
+    pub adds: bool,
+}
+
+/// Takes BREP text. A lump that does not close is left out, so the caller must check the outcome.
+pub fn lumps_between(before: &str, after: &str) -> Result<Vec<Lump>> {
+    let breps = [Brep::parse(after)?, Brep::parse(before)?];
+    let loose_mm = Arena::for_large_part().loose_mm.max(Arena::for_brep(&breps[0]).loose_mm);
+    let mut arena = Arena::with_tolerances(SAME_MM, loose_mm);
     let loaded = breps.each_ref().map(|brep| arena.load(brep));
     arena.split_all();
     let [after, before] = loaded.map(|loaded| loaded.boundary(&arena));
-    let mut lattice = Lattice::fit(&arena, &after, None);
-    lattice.learn(after.0.iter().chain(&before.0).map(|(side, chain)| (*side, chain)));
-    let Change { mut own, switch } = Change::between(&arena, &lattice, &before, &after);
-    let mut solid = Placed { arena, lattice, patches: Vec::new() };
-    let turned = |solid: &Placed, region: &Region| {
-        solid.lattice.region(&solid.arena, Side { inward: !region.side.inward, ..region.side }, region.chain.negated())
-    };
-    own.extend(switch.iter().map(|region| turned(&solid, region)));
-    let (mut sets, mut first_at) = (DisjointSets::new(own.len()), HashMap::new());
-    for (index, region) in own.iter().enumerate() {
-        region.chain.edges.keys().for_each(|&edge| sets.join(index, *first_at.entry(edge).or_insert(index)));
-    }
-    let mut found = Vec::new();
-    for group in sets.groups() {
-        let (mut rim, mut mesh) = (Chain::default(), lod_core::mesh::Mesh::default());
-        for region in group.iter().map(|&index| &own[index]) {
-            rim.add(&region.chain, 1);
-            mesh.append(&region.mesh);
-        }
-        // Two copies of one freeform face have next to nothing between them.
-        if rim.edges.is_empty() && mesh.volume().abs() > mesh.area() * solid.lattice.grid.sag() / 4.0 {
-            let (adds, mut writer) = (mesh.volume() > 0.0, Writer::new());
-            let patch = |&index: &usize| Patch {
-                numbers: Vec::new(),
-                region: if adds { own[index].clone() } else { turned(&solid, &own[index]) },
-            };
-            solid.patches = group.iter().map(patch).collect();
+    let mut snapper = Snapper::fit(&arena, &after, None);
+    snapper.note_faces(after.iter().chain(before.iter()));
+    let Change { own: mut regions, switch } = Change::between(&arena, &snapper, &before, &after);
+    let mut solid = PlacedSolid { arena, lattice: snapper, patches: Vec::new() };
+    regions.extend(switch.iter().map(|region| turned_over(&solid, region)));
+
+    let mut lumps = Vec::new();
+    for shell in connected_by_keys(regions.iter().map(|region| region.chain.edge_ids())) {
+        let shell = || shell.iter().map(|&index| &regions[index]);
+        let free_edges: Chain = shell().flat_map(|region| region.chain.iter()).collect();
+        let mesh = merged_mesh(shell());
+        let volume = mesh.volume();
+        if free_edges.is_empty() && volume.abs() > mesh.area() * solid.lattice.grid.sag() / THINNEST_DIVISOR {
+            let adds = volume > 0.0;
+            let outward = |region: &Region| if adds { region.clone() } else { turned_over(&solid, region) };
+            solid.patches = shell().map(|region| JoinedFace { numbers: Vec::new(), region: outward(region) }).collect();
+            let mut writer = StepWriter::new();
             writer.solid("", &solid)?;
-            found.push((writer.finish(), adds));
+            lumps.push(Lump { step: writer.finish(), adds });
         }
     }
-    Ok(found)
+    Ok(lumps)
+}
+
+fn turned_over(solid: &PlacedSolid, region: &Region) -> Region {
+    solid.lattice.region(&solid.arena, Side { inward: !region.side.inward, ..region.side }, region.chain.negated())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::fixtures::{BLOCK, BOSS, POCKET};
+
+    /// For each lump, whether it adds, and how many faces it has.
+    fn summary(before: &str, after: &str) -> Vec<(bool, usize)> {
+        let lumps = lumps_between(before, after).unwrap();
+        lumps.iter().map(|lump| (lump.adds, lump.step.matches("=ADVANCED_FACE").count())).collect()
+    }
+
+    #[test]
+    fn a_pocket_is_a_box_taken_away_and_a_boss_a_cylinder_added() {
+        assert_eq!(summary(BLOCK, POCKET), [(false, 6)]);
+        assert_eq!(summary(BLOCK, BOSS), [(true, 3)]);
+        assert_eq!(summary(BOSS, BOSS), []);
+    }
 }

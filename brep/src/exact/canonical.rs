@@ -1,66 +1,138 @@
 //! Moves solids to a fresh arena, so that nothing else that was in the old one can affect them.
+//!
+//! An arena's numbers follow the order of a file, and its edges are split wherever anything once touched them. Both
+//! could betray a hidden feature. So needless vertices go, the edges are numbered and directed by where they are, and
+//! the forms by the edges that they have.
 
-use super::{Arena, Boundary, Chain, Loaded, Side};
+use super::arena::{Arena, DirectedEdge};
+use super::chain::{Boundary, Chain, EdgeId, FormId, Side};
+use super::load::Loaded;
+use crate::numeric::OFF_ROUND;
 use glam::DVec3;
 use std::collections::{BTreeMap, BTreeSet};
 
-fn rounded(at: DVec3) -> [i64; 3] {
-    at.to_array().map(|x| (x * 500.0 + 0.137).floor() as i64)
+/// Edges are sorted by positions rounded to 2 µm, so that noise below that seldom changes their order.
+const SORT_STEPS_PER_MM: f64 = 500.0;
+
+fn sort_key(at: DVec3) -> [i64; 3] {
+    at.to_array().map(|x| (x * SORT_STEPS_PER_MM + OFF_ROUND).floor() as i64)
 }
 
-pub struct Renewed {
+/// Solids in an arena that holds nothing else.
+pub struct Canonical {
     pub arena: Arena,
     pub solids: Vec<Boundary>,
-    forms: BTreeMap<usize, usize>,
+    /// By the id in the old arena.
+    new_forms: BTreeMap<FormId, FormId>,
 }
 
-/// Where each of a file's faces is: its surface, and a point of its rim.
-pub type Marks = Vec<(Side, Option<DVec3>)>;
+/// Where each of a file's faces is: its surface, and a point of its rim if it has one.
+pub type FaceLocations = Vec<(Side, Option<DVec3>)>;
 
-impl Renewed {
-    /// The marks of faces that were loaded into the arena `old`.
-    pub fn marks(&self, old: &Arena, loaded: &Loaded) -> Marks {
-        let mark = |(side, chain): &(Side, Chain)| {
-            let point = chain.edges.keys().next().map(|&edge| old.edges[edge].path.at(0.5));
-            Some((Side { form: *self.forms.get(&side.form)?, ..*side }, point))
+impl Canonical {
+    /// Where the faces that were loaded into the arena `old` are in the new one.
+    pub fn locate_faces(&self, old: &Arena, loaded: &Loaded) -> FaceLocations {
+        let locate = |(side, chain): &(Side, Chain)| {
+            let point = chain.edge_ids().next().map(|edge| old.curve(edge).middle());
+            Some((Side { form: *self.new_forms.get(&side.form)?, ..*side }, point))
         };
-        loaded.faces.iter().filter_map(mark).collect()
+        loaded.faces.iter().filter_map(locate).collect()
+    }
+}
+
+/// For each old edge, its new id, with -1 if that runs the other way.
+struct NewEdges(BTreeMap<EdgeId, (EdgeId, i32)>);
+
+impl NewEdges {
+    fn translate(&self, chain: &Chain) -> Chain {
+        let mut result = Chain { whole: if chain.edges.is_empty() { chain.whole } else { 0 }, ..Chain::default() };
+        for (edge, times) in chain.iter() {
+            let (new, sign) = self.0[&edge];
+            result.push(new, sign * times);
+        }
+        result
     }
 }
 
 impl Arena {
     /// Edges and surfaces are numbered by where they are, not by the order in which a file had them.
-    pub fn renewed(&mut self, mut solids: Vec<Boundary>) -> Renewed {
+    pub fn canonicalise(&mut self, mut solids: Vec<Boundary>) -> Canonical {
         self.simplify(&mut solids.iter_mut().flat_map(|solid| solid.0.values_mut()).collect::<Vec<_>>());
-        let chains = || solids.iter().flat_map(|solid| &solid.0);
-        let live: BTreeSet<_> = chains().flat_map(|(_, chain)| chain.edges.keys().copied()).collect();
-        let mut order = Vec::from_iter(live);
-        order.sort_by_cached_key(|&edge| [self.edges[edge].bounds.min, self.edges[edge].bounds.max].map(rounded));
-        let mut fresh = Self::new(1.0);
-        (fresh.tight, fresh.loose) = (self.tight, self.loose);
-        let mut edges = BTreeMap::new();
+        let mut fresh = Self::with_tolerances(self.tight_mm, self.loose_mm);
+        let new_edges = self.copy_edges(&solids, &mut fresh);
+        let old_forms = forms_by_outline(&solids, &new_edges);
+        fresh.forms = old_forms.iter().map(|&form| self.forms[form].clone()).collect();
+        let new_forms: BTreeMap<_, _> = old_forms.into_iter().zip(0..).collect();
+        let translate = |solid: &Boundary| {
+            let mut result = Boundary::default();
+            for (side, chain) in solid.iter().filter(|(_, chain)| !chain.is_empty()) {
+                result.0.insert(Side { form: new_forms[&side.form], ..side }, new_edges.translate(chain));
+            }
+            result
+        };
+        Canonical { arena: fresh, solids: solids.iter().map(translate).collect(), new_forms }
+    }
+
+    /// Copies the edges in use in the order of their bounds, each running from its lower end.
+    fn copy_edges(&self, solids: &[Boundary], fresh: &mut Self) -> NewEdges {
+        let in_use: BTreeSet<_> =
+            solids.iter().flat_map(Boundary::iter).flat_map(|(_, chain)| chain.edge_ids()).collect();
+        let mut order = Vec::from_iter(in_use);
+        order.sort_by_cached_key(|&edge| [self.edges[edge].bounds.min, self.edges[edge].bounds.max].map(sort_key));
+        let mut new_edges = BTreeMap::new();
         for edge in order {
-            let [from, to] = self.edges[edge].path.ends().map(rounded);
+            let [from, to] = self.curve(edge).ends().map(sort_key);
             let sign = if from <= to { 1 } else { -1 };
-            let (ends, path) = self.directed(edge, sign);
-            let ends = ends.map(|end| fresh.vertex(self.vertices[end], 0.0));
-            edges.insert(edge, (fresh.push_edge(ends, path), sign));
+            let DirectedEdge { ends, curve } = self.directed(edge, sign);
+            let ends = self.positions(ends).map(|end| fresh.vertex(end, 0.0));
+            new_edges.insert(edge, (fresh.push_edge(ends, curve), sign));
         }
-        fresh.keep_edges(0..edges.len());
-        let moved = |chain: &Chain| Chain {
-            whole: if chain.edges.is_empty() { chain.whole } else { 0 },
-            ..chain.iter().map(|(edge, times)| (edges[&edge].0, edges[&edge].1 * times)).collect()
-        };
-        let mut outlines = BTreeMap::new();
-        chains().for_each(|(side, chain)| _ = outlines.entry(side.form).or_insert_with(|| moved(chain).edges));
-        let mut order = Vec::from_iter(outlines.keys().copied());
-        order.sort_by_key(|form| &outlines[form]);
-        fresh.forms = order.iter().map(|&form| self.forms[form].clone()).collect();
-        let forms: BTreeMap<_, _> = order.into_iter().zip(0..).collect();
-        let solid = |solid: &Boundary| {
-            let kept = solid.0.iter().filter(|(_, chain)| !chain.is_empty());
-            Boundary(kept.map(|(side, chain)| (Side { form: forms[&side.form], ..*side }, moved(chain))).collect())
-        };
-        Renewed { arena: fresh, solids: solids.iter().map(solid).collect(), forms }
+        fresh.match_only(0..new_edges.len());
+        NewEdges(new_edges)
+    }
+}
+
+/// The forms in use, in the order of the first outline that each has, in new edges.
+fn forms_by_outline(solids: &[Boundary], new_edges: &NewEdges) -> Vec<FormId> {
+    let mut outlines = BTreeMap::new();
+    for (side, chain) in solids.iter().flat_map(Boundary::iter) {
+        outlines.entry(side.form).or_insert_with(|| new_edges.translate(chain).edges);
+    }
+    let mut forms = Vec::from_iter(outlines.keys().copied());
+    forms.sort_by_key(|form| &outlines[form]);
+    forms
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::fixtures::{BLOCK, HOLE, Part, SLOT};
+    use crate::text::Brep;
+
+    #[test]
+    fn a_block_keeps_no_trace_of_a_slot_that_shared_its_arena() {
+        let mut arena = Arena::for_large_part();
+        arena.load(&Brep::parse(SLOT).unwrap());
+        let block = arena.load(&Brep::parse(BLOCK).unwrap());
+        arena.split_all();
+        let with_traces = block.boundary(&arena);
+        assert!(with_traces.iter().any(|(_, face)| face.edges.len() > 4));
+        let canonical = arena.canonicalise(vec![with_traces]);
+        let alone = Part::load(BLOCK);
+        assert_eq!(canonical.solids, [alone.boundary]);
+        assert_eq!(canonical.arena.vertices, alone.arena.vertices);
+        assert_eq!(canonical.arena.forms.len(), 6);
+    }
+
+    #[test]
+    fn each_face_of_the_file_is_found_again_on_its_new_surface() {
+        let mut arena = Arena::for_large_part();
+        let loaded = arena.load(&Brep::parse(HOLE).unwrap());
+        let canonical = arena.canonicalise(vec![loaded.boundary(&arena)]);
+        let locations = canonical.locate_faces(&arena, &loaded);
+        assert_eq!(locations.len(), 7);
+        for (side, point) in locations {
+            assert!(canonical.arena.forms[side.form].distance(point.unwrap()).unwrap().abs() < 1e-9);
+        }
     }
 }

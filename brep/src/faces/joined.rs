@@ -1,81 +1,47 @@
 //! A solid's faces, with the pieces that one exporter splits and another does not joined again.
 
-use crate::error::Result;
-use crate::exact::{Arena, Chain, Form, Lattice, Loaded, Region, Side};
-use crate::text::Brep;
-use glam::DAffine3;
-use lod_core::DisjointSets;
-use lod_core::geometry::Face;
-use lod_core::mesh::{Bounds, Mesh};
-use std::collections::HashMap;
+use crate::exact::{Arena, Chain, Loaded};
+use crate::grid::{Region, Snapper};
+use crate::grouping::connected_by_keys;
 
-pub struct Patch {
-    /// The file's faces, from 1.
+/// Faces of one surface that share edges.
+pub struct JoinedFace {
+    /// The file's faces, from 1. Empty if it comes from no file.
     pub numbers: Vec<u32>,
     pub region: Region,
 }
 
-/// Faces on one surface that share an edge are one patch.
-pub fn patches(arena: &Arena, lattice: &Lattice, loaded: &Loaded) -> Vec<Patch> {
-    let chains: Vec<_> = loaded.faces.iter().map(|(_, chain)| arena.current(chain)).collect();
-    let (mut sets, mut first_at) = (DisjointSets::new(chains.len()), HashMap::new());
-    for (index, (side, _)) in loaded.faces.iter().enumerate() {
-        chains[index].edges.keys().for_each(|&edge| sets.join(index, *first_at.entry((*side, edge)).or_insert(index)));
-    }
-    let patch = |group: Vec<usize>| {
-        let (side, mut chain): (Side, Chain) =
-            (loaded.faces[group[0]].0, group.iter().flat_map(|&face| chains[face].iter()).collect());
-        chain.whole = (chain.edges.is_empty() && arena.forms[side.form].is_closed()).into();
-        Patch {
-            numbers: group.iter().map(|&face| face as u32 + 1).collect(),
-            region: lattice.region(arena, side, chain),
+/// In the order of their first faces in the file.
+pub fn joined_faces(arena: &Arena, snapper: &Snapper, loaded: &Loaded) -> Vec<JoinedFace> {
+    let faces: Vec<_> = loaded.faces.iter().map(|(side, chain)| (*side, arena.current(chain))).collect();
+    let groups = connected_by_keys(faces.iter().map(|(side, chain)| chain.edge_ids().map(move |edge| (side, edge))));
+    let mut joined = Vec::new();
+    for group in groups {
+        let (side, _) = faces[group[0]];
+        let mut chain: Chain = group.iter().map(|&face| &faces[face]).flat_map(|(_, chain)| chain.iter()).collect();
+        if chain.edges.is_empty() && arena.forms[side.form].is_closed() {
+            chain.whole = 1;
         }
-    };
-    sets.groups().into_iter().map(patch).collect()
+        let numbers = group.iter().map(|&face| face as u32 + 1).collect();
+        joined.push(JoinedFace { numbers, region: snapper.region(arena, side, chain) });
+    }
+    joined
 }
 
-/// One solid, where it is in the world.
-pub struct Placed {
-    pub arena: Arena,
-    pub lattice: Lattice,
-    pub patches: Vec<Patch>,
-}
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::exact::Side;
+    use crate::fixtures::{GRID, plane, polygon};
 
-impl Placed {
-    pub fn new(brep_text: &str, world_from_part: DAffine3) -> Result<Self> {
-        let brep = Brep::parse(brep_text)?;
-        let mut arena = Arena::for_brep(&brep);
-        let loaded = arena.load(&brep);
-        arena.transform(world_from_part);
-        let lattice = Lattice::fit(&arena, &loaded.boundary(&arena), None);
-        Ok(Self { patches: patches(&arena, &lattice, &loaded), arena, lattice })
+    #[test]
+    fn faces_of_one_plane_are_joined_only_across_an_edge() {
+        let mut arena = Arena::for_large_part();
+        arena.forms.push(plane(glam::DVec3::Z, 0.0));
+        let square = |x: f64| [[x, 0.0], [x + 1.0, 0.0], [x + 1.0, 1.0], [x, 1.0]];
+        let faces = [0.0, 5.0, 1.0].map(|x| (Side { form: 0, inward: false }, polygon(&mut arena, &square(x))));
+        let joined = joined_faces(&arena, &Snapper::new(GRID), &Loaded { faces: faces.into() });
+        assert_eq!(Vec::from_iter(joined.iter().map(|face| &face.numbers[..])), [&[1, 3][..], &[2]]);
+        assert_eq!(joined[0].region.chain.edges.len(), 6);
     }
-
-    pub fn form(&self, patch: &Patch) -> &Form {
-        &self.arena.forms[patch.region.side.form]
-    }
-
-    /// In millimetres.
-    pub fn mesh(&self, patch: &Patch) -> Mesh {
-        let mesh = &patch.region.mesh;
-        Mesh { positions: mesh.positions.iter().map(|&at| self.lattice.grid.millimetres(at)).collect(), ..mesh.clone() }
-    }
-
-    pub fn bounds(&self, patch: &Patch) -> Bounds {
-        Bounds {
-            min: self.lattice.grid.millimetres(patch.region.bounds.min),
-            max: self.lattice.grid.millimetres(patch.region.bounds.max),
-        }
-    }
-}
-
-/// A patch as it would be sent, for pictures.
-pub fn packet(arena: &Arena, lattice: &Lattice, patch: &Patch) -> Face {
-    let mut face = Face {
-        host: None,
-        surface: lattice.surface(arena, patch.region.side),
-        loops: lattice.loops(arena, &patch.region.chain),
-    };
-    face.normalise();
-    face
 }

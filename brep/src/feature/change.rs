@@ -1,88 +1,99 @@
 //! The faces that a feature makes, and the switch faces that it takes away.
 
-use crate::exact::{Arena, Boundary, Chain, Lattice, Region, Side};
+use super::signs::{SignedRegions, split_signs};
+use crate::exact::{Arena, Boundary, Chain};
+use crate::grid::{Region, Snapper, merged_mesh};
 use lod_core::mesh::{Bounds, Mesh};
 
+/// What one feature does to a solid. Each region is connected.
 #[derive(Clone, Default)]
 pub struct Change {
+    /// The faces that the solid gains.
     pub own: Vec<Region>,
+    /// The faces that it loses, looking the way that they did before.
     pub switch: Vec<Region>,
 }
 
 impl Change {
-    pub fn between(arena: &Arena, lattice: &Lattice, before: &Boundary, after: &Boundary) -> Self {
+    /// Both solids must be in the same edges: see [`Arena::split_all`].
+    pub fn between(arena: &Arena, snapper: &Snapper, before: &Boundary, after: &Boundary) -> Self {
         let mut difference = after.clone();
         difference.add(before, -1);
         let mut change = Self::default();
-        for (side, chain) in difference.0 {
-            let (old, new) = (before.0.get(&side), after.0.get(&side));
-            let signed = if old.is_some() && new.is_some() && chain.whole == 0 {
-                split_signs(arena, lattice, side, &chain)
-            } else {
-                None
-            };
+        for (side, chain) in difference.iter() {
+            let old = before.0.get(&side);
+            let new = after.0.get(&side);
+            let is_partial = old.is_some() && new.is_some() && chain.whole == 0;
+            let signed = if is_partial { split_signs(arena, snapper, side, chain) } else { None };
             // Replacing all that is on a surface is coarse, but always right.
-            let whole = |chain: Option<&Chain>| {
-                chain.map(|chain| lattice.region(arena, side, chain.clone())).into_iter().collect()
-            };
-            let (gained, lost) = signed.unwrap_or_else(|| (whole(new), whole(old)));
-            change.own.extend(gained.into_iter().flat_map(|region| lattice.faces(arena, region)));
-            change.switch.extend(lost.into_iter().flat_map(|region| lattice.faces(arena, region)));
+            let all_of =
+                |chain: Option<&Chain>| Vec::from_iter(chain.map(|all| snapper.region(arena, side, all.clone())));
+            let signed = signed.unwrap_or_else(|| SignedRegions { gained: all_of(new), lost: all_of(old) });
+            change.own.extend(signed.gained.into_iter().flat_map(|region| snapper.connected_faces(arena, region)));
+            change.switch.extend(signed.lost.into_iter().flat_map(|region| snapper.connected_faces(arena, region)));
         }
         change
     }
 
+    /// The own faces, and then the switch faces.
     pub fn regions(&self) -> impl Iterator<Item = &Region> + Clone {
         self.own.iter().chain(&self.switch)
     }
 
-    /// The closed surface of the material that the feature adds, or inside out, of what it removes.
+    /// The closed surface of the material that the feature adds, or inside out, of what it removes. In grid steps.
     pub fn mesh(&self) -> Mesh {
-        let mut mesh = Mesh::default();
-        self.switch.iter().for_each(|region| mesh.append(&region.mesh));
+        let mut mesh = merged_mesh(&self.switch);
         mesh.flip();
-        self.own.iter().for_each(|region| mesh.append(&region.mesh));
+        for region in &self.own {
+            mesh.append(&region.mesh);
+        }
         mesh
     }
 
+    /// In grid steps.
     pub fn bounds(&self) -> Bounds {
         self.regions().fold(Bounds::EMPTY, |bounds, region| bounds.union(region.bounds))
     }
 
+    /// What must be added to the solid before the feature to give the solid after it.
     pub fn boundary(&self) -> Boundary {
         let mut boundary = Boundary::default();
-        self.own.iter().for_each(|region| boundary.add_on(region.side, &region.chain, 1));
-        self.switch.iter().for_each(|region| boundary.add_on(region.side, &region.chain, -1));
+        for region in &self.own {
+            boundary.add_on(region.side, &region.chain, 1);
+        }
+        for region in &self.switch {
+            boundary.add_on(region.side, &region.chain, -1);
+        }
         boundary
     }
 }
 
-/// The regions that `chain` outlines forwards, and those that it outlines backwards. None if it outlines neither.
-pub fn split_signs(arena: &Arena, lattice: &Lattice, side: Side, chain: &Chain) -> Option<(Vec<Region>, Vec<Region>)> {
-    // On a ball a loop outlines a region either way, and the smaller is meant.
-    let signed = |chain: &Chain| {
-        let forwards = lattice.region(arena, side, chain.clone());
-        if forwards.patched == 0.0 && !arena.forms[side.form].is_closed() {
-            return Some((true, forwards));
-        }
-        let both = [(true, forwards), (false, lattice.region(arena, side, chain.negated()))];
-        let cost = |region: &Region| region.area + region.patched * 100.0;
-        both.into_iter().filter(|(_, region)| region.is_proper()).min_by(|a, b| cost(&a.1).total_cmp(&cost(&b.1)))
-    };
-    let mut found = Vec::from_iter(signed(chain));
-    if found.is_empty() {
-        let mut rest = Chain::default();
-        for ring in arena.components(chain) {
-            match signed(&ring) {
-                Some(region) => found.push(region),
-                None => rest.add(&ring, 1),
-            }
-        }
-        if !rest.is_empty() {
-            found.push(signed(&rest)?);
+#[cfg(test)]
+mod tests {
+    use crate::fixtures::{BLOCK, BOSS, History, POCKET, SLOT, assert_about};
+    use std::f64::consts::PI;
+
+    #[test]
+    fn a_pocket_makes_five_faces_in_place_of_its_lid_and_a_slot_three_in_place_of_three() {
+        for (text, counts) in [(POCKET, [5, 1]), (SLOT, [3, 3])] {
+            let change = &History::load(&[BLOCK, text]).changes[1];
+            assert_eq!([change.own.len(), change.switch.len()], counts);
+            assert_eq!(change.mesh().open_edges(), 0);
         }
     }
-    let (forwards, backwards): (Vec<_>, Vec<_>) = found.into_iter().partition(|(forwards, _)| *forwards);
-    let regions = |signed: Vec<(bool, Region)>| signed.into_iter().map(|(_, region)| region).collect();
-    Some((regions(forwards), regions(backwards)))
+
+    #[test]
+    fn a_cut_has_a_negative_volume_and_a_boss_a_positive_one() {
+        for (text, expected) in [(POCKET, -800.0), (BOSS, PI * 36.0 * 5.0)] {
+            let history = History::load(&[BLOCK, text]);
+            assert_about(history.changes[1].mesh().volume() * history.snapper.grid.step_mm.powi(3), expected);
+        }
+    }
+
+    #[test]
+    fn the_solid_before_and_the_change_add_up_to_the_solid_after() {
+        let History { mut solids, changes, .. } = History::load(&[BLOCK, SLOT]);
+        solids[0].add(&changes[1].boundary(), 1);
+        assert_eq!(solids[0], solids[1]);
+    }
 }

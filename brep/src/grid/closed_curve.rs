@@ -1,41 +1,58 @@
 //! Where a closed free curve begins. The vertex that it has may be where a hidden feature crossed it.
 
-use super::{Form, Path, meet};
+use crate::exact::{EdgeCurve, Form, meet};
+use crate::numeric::{Interval, OFF_ROUND};
 use glam::DVec3;
 
 /// Directions that no part is likely to be symmetric about.
 const SKEW: [DVec3; 3] = [DVec3::new(0.8, 0.5, 0.33), DVec3::new(-0.37, 0.85, 0.38), DVec3::new(0.29, -0.41, 0.86)];
+/// The height of the cut is a multiple of a power of two, of which at least this many fit into the curve's width.
+const HEIGHTS_PER_WIDTH: f64 = 16.0;
+/// An exact crossing is believed if it is within this many times the curve's slack of the rough one.
+const FARTHEST_CORRECTION_IN_SLACKS: f64 = 4.0;
+
+/// Where the curve passes through the cutting plane.
+#[derive(Clone, Copy)]
+struct Crossing {
+    /// The position of the curve's point before it.
+    after: usize,
+    point: DVec3,
+}
 
 /// A closed curve in two halves, whose ends depend on its shape alone. `forms` are the surfaces that meet in it.
-pub(super) fn halves(curve: &Path, forms: &[&Form]) -> Option<[Path; 2]> {
+///
+/// The curve is cut by a plane across the skew direction in which it is widest. Of the crossings, the two that are
+/// farthest along another skew direction, each way, become the ends.
+pub(super) fn halves(curve: &EdgeCurve, forms: &[&Form]) -> Option<[EdgeCurve; 2]> {
     let points = curve.points();
-    let span = |direction: DVec3| {
-        points.iter().map(|at| at.dot(direction)).fold((f64::MAX, f64::MIN), |(low, high), x| (low.min(x), high.max(x)))
-    };
-    let width = |direction: &DVec3| span(*direction).1 - span(*direction).0;
-    let normal = SKEW.into_iter().max_by(|a, b| width(a).total_cmp(&width(b)))?.normalize();
+    let span = |direction: DVec3| Interval::of(points.iter().map(|at| at.dot(direction)));
+    let normal = SKEW.into_iter().max_by(|a, b| span(*a).width().total_cmp(&span(*b).width()))?.normalize();
     // The curve is cut near its middle, at a round height, which the noise in its points seldom changes.
-    let ((low, high), unit) = (span(normal), (width(&normal) / 16.0).log2().floor().exp2());
-    let height = ((low + high) / 2.0 / unit + 0.137).round() * unit;
+    let heights = span(normal);
+    let unit = (heights.width() / HEIGHTS_PER_WIDTH).log2().floor().exp2();
+    let height = ((heights.low + heights.high) / 2.0 / unit + OFF_ROUND).round() * unit;
     let plane = Form::Plane { point: normal * height, normal };
     let mut crossings = Vec::new();
-    for (index, pair) in points.windows(2).enumerate() {
+    for (after, pair) in points.windows(2).enumerate() {
         let [a, b] = [pair[0], pair[1]].map(|at| at.dot(normal) - height);
         if (a < 0.0) != (b < 0.0) {
             let rough = pair[0].lerp(pair[1], a / (a - b));
             let exact = if let [first, second] = *forms { meet(&[first, second, &plane], rough) } else { None };
-            crossings.push((index, exact.filter(|at| at.distance(rough) <= curve.slack() * 4.0).unwrap_or(rough)));
+            let is_near = |at: &DVec3| at.distance(rough) <= curve.slack() * FARTHEST_CORRECTION_IN_SLACKS;
+            crossings.push(Crossing { after, point: exact.filter(is_near).unwrap_or(rough) });
         }
     }
     let across = SKEW[0] + SKEW[1] * 0.6 + SKEW[2] * 0.3;
-    crossings.sort_by(|a, b| a.1.dot(across).total_cmp(&b.1.dot(across)));
+    crossings.sort_by(|a, b| a.point.dot(across).total_cmp(&b.point.dot(across)));
     let [first, .., last] = crossings[..] else { return None };
-    let half = |(after, from): (usize, DVec3), (until, to): (usize, DVec3)| {
-        let count = points.len() - 1;
-        let between = (1..=(until + count - after) % count).map(|step| points[(after + step) % count]);
-        Path::Free([from].into_iter().chain(between).chain([to]).collect())
-    };
-    Some([half(first, last), half(last, first)])
+    Some([piece_between(&points, first, last), piece_between(&points, last, first)])
+}
+
+/// The last of `points` is the first again.
+fn piece_between(points: &[DVec3], from: Crossing, to: Crossing) -> EdgeCurve {
+    let count = points.len() - 1;
+    let between = (1..=(to.after + count - from.after) % count).map(|step| points[(from.after + step) % count]);
+    EdgeCurve::Free([from.point].into_iter().chain(between).chain([to.point]).collect())
 }
 
 #[cfg(test)]
@@ -52,12 +69,13 @@ mod tests {
                 let (sin, cos) = (start + way * TAU * f64::from(i % count) / f64::from(count)).sin_cos();
                 DVec3::new(3.0 * cos, (64.0 - 9.0 * cos * cos).sqrt(), 3.0 * sin)
             };
-            let curve = Path::Free((0..=count).map(point).collect());
+            let curve = EdgeCurve::Free((0..=count).map(point).collect());
             let [there, back] = halves(&curve, &[&drill, &shaft]).unwrap();
             assert!((there.length() + back.length() - curve.length()).abs() < 1e-2);
             there.ends()
         };
-        let (one, other) = (halves_from(0.0, 160, 1.0), halves_from(2.1, 211, -1.0));
+        let one = halves_from(0.0, 160, 1.0);
+        let other = halves_from(2.1, 211, -1.0);
         assert!(one[0].distance(other[0]) < 1e-7 && one[1].distance(other[1]) < 1e-7);
         assert!(one[0].distance(one[1]) > 3.0);
     }

@@ -1,200 +1,152 @@
-//! Pockets, slots, steps, bosses and ribs: groups of faces that their edges set apart.
+//! Pockets, slots, steps, bosses and ribs: groups of faces that the bends of their edges set apart.
 
-use super::Candidate;
-use super::solid::{Bend, FaceId, Solid};
-use crate::exact::{Chain, Form};
-use glam::DVec3;
-use lod_core::DisjointSets;
+use super::candidate::{Candidate, candidates, diagonal};
+use crate::heal::{Bend, EditableSolid, FaceId, FaceSet};
 use lod_core::manifest::Kind;
-use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::collections::{BTreeSet, HashMap};
 
-type Faces = BTreeSet<FaceId>;
-
-impl Solid<'_> {
-    fn unnamed(&self, groups: impl IntoIterator<Item = Faces>) -> Vec<Candidate> {
-        groups
-            .into_iter()
-            .map(|faces| Candidate { size: self.bounds(&faces).size().length(), faces, kind: None })
-            .collect()
-    }
-
-    /// Whether a loop of a face runs round a gap in it.
-    fn is_inner(&self, face: FaceId, ring: &Chain) -> bool {
-        let (mut area, mut normals, mut count) = (DVec3::ZERO, DVec3::ZERO, 0.0);
-        let centre = self.arena.bounds(ring).centre();
-        for (edge, times) in ring.iter() {
-            let path = &self.arena.edges[edge].path;
-            area += path.points().windows(2).map(|pair| (pair[0] - centre).cross(pair[1] - centre)).sum::<DVec3>()
-                * f64::from(times);
-            normals +=
-                [0.125, 0.375, 0.625, 0.875].map(|share| self.normal(face, path.at(share))).iter().sum::<DVec3>();
-            count += 4.0;
-        }
-        // A loop that goes round a cone or torus leans one way too, but by less than a gap does.
-        let wraps =
-            self.form(face).axis().is_some_and(|(_, axis)| area.normalize_or_zero().cross(axis).length() < 1e-3);
-        !wraps && area.normalize_or_zero().dot(normals) < -0.3 * count
-    }
-
-    fn area(&self, faces: &Faces) -> f64 {
-        faces.iter().map(|&face| self.face(face).area).sum()
-    }
-
-    /// The group that the others stand on or lie in. Areas are only worked out where sizes leave doubt.
-    fn main_group<'g>(&self, groups: impl Iterator<Item = &'g Faces> + Clone) -> Option<&'g Faces> {
-        let size = |group: &Faces| self.bounds(group).size().length();
-        let largest = groups.clone().map(size).fold(0.0, f64::max);
-        groups.filter(|group| size(group) >= largest / 3.0).max_by(|a, b| self.area(a).total_cmp(&self.area(b)))
-    }
-
-    fn is_hollow(&self, face: FaceId) -> bool {
-        self.side(face).inward && !matches!(self.form(face), Form::Plane { .. } | Form::Free(_))
-    }
-
-    fn concave_groups(&self) -> Vec<Faces> {
-        let joins = |a, edge, b| match self.bend(a, edge, b) {
-            Bend::Concave => true,
-            Bend::Tangent => self.is_hollow(a) || self.is_hollow(b),
-            Bend::Convex => false,
-        };
-        let mut groups = self.groups(self.ids(), joins);
-        groups.retain(|group| group.len() > 1 || group.iter().any(|&face| self.is_hollow(face)));
-        groups
-    }
-
-    /// The kind of a group that could not be removed, from its rim.
-    pub(super) fn guess_kind(&self, faces: &Faces) -> Kind {
-        let rim = faces.iter().flat_map(|&face| self.neighbours(face).map(move |(edge, other)| (face, edge, other)));
-        let rim: Vec<_> = rim.filter(|(_, _, other)| !faces.contains(other)).collect();
-        let sunk = |&&(face, edge, other): &&(FaceId, usize, FaceId)| match self.bend(face, edge, other) {
-            Bend::Tangent => !self.is_hollow(face),
-            bend => bend == Bend::Convex,
-        };
-        let hosts = rim.iter().map(|&(_, _, other)| other).collect::<Faces>();
-        if rim.iter().filter(sunk).count() * 2 < rim.len() {
-            Kind::Boss
-        } else if self.groups(hosts, |_, _, _| true).iter().all(|group| group.len() == 1) {
-            Kind::Pocket
-        } else {
-            Kind::Slot
-        }
-    }
-}
-
-/// The groups that are cut off from the rest by inner loops alone.
-pub(super) fn behind_inner_loops(solid: &Solid) -> Vec<Candidate> {
-    // Each inner loop is a node of its own; the rest of a face is the node with the face's number.
-    let mut nodes = solid.ids().last().map_or(0, |last| last + 1);
-    let (mut node_of, mut hosts) = (HashMap::new(), Vec::new());
-    for face in solid.ids() {
-        let rings = solid.arena.components(solid.chain(face));
-        for ring in rings.iter().filter(|ring| rings.len() > 1 && solid.is_inner(face, ring)) {
-            node_of.extend(ring.edges.keys().map(|&edge| ((face, edge), nodes)));
-            hosts.push((nodes, face));
-            nodes += 1;
-        }
-    }
-    let mut sets = DisjointSets::new(nodes);
-    let node = |face, edge| node_of.get(&(face, edge)).copied().unwrap_or(face);
-    for face in solid.ids() {
-        solid.neighbours(face).for_each(|(edge, other)| sets.join(node(face, edge), node(other, edge)));
-    }
-    let sets_of: Vec<_> = (0..nodes).map(|node| sets.find(node)).collect();
-    let mut groups: BTreeMap<usize, Faces> = BTreeMap::new();
-    solid.ids().for_each(|face| _ = groups.entry(sets_of[face]).or_default().insert(face));
-    let standing = |root: usize| hosts.iter().any(|&(ring, face)| sets_of[face] == root && sets_of[ring] != root);
-    let bodies = groups.iter().filter(|(root, _)| standing(**root) || hosts.is_empty()).map(|(_, faces)| faces);
-    let body = solid
-        .main_group(bodies)
-        .or_else(|| solid.main_group(groups.values()))
-        .and_then(Faces::first)
-        .map(|&face| sets_of[face]);
-    // A group must wait until what is built on it has gone.
-    let busy: BTreeSet<_> = hosts
-        .iter()
-        .filter_map(|&(ring, face)| (sets.find(ring) != sets.find(face)).then_some(sets.find(face)))
-        .collect();
-    solid.unnamed(
-        groups.into_iter().filter(|(root, _)| Some(*root) != body && !busy.contains(root)).map(|(_, faces)| faces),
-    )
-}
-
-/// Pockets that cross each other lie behind the same loops. Each keeps to its own surfaces.
-pub(super) fn crossing_pockets(solid: &Solid) -> Vec<Candidate> {
-    let mut pockets = Vec::new();
-    for Candidate { faces, .. } in behind_inner_loops(solid).into_iter().filter(|group| group.faces.len() > 5) {
-        let mut groups = solid.groups(faces.iter().copied(), |a, edge, b| solid.bend(a, edge, b) != Bend::Convex);
-        let mut sets = DisjointSets::new(groups.len());
-        let mut first_on = HashMap::new();
-        for (index, group) in groups.iter().enumerate() {
-            group.iter().for_each(|&face| sets.join(index, *first_on.entry(solid.side(face)).or_insert(index)));
-        }
-        groups =
-            sets.groups().iter().map(|same| same.iter().flat_map(|&index| &groups[index]).copied().collect()).collect();
-        // One that shares an opening with the rest is only a bay of it.
-        let rim = |group: &Faces| -> Faces {
-            group
-                .iter()
-                .flat_map(|&face| solid.neighbours(face))
-                .filter(|(_, other)| !faces.contains(other))
-                .flat_map(|(edge, _)| solid.arena.edges[edge].ends)
-                .collect()
-        };
-        let apart = |group: &&Faces| {
-            !rim(group).is_empty()
-                && rim(group).is_disjoint(&rim(&(&faces - *group)))
-                && !rim(&(&faces - *group)).is_empty()
-        };
-        pockets.extend(groups.iter().filter(apart).cloned());
-    }
-    solid.unnamed(pockets)
-}
+/// A group whose diagonal is this many times smaller than the largest is not the body of the part.
+const BODY_SIZE_RATIO: f64 = 3.0;
+/// The part's hull is known by the points at these shares of each edge.
+const HULL_POINTS_AT: [f64; 4] = [0.0, 0.25, 0.5, 0.75];
 
 /// The groups that concave edges cut off: bosses and ribs.
-pub(super) fn protrusions(solid: &Solid) -> Vec<Candidate> {
+pub(super) fn protrusions(solid: &EditableSolid) -> Vec<Candidate> {
     let mut groups = solid.groups(solid.ids(), |a, edge, b| solid.bend(a, edge, b) != Bend::Concave);
-    let body = solid.main_group(groups.iter()).cloned();
-    groups.retain(|group| Some(group) != body.as_ref());
+    let body = main_group(solid, groups.iter()).cloned();
     // A pocket's floor is cut off in the same way, but has no ridge.
-    let ridged = |group: &Faces| {
-        group.iter().any(|&face| {
-            let bulges = !solid.side(face).inward && !matches!(solid.form(face), Form::Plane { .. } | Form::Free(_));
-            bulges || solid.neighbours(face).any(|(edge, other)| solid.bend(face, edge, other) == Bend::Convex)
-        })
+    let has_ridge = |&face: &FaceId| {
+        let bulges = !solid.side(face).inward && is_round(solid, face);
+        bulges || solid.neighbours(face).any(|(edge, other)| solid.bend(face, edge, other) == Bend::Convex)
     };
-    solid.unnamed(groups.into_iter().filter(ridged))
+    groups.retain(|group| Some(group) != body.as_ref() && group.iter().any(has_ridge));
+    candidates(solid, groups, None)
 }
 
 /// The groups that concave edges hold together: slots, steps and open pockets.
-pub(super) fn concave_groups(solid: &Solid) -> Vec<Candidate> {
-    solid.unnamed(solid.concave_groups())
+pub(super) fn concave_groups(solid: &EditableSolid) -> Vec<Candidate> {
+    candidates(solid, cavities(solid), None)
 }
 
 /// Pairs of cavities that cut into each other so far that neither can go first.
-pub(super) fn neighbouring_groups(solid: &Solid) -> Vec<Candidate> {
-    let groups = solid.concave_groups();
-    let group_of: HashMap<_, _> =
-        groups.iter().enumerate().flat_map(|(i, group)| group.iter().map(move |&face| (face, i))).collect();
+pub(super) fn neighbouring_groups(solid: &EditableSolid) -> Vec<Candidate> {
+    let groups = cavities(solid);
+    let mut group_of = HashMap::new();
+    for (index, group) in groups.iter().enumerate() {
+        group_of.extend(group.iter().map(|&face| (face, index)));
+    }
     let mut pairs = BTreeSet::new();
     for (index, group) in groups.iter().enumerate() {
-        let beside =
-            group.iter().flat_map(|&face| solid.neighbours(face)).filter_map(|(_, other)| group_of.get(&other));
+        let beside = group.iter().flat_map(|&face| solid.beside(face)).filter_map(|other| group_of.get(&other));
         pairs.extend(beside.filter(|&&other| other < index).map(|&other| (other, index)));
     }
-    solid.unnamed(pairs.into_iter().map(|(a, b)| &groups[a] | &groups[b]))
+    candidates(solid, pairs.into_iter().map(|(a, b)| &groups[a] | &groups[b]), None)
 }
 
-/// The connected faces that do not touch the part's convex hull.
-pub(super) fn below_the_hull(solid: &Solid) -> Vec<Candidate> {
-    let points: Vec<_> = solid
-        .edges_near(solid.extent.grown(solid.extent.size().length()))
-        .flat_map(|edge| [0.0, 0.25, 0.5, 0.75].map(|share| solid.arena.edges[edge].path.at(share)))
-        .collect();
-    let sunk = |&face: &FaceId| {
-        let Some((edge, _)) = solid.edges(face).next() else { return false };
-        let at = solid.arena.edges[edge].path.at(0.5);
+/// The connected faces that do not touch the part's convex hull: each is hollow, or has some of the part before it.
+pub(super) fn below_the_hull(solid: &EditableSolid) -> Vec<Candidate> {
+    let edges = solid.edges_near(solid.extent_mm.grown(solid.diagonal_mm()));
+    let points: Vec<_> = edges.flat_map(|edge| HULL_POINTS_AT.map(|share| solid.curve(edge).at(share))).collect();
+    let is_sunk = |&face: &FaceId| {
+        let Some(edge) = solid.chain(face).edge_ids().next() else { return false };
+        let at = solid.curve(edge).middle();
         let normal = solid.normal(face, at);
-        solid.is_hollow(face) || points.iter().any(|&point| (point - at).dot(normal) > solid.lattice.grid.tolerance_mm)
+        is_hollow(solid, face) || points.iter().any(|&point| (point - at).dot(normal) > solid.snapper.grid.tolerance_mm)
     };
-    solid.unnamed(solid.groups(solid.ids().filter(sunk), |_, _, _| true))
+    candidates(solid, solid.connected(solid.ids().filter(is_sunk)), None)
+}
+
+/// The group that the others stand on or lie in. Areas need meshes, so they decide only among the largest.
+pub(super) fn main_group<'g>(
+    solid: &EditableSolid,
+    groups: impl Iterator<Item = &'g FaceSet> + Clone,
+) -> Option<&'g FaceSet> {
+    let area = |group: &FaceSet| group.iter().map(|&face| solid.region(face).area).sum::<f64>();
+    let largest = groups.clone().map(|group| diagonal(solid, group)).fold(0.0, f64::max);
+    let large = groups.filter(|group| diagonal(solid, group) >= largest / BODY_SIZE_RATIO);
+    large.max_by(|a, b| area(a).total_cmp(&area(b)))
+}
+
+/// The kind of a group that could not be removed, from its rim. It is a boss if less than half of the rim leads down
+/// into it, a pocket if no two of the faces around it meet, and otherwise a slot.
+pub(super) fn guess_kind(solid: &EditableSolid, faces: &FaceSet) -> Kind {
+    let mut rim_edges = 0;
+    let mut sunk_edges = 0;
+    let mut around = FaceSet::new();
+    for &face in faces {
+        for (edge, other) in solid.neighbours(face).filter(|(_, other)| !faces.contains(other)) {
+            let is_sunk = match solid.bend(face, edge, other) {
+                Bend::Tangent => !is_hollow(solid, face),
+                bend => bend == Bend::Convex,
+            };
+            rim_edges += 1;
+            sunk_edges += usize::from(is_sunk);
+            around.insert(other);
+        }
+    }
+    if sunk_edges * 2 < rim_edges {
+        Kind::Boss
+    } else if solid.connected(around).iter().all(|group| group.len() == 1) {
+        Kind::Pocket
+    } else {
+        Kind::Slot
+    }
+}
+
+/// Whether a face is on a cylinder, cone, sphere or torus.
+fn is_round(solid: &EditableSolid, face: FaceId) -> bool {
+    !solid.form(face).is_plane() && !solid.form(face).is_free()
+}
+
+fn is_hollow(solid: &EditableSolid, face: FaceId) -> bool {
+    solid.side(face).inward && is_round(solid, face)
+}
+
+/// Faces that concave edges or hollow fillets join, and hollow faces by themselves.
+fn cavities(solid: &EditableSolid) -> Vec<FaceSet> {
+    let joins = |a, edge, b| match solid.bend(a, edge, b) {
+        Bend::Concave => true,
+        Bend::Tangent => is_hollow(solid, a) || is_hollow(solid, b),
+        Bend::Convex => false,
+    };
+    let mut groups = solid.groups(solid.ids(), joins);
+    groups.retain(|group| group.len() > 1 || group.iter().any(|&face| is_hollow(solid, face)));
+    groups
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::candidate::{Finder, face_counts};
+    use super::*;
+    use crate::fixtures::*;
+
+    #[test]
+    fn a_convex_block_has_nothing_to_find() {
+        let finders: [Finder; 4] = [protrusions, concave_groups, neighbouring_groups, below_the_hull];
+        assert!(finders.into_iter().all(|find| face_counts(find, BLOCK).is_empty()));
+    }
+
+    #[test]
+    fn a_boss_protrudes_and_the_floor_of_a_pocket_does_not() {
+        assert_eq!(face_counts(protrusions, BOSS), [2]);
+        assert!(face_counts(protrusions, POCKET).is_empty());
+    }
+
+    #[test]
+    fn a_pocket_and_the_hole_in_its_floor_are_two_cavities_that_can_go_as_one() {
+        assert_eq!(face_counts(concave_groups, POCKET_WITH_HOLE), [1, 5]);
+        assert_eq!(face_counts(neighbouring_groups, POCKET_WITH_HOLE), [6]);
+        assert_eq!(face_counts(below_the_hull, POCKET_WITH_HOLE), [6]);
+    }
+
+    #[test]
+    fn the_rim_tells_a_boss_from_a_pocket_from_a_slot() {
+        for (text, space, kind) in
+            [(BOSS, IN_BOSS, Kind::Boss), (POCKET, IN_POCKET, Kind::Pocket), (SLOT, IN_SLOT, Kind::Slot)]
+        {
+            let mut part = Part::load(text);
+            let solid = part.editable();
+            assert_eq!(guess_kind(&solid, &faces_within(&solid, space)), kind);
+        }
+    }
 }

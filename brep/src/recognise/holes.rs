@@ -1,165 +1,122 @@
 //! Round cavities, with their counterbores, countersinks and bottoms.
 
-use super::Candidate;
-use super::solid::{Bend, FaceId, Solid};
-use crate::decompose::hole_diameters;
-use crate::exact::Form;
-use glam::DVec3;
+use super::bores::bores;
+use super::candidate::Candidate;
+use super::round::{MOST_FLOOR_EDGES, WIDEST_COUNTERBORE, WIDEST_GAP, Wall, gap_about, is_about, radii, round_walls};
+use crate::exact::{Axis, EdgeId, Form, PARALLEL_SINE};
+use crate::feature::hole_diameters;
+use crate::heal::{Bend, EditableSolid, FaceId, FaceSet};
 use lod_core::manifest::Kind;
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 use std::f64::consts::TAU;
 
-/// A round cavity more than this many times as wide as the hole in its floor is a feature of its own.
-pub(super) const WIDEST_COUNTERBORE: f64 = 3.0;
-/// A wall with a gap of less than this angle is a hole's, whatever made the gap.
-pub(super) const WIDEST_GAP: f64 = TAU * 0.3;
-/// A flat face with this many edges is a main face of the part, and not worth measuring.
-const MOST_FLOOR_EDGES: usize = 32;
+/// A face lines a hole if its own gap is less than this angle, so half a wall does.
+const WIDEST_LINING_GAP: f64 = TAU * 0.6;
+/// A wall rises from the very edge of a floor if it is within this many loose tolerances of that.
+const AT_THE_EDGE_IN_LOOSES: f64 = 4.0;
 
-/// A point of it, and its direction.
-pub(super) type Axis = (DVec3, DVec3);
-
-impl Solid<'_> {
-    /// The widest angle about an axis in which these faces have nothing.
-    pub(super) fn gap_about(&self, faces: &[FaceId], (origin, axis): Axis) -> f64 {
-        let (x, y) = axis.any_orthonormal_pair();
-        let points = faces.iter().flat_map(|&face| self.arena.points(self.chain(face))).map(|at| at - origin);
-        let mut angles: Vec<_> = points
-            .filter(|at| at.cross(axis).length() > self.arena.loose)
-            .map(|at| at.dot(y).atan2(at.dot(x)))
-            .collect();
-        angles.sort_by(f64::total_cmp);
-        angles.extend(angles.first().map(|first| first + TAU));
-        angles.windows(2).map(|pair| pair[1] - pair[0]).reduce(f64::max).unwrap_or(TAU)
-    }
-
-    pub(super) fn span(&self, face: FaceId, measure: impl Fn(DVec3) -> f64) -> (f64, f64) {
-        self.arena
-            .points(self.chain(face))
-            .map(measure)
-            .fold((f64::MAX, f64::MIN), |(low, high), x| (low.min(x), high.max(x)))
-    }
-
-    /// Whether a face is flat, lies across an axis, and is simple enough for a floor with `walls` more edges.
-    pub(super) fn is_level(&self, face: FaceId, (_, axis): Axis, walls: usize) -> bool {
-        matches!(*self.form(face), Form::Plane { normal, .. } if normal.cross(axis).length() < 5e-3)
-            && self.chain(face).edges.len() < MOST_FLOOR_EDGES + walls
-    }
-
-    pub(super) fn is_about(&self, face: FaceId, (origin, axis): Axis) -> bool {
-        let on_axis = |point: DVec3| (point - origin).cross(axis).length() <= self.arena.loose * 2.0;
-        match *self.form(face) {
-            Form::Sphere { centre, .. } => on_axis(centre),
-            ref form => form.axis().is_some_and(|(point, along)| {
-                along.cross(axis).length() < 1e-4 && {
-                    let near = self.arena.bounds(self.chain(face)).centre();
-                    on_axis(point + (near - point).project_onto_normalized(along))
-                }
-            }),
-        }
-    }
-
-    /// The faces of one surface that make one wall, though a slot or another hole has parted them.
-    pub(super) fn round_faces(&self) -> Vec<(Vec<FaceId>, Axis)> {
-        let mut on_side: BTreeMap<_, Vec<_>> = BTreeMap::new();
-        for face in self.ids().filter(|&face| {
-            self.side(face).inward && matches!(self.form(face), Form::Cylinder { .. } | Form::Cone { .. })
-        }) {
-            on_side.entry(self.side(face)).or_default().push(face);
-        }
-        let mut walls = Vec::new();
-        for faces in on_side.into_values() {
-            let Some(axis) = self.form(faces[0]).axis() else { continue };
-            let spans: Vec<_> = faces.iter().map(|&face| self.span(face, |at| at.dot(axis.1))).collect();
-            let crossers = |face| -> BTreeSet<_> {
-                let round = |&other: &FaceId| {
-                    self.side(other).inward
-                        && self.form(other).axis().is_some_and(|(_, along)| along.cross(axis.1).length() > 0.1)
-                };
-                self.neighbours(face).map(|(_, other)| other).filter(round).collect()
-            };
-            let mut sets = lod_core::DisjointSets::new(faces.len());
-            for (a, b) in (0..faces.len()).flat_map(|a| (0..a).map(move |b| (a, b))) {
-                if spans[a].1.min(spans[b].1) - spans[a].0.max(spans[b].0) > self.arena.loose
-                    || !crossers(faces[a]).is_disjoint(&crossers(faces[b]))
-                {
-                    sets.join(a, b);
-                }
-            }
-            walls.extend(sets.groups().iter().map(|group| (group.iter().map(|&i| faces[i]).collect::<Vec<_>>(), axis)));
-        }
-        walls
-    }
-
-    /// Everything that the same drill, counterbore and countersink made.
-    fn grow_hole(&self, wall: &[FaceId], axis: Axis) -> BTreeSet<FaceId> {
-        let radii = |face| self.span(face, |at| (at - axis.0).cross(axis.1).length());
-        let lines = |face: FaceId| {
-            let hollow = self.side(face).inward || matches!(self.form(face), Form::Torus { .. });
-            hollow && self.is_about(face, axis) && self.gap_about(&[face], axis) < TAU * 0.6
-        };
-        // A floor ends at a wall that rises from it. The face that the hole starts in does not.
-        let is_floor = |face: FaceId| {
-            let level = matches!(*self.form(face), Form::Plane { normal, .. } if normal.cross(axis.1).length() < 1e-4);
-            let rises = |(edge, other): (usize, FaceId)| {
-                let reach = (self.arena.edges[edge].path.at(0.5) - axis.0).cross(axis.1).length();
-                self.side(other).inward
-                    && self.bend(face, edge, other) != Bend::Convex
-                    && lines(other)
-                    && reach >= radii(face).1 - self.arena.loose * 4.0
-            };
-            level && self.chain(face).edges.len() < MOST_FLOOR_EDGES && self.neighbours(face).any(rises)
-        };
-        let (mut hole, mut pending) = (BTreeSet::from_iter(wall.iter().copied()), wall.to_vec());
-        while let Some(face) = pending.pop() {
-            for (_, other) in self.neighbours(face) {
-                if hole.contains(&other) {
-                    continue;
-                }
-                let joins = match (self.form(face), self.form(other)) {
-                    (_, Form::Plane { .. }) => is_floor(other) && radii(other).1 <= radii(face).1 * WIDEST_COUNTERBORE,
-                    (Form::Plane { .. }, _) => lines(other) && radii(face).1 <= radii(other).1 * WIDEST_COUNTERBORE,
-                    _ => lines(other),
-                };
-                if joins {
-                    hole.insert(other);
-                    pending.push(other);
-                }
-            }
-        }
-        hole
-    }
-
-    pub(super) fn hole(&self, faces: BTreeSet<FaceId>) -> Candidate {
-        let regions: Vec<_> =
-            faces.iter().filter(|&&face| self.form(face).axis().is_some()).map(|&face| self.face(face)).collect();
-        let size =
-            hole_diameters(self.arena, regions.iter().copied(), &self.bores(&faces)).first().copied().unwrap_or(0.0);
-        Candidate { faces, kind: Some(Kind::Hole), size }
-    }
-}
-
-pub(super) fn holes(solid: &Solid) -> Vec<Candidate> {
-    let mut walls = solid.round_faces();
-    walls.retain(|(faces, axis)| solid.gap_about(faces, *axis) < WIDEST_GAP);
-    let grown: BTreeSet<_> = walls.iter().map(|(wall, axis)| solid.grow_hole(wall, *axis)).collect();
-    grown.into_iter().map(|faces| solid.hole(faces)).collect()
+/// Each nearly whole wall, with all that the same tools made.
+pub(super) fn holes(solid: &EditableSolid) -> Vec<Candidate> {
+    let mut walls = round_walls(solid);
+    walls.retain(|wall| gap_about(solid, &wall.faces, wall.axis) < WIDEST_GAP);
+    // The walls of a counterbored hole each grow to the same faces.
+    let grown: BTreeSet<_> = walls.iter().map(|wall| grow(solid, wall)).collect();
+    grown.into_iter().map(|faces| hole_candidate(solid, faces)).collect()
 }
 
 /// Holes that end in each other, and so can only go together.
-pub(super) fn channels(solid: &Solid) -> Vec<Candidate> {
+pub(super) fn channels(solid: &EditableSolid) -> Vec<Candidate> {
     let holes = holes(solid);
-    let mut faces: BTreeSet<_> = holes.iter().flat_map(|hole| hole.faces.iter().copied()).collect();
-    let ends: Vec<_> = solid
-        .ids()
-        .filter(|&face| {
-            solid.neighbours(face).all(|(edge, other)| {
-                faces.contains(&other) && (solid.side(face).inward || solid.bend(face, edge, other) != Bend::Convex)
-            })
-        })
-        .collect();
-    faces.extend(ends.into_iter().filter(|&face| solid.arena.components(solid.chain(face)).len() == 1));
-    let groups =
-        solid.groups(faces, |_, _, _| true).into_iter().filter(|group| holes.iter().all(|hole| hole.faces != *group));
-    groups.map(|faces| solid.hole(faces)).collect()
+    let mut faces: FaceSet = holes.iter().flat_map(|hole| &hole.faces).copied().collect();
+    // What is left of a drill's tip has nothing but holes around it.
+    let is_end = |&face: &FaceId| {
+        let is_sunk = |edge, other| solid.side(face).inward || solid.bend(face, edge, other) != Bend::Convex;
+        solid.neighbours(face).all(|(edge, other)| faces.contains(&other) && is_sunk(edge, other))
+            && solid.arena.components(solid.chain(face)).len() == 1
+    };
+    let ends: Vec<_> = solid.ids().filter(is_end).collect();
+    faces.extend(ends);
+    let mut groups = solid.connected(faces);
+    groups.retain(|group| holes.iter().all(|hole| hole.faces != *group));
+    groups.into_iter().map(|faces| hole_candidate(solid, faces)).collect()
+}
+
+/// Its size is its least diameter.
+pub(super) fn hole_candidate(solid: &EditableSolid, faces: FaceSet) -> Candidate {
+    let round = faces.iter().filter(|&&face| solid.form(face).axis().is_some()).map(|&face| solid.region(face));
+    let size = hole_diameters(solid.arena, round, &bores(solid, &faces)).first().copied().unwrap_or(0.0);
+    Candidate { faces, kind: Some(Kind::Hole), size }
+}
+
+/// Everything that the same drill, counterbore and countersink made.
+fn grow(solid: &EditableSolid, wall: &Wall) -> FaceSet {
+    let mut hole = wall.faces.clone();
+    let mut pending = Vec::from_iter(wall.faces.iter().copied());
+    while let Some(face) = pending.pop() {
+        for other in solid.beside(face) {
+            if !hole.contains(&other) && belongs_with(solid, face, other, wall.axis) {
+                hole.insert(other);
+                pending.push(other);
+            }
+        }
+    }
+    hole
+}
+
+/// Whether `other` is part of the same hole as its neighbour `face`.
+fn belongs_with(solid: &EditableSolid, face: FaceId, other: FaceId, axis: Axis) -> bool {
+    let is_not_much_wider =
+        |floor, wall| radii(solid, floor, axis).high <= radii(solid, wall, axis).high * WIDEST_COUNTERBORE;
+    if solid.form(other).is_plane() {
+        is_floor(solid, other, axis) && is_not_much_wider(other, face)
+    } else if solid.form(face).is_plane() {
+        is_lining(solid, other, axis) && is_not_much_wider(face, other)
+    } else {
+        is_lining(solid, other, axis)
+    }
+}
+
+/// Whether a face goes at least about halfway round the inside of a hole. A fillet may bulge either way.
+fn is_lining(solid: &EditableSolid, face: FaceId, axis: Axis) -> bool {
+    let may_be_inside = solid.side(face).inward || matches!(solid.form(face), Form::Torus { .. });
+    may_be_inside && is_about(solid, face, axis) && gap_about(solid, &[face], axis) < WIDEST_LINING_GAP
+}
+
+/// A floor ends at a wall that rises from it. The face that the hole starts in does not.
+fn is_floor(solid: &EditableSolid, face: FaceId, axis: Axis) -> bool {
+    let is_level = matches!(*solid.form(face), Form::Plane { normal, .. } if axis.sine_to(normal) < PARALLEL_SINE);
+    let rises = |(edge, wall): (EdgeId, FaceId)| {
+        solid.side(wall).inward
+            && solid.bend(face, edge, wall) != Bend::Convex
+            && is_lining(solid, wall, axis)
+            && axis.distance(solid.curve(edge).middle())
+                >= radii(solid, face, axis).high - solid.arena.loose_mm * AT_THE_EDGE_IN_LOOSES
+    };
+    is_level && solid.edge_count(face) < MOST_FLOOR_EDGES && solid.neighbours(face).any(rises)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::candidate::found_by;
+    use super::*;
+    use crate::fixtures::*;
+
+    #[test]
+    fn a_hole_is_found_with_its_diameter_and_all_that_its_tools_made() {
+        assert_eq!(found_by(holes, HOLE), [(1, 6.0)]);
+        assert_eq!(found_by(holes, COUNTERSINK), [(2, 6.0)]);
+        assert_eq!(found_by(holes, COUNTERBORE), [(3, 6.0)]);
+        assert_eq!(found_by(holes, POCKET_WITH_HOLE), [(1, 6.0)]);
+    }
+
+    #[test]
+    fn a_boss_a_fillet_and_a_wall_with_a_wide_gap_are_not() {
+        assert!([BOSS, FILLET, BROKEN_OUT_HOLE].iter().all(|text| found_by(holes, text).is_empty()));
+    }
+
+    #[test]
+    fn two_holes_that_meet_are_a_channel_and_one_alone_is_not() {
+        assert_eq!(found_by(channels, CHANNEL).len(), 1);
+        assert!(found_by(channels, COUNTERBORE).is_empty());
+    }
 }
