@@ -37,7 +37,7 @@ pub fn lumps_between(before: &str, after: &str) -> Result<Vec<Lump>> {
     let mut snapper = Snapper::fit(&arena, &after, None);
     snapper.note_faces(after.iter().chain(before.iter()));
     let Change { own: mut regions, switch } = Change::between(&arena, &snapper, &before, &after);
-    let mut solid = PlacedSolid { arena, lattice: snapper, patches: Vec::new() };
+    let mut solid = PlacedSolid { arena, snapper, faces: Vec::new() };
     regions.extend(switch.iter().map(|region| turned_over(&solid, region)));
 
     let mut lumps = Vec::new();
@@ -46,10 +46,10 @@ pub fn lumps_between(before: &str, after: &str) -> Result<Vec<Lump>> {
         let free_edges: Chain = shell().flat_map(|region| region.chain.iter()).collect();
         let mesh = merged_mesh(shell());
         let volume = mesh.volume();
-        if free_edges.is_empty() && volume.abs() > mesh.area() * solid.lattice.grid.sag() / THINNEST_DIVISOR {
+        if free_edges.is_empty() && volume.abs() > mesh.area() * solid.snapper.grid.sag() / THINNEST_DIVISOR {
             let adds = volume > 0.0;
             let outward = |region: &Region| if adds { region.clone() } else { turned_over(&solid, region) };
-            solid.patches = shell().map(|region| JoinedFace { numbers: Vec::new(), region: outward(region) }).collect();
+            solid.faces = shell().map(|region| JoinedFace { numbers: Vec::new(), region: outward(region) }).collect();
             let mut writer = StepWriter::new();
             writer.solid("", &solid)?;
             lumps.push(Lump { step: writer.finish(), adds });
@@ -59,7 +59,7 @@ pub fn lumps_between(before: &str, after: &str) -> Result<Vec<Lump>> {
 }
 
 fn turned_over(solid: &PlacedSolid, region: &Region) -> Region {
-    solid.lattice.region(&solid.arena, Side { inward: !region.side.inward, ..region.side }, region.chain.negated())
+    solid.snapper.region(&solid.arena, Side { inward: !region.side.inward, ..region.side }, region.chain.negated())
 }
 
 #[cfg(test)]

@@ -21,8 +21,8 @@ const LEAST_OVERLAP_SHARE: f64 = 0.01;
 /// The pairs of faces that mate, by their positions in `one` and `other`.
 pub fn contacts(one: &PlacedSolid, other: &PlacedSolid) -> Vec<(usize, usize)> {
     let mut pairs = Vec::new();
-    for (a, ours) in one.patches.iter().enumerate() {
-        for (b, theirs) in other.patches.iter().enumerate() {
+    for (a, ours) in one.faces.iter().enumerate() {
+        for (b, theirs) in other.faces.iter().enumerate() {
             if mate(one, ours, other, theirs) {
                 pairs.push((a, b));
             }
@@ -36,7 +36,7 @@ fn mate(one: &PlacedSolid, ours: &JoinedFace, other: &PlacedSolid, theirs: &Join
         return false;
     }
     let Some(gap_mm) = gap_between_surfaces(one, ours, other, theirs) else { return false };
-    let slack_mm = one.lattice.grid.tolerance_mm + other.lattice.grid.tolerance_mm;
+    let slack_mm = one.snapper.grid.tolerance_mm + other.snapper.grid.tolerance_mm;
     let our_mesh = one.mesh(ours);
     let their_mesh = other.mesh(theirs);
     let enough = our_mesh.area().min(their_mesh.area()) * LEAST_OVERLAP_SHARE;

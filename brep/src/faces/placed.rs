@@ -11,8 +11,8 @@ use lod_core::mesh::{Bounds, Mesh};
 /// A solid's joined faces, with the arena and the grid that they refer to.
 pub struct PlacedSolid {
     pub arena: Arena,
-    pub lattice: Snapper,
-    pub patches: Vec<JoinedFace>,
+    pub snapper: Snapper,
+    pub faces: Vec<JoinedFace>,
 }
 
 impl PlacedSolid {
@@ -21,8 +21,8 @@ impl PlacedSolid {
         let mut arena = Arena::for_brep(&brep);
         let loaded = arena.load(&brep);
         arena.transform(world_from_part);
-        let lattice = Snapper::fit(&arena, &loaded.boundary(&arena), None);
-        Ok(Self { patches: joined_faces(&arena, &lattice, &loaded), arena, lattice })
+        let snapper = Snapper::fit(&arena, &loaded.boundary(&arena), None);
+        Ok(Self { faces: joined_faces(&arena, &snapper, &loaded), arena, snapper })
     }
 
     pub fn form(&self, face: &JoinedFace) -> &Form {
@@ -33,14 +33,14 @@ impl PlacedSolid {
     pub fn mesh(&self, face: &JoinedFace) -> Mesh {
         let mut mesh = face.region.mesh.clone();
         for position in &mut mesh.positions {
-            *position = self.lattice.grid.millimetres(*position);
+            *position = self.snapper.grid.millimetres(*position);
         }
         mesh
     }
 
     /// In millimetres.
     pub fn bounds(&self, face: &JoinedFace) -> Bounds {
-        in_millimetres(&self.lattice.grid, face.region.bounds)
+        in_millimetres(&self.snapper.grid, face.region.bounds)
     }
 }
 
@@ -52,8 +52,8 @@ mod tests {
     #[test]
     fn faces_are_measured_in_millimetres_where_the_solid_is() {
         let block = placed(BLOCK, [100.0, 0.0, 0.0]);
-        let bounds = block.patches.iter().map(|face| block.bounds(face)).fold(Bounds::EMPTY, Bounds::union);
+        let bounds = block.faces.iter().map(|face| block.bounds(face)).fold(Bounds::EMPTY, Bounds::union);
         assert_at(bounds.max, [140.0, 30.0, 10.0]);
-        assert_near(block.patches.iter().map(|face| block.mesh(face).area()).sum(), 3800.0);
+        assert_near(block.faces.iter().map(|face| block.mesh(face).area()).sum(), 3800.0);
     }
 }

@@ -20,7 +20,7 @@ pub(super) fn write_curve(entities: &mut Entities, solid: &PlacedSolid, edge: Ed
         EdgeCurve::Line([from, to]) => line(entities, from, to),
         EdgeCurve::Arc([from, to], whole) if from == to => return whole_circle(entities, whole),
         EdgeCurve::Arc(_, on) => circle(entities, on),
-        EdgeCurve::Free(_) => spline(entities, &solid.lattice.fine_points(&solid.arena, edge)),
+        EdgeCurve::Free(_) => spline(entities, &solid.snapper.fine_points(&solid.arena, edge)),
     };
     WrittenCurve { entity, ends: curve.ends(), forwards: true }
 }

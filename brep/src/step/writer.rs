@@ -30,8 +30,8 @@ impl StepWriter {
         let mut outer = Vec::new();
         let mut voids = Vec::new();
         let mut total_mm3 = 0.0;
-        for shell in connected_by_keys(solid.patches.iter().map(|face| face.region.chain.edge_ids())) {
-            let faces = || shell.iter().map(|&index| &solid.patches[index]);
+        for shell in connected_by_keys(solid.faces.iter().map(|face| face.region.chain.edge_ids())) {
+            let faces = || shell.iter().map(|&index| &solid.faces[index]);
             let mut mesh = Mesh::default();
             for face in faces() {
                 mesh.append(&solid.mesh(face));
@@ -100,9 +100,9 @@ mod tests {
             numbers: Vec::new(),
             region: snapper.region(&arena, side, chain.clone()),
         };
-        let patches = boundary.iter().map(face).collect();
+        let faces = boundary.iter().map(face).collect();
         let mut writer = StepWriter::new();
-        writer.solid("part", &PlacedSolid { arena, lattice: snapper, patches }).unwrap();
+        writer.solid("part", &PlacedSolid { arena, snapper, faces }).unwrap();
         writer.finish()
     }
 
@@ -119,7 +119,7 @@ mod tests {
     fn sheets_share_no_edges() {
         let block = placed(BLOCK, [0.0; 3]);
         let mut writer = StepWriter::new();
-        writer.sheets("sheets", &block, &Vec::from_iter(&block.patches)).unwrap();
+        writer.sheets("sheets", &block, &Vec::from_iter(&block.faces)).unwrap();
         assert_eq!(writer.finish().matches("=EDGE_CURVE").count(), 24);
     }
 
@@ -145,8 +145,8 @@ mod tests {
     fn two_bodies_are_no_solid() {
         let History { arena, snapper, changes, .. } = History::load(&[PIN, BLOCK]);
         let regions = changes.into_iter().flat_map(|change| change.own);
-        let patches = regions.map(|region| JoinedFace { numbers: Vec::new(), region }).collect();
-        let both = PlacedSolid { arena, lattice: snapper, patches };
+        let faces = regions.map(|region| JoinedFace { numbers: Vec::new(), region }).collect();
+        let both = PlacedSolid { arena, snapper, faces };
         assert_eq!(StepWriter::new().solid("both", &both), Err(Error::SeveralPieces));
     }
 }
