@@ -3,8 +3,8 @@
 use anyhow::{Context as _, Result};
 use exchange::write::Format;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
-use lod_core::scene::Scene;
 use lod_core::text::plain;
+use lod_core::view::Scene;
 use serde_json::Value;
 use std::fmt::Display;
 use std::io::Write;

@@ -6,7 +6,7 @@ use crate::support::{Timed, timed};
 use client::transfer::peers::Strategy;
 use client::transfer::{Event, Until};
 use fastrand::Rng;
-use lod_core::peers::plan::{ASKER, Link, Network, Wanted, hops};
+use lod_core::wire::peers::plan::{ASKER, Link, Network, Wanted, hops};
 use net::fetch::{Peers, Transfer};
 use net::identity::Identity;
 use std::path::PathBuf;

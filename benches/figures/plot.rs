@@ -4,9 +4,9 @@ use crate::subject::{RIVALS, Seen, Subject};
 use crate::support::scene_of;
 use client::transfer::Event;
 use glam::DVec3;
-use lod_core::mesh::{Bounds, Mesh};
-use lod_core::scene::Scene;
-use lod_core::space::winding;
+use lod_core::shape::space::winding;
+use lod_core::shape::{Bounds, Mesh};
+use lod_core::view::Scene;
 
 const POINTS: usize = 3000;
 

@@ -158,7 +158,7 @@ async fn stalled(
     store: &server::store::Store,
     template: &net::identity::Link,
 ) -> (net::transport::Endpoint, net::transport::Stream) {
-    use lod_core::message::{FromClient, Request};
+    use lod_core::wire::message::{FromClient, Request};
     let endpoint = net::transport::Endpoint::new(&net::identity::Identity::generate());
     let mut stream = endpoint.open(&template.address, template.server).await.unwrap();
     // Each change of link makes the server send the whole view again, until the stream's window is full.

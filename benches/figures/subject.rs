@@ -33,7 +33,7 @@ pub fn tool(lab: &Lab, line: &str) -> String {
 }
 
 fn gzipped(bytes: &[u8]) -> usize {
-    exchange::file::gzip(bytes).len()
+    exchange::archive::gzip(bytes).len()
 }
 
 /// Something that a client saw: when, and after how many bytes on the wire.
@@ -74,7 +74,7 @@ impl Subject {
         let mut seen = Vec::new();
         let handshake = std::cell::OnceCell::new();
         let wish = Wish {
-            want: lod_core::plan::Want { level: level.map(String::from), features: Vec::new() },
+            want: lod_core::view::Want { level: level.map(String::from), features: Vec::new() },
             first: Vec::new(),
         };
         tokio::runtime::Builder::new_current_thread().enable_all().build().unwrap().block_on(async {

@@ -1,6 +1,6 @@
 //! Why a shape cannot be used.
 
-use lod_core::mesh::NotSolid;
+use lod_core::shape::NotSolid;
 use serde::{Deserialize, Serialize};
 
 /// A message says "it" of the part or feature, which the caller names. Errors cross from child processes, so they are

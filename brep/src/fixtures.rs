@@ -8,10 +8,8 @@ use crate::grid::Snapper;
 use crate::heal::{EditableSolid, FaceSet};
 use crate::text::{Brep, Curve, Surface};
 use glam::{DAffine3, DVec2, DVec3};
-use lod_core::geometry::Grid;
-use lod_core::manifest::{self, Attributes, Feature, Kind};
-use lod_core::mesh::{Bounds, Mesh};
-use lod_core::view::ViewPart;
+use lod_core::shape::{Bounds, Grid, Mesh};
+use lod_core::view::{self, Attributes, Feature, Kind, ViewPart};
 use proptest::test_runner::{Config, RngSeed};
 use std::f64::consts::TAU;
 use std::rc::Rc;
@@ -167,7 +165,7 @@ impl History {
             depends_on,
             attributes: Attributes::new(),
         };
-        let about = manifest::Part {
+        let about = view::Part {
             name: String::new(),
             colour: None,
             grid: self.snapper.grid,

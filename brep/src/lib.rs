@@ -47,6 +47,3 @@ mod grouping;
 mod numeric;
 
 pub use error::{Error, Result};
-
-mod old_paths_brep; // OLD
-pub use old_paths_brep::{contact, patches, step_out}; // OLD

@@ -10,8 +10,6 @@ use crate::grouping::connected_by_keys;
 use crate::step::StepWriter;
 use crate::text::Brep;
 
-pub use crate::old_paths_brep::lumps; // OLD
-
 /// A package's numbers are rounded far more finely than this.
 const SAME_MM: f64 = 1e-3;
 /// A lump's volume is more than its area times the sag, divided by this. Two copies of one freeform face have next to

@@ -4,7 +4,7 @@ use crate::build::{Built, from_triangles};
 use crate::grant::{Selector, Subject};
 use crate::source::{Body, Solid, Source, SourcePart, Step};
 use glam::{DAffine3, DVec3};
-use lod_core::manifest::Kind;
+use lod_core::view::Kind;
 use proptest::test_runner::{Config, RngSeed};
 
 /// Few cases, and the same ones in every run.

@@ -6,7 +6,7 @@ use crate::import::{ImportJob, Request, parse_step};
 use crate::kernel::{Job, Kernel};
 use crate::source::Solid;
 use glam::DVec3;
-use lod_core::mesh::Bounds;
+use lod_core::shape::Bounds;
 use std::borrow::Cow;
 
 pub fn to_step(solid: &Solid) -> Result<String> {
@@ -23,7 +23,7 @@ pub fn read_and_mesh(step: &str) -> Result<usize> {
     for root in roots {
         let Some(shape) = kernel.label(document, root)?.shape else { continue };
         for solid in kernel.pieces(shape, "solid")? {
-            let tolerance_mm = brep::exact::default_tolerance(&kernel.bounds(solid)?);
+            let tolerance_mm = brep::grid::default_tolerance(&kernel.bounds(solid)?);
             triangles += kernel.triangles(solid, tolerance_mm)?.len();
         }
     }

@@ -5,10 +5,8 @@ use crate::meshing::{Body, Mesher};
 use crate::model::Model;
 use crate::state::{Setup, State};
 use glam::{DAffine3, DVec3};
-use lod_core::geometry::{Direction, Edge, Face, Grid, Host, Point, Shape, Surface, vector};
-use lod_core::manifest::{Feature, Kind, Node, Part, Placement};
-use lod_core::plan::{FeatureRef, Want};
-use lod_core::view::{Packed, View, ViewPart};
+use lod_core::shape::{Direction, Edge, Face, Grid, Host, Point, Shape, Surface, vector};
+use lod_core::view::{Feature, FeatureRef, Kind, Node, Packed, Part, Placement, View, ViewPart, Want};
 use std::sync::Arc;
 
 pub const BLOCK: FeatureRef = FeatureRef { part: 0, index: 0 };

@@ -8,9 +8,9 @@ use crate::script::{Name, Script};
 use crate::simulation::{HOST, Site, feature, parsed, sites};
 use cad::import::script::FailedCheck;
 use lod_core::Digest;
-use lod_core::meeting::{Proposal, Ruling, Task};
-use lod_core::peers::Key;
-use lod_core::story::{State, Story};
+use lod_core::wire::meeting::{Proposal, Ruling, Task};
+use lod_core::wire::peers::Key;
+use lod_core::wire::rationale::{Rationale, State};
 use net::identity::Identity;
 use proptest::test_runner::{Config, RngSeed};
 use std::sync::Arc;
@@ -145,7 +145,7 @@ impl Office {
         question(&Decisions::new(log, sequence, user, &self.visibility(user), &self.visibility(OWNER)))
     }
 
-    pub fn why(&self, user: &str, subject: Option<&str>) -> Story {
+    pub fn why(&self, user: &str, subject: Option<&str>) -> Rationale {
         self.ask(user, |decisions| decisions.rationale(subject)).unwrap()
     }
 

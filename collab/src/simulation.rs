@@ -6,7 +6,7 @@
 use collab::log::{Act, Floor, Log, OWNER, Operation};
 use collab::order::{Judge, Sequence, draft};
 use collab::script::{Change, File, Name, Script, Table};
-use lod_core::peers::Key;
+use lod_core::wire::peers::Key;
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::{Index, select};

@@ -1,9 +1,5 @@
 //! Reading files within limits, and writing them whole or not at all.
 
-pub use crate::archive::{Archive, gunzip, gzip}; // OLD
-pub use crate::limits::MAX_BYTES; // OLD
-pub use crate::old_paths_core::replace; // OLD
-
 use crate::error::{DiskFault, Error, Result};
 use crate::limits;
 use std::io::{self, ErrorKind, Write};

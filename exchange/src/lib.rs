@@ -18,7 +18,6 @@ mod error;
 mod fixtures;
 mod limits;
 mod model;
-mod old_paths_core;
 mod weld;
 
 pub use error::{DiskFault, Error, Result};

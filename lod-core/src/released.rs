@@ -45,7 +45,7 @@ pub mod mesh {
 
 #[doc(hidden)]
 pub mod message {
-    pub use crate::wire::message::FileTransfer as Errand;
+    pub use crate::wire::message::FileAction as Errand;
     pub use crate::wire::message::{
         FromClient, FromServer, Holdings, MAX_MESSAGE_BYTES, PackageRequest, Refusal, Registration, Request, Secret,
         from_bytes, to_bytes,

@@ -440,6 +440,6 @@ fn a_renamed_type_is_the_same_type_under_its_released_name() {
     );
     assert_eq!(
         TypeId::of::<switchface_lod_core::message::Errand>(),
-        TypeId::of::<switchface_lod_core::wire::message::FileTransfer>()
+        TypeId::of::<switchface_lod_core::wire::message::FileAction>()
     );
 }

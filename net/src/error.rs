@@ -1,7 +1,7 @@
 //! What can go wrong on the network or on disk.
 
 use lod_core::FormatError;
-use lod_core::message::Refusal;
+use lod_core::wire::message::Refusal;
 use std::io::ErrorKind;
 use std::path::PathBuf;
 

@@ -9,8 +9,8 @@ use crate::identity::Link;
 use crate::transport::{ByteStream, Endpoint, READ_BYTES, frame};
 use client::transfer::{Download, Store};
 use futures::{AsyncRead, AsyncReadExt, AsyncWrite, AsyncWriteExt};
-use lod_core::manifest::MAX_BLOB_BYTES;
-use lod_core::message::{Errand, FromClient, FromServer, PackageRequest, Refusal, to_bytes};
+use lod_core::view::MAX_BLOB_BYTES;
+use lod_core::wire::message::{FileAction, FromClient, FromServer, PackageRequest, Refusal, to_bytes};
 use lod_core::{Digest, FormatError};
 use std::cell::Cell;
 use std::io::ErrorKind;
@@ -50,7 +50,7 @@ impl FileTransfer<'_> {
     pub async fn download(&self) -> Result<Vec<u8>> {
         let store = LinkStore::for_package(self.cache, self.link);
         with_retries(self.patience, async |advanced_at| {
-            let request = self.request(Errand::Download(partial_package(&store)));
+            let request = self.request(FileAction::Download(partial_package(&store)));
             let stream = self.endpoint.open(&self.link.address, self.link.server).await?;
             download_over(stream, request, &store, advanced_at).await
         })
@@ -59,16 +59,16 @@ impl FileTransfer<'_> {
 
     /// Sends a package's changed file back. Returns once the server has verified and stored it.
     pub async fn return_package(&self, file: &[u8]) -> Result<()> {
-        self.send(Errand::Return(Digest::of(file), file.len() as u32), file).await
+        self.send(FileAction::Return(Digest::of(file), file.len() as u32), file).await
     }
 
     /// Sends a file's name and its bytes as gzip, to replace the part that is named. Returns once that is published.
     pub async fn upload(&self, name: &str, bytes: &[u8]) -> Result<()> {
         let file = to_bytes(&(name, bytes));
-        self.send(Errand::Upload(Digest::of(&file), file.len() as u32), &file).await
+        self.send(FileAction::Upload(Digest::of(&file), file.len() as u32), &file).await
     }
 
-    async fn send(&self, purpose: Errand, file: &[u8]) -> Result<()> {
+    async fn send(&self, purpose: FileAction, file: &[u8]) -> Result<()> {
         if file.len() as u64 > MAX_BLOB_BYTES {
             return Err(Refusal::Because(format!("a file may have at most {} MB", MAX_BLOB_BYTES >> 20)).into());
         }
@@ -79,7 +79,7 @@ impl FileTransfer<'_> {
         .await
     }
 
-    fn request(&self, purpose: Errand) -> PackageRequest {
+    fn request(&self, purpose: FileAction) -> PackageRequest {
         PackageRequest { secret: self.link.secret, name: self.name.map(String::from), errand: purpose }
     }
 }
@@ -189,7 +189,7 @@ mod tests {
 
     const FILE: &[u8] = b"ISO-10303-21";
 
-    fn request(purpose: Errand) -> PackageRequest {
+    fn request(purpose: FileAction) -> PackageRequest {
         PackageRequest { secret: link().secret, name: None, errand: purpose }
     }
 
@@ -205,13 +205,13 @@ mod tests {
 
     async fn download(store: &LinkStore<'_>, offset: u32, bytes: &[u8]) -> Result<Vec<u8>> {
         let (client, _server) = answered(offset, bytes).await;
-        download_over(client, request(Errand::Download(None)), store, &Cell::new(Instant::now())).await
+        download_over(client, request(FileAction::Download(None)), store, &Cell::new(Instant::now())).await
     }
 
     /// Returns the bytes that the server gets after the request.
     async fn send(offset: u32, receipt: FromServer) -> Result<Vec<u8>> {
         let (client, mut server) = answered(offset, &frame::framed(&receipt)).await;
-        let request = request(Errand::Return(Digest::of(FILE), FILE.len() as u32));
+        let request = request(FileAction::Return(Digest::of(FILE), FILE.len() as u32));
         send_over(client, request.clone(), FILE, &Cell::new(Instant::now())).await?;
         assert_eq!(frame::receive::<FromClient>(&mut server).await?, FromClient::Package(request));
         let mut bytes = Vec::new();

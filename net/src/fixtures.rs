@@ -5,7 +5,7 @@ use crate::identity::{Identity, Link};
 use crate::transport::Pipe;
 use futures::{AsyncRead, AsyncWrite};
 use libp2p::identity::ed25519::SecretKey;
-use lod_core::message::Secret;
+use lod_core::wire::message::Secret;
 use std::io::Result;
 use std::pin::Pin;
 use std::task::{Context, Poll};

@@ -3,9 +3,9 @@
 use crate::error::{Error, Result};
 use crate::identity::Link;
 use crate::transport::{Endpoint, duplex, frame};
-use lod_core::meeting::{FromHost, Question, ToHost};
-use lod_core::message::{FromClient, Refusal};
-use lod_core::story::Story;
+use lod_core::wire::meeting::{FromHost, Question, ToHost};
+use lod_core::wire::message::{FromClient, Refusal};
+use lod_core::wire::rationale::Rationale;
 use tokio::sync::mpsc::{UnboundedReceiver, unbounded_channel};
 
 /// Takes part over one connection, until it breaks or `outgoing` has no sender.
@@ -21,7 +21,7 @@ pub async fn join(
 }
 
 /// Joins for one question. It is asked only once, because the server may have acted on it although the answer was lost.
-pub async fn ask(endpoint: &Endpoint, link: &Link, question: Question) -> Result<Story> {
+pub async fn ask(endpoint: &Endpoint, link: &Link, question: Question) -> Result<Rationale> {
     let (sender, outgoing) = unbounded_channel();
     _ = sender.send(ToHost::Ask(question));
     let mut sender = Some(sender);

@@ -1,7 +1,7 @@
 //! Inputs that several unit tests share.
 
-use lod_core::geometry::Grid;
-use lod_core::manifest::{Feature, Kind, Manifest, Part};
+use lod_core::shape::Grid;
+use lod_core::view::{Feature, Kind, Manifest, Part};
 
 /// An id such as `hole-a` or `plate/hole-a` gives the feature its kind, and its name `HOLE-A`.
 fn feature(id: &str) -> Feature {

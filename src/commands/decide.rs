@@ -4,8 +4,8 @@ use super::common::decisions::{Assignment, print_rationale};
 use crate::output::{Context, Outcome};
 use anyhow::Result;
 use clap::Args;
-use lod_core::meeting::{Question, Ruling};
-use lod_core::story::State;
+use lod_core::wire::meeting::{Question, Ruling};
+use lod_core::wire::rationale::State;
 
 /// Commit a value, which changes the model; or prefer, reject or retract it
 #[derive(Args)]

@@ -8,9 +8,9 @@ use crate::output::{Context, Outcome};
 use anyhow::Result;
 use clap::Args;
 use glam::DVec3;
-use lod_core::manifest::Placement;
-use lod_core::meeting::Question;
 use lod_core::text::millimetres;
+use lod_core::view::Placement;
+use lod_core::wire::meeting::Question;
 use motion::{Motion, Moved};
 use serde_json::json;
 

@@ -4,7 +4,7 @@ use super::common::decisions::{Assignment, print_rationale};
 use crate::output::{Context, Outcome};
 use anyhow::Result;
 use clap::Args;
-use lod_core::meeting::{Proposal, Question};
+use lod_core::wire::meeting::{Proposal, Question};
 
 /// Put a value forward, with its reasons
 #[derive(Args)]

@@ -5,7 +5,7 @@ use super::common::target::Target;
 use crate::output::{Context, Outcome};
 use anyhow::Result;
 use clap::Args;
-use lod_core::meeting::{self, Question};
+use lod_core::wire::meeting::{self, Question};
 
 /// Set a task, and say who is in charge of its decisions
 #[derive(Args)]

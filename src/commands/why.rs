@@ -5,7 +5,7 @@ use super::common::target::Target;
 use crate::output::{Context, Outcome};
 use anyhow::Result;
 use clap::Args;
-use lod_core::meeting::Question;
+use lod_core::wire::meeting::Question;
 
 /// Tell why a feature or a value is what it is
 #[derive(Args)]

@@ -4,7 +4,7 @@ use crate::parts::*;
 use crate::support::lab::{Lab, Printed};
 use futures::AsyncReadExt;
 use lod_core::Digest;
-use lod_core::message::{FromClient, FromServer, Holdings, Refusal, Request};
+use lod_core::wire::message::{FromClient, FromServer, Holdings, Refusal, Request};
 use net::identity::{Identity, Link};
 use net::transport::{Endpoint, Stream, frame};
 use server::store::now;
@@ -168,7 +168,7 @@ fn a_bad_client_is_bounded_and_the_others_go_on() {
     let lab = published(&bracket(), "");
     let (_server, address) = lab.serve();
     let good = lab.invite("ann", "full", address);
-    let link = Link { secret: lod_core::message::Secret([7; 16]), ..good.parse().unwrap() };
+    let link = Link { secret: lod_core::wire::message::Secret([7; 16]), ..good.parse().unwrap() };
     converse(&link, async |_silent, endpoint| {
         let open = async || endpoint.open(&link.address, link.server).await.unwrap();
         let guess = async |_| {

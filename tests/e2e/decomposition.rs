@@ -3,9 +3,7 @@
 use crate::parts::*;
 use crate::support::property::{Property, lists_of};
 use crate::support::*;
-use lod_core::plan::{Selection, switches};
-use lod_core::scene::Scene;
-use lod_core::tree::{NodeKind, Tree};
+use lod_core::view::{NodeKind, Scene, Selection, Tree, switches};
 
 #[test]
 fn a_block_with_a_corner_cut_away_has_the_nodes_of_the_paper() {

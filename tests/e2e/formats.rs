@@ -94,7 +94,7 @@ fn marks_wide_characters_and_line_ends_change_nothing() {
 fn step_is_read_packed_and_in_any_letter_case() {
     let lab = Lab::new();
     let step = step_of(&bracket());
-    lab.write("a.STEP.gz", exchange::file::gzip(step.as_bytes()));
+    lab.write("a.STEP.gz", exchange::archive::gzip(step.as_bytes()));
     lab.write("a.zip", zipped(&[("readme.txt", b"hello"), ("folder/a.STP", step.as_bytes())]));
     for file in ["a.STEP.gz", "a.zip"] {
         let inspected = lab.json("owner", &format!("inspect {file}"));

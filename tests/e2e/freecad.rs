@@ -209,7 +209,7 @@ fn the_first_face_does_not_colour_the_whole_part() {
     let material = |rgba: u32| [0, rgba, 0, 0, 0, 0].map(u32::to_le_bytes).concat();
     let materials = [6u32.to_le_bytes().to_vec(), material(0x00_00_ff_00), material(0xff_00_00_00).repeat(5)].concat();
     let mut plain =
-        exchange::file::Archive::new(archive(&bracket(), &[("Part::Box", "Box", shape("Shape", "0.brp"))])).unwrap();
+        exchange::archive::Archive::new(archive(&bracket(), &[("Part::Box", "Box", shape("Shape", "0.brp"))])).unwrap();
     let look = format!(
         "<ViewProvider name=\"Box\"><Properties>{}</Properties></ViewProvider>",
         shape("ShapeAppearance", "list")

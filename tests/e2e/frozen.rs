@@ -3,9 +3,10 @@
 use crate::parts::*;
 use crate::support::lab::Lab;
 use crate::support::scene_of;
-use lod_core::message::{FromClient, FromServer, Holdings, Refusal, Request, Secret};
-use lod_core::plan::{FeatureRef, Want};
-use lod_core::{Digest, patch};
+use lod_core::Digest;
+use lod_core::view::{FeatureRef, Want};
+use lod_core::wire::delta;
+use lod_core::wire::message::{FromClient, FromServer, Holdings, Refusal, Request, Secret};
 use net::transport::frame::framed;
 use server::store::Store;
 
@@ -50,8 +51,8 @@ fn stored_views_code_to_the_same_bytes_again() {
         let packed = store.pack(*view).unwrap();
         assert_eq!(packed.manifest.to_bytes(), packed.manifest_bytes);
         for (run, bytes) in packed.manifest.runs.iter().zip(&packed.runs) {
-            let features = lod_core::codec::decode(bytes, run.features.len()).unwrap();
-            assert_eq!(lod_core::codec::encode(&Vec::from_iter(features.iter().map(Vec::as_slice))), *bytes);
+            let features = lod_core::wire::codec::decode(bytes, run.features.len()).unwrap();
+            assert_eq!(lod_core::wire::codec::encode(&Vec::from_iter(features.iter().map(Vec::as_slice))), *bytes);
         }
         scene_of(&packed).skin(0).mesh().solid_volume().unwrap();
     }
@@ -107,7 +108,7 @@ fn messages_and_deltas_keep_their_bytes() {
         assert_eq!(frame, frozen.iter().flat_map(spelt).collect::<Vec<_>>());
     }
     let stored_block = b"\x01\x07\0\xf8\xff\x01\x03new\x01\x02";
-    assert_eq!(patch::apply_to_bytes(b"old", stored_block).unwrap(), b"newld");
+    assert_eq!(delta::apply_to_bytes(b"old", stored_block).unwrap(), b"newld");
 }
 
 #[test]

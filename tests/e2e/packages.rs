@@ -81,7 +81,7 @@ fn a_tee_that_becomes_a_dovetail_marks_the_slideway_and_nothing_else() {
     assert_eq!(partners(&reconciled, "must be modified"), walls.into());
     assert_eq!(partners(&reconciled, "unchanged").len(), 4);
     assert!(partners(&reconciled, "lost its face").is_empty());
-    let mut book = exchange::file::Archive::new(lab.read("job.xlsx")).unwrap();
+    let mut book = exchange::archive::Archive::new(lab.read("job.xlsx")).unwrap();
     let sheets: Vec<_> = (1..=4)
         .map(|sheet| String::from_utf8(book.read(&format!("xl/worksheets/sheet{sheet}.xml")).unwrap()).unwrap())
         .collect();
@@ -94,7 +94,7 @@ fn names_that_look_like_formulas_are_text_in_the_workbook() {
     let lab = published(&model, POLICY);
     lab.run("owner", "package checkout m --role maker --part =1+1 --name job --out job.stp");
     lab.run("owner", "package reconcile job --file job.stp --xlsx job.xlsx");
-    let mut book = exchange::file::Archive::new(lab.read("job.xlsx")).unwrap();
+    let mut book = exchange::archive::Archive::new(lab.read("job.xlsx")).unwrap();
     let mut text = |name: &str| String::from_utf8(book.read(name).unwrap()).unwrap();
     let strings = text("xl/sharedStrings.xml");
     assert!(strings.contains("<t>=1+1/") && strings.contains("<t>=SUM(A1)/"), "{strings}");

@@ -4,11 +4,11 @@ use crate::support::lab::Lab;
 use crate::support::{import_script, workers};
 use cad::source::Source;
 use fastrand::Rng;
-use lod_core::mesh::Mesh;
+use lod_core::shape::Mesh;
 use lod_core::view::Packed;
 use proptest::prelude::*;
+use server::access::Prepared;
 use server::access::{Policy, prepare_unpublished};
-use server::publish::Prepared;
 use std::time::{Duration, Instant};
 
 pub const COVER: &str = include_str!("../../samples/gear-pump-cover.toml");
@@ -153,7 +153,7 @@ pub fn zipped(files: &[(&str, &[u8])]) -> Vec<u8> {
 /// A lab that holds the archive's files.
 pub fn unzipped(bytes: &[u8]) -> Lab {
     let lab = Lab::new();
-    let mut archive = exchange::file::Archive::new(bytes.into()).unwrap();
+    let mut archive = exchange::archive::Archive::new(bytes.into()).unwrap();
     for name in archive.names().to_vec().iter().filter(|name| !name.ends_with('/')) {
         lab.write(name, archive.read(name).unwrap());
     }

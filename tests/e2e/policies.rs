@@ -3,7 +3,7 @@
 use crate::parts::*;
 use crate::support::lab::Lab;
 use crate::support::*;
-use lod_core::manifest::Manifest;
+use lod_core::view::Manifest;
 
 fn ids(manifest: &Manifest) -> Vec<&str> {
     manifest.features().map(|at| manifest.feature(at).id.as_str()).collect()

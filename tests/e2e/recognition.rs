@@ -118,5 +118,5 @@ fn what_cannot_be_removed_stays_in_the_base_and_cannot_be_hidden() {
     with("otherwise = \"envelope\"");
     lab.run("owner", publish);
     lab.run("owner", "preview m --role r --out hull.obj");
-    assert!(lod_core::space::winding(&obj(&lab, "hull.obj"), glam::DVec3::ZERO) > 0.99);
+    assert!(lod_core::shape::space::winding(&obj(&lab, "hull.obj"), glam::DVec3::ZERO) > 0.99);
 }

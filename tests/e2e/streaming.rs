@@ -127,7 +127,7 @@ fn a_long_manifest_is_preceded_by_a_solid() {
 
 #[test]
 fn a_feature_can_be_moved_to_the_front() {
-    let first = vec![lod_core::plan::FeatureRef { part: 0, index: 16 }];
+    let first = vec![lod_core::view::FeatureRef { part: 0, index: 16 }];
     let events = events(&published(COVER, COVER_POLICY), Wish { first, ..Wish::default() });
     let [(Event::View(_, manifest), _), (Event::Run(0, _), _), (Event::Run(second, _), _), ..] = &events[..] else {
         panic!("the base must lead")

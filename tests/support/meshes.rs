@@ -1,8 +1,7 @@
 //! Meshes to test with, and ways to look at them.
 
-use lod_core::mesh::Mesh;
-use lod_core::scene::Scene;
-use lod_core::view::Packed;
+use lod_core::shape::Mesh;
+use lod_core::view::{Packed, Scene};
 
 /// With everything shown.
 pub fn scene_of(packed: &Packed) -> Scene {

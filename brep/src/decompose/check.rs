@@ -1,12 +1,9 @@
 //! Checks a decomposition as a client will see it: through the codec, step by step.
 
 use crate::error::{Error, Result};
-use lod_core::codec;
-use lod_core::geometry::Face;
-use lod_core::mesh::Mesh;
-use lod_core::scene::Skin;
-use lod_core::tree::Tree;
-use lod_core::view::ViewPart;
+use lod_core::shape::{Face, Mesh};
+use lod_core::view::{Skin, Tree, ViewPart};
+use lod_core::wire::codec;
 
 /// A mesh may be off by a layer over all its area whose thickness is the tolerance divided by this.
 const LAYERS_PER_TOLERANCE: f64 = 4.0;

@@ -17,8 +17,8 @@ use crate::feature::Change;
 use crate::grid::Region;
 use crate::numeric::INSIDE_WINDING;
 use glam::DVec3;
-use lod_core::mesh::Bounds;
-use lod_core::space::{is_near, overlap, samples, winding};
+use lod_core::shape::Bounds;
+use lod_core::shape::space::{is_near, overlap, samples, winding};
 use std::collections::{BTreeSet, HashMap};
 
 /// Regions overlap if they share more than this share of the smaller one, or more than a square whose side is the sag.

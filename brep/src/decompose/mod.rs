@@ -11,5 +11,3 @@ mod packets;
 pub use check::{FailedFeature, check_part};
 pub use dependencies::{Dependencies, OwnFace, dependencies};
 pub use packets::{Decomposition, decompose};
-
-pub use crate::old_paths_brep::in_decompose::*; // OLD

@@ -4,8 +4,8 @@ use super::dependencies::{OwnFace, dependencies};
 use crate::exact::Arena;
 use crate::feature::Change;
 use crate::grid::{Region, Snapper};
-use lod_core::codec::arrange;
-use lod_core::geometry::{Face, Host};
+use lod_core::shape::{Face, Host};
+use lod_core::wire::codec::arrange;
 use std::collections::BTreeSet;
 
 /// Marks a switch face until its host is filled in. Hosts are named by their place in the final order.

@@ -5,7 +5,7 @@ use super::edge_curve::EdgeCurve;
 use super::form::Form;
 use crate::grouping::connected_by_keys;
 use glam::DVec3;
-use lod_core::mesh::Bounds;
+use lod_core::shape::Bounds;
 use std::collections::{BTreeSet, HashMap};
 
 /// The tight tolerance, as a share of the part's size rounded down to a power of ten.

@@ -2,7 +2,7 @@
 
 use super::circle::Circle;
 use glam::DVec3;
-use lod_core::mesh::Bounds;
+use lod_core::shape::Bounds;
 use std::f64::consts::TAU;
 
 /// Keeps a division by a length of zero finite.

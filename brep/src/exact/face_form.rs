@@ -5,7 +5,7 @@ use super::form::Form;
 use super::freeform::Freeform;
 use crate::text::{BrepFace, Frame, Surface};
 use glam::{DVec2, DVec3};
-use lod_core::geometry::Direction;
+use lod_core::shape::Direction;
 
 /// A face is sampled at this share of its window: near the middle, but not on a line of symmetry.
 const NEAR_MIDDLE: f64 = 0.47;

@@ -7,7 +7,7 @@ use super::edge_curve::EdgeCurve;
 use super::face_form::{FaceForm, form_of};
 use crate::text::{Brep, Curve, PlacedCurve};
 use glam::DVec3;
-use lod_core::mesh::Bounds;
+use lod_core::shape::Bounds;
 
 /// A face is compared with the known forms at no more than this many points of its rim.
 const MOST_RIM_POINTS: usize = 64;

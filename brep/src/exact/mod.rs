@@ -56,5 +56,3 @@ pub use load::Loaded;
 pub(crate) use axis::PARALLEL_SINE;
 pub(crate) use circle::direction_across;
 pub(crate) use meet::{CONVERGED_MM, meet};
-
-pub use crate::old_paths_brep::in_exact::*; // OLD

@@ -3,7 +3,7 @@
 use super::joined::JoinedFace;
 use super::placed::PlacedSolid;
 use crate::exact::{Axis, Form};
-use lod_core::space::overlap;
+use lod_core::shape::space::overlap;
 
 /// The farthest that an interface can be from a part.
 pub const REACH_MM: f64 = 2.0;

@@ -6,7 +6,7 @@ use crate::exact::{Arena, Form};
 use crate::grid::{Snapper, in_millimetres};
 use crate::text::Brep;
 use glam::DAffine3;
-use lod_core::mesh::{Bounds, Mesh};
+use lod_core::shape::{Bounds, Mesh};
 
 /// A solid's joined faces, with the arena and the grid that they refer to.
 pub struct PlacedSolid {
@@ -47,7 +47,7 @@ impl PlacedSolid {
 #[cfg(test)]
 mod tests {
     use crate::fixtures::{BLOCK, assert_at, assert_near, placed};
-    use lod_core::mesh::Bounds;
+    use lod_core::shape::Bounds;
 
     #[test]
     fn faces_are_measured_in_millimetres_where_the_solid_is() {

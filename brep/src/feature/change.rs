@@ -3,7 +3,7 @@
 use super::signs::{SignedRegions, split_signs};
 use crate::exact::{Arena, Boundary, Chain};
 use crate::grid::{Region, Snapper, merged_mesh};
-use lod_core::mesh::{Bounds, Mesh};
+use lod_core::shape::{Bounds, Mesh};
 
 /// What one feature does to a solid. Each region is connected.
 #[derive(Clone, Default)]

@@ -5,7 +5,7 @@ use super::measure::{axis_of, has_line, hole_diameters, plane_normal};
 use crate::exact::{Arena, Axis, Form, PARALLEL_SINE};
 use crate::grid::Region;
 use glam::DVec3;
-use lod_core::manifest::Kind;
+use lod_core::view::Kind;
 use std::collections::{BTreeSet, HashSet};
 
 /// What stands in a corner is a rib if it is more than this many times as long as it is thin.

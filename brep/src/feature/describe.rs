@@ -8,9 +8,8 @@ use super::naming::{Name, name};
 use crate::exact::{Arena, Bore};
 use crate::numeric::OFF_ROUND;
 use glam::DVec3;
-use lod_core::geometry::Grid;
-use lod_core::manifest::{Attributes, Kind};
-use lod_core::mesh::Bounds;
+use lod_core::shape::{Bounds, Grid};
+use lod_core::view::{Attributes, Kind};
 
 /// A fingerprint has the feature's bounds to 0.05 mm, so that it survives an export and import.
 const FINGERPRINT_STEPS_PER_MM: f64 = 20.0;

@@ -3,9 +3,8 @@
 use crate::exact::{Arena, Form, direction_across};
 use crate::grid::Region;
 use glam::DVec3;
-use lod_core::geometry::Grid;
-use lod_core::mesh::Bounds;
-use lod_core::space::is_near;
+use lod_core::shape::space::is_near;
+use lod_core::shape::{Bounds, Grid};
 
 /// The mesh of a ball or ring is within this share of its radius, because the turn of each chord is limited.
 const CHORD_DEPTH_SHARE: f64 = 0.03;

@@ -6,7 +6,7 @@ use crate::exact::{Arena, Axis, Bore, EdgeCurve, Form};
 use crate::grid::Region;
 use crate::numeric::LEAST_LOG_ARGUMENT;
 use glam::DVec3;
-use lod_core::geometry::Direction;
+use lod_core::shape::Direction;
 
 /// Sizes are compared by their logarithm times this, rounded, so that those within about 0.1% are a tie.
 const LOG_SIZE_STEPS: f64 = 1e3;

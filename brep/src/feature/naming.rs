@@ -5,8 +5,8 @@ use super::extent;
 use super::measure::{axis_of, blend_width, has_line, hole_diameters, least_radius};
 use crate::exact::{Arena, Bore, Form};
 use glam::DVec3;
-use lod_core::manifest::{Attributes, Kind};
 use lod_core::text::millimetres;
+use lod_core::view::{Attributes, Kind};
 use std::f64::consts::SQRT_2;
 
 /// Sizes are given in hundredths of a millimetre.

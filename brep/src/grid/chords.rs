@@ -2,7 +2,7 @@
 
 use crate::exact::{EdgeCurve, Form, meet};
 use glam::DVec3;
-use lod_core::tessellate::MAX_TURN;
+use lod_core::shape::tessellate::MAX_TURN;
 
 /// A curve is halved at most this many times, which bounds it to 4096 chords.
 const MOST_HALVINGS: u32 = 12;

@@ -4,8 +4,8 @@ use super::region::Region;
 use super::snapper::Snapper;
 use crate::exact::{Arena, Chain};
 use lod_core::DisjointSets;
-use lod_core::mesh::position_key;
-use lod_core::tessellate::edge_points;
+use lod_core::shape::position_key;
+use lod_core::shape::tessellate::edge_points;
 use std::collections::HashMap;
 
 /// This many points of a loop are looked for in the mesh.

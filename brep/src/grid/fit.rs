@@ -4,7 +4,7 @@ use super::sizing::{default_tolerance, grid_for};
 use super::snapper::Snapper;
 use crate::exact::{Arena, Boundary, Chain, Form, Side};
 use glam::dvec2;
-use lod_core::mesh::{Bounds, Mesh};
+use lod_core::shape::{Bounds, Mesh};
 
 /// The trial mesh has this many times the default tolerance, since it is only measured.
 const TRIAL_TOLERANCES: f64 = 4.0;

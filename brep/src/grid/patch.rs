@@ -7,8 +7,8 @@
 use crate::exact::Freeform;
 use crate::text::ParameterRange;
 use glam::{DVec2, DVec3};
-use lod_core::geometry::{Grid, Patch, snap_point};
-use lod_core::tessellate::MAX_TURN;
+use lod_core::shape::tessellate::MAX_TURN;
+use lod_core::shape::{Grid, Patch, snap_point};
 use std::ops::RangeInclusive;
 
 /// Curvature along each parameter and twist all add to the error, so each gets the sag divided by this.
@@ -158,7 +158,7 @@ fn spread(demand: &[f64], cells: usize, range: [f64; 2]) -> Vec<f64> {
 mod tests {
     use super::*;
     use crate::fixtures::{GRID, extruded_ellipse};
-    use lod_core::geometry::vector;
+    use lod_core::shape::vector;
 
     #[test]
     fn a_round_wall_gets_two_rows_that_close_and_keep_within_the_tolerance() {

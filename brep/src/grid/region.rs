@@ -1,8 +1,7 @@
 //! A piece of a surface, both exact and meshed.
 
 use crate::exact::{Chain, Side};
-use lod_core::geometry::Grid;
-use lod_core::mesh::{Bounds, Mesh};
+use lod_core::shape::{Bounds, Grid, Mesh};
 
 /// Slivers where chords cross may make up this share of a proper region's area.
 const MOST_IMPROPER_SHARE: f64 = 0.03;

@@ -1,8 +1,7 @@
 //! The tolerance and the grid for a part of a given size. All are round numbers, which say little about the part.
 
 use glam::DVec3;
-use lod_core::geometry::Grid;
-use lod_core::mesh::Bounds;
+use lod_core::shape::{Bounds, Grid};
 
 /// A value is raised by this factor before it is rounded down, so that a round one with noise in it stays as it is.
 const NUDGE_UP: f64 = 1.000_37;

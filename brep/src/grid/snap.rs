@@ -3,7 +3,7 @@
 use super::patch::sample_patch;
 use crate::exact::{Circle, EdgeCurve, Form};
 use glam::DVec3;
-use lod_core::geometry::{Direction, Edge, Grid, Point, SLOPE_ONE, Shape, snap, snap_point};
+use lod_core::shape::{Direction, Edge, Grid, Point, SLOPE_ONE, Shape, snap, snap_point};
 
 /// An arc that bulges by less than this many steps is a line.
 const FLATTEST_ARC_STEPS: f64 = 0.6;

@@ -6,9 +6,8 @@ use super::region::Region;
 use super::snap::{snap_arc, snap_form, snap_line, snap_polyline};
 use crate::exact::{Arena, Chain, EdgeCurve, EdgeId, Form, FormId, Side};
 use glam::DVec3;
-use lod_core::geometry::{Edge, Face, Grid, Outline, Shape, Surface};
-use lod_core::mesh::Mesh;
-use lod_core::tessellate::tessellate;
+use lod_core::shape::tessellate::tessellate;
+use lod_core::shape::{Edge, Face, Grid, Mesh, Outline, Shape, Surface};
 use std::cell::RefCell;
 use std::collections::HashMap;
 

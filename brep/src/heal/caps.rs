@@ -4,7 +4,7 @@ use super::healer::NewEdge;
 use super::rim::RimEdge;
 use super::solid::{EditableSolid, FaceSet};
 use crate::exact::{Arena, Boundary, Chain, EdgeId};
-use lod_core::mesh::Bounds;
+use lod_core::shape::Bounds;
 use std::collections::BTreeSet;
 
 /// Old edges are looked at if they come within this many loose tolerances of the new edges' bounds.

@@ -17,7 +17,7 @@ use super::intersection::Intersection;
 use super::rim::{Rim, Segment};
 use crate::exact::{Arena, EdgeCurve, Form, Side};
 use glam::DVec3;
-use lod_core::geometry::snap_point;
+use lod_core::shape::snap_point;
 
 /// How many moves are made before the search gives up on a short rim.
 const SEARCH_STEPS: usize = 300;

@@ -5,7 +5,7 @@ use super::healer::{Healer, Solution};
 use super::solid::{EditableSolid, FaceSet};
 use super::verify::{Proposal, may_stand_for_an_edge};
 use crate::feature::Change;
-use lod_core::manifest::Kind;
+use lod_core::view::Kind;
 
 impl EditableSolid<'_> {
     /// Returns what the feature changes, and its faces in the finished solid. If it is refused, the solid keeps its

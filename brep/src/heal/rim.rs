@@ -3,7 +3,7 @@
 use super::solid::{EditableSolid, FaceSet};
 use crate::exact::{Chain, DirectedEdge, EdgeCurve, EdgeId, Side, VertexId};
 use glam::DVec3;
-use lod_core::geometry::cycles;
+use lod_core::shape::cycles;
 use std::collections::BTreeMap;
 
 /// A straight edge of a rim is cut into this many pieces, so that it has points along it as an arc does.

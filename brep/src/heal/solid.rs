@@ -3,8 +3,7 @@
 use crate::exact::{Arena, Bore, Boundary, Chain, EdgeCurve, EdgeId, Form, Side};
 use crate::grid::{Region, Snapper};
 use lod_core::DisjointSets;
-use lod_core::geometry::snap_point;
-use lod_core::mesh::Bounds;
+use lod_core::shape::{Bounds, snap_point};
 use std::cell::{OnceCell, RefCell};
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 

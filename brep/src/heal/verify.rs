@@ -13,9 +13,9 @@ use crate::feature::{Change, SignedRegions, split_signs};
 use crate::grid::{Region, in_millimetres};
 use crate::numeric::INSIDE_WINDING;
 use glam::DVec3;
-use lod_core::manifest::Kind;
-use lod_core::mesh::{Bounds, Mesh};
-use lod_core::space::{is_near, samples, winding};
+use lod_core::shape::space::{is_near, samples, winding};
+use lod_core::shape::{Bounds, Mesh};
+use lod_core::view::Kind;
 use std::collections::BTreeSet;
 
 /// A cap may add this share of its own area to a neighbour's improper area, for slivers where chords cross.

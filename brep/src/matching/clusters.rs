@@ -3,7 +3,7 @@
 use super::outcome::FaceStatus;
 use super::pairing::{Pairing, Settled};
 use lod_core::DisjointSets;
-use lod_core::mesh::Bounds;
+use lod_core::shape::Bounds;
 use std::collections::BTreeSet;
 
 /// A cluster has moved as it was if it has as many faces, and their area is the same within this share.

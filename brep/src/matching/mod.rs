@@ -21,5 +21,3 @@ mod solids;
 
 pub use outcome::{FaceStatus, Group, Matched};
 pub use solids::match_solids;
-
-pub use crate::old_paths_brep::in_matching::*; // OLD

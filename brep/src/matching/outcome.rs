@@ -1,6 +1,6 @@
 //! What matching finds: groups of old and new faces, each with how it changed.
 
-use lod_core::geometry::{Face, Grid};
+use lod_core::shape::{Face, Grid};
 use serde::{Deserialize, Serialize};
 
 /// What has become of a group of faces.

@@ -4,7 +4,7 @@ use super::outcome::FaceStatus;
 use crate::exact::{Arena, Form};
 use crate::faces::JoinedFace;
 use crate::grid::Region;
-use lod_core::geometry::Grid;
+use lod_core::shape::Grid;
 use std::collections::{BTreeSet, HashMap};
 
 /// Old and new faces that stand for each other.

@@ -5,8 +5,8 @@ use super::pairing::Pairing;
 use crate::exact::{Chain, EdgeId};
 use glam::DVec3;
 use lod_core::DisjointSets;
-use lod_core::mesh::Bounds;
-use lod_core::space::overlap;
+use lod_core::shape::Bounds;
+use lod_core::shape::space::overlap;
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::mem::discriminant;
 

@@ -2,8 +2,8 @@
 
 use crate::heal::{EditableSolid, FaceSet};
 use crate::numeric::{LEAST_LOG_ARGUMENT, OFF_ROUND};
-use lod_core::geometry::snap_point;
-use lod_core::manifest::Kind;
+use lod_core::shape::snap_point;
+use lod_core::view::Kind;
 
 /// Sizes are sorted in buckets that are 0.5% wide, so that noise seldom decides between two equal features.
 const BUCKETS_PER_LOG: f64 = 200.0;

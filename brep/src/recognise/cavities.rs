@@ -2,7 +2,7 @@
 
 use super::candidate::{Candidate, candidates, diagonal};
 use crate::heal::{Bend, EditableSolid, FaceId, FaceSet};
-use lod_core::manifest::Kind;
+use lod_core::view::Kind;
 use std::collections::{BTreeSet, HashMap};
 
 /// A group whose diagonal is this many times smaller than the largest is not the body of the part.

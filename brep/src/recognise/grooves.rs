@@ -9,7 +9,7 @@ use super::round::{by_side, heights, is_about, is_level, radii};
 use crate::exact::{Axis, Chain, Circle, EdgeCurve, EdgeId, Form, Side};
 use crate::heal::{Bend, EditableSolid, FaceId, FaceSet};
 use glam::DVec3;
-use lod_core::manifest::Kind;
+use lod_core::view::Kind;
 use std::collections::BTreeSet;
 use std::f64::consts::TAU;
 

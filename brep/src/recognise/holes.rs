@@ -6,7 +6,7 @@ use super::round::{MOST_FLOOR_EDGES, WIDEST_COUNTERBORE, WIDEST_GAP, Wall, gap_a
 use crate::exact::{Axis, EdgeId, Form, PARALLEL_SINE};
 use crate::feature::hole_diameters;
 use crate::heal::{Bend, EditableSolid, FaceId, FaceSet};
-use lod_core::manifest::Kind;
+use lod_core::view::Kind;
 use std::collections::BTreeSet;
 use std::f64::consts::TAU;
 

@@ -29,5 +29,3 @@ mod uncommon_holes;
 
 pub use search::{Finders, Recognised, Recognition, recognise};
 pub use suspects::{Hole, Suspect, holes_in};
-
-pub use crate::old_paths_brep::in_recognise::*; // OLD

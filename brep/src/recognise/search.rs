@@ -20,7 +20,7 @@ use crate::exact::{Arena, Bore, Boundary, EdgeId};
 use crate::feature::Change;
 use crate::grid::Snapper;
 use crate::heal::{EditableSolid, FaceId, FaceSet};
-use lod_core::manifest::Kind;
+use lod_core::view::Kind;
 use std::collections::HashSet;
 
 /// Stored policies name features as the original finders saw them, so those can still be run alone.

@@ -10,7 +10,7 @@ use crate::exact::{Arena, Bore, Boundary};
 use crate::feature::{Change, Description, describe};
 use crate::grid::{Region, Snapper};
 use crate::heal::{EditableSolid, FaceSet};
-use lod_core::manifest::Kind;
+use lod_core::view::Kind;
 use std::collections::HashSet;
 
 /// What looks like a feature.

@@ -2,7 +2,7 @@
 
 use super::literals::{components, coordinates};
 use glam::DVec3;
-use lod_core::geometry::Direction;
+use lod_core::shape::Direction;
 use std::fmt;
 
 /// It has no time, author or file name.

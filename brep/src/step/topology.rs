@@ -9,7 +9,7 @@ use crate::exact::{Arena, Chain, EdgeId, VertexId};
 use crate::faces::{JoinedFace, PlacedSolid};
 use crate::numeric::OFF_ROUND;
 use glam::DVec3;
-use lod_core::geometry::cycles;
+use lod_core::shape::cycles;
 use std::collections::{BTreeMap, HashMap};
 
 /// A surface is placed near its face's centre, rounded down to a multiple of this.

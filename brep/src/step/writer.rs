@@ -6,7 +6,7 @@ use super::topology::{Facing, Topology};
 use crate::error::{Error, Result};
 use crate::faces::{JoinedFace, PlacedSolid};
 use crate::grouping::connected_by_keys;
-use lod_core::mesh::Mesh;
+use lod_core::shape::Mesh;
 
 /// One STEP file. After an error it holds part of a product, and should be dropped.
 pub struct StepWriter {

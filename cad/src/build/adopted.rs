@@ -3,19 +3,17 @@
 use super::built::{Built, Facts, Naming};
 use crate::error::{Context, Error, Result};
 use crate::grant::Subject;
-use brep::decompose::check;
-use lod_core::geometry::{Face, Grid, Outline};
-use lod_core::manifest::Kind;
-use lod_core::mesh::Mesh;
-use lod_core::tessellate::tessellate;
-use lod_core::view::ViewPart;
+use brep::decompose::check_part;
+use lod_core::shape::tessellate::tessellate;
+use lod_core::shape::{Face, Grid, Mesh, Outline};
+use lod_core::view::{Kind, ViewPart};
 
 /// The attributes that state a feature's size, in order of preference.
 const SIZE_ATTRIBUTES: [&str; 3] = ["diameter_mm", "radius_mm", "distance_mm"];
 
 pub(crate) fn adopt(part: &ViewPart) -> Result<Built> {
     let named = |feature: usize, error: Error| error.about(Context::Feature(part.about.features[feature].id.clone()));
-    check(part, &[]).map_err(|(feature, error)| named(feature, error.into()))?;
+    check_part(part, &[]).map_err(|failed| named(failed.feature, failed.cause.into()))?;
     let step_mm = part.about.grid.step_mm;
     let mut facts = Vec::new();
     for (index, (feature, faces)) in part.about.features.iter().zip(&part.faces).enumerate() {

@@ -4,13 +4,14 @@ use super::built::{Built, Facts, Naming};
 use super::mesh_gap::mesh_gap_steps;
 use crate::error::Error;
 use crate::grant::Subject;
-use brep::decompose::{Change, Description, check, decompose};
-use brep::exact::{Arena, Lattice, Marks, Region, Side};
+use brep::decompose::{check_part, decompose};
+use brep::exact::{Arena, FaceLocations, Side};
+use brep::feature::{Change, Description};
+use brep::grid::{Region, Snapper};
 use glam::DVec3;
 use lod_core::Digest;
-use lod_core::manifest::{Attributes, Feature, Kind, Part};
-use lod_core::space::is_near;
-use lod_core::view::ViewPart;
+use lod_core::shape::space::is_near;
+use lod_core::view::{Attributes, Feature, Kind, Part, ViewPart};
 use std::collections::{BTreeSet, HashMap};
 
 /// How many hexadecimal digits of its geometry's hash a recognised feature's id has.
@@ -83,21 +84,21 @@ pub(super) struct WrongFeature {
     pub cause: Error,
 }
 
-/// `changes` and `drafts` have one entry for each feature, and `marks` one for each face that the file counts.
+/// `changes` and `drafts` have one entry for each feature, and `locations` one for each face that the file counts.
 pub(super) fn assemble(
     arena: &Arena,
-    lattice: &Lattice,
+    snapper: &Snapper,
     changes: &[Change],
     drafts: &[Draft],
-    marks: &Marks,
+    locations: &FaceLocations,
     extent: Extent,
 ) -> std::result::Result<Built, WrongFeature> {
     let links: Vec<_> = drafts.iter().map(|draft| draft.links.clone()).collect();
-    let decomposition = decompose(arena, lattice, changes, &links);
-    let grid = lattice.grid;
+    let decomposition = decompose(arena, snapper, changes, &links);
+    let grid = snapper.grid;
     let makers = Makers::new(changes);
     let mut faces = vec![0; changes.len()];
-    for &(side, point) in marks {
+    for &(side, point) in locations {
         faces[makers.at(side, point.map(|at| grid.steps(at)), mesh_gap_steps(&grid))] += 1;
     }
     let mut features = Vec::new();
@@ -127,7 +128,8 @@ pub(super) fn assemble(
     let about = Part { name: String::new(), colour: None, grid, open, attributes: Attributes::new(), features };
     let part = ViewPart { about, faces: decomposition.faces };
     let volumes: Vec<_> = drafts.iter().map(|draft| draft.volume_mm3).collect();
-    check(&part, &volumes).map_err(|(position, cause)| WrongFeature { position, cause: cause.into() })?;
+    check_part(&part, &volumes)
+        .map_err(|failed| WrongFeature { position: failed.feature, cause: failed.cause.into() })?;
     let volume_mm3 = if open { 0.0 } else { volumes.last().copied().flatten().unwrap_or(total) };
     Ok(Built { part, facts, volume_mm3, stuck: Vec::new(), unexamined: false, warnings: Vec::new() })
 }

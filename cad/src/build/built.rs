@@ -1,10 +1,9 @@
 //! A decomposed part, and what its owner knows of each feature.
 
 use crate::grant::Subject;
-use brep::decompose::Description;
-use lod_core::mesh::Mesh;
-use lod_core::scene::Skin;
-use lod_core::view::ViewPart;
+use brep::feature::Description;
+use lod_core::shape::Mesh;
+use lod_core::view::{Skin, ViewPart};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeSet;
 

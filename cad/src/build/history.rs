@@ -7,20 +7,22 @@ use super::mesh_gap::mesh_gap_steps;
 use crate::error::Result;
 use crate::grant::Subject;
 use crate::source::Step;
-use brep::decompose::{Change, Description, describe};
-use brep::exact::{Arena, Boundary, Form, Lattice, Marks, Region, Renewed};
-use brep::recognise::{Finders, Hole, Solid, holes_in, recognise};
+use brep::exact::{Arena, Boundary, Canonical, FaceLocations, Form};
+use brep::feature::{Change, Description, describe};
+use brep::grid::{Region, Snapper};
+use brep::heal::EditableSolid;
+use brep::recognise::{Finders, Hole, holes_in, recognise};
 use brep::text::Brep;
-use lod_core::manifest::Kind;
-use lod_core::mesh::Bounds;
-use lod_core::space::samples;
+use lod_core::shape::Bounds;
+use lod_core::shape::space::samples;
+use lod_core::view::Kind;
 use std::collections::BTreeSet;
 
 /// A history as sums of edges. Each list has one entry for each step.
 pub(crate) struct History<'a> {
     pub steps: Vec<&'a Step>,
     pub arena: Arena,
-    pub lattice: Lattice,
+    pub snapper: Snapper,
     /// The part after each step.
     pub solids: Vec<Boundary>,
     pub changes: Vec<Change>,
@@ -30,7 +32,7 @@ pub(crate) struct History<'a> {
     pub after: Vec<BTreeSet<usize>>,
     pub volumes_mm3: Vec<Option<f64>>,
     pub tolerance_mm: Option<f64>,
-    marks: Marks,
+    locations: FaceLocations,
     /// The holes of the finished part.
     holes: Vec<Hole>,
 }
@@ -42,41 +44,45 @@ impl<'a> History<'a> {
         let loaded: Vec<_> = breps.iter().map(|brep| arena.load(brep)).collect();
         arena.split_all();
         let solids = loaded.iter().map(|loaded| loaded.boundary(&arena)).collect();
-        let renewed = arena.renewed(solids);
+        let canonical = arena.canonicalise(solids);
         Ok(Self {
-            marks: renewed.marks(&arena, &loaded[steps.len() - 1]),
+            locations: canonical.locate_faces(&arena, &loaded[steps.len() - 1]),
             built_on: resolve_links(steps, &breps, &loaded),
             after: steps.iter().map(|step| step.overlaps.iter().copied().collect()).collect(),
             volumes_mm3: steps.iter().map(|step| step.solid.volume_mm3).collect(),
-            ..Self::new(steps.iter().collect(), renewed, tolerance_mm)
+            ..Self::new(steps.iter().collect(), canonical, tolerance_mm)
         })
     }
 
     /// Without links or volumes.
-    pub fn new(steps: Vec<&'a Step>, Renewed { mut arena, solids, .. }: Renewed, tolerance_mm: Option<f64>) -> Self {
-        let mut lattice = Lattice::fit(&arena, &solids[solids.len() - 1], tolerance_mm);
-        lattice.learn(solids.iter().flat_map(|solid| &solid.0).map(|(side, chain)| (*side, chain)));
+    pub fn new(
+        steps: Vec<&'a Step>,
+        Canonical { mut arena, solids, .. }: Canonical,
+        tolerance_mm: Option<f64>,
+    ) -> Self {
+        let mut snapper = Snapper::fit(&arena, &solids[solids.len() - 1], tolerance_mm);
+        snapper.note_faces(solids.iter().flat_map(Boundary::iter));
         let nothing = Boundary::default();
         let changes = [&nothing]
             .into_iter()
             .chain(&solids)
             .zip(&solids)
-            .map(|(before, after)| Change::between(&arena, &lattice, before, after))
+            .map(|(before, after)| Change::between(&arena, &snapper, before, after))
             .collect();
-        let holes = holes_in(&mut arena, &lattice, &solids[solids.len() - 1]);
+        let holes = holes_in(&mut arena, &snapper, &solids[solids.len() - 1]);
         let built_on = vec![BTreeSet::new(); steps.len()];
         let volumes_mm3 = vec![None; steps.len()];
         Self {
             steps,
             arena,
-            lattice,
+            snapper,
             solids,
             changes,
             after: built_on.clone(),
             built_on,
             volumes_mm3,
             tolerance_mm,
-            marks: Marks::new(),
+            locations: FaceLocations::new(),
             holes,
         }
     }
@@ -88,7 +94,7 @@ impl<'a> History<'a> {
 
     /// A cut that made nothing but the faces of holes is a hole, however it was drawn.
     fn description(&self, change: &Change, kind: Option<Kind>) -> Description {
-        let about = describe(&self.arena, &self.lattice.grid, change, kind, &[]);
+        let about = describe(&self.arena, &self.snapper.grid, change, kind, &[]);
         let is_cut = matches!(about.kind, Kind::Pocket | Kind::Slot | Kind::Step);
         if kind.is_some() || !is_cut {
             return about;
@@ -102,7 +108,7 @@ impl<'a> History<'a> {
             return about;
         }
         let bores: Vec<_> = holes.iter().flat_map(|hole| &hole.bores).copied().collect();
-        let hole = describe(&self.arena, &self.lattice.grid, change, Some(Kind::Hole), &bores);
+        let hole = describe(&self.arena, &self.snapper.grid, change, Some(Kind::Hole), &bores);
         Description { former: vec![about], ..hole }
     }
 
@@ -131,14 +137,14 @@ impl<'a> History<'a> {
     /// How far a step's tool reaches, in grid steps.
     pub fn reach(&self, step: usize) -> Bounds {
         let Some(tool) = &self.steps[step].tool else { return Bounds::EMPTY };
-        let grid = self.lattice.grid;
+        let grid = self.snapper.grid;
         Bounds { min: grid.steps(tool.bounds_mm[0]), max: grid.steps(tool.bounds_mm[1]) }.grown(mesh_gap_steps(&grid))
     }
 
     /// For each list of faces of the finished part, the steps that made them.
     pub fn makers<'r>(&self, lists: impl Iterator<Item = &'r [Region]>) -> Vec<BTreeSet<usize>> {
         let makers = Makers::new(&self.changes);
-        let reach = mesh_gap_steps(&self.lattice.grid);
+        let reach = mesh_gap_steps(&self.snapper.grid);
         let maker = |face: &Region| makers.at(face.side, samples(&face.mesh, 1).first().map(|sample| sample.0), reach);
         lists.map(|faces| faces.iter().map(maker).collect()).collect()
     }
@@ -146,7 +152,7 @@ impl<'a> History<'a> {
     /// The holes of the finished part, each with a step that made some of its wall. A sketch can hold any number.
     pub fn holes(&self) -> Vec<Stuck> {
         let makers = Makers::new(&self.changes);
-        let reach = mesh_gap_steps(&self.lattice.grid);
+        let reach = mesh_gap_steps(&self.snapper.grid);
         let mut found = Vec::new();
         let is_curved = |face: &Region| !matches!(self.arena.forms[face.side.form], Form::Plane { .. });
         for hole in &self.holes {
@@ -163,17 +169,17 @@ impl<'a> History<'a> {
     /// All that can be recognised in the finished part, each with a step that made some of it.
     pub fn recognised(&self) -> Vec<Stuck> {
         let mut arena = self.arena.clone();
-        let lattice = self.lattice.clone();
+        let snapper = self.snapper.clone();
         let finished = self.finished();
-        let found = recognise(&mut arena, &lattice, finished, Finders::All);
+        let found = recognise(&mut arena, &snapper, finished, Finders::All);
         let mut seen: Vec<_> = found.stuck.into_iter().map(|suspect| (suspect.about, suspect.faces)).collect();
         for feature in found.features {
-            seen.push((describe(&arena, &lattice.grid, &feature.change, feature.kind, &feature.bores), feature.faces));
+            seen.push((describe(&arena, &snapper.grid, &feature.change, feature.kind, &feature.bores), feature.faces));
         }
         // The search has split edges, so the faces are looked up in a copy that it has not touched.
         let mut arena = self.arena.clone();
-        let lattice = self.lattice.clone();
-        let solid = Solid::new(&mut arena, &lattice, finished);
+        let snapper = self.snapper.clone();
+        let solid = EditableSolid::new(&mut arena, &snapper, finished);
         let regions: Vec<_> = seen.iter().map(|(_, faces)| solid.regions(faces)).collect();
         let mut stuck = Vec::new();
         for ((about, _), steps) in seen.into_iter().zip(self.makers(regions.iter().map(Vec::as_slice))) {
@@ -197,7 +203,7 @@ impl<'a> History<'a> {
         let mut warnings = Vec::new();
         loop {
             let WrongFeature { position: wrong, cause } =
-                match assemble(&self.arena, &self.lattice, &changes, &drafts, &self.marks, Extent::Solid) {
+                match assemble(&self.arena, &self.snapper, &changes, &drafts, &self.locations, Extent::Solid) {
                     Ok(built) => return Ok(Built { warnings, stuck: self.holes_by_feature(&last_steps), ..built }),
                     Err(failure) => failure,
                 };
@@ -208,7 +214,7 @@ impl<'a> History<'a> {
             changes.remove(wrong);
             last_steps.remove(wrong);
             let before = if wrong == 0 { &Boundary::default() } else { &self.solids[last_steps[wrong - 1]] };
-            changes[wrong] = Change::between(&self.arena, &self.lattice, before, &self.solids[last_steps[wrong]]);
+            changes[wrong] = Change::between(&self.arena, &self.snapper, before, &self.solids[last_steps[wrong]]);
             let links = &drafts[wrong].links | &merged.links;
             drafts[wrong] = Draft { links, ..self.draft(last_steps[wrong], &changes[wrong], wrong) };
             for draft in &mut drafts {

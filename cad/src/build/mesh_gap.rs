@@ -1,6 +1,6 @@
 //! How far apart two meshes of one surface can lie: each may be off the true surface by the whole tolerance.
 
-use lod_core::geometry::Grid;
+use lod_core::shape::Grid;
 
 pub(crate) fn mesh_gap_steps(grid: &Grid) -> f64 {
     grid.sag() * 2.0

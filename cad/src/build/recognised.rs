@@ -5,18 +5,19 @@ use super::built::{Built, Stuck};
 use crate::error::{Error, Result};
 use crate::grant::Subject;
 use crate::source::Solid;
-use brep::decompose::{Change, Description, describe};
-use brep::exact::{Arena, Boundary, Chain, Lattice, Marks, Side};
+use brep::exact::{Arena, Boundary, Chain, FaceLocations, Side};
+use brep::feature::{Change, Description, describe};
+use brep::grid::Snapper;
 use brep::recognise::{Finders, Recognised, Suspect, recognise};
 use brep::text::Brep;
-use lod_core::manifest::Kind;
+use lod_core::view::Kind;
 use std::collections::{BTreeSet, HashMap};
 
 /// A solid with all that its edges and surfaces refer to.
 #[derive(Clone)]
 pub(crate) struct Unsearched {
     pub arena: Arena,
-    pub lattice: Lattice,
+    pub snapper: Snapper,
     pub solid: Boundary,
 }
 
@@ -26,7 +27,7 @@ pub(crate) struct Unsearched {
 /// where today's search departs from theirs, theirs is run too, and each feature also answers to what its faces were.
 pub(crate) struct Analysis {
     pub arena: Arena,
-    pub lattice: Lattice,
+    pub snapper: Snapper,
     pub whole: Boundary,
     /// The base comes first.
     pub features: Vec<Recognised>,
@@ -38,7 +39,7 @@ pub(crate) struct Analysis {
     lost: Vec<Subject>,
     pub tolerance_mm: Option<f64>,
     volume_mm3: Option<f64>,
-    marks: Marks,
+    locations: FaceLocations,
     /// The solid as it was before it was searched. None until then.
     before_search: Option<Unsearched>,
 }
@@ -56,9 +57,9 @@ impl Analysis {
         if !solids[0].free_edges().is_empty() {
             arena.split_all();
         }
-        let mut renewed = arena.renewed(solids);
-        let marks = renewed.marks(&arena, &loaded);
-        let mut analysis = Self::new(renewed.arena, renewed.solids.remove(0), tolerance_mm);
+        let mut canonical = arena.canonicalise(solids);
+        let locations = canonical.locate_faces(&arena, &loaded);
+        let mut analysis = Self::new(canonical.arena, canonical.solids.remove(0), tolerance_mm);
         if solid.volume_mm3.is_some() && analysis.is_open() {
             return Err(Error::Geometry("its faces do not meet".into()));
         }
@@ -69,17 +70,17 @@ impl Analysis {
             });
             analysis = Self::new(analysis.arena, Boundary(turned.collect()), tolerance_mm);
         }
-        Ok(Self { volume_mm3: solid.volume_mm3, marks, ..analysis })
+        Ok(Self { volume_mm3: solid.volume_mm3, locations, ..analysis })
     }
 
     /// `whole` must be all that `arena` holds.
     pub fn new(arena: Arena, whole: Boundary, tolerance_mm: Option<f64>) -> Self {
-        let mut lattice = Lattice::fit(&arena, &whole, tolerance_mm);
-        lattice.learn(whole.0.iter().map(|(side, chain)| (*side, chain)));
-        let features = vec![base(&arena, &lattice, &whole)];
+        let mut snapper = Snapper::fit(&arena, &whole, tolerance_mm);
+        snapper.note_faces(whole.iter());
+        let features = vec![base(&arena, &snapper, &whole)];
         Self {
             arena,
-            lattice,
+            snapper,
             whole,
             features,
             suspects: Vec::new(),
@@ -87,7 +88,7 @@ impl Analysis {
             lost: Vec::new(),
             tolerance_mm,
             volume_mm3: None,
-            marks: Marks::new(),
+            locations: FaceLocations::new(),
             before_search: None,
         }
     }
@@ -100,7 +101,7 @@ impl Analysis {
     pub fn unsearched(&self) -> Unsearched {
         match &self.before_search {
             Some(unsearched) => unsearched.clone(),
-            None => Unsearched { arena: self.arena.clone(), lattice: self.lattice.clone(), solid: self.whole.clone() },
+            None => Unsearched { arena: self.arena.clone(), snapper: self.snapper.clone(), solid: self.whole.clone() },
         }
     }
 
@@ -145,8 +146,8 @@ impl Analysis {
 
     /// Returns whether the original finders alone would have come to other features.
     fn search(&mut self, finders: Finders) -> bool {
-        let found = recognise(&mut self.arena, &self.lattice, &self.whole, finders);
-        self.features = [base(&self.arena, &self.lattice, &found.base)].into_iter().chain(found.features).collect();
+        let found = recognise(&mut self.arena, &self.snapper, &self.whole, finders);
+        self.features = [base(&self.arena, &self.snapper, &found.base)].into_iter().chain(found.features).collect();
         self.suspects = found.stuck;
         // Later removals split edges that earlier ones recorded, and failed ones leave vertices that nothing needs.
         let mut regions = Vec::new();
@@ -156,10 +157,10 @@ impl Analysis {
         let of_features = regions.iter_mut().map(|region| &mut region.chain);
         let mut chains: Vec<_> = of_features.chain(self.whole.0.values_mut()).collect();
         self.arena.simplify(&mut chains);
-        self.lattice = Lattice::new(self.lattice.grid);
-        self.lattice.learn(regions.iter().map(|region| (region.side, &region.chain)));
+        self.snapper = Snapper::new(self.snapper.grid);
+        self.snapper.note_faces(regions.iter().map(|region| (region.side, &region.chain)));
         for region in regions {
-            *region = self.lattice.region(&self.arena, region.side, std::mem::take(&mut region.chain));
+            *region = self.snapper.region(&self.arena, region.side, std::mem::take(&mut region.chain));
         }
         found.departs
     }
@@ -170,7 +171,7 @@ impl Analysis {
 
     fn description(&self, index: usize) -> Description {
         let feature = &self.features[index];
-        describe(&self.arena, &self.lattice.grid, &feature.change, feature.kind, &feature.bores)
+        describe(&self.arena, &self.snapper.grid, &feature.change, feature.kind, &feature.bores)
     }
 
     fn draft(&self, index: usize) -> Draft {
@@ -201,15 +202,15 @@ impl Analysis {
         let mut drafts: Vec<_> = (0..self.features.len()).map(|index| self.draft(index)).collect();
         drafts[self.features.len() - 1].volume_mm3 = self.volume_mm3;
         let extent = if self.is_open() { Extent::OpenSheet } else { Extent::Solid };
-        let built = assemble(&self.arena, &self.lattice, &self.changes(), &drafts, &self.marks, extent)
+        let built = assemble(&self.arena, &self.snapper, &self.changes(), &drafts, &self.locations, extent)
             .map_err(|wrong| wrong.cause)?;
         Ok(Built { stuck: self.stuck(), unexamined: self.before_search.is_none(), ..built })
     }
 }
 
-fn base(arena: &Arena, lattice: &Lattice, solid: &Boundary) -> Recognised {
+fn base(arena: &Arena, snapper: &Snapper, solid: &Boundary) -> Recognised {
     Recognised {
-        change: Change::between(arena, lattice, &Boundary::default(), solid),
+        change: Change::between(arena, snapper, &Boundary::default(), solid),
         kind: Some(Kind::Base),
         ..Recognised::default()
     }

@@ -3,13 +3,11 @@
 use super::built::{Built, Facts, Naming};
 use crate::error::{Error, Result};
 use crate::grant::Subject;
-use brep::exact::{default_tolerance, grid_for};
+use brep::grid::{default_tolerance, grid_for};
 use glam::DVec3;
-use lod_core::geometry::{Face, Facets, Point, Shape, Surface, snap_point, vector};
-use lod_core::manifest::{Attributes, Feature, Kind, Part};
-use lod_core::mesh::Mesh;
-use lod_core::tessellate::close_gaps;
-use lod_core::view::ViewPart;
+use lod_core::shape::tessellate::close_gaps;
+use lod_core::shape::{Face, Facets, Mesh, Point, Shape, Surface, snap_point, vector};
+use lod_core::view::{Attributes, Feature, Kind, Part, ViewPart};
 
 /// A larger mesh is split into several packets.
 const TRIANGLES_IN_A_PACKET: usize = 8192;

@@ -3,7 +3,7 @@
 use crate::error::Result;
 use crate::kernel::{Job, Kernel, Shape, Workers};
 use crate::source::{Solid, Step, Tool};
-use lod_core::mesh::Bounds;
+use lod_core::shape::Bounds;
 use serde::{Deserialize, Serialize};
 
 /// Two tools that share no more of a face than this only touch there.

@@ -6,7 +6,7 @@ use crate::source::{Body, Source};
 use brep::matching::{Matched, match_solids};
 use brep::text::Brep;
 use glam::DAffine3;
-use lod_core::manifest::instances;
+use lod_core::view::instances;
 use serde::{Deserialize, Serialize};
 
 /// The finished solid, after those of the steps before it, each with its step's id.

@@ -5,7 +5,7 @@ mod faces;
 mod picture;
 mod volumes;
 
-pub use brep::matching::{Change, Group, Matched};
+pub use brep::matching::{FaceStatus, Group, Matched};
 pub use competing::compete_for_a_face;
 pub use faces::{PartDiff, diff};
 pub use picture::Picture;

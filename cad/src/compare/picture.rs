@@ -1,11 +1,10 @@
 //! A comparison as coloured faces.
 
 use super::faces::PartDiff;
-use brep::matching::Change;
+use brep::matching::FaceStatus;
 use glam::DAffine3;
-use lod_core::geometry::{Face, Grid, Shape};
-use lod_core::manifest::{Attributes, Feature, Kind, Node, Part, Placement};
-use lod_core::view::{View, ViewPart};
+use lod_core::shape::{Face, Grid, Shape};
+use lod_core::view::{Attributes, Feature, Kind, Node, Part, Placement, View, ViewPart};
 
 /// Coloured faces as a view, which the viewer shows and every writer writes like any other.
 #[derive(Default)]
@@ -39,7 +38,7 @@ impl Picture {
 
     /// Adds a part's faces, in one colour for each kind of change.
     pub fn add(&mut self, PartDiff { name, matched, world_from_part }: &PartDiff) {
-        for change in Change::ALL {
+        for change in FaceStatus::ALL {
             let groups = matched.groups.iter().filter(|group| group.change == change);
             let faces = groups.flat_map(|group| group.packets.clone()).collect();
             self.paint(format!("{name}: {}", change.name()), change.colour(), matched.grid, *world_from_part, faces);

@@ -8,7 +8,7 @@
 use crate::error::{Error, Result};
 use crate::kernel::{Job, Kernel, Shape, Workers};
 use crate::source::{Solid, Tool};
-use lod_core::mesh::Bounds;
+use lod_core::shape::Bounds;
 use serde::{Deserialize, Serialize};
 
 /// A volume below this share of the largest stage's is the kernel's noise.

@@ -9,8 +9,8 @@ use crate::secrets::{
 };
 use crate::source::SourcePart;
 use glam::DAffine3;
-use lod_core::manifest::{Kind, Placement, worlds};
-use lod_core::mesh::Bounds;
+use lod_core::shape::Bounds;
+use lod_core::view::{Kind, Placement, worlds};
 use std::collections::{BTreeSet, HashMap, HashSet};
 
 /// The selectors of the role's `hide` for which `picks` holds.

@@ -7,8 +7,8 @@ use crate::kernel::{Job, Kernel};
 use crate::redact::{Redacted, envelope, redact_history, redact_solid};
 use crate::secrets::Footprints;
 use crate::source::{Body, Solid};
-use brep::exact::default_tolerance;
-use lod_core::manifest::Kind;
+use brep::grid::default_tolerance;
+use lod_core::view::Kind;
 use serde::{Deserialize, Serialize};
 use std::borrow::Cow;
 

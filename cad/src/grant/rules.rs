@@ -1,7 +1,7 @@
 //! A grant as it bears on the features of one part.
 
 use super::selector::{Selector, Subject};
-use lod_core::manifest::Kind;
+use lod_core::view::Kind;
 use serde::{Deserialize, Serialize};
 
 /// Those of a grant's selectors that have one part among their targets. The default hides nothing.

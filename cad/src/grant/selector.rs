@@ -2,7 +2,7 @@
 
 use exchange::text::nfc;
 use glam::DVec3;
-use lod_core::manifest::Kind;
+use lod_core::view::Kind;
 use serde::{Deserialize, Serialize};
 use wildmatch::WildMatch;
 

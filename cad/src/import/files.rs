@@ -2,7 +2,7 @@
 
 use super::request::Request;
 use crate::error::{Error, Result};
-use exchange::file::Archive;
+use exchange::archive::Archive;
 use exchange::text::nfc;
 use std::fs::DirEntry;
 use std::path::{Component, Path, PathBuf};
@@ -60,7 +60,7 @@ impl Files {
             Self::Folder { .. } => exchange::file::read(path)?,
             Self::Zip { archive, .. } => archive.read(&path.to_string_lossy())?,
         };
-        Ok(if bytes.starts_with(GZIP_MAGIC) { exchange::file::gunzip(&bytes)? } else { bytes })
+        Ok(if bytes.starts_with(GZIP_MAGIC) { exchange::archive::gunzip(&bytes)? } else { bytes })
     }
 }
 

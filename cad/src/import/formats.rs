@@ -7,7 +7,7 @@ use super::warnings::{SAVE_AS_UTF_8, warn_of_code_page};
 use super::{freecad, meshes, script, step};
 use crate::error::{Error, Result};
 use crate::source::Source;
-use exchange::file::Archive;
+use exchange::archive::Archive;
 use std::path::Path;
 
 /// The extensions of CAD systems' own formats, for which the user is told to export STEP.
@@ -63,7 +63,7 @@ fn read_model(request: &Request, mut bytes: Vec<u8>) -> Result<Source> {
     let name = stem(&request.path);
     let mut kind = extension(&request.path);
     if bytes.starts_with(GZIP_MAGIC) {
-        bytes = exchange::file::gunzip(&bytes)?;
+        bytes = exchange::archive::gunzip(&bytes)?;
         if kind == "gz" {
             kind = extension(&request.path.with_extension(""));
         }

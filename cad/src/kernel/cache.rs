@@ -1,7 +1,7 @@
 //! The answers of jobs, which the store keeps from one revision to the next.
 
 use lod_core::Digest;
-use lod_core::message::{from_bytes, to_bytes};
+use lod_core::wire::message::{from_bytes, to_bytes};
 use std::collections::BTreeMap;
 
 /// Encoded answers by their keys. Only those that were asked for are saved again, so it does not grow without bound.

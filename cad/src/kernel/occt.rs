@@ -4,7 +4,7 @@ use super::module::{self, KERNEL_MEMORY_BYTES};
 use crate::error::{Error, Result};
 use crate::source::{Solid, Tool};
 use glam::{DAffine3, DVec3};
-use lod_core::mesh::Bounds;
+use lod_core::shape::Bounds;
 use occt_wasm::wasmtime::{Module, StoreLimitsBuilder};
 use occt_wasm::{DocumentHandle, OcctKernel};
 use std::sync::OnceLock;

@@ -6,7 +6,7 @@ use super::module;
 use super::occt::Kernel;
 use crate::error::{Error, Result};
 use lod_core::Digest;
-use lod_core::message::{from_bytes, to_bytes};
+use lod_core::wire::message::{from_bytes, to_bytes};
 use serde::{Deserialize, Serialize};
 use std::io::{Read, Write};
 use std::path::PathBuf;

@@ -1,21 +1,20 @@
 //! Finds the faces at which a package's parts touch the rest of the assembly.
 
-use super::read::PlacedSolid;
+use super::read::NamedSolid;
 use super::record::{Association, Partner};
 use crate::error::Result;
 use crate::kernel::Job;
-use brep::contact::contacts;
 use brep::exact::Form;
-use brep::patches::{Patch, Placed, packet};
+use brep::faces::{JoinedFace, PlacedSolid, contacts};
 use lod_core::text::millimetres;
 use serde::{Deserialize, Serialize};
 
 #[derive(Serialize, Deserialize)]
 pub(crate) struct AssociateJob {
     /// Each placement of a package's part.
-    pub parts: Vec<PlacedSolid>,
+    pub parts: Vec<NamedSolid>,
     /// The placements of other parts that are near them.
-    pub rest: Vec<PlacedSolid>,
+    pub rest: Vec<NamedSolid>,
 }
 
 #[derive(Default, Serialize, Deserialize)]
@@ -31,27 +30,27 @@ impl Job for AssociateJob {
 
     fn run(self) -> Result<Associated> {
         let mut parts = Vec::new();
-        for PlacedSolid { name, solid, world_from_solid } in &self.parts {
-            parts.push((name, Placed::new(&solid.brep, *world_from_solid)?));
+        for NamedSolid { name, solid, world_from_solid } in &self.parts {
+            parts.push((name, PlacedSolid::new(&solid.brep, *world_from_solid)?));
         }
         let mut found = Associated::default();
-        for PlacedSolid { name: placement, solid, world_from_solid } in &self.rest {
-            let theirs = Placed::new(&solid.brep, *world_from_solid)?;
+        for NamedSolid { name: placement, solid, world_from_solid } in &self.rest {
+            let theirs = PlacedSolid::new(&solid.brep, *world_from_solid)?;
             for (part, ours) in &parts {
                 for (our_face, their_face) in contacts(ours, &theirs) {
                     let partner = found.partners.len() + their_face;
-                    for &face in &ours.patches[our_face].numbers {
+                    for &face in &ours.faces[our_face].numbers {
                         found.associations.push(Association { part: part.to_string(), face, partner });
                     }
                 }
             }
-            found.partners.extend(theirs.patches.iter().map(|face| partner(placement, &theirs, face)));
+            found.partners.extend(theirs.faces.iter().map(|face| partner(placement, &theirs, face)));
         }
         Ok(found)
     }
 }
 
-fn partner(placement: &str, solid: &Placed, face: &Patch) -> Partner {
+fn partner(placement: &str, solid: &PlacedSolid, face: &JoinedFace) -> Partner {
     let shape = match *solid.form(face) {
         Form::Plane { .. } => "plane".into(),
         Form::Cylinder { radius, .. } => format!("cylinder Ø{}", millimetres(radius * 2.0)),
@@ -64,7 +63,7 @@ fn partner(placement: &str, solid: &Placed, face: &Patch) -> Partner {
         placement: placement.into(),
         faces: face.numbers.clone(),
         description: format!("{shape} at {place}"),
-        grid: solid.lattice.grid,
-        packet: packet(&solid.arena, &solid.lattice, face),
+        grid: solid.snapper.grid,
+        packet: solid.snapper.packet(&solid.arena, &face.region),
     }
 }

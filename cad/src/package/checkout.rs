@@ -1,7 +1,7 @@
 //! Takes parts out of an assembly for a role.
 
 use super::associate::{AssociateJob, Associated};
-use super::read::{PlacedSolid, solids_in};
+use super::read::{NamedSolid, solids_in};
 use super::record::{Package, Taken, digest};
 use super::write::{Seen, WriteJob, Written, WrittenPart};
 use crate::compile::{Compiled, EffectiveGrant, Granted};
@@ -9,12 +9,10 @@ use crate::error::{Context, Error, Result};
 use crate::kernel::Workers;
 use crate::settings::suggestion;
 use crate::source::Source;
-use brep::contact::REACH_MM;
+use brep::faces::REACH_MM;
 use glam::DAffine3;
-use lod_core::manifest::instances;
-use lod_core::mesh::Bounds;
-use lod_core::scene::Skin;
-use lod_core::view::ViewPart;
+use lod_core::shape::Bounds;
+use lod_core::view::{Skin, ViewPart, instances};
 
 /// The solid that the kernel reads back from the STEP must have the volume of our mesh, to within this share.
 const READ_BACK_SHARE: f64 = 0.015;
@@ -143,13 +141,13 @@ fn associate_job(parts: &[Taken], full: &Granted, source: &Source) -> AssociateJ
     for (position, instance) in all.iter().enumerate() {
         if let Some(taken) = taken_as(instance) {
             let world_from_solid = instance.world_from_part * taken.world_from_part.inverse();
-            job.parts.push(PlacedSolid { name: taken.name.clone(), solid: taken.given.clone(), world_from_solid });
+            job.parts.push(NamedSolid { name: taken.name.clone(), solid: taken.given.clone(), world_from_solid });
         } else if let Some(solid) = source.parts[instance.origin].body.solid()
             && all.iter().any(|other| other.may_touch(instance) && taken_as(other).is_some())
         {
             let number = all[..=position].iter().filter(|other| other.name == instance.name).count();
             let name = if number > 1 { format!("{}#{}", instance.name, number) } else { instance.name.clone() };
-            job.rest.push(PlacedSolid { name, solid: solid.clone(), world_from_solid: instance.world_from_part });
+            job.rest.push(NamedSolid { name, solid: solid.clone(), world_from_solid: instance.world_from_part });
         }
     }
     job

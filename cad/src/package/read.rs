@@ -6,19 +6,19 @@ use crate::import::{Request, import};
 use crate::kernel::{Job, Kernel, Workers};
 use crate::source::Solid;
 use glam::DAffine3;
-use lod_core::manifest::instances;
+use lod_core::view::instances;
 use serde::{Deserialize, Serialize};
 
 /// One placement of a solid.
 #[derive(Serialize, Deserialize)]
-pub(crate) struct PlacedSolid {
+pub(crate) struct NamedSolid {
     pub name: String,
     pub solid: Solid,
     pub world_from_solid: DAffine3,
 }
 
 /// Sheets are passed over.
-pub(super) fn solids_in(step: &[u8], workers: &Workers) -> Result<Vec<PlacedSolid>> {
+pub(super) fn solids_in(step: &[u8], workers: &Workers) -> Result<Vec<NamedSolid>> {
     let folder =
         tempfile::tempdir().map_err(|error| Error::System(format!("no scratch folder can be made: {error}")))?;
     let path = folder.path().join("package.stp");
@@ -29,7 +29,7 @@ pub(super) fn solids_in(step: &[u8], workers: &Workers) -> Result<Vec<PlacedSoli
     for (part, world_from_solid) in instances(&source.nodes) {
         let part = &source.parts[part];
         if let Some(solid) = part.body.solid().filter(|solid| solid.volume_mm3.is_some()) {
-            solids.push(PlacedSolid { name: part.name.clone(), solid: solid.clone(), world_from_solid });
+            solids.push(NamedSolid { name: part.name.clone(), solid: solid.clone(), world_from_solid });
         }
     }
     Ok(solids)
@@ -47,7 +47,7 @@ pub(super) fn returned(package: &Package, file: &[u8], workers: &Workers) -> Res
     let unfound: Vec<_> = (0..found.len()).filter(|&part| found[part].is_none()).collect();
     match (&solids[..], &unfound[..]) {
         ([_], &[renamed]) => found[renamed] = solids.pop(),
-        ([PlacedSolid { name: extra, .. }, ..], []) => {
+        ([NamedSolid { name: extra, .. }, ..], []) => {
             return Err(Error::Conflict(format!(
                 "the returned file has a solid {extra:?} that is no part of the package"
             )));
@@ -66,14 +66,14 @@ pub(super) fn returned(package: &Package, file: &[u8], workers: &Workers) -> Res
 
 /// Moves a solid to where it is placed.
 #[derive(Serialize, Deserialize)]
-pub(crate) struct MoveJob(PlacedSolid);
+pub(crate) struct MoveJob(NamedSolid);
 
 impl Job for MoveJob {
     const NAME: &'static str = "move";
     type Answer = Solid;
 
     fn run(self) -> Result<Solid> {
-        let PlacedSolid { solid, world_from_solid, .. } = self.0;
+        let NamedSolid { solid, world_from_solid, .. } = self.0;
         let mut kernel = Kernel::new()?;
         let shape = kernel.read(&solid.brep)?;
         let moved = kernel.transform(shape, world_from_solid)?;

@@ -2,7 +2,7 @@
 
 use super::read::returned;
 use super::record::Package;
-use crate::compare::{Change, MatchJob, PartDiff, Picture};
+use crate::compare::{FaceStatus, MatchJob, PartDiff, Picture};
 use crate::error::Result;
 use crate::kernel::Workers;
 use crate::source::Body;
@@ -29,11 +29,11 @@ pub enum Verdict {
 
 impl Verdict {
     /// For a face that is associated with one that has this change.
-    fn of(change: Change) -> Self {
+    fn of(change: FaceStatus) -> Self {
         match change {
-            Change::Same => Self::Unchanged,
-            Change::Modified | Change::Added => Self::MustBeModified,
-            Change::Removed => Self::Lost,
+            FaceStatus::Same => Self::Unchanged,
+            FaceStatus::Modified | FaceStatus::Added => Self::MustBeModified,
+            FaceStatus::Removed => Self::Lost,
         }
     }
 
@@ -79,7 +79,7 @@ pub struct Reconciled {
 struct Fate {
     /// Its column in Mc, and its row in Ma.
     position: usize,
-    change: Change,
+    change: FaceStatus,
 }
 
 /// Matches the faces of the returned `file` with those that were given, and carries the result over to the neighbours.
@@ -112,7 +112,7 @@ pub fn reconcile(package: &Package, file: &[u8], workers: &Workers) -> Result<Re
     let mut verdicts = Vec::new();
     for association in &package.associations {
         let fate = fates.get(&(&association.part, association.face)).copied();
-        let Fate { position, change } = fate.unwrap_or(Fate { position: 0, change: Change::Removed });
+        let Fate { position, change } = fate.unwrap_or(Fate { position: 0, change: FaceStatus::Removed });
         ma.ones.insert((position, partners.partition_point(|&partner| partner < association.partner)));
         verdicts.push(Verdict::of(change));
     }

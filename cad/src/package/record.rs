@@ -5,7 +5,7 @@ use crate::source::{Body, Solid};
 use brep::text::Brep;
 use glam::DAffine3;
 use lod_core::Digest;
-use lod_core::geometry::{Face, Grid};
+use lod_core::shape::{Face, Grid};
 use serde::{Deserialize, Serialize};
 
 /// The supplier gets only `step`.
@@ -63,7 +63,7 @@ impl Partner {
 
 /// What [`Taken::digest`] holds.
 pub(super) fn digest(body: &Body) -> Digest {
-    Digest::of(&lod_core::message::to_bytes(&body.solid().map(|solid| &solid.brep)))
+    Digest::of(&lod_core::wire::message::to_bytes(&body.solid().map(|solid| &solid.brep)))
 }
 
 impl Package {

@@ -58,7 +58,7 @@ fn repeat(kernel: &mut Kernel, mut shape: Shape, before: Shape, after: Shape) ->
 
 /// As [`repeat`], with the differences found by our own geometry, in place of the kernel's Boolean operations.
 fn repeat_lumps(kernel: &mut Kernel, mut shape: Shape, before: Shape, after: &Solid) -> Result<Shape> {
-    for (step, adds) in brep::lumps::lumps(&kernel.write(before)?, &after.brep)? {
+    for brep::lumps::Lump { step, adds } in brep::lumps::lumps_between(&kernel.write(before)?, &after.brep)? {
         let (document, roots) = kernel.read_step(&step)?;
         for root in roots {
             let Some(lump) = kernel.label(document, root)?.shape else { continue };

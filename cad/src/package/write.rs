@@ -6,12 +6,12 @@ use crate::grant::Rules;
 use crate::kernel::Job;
 use crate::redact::{redact_history, redact_solid};
 use crate::source::Body;
-use brep::contact::contacts;
-use brep::exact::{Arena, Boundary, Lattice};
-use brep::patches::{Patch, Placed};
-use brep::step_out::Writer;
+use brep::exact::{Arena, Boundary};
+use brep::faces::{JoinedFace, PlacedSolid, contacts};
+use brep::grid::Snapper;
+use brep::step::StepWriter;
 use glam::DAffine3;
-use lod_core::geometry::snap_point;
+use lod_core::shape::snap_point;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeSet;
 
@@ -32,9 +32,9 @@ pub(crate) struct WriteJob {
 
 impl Seen {
     /// The permitted solid in the world's coordinates, and the names of what was taken from it.
-    fn permitted(&self) -> Result<(Placed, Vec<String>)> {
+    fn permitted(&self) -> Result<(PlacedSolid, Vec<String>)> {
         let mut kept = None;
-        let mut keep = |arena: &mut Arena, solid: &Boundary| kept = Some(arena.renewed(vec![solid.clone()]));
+        let mut keep = |arena: &mut Arena, solid: &Boundary| kept = Some(arena.canonicalise(vec![solid.clone()]));
         let redacted = match (&self.body, self.body.solid()) {
             (_, None) => return Err(Error::Unsupported("it is only a mesh, so it has no exact shape".into())),
             (Body::History(steps), _) if self.rules != Rules::default() => {
@@ -53,19 +53,19 @@ impl Seen {
         kept.arena.transform(self.world_from_part);
         let arena = kept.arena;
         let solid = &kept.solids[0];
-        let mut lattice = Lattice::fit(&arena, solid, None);
-        lattice.learn(solid.0.iter().map(|(side, chain)| (*side, chain)));
+        let mut snapper = Snapper::fit(&arena, solid, None);
+        snapper.note_faces(solid.iter());
         let mut faces = Vec::new();
         for (&side, chain) in &solid.0 {
-            for region in lattice.faces(&arena, lattice.region(&arena, side, chain.clone())) {
-                faces.push(Patch { numbers: Vec::new(), region });
+            for region in snapper.connected_faces(&arena, snapper.region(&arena, side, chain.clone())) {
+                faces.push(JoinedFace { numbers: Vec::new(), region });
             }
         }
         // The order comes from the geometry alone, so that it bears no trace of what was removed.
-        faces.sort_by_cached_key(|Patch { region, .. }| {
-            ([region.bounds.min, region.bounds.max].map(snap_point), lattice.surface(&arena, region.side))
+        faces.sort_by_cached_key(|JoinedFace { region, .. }| {
+            ([region.bounds.min, region.bounds.max].map(snap_point), snapper.surface(&arena, region.side))
         });
-        Ok((Placed { arena, lattice, patches: faces }, [redacted.hidden, redacted.taken_along].concat()))
+        Ok((PlacedSolid { arena, snapper, faces }, [redacted.hidden, redacted.taken_along].concat()))
     }
 }
 
@@ -89,7 +89,7 @@ impl Job for WriteJob {
     type Answer = Written;
 
     fn run(self) -> Result<Written> {
-        let mut writer = Writer::new();
+        let mut writer = StepWriter::new();
         let mut solids = Vec::new();
         let mut parts = Vec::new();
         for part in &self.parts {
@@ -105,7 +105,7 @@ impl Job for WriteJob {
             let touched: BTreeSet<_> =
                 solids.iter().flat_map(|ours| contacts(ours, &theirs)).map(|(_, their_face)| their_face).collect();
             if !touched.is_empty() {
-                let faces: Vec<_> = touched.into_iter().map(|face| &theirs.patches[face]).collect();
+                let faces: Vec<_> = touched.into_iter().map(|face| &theirs.faces[face]).collect();
                 writer.sheets(&format!("{} (interface)", neighbour.name), &theirs, &faces)?;
             }
         }

@@ -2,10 +2,10 @@
 
 use crate::build::{Built, from_triangles};
 use crate::error::{Error, Result};
-use brep::exact::round_down;
+use brep::grid::round_down;
 use glam::DVec3;
-use lod_core::mesh::Mesh;
-use lod_core::space::clip;
+use lod_core::shape::Mesh;
+use lod_core::shape::space::clip;
 
 /// The most sides that the prism has. Four of them are those of its box.
 const SIDES: u32 = 16;

@@ -1,8 +1,9 @@
 //! How the features of a part bear on each other, and so what goes with a hidden one.
 
 use crate::grant::{Rules, Subject};
-use brep::decompose::{Change, dependencies};
-use brep::exact::Lattice;
+use brep::decompose::dependencies;
+use brep::feature::Change;
+use brep::grid::Snapper;
 use std::collections::BTreeSet;
 
 /// Features go by their positions, and the base is 0.
@@ -14,8 +15,8 @@ pub(super) struct Graph {
 }
 
 impl Graph {
-    pub fn new(lattice: &Lattice, changes: &[Change], links: &[BTreeSet<usize>]) -> Self {
-        let found = dependencies(changes, links, lattice.grid.sag());
+    pub fn new(snapper: &Snapper, changes: &[Change], links: &[BTreeSet<usize>]) -> Self {
+        let found = dependencies(changes, links, snapper.grid.sag());
         Self { needs: found.needs, touches: found.touches }
     }
 
@@ -52,7 +53,7 @@ impl Graph {
 mod tests {
     use super::*;
     use crate::fixtures::{by_name, subject};
-    use lod_core::manifest::Kind;
+    use lod_core::view::Kind;
 
     /// A boss stands on the base, a bore lies in the boss, and a rib stands apart.
     fn graph() -> Graph {

@@ -31,7 +31,7 @@ use std::collections::{BTreeMap, BTreeSet};
 type Steps = BTreeSet<usize>;
 
 pub(crate) fn redact_history(full: &mut History, rules: &Rules, on_verified: OnVerified) -> Result<Redacted> {
-    let graph = Graph::new(&full.lattice, &full.changes, &full.built_on);
+    let graph = Graph::new(&full.snapper, &full.changes, &full.built_on);
     let subjects = full.subjects();
     let mut hidden = graph.hidden(rules, &subjects);
     let secret_holes = full.holes().into_iter().filter(|hole| rules.picks_to_hide(&hole.subject));
@@ -109,8 +109,8 @@ fn cuts_of_sealed_cavities(full: &History, permitted: &History) -> Result<Steps>
     if permitted.steps.len() == full.steps.len() {
         return Ok(Steps::new());
     }
-    let finished = |history: &History| shells(&history.arena, &history.lattice, history.finished());
-    let sealed = newly_sealed(finished(permitted), || finished(full), mesh_gap_mm(&full.lattice.grid));
+    let finished = |history: &History| shells(&history.arena, &history.snapper, history.finished());
+    let sealed = newly_sealed(finished(permitted), || finished(full), mesh_gap_mm(&full.snapper.grid));
     let mut cuts: Steps = permitted.makers(sealed.iter().map(|shell| &shell.faces[..])).into_iter().flatten().collect();
     let makers = cuts.clone();
     cuts.retain(|&step| step > 0 && permitted.changes[step].mesh().volume() < 0.0);
@@ -181,7 +181,7 @@ fn summed<'a>(full: &mut History<'a>, gone: &Steps) -> History<'a> {
         steps.push(full.steps[index]);
         solids.push(solid.clone());
     }
-    let mut permitted = History::new(steps, full.arena.renewed(solids), full.tolerance_mm);
+    let mut permitted = History::new(steps, full.arena.canonicalise(solids), full.tolerance_mm);
     let change = |index: usize| Some(full.volumes_mm3[index]? - full.volumes_mm3[index - 1]?);
     let volume = |index: usize| {
         Some(full.volumes_mm3[index]? - gone.range(..index).map(|&hidden| change(hidden)).sum::<Option<f64>>()?)

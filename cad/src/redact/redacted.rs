@@ -72,7 +72,7 @@ impl Redacted {
 mod tests {
     use super::*;
     use crate::fixtures::{built_cube, by_kind, by_name, subject};
-    use lod_core::manifest::Kind;
+    use lod_core::view::Kind;
 
     fn refusal(built: Built, rules: Rules) -> Option<String> {
         match Redacted::default().verified(built, &rules) {

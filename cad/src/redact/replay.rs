@@ -52,7 +52,7 @@ pub(super) fn replay<'a>(full: &History<'a>, gone: &BTreeSet<usize>) -> Result<O
     let loaded: Vec<_> = breps.iter().map(|brep| arena.load(brep)).collect();
     arena.split_all();
     let boundaries = loaded.iter().map(|loaded| loaded.boundary(&arena)).collect();
-    let mut history = History::new(steps, arena.renewed(boundaries), full.tolerance_mm);
+    let mut history = History::new(steps, arena.canonicalise(boundaries), full.tolerance_mm);
     history.volumes_mm3 = solids.iter().map(|solid| solid.volume_mm3).collect();
     Ok(Outcome::Done(history.into()))
 }

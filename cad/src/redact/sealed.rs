@@ -1,9 +1,10 @@
 //! Cavities that could be reached only through hidden features. Filling those seals them in, and they go too.
 
-use brep::exact::{Arena, Boundary, Lattice, Region};
+use brep::exact::{Arena, Boundary};
+use brep::grid::{Region, Snapper};
 use lod_core::DisjointSets;
-use lod_core::mesh::Mesh;
-use lod_core::space::{is_near, samples, winding};
+use lod_core::shape::Mesh;
+use lod_core::shape::space::{is_near, samples, winding};
 use std::collections::HashMap;
 
 /// How many points of a void are tried, to tell whether it was there before.
@@ -32,10 +33,10 @@ impl Shell {
     }
 }
 
-pub(super) fn shells(arena: &Arena, lattice: &Lattice, solid: &Boundary) -> Vec<Shell> {
+pub(super) fn shells(arena: &Arena, snapper: &Snapper, solid: &Boundary) -> Vec<Shell> {
     let mut faces = Vec::new();
     for (&side, chain) in &solid.0 {
-        faces.extend(lattice.faces(arena, lattice.region(arena, side, arena.current(chain))));
+        faces.extend(snapper.connected_faces(arena, snapper.region(arena, side, arena.current(chain))));
     }
     let mut sets = DisjointSets::new(faces.len());
     let mut first_at = HashMap::new();
@@ -52,7 +53,7 @@ pub(super) fn shells(arena: &Arena, lattice: &Lattice, solid: &Boundary) -> Vec<
             shell.faces.push(faces[index].clone());
         }
         for position in &mut shell.mesh.positions {
-            *position = lattice.grid.millimetres(*position);
+            *position = snapper.grid.millimetres(*position);
         }
         shells.push(shell);
     }

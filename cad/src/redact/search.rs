@@ -16,14 +16,13 @@ use super::sealed::LEAST_WINDING_INSIDE;
 use crate::build::{Analysis, History, Stuck, mesh_gap_mm};
 use crate::grant::{Rules, Subject};
 use crate::source::Solid;
-use brep::decompose::{Change, describe};
 use brep::exact::Boundary;
+use brep::feature::{Change, describe};
 use brep::recognise::{Finders, recognise};
 use glam::DVec3;
-use lod_core::geometry::Grid;
-use lod_core::manifest::Kind;
-use lod_core::mesh::{Bounds, Mesh};
-use lod_core::space::{clip, winding};
+use lod_core::shape::space::{clip, winding};
+use lod_core::shape::{Bounds, Grid, Mesh};
+use lod_core::view::Kind;
 use std::collections::BTreeSet;
 
 /// Whether the rules keep from the role something that the search found in `step`.
@@ -67,15 +66,15 @@ pub(super) fn with_base_cleared<'a>(
 
 fn clear_once<'a>(history: &History<'a>, rules: &Rules, redacted: &mut Redacted) -> Option<History<'a>> {
     let mut arena = history.arena.clone();
-    let lattice = history.lattice.clone();
-    let found = recognise(&mut arena, &lattice, &history.solids[0], Finders::All);
-    let mut changes = vec![Change::between(&arena, &lattice, &Boundary::default(), &found.base)];
+    let snapper = history.snapper.clone();
+    let found = recognise(&mut arena, &snapper, &history.solids[0], Finders::All);
+    let mut changes = vec![Change::between(&arena, &snapper, &Boundary::default(), &found.base)];
     let mut subjects = vec![Subject::default()];
     for feature in &found.features {
-        subjects.push(describe(&arena, &lattice.grid, &feature.change, feature.kind, &feature.bores).into());
+        subjects.push(describe(&arena, &snapper.grid, &feature.change, feature.kind, &feature.bores).into());
         changes.push(feature.change.clone());
     }
-    let graph = Graph::new(&lattice, &changes, &[]);
+    let graph = Graph::new(&snapper, &changes, &[]);
     let is_hidden = |&index: &usize| is_secret(history, rules, &subjects[index], 0);
     let hidden: BTreeSet<_> = (1..subjects.len()).filter(is_hidden).collect();
     let gone = graph.with_dependants(&hidden);
@@ -84,7 +83,7 @@ fn clear_once<'a>(history: &History<'a>, rules: &Rules, redacted: &mut Redacted)
     }
     // A later step that comes near might have done something else, had the base been different.
     let later = later_steps(history)?;
-    let grid = lattice.grid;
+    let grid = snapper.grid;
     for &index in &gone {
         let Bounds { min, max } = changes[index].bounds();
         let space = Bounds { min: grid.millimetres(min), max: grid.millimetres(max) }.grown(mesh_gap_mm(&grid));
@@ -95,14 +94,14 @@ fn clear_once<'a>(history: &History<'a>, rules: &Rules, redacted: &mut Redacted)
     let mut solids = history.solids.clone();
     let mut taken_mm3 = 0.0;
     for &index in &gone {
-        taken_mm3 += changes[index].mesh().volume() * lattice.grid.step_mm.powi(3);
+        taken_mm3 += changes[index].mesh().volume() * snapper.grid.step_mm.powi(3);
         let change = changes[index].boundary();
         for solid in &mut solids {
             solid.add(&change, -1);
         }
     }
     redacted.note(&subjects, &hidden, &gone);
-    let mut cleared = History::new(history.steps.clone(), arena.renewed(solids), history.tolerance_mm);
+    let mut cleared = History::new(history.steps.clone(), arena.canonicalise(solids), history.tolerance_mm);
     cleared.volumes_mm3 = history.volumes_mm3.iter().map(|volume| Some((*volume)? - taken_mm3)).collect();
     cleared.built_on = history.built_on.clone();
     cleared.after = history.after.clone();
@@ -118,11 +117,11 @@ fn later_steps(history: &History) -> Option<Vec<Mesh>> {
     };
     let mut meshes = Vec::new();
     for (step, change) in history.steps.iter().zip(&history.changes).skip(1) {
-        meshes.push(in_millimetres(change, history.lattice.grid));
+        meshes.push(in_millimetres(change, history.snapper.grid));
         if let Some(tool) = &step.tool {
             let solid = Solid { brep: tool.brep.clone(), volume_mm3: None };
-            let tool = Analysis::load(&solid, Some(history.lattice.grid.tolerance_mm)).ok()?;
-            meshes.push(in_millimetres(&tool.features[0].change, tool.lattice.grid));
+            let tool = Analysis::load(&solid, Some(history.snapper.grid.tolerance_mm)).ok()?;
+            meshes.push(in_millimetres(&tool.features[0].change, tool.snapper.grid));
         }
     }
     Some(meshes)

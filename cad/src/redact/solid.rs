@@ -20,11 +20,12 @@ use super::sealed::{newly_sealed, shells};
 use crate::build::{Analysis, Built, Unsearched, mesh_gap_mm, mesh_gap_steps};
 use crate::error::{Context, Error, Result};
 use crate::grant::{Rules, Subject};
-use brep::decompose::{Change, describe};
-use brep::exact::Region;
-use brep::recognise::{Recognised, Solid};
-use lod_core::manifest::Kind;
+use brep::feature::{Change, describe};
+use brep::grid::Region;
+use brep::heal::EditableSolid;
+use brep::recognise::Recognised;
 use lod_core::text::tally;
+use lod_core::view::Kind;
 use std::collections::BTreeSet;
 
 /// Positions among the features of an analysis. The base is 0.
@@ -45,7 +46,7 @@ pub(crate) fn redact_solid(
     let mut latest = None;
     for round in 0.. {
         let analysis: &Analysis = latest.as_ref().unwrap_or(full);
-        let graph = Graph::new(&analysis.lattice, &analysis.changes(), &[]);
+        let graph = Graph::new(&analysis.snapper, &analysis.changes(), &[]);
         let subjects: Vec<_> = built.facts.iter().map(|facts| facts.subject.clone()).collect();
         let hidden = graph.hidden(rules, &subjects);
         if hidden.contains(&0) {
@@ -76,8 +77,8 @@ pub(crate) fn redact_solid(
         for cavity in fill_sealed_cavities(analysis, &mut rest) {
             redacted.note_taken_along(cavity);
         }
-        let mut renewed = rest.arena.renewed(vec![rest.solid]);
-        let mut next = Analysis::new(renewed.arena, renewed.solids.remove(0), analysis.tolerance_mm);
+        let mut canonical = rest.arena.canonicalise(vec![rest.solid]);
+        let mut next = Analysis::new(canonical.arena, canonical.solids.remove(0), analysis.tolerance_mm);
         next.recognise();
         built = next.build().map_err(|error| error.about(Context::Without(tally(&redacted.hidden))))?;
         latest = Some(next);
@@ -109,10 +110,10 @@ fn mouth_of(features: &[Recognised], hole: usize) -> Mouth {
 
 /// Fills the cavities that the removal has sealed in, and returns the features that they were.
 fn fill_sealed_cavities(analysis: &Analysis, rest: &mut Unsearched) -> Vec<Subject> {
-    let before = || shells(&analysis.arena, &analysis.lattice, &analysis.whole);
-    let grid = rest.lattice.grid;
+    let before = || shells(&analysis.arena, &analysis.snapper, &analysis.whole);
+    let grid = rest.snapper.grid;
     let mut subjects = Vec::new();
-    for shell in newly_sealed(shells(&rest.arena, &rest.lattice, &rest.solid), before, mesh_gap_mm(&grid)) {
+    for shell in newly_sealed(shells(&rest.arena, &rest.snapper, &rest.solid), before, mesh_gap_mm(&grid)) {
         for face in &shell.faces {
             rest.solid.add_on(face.side, &face.chain, -1);
         }
@@ -176,11 +177,11 @@ struct Removal {
 }
 
 /// Removes features from the solid as it was before the search, which splits and joins edges all over a part. A twin
-/// with nothing to hide is searched only once, so those marks could tip a later search another way.
+/// with nothing to hide is searched only once, so those locations could tip a later search another way.
 /// The last feature goes first, and those that will not go are tried again for as long as any other does.
 fn remove_afresh(analysis: &Analysis, gone: &Features) -> Removal {
     let mut rest = analysis.unsearched();
-    let mut solid = Solid::new(&mut rest.arena, &rest.lattice, &rest.solid);
+    let mut solid = EditableSolid::new(&mut rest.arena, &rest.snapper, &rest.solid);
     let mut left = Vec::from_iter(gone.iter().rev().copied());
     let mut volume = 0.0;
     loop {
@@ -207,7 +208,7 @@ fn remove_afresh(analysis: &Analysis, gone: &Features) -> Removal {
 
 fn sum_of_the_others(analysis: &Analysis, gone: &Features) -> Unsearched {
     let mut rest =
-        Unsearched { arena: analysis.arena.clone(), lattice: analysis.lattice.clone(), solid: Default::default() };
+        Unsearched { arena: analysis.arena.clone(), snapper: analysis.snapper.clone(), solid: Default::default() };
     for (index, feature) in analysis.features.iter().enumerate() {
         if !gone.contains(&index) {
             rest.solid.add(&feature.change.boundary(), 1);

@@ -3,7 +3,7 @@
 use crate::source::{Body, Source, SourcePart};
 use brep::text::Brep;
 use glam::DVec3;
-use lod_core::mesh::Bounds;
+use lod_core::shape::Bounds;
 
 /// The product that a numbered body belongs to.
 fn product(part: &SourcePart) -> Option<&str> {

@@ -4,10 +4,9 @@ use super::surface::Surface;
 use crate::build::mesh_gap_mm;
 use brep::exact::Probe;
 use glam::DVec3;
-use lod_core::geometry::Grid;
-use lod_core::mesh::{Bounds, Mesh};
-use lod_core::space::samples;
-use lod_core::tessellate::tessellate;
+use lod_core::shape::space::samples;
+use lod_core::shape::tessellate::tessellate;
+use lod_core::shape::{Bounds, Grid, Mesh};
 use lod_core::view::ViewPart;
 use serde::{Deserialize, Serialize};
 

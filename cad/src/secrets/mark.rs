@@ -2,7 +2,7 @@
 
 use super::footprint::{Footprint, Measures};
 use crate::grant::Subject;
-use lod_core::manifest::{Kind, Placement};
+use lod_core::view::{Kind, Placement};
 use serde::{Deserialize, Serialize};
 
 /// A reworked feature or part is taken to keep its volume within this factor.
@@ -71,7 +71,7 @@ impl Mark {
 
     /// Equal only for what has not changed at all.
     pub fn key(&self) -> Vec<u8> {
-        lod_core::message::to_bytes(self)
+        lod_core::wire::message::to_bytes(self)
     }
 
     pub fn has_id_of(&self, other: &Self) -> bool {

@@ -6,8 +6,8 @@ use super::cause::{Bearing, Cause, Rule, Wording};
 use super::mark::{Mark, Shape, folded};
 use super::register::{Register, Secret, Shown, State};
 use lod_core::FormatError;
-use lod_core::manifest::Placement;
-use lod_core::message::{from_bytes, to_bytes};
+use lod_core::view::Placement;
+use lod_core::wire::message::{from_bytes, to_bytes};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeSet;
 

@@ -4,7 +4,7 @@ use super::inventory::PartInventory;
 use super::mark::Mark;
 use super::memory::PartRecord;
 use super::register::{Item, State};
-use lod_core::manifest::Kind;
+use lod_core::view::Kind;
 
 /// The share of a record's features that a part must have, to be that part under another name and shape.
 const SHARED_FEATURES: f64 = 0.5;

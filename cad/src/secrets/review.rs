@@ -14,7 +14,7 @@ use super::surface::Surface;
 use crate::grant::{Grant, Level, fits};
 use brep::exact::Probe;
 use glam::DAffine3;
-use lod_core::manifest::Placement;
+use lod_core::view::Placement;
 use std::collections::{BTreeMap, BTreeSet};
 
 /// A secret that is merged into another part loses the faces where the two met, so fewer probes must do.

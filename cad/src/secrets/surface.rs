@@ -3,9 +3,8 @@
 use crate::build::mesh_gap_mm;
 use brep::exact::Probe;
 use glam::DVec3;
-use lod_core::geometry::Grid;
-use lod_core::mesh::{Bounds, Mesh};
-use lod_core::space::is_near;
+use lod_core::shape::space::is_near;
+use lod_core::shape::{Bounds, Grid, Mesh};
 
 /// A floor and two walls can be shared with a permitted pocket by chance. More than that is the feature itself.
 const SHARE_OF_PROBES: f64 = 0.75;
@@ -66,7 +65,7 @@ mod tests {
 
     #[test]
     fn a_surface_shows_a_face_only_at_its_place_and_facing_its_way() {
-        let probes = lod_core::space::samples(&floor(6.0), 12);
+        let probes = lod_core::shape::space::samples(&floor(6.0), 12);
         let mut ceiling = floor(6.0);
         ceiling.flip();
         let shows = |mesh: &Mesh| Surface::new(mesh, &GRID).shows(&probes);

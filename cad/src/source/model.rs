@@ -4,8 +4,7 @@
 
 use exchange::text::nfc;
 use glam::DVec3;
-use lod_core::manifest::{Attributes, Kind, Node};
-use lod_core::view::ViewPart;
+use lod_core::view::{Attributes, Kind, Node, ViewPart};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 
@@ -200,7 +199,7 @@ impl Source {
 
     /// A name for each node that no other has.
     pub fn labels(&self) -> Vec<String> {
-        lod_core::manifest::labels(&self.nodes, |part| &self.parts[part].name)
+        lod_core::view::labels(&self.nodes, |part| &self.parts[part].name)
     }
 
     /// Adds a node and returns its position.
@@ -211,7 +210,7 @@ impl Source {
         part: Option<u32>,
         parent_from_node: glam::DAffine3,
     ) -> u32 {
-        let placement = lod_core::manifest::Placement::new(parent_from_node);
+        let placement = lod_core::view::Placement::new(parent_from_node);
         self.nodes.push(Node { name: name.into(), parent, part, placement });
         self.nodes.len() as u32 - 1
     }

@@ -3,7 +3,7 @@
 use super::status::{LinkState, Status};
 use super::update::Update;
 use crate::transfer::{Event, Progress, State};
-use lod_core::manifest::Manifest;
+use lod_core::view::Manifest;
 use std::sync::Arc;
 
 /// Remembers which view the arriving runs belong to. Decoding is slow, so keep this off the thread that draws.

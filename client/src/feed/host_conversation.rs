@@ -2,7 +2,7 @@
 
 use super::status::Seat;
 use super::update::Update;
-use lod_core::meeting::{FromHost, Question, ToHost};
+use lod_core::wire::meeting::{FromHost, Question, ToHost};
 use std::collections::VecDeque;
 
 /// For one connection. The host answers in order and does not repeat the question, so the questions are kept here.
@@ -38,7 +38,7 @@ impl HostConversation {
 mod tests {
     use super::*;
     use lod_core::Digest;
-    use lod_core::meeting::Sight;
+    use lod_core::wire::meeting::Sight;
 
     fn why(subject: &str) -> Question {
         Question::Why(Some(subject.into()))

@@ -1,7 +1,7 @@
 //! What a client asks of whatever supplies its model.
 
-use lod_core::meeting::ToHost;
-use lod_core::plan::{FeatureRef, Want};
+use lod_core::view::{FeatureRef, Want};
+use lod_core::wire::meeting::ToHost;
 
 #[derive(Debug, Clone, PartialEq)]
 pub enum Request {

@@ -1,11 +1,9 @@
 //! What a client is told by whatever supplies its model.
 
 use super::status::{LinkState, OwnerStatus, Seat, Status};
-use lod_core::manifest::Manifest;
-use lod_core::meeting::{Question, Sight};
-use lod_core::scene::Decoded;
-use lod_core::story::Story;
-use lod_core::view::Packed;
+use lod_core::view::{Decoded, Manifest, Packed};
+use lod_core::wire::meeting::{Question, Sight};
+use lod_core::wire::rationale::Rationale;
 use std::sync::Arc;
 
 pub enum Update {
@@ -23,7 +21,7 @@ pub enum Update {
     /// The leader's camera and selection.
     Sight(Sight),
     /// The host's answer, or why it has refused.
-    Answer(Question, Result<Story, String>),
+    Answer(Question, Result<Rationale, String>),
     /// For the status line.
     Notice(String),
     /// The client ends with this error.
@@ -33,7 +31,7 @@ pub enum Update {
 impl Update {
     /// Verifies and decodes a run. That is too slow for the thread that draws.
     pub fn run(manifest: &Manifest, index: usize, bytes: &[u8]) -> Self {
-        match lod_core::scene::decode(manifest, index, bytes) {
+        match lod_core::wire::decode_run(manifest, index, bytes) {
             Ok(decoded) => Self::Run(index, decoded),
             Err(error) => Self::Fatal(error.to_string()),
         }

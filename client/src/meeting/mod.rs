@@ -3,11 +3,11 @@
 
 mod participant;
 mod placing;
-mod rationale;
 mod sights;
+mod why_panel;
 
 pub use participant::Participant;
 pub(crate) use placing::Pick;
 pub use placing::Placing;
-pub use rationale::Rationale;
 pub(crate) use sights::selected_in;
+pub use why_panel::WhyPanel;

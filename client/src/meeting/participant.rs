@@ -1,8 +1,8 @@
 //! What one client knows of its meeting.
 
 use super::placing::Placing;
-use super::rationale::Rationale;
 use super::sights::Sights;
+use super::why_panel::WhyPanel;
 use crate::feed::Seat;
 
 #[derive(Default)]
@@ -14,7 +14,7 @@ pub struct Participant {
     pub following: bool,
     /// Some while clicks place parts.
     pub placing: Option<Placing>,
-    pub rationale: Rationale,
+    pub rationale: WhyPanel,
     pub(crate) sights: Sights,
 }
 

@@ -6,8 +6,8 @@
 use crate::log;
 use crate::model::{Instance, Model};
 use glam::{DAffine3, DVec3};
-use lod_core::manifest::{Manifest, worlds};
 use lod_core::mate::{Datum, Figure, Mate, solve};
+use lod_core::view::{Manifest, worlds};
 
 /// How nearly the mates must hold, in steps of the coarsest grid among the parts.
 const SLACK_STEPS: f64 = 8.0;

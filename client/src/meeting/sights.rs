@@ -2,9 +2,8 @@
 
 use crate::model::Selected;
 use lod_core::Digest;
-use lod_core::manifest::Manifest;
-use lod_core::meeting::Sight;
-use lod_core::plan::FeatureRef;
+use lod_core::view::{FeatureRef, Manifest};
+use lod_core::wire::meeting::Sight;
 
 /// Bounds how often a moving camera is sent.
 const SECONDS_BETWEEN_SIGHTS: f64 = 0.08;

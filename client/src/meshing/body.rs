@@ -1,12 +1,10 @@
 //! What is shown of one part, ready to draw and to pick.
 
 use glam::DVec3;
-use lod_core::geometry::{Edge, Grid, Shape, Surface};
-use lod_core::mesh::{Bounds, Mesh, position_key};
-use lod_core::plan::FeatureRef;
-use lod_core::scene::{Scene, Skin};
-use lod_core::space::is_near;
-use lod_core::tessellate::{edge_points, tessellate};
+use lod_core::shape::space::is_near;
+use lod_core::shape::tessellate::{edge_points, tessellate};
+use lod_core::shape::{Bounds, Edge, Grid, Mesh, Shape, Surface, position_key};
+use lod_core::view::{FeatureRef, Scene, Skin};
 use std::collections::BTreeMap;
 use std::ops::Range;
 

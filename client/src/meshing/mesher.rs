@@ -1,8 +1,8 @@
 //! The work of meshing one part, as a job and its result.
 
 use super::body::Body;
-use lod_core::geometry::Grid;
-use lod_core::scene::{Shown, Skin};
+use lod_core::shape::Grid;
+use lod_core::view::{Shown, Skin};
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
@@ -45,7 +45,7 @@ impl Mesher {
             self.skins.clear();
         }
         let skin = self.skins.entry(part).or_insert_with(|| Skin::new(grid));
-        skin.follow(shown);
+        skin.show(shown);
         MeshResult { generation, part, body: Arc::new(Body::new(skin, grid)) }
     }
 }
@@ -54,7 +54,7 @@ impl Mesher {
 mod tests {
     use super::*;
     use crate::fixtures::{GRID, plates};
-    use lod_core::scene::Scene;
+    use lod_core::view::Scene;
 
     fn job(generation: Generation, level: usize, grid: Grid) -> MeshJob {
         let packed = plates();

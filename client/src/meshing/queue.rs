@@ -1,7 +1,7 @@
 //! Which parts of a scene need meshing, and which are being meshed.
 
 use super::mesher::{Generation, MeshJob};
-use lod_core::scene::Scene;
+use lod_core::view::Scene;
 use std::collections::BTreeSet;
 
 /// A part has one job out at a time. Whatever changes meanwhile goes into its next, so jobs never pile up.

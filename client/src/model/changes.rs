@@ -8,8 +8,7 @@
 
 use crate::meshing::{Body, Sheet};
 use glam::DVec3;
-use lod_core::geometry::{Grid, Shape, Surface, vector};
-use lod_core::mesh::Mesh;
+use lod_core::shape::{Grid, Mesh, Shape, Surface, vector};
 use std::collections::{BTreeSet, HashMap};
 
 /// Positions and sizes are compared in buckets of 0.02 mm.

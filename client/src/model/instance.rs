@@ -3,7 +3,7 @@
 use super::plane::Plane;
 use crate::meshing::Body;
 use glam::{DAffine3, DVec3};
-use lod_core::mesh::Bounds;
+use lod_core::shape::Bounds;
 use std::sync::Arc;
 
 /// A placement that is not hidden, and whose part has something to show.

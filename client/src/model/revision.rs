@@ -6,7 +6,7 @@
 use super::selected::Selected;
 use super::shown::Model;
 use crate::meshing::Body;
-use lod_core::plan::Want;
+use lod_core::view::Want;
 use std::collections::HashMap;
 use std::sync::Arc;
 

@@ -1,6 +1,6 @@
 //! What the user has selected.
 
-use lod_core::plan::FeatureRef;
+use lod_core::view::FeatureRef;
 
 /// A node of the assembly, or a feature of the part that it places.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -8,10 +8,8 @@ use super::instance::Instance;
 use crate::log;
 use crate::meshing::{Body, Generation, MeshJob, MeshQueue, MeshResult};
 use glam::{DAffine3, DVec3};
-use lod_core::manifest::{Manifest, worlds};
-use lod_core::mesh::Bounds;
-use lod_core::plan::{FeatureRef, Selection};
-use lod_core::scene::{Decoded, Scene};
+use lod_core::shape::Bounds;
+use lod_core::view::{Decoded, FeatureRef, Manifest, Scene, Selection, worlds};
 use std::collections::{BTreeSet, HashMap};
 use std::sync::Arc;
 

@@ -2,7 +2,7 @@
 
 use super::selected::Selected;
 use super::shown::Model;
-use lod_core::plan::{FeatureRef, Want};
+use lod_core::view::{FeatureRef, Want};
 
 /// Beyond this many single features, the whole model is asked for in place of a list.
 const MAX_LISTED_FEATURES: usize = 2000;

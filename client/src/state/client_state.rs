@@ -10,8 +10,7 @@ use crate::text::{StatusLine, Tree};
 use crate::tools::{Camera, Entity, Projection, Section, Unit};
 use glam::UVec2;
 use lod_core::Digest;
-use lod_core::plan::{FeatureRef, Want};
-use lod_core::scene::Scene;
+use lod_core::view::{FeatureRef, Scene, Want};
 
 /// A front end may bind its widgets straight to the public fields. [`State::refresh`] notices what they change.
 pub struct State {

@@ -7,8 +7,8 @@ use crate::meeting::{Pick, Placing, selected_in};
 use crate::model::Selected;
 use crate::tools::Hit;
 use lod_core::Digest;
-use lod_core::manifest::Placement;
-use lod_core::meeting::{Question, Sight, ToHost};
+use lod_core::view::Placement;
+use lod_core::wire::meeting::{Question, Sight, ToHost};
 
 impl State {
     /// Call this once a frame. It asks why the selected feature is as it is, and leads or follows.

@@ -2,7 +2,7 @@
 
 use super::client_state::State;
 use crate::feed::{LinkState, Request};
-use lod_core::plan::FeatureRef;
+use lod_core::view::FeatureRef;
 
 /// A feature that the owner can hide from a role. Hiding a base hides its whole part.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -3,11 +3,9 @@
 use super::client_state::State;
 use crate::feed::{Request, Update};
 use lod_core::Digest;
-use lod_core::manifest::Manifest;
-use lod_core::meeting::Question;
-use lod_core::scene::Scene;
-use lod_core::story::Story;
-use lod_core::view::Packed;
+use lod_core::view::{Manifest, Packed, Scene};
+use lod_core::wire::meeting::Question;
+use lod_core::wire::rationale::Rationale;
 
 impl State {
     /// The update only says again what is known, so it need not be applied or drawn.
@@ -79,7 +77,7 @@ impl State {
     }
 
     /// A client asks only why, or for a part to be placed.
-    fn take_answer(&mut self, question: Question, answer: Result<Story, String>) {
+    fn take_answer(&mut self, question: Question, answer: Result<Rationale, String>) {
         match (question, answer) {
             (Question::Why(subject), Ok(answer)) => self.meeting.rationale.take_answer(subject.as_deref(), &answer),
             (Question::Why(_), Err(_)) => {}
@@ -97,8 +95,7 @@ mod tests {
     use crate::model::Selected;
     use crate::state::Setup;
     use glam::{DAffine3, dvec3};
-    use lod_core::manifest::Placement;
-    use lod_core::plan::Want;
+    use lod_core::view::{Placement, Want};
 
     #[test]
     fn a_glimpse_stands_in_for_the_view_and_leaves_nothing_behind() {
@@ -152,6 +149,6 @@ mod tests {
         };
         assert_eq!(notice_after(&Question::Why(None), Err("refused".into())), "");
         assert_eq!(notice_after(&place, Err("refused".into())), "refused");
-        assert_eq!(notice_after(&place, Ok(Story::default())), "placed");
+        assert_eq!(notice_after(&place, Ok(Rationale::default())), "placed");
     }
 }

@@ -2,8 +2,7 @@
 
 use crate::model::Model;
 use crate::tools::{Entity, Figure, Unit, readings};
-use lod_core::manifest::Attributes;
-use lod_core::plan::FeatureRef;
+use lod_core::view::{Attributes, FeatureRef};
 
 /// One row of a table of details.
 #[derive(Debug, Clone, PartialEq, Eq)]

@@ -1,8 +1,7 @@
 //! The tree of assemblies, parts and features, as rows.
 
 use crate::model::{Holding, Model, Selected, Switch};
-use lod_core::manifest::Manifest;
-use lod_core::plan::FeatureRef;
+use lod_core::view::{FeatureRef, Manifest};
 use std::collections::BTreeMap;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -2,7 +2,7 @@
 
 use super::ray::Ray;
 use glam::{DAffine3, DMat3, DMat4, DQuat, DVec2, DVec3, DVec4};
-use lod_core::mesh::Bounds;
+use lod_core::shape::Bounds;
 use std::f64::consts::FRAC_PI_2;
 use std::ops::Range;
 

@@ -7,7 +7,7 @@
 use super::ray::{Crossing, Ray};
 use crate::model::{Model, Plane};
 use glam::DVec3;
-use lod_core::plan::FeatureRef;
+use lod_core::view::FeatureRef;
 use std::ops::Range;
 
 /// A body's box is grown by this, so that rounding cannot lose a hit on a face that lies in its side.

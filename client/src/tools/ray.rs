@@ -1,7 +1,7 @@
 //! A half line, and where it meets boxes, triangles and segments.
 
 use glam::{DAffine3, DVec3};
-use lod_core::mesh::Bounds;
+use lod_core::shape::Bounds;
 
 /// Stands in for a divisor of zero, so that the quotient is huge and not NaN.
 const NEARLY_ZERO: f64 = 1e-300;

@@ -8,9 +8,8 @@
 use crate::meshing::Body;
 use crate::model::{Instance, Model, Plane};
 use glam::DVec3;
-use lod_core::geometry::{Direction, Edge, Grid, Outline, Point, Shape, Surface, snap_point, vector};
-use lod_core::mesh::{Bounds, Mesh};
-use lod_core::tessellate::tessellate;
+use lod_core::shape::tessellate::tessellate;
+use lod_core::shape::{Bounds, Direction, Edge, Grid, Mesh, Outline, Point, Shape, Surface, snap_point, vector};
 
 /// As a share of the model's diagonal. Cutting this much deeper keeps the plane off the faces that lie in it.
 const EXTRA_DEPTH: f64 = 2e-6;

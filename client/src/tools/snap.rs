@@ -11,7 +11,7 @@ use super::ray::Ray;
 use crate::meshing::DrawnEdge;
 use crate::model::{Instance, Model, Plane};
 use glam::{DVec2, DVec3};
-use lod_core::geometry::{Direction, Edge, Point, Shape, vector};
+use lod_core::shape::{Direction, Edge, Point, Shape, vector};
 
 /// How near the cursor must be to a vertex or an edge.
 const SNAP_PIXELS: f64 = 7.0;

@@ -11,9 +11,9 @@ use super::event::{Event, SERVER_NAME, State};
 use super::receiver::Receiver;
 use super::store::{Download, Store};
 use super::wish::{Until, Wish};
-use lod_core::manifest::MAX_BLOB_BYTES;
-use lod_core::message::{FromClient, FromServer};
-use lod_core::peers::Pass;
+use lod_core::view::MAX_BLOB_BYTES;
+use lod_core::wire::message::{FromClient, FromServer};
+use lod_core::wire::peers::Pass;
 use lod_core::{Digest, FormatError};
 use std::ops::Range;
 use std::time::Duration;
@@ -256,9 +256,9 @@ impl<S: Store> Conversation<S> {
 mod tests {
     use super::*;
     use crate::transfer::fixtures::{Error, MemoryStore, ONCE, TestReceiver, pass, receiver, revision};
-    use lod_core::glimpse::Glimpse;
-    use lod_core::message::Refusal;
-    use lod_core::patch;
+    use lod_core::wire::delta;
+    use lod_core::wire::glimpse::Glimpse;
+    use lod_core::wire::message::Refusal;
 
     /// A client that has sent its first request at time zero.
     struct Client {
@@ -311,7 +311,7 @@ mod tests {
     #[test]
     fn the_run_in_a_glimpse_is_kept_and_is_acknowledged_after_the_manifest() {
         let packed = revision(1);
-        let delta = patch::of_bytes(&[], &packed.manifest_bytes);
+        let delta = delta::of_bytes(&[], &packed.manifest_bytes);
         let mut client = Client::new(&MemoryStore::default(), ONCE);
         assert_eq!(client.hear(FromServer::Glimpse(Glimpse::of(&packed).unwrap())), Ok(Step::Continue));
         let view = FromServer::View { digest: packed.digest(), base: None, bytes: delta.len() as u32, offset: 0 };

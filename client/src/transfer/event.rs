@@ -1,9 +1,8 @@
 //! What a transfer tells its caller.
 
 use lod_core::Digest;
-use lod_core::manifest::Manifest;
-use lod_core::peers::plan;
-use lod_core::view::Packed;
+use lod_core::view::{Manifest, Packed};
+use lod_core::wire::peers::plan;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 

@@ -1,7 +1,7 @@
 //! Messages on a stream: each is its length as a varint, then its bytes.
 
 use lod_core::FormatError;
-use lod_core::message::to_bytes;
+use lod_core::wire::message::to_bytes;
 use serde::Serialize;
 
 /// Each byte of a varint holds seven bits of the number, lowest first.

@@ -1,10 +1,11 @@
 //! One view whose manifest a client holds, and which of its runs.
 
 use super::store::Store;
-use lod_core::geometry::Face;
-use lod_core::manifest::Manifest;
-use lod_core::message::Holdings;
-use lod_core::{Digest, codec};
+use lod_core::Digest;
+use lod_core::shape::Face;
+use lod_core::view::Manifest;
+use lod_core::wire::codec;
+use lod_core::wire::message::Holdings;
 use std::sync::Arc;
 
 pub(super) struct HeldView {

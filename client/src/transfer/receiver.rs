@@ -7,11 +7,12 @@ use super::event::{Event, Hop, Progress, SERVER_NAME, State};
 use super::held::HeldView;
 use super::store::{Store, put};
 use super::wish::Wish;
-use lod_core::glimpse::Glimpse;
-use lod_core::manifest::{Manifest, Run};
-use lod_core::message::{Holdings, Request, Secret};
-use lod_core::peers::Key;
-use lod_core::{Digest, FormatError, patch};
+use lod_core::view::{Manifest, Run};
+use lod_core::wire::delta;
+use lod_core::wire::glimpse::Glimpse;
+use lod_core::wire::message::{Holdings, Request, Secret};
+use lod_core::wire::peers::Key;
+use lod_core::{Digest, FormatError};
 use std::collections::{BTreeSet, HashSet};
 use std::sync::Arc;
 use std::time::Duration;
@@ -211,7 +212,7 @@ impl<S: Store, Sink: FnMut(Event)> Receiver<S, Sink> {
         delta: &[u8],
     ) -> Result<(), S::Error> {
         let base = base.and_then(|base| self.store.get(base)).unwrap_or_default();
-        let manifest = patch::apply_to_bytes(&base, delta)?;
+        let manifest = delta::apply_to_bytes(&base, delta)?;
         self.keep_result_of_delta(view, &manifest)?;
         Ok(self.take_manifest(view, &manifest)?)
     }
@@ -253,7 +254,7 @@ impl<S: Store, Sink: FnMut(Event)> Receiver<S, Sink> {
         let run = self.run(index)?;
         let earlier = self.earlier.as_ref().filter(|earlier| earlier.digest() == base).ok_or(UNEXPECTED)?;
         let faces = earlier.faces(&self.store, base_runs).ok_or(UNEXPECTED)?;
-        let bytes = patch::apply_to_run(&faces, delta, run.packets as usize)?;
+        let bytes = delta::apply_to_run(&faces, delta, run.packets as usize)?;
         self.keep_result_of_delta(run.digest, &bytes)?;
         Ok(bytes)
     }
@@ -307,7 +308,7 @@ mod tests {
     use super::*;
     use crate::transfer::fixtures::{MemoryStore, receiver, revision};
     use crate::transfer::store::Download;
-    use lod_core::plan::{FeatureRef, Want};
+    use lod_core::view::{FeatureRef, Want};
 
     fn wish_for_level(level: &str) -> Wish {
         Wish { want: Want { level: Some(level.into()), features: Vec::new() }, first: Vec::new() }
@@ -355,7 +356,7 @@ mod tests {
     #[test]
     fn a_manifest_is_kept_only_if_it_has_the_digest_of_its_view() {
         let packed = revision(1);
-        let delta = patch::of_bytes(&[], &packed.manifest_bytes);
+        let delta = delta::of_bytes(&[], &packed.manifest_bytes);
         let store = MemoryStore::default();
         let mut receiver = receiver(&store);
         let outcome = receiver.take_manifest_delta(revision(2).digest(), None, &delta);

@@ -1,7 +1,7 @@
 //! Where a client keeps what it holds, and the check on the way in.
 
-use lod_core::message::Refusal;
-use lod_core::peers::Pass;
+use lod_core::wire::message::Refusal;
+use lod_core::wire::peers::Pass;
 use lod_core::{Digest, FormatError};
 
 /// Storage as one link sees it: blobs under their SHA-256, which links may share, and a few notes of its own.

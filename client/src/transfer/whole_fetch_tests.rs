@@ -4,9 +4,9 @@ use super::conversation::{Conversation, Step};
 use super::fixtures::{Error, MemoryStore, ONCE, SECRET, revision};
 use super::framing::{LengthPrefix, framed};
 use super::{Event, Receiver, Store, Wish};
-use lod_core::message::{FromClient, FromServer, MAX_MESSAGE_BYTES, Request, from_bytes};
 use lod_core::view::Packed;
-use lod_core::{codec, patch};
+use lod_core::wire::message::{FromClient, FromServer, MAX_MESSAGE_BYTES, Request, from_bytes};
+use lod_core::wire::{codec, delta};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use std::sync::LazyLock;
@@ -27,9 +27,9 @@ struct Server {
 impl Server {
     fn new(view: Packed, earlier: Option<Packed>) -> Self {
         let base = earlier.as_ref().map_or(&[][..], |earlier| &earlier.manifest_bytes);
-        let manifest_delta = patch::of_bytes(base, &view.manifest_bytes);
+        let manifest_delta = delta::of_bytes(base, &view.manifest_bytes);
         let last_run = |packed: &Packed| codec::decode(&packed.runs[2], 1).unwrap();
-        let run_delta = earlier.as_ref().map(|earlier| patch::of_run(&last_run(earlier).concat(), &last_run(&view)));
+        let run_delta = earlier.as_ref().map(|earlier| delta::of_run(&last_run(earlier).concat(), &last_run(&view)));
         Self { view, earlier, manifest_delta, run_delta: run_delta.unwrap_or_default() }
     }
 

@@ -1,6 +1,6 @@
 //! What a transfer is to get, and when it ends.
 
-use lod_core::plan::{FeatureRef, Want};
+use lod_core::view::{FeatureRef, Want};
 use std::time::Duration;
 
 /// What a client is after. It may change while the transfer runs.

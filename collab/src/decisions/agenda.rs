@@ -2,8 +2,8 @@
 
 use crate::log::{Note, Subject};
 use cad::import::script::words;
-use lod_core::meeting::{Proposal, Ruling, Task};
-use lod_core::story::State;
+use lod_core::wire::meeting::{Proposal, Ruling, Task};
+use lod_core::wire::rationale::State;
 use std::collections::BTreeMap;
 
 /// A proposal, and what has become of it.
@@ -135,7 +135,7 @@ impl Agenda {
 mod tests {
     use crate::fixtures::Office;
     use crate::log::OWNER;
-    use lod_core::story::State::{self, Admissible, Committed, Optimal, Rejected, Retracted};
+    use lod_core::wire::rationale::State::{self, Admissible, Committed, Optimal, Rejected, Retracted};
 
     fn states(office: &Office) -> Vec<State> {
         office.why(OWNER, None).activities.iter().map(|activity| activity.state).collect()

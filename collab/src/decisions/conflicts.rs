@@ -6,7 +6,7 @@ use super::visibility::Visibility;
 use crate::log::{OWNER, Subject};
 use crate::script::{Script, Table};
 use cad::import::script::words;
-use lod_core::story::{Conflict, Negotiation, State};
+use lod_core::wire::rationale::{Conflict, Negotiation, State};
 use std::collections::{BTreeMap, BTreeSet};
 
 /// A conflict, with the negotiation that it opens.

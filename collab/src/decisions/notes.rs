@@ -9,9 +9,9 @@ use crate::error::{Error, Result, refuse};
 use crate::log::{Act, Log, Note, OWNER, Subject};
 use crate::order::Sequence;
 use crate::script::Change;
-use lod_core::meeting::{Proposal, Ruling, Task};
-use lod_core::story::State;
 use lod_core::text::plain;
+use lod_core::wire::meeting::{Proposal, Ruling, Task};
+use lod_core::wire::rationale::State;
 use std::collections::BTreeSet;
 
 /// Bounds what one note adds to the log.
@@ -77,7 +77,7 @@ impl<'a> Decisions<'a> {
 
     /// The note with all that it is about or mentions. Only a role that sees all of that will be told of it.
     fn act(&self, note: Note) -> Result<Act> {
-        if lod_core::message::to_bytes(&note).len() > MAX_NOTE_BYTES {
+        if lod_core::wire::message::to_bytes(&note).len() > MAX_NOTE_BYTES {
             return refuse(format!("that is over {MAX_NOTE_BYTES} bytes; say it in fewer words"));
         }
         let (subjects, texts) = contents(&note);

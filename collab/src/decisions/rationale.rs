@@ -6,7 +6,7 @@ use super::values::{formulas, number_in, written};
 use crate::error::Result;
 use crate::log::Subject;
 use crate::script::Table;
-use lod_core::story::{Activity, Assignment, Story, Task};
+use lod_core::wire::rationale::{Activity, Assignment, Rationale, Task};
 use std::collections::BTreeSet;
 use std::time::{Duration, UNIX_EPOCH};
 
@@ -22,7 +22,7 @@ fn date(seconds: i64) -> String {
 impl Decisions<'_> {
     /// All that bears on a subject and on the parameters that it comes from, or without a subject, all that the role
     /// sees.
-    pub fn rationale(&self, subject: Option<&str>) -> Result<Story> {
+    pub fn rationale(&self, subject: Option<&str>) -> Result<Rationale> {
         let chosen = match subject {
             Some(text) => Some(self.with_its_parameters(self.visibility.resolve(text)?)),
             None => None,
@@ -35,7 +35,7 @@ impl Decisions<'_> {
         let tasks = agenda.tasks.iter().filter(|task| chosen.is_none() || task.subjects.iter().any(is_relevant));
         let activities = agenda.activities.iter().filter(|activity| is_relevant(&activity.proposal.subject));
         let disputes = self.record.disputes.iter().filter(|dispute| dispute.subjects.iter().any(is_relevant));
-        Ok(Story {
+        Ok(Rationale {
             values: chosen.iter().flatten().filter_map(|subject| self.current_value(subject)).collect(),
             tasks: tasks.map(|task| self.shown_task(task)).collect(),
             activities: activities.map(|activity| self.shown_activity(activity)).collect(),
@@ -94,7 +94,7 @@ impl Decisions<'_> {
         })
     }
 
-    fn shown_task(&self, task: &lod_core::meeting::Task<Subject>) -> Task {
+    fn shown_task(&self, task: &lod_core::wire::meeting::Task<Subject>) -> Task {
         let subtasks = self.record.agenda.tasks.iter().filter(|other| other.within.as_ref() == Some(&task.name));
         Task {
             name: task.name.clone(),

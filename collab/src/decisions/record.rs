@@ -59,7 +59,7 @@ impl Record {
 mod tests {
     use crate::fixtures::{Office, SUPPLIER};
     use crate::log::OWNER;
-    use lod_core::story::{State, Story};
+    use lod_core::wire::rationale::{Rationale, State};
 
     #[test]
     fn a_negotiation_stays_one_while_it_grows_and_says_what_ended_it() {
@@ -80,7 +80,7 @@ mod tests {
         office.propose("ann", "width", "190", "room for the channel").unwrap();
         office.propose("ann", "width", "recess * 20", "ratio").unwrap();
         assert_eq!(office.why("ann", None).activities.len(), 3);
-        assert_eq!(office.why(SUPPLIER, None), Story::default());
+        assert_eq!(office.why(SUPPLIER, None), Rationale::default());
         office.propose("ann", "width", "200", "catalogue").unwrap();
         assert_eq!(office.why(SUPPLIER, None).activities.len(), 1);
         assert!(office.why(SUPPLIER, None).negotiations.is_empty());

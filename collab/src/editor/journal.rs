@@ -7,7 +7,7 @@
 use crate::error::{Result, refuse};
 use crate::log::SignedOperation;
 use lod_core::Digest;
-use lod_core::message::{from_bytes, to_bytes};
+use lod_core::wire::message::{from_bytes, to_bytes};
 use std::fs::File;
 use std::io::{Read, Write};
 use std::path::{Path, PathBuf};

@@ -3,8 +3,8 @@
 //! They run on a thread of their own, and all that happens on them comes to the editor as an [`Event`].
 
 use crate::log::Message;
-use lod_core::message::FromClient;
-use lod_core::peers::Key;
+use lod_core::wire::message::FromClient;
+use lod_core::wire::peers::Key;
 use net::identity::{Address, Identity, Link};
 use net::transport::{Endpoint, Stream};
 use std::collections::BTreeMap;

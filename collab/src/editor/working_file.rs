@@ -8,6 +8,7 @@ use crate::error::{Error, Result, refuse};
 use crate::log::Floor;
 use crate::order::{Build, Judge, UNNAMED_PART, draft};
 use crate::script::{Change, File, Script, Table, summary};
+use exchange::file::Outcome;
 use lod_core::text::plain;
 use std::path::{Path, PathBuf};
 
@@ -235,9 +236,9 @@ impl WorkingFile {
     fn replace(&self, old: Option<&[u8]>, text: String) -> Result<WriteBack> {
         let text = if old.is_some_and(|old| old.contains(&b'\r')) { text.replace('\n', "\r\n") } else { text };
         let is_unchanged = || self.bytes().is_ok_and(|now| now.as_deref() == old);
-        match exchange::file::replace(&self.path, text.as_bytes(), is_unchanged) {
-            Ok(true) => Ok(WriteBack::Done),
-            Ok(false) => Ok(WriteBack::Postponed),
+        match exchange::file::write_if(&self.path, text.as_bytes(), is_unchanged) {
+            Ok(Outcome::Written) => Ok(WriteBack::Done),
+            Ok(Outcome::LeftAlone) => Ok(WriteBack::Postponed),
             Err(error) => Err(Error::Refused(format!("{}: it cannot be written ({error})", self.name))),
         }
     }

@@ -2,7 +2,7 @@
 
 use super::operation::{Act, Floor, Operation};
 use super::vector::{OperationId, StateVector};
-use lod_core::peers::Key;
+use lod_core::wire::peers::Key;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 

@@ -3,9 +3,9 @@
 use super::vector::{OperationId, StateVector};
 use crate::script::{Change, summary};
 use lod_core::Digest;
-use lod_core::manifest::Placement;
-use lod_core::meeting::{Proposal, Ruling, Task};
-use lod_core::peers::Key;
+use lod_core::view::Placement;
+use lod_core::wire::meeting::{Proposal, Ruling, Task};
+use lod_core::wire::peers::Key;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeSet;
 
@@ -102,6 +102,6 @@ mod tests {
         let act = Some(("u".into(), Act::Turn(Floor::Turns(None))));
         let operation = Operation { site: ANN, seen: vector(&[(BOB, 5)]), at: 3, changes, act };
         let expected = [&ANN.0[..], b"\x01", &BOB.0, b"\x05\x06\x01\x03\x02\x01a\x01\x01u\x03\x01\0"].concat();
-        assert_eq!(lod_core::message::to_bytes(&operation), expected);
+        assert_eq!(lod_core::wire::message::to_bytes(&operation), expected);
     }
 }

@@ -8,7 +8,7 @@ use super::vector::{OperationId, StateVector};
 use crate::error::{Result, refuse};
 use crate::script::Change;
 use lod_core::Digest;
-use lod_core::peers::Key;
+use lod_core::wire::peers::Key;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 use std::net::SocketAddr;

@@ -1,6 +1,6 @@
 //! The id of an operation, and the state vector that stands for a set of operations.
 
-use lod_core::peers::Key;
+use lod_core::wire::peers::Key;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 

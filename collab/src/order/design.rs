@@ -5,7 +5,7 @@ use super::sequence::Sequence;
 use crate::log::{Act, Log};
 use crate::script::{Change, Script, Table};
 use lod_core::Digest;
-use lod_core::manifest::Placement;
+use lod_core::view::Placement;
 use std::collections::{BTreeMap, BTreeSet};
 
 #[derive(Debug, Clone, Default)]
@@ -51,7 +51,7 @@ impl Design {
     /// Of all that shows in the model, so not of the authors.
     pub fn digest(&self) -> Digest {
         let script = self.script.as_ref().map(|(name, script)| (name, script.digest()));
-        Digest::of(&lod_core::message::to_bytes(&(script, &self.uploads, &self.placements)))
+        Digest::of(&lod_core::wire::message::to_bytes(&(script, &self.uploads, &self.placements)))
     }
 }
 

@@ -8,8 +8,8 @@ use cad::import::script::FailedCheck;
 use cad::kernel::Workers;
 use cad::source::{Body, Source, Step};
 use lod_core::Digest;
-use lod_core::message::{from_bytes, to_bytes};
 use lod_core::text::plain;
+use lod_core::wire::message::{from_bytes, to_bytes};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 

@@ -78,7 +78,7 @@ mod tests {
     use super::*;
     use crate::fixtures::{ANN, BOB, lettered, log_of_two_editors, vector};
     use crate::simulation::HOST;
-    use lod_core::peers::Key;
+    use lod_core::wire::peers::Key;
 
     /// An operation that turns one list of features into another.
     fn edit(site: Key, seen: &[(Key, u32)], old: &str, new: &str) -> Arc<Operation> {

@@ -82,7 +82,7 @@ impl std::fmt::Display for Name {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use lod_core::message::{from_bytes, to_bytes};
+    use lod_core::wire::message::{from_bytes, to_bytes};
 
     #[test]
     fn two_spellings_of_an_accent_are_one_name_and_each_is_stored_as_written() {

@@ -56,12 +56,12 @@ pub struct PackageRequest {
     /// The package, which may be left out if the link has only one, or the part to upload.
     pub name: Option<String>,
     /// What is to pass, and which way.
-    pub errand: FileTransfer,
+    pub errand: FileAction,
 }
 
 /// A whole file that passes between client and server.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-pub enum FileTransfer {
+pub enum FileAction {
     /// The client fetches a package. With the file that was cut short, and how many of its bytes are held.
     Download(Option<(Digest, u32)>),
     /// The client sends a package back, as a file of this hash and length.
@@ -125,7 +125,7 @@ pub enum FromServer {
     Revoked(std::collections::BTreeSet<u64>),
     /// A peer wants to be relayed here.
     Call(u64),
-    /// A package's file passes from `offset` to `bytes`, in the direction of its [`FileTransfer`].
+    /// A package's file passes from `offset` to `bytes`, in the direction of its [`FileAction`].
     File {
         digest: Digest,
         bytes: u32,

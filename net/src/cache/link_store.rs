@@ -6,7 +6,7 @@ use crate::home::{at, create_folder};
 use crate::identity::Link;
 use client::transfer::Store;
 use lod_core::Digest;
-use lod_core::peers::Pass;
+use lod_core::wire::peers::Pass;
 use std::fs::{self, File};
 use std::io::{Seek, SeekFrom, Write};
 use std::path::PathBuf;

@@ -5,7 +5,7 @@ use crate::peers::{Dialler, probe};
 use crate::transport::{Pipe, READ_BYTES, frame};
 use client::transfer::peers::{Dial, News};
 use futures::{AsyncRead, AsyncReadExt, AsyncWrite, AsyncWriteExt};
-use lod_core::peers::{FromPeer, Piece, ToPeer};
+use lod_core::wire::peers::{FromPeer, Piece, ToPeer};
 use std::convert::Infallible;
 use std::net::SocketAddr;
 use tokio::sync::mpsc::{UnboundedReceiver, UnboundedSender, unbounded_channel};

@@ -7,7 +7,7 @@ use crate::transport::{Pipe, frame, within};
 use client::transfer::{Conversation, Event, Step, Until, Wish};
 use futures::io::BufReader;
 use futures::{AsyncBufReadExt, AsyncReadExt, AsyncWriteExt};
-use lod_core::peers::Pass;
+use lod_core::wire::peers::Pass;
 use std::time::Duration;
 use tokio::sync::watch;
 use tokio::time::timeout;

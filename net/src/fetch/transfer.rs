@@ -10,7 +10,7 @@ use crate::randomness::random;
 use crate::transport::ByteStream;
 use client::transfer::{Event, Failure, Fallback, Progress, Receiver, Reconnection, Retry, State, Until, Wish};
 use lod_core::FormatError;
-use lod_core::message::Refusal;
+use lod_core::wire::message::Refusal;
 use std::sync::atomic::Ordering;
 use std::time::Duration;
 use tokio::sync::watch;
@@ -172,9 +172,10 @@ mod tests {
     use crate::transport::frame::framed;
     use client::transfer::Store;
     use futures::AsyncWriteExt;
-    use lod_core::manifest::Manifest;
-    use lod_core::message::FromServer;
-    use lod_core::{Digest, patch};
+    use lod_core::Digest;
+    use lod_core::view::Manifest;
+    use lod_core::wire::delta;
+    use lod_core::wire::message::FromServer;
     use std::cell::RefCell;
 
     /// Fetches from a server that sends the next of `answers` on each connection, and then closes its half.
@@ -195,7 +196,7 @@ mod tests {
     async fn a_cut_is_resumed_and_a_refused_link_is_forgotten() {
         let manifest = Manifest { levels: vec!["empty".into()], ..Manifest::default() }.to_bytes();
         let digest = Digest::of(&manifest);
-        let delta = patch::of_bytes(&[], &manifest);
+        let delta = delta::of_bytes(&[], &manifest);
         let view = |offset| framed(&FromServer::View { digest, base: None, bytes: delta.len() as u32, offset });
         let cut = [&view(0), &delta[..5]].concat();
         let rest = [&view(5), &delta[5..], &framed(&FromServer::Done(1))].concat();

@@ -7,7 +7,7 @@ use libp2p::identity::{self, ed25519};
 use std::io::ErrorKind;
 use std::path::Path;
 
-pub use lod_core::peers::Key as PublicKey;
+pub use lod_core::wire::peers::Key as PublicKey;
 
 /// In the home folder.
 pub const SERVER_KEY_FILE: &str = "server.key";

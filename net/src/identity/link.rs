@@ -4,7 +4,7 @@ use super::address::Address;
 use super::key::{PublicKey, peer_of};
 use crate::error::{Error, Result};
 use data_encoding::BASE32_NOPAD;
-use lod_core::message::Secret;
+use lod_core::wire::message::Secret;
 use lod_core::{Digest, FormatError};
 use std::fmt;
 use std::str::FromStr;

@@ -2,7 +2,7 @@
 
 use super::key::{Identity, PublicKey, verifies};
 use lod_core::Digest;
-use lod_core::peers::{Pass, Terms, Ticket};
+use lod_core::wire::peers::{Pass, Terms, Ticket};
 
 /// Seconds since 1970.
 pub fn now() -> i64 {

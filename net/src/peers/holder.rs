@@ -7,8 +7,8 @@ use crate::error::{Error, Result};
 use crate::identity::PublicKey;
 use crate::transport::{Pipe, RateLimit, frame};
 use futures::AsyncWrite;
-use lod_core::peers::plan::MAX_HOPS;
-use lod_core::peers::{Contact, FromPeer, Greeting, Key, Piece, Ticket, ToPeer};
+use lod_core::wire::peers::plan::MAX_HOPS;
+use lod_core::wire::peers::{Contact, FromPeer, Greeting, Key, Piece, Ticket, ToPeer};
 use std::sync::atomic::Ordering;
 use std::time::Duration;
 use tokio::time::{Instant, sleep, timeout};
@@ -132,8 +132,8 @@ mod tests {
     use client::transfer::Download;
     use futures::AsyncWriteExt;
     use lod_core::Digest;
-    use lod_core::manifest::Manifest;
-    use lod_core::peers::Pass;
+    use lod_core::view::Manifest;
+    use lod_core::wire::peers::Pass;
     use std::sync::Arc;
 
     const HOLDER: u8 = 1;

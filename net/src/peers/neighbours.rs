@@ -1,7 +1,7 @@
 //! The peers that a sharer knows of, and the links from them that it has measured.
 
 use super::dial::MAX_ADDRESSES;
-use lod_core::peers::{Contact, Key, plan};
+use lod_core::wire::peers::{Contact, Key, plan};
 use std::collections::BTreeMap;
 use std::time::Duration;
 use tokio::time::Instant;

@@ -4,7 +4,7 @@ use super::share::{RegistrationState, Share};
 use crate::error::{Error, Result};
 use crate::transport::frame;
 use futures::{AsyncRead, AsyncReadExt, StreamExt};
-use lod_core::message::{FromClient, FromServer, Refusal, Registration};
+use lod_core::wire::message::{FromClient, FromServer, Refusal, Registration};
 use std::convert::Infallible;
 use std::time::Duration;
 use tokio::sync::mpsc::UnboundedSender;

@@ -7,10 +7,11 @@ use crate::cache::Cache;
 use crate::error::{Error, Result};
 use crate::identity::{Link, PublicKey, ticket};
 use crate::transport::{Endpoint, RateLimit};
-use lod_core::manifest::Manifest;
-use lod_core::message::Holdings;
-use lod_core::peers::{Pass, Piece, Ticket};
-use lod_core::{Digest, patch};
+use lod_core::Digest;
+use lod_core::view::Manifest;
+use lod_core::wire::delta;
+use lod_core::wire::message::Holdings;
+use lod_core::wire::peers::{Pass, Piece, Ticket};
 use std::collections::BTreeSet;
 use std::net::SocketAddr;
 use std::sync::atomic::AtomicBool;
@@ -156,7 +157,7 @@ impl Share {
             Piece::Manifest => {
                 let compressed = &mut self.known().compressed_manifest;
                 if compressed.as_ref().is_none_or(|(known, _)| *known != view) {
-                    *compressed = Some((view, patch::of_bytes(&[], &self.cache.get(view)?)));
+                    *compressed = Some((view, delta::of_bytes(&[], &self.cache.get(view)?)));
                 }
                 compressed.as_ref().map(|(_, bytes)| bytes.clone())
             }

@@ -5,7 +5,7 @@ use crate::identity::{Identity, PublicKey, key_of};
 use crate::transport::{READ_BYTES, RateLimit, ShortFrames, frame};
 use futures::{AsyncRead, AsyncReadExt, AsyncWrite, AsyncWriteExt};
 use libp2p::core::upgrade::{InboundConnectionUpgrade, OutboundConnectionUpgrade};
-use lod_core::peers::ToPeer;
+use lod_core::wire::peers::ToPeer;
 use std::time::Duration;
 use tokio::time::timeout;
 

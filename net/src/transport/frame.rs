@@ -3,8 +3,9 @@
 use crate::error::{Error, Result};
 use client::transfer::framing::LengthPrefix;
 use futures::{AsyncRead, AsyncReadExt, AsyncWrite, AsyncWriteExt};
-use lod_core::message::{MAX_MESSAGE_BYTES, from_bytes};
-use serde::{Serialize, de::DeserializeOwned};
+use lod_core::wire::message::{MAX_MESSAGE_BYTES, from_bytes};
+use serde::Serialize;
+use serde::de::DeserializeOwned;
 
 pub use client::transfer::framing::framed;
 

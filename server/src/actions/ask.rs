@@ -6,13 +6,13 @@ use super::home::existing_store;
 use crate::access::Actor;
 use crate::error::Result;
 use cad::kernel::Workers;
-use lod_core::meeting::Question;
-use lod_core::story::Story;
+use lod_core::wire::meeting::Question;
+use lod_core::wire::rationale::Rationale;
 use std::path::Path;
 
 pub struct Answered {
     /// Of what was asked about, as it is afterwards. Empty for a placement.
-    pub rationale: Story,
+    pub rationale: Rationale,
     pub warnings: Vec<String>,
 }
 

@@ -6,7 +6,7 @@ use crate::error::Result;
 use crate::store::Store;
 use cad::import::Request;
 use cad::kernel::Workers;
-use lod_core::message::Secret;
+use lod_core::wire::message::Secret;
 use net::identity::{Address, Identity, Link, PublicKey};
 use std::path::Path;
 

@@ -4,7 +4,7 @@ use crate::error::{Result, about_file, shown};
 use cad::compile::{Options, compile};
 use cad::import::Request;
 use cad::kernel::Workers;
-use lod_core::manifest::Part;
+use lod_core::view::Part;
 
 pub struct Inspected {
     pub parts: Vec<InspectedPart>,

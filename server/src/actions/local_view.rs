@@ -52,7 +52,7 @@ impl LocalView {
             Policy::parse(&shown(&policy_path), "")?
         };
         let name = shown(&file.path);
-        let source = cad::import::import(file, workers)?;
+        let source = cad::import::import(file, &workers)?;
         let prepared = prepare_unpublished(&name, &source, &policy, None, &workers)?;
         workers.progress = Box::new(|_| {});
         Ok(Self {

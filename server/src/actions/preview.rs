@@ -3,8 +3,7 @@
 use super::home::existing_store;
 use crate::error::{Error, Result};
 use lod_core::Digest;
-use lod_core::plan::Want;
-use lod_core::scene::Scene;
+use lod_core::view::{Scene, Want};
 use std::path::Path;
 
 pub struct Preview {

@@ -34,7 +34,7 @@ impl Returned {
 
     /// The same whether or not the file is compressed.
     pub(super) fn digest(&self) -> Digest {
-        Digest::of(exchange::file::gunzip(&self.file).as_deref().unwrap_or(&self.file))
+        Digest::of(exchange::archive::gunzip(&self.file).as_deref().unwrap_or(&self.file))
     }
 
     /// The source of `latest`, with the returned parts in it.

@@ -8,7 +8,7 @@ use super::stream::Caller;
 use super::views::{self, ViewCache};
 use crate::Result;
 use crate::store::Claim;
-use lod_core::message::FromClient;
+use lod_core::wire::message::FromClient;
 use net::identity::{Address, PublicKey};
 use net::transport::{ByteStream, Endpoint, Pipe};
 use std::net::{IpAddr, SocketAddr};

@@ -2,7 +2,7 @@
 
 use crate::Error;
 use futures::{AsyncRead, Stream, StreamExt};
-use lod_core::message::{FromClient, Refusal};
+use lod_core::wire::message::{FromClient, Refusal};
 use net::identity::PublicKey;
 use std::net::IpAddr;
 

@@ -1,7 +1,7 @@
 //! The arguments that say what of a model is wanted and how it is fetched, and the parsers of numbers.
 
 use clap::Args;
-use lod_core::plan::Want;
+use lod_core::view::Want;
 use std::ops::Range;
 
 /// Bounds a tolerance, a rate or a number of seconds. Any of these seconds make a valid duration.

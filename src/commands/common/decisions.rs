@@ -4,7 +4,7 @@ use super::target::Target;
 use crate::output::{Context, Outcome};
 use anyhow::Result;
 use clap::Args;
-use lod_core::story::Story;
+use lod_core::wire::rationale::Rationale;
 
 #[derive(Args)]
 pub struct Assignment {
@@ -18,7 +18,7 @@ pub struct Assignment {
 }
 
 /// As an indented tree. `last_line` is only for the text, and may be empty.
-pub fn print_rationale(context: &Context, rationale: &Story, last_line: &str) -> Result<Outcome> {
+pub fn print_rationale(context: &Context, rationale: &Rationale, last_line: &str) -> Result<Outcome> {
     let mut text = String::new();
     for (depth, line) in rationale.lines() {
         text += &format!("{}{line}\n", "  ".repeat(depth));

@@ -9,10 +9,9 @@ use crate::output::Context;
 use anyhow::{Context as _, Result};
 use clap::Args;
 use lod_core::Digest;
-use lod_core::meeting::Question;
-use lod_core::plan::Want;
-use lod_core::scene::Scene;
-use lod_core::story::Story;
+use lod_core::view::{Scene, Want};
+use lod_core::wire::meeting::Question;
+use lod_core::wire::rationale::Rationale;
 use std::time::Duration;
 
 #[derive(Args)]
@@ -33,7 +32,7 @@ impl Target {
         (!self.target.contains("://")).then_some(&self.target)
     }
 
-    pub fn ask(&self, context: &Context, question: Question) -> Result<Story> {
+    pub fn ask(&self, context: &Context, question: Question) -> Result<Rationale> {
         #[cfg(feature = "server")]
         if let Some(model) = self.model() {
             return at_store::ask(context, model, question);
@@ -63,7 +62,7 @@ impl Target {
         }
         with_connection(&context.home, &self.target.parse()?, async |connection| {
             let transfer = connection.file_transfer(Some(part), self.timeout);
-            Ok(transfer.upload(file_name, &exchange::file::gzip(bytes)).await?)
+            Ok(transfer.upload(file_name, &exchange::archive::gzip(bytes)).await?)
         })
     }
 }

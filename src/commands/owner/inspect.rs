@@ -5,7 +5,7 @@ use crate::commands::common::owner::table::table;
 use crate::output::{self, Context, Outcome, counted};
 use anyhow::Result;
 use clap::Args;
-use lod_core::manifest::Kind;
+use lod_core::view::Kind;
 use serde_json::{Value, json};
 use server::actions::{InspectedPart, inspect};
 use std::path::PathBuf;

@@ -4,7 +4,8 @@ use crate::output::{Context, Outcome, counted};
 use anyhow::Result;
 use clap::Args;
 use serde_json::json;
-use server::actions::{Pruned, prune};
+use server::actions::prune;
+use server::store::Pruned;
 
 /// Remove old revisions
 #[derive(Args)]

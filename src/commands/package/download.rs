@@ -21,7 +21,7 @@ impl Download {
         let Self { package, out } = self;
         ensure!(!out.exists(), "{} exists, and may hold your changes; name another --out", output::shown(&out));
         let compressed = package.transfer_file(context, async |transfer| transfer.download().await)?;
-        let step = exchange::file::gunzip(&compressed)?;
+        let step = exchange::archive::gunzip(&compressed)?;
         output::write(&out, &step)?;
         context.result(json!({ "bytes": step.len() }), format!("wrote {}", output::shown(&out)))
     }

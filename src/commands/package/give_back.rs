@@ -21,7 +21,7 @@ impl Return {
         let step = exchange::file::read(&file).with_context(|| output::shown(&file))?;
         let is_whole = exchange::text::decode(&step, None).contains("END-ISO-10303-21");
         ensure!(is_whole, "{}: it is not STEP, or is cut short", output::shown(&file));
-        let compressed = exchange::file::gzip(&step);
+        let compressed = exchange::archive::gzip(&step);
         package.transfer_file(context, async |transfer| transfer.return_package(&compressed).await)?;
         context.result(json!({ "bytes": step.len() }), "the server has the file, for the owner to accept")
     }

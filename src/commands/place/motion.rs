@@ -5,10 +5,9 @@
 
 use anyhow::{Context as _, Result, anyhow, ensure};
 use glam::{DAffine3, DVec3};
-use lod_core::manifest::{Node, labels, worlds};
 use lod_core::mate::{Datum, Figure, Mate, solve};
-use lod_core::scene::Scene;
 use lod_core::text::some_of;
+use lod_core::view::{Node, Scene, labels, worlds};
 
 /// A datum is found on its part's grid, so each may keep the mates from meeting by this many steps of that grid.
 const SLACK_GRID_STEPS: f64 = 2.0;
@@ -140,7 +139,7 @@ fn is_within(nodes: &[Node], node: usize, ancestor: usize) -> bool {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use lod_core::manifest::{Manifest, Placement};
+    use lod_core::view::{Manifest, Placement};
 
     /// The subassembly "Slide" at x = 10, with "Pin" in it; and "Table".
     fn scene() -> Scene {

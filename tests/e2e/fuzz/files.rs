@@ -15,7 +15,7 @@ fn our_own_parsers_survive_every_mutation() {
     let mut scene = scene_of(&view_of(&tiny, "", "full"));
     let folder = tempfile::tempdir().unwrap();
     let mut written = |format: Format| format.bytes(&mut scene, |_| true);
-    let model = exchange::file::Archive::new(written(Format::ThreeMf)).unwrap().read("3D/3dmodel.model").unwrap();
+    let model = exchange::archive::Archive::new(written(Format::ThreeMf)).unwrap().read("3D/3dmodel.model").unwrap();
     let ascii = "solid a\nfacet normal 0 0 1\nouter loop\nvertex 0 0 0\nvertex 1 0 0\nvertex 0 1 0\nendloop\nendfacet\nendsolid a\n";
     let samples = [
         ("obj", written(Format::Obj)),

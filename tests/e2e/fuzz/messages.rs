@@ -5,14 +5,14 @@ use crate::parts::*;
 use collab::log::{Message, Neighbour, SignedLog, SignedOperation, StateVector};
 use collab::script::{Change, File, Script};
 use lod_core::Digest;
-use lod_core::meeting::{FromHost, Proposal, Question, Ruling, Sight, Task, ToHost};
-use lod_core::message::{
-    Errand, FromClient, FromServer, Holdings, PackageRequest, Refusal, Registration, Request, Secret, from_bytes,
+use lod_core::view::{FeatureRef, Unknown, Want};
+use lod_core::wire::meeting::{FromHost, Proposal, Question, Ruling, Sight, Task, ToHost};
+use lod_core::wire::message::{
+    FileAction, FromClient, FromServer, Holdings, PackageRequest, Refusal, Registration, Request, Secret, from_bytes,
     to_bytes,
 };
-use lod_core::peers::{Contact, FromPeer, Greeting, Pass, Piece, ToPeer};
-use lod_core::plan::{FeatureRef, Unknown, Want};
-use lod_core::story::{Assignment, State, Story};
+use lod_core::wire::peers::{Contact, FromPeer, Greeting, Pass, Piece, ToPeer};
+use lod_core::wire::rationale::{Assignment, Rationale, State};
 use net::identity::{Identity, ticket};
 
 /// Every prefix of a message is refused, and so is one with a byte after it. `$test` gets each mutation that decodes.
@@ -75,9 +75,9 @@ fn from_clients(secret: Secret, pass: &Pass) -> Vec<FromClient> {
         FromClient::Register(Registration { secret, addresses, holdings: Some(holdings(view)) }),
         FromClient::Relay(pass.ticket.clone(), pass.ticket.terms.bearer),
         FromClient::Answer(7),
-        package("job", Errand::Download(Some((view, 9)))),
-        package("job", Errand::Return(view, 9)),
-        package("part", Errand::Upload(view, 9)),
+        package("job", FileAction::Download(Some((view, 9)))),
+        package("job", FileAction::Return(view, 9)),
+        package("part", FileAction::Upload(view, 9)),
         FromClient::Meet(secret),
         FromClient::Edit(secret),
     ]
@@ -132,7 +132,7 @@ fn messages_between_peers_survive_every_mutation() {
             assert_eq!(ticket::is_valid(&other, key, key), other == pass.ticket);
         }
     });
-    let link = lod_core::peers::plan::Link { round_trip_seconds: 0.1, bytes_per_second: 1e5 };
+    let link = lod_core::wire::peers::plan::Link { round_trip_seconds: 0.1, bytes_per_second: 1e5 };
     let neighbours = vec![(pass.contacts[0].clone(), link)];
     let greeting = Greeting { holdings: Some(holdings(view)), has_manifest: true, expects: false, neighbours };
     check_messages!(FromPeer, [FromPeer::Greeting(greeting), FromPeer::Bytes(900), FromPeer::Refused], 300, drop);
@@ -147,7 +147,7 @@ fn messages_of_a_meeting_survive_every_mutation() {
     let words = "for the pin".to_owned();
     let sight = Sight { view, angles: [1.0, 2.0], focus: Some(([0.0; 3], 90.0)), selected: Some((0, Some(1))) };
     let questions = [
-        Question::Place { view, node: 0, world_from_node: lod_core::manifest::Placement::new(Default::default()) },
+        Question::Place { view, node: 0, world_from_node: lod_core::view::Placement::new(Default::default()) },
         Question::Task(Task {
             name: "fit".into(),
             objective: words.clone(),
@@ -173,7 +173,7 @@ fn messages_of_a_meeting_survive_every_mutation() {
     ];
     let to_hosts = questions.map(ToHost::Ask).into_iter().chain([ToHost::Show(sight.clone())]);
     check_messages!(ToHost, to_hosts, 300, drop);
-    let rationale = Story { values: vec![Assignment { subject, value, rationale: words }], ..Story::default() };
+    let rationale = Rationale { values: vec![Assignment { subject, value, rationale: words }], ..Rationale::default() };
     let from_hosts = [FromHost::Seat { leads: true }, FromHost::Sight(sight), FromHost::Answer(Ok(rationale))];
     check_messages!(FromHost, from_hosts, 300, |message| {
         if let FromHost::Answer(Ok(rationale)) = message {

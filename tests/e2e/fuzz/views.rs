@@ -2,9 +2,9 @@
 
 use super::mutation::{assert_refuses_other_lengths, check_mutations};
 use crate::parts::*;
-use lod_core::manifest::Manifest;
-use lod_core::message::{FromClient, FromServer, from_bytes, to_bytes};
-use lod_core::{codec, patch};
+use lod_core::view::Manifest;
+use lod_core::wire::message::{FromClient, FromServer, from_bytes, to_bytes};
+use lod_core::wire::{codec, delta};
 
 #[test]
 fn the_decoder_refuses_every_prefix_and_survives_every_mutation() {
@@ -17,7 +17,7 @@ fn the_decoder_refuses_every_prefix_and_survives_every_mutation() {
         // A server can hash whatever it likes, so what decodes must mesh too.
         check_mutations(bytes, 1500, |mutated| {
             let Ok(features) = decode(&mutated) else { return };
-            let mut skin = lod_core::scene::Skin::new(packed.manifest.parts[0].grid);
+            let mut skin = lod_core::view::Skin::new(packed.manifest.parts[0].grid);
             for faces in &features {
                 skin.switch(faces, 1);
             }
@@ -35,19 +35,19 @@ fn manifests_deltas_and_glimpses_survive_every_mutation() {
     check_mutations(bytes, 4000, |mutated| {
         let Ok(manifest) = Manifest::from_bytes(&mutated) else { return };
         manifest.lacking(&manifest.level(2), &[], |_| false);
-        lod_core::manifest::instances(&manifest.nodes);
+        lod_core::view::instances(&manifest.nodes);
     });
     check_mutations(bytes, 100, |mutated| {
-        assert_eq!(patch::apply_to_bytes(bytes, &patch::of_bytes(bytes, &mutated)), Ok(mutated));
+        assert_eq!(delta::apply_to_bytes(bytes, &delta::of_bytes(bytes, &mutated)), Ok(mutated));
     });
 
     let faces = codec::decode(&packed.runs[0], 1).unwrap();
     let held = &faces[0][2..];
-    let delta = patch::of_run(held, &faces);
-    assert_eq!(patch::apply_to_run(held, &delta, faces[0].len()).as_ref(), Ok(&packed.runs[0]));
-    check_mutations(&delta, 3000, |mutated| _ = patch::apply_to_run(held, &mutated, faces[0].len()));
+    let delta = delta::of_run(held, &faces);
+    assert_eq!(delta::apply_to_run(held, &delta, faces[0].len()).as_ref(), Ok(&packed.runs[0]));
+    check_mutations(&delta, 3000, |mutated| _ = delta::apply_to_run(held, &mutated, faces[0].len()));
 
-    let glimpse = FromServer::Glimpse(lod_core::glimpse::Glimpse::of(&packed).unwrap());
+    let glimpse = FromServer::Glimpse(lod_core::wire::glimpse::Glimpse::of(&packed).unwrap());
     check_mutations(&to_bytes(&glimpse), 3000, |mutated| {
         _ = from_bytes::<FromClient>(&mutated);
         if let Ok(FromServer::Glimpse(glimpse)) = from_bytes(&mutated) {

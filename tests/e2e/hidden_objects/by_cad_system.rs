@@ -60,7 +60,7 @@ fn an_occurrence_that_step_hides_is_left_out_and_the_others_stay() {
         step.hide(styled);
         let source = imported("top.stp", step.text());
         assert!(source.warnings[0].starts_with("hidden") && source.warnings[0].ends_with("\"Bolt\""));
-        Vec::from_iter(lod_core::manifest::instances(&source.nodes).iter().map(|(_, world)| world.translation.y))
+        Vec::from_iter(lod_core::view::instances(&source.nodes).iter().map(|(_, world)| world.translation.y))
     };
     assert_eq!(bolts_at(&[0]), [210.0, 220.0]);
     assert_eq!(bolts_at(&[3]), [110.0, 210.0]);

@@ -82,7 +82,7 @@ fn editing_goes_on_while_an_upload_is_read_and_a_link_that_ends_meanwhile_upload
 #[cfg(target_os = "linux")]
 #[test]
 fn a_large_file_is_resumed_and_unpacked_on_disk_and_a_damaged_one_is_refused() {
-    use lod_core::message::{Errand, FromClient, FromServer, PackageRequest};
+    use lod_core::wire::message::{FileAction, FromClient, FromServer, PackageRequest};
     const MB: u32 = 1 << 20;
     let lab = published(&bracket(), "[roles.maker]\npackages = true\nowns = [\"part\"]");
     lab.run("owner", "package checkout m --role maker --part part --name job");
@@ -93,7 +93,7 @@ fn a_large_file_is_resumed_and_unpacked_on_disk_and_a_damaged_one_is_refused() {
         let line = status.lines().find_map(|line| line.strip_prefix("VmHWM:")).unwrap();
         line.trim_end_matches("kB").trim().parse::<u64>().unwrap() >> 10
     };
-    let large = exchange::file::gzip(&vec![b'x'; MB as usize]).repeat(200);
+    let large = exchange::archive::gzip(&vec![b'x'; MB as usize]).repeat(200);
     tokio::runtime::Runtime::new().unwrap().block_on(async {
         let endpoint = net::transport::Endpoint::new(&net::identity::Identity::generate());
         let cache = net::cache::Cache::open(&lab.path("ann")).unwrap();
@@ -114,7 +114,8 @@ fn a_large_file_is_resumed_and_unpacked_on_disk_and_a_damaged_one_is_refused() {
         let digest = Digest::of(b"a file of which 200 MB came before a cut");
         let begun = std::fs::File::create(lab.path(&format!("owner/store/uploads/1/{digest}"))).unwrap();
         begun.set_len(u64::from(200 * MB)).unwrap();
-        for (name, transfer) in [("job", Errand::Return(digest, 250 * MB)), ("part", Errand::Upload(digest, 250 * MB))]
+        for (name, transfer) in
+            [("job", FileAction::Return(digest, 250 * MB)), ("part", FileAction::Upload(digest, 250 * MB))]
         {
             let mut stream = endpoint.open(&link.address, link.server).await.unwrap();
             let request = PackageRequest { secret: link.secret, name: Some(name.into()), errand: transfer };

@@ -49,7 +49,7 @@ fn check_finds_a_flipped_bit_in_a_packages_record_its_file_and_what_came_back() 
     lab.run("owner", "backup saved");
     let database = lab.read("saved/store/store.sqlite");
     lab.run("copy", "restore saved");
-    let gzip = |name| exchange::file::gzip(&lab.read(name));
+    let gzip = |name| exchange::archive::gzip(&lab.read(name));
     for (stored, fault) in [
         (lab.read("job.stp"), "its STEP file is damaged"),
         (gzip("job.stp"), "its STEP file is damaged"),

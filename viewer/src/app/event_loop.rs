@@ -13,7 +13,7 @@ use crate::panels::{self, Panels};
 use client::feed::{Request, Update};
 use client::state::{Setup, State};
 use kiss3d::window::Window;
-use lod_core::plan::Want;
+use lod_core::view::Want;
 use std::ops::ControlFlow;
 use std::sync::mpsc::Receiver;
 use std::time::{Duration, Instant};

@@ -86,9 +86,8 @@ mod tests {
     use super::*;
     use client::feed::Update;
     use client::state::Setup;
-    use lod_core::geometry::{Face, Grid, Shape, Surface};
-    use lod_core::manifest::{Feature, Kind, Node, Part, Placement};
-    use lod_core::view::{Packed, View, ViewPart};
+    use lod_core::shape::{Face, Grid, Shape, Surface};
+    use lod_core::view::{Feature, Kind, Node, Packed, Part, Placement, View, ViewPart};
 
     fn ball(radius_mm: i32) -> Packed {
         let surface = Surface { shape: Shape::Sphere { centre: [0; 3], radius: radius_mm * 100 }, inward: false };

@@ -8,8 +8,7 @@ use crate::panels;
 use client::state::{Setup, State};
 use kiss3d::egui::{Pos2, Rect};
 use kiss3d::window::Window;
-use lod_core::manifest::Manifest;
-use lod_core::scene::Scene;
+use lod_core::view::{Manifest, Scene};
 
 /// A PNG of what a scene shows. It needs an adapter, but no display.
 pub fn screenshot(scene: &mut Scene, setup: &Setup) -> Result<Vec<u8>, Error> {

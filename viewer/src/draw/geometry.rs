@@ -3,7 +3,7 @@
 //! Positions are taken from an origin near them, because the card's f32 would be too coarse far from the world's.
 
 use glam::DVec3;
-use lod_core::mesh::Mesh;
+use lod_core::shape::Mesh;
 use std::ops::Range;
 use wgpu::util::{BufferInitDescriptor, DeviceExt};
 

@@ -5,7 +5,7 @@ use client::meshing::Body;
 use client::model::{Changes, Instance, Model, Plane, Selected};
 use client::state::State;
 use client::tools::Cap;
-use lod_core::plan::FeatureRef;
+use lod_core::view::FeatureRef;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 

@@ -2,7 +2,7 @@
 
 use kiss3d::egui::epaint::text::{FontInsert, FontPriority, InsertFontFamily};
 use kiss3d::egui::{Context, FontData, FontFamily};
-use lod_core::manifest::Manifest;
+use lod_core::view::Manifest;
 use std::collections::BTreeMap;
 use std::ops::Range;
 

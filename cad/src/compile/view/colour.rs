@@ -2,9 +2,9 @@
 
 use crate::build::{Built, mesh_gap_steps};
 use crate::source::{PaintedFace, SourcePart};
-use lod_core::geometry::Shape;
-use lod_core::scene::Skin;
-use lod_core::space::is_near;
+use lod_core::shape::Shape;
+use lod_core::shape::space::is_near;
+use lod_core::view::Skin;
 use std::collections::BTreeMap;
 
 /// The colour of most of the area of `permitted`. Each of its surfaces has the colour of the largest painted face on

@@ -5,9 +5,8 @@ use crate::build::Built;
 use crate::compile::targets::Targets;
 use crate::grant::{Grant, Level};
 use crate::source::Body;
-use lod_core::levels::{assign_by_change, automatic_names, close};
-use lod_core::manifest::Feature;
-use lod_core::view::View;
+use lod_core::view::levels::{assign_by_change, automatic_names, close};
+use lod_core::view::{Feature, View};
 
 pub(super) struct Levels<'a> {
     targets: &'a Targets<'a>,

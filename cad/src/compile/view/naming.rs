@@ -5,10 +5,10 @@ use crate::build::{Built, Naming};
 use crate::grant::Grant;
 use crate::source::names::{self, Counter, Unique};
 use crate::source::{Body, Source};
-use brep::decompose::capitalised;
+use brep::feature::capitalised;
 use exchange::text::nfc;
-use lod_core::manifest::Feature;
 use lod_core::text::slug;
+use lod_core::view::Feature;
 use std::collections::HashMap;
 
 /// Renames the nodes, and returns a name for each part.

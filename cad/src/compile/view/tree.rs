@@ -4,7 +4,7 @@ use crate::build::Built;
 use crate::compile::targets::Targets;
 use crate::grant::Grant;
 use crate::source::Source;
-use lod_core::manifest::{Node, Placement};
+use lod_core::view::{Node, Placement};
 use std::collections::HashMap;
 
 /// A part that the role gets.

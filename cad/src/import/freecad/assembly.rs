@@ -9,7 +9,7 @@ use crate::error::{Context, Error, Result};
 use crate::import::files::Files;
 use crate::import::warnings::Imported;
 use crate::settings::suggestion;
-use exchange::file::Archive;
+use exchange::archive::Archive;
 use exchange::text::nfc;
 use glam::DAffine3;
 use std::collections::{HashMap, HashSet};

@@ -3,7 +3,7 @@
 use super::object::{Object, motion, value};
 use crate::error::{Error, Result};
 use crate::kernel::{Kernel, Shape};
-use exchange::file::Archive;
+use exchange::archive::Archive;
 use exchange::xml::Element;
 use glam::DAffine3;
 use std::cell::RefCell;

@@ -1,7 +1,7 @@
 //! FreeCAD documents for the unit tests.
 
 use super::document::Document;
-use exchange::file::Archive;
+use exchange::archive::Archive;
 use std::io::{Cursor, Write};
 
 /// An object's name, its type, and its properties, each with the XML of its value.

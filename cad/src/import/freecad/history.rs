@@ -7,8 +7,8 @@ use crate::kernel::{Kernel, Shape, ToolShape};
 use crate::source::names::Unique;
 use crate::source::{Link, Step};
 use glam::DAffine3;
-use lod_core::manifest::Kind;
 use lod_core::text::slug;
+use lod_core::view::Kind;
 use std::collections::{HashMap, HashSet};
 
 /// No real history has this many steps, so one that does is a cycle.

@@ -4,8 +4,8 @@ use crate::source::names;
 use exchange::text::nfc;
 use exchange::xml::Element;
 use glam::{DAffine3, DQuat, DVec3};
-use lod_core::manifest::Attributes;
 use lod_core::text::plain;
+use lod_core::view::Attributes;
 use std::collections::BTreeMap;
 
 /// A link's scale is 1 if it is within this of 1.

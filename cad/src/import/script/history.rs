@@ -9,9 +9,9 @@ use crate::settings::suggestion;
 use crate::source::{Link, Step};
 use exchange::text::nfc;
 use lod_core::Digest;
-use lod_core::manifest::{Attributes, Kind};
-use lod_core::mesh::Bounds;
+use lod_core::shape::Bounds;
 use lod_core::text::plain;
+use lod_core::view::{Attributes, Kind};
 
 /// A through hole is this many times as long as its part's first feature is wide. Its length must owe nothing to later
 /// features, which may be hidden, because its copies and its order among other tools depend on it.

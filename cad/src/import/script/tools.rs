@@ -5,7 +5,7 @@ use super::syntax::{Arc, Body, Corner, Feature, Hole, Number, Place, Vector};
 use crate::error::{Error, Result};
 use crate::kernel::{Kernel, Shape, Stroke};
 use glam::{DAffine3, DVec2, DVec3, dvec2};
-use lod_core::mesh::Bounds;
+use lod_core::shape::Bounds;
 
 /// The highest count of a pattern.
 const MAX_COPIES: f64 = 10_000.0;

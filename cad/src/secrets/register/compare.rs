@@ -10,7 +10,7 @@ use super::entries::{Item, Register, Secret, State};
 use crate::secrets::cause::Bearing;
 use crate::secrets::mark::{Mark, Shape};
 use crate::secrets::surface::Surface;
-use lod_core::manifest::Kind;
+use lod_core::view::Kind;
 use std::cell::LazyCell;
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 

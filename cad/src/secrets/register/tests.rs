@@ -141,7 +141,7 @@ fn the_last_revision_that_showed_a_new_secret_is_told() {
 
 #[test]
 fn a_secret_is_found_by_its_faces_when_no_feature_is_left_of_it() {
-    let probes = lod_core::space::samples(&floor(6.0), 2);
+    let probes = lod_core::shape::space::samples(&floor(6.0), 2);
     let life = Life::of(&[Item { probes, ..hidden(step("c", "Cooling", 0.0, 10.0), true) }]);
     assert_eq!(life.register.exposed_by(&Surface::new(&floor(6.0), &GRID)), [0]);
     assert!(life.register.exposed_by(&Surface::new(&floor(10.0), &GRID)).is_empty());

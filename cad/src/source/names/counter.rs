@@ -1,7 +1,7 @@
 //! Hands out ids and numbered names.
 
 use super::numbered::Numbered;
-use brep::decompose::capitalised;
+use brep::feature::capitalised;
 use std::collections::{HashMap, HashSet};
 
 /// Hands out ids, with a counter on those that are taken.

@@ -10,10 +10,11 @@ use super::swarm::{Lane, SERVER, SizedPiece, Strategy, Swarm, holder_of};
 use crate::transfer::event::Event;
 use crate::transfer::receiver::Receiver;
 use crate::transfer::store::{Store, put};
-use lod_core::manifest::MAX_BLOB_BYTES;
-use lod_core::peers::plan::{Link, Route, hops};
-use lod_core::peers::{Contact, Key, Pass, Piece};
-use lod_core::{Digest, FormatError, patch};
+use lod_core::view::MAX_BLOB_BYTES;
+use lod_core::wire::delta;
+use lod_core::wire::peers::plan::{Link, Route, hops};
+use lod_core::wire::peers::{Contact, Key, Pass, Piece};
+use lod_core::{Digest, FormatError};
 use std::collections::BTreeSet;
 use std::time::Duration;
 
@@ -273,7 +274,7 @@ impl<'a> Gathering<'a> {
     ) -> Result<(), S::Error> {
         let view = self.pass.view;
         let (digest, bytes) = match piece {
-            Piece::Manifest => (view, patch::apply_to_bytes(&[], &bytes).unwrap_or_default()),
+            Piece::Manifest => (view, delta::apply_to_bytes(&[], &bytes).unwrap_or_default()),
             Piece::Run(index) => (receiver.run(index)?.digest, bytes),
         };
         if Digest::of(&bytes) != digest {
@@ -337,7 +338,7 @@ mod tests {
 
     fn honest(packed: &Packed, piece: Piece) -> News {
         News::Piece(match piece {
-            Piece::Manifest => patch::of_bytes(&[], &packed.manifest_bytes),
+            Piece::Manifest => delta::of_bytes(&[], &packed.manifest_bytes),
             Piece::Run(index) => packed.runs[index as usize].clone(),
         })
     }

@@ -1,7 +1,7 @@
 //! What passes between a gathering and its driver.
 
-use lod_core::peers::plan::{Link, Route};
-use lod_core::peers::{Contact, Greeting, Key, Piece};
+use lod_core::wire::peers::plan::{Link, Route};
+use lod_core::wire::peers::{Contact, Greeting, Key, Piece};
 
 /// What the driver is to do.
 #[derive(Debug, PartialEq)]

@@ -8,8 +8,8 @@
 //! A piece is asked of a second holder only if each route that it is on is lagging.
 
 use super::swarm::{Lane, SERVER, SizedPiece, Strategy, Swarm, holder_of};
-use lod_core::peers::Piece;
-use lod_core::peers::plan::{ASKER, Network, Route, Wanted, hops};
+use lod_core::wire::peers::Piece;
+use lod_core::wire::peers::plan::{ASKER, Network, Route, Wanted, hops};
 
 /// A route is kept busy for this many seconds ahead, beyond some round trips.
 const LEAD_SECONDS: f64 = 0.3;

@@ -5,7 +5,7 @@
 //! the cause.
 
 use super::swarm::{Lane, Swarm, Window};
-use lod_core::peers::plan::{Route, hops};
+use lod_core::wire::peers::plan::{Route, hops};
 
 /// A link's speed is measured over at least this long.
 const WINDOW_SECONDS: f64 = 0.5;
@@ -72,7 +72,7 @@ mod tests {
     use super::*;
     use crate::transfer::peers::swarm::SizedPiece;
     use crate::transfer::peers::swarm::tests::swarm_of;
-    use lod_core::peers::Piece;
+    use lod_core::wire::peers::Piece;
 
     /// Node 2 is thought to deliver 1,000 bytes a second, and owes a piece. Node 3 owes nothing.
     fn busy_swarm() -> Swarm {

@@ -3,8 +3,8 @@
 //! Times are in seconds since the gathering began. A link is keyed by the node that receives, then the one that sends.
 
 use crate::transfer::event::{Hop, SERVER_NAME};
-use lod_core::peers::plan::{ASKER, Link, Network, Route, hops};
-use lod_core::peers::{Contact, Greeting, Key, Piece};
+use lod_core::wire::peers::plan::{ASKER, Link, Network, Route, hops};
+use lod_core::wire::peers::{Contact, Greeting, Key, Piece};
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
 /// The server's number as a node. The peers come after it.
@@ -276,7 +276,7 @@ pub(super) mod tests {
     use super::*;
     use crate::transfer::fixtures::contact;
     use lod_core::Digest;
-    use lod_core::message::Holdings;
+    use lod_core::wire::message::Holdings;
 
     pub fn link(bytes_per_second: f64) -> Link {
         Link { round_trip_seconds: 0.0, bytes_per_second }

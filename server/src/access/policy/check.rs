@@ -81,7 +81,7 @@ impl Model<'_> {
 mod tests {
     use super::*;
     use cad::grant::Subject;
-    use lod_core::manifest::Kind;
+    use lod_core::view::Kind;
 
     /// Against a part "Housing" with one hole.
     fn check(selector: &str) -> Result<Vec<String>> {

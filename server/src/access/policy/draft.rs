@@ -3,7 +3,7 @@
 use super::definition::Policy;
 use crate::error::{Error, Result};
 use cad::compile::Granted;
-use lod_core::plan::FeatureRef;
+use lod_core::view::FeatureRef;
 use toml_edit::{Array, DocumentMut, InlineTable, Item, Table, Value};
 
 /// What the owner has clicked on.

@@ -15,7 +15,7 @@ use cad::compile::{Compiled, Granted, prefixes};
 use cad::grant::{Selector, fits};
 use cad::secrets::same_bodies;
 use cad::source::Source;
-use lod_core::manifest::{Feature, Manifest, Part};
+use lod_core::view::{Feature, Manifest, Part};
 
 /// A refusal lists no more candidates than this.
 const CANDIDATES_TOLD: usize = 6;

@@ -3,17 +3,17 @@
 use super::shared_model::SharedModel;
 use crate::access::Actor;
 use crate::error::Result;
-use lod_core::meeting::Question;
-use lod_core::story::Story;
+use lod_core::wire::meeting::Question;
+use lod_core::wire::rationale::Rationale;
 
 impl SharedModel<'_> {
     /// Returns the rationale for the actor, and remarks for the owner. What has changed is published before this returns.
-    pub fn answer(&mut self, actor: &Actor, question: Question) -> Result<(Story, Vec<String>)> {
+    pub fn answer(&mut self, actor: &Actor, question: Question) -> Result<(Rationale, Vec<String>)> {
         let is_change = !matches!(question, Question::Why(_));
         let (rationale, mut remarks) = self.locked(|model, current| match question {
             Question::Place { view, node, world_from_node } => {
                 model.place(current, actor, view, node, world_from_node)?;
-                Ok((Story::default(), Vec::new()))
+                Ok((Rationale::default(), Vec::new()))
             }
             Question::Task(task) => model.set_task(current, actor, task),
             Question::Propose(proposal) => model.propose(current, actor, proposal),

@@ -7,14 +7,18 @@ use crate::access::Actor;
 use crate::error::{Result, refuse};
 use collab::decisions::{Decisions, Noted, Visibility, VisibleFeature};
 use collab::log::Act;
-use collab::order::Judge;
-use collab::order::Problem;
+use collab::order::{Judge, Problem};
 use collab::script::Change;
-use lod_core::meeting::{Proposal, Ruling, Task};
-use lod_core::story::Story;
+use lod_core::wire::meeting::{Proposal, Ruling, Task};
+use lod_core::wire::rationale::Rationale;
 
 impl SharedModel<'_> {
-    pub(super) fn set_task(&mut self, current: &Current, actor: &Actor, task: Task) -> Result<(Story, Vec<String>)> {
+    pub(super) fn set_task(
+        &mut self,
+        current: &Current,
+        actor: &Actor,
+        task: Task,
+    ) -> Result<(Rationale, Vec<String>)> {
         let operation =
             self.with_decisions(current, actor, |decisions| Ok(decisions.task(task.clone(), current.leads(actor)?)?))?;
         if task.in_charge != collab::OWNER && !self.is_invited(&task.in_charge)? {
@@ -23,7 +27,7 @@ impl SharedModel<'_> {
         let remarks = self.record(current, actor, operation)?;
         let mut tasks = self.why(current, actor, None)?.tasks;
         tasks.retain(|known| known.name == task.name);
-        Ok((Story { tasks, ..Story::default() }, remarks))
+        Ok((Rationale { tasks, ..Rationale::default() }, remarks))
     }
 
     pub(super) fn propose(
@@ -31,14 +35,19 @@ impl SharedModel<'_> {
         current: &Current,
         actor: &Actor,
         proposal: Proposal,
-    ) -> Result<(Story, Vec<String>)> {
+    ) -> Result<(Rationale, Vec<String>)> {
         let subject = proposal.subject.clone();
         let operation = self.with_decisions(current, actor, |decisions| Ok(decisions.propose(proposal)?))?;
         let remarks = self.record(current, actor, operation)?;
         Ok((self.why(current, actor, Some(&subject))?, remarks))
     }
 
-    pub(super) fn decide(&mut self, current: &Current, actor: &Actor, ruling: Ruling) -> Result<(Story, Vec<String>)> {
+    pub(super) fn decide(
+        &mut self,
+        current: &Current,
+        actor: &Actor,
+        ruling: Ruling,
+    ) -> Result<(Rationale, Vec<String>)> {
         let subject = ruling.subject.clone();
         let operation = self.with_decisions(current, actor, |decisions| Ok(decisions.decide(ruling)?))?;
         let remarks = self.record(current, actor, operation)?;
@@ -46,7 +55,7 @@ impl SharedModel<'_> {
     }
 
     /// The rationale of one subject or of all, as far as the actor may be told.
-    pub(super) fn why(&mut self, current: &Current, actor: &Actor, subject: Option<&str>) -> Result<Story> {
+    pub(super) fn why(&mut self, current: &Current, actor: &Actor, subject: Option<&str>) -> Result<Rationale> {
         self.with_decisions(current, actor, |decisions| Ok(decisions.rationale(subject)?))
     }
 

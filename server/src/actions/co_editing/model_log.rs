@@ -31,7 +31,8 @@ impl<'a> ModelLog<'a> {
     pub fn new(store: &Store, model: &str, workers: &'a Workers) -> Result<Self> {
         let identity = store.identity()?;
         let incarnation = store.incarnation(model)?;
-        let ledger = SignedLog::new(net::identity::ticket::model_tag(&identity, &life.tag_name()), identity.public());
+        let ledger =
+            SignedLog::new(net::identity::ticket::model_tag(&identity, &incarnation.tag_name()), identity.public());
         let stored_answers = store.scratch(Scratch::Verdicts, model);
         Ok(Self {
             model: model.into(),
@@ -52,7 +53,7 @@ impl<'a> ModelLog<'a> {
 
     /// Takes in what other processes have added.
     pub fn refresh(&mut self, store: &Store) -> Result<()> {
-        if store.is_removed(&self.life)? {
+        if store.is_removed(&self.incarnation)? {
             return refuse(format!("{:?} has been removed", self.model));
         }
         for signed in store.operations(&self.model, self.stored_count)? {

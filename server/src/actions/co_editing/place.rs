@@ -5,7 +5,7 @@ use crate::access::Actor;
 use crate::error::{Result, refuse};
 use collab::log::Act;
 use lod_core::Digest;
-use lod_core::manifest::{Placement, worlds};
+use lod_core::view::{Placement, worlds};
 
 /// Bounds how far from the origin a part may be placed.
 const MAX_DISTANCE_MM: f64 = 1e9;

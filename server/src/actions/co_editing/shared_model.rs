@@ -9,7 +9,7 @@ use cad::source::Source;
 use collab::history::{Steps, of_log, of_source};
 use collab::order::Design;
 use lod_core::Digest;
-use lod_core::message::Refusal;
+use lod_core::wire::message::Refusal;
 use std::path::Path;
 use std::sync::Arc;
 

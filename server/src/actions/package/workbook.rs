@@ -69,7 +69,7 @@ mod tests {
             verdict: Some(Verdict::MustBeModified),
         };
         let bytes = workbook(&[association], &matrices(2)).unwrap();
-        String::from_utf8(exchange::file::Archive::new(bytes).unwrap().read(name).unwrap()).unwrap()
+        String::from_utf8(exchange::archive::Archive::new(bytes).unwrap().read(name).unwrap()).unwrap()
     }
 
     #[test]

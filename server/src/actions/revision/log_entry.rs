@@ -11,7 +11,7 @@ use collab::log::Act;
 use collab::order::Design;
 use collab::script::File;
 use lod_core::Digest;
-use lod_core::message::to_bytes;
+use lod_core::wire::message::to_bytes;
 
 impl Publishing<'_> {
     /// Adds to the log what this does to the design, and returns the digest of the design that the source shows.

@@ -7,9 +7,7 @@ use crate::access::RoleView;
 use crate::store::{Revision, Store};
 use cad::secrets::Finding;
 use lod_core::Digest;
-use lod_core::manifest::Manifest;
-use lod_core::plan::FeatureRef;
-use lod_core::view::Packed;
+use lod_core::view::{FeatureRef, Manifest, Packed};
 use std::collections::{BTreeMap, HashSet};
 
 pub struct Published {

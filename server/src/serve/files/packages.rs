@@ -7,7 +7,7 @@ use crate::serve::context::Context;
 use crate::serve::stream::{broken, refused};
 use crate::store::{Access, Admission, Claim, Denial, PackageEntry, ReturnedFile, Store, gzip};
 use lod_core::Digest;
-use lod_core::message::{FromServer, Refusal};
+use lod_core::wire::message::{FromServer, Refusal};
 use net::transport::{Pipe, RateLimit};
 use std::io::ErrorKind;
 use std::net::IpAddr;
@@ -169,7 +169,7 @@ mod tests {
         Draft { memory: Memory::starting_after(1), ..Draft::of(&["base"]) }.publish(&home);
         assert_refused(download(&home, None, None).await, "no package that is still out");
 
-        let file = exchange::file::gzip(b"the supplier's work");
+        let file = exchange::archive::gzip(b"the supplier's work");
         assert_refused(send_back(&home, &file[..file.len() - 1]).await, "cut short or damaged");
         send_back(&home, &file).await.unwrap();
         assert_eq!(home.store.read_package("job").unwrap().returned_file, Some(file));

@@ -9,7 +9,7 @@ use crate::serve::stream::Caller;
 use crate::store::Claim;
 use crate::{Error, Result};
 use futures::AsyncWriteExt;
-use lod_core::message::{Errand, FromServer, PackageRequest};
+use lod_core::wire::message::{FileAction, FromServer, PackageRequest};
 use net::transport::Pipe;
 use std::time::Duration;
 
@@ -27,12 +27,14 @@ pub async fn transfer(
     let host = caller.host;
     let name = request.name;
     let outcome = match request.errand {
-        Errand::Download(begun) => packages::send(context, &mut pipe, PackageQuery { claim, host, name }, begun).await,
-        Errand::Return(digest, bytes) => {
+        FileAction::Download(begun) => {
+            packages::send(context, &mut pipe, PackageQuery { claim, host, name }, begun).await
+        }
+        FileAction::Return(digest, bytes) => {
             packages::take_back(context, &mut pipe, PackageQuery { claim, host, name }, Announced { digest, bytes })
                 .await
         }
-        Errand::Upload(digest, bytes) => {
+        FileAction::Upload(digest, bytes) => {
             let part = name.unwrap_or_default();
             upload::take_part(context, rooms, &mut pipe, claim, host, part, Announced { digest, bytes }).await
         }

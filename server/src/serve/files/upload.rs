@@ -12,7 +12,7 @@ use crate::serve::meeting::{Action, Rooms, Seat};
 use crate::serve::stream::refused;
 use crate::store::{Admission, Claim, Store, gzip};
 use lod_core::FormatError;
-use lod_core::message::Refusal;
+use lod_core::wire::message::Refusal;
 use net::home::at;
 use net::transport::Pipe;
 use std::io::{BufRead, Read};
@@ -99,6 +99,6 @@ fn unpack(arrived: &Arrived) -> Result<UploadFolder> {
         _ = std::fs::remove_dir_all(entry.path());
     }
     let unpacked = UploadFolder::new(folder, &file_name)?;
-    gzip::unpack(reader.take(length.into()), std::fs::File::create(unpacked.path()).map_err(no_scratch)?)?;
+    gzip::unpack(reader.take(length.into()), std::fs::File::create(unpacked.path()).map_err(scratch_error)?)?;
     Ok(unpacked)
 }

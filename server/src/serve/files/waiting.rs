@@ -3,7 +3,7 @@
 use crate::error::refuse;
 use crate::serve::stream::refused;
 use crate::{Error, Result};
-use lod_core::message::{FromServer, Refusal};
+use lod_core::wire::message::{FromServer, Refusal};
 use net::transport::Pipe;
 use std::time::Duration;
 

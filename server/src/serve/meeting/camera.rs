@@ -11,7 +11,7 @@
 
 use super::viewpoint::{LeaderSight, Viewpoint};
 use crate::store::Time;
-use lod_core::meeting::{FromHost, Sight};
+use lod_core::wire::meeting::{FromHost, Sight};
 use std::time::Duration;
 
 /// The wait after the leader has moved. All moves in that time become one, which bounds a follower's sights a second.

@@ -4,8 +4,8 @@ use crate::access::Actor;
 use crate::actions::co_editing::NewPart;
 use crate::store::Claim;
 use collab::log::Message;
-use lod_core::meeting::Question;
-use lod_core::story::Story;
+use lod_core::wire::meeting::Question;
+use lod_core::wire::rationale::Rationale;
 use tokio::sync::{mpsc, oneshot};
 
 pub enum Event {
@@ -35,4 +35,4 @@ pub enum Action {
 }
 
 /// The rationale that was asked for, which may be empty, or why the action was refused.
-pub type Answer = Result<Story, String>;
+pub type Answer = Result<Rationale, String>;

@@ -10,7 +10,7 @@ use crate::serve::context::Context;
 use crate::store::{Incarnation, Store};
 use crate::{Error, Result};
 use cad::kernel::Workers;
-use lod_core::story::Story;
+use lod_core::wire::rationale::Rationale;
 use std::path::Path;
 use std::sync::mpsc::{Receiver, RecvTimeoutError};
 use std::time::Duration;
@@ -100,8 +100,10 @@ fn answer(shared: &mut SharedModel, request: Request) -> Result<Vec<String>> {
     let Request { actor, action, reply } = request;
     let outcome = match action {
         Action::Ask(question) => shared.answer(&actor, question),
-        Action::CheckOwnership(part) => shared.replaceable_part(&actor, &part).map(|_| (Story::default(), Vec::new())),
-        Action::ReplacePart(part) => shared.replace_part(&actor, &part).map(|remarks| (Story::default(), remarks)),
+        Action::CheckOwnership(part) => {
+            shared.replaceable_part(&actor, &part).map(|_| (Rationale::default(), Vec::new()))
+        }
+        Action::ReplacePart(part) => shared.replace_part(&actor, &part).map(|remarks| (Rationale::default(), remarks)),
     };
     match outcome {
         Ok((rationale, remarks)) => {

@@ -7,7 +7,7 @@ use crate::Result;
 use crate::access::Actor;
 use crate::serve::context::{Context, locked};
 use crate::store::{Incarnation, Store};
-use lod_core::message::Refusal;
+use lod_core::wire::message::Refusal;
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex, mpsc};
 use tokio::sync::{oneshot, watch};

@@ -9,7 +9,7 @@ use crate::Result;
 use crate::serve::context::Context;
 use crate::store::{Admission, Claim, now};
 use collab::log::Message;
-use lod_core::meeting::{FromHost, Question, ToHost};
+use lod_core::wire::meeting::{FromHost, Question, ToHost};
 use net::transport::Pipe;
 use std::net::IpAddr;
 use tokio::sync::{mpsc, watch};
@@ -146,8 +146,8 @@ mod tests {
     use crate::serve::fixtures::{End, call, server};
     use crate::store::fixtures::{Draft, Home};
     use futures::AsyncWriteExt;
-    use lod_core::meeting::Sight;
-    use lod_core::message::{FromClient, Refusal};
+    use lod_core::wire::meeting::Sight;
+    use lod_core::wire::message::{FromClient, Refusal};
     use net::transport::frame;
 
     /// None for a sign of life, which comes only after seconds in which the server has had nothing to say.

@@ -4,7 +4,7 @@
 
 use crate::store::{FeatureKey, SourceNames, Time};
 use lod_core::Digest;
-use lod_core::meeting::Sight;
+use lod_core::wire::meeting::Sight;
 
 /// What one role sees of one revision, and whether it leads.
 pub struct Viewpoint {

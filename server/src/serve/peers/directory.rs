@@ -6,8 +6,8 @@
 //! supplied by the server, and the others get the runs from that one.
 
 use lod_core::Digest;
-use lod_core::message::Holdings;
-use lod_core::peers::{Contact, Key};
+use lod_core::wire::message::Holdings;
+use lod_core::wire::peers::{Contact, Key};
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 use std::net::{IpAddr, SocketAddr};

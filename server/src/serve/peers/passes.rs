@@ -5,7 +5,7 @@ use crate::Result;
 use crate::serve::context::{Context, locked};
 use crate::serve::stream::Caller;
 use crate::store::{Access, Time, now};
-use lod_core::peers::Pass;
+use lod_core::wire::peers::Pass;
 use net::identity::ticket;
 use std::sync::Mutex;
 

@@ -8,8 +8,8 @@ use crate::serve::context::{Context, locked};
 use crate::serve::stream::{Caller, broken, client_messages};
 use crate::store::{Access, Admission, Claim, Time, now};
 use futures::{AsyncReadExt, StreamExt};
-use lod_core::message::{FromClient, FromServer, Holdings, Refusal, Registration};
-use lod_core::peers::Pass;
+use lod_core::wire::message::{FromClient, FromServer, Holdings, Refusal, Registration};
+use lod_core::wire::peers::Pass;
 use net::transport::{Pipe, frame};
 use std::collections::BTreeSet;
 use std::sync::Mutex;
@@ -145,7 +145,7 @@ mod tests {
     use super::*;
     use crate::serve::fixtures::{call, cold_request, holdings, server};
     use crate::store::fixtures::{Draft, Home};
-    use lod_core::message::Request;
+    use lod_core::wire::message::Request;
 
     fn registration(claim: Claim, holdings: Option<Holdings>) -> FromClient {
         FromClient::Register(Registration { secret: claim.secret, addresses: Vec::new(), holdings })

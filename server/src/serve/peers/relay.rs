@@ -6,7 +6,7 @@
 use super::directory::Directory;
 use crate::Result;
 use crate::serve::context::{Context, locked};
-use lod_core::peers::{FromPeer, Key, Ticket};
+use lod_core::wire::peers::{FromPeer, Key, Ticket};
 use net::identity::ticket;
 use net::peers::splice;
 use net::transport::{Pipe, RateLimit, frame};

@@ -4,8 +4,8 @@ use crate::Result;
 use crate::serve::context::locked;
 use crate::store::Store;
 use lod_core::Digest;
-use lod_core::glimpse::{GLIMPSE_BYTES, Glimpse};
 use lod_core::view::Packed;
+use lod_core::wire::glimpse::{GLIMPSE_BYTES, Glimpse};
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
@@ -25,7 +25,7 @@ pub struct LoadedView {
 
 impl LoadedView {
     pub fn new(packed: Packed) -> Self {
-        let whole_manifest = lod_core::patch::of_bytes(&[], &packed.manifest_bytes);
+        let whole_manifest = lod_core::wire::delta::of_bytes(&[], &packed.manifest_bytes);
         let bytes_to_first_picture = whole_manifest.len() + packed.runs.first().map_or(0, Vec::len);
         let glimpse = if bytes_to_first_picture > GLIMPSE_BYTES { Glimpse::of(&packed) } else { None };
         Self { digest: packed.digest(), packed, whole_manifest: whole_manifest.into(), glimpse }

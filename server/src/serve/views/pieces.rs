@@ -5,7 +5,7 @@ use crate::Result;
 use crate::serve::context::Context;
 use crate::store::{Access, Claim, Store};
 use lod_core::Digest;
-use lod_core::peers::{Piece, ToPeer};
+use lod_core::wire::peers::{Piece, ToPeer};
 use net::peers::send_bytes;
 use net::transport::{Pipe, RateLimit, frame};
 use std::time::Duration;
@@ -59,7 +59,7 @@ mod tests {
     use crate::serve::fixtures::{context, stream};
     use crate::store::fixtures::{Home, plate};
     use futures::{AsyncReadExt, AsyncWriteExt};
-    use lod_core::peers::FromPeer;
+    use lod_core::wire::peers::FromPeer;
 
     /// Returns all that the server has sent.
     async fn answer(home: &Home, claim: Claim, view: &LoadedView, messages: &[ToPeer]) -> Vec<u8> {

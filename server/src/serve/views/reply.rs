@@ -9,12 +9,12 @@
 //! is smaller.
 
 use super::cache::LoadedView;
-use lod_core::geometry::Face;
-use lod_core::glimpse::Glimpse;
-use lod_core::manifest::Run;
-use lod_core::message::{FromServer, Holdings, Request};
-use lod_core::plan::Selection;
-use lod_core::{Digest, codec};
+use lod_core::Digest;
+use lod_core::shape::Face;
+use lod_core::view::{Run, Selection};
+use lod_core::wire::codec;
+use lod_core::wire::glimpse::Glimpse;
+use lod_core::wire::message::{FromServer, Holdings, Request};
 use std::collections::{BTreeSet, HashMap, HashSet, VecDeque};
 use std::sync::Arc;
 
@@ -130,7 +130,7 @@ fn manifest_item(
     let (base, delta): (_, Arc<[u8]>) = match (current, base) {
         (Some(_), _) => (None, Arc::default()),
         (None, Some(Base { view: base, .. })) => {
-            let delta = lod_core::patch::of_bytes(&base.packed.manifest_bytes, &view.packed.manifest_bytes);
+            let delta = lod_core::wire::delta::of_bytes(&base.packed.manifest_bytes, &view.packed.manifest_bytes);
             (Some(base.digest), delta.into())
         }
         (None, None) => (None, view.whole_manifest.clone()),
@@ -190,7 +190,7 @@ impl Superseded {
         }
         let run = &view.packed.manifest.runs[index];
         let features = codec::decode(&view.packed.runs[index], run.features.len()).ok()?;
-        let delta = lod_core::patch::of_run(&self.faces, &features);
+        let delta = lod_core::wire::delta::of_run(&self.faces, &features);
         let is_smaller = delta.len() + self.runs.len() + DELTA_MESSAGE_BYTES < run.bytes as usize;
         is_smaller.then(|| Item::Delta { index, base: self.base, from: self.runs.clone(), delta })
     }
@@ -201,9 +201,9 @@ mod tests {
     use super::*;
     use crate::serve::fixtures::{cold_request, holdings};
     use crate::store::fixtures::{faces, plate, view};
-    use lod_core::message::Secret;
-    use lod_core::patch::{apply_to_bytes, apply_to_run};
-    use lod_core::plan::{FeatureRef, Want};
+    use lod_core::view::{FeatureRef, Want};
+    use lod_core::wire::delta::{apply_to_bytes, apply_to_run};
+    use lod_core::wire::message::Secret;
 
     const FEATURES: [&str; 3] = ["base", "hole", "slot"];
 

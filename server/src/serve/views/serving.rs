@@ -2,7 +2,7 @@
 
 use super::cache::LoadedView;
 use crate::store::{Access, Claim};
-use lod_core::message::Request;
+use lod_core::wire::message::Request;
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
@@ -45,7 +45,7 @@ mod tests {
     use super::*;
     use crate::serve::fixtures::{cold_request, holdings};
     use crate::store::fixtures::plate;
-    use lod_core::message::Secret;
+    use lod_core::wire::message::Secret;
     use net::identity::PublicKey;
 
     /// After a request under that invitation, from a client that says that it holds the runs 0 and 9.

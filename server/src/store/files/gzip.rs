@@ -2,7 +2,7 @@
 
 use crate::error::refuse;
 use crate::{Error, Result};
-use exchange::file::MAX_BYTES;
+use exchange::MAX_BYTES;
 use flate2::bufread::MultiGzDecoder;
 use std::io::{BufRead, Read, Write};
 
@@ -44,7 +44,7 @@ pub(crate) fn verify(mut file: impl BufRead) -> Result<()> {
 mod tests {
     use super::*;
     use crate::store::fixtures::assert_refused;
-    use exchange::file::gzip;
+    use exchange::archive::gzip;
 
     #[test]
     fn an_archive_of_several_pieces_unpacks_whole() {

@@ -7,8 +7,7 @@ use crate::store::database::Store;
 use crate::store::layout::Folder;
 use crate::{Error, Result};
 use lod_core::Digest;
-use lod_core::manifest::Manifest;
-use lod_core::view::Packed;
+use lod_core::view::{Manifest, Packed};
 
 const HEADER: &[u8] = b"switchface pack 1\n";
 

@@ -2,8 +2,7 @@
 
 use cad::source;
 use lod_core::Digest;
-use lod_core::manifest::{Attributes, Kind, Node};
-use lod_core::view::ViewPart;
+use lod_core::view::{Attributes, Kind, Node, ViewPart};
 use serde::Deserialize;
 
 pub(super) const HEADER: &[u8] = b"switchface source 1\n";

@@ -83,7 +83,7 @@ impl Store {
 
     fn package_fault(&self, entry: &PackageEntry) -> Option<&'static str> {
         let Ok(stored) = self.read_package(&entry.name) else { return Some("its record is damaged") };
-        let step = self.package_file(entry).ok().and_then(|file| exchange::file::gunzip(&file).ok());
+        let step = self.package_file(entry).ok().and_then(|file| exchange::archive::gunzip(&file).ok());
         if step.as_deref() != Some(stored.package.step.as_bytes()) {
             return Some("its STEP file is damaged");
         }

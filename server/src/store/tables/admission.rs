@@ -6,8 +6,8 @@ use crate::Result;
 use crate::store::database::Store;
 use crate::store::time::Time;
 use lod_core::Digest;
-use lod_core::message::{Refusal, Secret};
-use lod_core::plan::Unknown;
+use lod_core::view::Unknown;
+use lod_core::wire::message::{Refusal, Secret};
 use net::identity::PublicKey;
 use rusqlite::params;
 

@@ -127,7 +127,7 @@ mod tests {
     use super::*;
     use crate::store::Denial;
     use crate::store::fixtures::{Draft, Home, MODEL, ROLE};
-    use lod_core::message::Refusal;
+    use lod_core::wire::message::Refusal;
 
     #[test]
     fn the_runs_of_one_second_are_one_entry_that_names_their_features_also_after_pruning() {

@@ -13,8 +13,8 @@ use cad::secrets::Memory;
 use cad::source::Source;
 use collab::log::SignedOperation;
 use lod_core::Digest;
-use lod_core::message::to_bytes;
 use lod_core::view::Packed;
+use lod_core::wire::message::to_bytes;
 use rusqlite::{Transaction, params};
 use std::collections::BTreeMap;
 

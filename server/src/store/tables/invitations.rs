@@ -6,7 +6,7 @@ use crate::store::database::Store;
 use crate::store::time::{Time, now};
 use cad::settings::suggestion;
 use lod_core::Digest;
-use lod_core::message::Secret;
+use lod_core::wire::message::Secret;
 use net::identity::{Link, PublicKey};
 use rusqlite::{Params, params};
 

@@ -4,7 +4,7 @@ use crate::Result;
 use crate::store::database::Store;
 use collab::log::{Act, SignedLog, SignedOperation};
 use lod_core::Digest;
-use lod_core::message::{from_bytes, to_bytes};
+use lod_core::wire::message::{from_bytes, to_bytes};
 use rusqlite::{Transaction, params};
 
 /// As much of a stored log as can be verified.

@@ -9,7 +9,7 @@ use crate::store::database::Store;
 use crate::store::time::now;
 use cad::package::Package;
 use cad::settings::suggestion;
-use lod_core::message::{from_bytes, to_bytes};
+use lod_core::wire::message::{from_bytes, to_bytes};
 use lod_core::{Digest, FormatError};
 use rusqlite::{Params, params};
 
@@ -68,7 +68,7 @@ impl Store {
     pub(crate) fn put_package(&self, new: &NewPackage) -> Result<()> {
         let NewPackage { name, from, role, user, package } = *new;
         let record = to_bytes(&(VERSION, package));
-        let file = exchange::file::gzip(package.step.as_bytes());
+        let file = exchange::archive::gzip(package.step.as_bytes());
         let transaction = self.begin_write()?;
         if self.packages()?.iter().any(|known| known.name == name && known.returned_by.is_some()) {
             return refuse(format!("a file has come back for the package {name:?}; give this one another --name"));
@@ -177,7 +177,7 @@ mod tests {
         assert_eq!((&entry.state()[..], entry.revision), ("out", Some(1)));
         assert_eq!(home.store.read_package("slide").unwrap().package.step, "the STEP of slide");
         let file = home.store.download_package(home.access(home.invite("ann")), &entry).unwrap();
-        assert_eq!(exchange::file::gunzip(&file).unwrap(), b"the STEP of slide");
+        assert_eq!(exchange::archive::gunzip(&file).unwrap(), b"the STEP of slide");
         assert_eq!(home.audited("package")[0].detail, "sent: slide");
 
         assert_refused(home.store.read_package("slides"), "did you mean \"slide\"?");

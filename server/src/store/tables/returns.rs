@@ -5,7 +5,7 @@ use crate::Result;
 use crate::error::refuse;
 use crate::store::database::Store;
 use lod_core::Digest;
-use lod_core::message::Refusal;
+use lod_core::wire::message::Refusal;
 use rusqlite::{Connection, Transaction, params};
 use std::io::Read;
 use std::path::Path;

@@ -3,7 +3,7 @@
 use super::revisions::Revision;
 use crate::Result;
 use crate::store::database::Store;
-use lod_core::message::from_bytes;
+use lod_core::wire::message::from_bytes;
 use rusqlite::params;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeSet;

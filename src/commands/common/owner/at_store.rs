@@ -4,14 +4,13 @@ use super::kernel::Limit;
 use crate::output::{self, Context};
 use anyhow::Result;
 use lod_core::Digest;
-use lod_core::meeting::Question;
-use lod_core::plan::Want;
-use lod_core::scene::Scene;
-use lod_core::story::Story;
+use lod_core::view::{Scene, Want};
+use lod_core::wire::meeting::Question;
+use lod_core::wire::rationale::Rationale;
 use server::actions;
 use server::store::FULL;
 
-pub fn ask(context: &Context, model: &str, question: Question) -> Result<Story> {
+pub fn ask(context: &Context, model: &str, question: Question) -> Result<Rationale> {
     let answered = Limit::default().with_workers(|workers| actions::ask(&context.home, model, question, workers))?;
     output::warn_all(&answered.warnings);
     Ok(answered.rationale)

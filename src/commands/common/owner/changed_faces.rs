@@ -4,9 +4,9 @@ use super::pictures::write_scene;
 use super::table::table;
 use crate::output::counted;
 use anyhow::Result;
-use cad::compare::{Change, Group, PartDiff, Picture};
+use cad::compare::{FaceStatus, Group, PartDiff, Picture};
 use clap::Args;
-use lod_core::scene::Scene;
+use lod_core::view::Scene;
 use serde_json::{Value, json};
 use std::path::PathBuf;
 
@@ -59,14 +59,14 @@ pub fn groups_as_json(parts: &[PartDiff]) -> Vec<Value> {
 pub fn summary(parts: &[PartDiff]) -> String {
     let mut text = String::new();
     for part in parts {
-        let rows = Change::ALL.into_iter().filter_map(|change| row(&part.matched.groups, change));
+        let rows = FaceStatus::ALL.into_iter().filter_map(|change| row(&part.matched.groups, change));
         text += &format!("{}\n{}", part.name, table("  ", rows));
     }
     text
 }
 
 /// None if no face has this change.
-fn row(groups: &[Group], change: Change) -> Option<[String; 4]> {
+fn row(groups: &[Group], change: FaceStatus) -> Option<[String; 4]> {
     let alike = || groups.iter().filter(|group| group.change == change);
     let faces = alike().map(|group| group.old.len().max(group.new.len())).sum();
     if faces == 0 {
@@ -88,7 +88,7 @@ mod tests {
 
     #[test]
     fn a_row_counts_the_larger_side_of_each_group_and_its_share_of_the_area() {
-        let [one, other, absent, ..] = Change::ALL;
+        let [one, other, absent, ..] = FaceStatus::ALL;
         let group = |change, new: &[u32], area_mm2, ambiguous| Group {
             change,
             old: vec![1],

@@ -2,7 +2,7 @@
 
 use crate::output;
 use anyhow::{Context as _, Result};
-use lod_core::scene::Scene;
+use lod_core::view::Scene;
 use std::path::Path;
 
 /// As a picture or a mesh, by the file's ending.

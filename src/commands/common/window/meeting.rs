@@ -2,7 +2,7 @@
 
 use crate::commands::common::connection::Connection;
 use client::feed::{HostConversation, Update};
-use lod_core::meeting::ToHost;
+use lod_core::wire::meeting::ToHost;
 use std::cell::RefCell;
 use std::convert::Infallible;
 use std::sync::mpsc::Sender;

@@ -7,7 +7,7 @@ use super::{CameraSync, Event, Next};
 use crate::serve::meeting::viewpoint::{LeaderSight, Viewpoint};
 use crate::store::Time;
 use lod_core::Digest;
-use lod_core::meeting::{FromHost, Sight};
+use lod_core::wire::meeting::{FromHost, Sight};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use std::collections::VecDeque;

@@ -1,14 +1,14 @@
 //! Why the selected feature is as it is, as the host tells it.
 
 use crate::log;
-use lod_core::meeting::Question;
-use lod_core::story::Story;
+use lod_core::wire::meeting::Question;
+use lod_core::wire::rationale::Rationale;
 
 /// A proposal makes no new view, so nothing says that the answer has changed. It is asked for again this often.
 const SECONDS_BETWEEN_QUESTIONS: f64 = 5.0;
 
 #[derive(Default)]
-pub struct Rationale {
+pub struct WhyPanel {
     /// Each with how deep it is indented.
     pub lines: Vec<(usize, String)>,
     asked: Option<Asked>,
@@ -20,7 +20,7 @@ struct Asked {
     seconds: f64,
 }
 
-impl Rationale {
+impl WhyPanel {
     /// The question to send now, if any. `subject` is the id of the selected feature.
     pub(crate) fn next_question(&mut self, subject: Option<&str>, seconds: f64) -> Option<Question> {
         let is_new = subject != self.subject();
@@ -35,7 +35,7 @@ impl Rationale {
     }
 
     /// An answer about what is no longer selected is dropped.
-    pub(crate) fn take_answer(&mut self, subject: Option<&str>, answer: &Story) {
+    pub(crate) fn take_answer(&mut self, subject: Option<&str>, answer: &Rationale) {
         if subject != self.subject() {
             return;
         }
@@ -57,16 +57,16 @@ impl Rationale {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use lod_core::story::Assignment;
+    use lod_core::wire::rationale::Assignment;
 
-    fn answer() -> Story {
+    fn answer() -> Rationale {
         let value = Assignment { subject: "bore".into(), value: "10".into(), rationale: "fits the pin".into() };
-        Story { values: vec![value], ..Story::default() }
+        Rationale { values: vec![value], ..Rationale::default() }
     }
 
     #[test]
     fn the_question_is_repeated_every_five_seconds_and_the_answer_stays_meanwhile() {
-        let mut rationale = Rationale::default();
+        let mut rationale = WhyPanel::default();
         assert_eq!(rationale.next_question(None, 0.0), None);
         assert_eq!(rationale.next_question(Some("bore"), 1.0), Some(Question::Why(Some("bore".into()))));
         rationale.take_answer(Some("bore"), &answer());
@@ -77,7 +77,7 @@ mod tests {
 
     #[test]
     fn another_selection_clears_the_answer_and_a_late_one_is_dropped() {
-        let mut rationale = Rationale::default();
+        let mut rationale = WhyPanel::default();
         rationale.next_question(Some("bore"), 0.0);
         rationale.take_answer(Some("bore"), &answer());
         assert!(rationale.next_question(Some("block"), 0.1).is_some());
