@@ -190,7 +190,7 @@ fn a_draft_is_applied_when_the_token_comes_and_a_vanished_holder_loses_it() {
 
 #[test]
 fn no_acknowledged_operation_is_lost_when_any_process_is_killed() {
-    Property::costly(1).check(proptest::collection::vec(7..=100u64, 8), |delays| edit_and_kill(&delays));
+    Property::costly(1).check(proptest::collection::vec(7..=100u64, 64), |delays| edit_and_kill(&delays));
 }
 
 /// In each round the editor is killed after one of the delays, which are percentages of about the time that it needs.

@@ -84,7 +84,7 @@ struct Kill {
     flip: Option<Flip>,
 }
 
-/// Once a list is used up, there is no more trouble of its kind. A transfer seldom lasts that long.
+/// Once a list is used up, there is no more trouble of its kind. They are long enough to outlast a transfer.
 #[derive(Debug)]
 struct Schedule {
     /// For each connection, the bytes that it delivers.
@@ -97,7 +97,7 @@ fn schedules(model_bytes: usize) -> impl Strategy<Value = Schedule> {
     let reports = (0.0..1.0f64).prop_map(|chance| (1.0 - chance).log(15.0 / 16.0) as u32);
     let flips = (0..1000usize, 0..100_000usize, 0..8u8).prop_map(|(file, byte, bit)| Flip { file, byte, bit });
     let kills = (reports, proptest::option::of(flips)).prop_map(|(after_reports, flip)| Kill { after_reports, flip });
-    (lists_of(16, 30..model_bytes + 30), lists_of(8, kills)).prop_map(|(cuts, kills)| Schedule { cuts, kills })
+    (lists_of(256, 30..model_bytes + 30), lists_of(64, kills)).prop_map(|(cuts, kills)| Schedule { cuts, kills })
 }
 
 #[test]

@@ -192,7 +192,7 @@ impl Footprints {
 }
 
 /// As many on a small face as on a large one, so that a wide floor does not outvote its walls.
-fn probes_on(faces: &[Mesh]) -> Vec<Probe> {
+pub(super) fn probes_on(faces: &[Mesh]) -> Vec<Probe> {
     let each = (PROBES / faces.len().max(1)).max(1);
     faces.iter().step_by(faces.len().div_ceil(PROBES).max(1)).flat_map(|face| samples(face, each)).collect()
 }

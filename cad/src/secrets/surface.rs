@@ -65,7 +65,7 @@ mod tests {
 
     #[test]
     fn a_surface_shows_a_face_only_at_its_place_and_facing_its_way() {
-        let probes = lod_core::shape::space::samples(&floor(6.0), 12);
+        let probes = crate::secrets::footprint::probes_on(&[floor(6.0)]);
         let mut ceiling = floor(6.0);
         ceiling.flip();
         let shows = |mesh: &Mesh| Surface::new(mesh, &GRID).shows(&probes);

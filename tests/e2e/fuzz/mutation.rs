@@ -59,11 +59,11 @@ pub fn check_mutations(original: &[u8], count: u32, mut test: impl FnMut(Vec<u8>
         (0..12usize).prop_map(Mutation::Repeat),
         select(&TROUBLESOME[..]).prop_map(Mutation::ReplaceByte),
     ];
-    let lists = proptest::collection::vec((0..original.len(), mutation), 1..4);
+    let lists = proptest::collection::vec((0..original.len() + 24, mutation), 1..4);
     Property::quick(count).seeded(original.len() as u64).check(lists, |mutations| {
         let mut bytes = original.to_vec();
         for (at, mutation) in mutations {
-            // An earlier mutation may have made the bytes shorter.
+            // Earlier mutations may have made the bytes shorter, or up to 24 longer.
             mutation.apply(at % bytes.len(), &mut bytes);
         }
         test(bytes);

@@ -150,9 +150,15 @@ mod tests {
     use lod_core::wire::message::{FromClient, Refusal};
     use net::transport::frame;
 
-    /// None for a sign of life, which comes only after seconds in which the server has had nothing to say.
+    /// Skips the signs of life that a slow computer brings. None if there is nothing else for half a minute.
     async fn next(client: &mut End) -> Option<FromHost> {
-        frame::receive(client).await.unwrap()
+        for _ in 0..8 {
+            if let Some(message) = frame::receive(client).await.unwrap() {
+                return Some(message);
+            }
+            frame::send(client, &None::<ToHost>).await.unwrap();
+        }
+        None
     }
 
     #[tokio::test]

@@ -311,7 +311,7 @@ mod tests {
     use crate::store::fixtures::{Draft, Home, plate};
     use lod_core::view::Packed;
 
-    /// The messages up to the one that ends a reply, without the bytes between them.
+    /// The messages up to the one that ends a reply, without signs of life and the bytes between them.
     async fn read_reply(client: &mut End, view: &Packed) -> Vec<FromServer> {
         let mut messages = Vec::new();
         while !matches!(messages.last(), Some(FromServer::Done(_) | FromServer::Refused(_))) {
@@ -319,6 +319,7 @@ mod tests {
             let following = match message {
                 FromServer::View { bytes, offset, .. } => bytes - offset,
                 FromServer::Run { index, offset } => view.manifest.runs[index as usize].bytes - offset,
+                FromServer::Idle => continue,
                 _ => 0,
             };
             client.read_exact(&mut vec![0; following as usize]).await.unwrap();
