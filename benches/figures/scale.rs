@@ -3,7 +3,7 @@
 use crate::subject::Subject;
 use crate::support::lab::Lab;
 use crate::support::{PROGRAM, Timed, step_of, timed};
-use client::transfer::{State, Until};
+use client::transfer::{TransferState, Until};
 use net::fetch::Transfer;
 use std::path::PathBuf;
 use std::time::Duration;
@@ -126,7 +126,7 @@ pub fn crowd(files: &[PathBuf]) {
             let wish = all_done.borrow().as_ref().unwrap().subscribe();
             let mut complete = false;
             let note = |event| {
-                if matches!(event, client::transfer::Event::Progress(progress) if progress.state == State::Complete)
+                if matches!(event, client::transfer::Event::Progress(progress) if progress.state == TransferState::Complete)
                     && !std::mem::replace(&mut complete, true)
                 {
                     done.set(done.get() + 1);

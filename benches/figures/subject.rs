@@ -2,7 +2,7 @@
 
 use crate::support::lab::{Lab, Running};
 use crate::support::wire::Wire;
-use client::transfer::{Event, State, Until, Wish};
+use client::transfer::{Event, TransferState, Until, Wish};
 use lod_core::view::Packed;
 use net::fetch::Transfer;
 use std::net::SocketAddr;
@@ -92,7 +92,7 @@ impl Subject {
             let transfer = Transfer { wish, ..net::fetch::Transfer::new(&cache, &link, until) };
             let note =
                 |event| seen.push(Seen { event, seconds: began.elapsed().as_secs_f64(), wire_bytes: wire.down() });
-            assert_eq!(transfer.run(connect, note).await.unwrap().state, State::Complete);
+            assert_eq!(transfer.run(connect, note).await.unwrap().state, TransferState::Complete);
         });
         Fetch { seen, handshake_bytes: handshake.into_inner().unwrap() }
     }

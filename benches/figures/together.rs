@@ -4,7 +4,7 @@ use crate::subject::Subject;
 use crate::support::lab::Lab;
 use crate::support::wire::{Shape, Wire};
 use crate::support::{Timed, timed};
-use client::transfer::{Event, State, Until};
+use client::transfer::{Event, TransferState, Until};
 use collab::turns::Turns;
 use fastrand::Rng;
 use net::fetch::Transfer;
@@ -63,7 +63,7 @@ pub fn save(_: &[PathBuf]) {
         let mut fresh = false;
         let sink = |event| match event {
             Event::View(..) => fresh = true,
-            Event::Progress(progress) if progress.state == State::Complete && std::mem::take(&mut fresh) => {
+            Event::Progress(progress) if progress.state == TransferState::Complete && std::mem::take(&mut fresh) => {
                 _ = sender.send(Instant::now())
             }
             _ => {}

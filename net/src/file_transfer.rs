@@ -7,7 +7,7 @@ use crate::cache::{Cache, LinkStore};
 use crate::error::{Error, Result};
 use crate::identity::Link;
 use crate::transport::{ByteStream, Endpoint, READ_BYTES, frame};
-use client::transfer::{Download, Store};
+use client::transfer::{BlobCache, Download};
 use futures::{AsyncRead, AsyncReadExt, AsyncWrite, AsyncWriteExt};
 use lod_core::view::MAX_BLOB_BYTES;
 use lod_core::wire::message::{FileAction, FromClient, FromServer, PackageRequest, Refusal, to_bytes};

@@ -6,7 +6,7 @@ use super::common::sharing::{Offer, Shared, Sharing};
 use crate::output::{self, Context, Outcome};
 use anyhow::Result;
 use clap::Args;
-use client::transfer::{Event, Progress, State, Until, Wish};
+use client::transfer::{Event, Progress, TransferState, Until, Wish};
 use serde_json::json;
 
 /// Serve what you hold of a link's model to entitled peers
@@ -53,7 +53,7 @@ impl Seed {
 fn tell_when_up_to_date() -> impl FnMut(Event) {
     let mut told = None;
     move |event| {
-        let Event::Progress(Progress { state: State::Complete, sources, .. }) = event else { return };
+        let Event::Progress(Progress { state: TransferState::Complete, sources, .. }) = event else { return };
         if told.as_ref() == Some(&sources) {
             return;
         }

@@ -11,7 +11,7 @@ use crate::output::{self, Context, Outcome};
 use anyhow::{Result, ensure};
 use clap::Args;
 use client::state::Setup;
-use client::tools::Viewpoint;
+use client::tools::StandardView;
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
@@ -31,7 +31,7 @@ pub struct View {
     screenshot: Option<PathBuf>,
     /// iso, front, back, left, right, top or bottom
     #[arg(long, default_value = "iso", value_parser = camera)]
-    camera: Viewpoint,
+    camera: StandardView,
     #[arg(long)]
     orthographic: bool,
     /// Cut across x, y or z: through the middle, or at a position as in z=12.5
@@ -94,8 +94,8 @@ impl View {
     }
 }
 
-fn camera(name: &str) -> Result<Viewpoint, &'static str> {
-    let known = Viewpoint::ALL.into_iter().find(|standard| standard.name() == name);
+fn camera(name: &str) -> Result<StandardView, &'static str> {
+    let known = StandardView::ALL.into_iter().find(|standard| standard.name() == name);
     known.ok_or("use iso, front, back, left, right, top or bottom")
 }
 

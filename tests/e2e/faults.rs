@@ -4,7 +4,7 @@ use crate::parts::*;
 use crate::support::lab::{Lab, Running};
 use crate::support::property::{Property, lists_of};
 use crate::support::wire::{Shape, Wire};
-use client::transfer::{Event, State, Until};
+use client::transfer::{Event, TransferState, Until};
 use futures::{AsyncRead, AsyncWrite, ready};
 use net::cache::Cache;
 use net::fetch::Transfer;
@@ -130,7 +130,7 @@ fn thousands_of_schedules_of_cuts_kills_and_flipped_bits_end_in_the_same_runs() 
             let sink = |event| match event {
                 Event::Run(index, bytes) => runs[index] = bytes,
                 Event::Progress(progress) => {
-                    reports += u32::from(progress.state == State::Receiving);
+                    reports += u32::from(progress.state == TransferState::Receiving);
                     if reports > kill.after_reports {
                         dying.notify_one();
                     }
@@ -147,7 +147,7 @@ fn thousands_of_schedules_of_cuts_kills_and_flipped_bits_end_in_the_same_runs() 
                 ended = transfer.run(&connect, sink) => Some(ended.unwrap()),
             };
             if let Some(ended) = ended {
-                assert_eq!(ended.state, State::Complete);
+                assert_eq!(ended.state, TransferState::Complete);
                 assert!(runs == packed.runs, "the runs differ");
                 assert!(is_damaged || received.get() <= packed.wire_bytes() as u64, "something was sent twice");
                 return;

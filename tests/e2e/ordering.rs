@@ -6,7 +6,7 @@ mod simulation;
 use crate::parts::*;
 use crate::support::property::Property;
 use crate::support::{import_script, solid_of, workers};
-use collab::order::Kernel;
+use collab::order::KernelJudge;
 use simulation::{adding, deleting, meet, parsed, play, schedules, sites};
 
 #[derive(Debug, PartialEq)]
@@ -25,7 +25,7 @@ fn at_once(high: impl FnOnce(String) -> String, low: impl FnOnce(String) -> Stri
         ("boss", "add.box = { at = [10, 10, 10], size = [30, 30, 8] }"),
         ("port", "hole = { at = [60, 15, 10], diameter = 6 }"),
     ]);
-    let mut sites = sites(2, &base, || Kernel::new(&workers, &[]));
+    let mut sites = sites(2, &base, || KernelJudge::new(&workers, &[]));
     assert!(!sites[0].save(high).is_empty() && !sites[1].save(low).is_empty());
     meet(&mut sites[..2]);
     Outcome { features: sites[0].features(), withdrawn: sites[0].withdrawn() }
@@ -93,7 +93,7 @@ fn sites_with_kernels_of_their_own_reach_the_same_solid() {
     let workers = workers();
     let mut withdrawn = 0;
     Property::costly(6).check(schedules(24), |schedule| {
-        let mut sites = play(&schedule, || Kernel::new(&workers, &[]));
+        let mut sites = play(&schedule, || KernelJudge::new(&workers, &[]));
         let fresh = import_script(&sites[0].sequence.script().text()).unwrap();
         for site in &mut sites {
             let built = site.judge.build(site.sequence.script(), "part").unwrap().into_result().unwrap();
@@ -107,7 +107,7 @@ fn sites_with_kernels_of_their_own_reach_the_same_solid() {
 #[test]
 fn a_script_is_rebuilt_only_from_its_changed_feature_on() {
     let workers = workers();
-    let mut kernel = Kernel::new(&workers, &[]);
+    let mut kernel = KernelJudge::new(&workers, &[]);
     for (text, built) in [(COVER.into(), 19), (COVER.replace("radius = 2", "radius = 1.5"), 21), (COVER.into(), 21)] {
         kernel.build(&parsed(&text), "part").unwrap().into_result().unwrap();
         assert_eq!(kernel.builder.built, built);

@@ -1,6 +1,6 @@
 //! How a solid's surface turns at its edges.
 
-use super::solid::{EdgeBetween, EditableSolid, FaceId};
+use super::solid::{EdgeBetween, EditableSolid, FaceIndex};
 use crate::exact::EdgeId;
 use glam::DVec3;
 
@@ -18,7 +18,7 @@ pub enum Bend {
 
 impl EditableSolid<'_> {
     /// The outward normal at a point of a face. On a freeform, that of the nearest vertex of its mesh.
-    pub(crate) fn normal(&self, face: FaceId, point: DVec3) -> DVec3 {
+    pub(crate) fn normal(&self, face: FaceIndex, point: DVec3) -> DVec3 {
         if let Some(normal) = self.form(face).normal(point) {
             return if self.side(face).inward { -normal } else { normal };
         }
@@ -30,7 +30,7 @@ impl EditableSolid<'_> {
     }
 
     /// By how much the surface turns across the middle of an edge, in radians: positive where it is convex.
-    pub(crate) fn angle(&self, face: FaceId, edge: EdgeId, other: FaceId) -> f64 {
+    pub(crate) fn angle(&self, face: FaceIndex, edge: EdgeId, other: FaceIndex) -> f64 {
         let key = EdgeBetween { edge, sides: [self.side(face), self.side(other)] };
         *self.angles.borrow_mut().entry(key).or_insert_with(|| {
             let curve = self.curve(edge);
@@ -41,7 +41,7 @@ impl EditableSolid<'_> {
         })
     }
 
-    pub(crate) fn bend(&self, face: FaceId, edge: EdgeId, other: FaceId) -> Bend {
+    pub(crate) fn bend(&self, face: FaceIndex, edge: EdgeId, other: FaceIndex) -> Bend {
         let has_freeform = self.form(face).is_free() || self.form(other).is_free();
         let tangent_below = if has_freeform { FREEFORM_TANGENT_RADIANS } else { TANGENT_RADIANS };
         match self.angle(face, edge, other) {

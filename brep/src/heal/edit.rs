@@ -1,6 +1,6 @@
 //! Changes the faces of a solid, and keeps its table of neighbours right.
 
-use super::solid::{EditableSolid, FaceEntry, FaceId, FaceSet};
+use super::solid::{EditableSolid, FaceEntry, FaceIndex, FaceSet};
 use crate::exact::{Chain, Side};
 use crate::grid::Region;
 use std::cell::OnceCell;
@@ -39,7 +39,7 @@ impl EditableSolid<'_> {
     }
 
     /// Merges the faces that a cap joins into the first of them, and returns that. If it joins none, a new face.
-    fn merge_around(&mut self, cap: &Region, removed: &FaceSet) -> FaceId {
+    fn merge_around(&mut self, cap: &Region, removed: &FaceSet) -> FaceIndex {
         let mut joined = self.joined_by(cap.side, &cap.chain, removed).into_iter();
         let first = joined.next().unwrap_or_else(|| self.new_face(cap.side));
         for other in joined {
@@ -53,7 +53,7 @@ impl EditableSolid<'_> {
         first
     }
 
-    fn new_face(&mut self, side: Side) -> FaceId {
+    fn new_face(&mut self, side: Side) -> FaceIndex {
         self.faces.push(Some(FaceEntry {
             side,
             chain: Chain::default(),
@@ -64,14 +64,14 @@ impl EditableSolid<'_> {
     }
 
     /// Returns the edges that it had.
-    fn take_out(&mut self, face: FaceId) -> Chain {
+    fn take_out(&mut self, face: FaceIndex) -> Chain {
         let chain = self.chain(face).clone();
         self.add_to(face, &chain, -1);
         self.faces[face] = None;
         chain
     }
 
-    fn add_to(&mut self, face: FaceId, chain: &Chain, times: i32) {
+    fn add_to(&mut self, face: FaceIndex, chain: &Chain, times: i32) {
         let Some(entry) = &mut self.faces[face] else { return };
         entry.chain.add(chain, times);
         entry.region.take();

@@ -23,6 +23,6 @@ mod rim;
 mod solid;
 mod verify;
 
-pub use solid::{EditableSolid, FaceId, FaceSet};
+pub use solid::{EditableSolid, FaceIndex, FaceSet};
 
 pub(crate) use bend::Bend;

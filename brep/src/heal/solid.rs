@@ -8,8 +8,8 @@ use std::cell::{OnceCell, RefCell};
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 /// A face of an [`EditableSolid`]. It keeps its id as it grows, and the id of one that has gone is not used again.
-pub type FaceId = usize;
-pub type FaceSet = BTreeSet<FaceId>;
+pub type FaceIndex = usize;
+pub type FaceSet = BTreeSet<FaceIndex>;
 
 pub(super) struct FaceEntry {
     pub side: Side,
@@ -17,7 +17,7 @@ pub(super) struct FaceEntry {
     /// Meshed on demand: a plate would otherwise be meshed again for each of its holes.
     pub region: OnceCell<Region>,
     /// The faces of the finished solid that have grown into this one.
-    pub origins: Vec<FaceId>,
+    pub origins: Vec<FaceIndex>,
 }
 
 /// An edge, as seen from one side towards another.
@@ -36,7 +36,7 @@ pub struct EditableSolid<'a> {
     /// None for a face that has gone.
     pub(super) faces: Vec<Option<FaceEntry>>,
     /// The faces that each edge bounds.
-    pub(super) users: HashMap<EdgeId, Vec<FaceId>>,
+    pub(super) users: HashMap<EdgeId, Vec<FaceIndex>>,
     /// The angles that have been measured.
     pub(super) angles: RefCell<HashMap<EdgeBetween, f64>>,
     /// For each freeform surface that has been looked at, the bore that it is a piece of.
@@ -54,7 +54,7 @@ impl<'a> EditableSolid<'a> {
         let corners = regions.iter().flat_map(|region| [region.bounds.min, region.bounds.max]);
         let extent_mm = corners.filter(|at| at.is_finite()).map(|at| snapper.grid.millimetres(at)).collect();
         let mut faces = Vec::new();
-        let mut users: HashMap<EdgeId, Vec<FaceId>> = HashMap::new();
+        let mut users: HashMap<EdgeId, Vec<FaceIndex>> = HashMap::new();
         for (id, region) in regions.into_iter().enumerate() {
             for edge in region.chain.edge_ids() {
                 users.entry(edge).or_default().push(id);
@@ -76,7 +76,7 @@ impl<'a> EditableSolid<'a> {
 
     /// What these faces of the finished solid have become. None if one has merged with a face that is not among them.
     pub fn grown_from(&self, origins: &FaceSet) -> Option<FaceSet> {
-        let is_wanted = |origin: &FaceId| origins.contains(origin);
+        let is_wanted = |origin: &FaceIndex| origins.contains(origin);
         let faces: FaceSet = self.ids().filter(|&face| self.entry(face).origins.iter().any(is_wanted)).collect();
         faces.iter().all(|&face| self.entry(face).origins.iter().all(is_wanted)).then_some(faces)
     }
@@ -86,20 +86,20 @@ impl<'a> EditableSolid<'a> {
         faces.iter().flat_map(|&face| &self.entry(face).origins).copied().collect()
     }
 
-    pub(super) fn entry(&self, face: FaceId) -> &FaceEntry {
+    pub(super) fn entry(&self, face: FaceIndex) -> &FaceEntry {
         self.faces[face].as_ref().expect("a face that has gone is not looked at")
     }
 
-    pub(crate) fn has(&self, face: FaceId) -> bool {
+    pub(crate) fn has(&self, face: FaceIndex) -> bool {
         self.faces[face].is_some()
     }
 
     /// The faces that are there, ascending.
-    pub(crate) fn ids(&self) -> impl Iterator<Item = FaceId> + '_ {
+    pub(crate) fn ids(&self) -> impl Iterator<Item = FaceIndex> + '_ {
         (0..self.faces.len()).filter(|&face| self.has(face))
     }
 
-    pub(crate) fn region(&self, face: FaceId) -> &Region {
+    pub(crate) fn region(&self, face: FaceIndex) -> &Region {
         let face = self.entry(face);
         face.region.get_or_init(|| self.snapper.region(self.arena, face.side, face.chain.clone()))
     }
@@ -108,19 +108,19 @@ impl<'a> EditableSolid<'a> {
         faces.iter().map(|&face| self.region(face).clone()).collect()
     }
 
-    pub(crate) fn side(&self, face: FaceId) -> Side {
+    pub(crate) fn side(&self, face: FaceIndex) -> Side {
         self.entry(face).side
     }
 
-    pub(crate) fn form(&self, face: FaceId) -> &Form {
+    pub(crate) fn form(&self, face: FaceIndex) -> &Form {
         &self.arena.forms[self.side(face).form]
     }
 
-    pub(crate) fn chain(&self, face: FaceId) -> &Chain {
+    pub(crate) fn chain(&self, face: FaceIndex) -> &Chain {
         &self.entry(face).chain
     }
 
-    pub(crate) fn edge_count(&self, face: FaceId) -> usize {
+    pub(crate) fn edge_count(&self, face: FaceIndex) -> usize {
         self.chain(face).edges.len()
     }
 
@@ -129,23 +129,23 @@ impl<'a> EditableSolid<'a> {
     }
 
     /// The faces that an edge bounds.
-    pub(super) fn users(&self, edge: EdgeId) -> &[FaceId] {
+    pub(super) fn users(&self, edge: EdgeId) -> &[FaceIndex] {
         self.users.get(&edge).map_or(&[], Vec::as_slice)
     }
 
     /// The face on the other side of an edge, if there is just one.
-    pub(crate) fn across(&self, face: FaceId, edge: EdgeId) -> Option<FaceId> {
+    pub(crate) fn across(&self, face: FaceIndex, edge: EdgeId) -> Option<FaceIndex> {
         let &[a, b] = self.users(edge) else { return None };
         Some(if a == face { b } else { a })
     }
 
     /// Each edge of a face, with the face across it.
-    pub(crate) fn neighbours(&self, face: FaceId) -> impl Iterator<Item = (EdgeId, FaceId)> + '_ {
+    pub(crate) fn neighbours(&self, face: FaceIndex) -> impl Iterator<Item = (EdgeId, FaceIndex)> + '_ {
         self.chain(face).edge_ids().filter_map(move |edge| Some((edge, self.across(face, edge)?)))
     }
 
     /// The face across each edge of a face. One may come several times.
-    pub(crate) fn beside(&self, face: FaceId) -> impl Iterator<Item = FaceId> + '_ {
+    pub(crate) fn beside(&self, face: FaceIndex) -> impl Iterator<Item = FaceIndex> + '_ {
         self.neighbours(face).map(|(_, other)| other)
     }
 
@@ -163,8 +163,8 @@ impl<'a> EditableSolid<'a> {
     /// Those of `faces` that hang together across the edges for which `joins` holds, in the order of their first faces.
     pub(crate) fn groups(
         &self,
-        faces: impl IntoIterator<Item = FaceId>,
-        joins: impl Fn(FaceId, EdgeId, FaceId) -> bool,
+        faces: impl IntoIterator<Item = FaceIndex>,
+        joins: impl Fn(FaceIndex, EdgeId, FaceIndex) -> bool,
     ) -> Vec<FaceSet> {
         let faces = FaceSet::from_iter(faces);
         let mut sets = DisjointSets::new(self.faces.len());
@@ -175,7 +175,7 @@ impl<'a> EditableSolid<'a> {
                 }
             }
         }
-        let mut groups: BTreeMap<FaceId, FaceSet> = BTreeMap::new();
+        let mut groups: BTreeMap<FaceIndex, FaceSet> = BTreeMap::new();
         for face in faces {
             groups.entry(sets.find(face)).or_default().insert(face);
         }
@@ -183,7 +183,7 @@ impl<'a> EditableSolid<'a> {
     }
 
     /// Those of `faces` that hang together across any edge.
-    pub(crate) fn connected(&self, faces: impl IntoIterator<Item = FaceId>) -> Vec<FaceSet> {
+    pub(crate) fn connected(&self, faces: impl IntoIterator<Item = FaceIndex>) -> Vec<FaceSet> {
         self.groups(faces, |_, _, _| true)
     }
 

@@ -2,7 +2,7 @@
 //!
 //! Closed caps always leave a closed sum, but it may cross itself, turn inside out or be nothing like the part. So the
 //! caps are meshed, and together with the group's faces they make the surface of the material that would change. That
-//! is tested, cheapest first, for each of the defects in [`Refusal`]. Nothing is edited until all have passed.
+//! is tested, cheapest first, for each of the defects in [`Flaw`]. Nothing is edited until all have passed.
 //!
 //! The tests are on meshes and samples, so they can miss a small defect. A refusal costs little: the faces stay in the
 //! base, or go later when something else has gone.
@@ -49,7 +49,7 @@ const FACE_SAMPLES: usize = 12;
 
 /// Why a removal is refused. The text goes to the debug log.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
-pub(super) enum Refusal {
+pub(super) enum Flaw {
     #[error("a cap is no region")]
     CapIsNoRegion,
     #[error("a neighbour would shrink")]
@@ -85,42 +85,42 @@ pub(super) fn may_stand_for_an_edge(kind: Option<Kind>) -> bool {
 
 impl EditableSolid<'_> {
     /// Returns the feature. Its own faces are the group's, and then the pieces that neighbours give up.
-    pub(super) fn verify(&self, proposal: &Proposal) -> Result<Change, Refusal> {
+    pub(super) fn verify(&self, proposal: &Proposal) -> Result<Change, Flaw> {
         let change = self.change_of(proposal)?;
         let mesh = change.mesh();
         let volume = mesh.volume();
         // A group without a rim is a whole shell: a void may go, but not the part itself.
         let must_be_a_cut = matches!(proposal.kind, Some(Kind::Hole | Kind::Pocket)) || proposal.caps.0.is_empty();
         if volume.abs() < mesh.area() * THINNEST_STEPS || (must_be_a_cut && volume > 0.0) {
-            return Err(Refusal::WrongVolume);
+            return Err(Flaw::WrongVolume);
         }
         let allowed_mm = self.extent_mm.grown(self.diagonal_mm() * MOST_GROWTH_SHARE);
         let bounds_mm = in_millimetres(&self.snapper.grid, change.bounds());
         if !allowed_mm.contains(bounds_mm.min) || !allowed_mm.contains(bounds_mm.max) {
-            return Err(Refusal::PartGrows);
+            return Err(Flaw::PartGrows);
         }
         if crosses_itself(&mesh, volume.signum()) {
-            return Err(Refusal::CrossesItself);
+            return Err(Flaw::CrossesItself);
         }
         if volume > 0.0 && change.switch.len() > 1 && self.holds_the_part_together(proposal.faces) {
-            return Err(Refusal::PartFallsApart);
+            return Err(Flaw::PartFallsApart);
         }
         if self.is_obstructed(proposal.faces, &change, &mesh) {
-            return Err(Refusal::Obstructed);
+            return Err(Flaw::Obstructed);
         }
         Ok(change)
     }
 
-    fn change_of(&self, proposal: &Proposal) -> Result<Change, Refusal> {
+    fn change_of(&self, proposal: &Proposal) -> Result<Change, Flaw> {
         let mut change = Change { own: self.regions(proposal.faces), switch: Vec::new() };
         for (side, cap) in proposal.caps.iter() {
-            let signed = split_signs(self.arena, self.snapper, side, cap).ok_or(Refusal::CapIsNoRegion)?;
+            let signed = split_signs(self.arena, self.snapper, side, cap).ok_or(Flaw::CapIsNoRegion)?;
             let shrinks = !signed.lost.is_empty();
             if shrinks && !may_stand_for_an_edge(proposal.kind) {
-                return Err(Refusal::NeighbourShrinks);
+                return Err(Flaw::NeighbourShrinks);
             }
             if (proposal.has_new_edges || shrinks) && self.spoils_neighbours(proposal.faces, side, cap, &signed) {
-                return Err(Refusal::NeighbourSpoilt);
+                return Err(Flaw::NeighbourSpoilt);
             }
             let connected = |region| self.snapper.connected_faces(self.arena, region);
             change.switch.extend(signed.gained.into_iter().flat_map(connected));
@@ -210,7 +210,7 @@ mod tests {
     use crate::fixtures::*;
 
     /// Of a removal that needs no new edge.
-    fn refusal(solid: &mut EditableSolid, space: Space, kind: Option<Kind>) -> Option<Refusal> {
+    fn refusal(solid: &mut EditableSolid, space: Space, kind: Option<Kind>) -> Option<Flaw> {
         let faces = faces_within(solid, space);
         let caps = solid.caps(&faces, &[]).unwrap();
         solid.verify(&Proposal { faces: &faces, kind, caps, has_new_edges: false }).err()
@@ -220,19 +220,19 @@ mod tests {
     fn a_boss_may_go_but_not_as_a_hole() {
         let mut part = Part::load(BOSS);
         assert_eq!(refusal(&mut part.editable(), IN_BOSS, None), None);
-        assert_eq!(refusal(&mut part.editable(), IN_BOSS, Some(Kind::Hole)), Some(Refusal::WrongVolume));
+        assert_eq!(refusal(&mut part.editable(), IN_BOSS, Some(Kind::Hole)), Some(Flaw::WrongVolume));
     }
 
     #[test]
     fn the_whole_part_may_not_go() {
         let all = [[0.0; 3], [40.0, 30.0, 10.0]];
-        assert_eq!(refusal(&mut Part::load(BLOCK).editable(), all, None), Some(Refusal::WrongVolume));
+        assert_eq!(refusal(&mut Part::load(BLOCK).editable(), all, None), Some(Flaw::WrongVolume));
     }
 
     #[test]
     fn the_floor_of_a_groove_may_not_go_as_it_holds_the_shaft_together() {
         let floor = [[-8.0, -8.0, 18.0], [8.0, 8.0, 22.0]];
-        assert_eq!(refusal(&mut Part::load(GROOVE).editable(), floor, None), Some(Refusal::PartFallsApart));
+        assert_eq!(refusal(&mut Part::load(GROOVE).editable(), floor, None), Some(Flaw::PartFallsApart));
     }
 
     #[test]
@@ -241,7 +241,7 @@ mod tests {
         let mut solid = part.editable();
         assert_eq!(refusal(&mut solid, IN_POCKET, None), None);
         solid.extent_mm.max.z = 7.0;
-        assert_eq!(refusal(&mut solid, IN_POCKET, None), Some(Refusal::PartGrows));
+        assert_eq!(refusal(&mut solid, IN_POCKET, None), Some(Flaw::PartGrows));
     }
 
     #[test]
@@ -256,8 +256,8 @@ mod tests {
             solid.verify(&Proposal { faces: &faces, kind, caps, has_new_edges: true }).err()
         };
         assert_eq!(verdict(1, None), None);
-        assert_eq!(verdict(-1, None), Some(Refusal::NeighbourShrinks));
-        assert!(matches!(verdict(2, None), Some(Refusal::CapIsNoRegion | Refusal::NeighbourSpoilt)));
+        assert_eq!(verdict(-1, None), Some(Flaw::NeighbourShrinks));
+        assert!(matches!(verdict(2, None), Some(Flaw::CapIsNoRegion | Flaw::NeighbourSpoilt)));
     }
 
     #[test]
@@ -266,7 +266,7 @@ mod tests {
         let mut both = solids.remove(0);
         both.add(&solids[0], 1);
         let mut solid = EditableSolid::new(&mut arena, &snapper, &both);
-        assert_eq!(refusal(&mut solid, IN_POCKET, None), Some(Refusal::Obstructed));
+        assert_eq!(refusal(&mut solid, IN_POCKET, None), Some(Flaw::Obstructed));
     }
 
     #[test]

@@ -7,7 +7,7 @@
 use super::candidate::{Candidate, candidates};
 use super::round::gap_about;
 use crate::exact::{Axis, EdgeCurve, Form};
-use crate::heal::{Bend, EditableSolid, FaceId, FaceSet};
+use crate::heal::{Bend, EditableSolid, FaceIndex, FaceSet};
 use glam::DVec3;
 use lod_core::shape::{Point, snap_point};
 use lod_core::view::Kind;
@@ -31,7 +31,7 @@ const HEADING_SCALE: f64 = 1000.0;
 const MOST_JOINTS_IN_A_ROW: usize = 3;
 
 /// A blend face's radius or width, negative where it fills a corner.
-type Blends = BTreeMap<FaceId, f64>;
+type Blends = BTreeMap<FaceIndex, f64>;
 
 pub(super) fn fillets(solid: &EditableSolid) -> Vec<Candidate> {
     runs(solid, fillet_faces(solid), Kind::Fillet, |face| is_free_blend(solid, face))
@@ -68,7 +68,7 @@ pub(super) fn regrouped_blends(solid: &EditableSolid) -> Vec<Candidate> {
 }
 
 /// Runs of blends of one size, with the small faces that join them. A joint takes the least size beside it.
-fn runs(solid: &EditableSolid, mut blends: Blends, kind: Kind, is_joint: impl Fn(FaceId) -> bool) -> Vec<Candidate> {
+fn runs(solid: &EditableSolid, mut blends: Blends, kind: Kind, is_joint: impl Fn(FaceIndex) -> bool) -> Vec<Candidate> {
     for _ in 0..MOST_JOINTS_IN_A_ROW {
         let mut joints = Vec::new();
         for face in solid.ids().filter(|&face| !blends.contains_key(&face) && is_joint(face)) {
@@ -92,12 +92,12 @@ fn smallest(sizes: impl IntoIterator<Item = f64>) -> Option<f64> {
 }
 
 /// The face across each tangent edge.
-fn tangent_neighbours(solid: &EditableSolid, face: FaceId) -> impl Iterator<Item = FaceId> {
+fn tangent_neighbours(solid: &EditableSolid, face: FaceIndex) -> impl Iterator<Item = FaceIndex> {
     let tangent = solid.neighbours(face).filter(move |&(edge, other)| solid.bend(face, edge, other) == Bend::Tangent);
     tangent.map(|(_, other)| other)
 }
 
-fn is_free_blend(solid: &EditableSolid, face: FaceId) -> bool {
+fn is_free_blend(solid: &EditableSolid, face: FaceIndex) -> bool {
     solid.form(face).is_free() && tangent_neighbours(solid, face).count() >= 2
 }
 
@@ -105,7 +105,7 @@ fn fillet_faces(solid: &EditableSolid) -> Blends {
     solid.ids().filter_map(|face| Some((face, fillet_radius(solid, face)?))).collect()
 }
 
-fn fillet_radius(solid: &EditableSolid, face: FaceId) -> Option<f64> {
+fn fillet_radius(solid: &EditableSolid, face: FaceIndex) -> Option<f64> {
     let gap = |origin, direction| gap_about(solid, &[face], Axis { origin, direction });
     let radius = match *solid.form(face) {
         Form::Cylinder { point, axis, radius } if gap(point, axis) > LEAST_FILLET_GAP => radius,
@@ -133,12 +133,12 @@ impl FlatAreas {
     }
 
     /// 0 for a face that is not flat.
-    fn parallel_to(&self, solid: &EditableSolid, face: FaceId) -> f64 {
+    fn parallel_to(&self, solid: &EditableSolid, face: FaceIndex) -> f64 {
         heading(solid, face).map_or(0.0, |heading| self.0[&heading])
     }
 }
 
-fn heading(solid: &EditableSolid, face: FaceId) -> Option<Point> {
+fn heading(solid: &EditableSolid, face: FaceIndex) -> Option<Point> {
     let Form::Plane { normal, .. } = *solid.form(face) else { return None };
     Some(snap_point(normal * HEADING_SCALE))
 }
@@ -153,11 +153,11 @@ struct Rail<'a> {
     curve: &'a EdgeCurve,
     /// Positive where it is convex.
     degrees: f64,
-    beyond: FaceId,
+    beyond: FaceIndex,
 }
 
 /// The arcs of a cone or the lines of a plane at which the surface turns by an angle that suits a chamfer.
-fn rails<'a>(solid: &'a EditableSolid, face: FaceId) -> Vec<Rail<'a>> {
+fn rails<'a>(solid: &'a EditableSolid, face: FaceIndex) -> Vec<Rail<'a>> {
     let mut rails = Vec::new();
     for (edge, beyond) in solid.neighbours(face) {
         let curve = solid.curve(edge);
@@ -183,7 +183,7 @@ fn distance_between(a: &EdgeCurve, b: &EdgeCurve) -> Option<f64> {
 }
 
 /// Of the narrowest pair of rails that makes a face a chamfer.
-fn chamfer_width(solid: &EditableSolid, face: FaceId, areas: &FlatAreas) -> Option<f64> {
+fn chamfer_width(solid: &EditableSolid, face: FaceIndex, areas: &FlatAreas) -> Option<f64> {
     if !matches!(solid.form(face), Form::Cone { .. } | Form::Plane { .. })
         || solid.edge_count(face) > MOST_CHAMFER_EDGES
     {

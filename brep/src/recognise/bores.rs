@@ -1,7 +1,7 @@
 //! Walls that are round though their surfaces do not say so: rings of splines, arcs or facets.
 
 use crate::exact::{Bore, EdgeId, Form, Probe};
-use crate::heal::{EditableSolid, FaceId, FaceSet};
+use crate::heal::{EditableSolid, FaceIndex, FaceSet};
 use std::collections::BTreeSet;
 
 /// Neighbouring facets of a round wall turn by less than this, in radians. A polygon of 16 sides turns by 0.39.
@@ -19,8 +19,8 @@ pub(super) struct FittedWall {
 }
 
 /// The walls among `faces` that are round though their surfaces do not say so.
-pub(super) fn fitted_walls(solid: &EditableSolid, faces: impl IntoIterator<Item = FaceId>) -> Vec<FittedWall> {
-    let is_round_spline = |&face: &FaceId| solid.form(face).is_free() && piece_of_a_bore(solid, face).is_some();
+pub(super) fn fitted_walls(solid: &EditableSolid, faces: impl IntoIterator<Item = FaceIndex>) -> Vec<FittedWall> {
+    let is_round_spline = |&face: &FaceIndex| solid.form(face).is_free() && piece_of_a_bore(solid, face).is_some();
     let mut walls = Vec::new();
     for group in solid.groups(faces, |face, edge, other| continues_a_wall(solid, face, edge, other)) {
         // One plane is no wall, and one cylinder needs no fitting.
@@ -41,7 +41,7 @@ pub(super) fn bores(solid: &EditableSolid, faces: &FaceSet) -> Vec<Bore> {
     fitted_walls(solid, faces.iter().copied()).into_iter().map(|wall| wall.bore).collect()
 }
 
-fn probes(solid: &EditableSolid, face: FaceId) -> Vec<Probe> {
+fn probes(solid: &EditableSolid, face: FaceIndex) -> Vec<Probe> {
     if let Form::Free(free) = solid.form(face) {
         let sign = if solid.side(face).inward { -1.0 } else { 1.0 };
         return free.probes().into_iter().map(|(point, normal)| (point, normal * sign)).collect();
@@ -51,7 +51,7 @@ fn probes(solid: &EditableSolid, face: FaceId) -> Vec<Probe> {
 }
 
 /// The bore that one face suggests.
-fn piece_of_a_bore(solid: &EditableSolid, face: FaceId) -> Option<Bore> {
+fn piece_of_a_bore(solid: &EditableSolid, face: FaceIndex) -> Option<Bore> {
     match *solid.form(face) {
         Form::Cylinder { point, axis, radius } if solid.side(face).inward => {
             Some(Bore { origin: point, axis, diameter: radius * 2.0 })
@@ -65,7 +65,7 @@ fn piece_of_a_bore(solid: &EditableSolid, face: FaceId) -> Option<Bore> {
 }
 
 /// Whether two faces may be neighbours in the ring of splines, arcs or facets that makes a wall.
-fn continues_a_wall(solid: &EditableSolid, face: FaceId, edge: EdgeId, other: FaceId) -> bool {
+fn continues_a_wall(solid: &EditableSolid, face: FaceIndex, edge: EdgeId, other: FaceIndex) -> bool {
     if solid.form(face).is_plane() && solid.form(other).is_plane() {
         return (-SHARPEST_FACETS..0.0).contains(&solid.angle(face, edge, other));
     }

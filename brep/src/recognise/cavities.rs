@@ -1,7 +1,7 @@
 //! Pockets, slots, steps, bosses and ribs: groups of faces that the bends of their edges set apart.
 
 use super::candidate::{Candidate, candidates, diagonal};
-use crate::heal::{Bend, EditableSolid, FaceId, FaceSet};
+use crate::heal::{Bend, EditableSolid, FaceIndex, FaceSet};
 use lod_core::view::Kind;
 use std::collections::{BTreeSet, HashMap};
 
@@ -15,7 +15,7 @@ pub(super) fn protrusions(solid: &EditableSolid) -> Vec<Candidate> {
     let mut groups = solid.groups(solid.ids(), |a, edge, b| solid.bend(a, edge, b) != Bend::Concave);
     let body = main_group(solid, groups.iter()).cloned();
     // A pocket's floor is cut off in the same way, but has no ridge.
-    let has_ridge = |&face: &FaceId| {
+    let has_ridge = |&face: &FaceIndex| {
         let bulges = !solid.side(face).inward && is_round(solid, face);
         bulges || solid.neighbours(face).any(|(edge, other)| solid.bend(face, edge, other) == Bend::Convex)
     };
@@ -47,7 +47,7 @@ pub(super) fn neighbouring_groups(solid: &EditableSolid) -> Vec<Candidate> {
 pub(super) fn below_the_hull(solid: &EditableSolid) -> Vec<Candidate> {
     let edges = solid.edges_near(solid.extent_mm.grown(solid.diagonal_mm()));
     let points: Vec<_> = edges.flat_map(|edge| HULL_POINTS_AT.map(|share| solid.curve(edge).at(share))).collect();
-    let is_sunk = |&face: &FaceId| {
+    let is_sunk = |&face: &FaceIndex| {
         let Some(edge) = solid.chain(face).edge_ids().next() else { return false };
         let at = solid.curve(edge).middle();
         let normal = solid.normal(face, at);
@@ -94,11 +94,11 @@ pub(super) fn guess_kind(solid: &EditableSolid, faces: &FaceSet) -> Kind {
 }
 
 /// Whether a face is on a cylinder, cone, sphere or torus.
-fn is_round(solid: &EditableSolid, face: FaceId) -> bool {
+fn is_round(solid: &EditableSolid, face: FaceIndex) -> bool {
     !solid.form(face).is_plane() && !solid.form(face).is_free()
 }
 
-fn is_hollow(solid: &EditableSolid, face: FaceId) -> bool {
+fn is_hollow(solid: &EditableSolid, face: FaceIndex) -> bool {
     solid.side(face).inward && is_round(solid, face)
 }
 

@@ -7,7 +7,7 @@ use super::candidate::{Candidate, candidates};
 use super::cavities::guess_kind;
 use super::round::{by_side, heights, is_about, is_level, radii};
 use crate::exact::{Axis, Chain, Circle, EdgeCurve, EdgeId, Form, Side};
-use crate::heal::{Bend, EditableSolid, FaceId, FaceSet};
+use crate::heal::{Bend, EditableSolid, FaceIndex, FaceSet};
 use glam::DVec3;
 use lod_core::view::Kind;
 use std::collections::BTreeSet;
@@ -52,20 +52,20 @@ pub(super) fn grooves_in(solid: &EditableSolid, faces: &FaceSet) -> Vec<Candidat
 
 /// A wall that rises from a whole circle round a floor.
 struct RisingWall {
-    face: FaceId,
+    face: FaceIndex,
     circle: Circle,
     /// A point of the circle.
     foot: DVec3,
 }
 
-fn rising_wall(solid: &EditableSolid, floor: FaceId, edge: EdgeId, face: FaceId) -> Option<RisingWall> {
+fn rising_wall(solid: &EditableSolid, floor: FaceIndex, edge: EdgeId, face: FaceIndex) -> Option<RisingWall> {
     let EdgeCurve::Arc([foot, end], circle) = *solid.curve(edge) else { return None };
     let rises = foot == end && solid.bend(floor, edge, face) == Bend::Concave;
     (rises && is_turned(solid, floor, circle.centre_line())).then_some(RisingWall { face, circle, foot })
 }
 
 /// A narrow floor between two round walls of different heights, with the lower wall. The higher is the shoulder.
-fn undercut(solid: &EditableSolid, floor: FaceId) -> Option<FaceSet> {
+fn undercut(solid: &EditableSolid, floor: FaceIndex) -> Option<FaceSet> {
     if solid.edge_count(floor) != 2 {
         return None;
     }
@@ -80,7 +80,7 @@ fn undercut(solid: &EditableSolid, floor: FaceId) -> Option<FaceSet> {
         return None;
     }
     let is_round_the_axis = solid.normal(floor, one.foot).dot(axis.direction).abs() < ROUND_FLOOR_COSINE;
-    let height = |wall: FaceId| match solid.edge_count(wall) {
+    let height = |wall: FaceIndex| match solid.edge_count(wall) {
         2 if is_round_the_axis => radii(solid, wall, axis).width(),
         2 => heights(solid, wall, axis).width(),
         // Only a wall with a rim of its own can be a lip. The bottom of a blind hole has none.
@@ -93,7 +93,7 @@ fn undercut(solid: &EditableSolid, floor: FaceId) -> Option<FaceSet> {
 }
 
 /// That of an edge if it is an arc, or else that of the face beyond it.
-fn axis_at(solid: &EditableSolid, edge: EdgeId, face: FaceId) -> Option<Axis> {
+fn axis_at(solid: &EditableSolid, edge: EdgeId, face: FaceIndex) -> Option<Axis> {
     match solid.curve(edge) {
         EdgeCurve::Arc(_, circle) => Some(circle.centre_line()),
         _ => solid.form(face).axis(),
@@ -101,7 +101,7 @@ fn axis_at(solid: &EditableSolid, edge: EdgeId, face: FaceId) -> Option<Axis> {
 }
 
 /// Whether a lathe could have made a face.
-fn is_turned(solid: &EditableSolid, face: FaceId, axis: Axis) -> bool {
+fn is_turned(solid: &EditableSolid, face: FaceIndex, axis: Axis) -> bool {
     let is_coaxial_arc = |edge: EdgeId| {
         let EdgeCurve::Arc(_, circle) = solid.curve(edge) else { return false };
         axis.distance(circle.centre) <= solid.arena.twice_loose_mm() && axis.sine_to(circle.axis) < TURNED_SINE
@@ -114,7 +114,7 @@ fn is_turned(solid: &EditableSolid, face: FaceId, axis: Axis) -> bool {
 }
 
 /// The faces from `first` on, up to the surface `host`. None unless all are turned, but for ports drilled in them.
-fn turned_faces(solid: &EditableSolid, first: FaceId, host: Side, axis: Axis) -> Option<FaceSet> {
+fn turned_faces(solid: &EditableSolid, first: FaceIndex, host: Side, axis: Axis) -> Option<FaceSet> {
     let is_port = |face| solid.side(face).inward && matches!(solid.form(face), Form::Cylinder { .. });
     let mut faces = FaceSet::new();
     let mut pending = vec![first];

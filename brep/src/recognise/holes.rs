@@ -5,7 +5,7 @@ use super::candidate::Candidate;
 use super::round::{MOST_FLOOR_EDGES, WIDEST_COUNTERBORE, WIDEST_GAP, Wall, gap_about, is_about, radii, round_walls};
 use crate::exact::{Axis, EdgeId, Form, PARALLEL_SINE};
 use crate::feature::hole_diameters;
-use crate::heal::{Bend, EditableSolid, FaceId, FaceSet};
+use crate::heal::{Bend, EditableSolid, FaceIndex, FaceSet};
 use lod_core::view::Kind;
 use std::collections::BTreeSet;
 use std::f64::consts::TAU;
@@ -29,7 +29,7 @@ pub(super) fn channels(solid: &EditableSolid) -> Vec<Candidate> {
     let holes = holes(solid);
     let mut faces: FaceSet = holes.iter().flat_map(|hole| &hole.faces).copied().collect();
     // What is left of a drill's tip has nothing but holes around it.
-    let is_end = |&face: &FaceId| {
+    let is_end = |&face: &FaceIndex| {
         let is_sunk = |edge, other| solid.side(face).inward || solid.bend(face, edge, other) != Bend::Convex;
         solid.neighbours(face).all(|(edge, other)| faces.contains(&other) && is_sunk(edge, other))
             && solid.arena.components(solid.chain(face)).len() == 1
@@ -64,7 +64,7 @@ fn grow(solid: &EditableSolid, wall: &Wall) -> FaceSet {
 }
 
 /// Whether `other` is part of the same hole as its neighbour `face`.
-fn belongs_with(solid: &EditableSolid, face: FaceId, other: FaceId, axis: Axis) -> bool {
+fn belongs_with(solid: &EditableSolid, face: FaceIndex, other: FaceIndex, axis: Axis) -> bool {
     let is_not_much_wider =
         |floor, wall| radii(solid, floor, axis).high <= radii(solid, wall, axis).high * WIDEST_COUNTERBORE;
     if solid.form(other).is_plane() {
@@ -77,15 +77,15 @@ fn belongs_with(solid: &EditableSolid, face: FaceId, other: FaceId, axis: Axis) 
 }
 
 /// Whether a face goes at least about halfway round the inside of a hole. A fillet may bulge either way.
-fn is_lining(solid: &EditableSolid, face: FaceId, axis: Axis) -> bool {
+fn is_lining(solid: &EditableSolid, face: FaceIndex, axis: Axis) -> bool {
     let may_be_inside = solid.side(face).inward || matches!(solid.form(face), Form::Torus { .. });
     may_be_inside && is_about(solid, face, axis) && gap_about(solid, &[face], axis) < WIDEST_LINING_GAP
 }
 
 /// A floor ends at a wall that rises from it. The face that the hole starts in does not.
-fn is_floor(solid: &EditableSolid, face: FaceId, axis: Axis) -> bool {
+fn is_floor(solid: &EditableSolid, face: FaceIndex, axis: Axis) -> bool {
     let is_level = matches!(*solid.form(face), Form::Plane { normal, .. } if axis.sine_to(normal) < PARALLEL_SINE);
-    let rises = |(edge, wall): (EdgeId, FaceId)| {
+    let rises = |(edge, wall): (EdgeId, FaceIndex)| {
         solid.side(wall).inward
             && solid.bend(face, edge, wall) != Bend::Convex
             && is_lining(solid, wall, axis)

@@ -7,7 +7,7 @@ use super::candidate::{Candidate, candidates};
 use super::cavities::main_group;
 use crate::exact::{Chain, VertexId};
 use crate::grouping::connected_by_keys;
-use crate::heal::{Bend, EditableSolid, FaceId, FaceSet};
+use crate::heal::{Bend, EditableSolid, FaceIndex, FaceSet};
 use glam::DVec3;
 use lod_core::DisjointSets;
 use std::collections::{BTreeMap, BTreeSet, HashMap};
@@ -86,7 +86,7 @@ fn groups_behind_inner_loops(solid: &EditableSolid) -> Vec<FaceSet> {
 }
 
 /// Whether a loop of a face runs round a gap in it.
-fn is_inner(solid: &EditableSolid, face: FaceId, chain: &Chain) -> bool {
+fn is_inner(solid: &EditableSolid, face: FaceIndex, chain: &Chain) -> bool {
     let centre = solid.arena.bounds(chain).centre();
     let mut area = DVec3::ZERO;
     let mut normals = DVec3::ZERO;

@@ -6,7 +6,7 @@
 use super::bores::fitted_walls;
 use super::round::{WIDEST_COUNTERBORE, Wall, gap_about, heights, is_about, is_cylinder_or_cone, is_level, span};
 use crate::exact::{Axis, EdgeId, Form};
-use crate::heal::{Bend, EditableSolid, FaceId, FaceSet};
+use crate::heal::{Bend, EditableSolid, FaceIndex, FaceSet};
 use std::collections::BTreeMap;
 use std::f64::consts::TAU;
 
@@ -57,7 +57,7 @@ fn walls_of(solid: &EditableSolid, hole: &FaceSet) -> Vec<Wall> {
     walls
 }
 
-fn outer_radius(solid: &EditableSolid, face: FaceId, axis: Axis) -> f64 {
+fn outer_radius(solid: &EditableSolid, face: FaceIndex, axis: Axis) -> f64 {
     span(solid, face, |at| axis.outward(at).length()).high
 }
 
@@ -96,13 +96,13 @@ fn with_mouth(solid: &EditableSolid, wall: &Wall) -> FaceSet {
 }
 
 /// Whether a face looks towards the axis all along the edges that it shares with `from`.
-fn is_funnel(solid: &EditableSolid, face: FaceId, from: FaceId, axis: Axis) -> bool {
+fn is_funnel(solid: &EditableSolid, face: FaceIndex, from: FaceIndex, axis: Axis) -> bool {
     let mut shared = solid.neighbours(face).filter(|&(_, other)| other == from);
     (solid.form(face).is_free() || is_about(solid, face, axis))
         && shared.all(|(edge, _)| leans_to_the_axis(solid, face, edge, axis))
 }
 
-fn leans_to_the_axis(solid: &EditableSolid, face: FaceId, edge: EdgeId, axis: Axis) -> bool {
+fn leans_to_the_axis(solid: &EditableSolid, face: FaceIndex, edge: EdgeId, axis: Axis) -> bool {
     let curve = solid.curve(edge);
     (0..PIECES_TESTED).map(|i| (f64::from(i) + 0.5) / f64::from(PIECES_TESTED)).all(|share| {
         let point = curve.at(share);
@@ -120,7 +120,7 @@ struct Floor {
 
 /// A flat face across the axis, if all that rises from it is one round wall. On a curved or sloping face that wall does
 /// not go all the way round, nor where the spot faces of two holes overlap.
-fn round_floor(solid: &EditableSolid, face: FaceId, hole: &FaceSet, axis: Axis) -> Option<Floor> {
+fn round_floor(solid: &EditableSolid, face: FaceIndex, hole: &FaceSet, axis: Axis) -> Option<Floor> {
     if !is_level(solid, face, axis, hole.len() * 2) {
         return None;
     }

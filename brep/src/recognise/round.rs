@@ -1,7 +1,7 @@
 //! Measures faces about an axis, for the finders of everything that a drill or a lathe makes.
 
 use crate::exact::{Axis, Form, PARALLEL_SINE, Side};
-use crate::heal::{EditableSolid, FaceId, FaceSet};
+use crate::heal::{EditableSolid, FaceIndex, FaceSet};
 use crate::numeric::Interval;
 use glam::DVec3;
 use lod_core::DisjointSets;
@@ -26,7 +26,7 @@ pub(super) struct Wall {
 }
 
 /// The widest angle about an axis in which these faces have nothing.
-pub(super) fn gap_about<'a>(solid: &EditableSolid, faces: impl IntoIterator<Item = &'a FaceId>, axis: Axis) -> f64 {
+pub(super) fn gap_about<'a>(solid: &EditableSolid, faces: impl IntoIterator<Item = &'a FaceIndex>, axis: Axis) -> f64 {
     let (x, y) = axis.direction.any_orthonormal_pair();
     let points = faces.into_iter().flat_map(|&face| solid.arena.points(solid.chain(face)));
     let off_the_axis = points.filter(|&at| axis.distance(at) > solid.arena.loose_mm).map(|at| at - axis.origin);
@@ -39,28 +39,28 @@ pub(super) fn gap_about<'a>(solid: &EditableSolid, faces: impl IntoIterator<Item
 }
 
 /// The least and the most of a measure along a face's edges.
-pub(super) fn span(solid: &EditableSolid, face: FaceId, measure: impl Fn(DVec3) -> f64) -> Interval {
+pub(super) fn span(solid: &EditableSolid, face: FaceIndex, measure: impl Fn(DVec3) -> f64) -> Interval {
     Interval::of(solid.arena.points(solid.chain(face)).map(measure))
 }
 
 /// From where to where along an axis a face reaches.
-pub(super) fn heights(solid: &EditableSolid, face: FaceId, axis: Axis) -> Interval {
+pub(super) fn heights(solid: &EditableSolid, face: FaceIndex, axis: Axis) -> Interval {
     span(solid, face, |at| at.dot(axis.direction))
 }
 
 /// From how near to an axis to how far a face reaches.
-pub(super) fn radii(solid: &EditableSolid, face: FaceId, axis: Axis) -> Interval {
+pub(super) fn radii(solid: &EditableSolid, face: FaceIndex, axis: Axis) -> Interval {
     span(solid, face, |at| axis.distance(at))
 }
 
 /// Whether a face is flat, lies across an axis, and is simple enough for a floor with `more_edges` for its walls.
-pub(super) fn is_level(solid: &EditableSolid, face: FaceId, axis: Axis, more_edges: usize) -> bool {
+pub(super) fn is_level(solid: &EditableSolid, face: FaceIndex, axis: Axis, more_edges: usize) -> bool {
     matches!(*solid.form(face), Form::Plane { normal, .. } if axis.sine_to(normal) < LEVEL_SINE)
         && solid.edge_count(face) < MOST_FLOOR_EDGES + more_edges
 }
 
 /// Whether a face is on a cylinder, cone, torus or sphere about an axis. The axes are compared where the face is.
-pub(super) fn is_about(solid: &EditableSolid, face: FaceId, axis: Axis) -> bool {
+pub(super) fn is_about(solid: &EditableSolid, face: FaceIndex, axis: Axis) -> bool {
     let is_on_axis = |point: DVec3| axis.distance(point) <= solid.arena.twice_loose_mm();
     if let Form::Sphere { centre, .. } = *solid.form(face) {
         return is_on_axis(centre);
@@ -69,11 +69,14 @@ pub(super) fn is_about(solid: &EditableSolid, face: FaceId, axis: Axis) -> bool 
     axis.sine_to(own.direction) < PARALLEL_SINE && is_on_axis(own.foot(solid.arena.bounds(solid.chain(face)).centre()))
 }
 
-pub(super) fn is_cylinder_or_cone(solid: &EditableSolid, face: FaceId) -> bool {
+pub(super) fn is_cylinder_or_cone(solid: &EditableSolid, face: FaceIndex) -> bool {
     matches!(solid.form(face), Form::Cylinder { .. } | Form::Cone { .. })
 }
 
-pub(super) fn by_side(solid: &EditableSolid, faces: impl IntoIterator<Item = FaceId>) -> BTreeMap<Side, Vec<FaceId>> {
+pub(super) fn by_side(
+    solid: &EditableSolid,
+    faces: impl IntoIterator<Item = FaceIndex>,
+) -> BTreeMap<Side, Vec<FaceIndex>> {
     let mut on_side: BTreeMap<_, Vec<_>> = BTreeMap::new();
     for face in faces {
         on_side.entry(solid.side(face)).or_default().push(face);
@@ -107,7 +110,7 @@ pub(super) fn round_walls(solid: &EditableSolid) -> Vec<Wall> {
 }
 
 /// The hollow neighbours of a face whose axes cross `axis`.
-fn crossing_holes(solid: &EditableSolid, face: FaceId, axis: Axis) -> FaceSet {
+fn crossing_holes(solid: &EditableSolid, face: FaceIndex, axis: Axis) -> FaceSet {
     let crosses = |own: Axis| axis.sine_to(own.direction) > CROSSING_SINE;
     solid
         .beside(face)

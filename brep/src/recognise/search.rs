@@ -19,7 +19,7 @@ use super::{blends, cavities, grooves, holes, inner_loops, uncommon_holes};
 use crate::exact::{Arena, Bore, Boundary, EdgeId};
 use crate::feature::Change;
 use crate::grid::Snapper;
-use crate::heal::{EditableSolid, FaceId, FaceSet};
+use crate::heal::{EditableSolid, FaceIndex, FaceSet};
 use lod_core::view::Kind;
 use std::collections::HashSet;
 
@@ -94,7 +94,7 @@ pub fn recognise(arena: &mut Arena, snapper: &Snapper, boundary: &Boundary, find
 
 /// Whether what looked like a feature has become one, or a detail of a hole or a groove.
 fn is_explained(suspect: &Suspect, features: &[Recognised]) -> bool {
-    let kind_at = |face: &FaceId| features.iter().find(|feature| feature.faces.contains(face))?.kind;
+    let kind_at = |face: &FaceIndex| features.iter().find(|feature| feature.faces.contains(face))?.kind;
     let mut kinds = suspect.faces.iter().map(kind_at);
     // Only the finder of grooves says beforehand that something is a pocket.
     match suspect.about.kind {
@@ -109,7 +109,7 @@ struct Attempt {
     kind: Option<Kind>,
     faces: FaceSet,
     /// Each of its edges, and what lies across that.
-    edges: Vec<(EdgeId, Option<FaceId>)>,
+    edges: Vec<(EdgeId, Option<FaceIndex>)>,
 }
 
 impl Attempt {

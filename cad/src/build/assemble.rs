@@ -19,7 +19,7 @@ const ID_DIGITS: usize = 6;
 
 /// A feature before it is decomposed.
 #[derive(Clone)]
-pub(crate) struct Draft {
+pub(crate) struct Undecomposed {
     pub subject: Subject,
     pub naming: Naming,
     pub attributes: Attributes,
@@ -41,7 +41,7 @@ impl From<Description> for Subject {
     }
 }
 
-impl Draft {
+impl Undecomposed {
     pub fn described(about: Description) -> Self {
         let attributes = about.sizes.clone();
         Self { subject: about.into(), naming: Naming::FromSizes, attributes, links: BTreeSet::new(), volume_mm3: None }
@@ -89,7 +89,7 @@ pub(super) fn assemble(
     arena: &Arena,
     snapper: &Snapper,
     changes: &[Change],
-    drafts: &[Draft],
+    drafts: &[Undecomposed],
     locations: &FaceLocations,
     extent: Extent,
 ) -> std::result::Result<Built, WrongFeature> {

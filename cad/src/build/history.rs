@@ -1,6 +1,6 @@
 //! A part with a history: each feature is the difference between two of its saved solids.
 
-use super::assemble::{Draft, Extent, Makers, WrongFeature, assemble};
+use super::assemble::{Extent, Makers, Undecomposed, WrongFeature, assemble};
 use super::built::{Built, Naming, Stuck};
 use super::links::resolve_links;
 use super::mesh_gap::mesh_gap_steps;
@@ -113,15 +113,15 @@ impl<'a> History<'a> {
     }
 
     /// Step `index` as the feature at `position`. `change` is what it does, with any steps that were merged into it.
-    fn draft(&self, index: usize, change: &Change, position: usize) -> Draft {
+    fn draft(&self, index: usize, change: &Change, position: usize) -> Undecomposed {
         let step = self.steps[index];
         let kind = if position == 0 { Some(Kind::Base) } else { step.kind.filter(|&kind| kind != Kind::Base) };
-        let mut draft = Draft::described(self.description(change, kind));
+        let mut draft = Undecomposed::described(self.description(change, kind));
         draft.attributes.extend(step.attributes.clone());
         let named = |subject: Subject| Subject { id: step.id.clone(), name: step.name.clone(), ..subject };
         let mut former = std::mem::take(&mut draft.subject.former);
         former.retain(|former| former.kind != draft.subject.kind);
-        Draft {
+        Undecomposed {
             subject: Subject { former: former.into_iter().map(named).collect(), ..named(draft.subject) },
             naming: if step.counted { Naming::Counted } else { Naming::ByDesigner },
             links: &self.built_on[index] | &self.after[index],
@@ -216,7 +216,7 @@ impl<'a> History<'a> {
             let before = if wrong == 0 { &Boundary::default() } else { &self.solids[last_steps[wrong - 1]] };
             changes[wrong] = Change::between(&self.arena, &self.snapper, before, &self.solids[last_steps[wrong]]);
             let links = &drafts[wrong].links | &merged.links;
-            drafts[wrong] = Draft { links, ..self.draft(last_steps[wrong], &changes[wrong], wrong) };
+            drafts[wrong] = Undecomposed { links, ..self.draft(last_steps[wrong], &changes[wrong], wrong) };
             for draft in &mut drafts {
                 draft.links = draft.links.iter().map(|&on| if on > wrong { on - 1 } else { on }).collect();
             }

@@ -1,6 +1,6 @@
 //! From a step's references to faces, edges and vertices, to the steps that it is built on.
 
-use crate::source::{Link, Step};
+use crate::source::{BuiltOn, Step};
 use brep::exact::Loaded;
 use brep::text::Brep;
 use std::collections::{BTreeSet, HashMap};
@@ -25,12 +25,12 @@ pub(super) fn resolve_links(steps: &[Step], breps: &[Brep], loaded: &[Loaded]) -
         }
         if found.is_empty() { vec![step] } else { found }
     };
-    let resolve = |link: &Link| match *link {
-        Link::Step(step) => vec![step],
-        Link::Face(step, number) => makers(step, &|face, _| face == number),
-        Link::Edge(step, number) => makers(step, &|_, edge| edge == number),
-        Link::Vertex(step, number) => makers(step, &|_, edge| breps[step].edges[edge].ends.contains(&number)),
-        Link::Reach => Vec::new(),
+    let resolve = |link: &BuiltOn| match *link {
+        BuiltOn::Step(step) => vec![step],
+        BuiltOn::Face(step, number) => makers(step, &|face, _| face == number),
+        BuiltOn::Edge(step, number) => makers(step, &|_, edge| edge == number),
+        BuiltOn::Vertex(step, number) => makers(step, &|_, edge| breps[step].edges[edge].ends.contains(&number)),
+        BuiltOn::Reach => Vec::new(),
     };
     steps.iter().map(|step| step.links.iter().flat_map(resolve).collect()).collect()
 }

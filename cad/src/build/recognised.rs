@@ -1,6 +1,6 @@
 //! A part without a history, whose features are recognised.
 
-use super::assemble::{Draft, Extent, assemble};
+use super::assemble::{Extent, Undecomposed, assemble};
 use super::built::{Built, Stuck};
 use crate::error::{Error, Result};
 use crate::grant::Subject;
@@ -174,8 +174,8 @@ impl Analysis {
         describe(&self.arena, &self.snapper.grid, &feature.change, feature.kind, &feature.bores)
     }
 
-    fn draft(&self, index: usize) -> Draft {
-        let mut draft = Draft::described(self.description(index));
+    fn draft(&self, index: usize) -> Undecomposed {
+        let mut draft = Undecomposed::described(self.description(index));
         draft.subject.former.extend(self.former.get(&index).into_iter().flatten().cloned());
         draft
     }

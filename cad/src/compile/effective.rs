@@ -3,13 +3,13 @@
 //! The fields of [`EffectiveGrant`] are private to this file, so all that can make one is here.
 
 use super::compiled::{Compiled, Permitted};
-use super::granted::Granted;
+use super::granted::{Granted, WithheldPart};
 use super::targets::Targets;
 use super::view::{Chosen, compose};
 use crate::error::{Context, Result};
 use crate::grant::{Grant, Otherwise, Rules};
 use crate::kernel::Workers;
-use crate::secrets::{Memory, Occasion, Report, Review, Role, Surface, Withheld};
+use crate::secrets::{Memory, Occasion, Report, Review, RoleState, Surface, Withheld};
 
 /// What a role may see of one revision. Views and packages are made from this alone, and only
 /// [`Compiled::effective_grant`] makes it:
@@ -55,7 +55,13 @@ pub struct Reviewed {
 impl Compiled<'_> {
     /// Reviews this revision against a role's memory. Whatever is uncertain is withheld.
     /// `revision` is the number that these parts have, or will have.
-    pub fn effective_grant(&mut self, role: Role, occasion: Occasion, revision: u32, workers: &Workers) -> Reviewed {
+    pub fn effective_grant(
+        &mut self,
+        role: RoleState,
+        occasion: Occasion,
+        revision: u32,
+        workers: &Workers,
+    ) -> Reviewed {
         let mut grant = role.grant.clone();
         // Nobody would read the refusal.
         if occasion.is_automatic() && grant.otherwise == Otherwise::Fail {
@@ -111,7 +117,7 @@ impl Compiled<'_> {
             granted.hidden.extend(hidden.iter().map(with_part));
             granted.taken_along.extend(taken_along.iter().map(with_part));
             if built.is_none() || shortfall.is_some() {
-                granted.withheld.push(format!("{name:?}{}", shortfall.unwrap_or_default()));
+                granted.withheld.push(WithheldPart { name: name.clone(), shortfall });
             }
             if let Some(built) = built {
                 chosen.push(Chosen { index, built });

@@ -27,6 +27,19 @@ pub struct Granted {
     pub hidden: Vec<String>,
     /// What was built on something hidden.
     pub taken_along: Vec<String>,
-    /// The parts that the role does not get, or gets as an envelope, and why.
-    pub withheld: Vec<String>,
+    pub withheld: Vec<WithheldPart>,
+}
+
+/// A part that the role does not get, or gets as an envelope.
+#[derive(Debug, Clone)]
+pub struct WithheldPart {
+    pub name: String,
+    /// Why the role gets less than its rules allow, in words that follow the name. None if the rules hide the part.
+    pub shortfall: Option<String>,
+}
+
+impl std::fmt::Display for WithheldPart {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        write!(formatter, "{:?}{}", self.name, self.shortfall.as_deref().unwrap_or_default())
+    }
 }

@@ -5,7 +5,7 @@ use super::part_job::PartResult;
 use crate::build::Naming;
 use crate::grant::{Selector, Subject};
 use crate::secrets::{
-    Bearing, Cause, Footprint, Item, Mark, Occasion, PartInventory, Probed, Role, Rule, Shape, folded,
+    Bearing, Cause, Footprint, Item, KnownShape, Mark, Occasion, PartInventory, Probed, RoleState, Rule, folded,
 };
 use crate::source::SourcePart;
 use glam::DAffine3;
@@ -14,7 +14,7 @@ use lod_core::view::{Kind, Placement, worlds};
 use std::collections::{BTreeSet, HashMap, HashSet};
 
 /// The selectors of the role's `hide` for which `picks` holds.
-fn picking(role: Role, picks: impl Fn(&Selector) -> bool) -> Cause {
+fn picking(role: RoleState, picks: impl Fn(&Selector) -> bool) -> Cause {
     let mut cause = Cause::default();
     for (selector, words) in role.grant.hide.iter().zip(&role.wording.hide).filter(|(selector, _)| picks(selector)) {
         cause.rules.insert(Rule::Hide(words.clone()));
@@ -28,7 +28,7 @@ fn if_any(cause: Cause) -> Option<Cause> {
 }
 
 impl Compiled<'_> {
-    pub(super) fn inventory(&self, role: Role, occasion: Occasion) -> Vec<PartInventory> {
+    pub(super) fn inventory(&self, role: RoleState, occasion: Occasion) -> Vec<PartInventory> {
         let worlds = worlds(&self.targets.source.nodes);
         let mut inventory = Vec::new();
         for (index, compiled) in self.parts.iter().enumerate() {
@@ -42,7 +42,7 @@ impl Compiled<'_> {
     /// `worlds` has the `world_from_node` of each node of the source.
     fn part_inventory(
         &self,
-        role: Role,
+        role: RoleState,
         occasion: Occasion,
         index: usize,
         result: &PartResult,
@@ -65,7 +65,7 @@ impl Compiled<'_> {
         // A body's number says only where the file happens to list it.
         let SourcePart { name, alias, .. } = &self.targets.source.parts[index];
         let id = if alias.as_ref() == Some(name) { String::new() } else { folded(name) };
-        let mark = Mark::new(&id, name, Shape::Part(result.footprints.part));
+        let mark = Mark::new(&id, name, KnownShape::Part(result.footprints.part));
         let mark = Mark { part_names: part_names.into_iter().collect(), ..mark };
         let part = Item { probes: result.footprints.probes(), ..Item::new(mark, if_any(cause)) };
         let worlds = nodes.iter().map(|&node| worlds[node]).collect();
@@ -73,7 +73,7 @@ impl Compiled<'_> {
     }
 
     /// A placement's path is its id, unless another placement of the part has the same.
-    fn placements(&self, role: Role, nodes: &[usize], worlds: &[DAffine3]) -> Vec<Item> {
+    fn placements(&self, role: RoleState, nodes: &[usize], worlds: &[DAffine3]) -> Vec<Item> {
         let paths: Vec<_> = nodes.iter().map(|&node| self.path(node)).collect();
         let mut counts: HashMap<_, usize> = HashMap::new();
         for path in &paths {
@@ -82,7 +82,7 @@ impl Compiled<'_> {
         let mut placements = Vec::new();
         for (&node, path) in nodes.iter().zip(&paths) {
             let id = if counts[path] == 1 { path } else { "" };
-            let mark = Mark::new(id, path, Shape::Placement(Placement::new(worlds[node])));
+            let mark = Mark::new(id, path, KnownShape::Placement(Placement::new(worlds[node])));
             let mark = Mark { part_names: self.targets.names(node).map(String::from).collect(), ..mark };
             placements.push(Item::new(mark, self.cause_of_placement(role, node)));
         }
@@ -97,7 +97,7 @@ impl Compiled<'_> {
         if names.is_empty() { "a placement".into() } else { names.join("/") }
     }
 
-    fn cause_of_placement(&self, role: Role, node: usize) -> Option<Cause> {
+    fn cause_of_placement(&self, role: RoleState, node: usize) -> Option<Cause> {
         let mut cause = picking(role, |selector| selector.is_whole_part() && self.targets.covers(selector, node));
         if !self.targets.is_listed(role.grant, node) {
             cause.rules.insert(Rule::Show);
@@ -106,7 +106,7 @@ impl Compiled<'_> {
     }
 
     /// The base comes first, and what is stuck in it or in another feature last.
-    fn features(&self, role: Role, index: usize, result: &PartResult, occasion: Occasion) -> Vec<Item> {
+    fn features(&self, role: RoleState, index: usize, result: &PartResult, occasion: Occasion) -> Vec<Item> {
         let full = &result.full;
         let rules = self.targets.rules(role.grant, &self.options.levels, index);
         let is_seen = self.targets.sees_part(role.grant, index);
@@ -130,8 +130,8 @@ impl Compiled<'_> {
                 cause.rules.insert(Rule::Envelope);
             }
             let (shape, probes) = match footprint.clone() {
-                Some(Probed { footprint, probes }) => (Shape::Feature(footprint), probes),
-                None => (Shape::Unknown, Vec::new()),
+                Some(Probed { footprint, probes }) => (KnownShape::Feature(footprint), probes),
+                None => (KnownShape::Unknown, Vec::new()),
             };
             let mark =
                 Mark { is_designers_name: facts.naming == Naming::ByDesigner, ..Mark::of_feature(subject, shape) };
@@ -155,7 +155,7 @@ impl Compiled<'_> {
             let [min, max] = subject.bounds_mm;
             let adds = matches!(subject.kind, Kind::Boss | Kind::Rib);
             let volume_mm3 = (max - min).element_product() * if adds { 1.0 } else { -1.0 };
-            let shape = Shape::Feature(Footprint::new(Bounds { min, max }, volume_mm3, &full.part.about.grid));
+            let shape = KnownShape::Feature(Footprint::new(Bounds { min, max }, volume_mm3, &full.part.about.grid));
             let mark = Mark { id: String::new(), ..Mark::of_feature(subject, shape) };
             items.push(Item { is_stuck: true, ..Item::new(mark, if_any(by_hide(subject))) });
         }

@@ -14,10 +14,10 @@ mod targets;
 mod view;
 
 pub use crate::build::{Built, Facts};
-pub use crate::secrets::Role;
+pub use crate::secrets::RoleState;
 pub use compiled::{Compiled, compile};
 pub use effective::{EffectiveGrant, Reviewed};
-pub use granted::{Granted, PartName};
+pub use granted::{Granted, PartName, WithheldPart};
 pub use options::Options;
 pub use targets::{prefixes, sees_whole};
 

@@ -20,7 +20,7 @@ pub(super) struct Appearance {
 }
 
 /// One body of a product.
-pub(super) struct Piece {
+pub(super) struct ProductBody {
     pub part: SourcePart,
     pub hidden: bool,
 }
@@ -42,12 +42,12 @@ impl Appearance {
         kernel.pieces(shape, "face")?.into_iter().map(|face| kernel.identity(face)).collect()
     }
 
-    fn piece(&self, kernel: &mut Kernel, name: &str, shape: Shape) -> Result<Piece> {
+    fn piece(&self, kernel: &mut Kernel, name: &str, shape: Shape) -> Result<ProductBody> {
         let faces = self.faces_of(kernel, shape)?;
         let mut part = SourcePart::new(name, self.colour, Body::Solid(kernel.save(shape)?));
         part.own_name = faces.iter().find_map(|face| self.body_names.get(face)).cloned();
         paint::apply(kernel, shape, &self.colours, &mut part)?;
-        Ok(Piece { part, hidden: faces.iter().any(|face| self.hidden_faces.contains(face)) })
+        Ok(ProductBody { part, hidden: faces.iter().any(|face| self.hidden_faces.contains(face)) })
     }
 
     /// The faces that are in none of `solids` and are not hidden, and how many hidden ones there are.
@@ -108,11 +108,11 @@ impl Source {
     }
 
     /// Several bodies are numbered. They get their own names once all the names in the model are known.
-    pub(super) fn add_bodies(&mut self, product: &str, pieces: Vec<Piece>) -> Bodies {
+    pub(super) fn add_bodies(&mut self, product: &str, pieces: Vec<ProductBody>) -> Bodies {
         let has_several = pieces.len() > 1;
         let shows_several = pieces.iter().filter(|piece| !piece.hidden).count() > 1;
         let mut bodies = Bodies::default();
-        for (number, Piece { mut part, hidden }) in (1..).zip(pieces) {
+        for (number, ProductBody { mut part, hidden }) in (1..).zip(pieces) {
             let own_name = part.own_name.take().map(|name| plain(&name));
             if has_several {
                 let alias = plain(&format!("{product} #{number}"));
@@ -165,8 +165,8 @@ mod tests {
     use super::*;
     use crate::fixtures::mesh_part;
 
-    fn piece(own_name: &str, hidden: bool) -> Piece {
-        Piece { part: SourcePart { own_name: Some(own_name.into()), ..mesh_part("Pump") }, hidden }
+    fn piece(own_name: &str, hidden: bool) -> ProductBody {
+        ProductBody { part: SourcePart { own_name: Some(own_name.into()), ..mesh_part("Pump") }, hidden }
     }
 
     #[test]

@@ -21,7 +21,7 @@ use super::search::{secrets, with_base_cleared};
 use crate::build::{History, mesh_gap_mm};
 use crate::error::{Error, Result};
 use crate::grant::Rules;
-use crate::source::Link;
+use crate::source::BuiltOn;
 use brep::exact::Boundary;
 use brep::text::Brep;
 use lod_core::text::tally;
@@ -131,7 +131,7 @@ fn add_what_is_built_on(full: &mut History, graph: &Graph, gone: &mut Steps) -> 
         let touched = &graph.touches[index] & gone;
         let shaped_by = match &step.tool {
             _ if touched.is_empty() => false,
-            Some(tool) if !step.links.contains(&Link::Reach) => {
+            Some(tool) if !step.links.contains(&BuiltOn::Reach) => {
                 let permitted = (0..index).filter(|step| !gone.contains(step));
                 starts_on(full, &Brep::parse(&tool.brep)?, &touched, permitted)
             }

@@ -13,7 +13,7 @@ const ABSORBED_VOLUME: f64 = 0.1;
 const SAME_PLACE: f64 = 1e-3;
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub(crate) enum Shape {
+pub(crate) enum KnownShape {
     /// Of a step that changes nothing, and of what was remembered by format version 1.
     Unknown,
     Feature(Footprint),
@@ -32,7 +32,7 @@ pub(crate) struct Mark {
     pub is_designers_name: bool,
     pub kind: Kind,
     pub size_mm: [f64; 2],
-    pub shape: Shape,
+    pub shape: KnownShape,
     /// Of a part or a placement: each name by which a selector's `part` picks it.
     pub part_names: Vec<String>,
 }
@@ -43,7 +43,7 @@ pub(crate) fn folded(name: &str) -> String {
 }
 
 impl Mark {
-    pub fn new(id: &str, name: &str, shape: Shape) -> Self {
+    pub fn new(id: &str, name: &str, shape: KnownShape) -> Self {
         Self {
             id: id.into(),
             name: name.into(),
@@ -55,7 +55,7 @@ impl Mark {
         }
     }
 
-    pub fn of_feature(subject: &Subject, shape: Shape) -> Self {
+    pub fn of_feature(subject: &Subject, shape: KnownShape) -> Self {
         Self { kind: subject.kind, size_mm: subject.size_mm, ..Self::new(&subject.id, &subject.name, shape) }
     }
 
@@ -84,9 +84,9 @@ impl Mark {
 
     pub fn has_shape_of(&self, other: &Self) -> bool {
         match (&self.shape, &other.shape) {
-            (Shape::Feature(ours), Shape::Feature(theirs)) => ours.is_same(theirs),
-            (Shape::Part(ours), Shape::Part(theirs)) => ours.is_same(theirs),
-            (Shape::Placement(ours), Shape::Placement(theirs)) => {
+            (KnownShape::Feature(ours), KnownShape::Feature(theirs)) => ours.is_same(theirs),
+            (KnownShape::Part(ours), KnownShape::Part(theirs)) => ours.is_same(theirs),
+            (KnownShape::Placement(ours), KnownShape::Placement(theirs)) => {
                 ours.translation_mm().abs_diff_eq(theirs.translation_mm(), SAME_PLACE)
                     && ours.affine().abs_diff_eq(theirs.affine(), SAME_PLACE)
             }
@@ -97,15 +97,15 @@ impl Mark {
     /// It is a feature where the other one was, or a part of nearly the other's shape.
     pub fn takes_place_of(&self, other: &Self) -> bool {
         match (&self.shape, &other.shape) {
-            (Shape::Feature(ours), Shape::Feature(theirs)) => ours.overlaps(theirs),
-            (Shape::Part(ours), Shape::Part(theirs)) => ours.is_near(theirs),
+            (KnownShape::Feature(ours), KnownShape::Feature(theirs)) => ours.overlaps(theirs),
+            (KnownShape::Part(ours), KnownShape::Part(theirs)) => ours.is_near(theirs),
             _ => false,
         }
     }
 
     /// It is what the other would be if it had been moved or resized.
     pub fn resembles(&self, other: &Self) -> bool {
-        self.name == other.name || self.takes_place_of(other) || matches!(self.shape, Shape::Placement(_))
+        self.name == other.name || self.takes_place_of(other) || matches!(self.shape, KnownShape::Placement(_))
     }
 
     /// The box of a fillet or chamfer holds whatever lies along its edge, and little of its own.
@@ -115,9 +115,9 @@ impl Mark {
 
     fn volume_mm3(&self) -> Option<f64> {
         match &self.shape {
-            Shape::Feature(footprint) => Some(footprint.volume_mm3),
-            Shape::Part(measures) => Some(measures.volume_mm3),
-            Shape::Unknown | Shape::Placement(_) => None,
+            KnownShape::Feature(footprint) => Some(footprint.volume_mm3),
+            KnownShape::Part(measures) => Some(measures.volume_mm3),
+            KnownShape::Unknown | KnownShape::Placement(_) => None,
         }
     }
 
@@ -154,7 +154,7 @@ mod tests {
     use crate::secrets::footprint::tests::cut;
 
     fn feature(kind: Kind, length_mm: f64) -> Mark {
-        Mark { kind, ..Mark::new("", "", Shape::Feature(cut([0.0; 3], [length_mm, 5.0, 5.0]))) }
+        Mark { kind, ..Mark::new("", "", KnownShape::Feature(cut([0.0; 3], [length_mm, 5.0, 5.0]))) }
     }
 
     #[test]
@@ -173,9 +173,9 @@ mod tests {
 
     #[test]
     fn an_empty_id_and_a_made_up_name_prove_nothing() {
-        let made_up = Mark::new("", "Hole Ø5", Shape::Unknown);
+        let made_up = Mark::new("", "Hole Ø5", KnownShape::Unknown);
         assert!(!made_up.has_id_of(&made_up) && !made_up.has_name_of(&made_up));
-        let named = Mark { is_designers_name: true, ..Mark::new("duct", "Duct", Shape::Unknown) };
+        let named = Mark { is_designers_name: true, ..Mark::new("duct", "Duct", KnownShape::Unknown) };
         assert!(named.has_id_of(&named) && named.has_name_of(&named));
     }
 }

@@ -3,7 +3,7 @@
 //! This is a stored format, down to the marks and footprints in it: the order of fields and variants must not change.
 
 use super::cause::{Bearing, Cause, Rule, Wording};
-use super::mark::{Mark, Shape, folded};
+use super::mark::{KnownShape, Mark, folded};
 use super::register::{Register, Secret, Shown, State};
 use lod_core::FormatError;
 use lod_core::view::Placement;
@@ -74,8 +74,8 @@ impl Memory {
         shown: &[(String, Vec<String>)],
         secrets: &BTreeSet<(String, String)>,
     ) -> Self {
-        let mark = |id: &str| Mark::new(id, id, Shape::Unknown);
-        let part_mark = |name: &str| Mark::new(&folded(name), name, Shape::Unknown);
+        let mark = |id: &str| Mark::new(id, id, KnownShape::Unknown);
+        let part_mark = |name: &str| Mark::new(&folded(name), name, KnownShape::Unknown);
         let as_shown = |mark| Shown { mark, revision, is_gone: false };
         let mut memory = Self { wording: wording.clone(), ..Self::default() };
         for (part, ids) in shown {

@@ -46,12 +46,12 @@ pub use cause::Wording;
 pub use memory::Memory;
 pub use occasion::Occasion;
 pub use report::{Finding, Report};
-pub use review::Role;
+pub use review::RoleState;
 
 pub(crate) use cause::{Bearing, Cause, Rule};
 pub(crate) use footprint::{Footprint, Footprints, Probed};
 pub(crate) use inventory::PartInventory;
-pub(crate) use mark::{Mark, Shape, folded};
+pub(crate) use mark::{KnownShape, Mark, folded};
 pub(crate) use register::Item;
 pub(crate) use review::{Review, Withheld};
 pub(crate) use surface::Surface;

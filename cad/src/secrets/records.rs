@@ -76,10 +76,10 @@ fn inherited(left: &[PartRecord], part: &Mark, is_automatic: bool) -> PartRecord
 mod tests {
     use super::*;
     use crate::secrets::footprint::Measures;
-    use crate::secrets::mark::Shape;
+    use crate::secrets::mark::KnownShape;
 
     fn cube(name: &str, side_mm: f64) -> Mark {
-        Mark::new(name, name, Shape::Part(Measures::of_cube(side_mm)))
+        Mark::new(name, name, KnownShape::Part(Measures::of_cube(side_mm)))
     }
 
     /// The name on the record that each of some new parts gets, where "A" of 10 mm and "B" of 20 mm are remembered.
@@ -87,7 +87,7 @@ mod tests {
         let inventory = |mark: &Mark| PartInventory {
             index: 0,
             part: Item::new(mark.clone(), None),
-            features: vec![Item::new(Mark::new("base", "Base", Shape::Unknown), None)],
+            features: vec![Item::new(Mark::new("base", "Base", KnownShape::Unknown), None)],
             placements: Vec::new(),
             nodes: Vec::new(),
             worlds: Vec::new(),

@@ -97,7 +97,7 @@ impl<'a> RuleChange<'a> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::secrets::{Cause, Shape};
+    use crate::secrets::{Cause, KnownShape};
 
     fn named(names: &[&str]) -> Vec<Selector> {
         names.iter().map(|&name| Selector { name: Some(name.into()), ..Selector::default() }).collect()
@@ -116,7 +116,7 @@ mod tests {
         let [old, new] = [before, now].map(|grant| Wording::of(grant, &[]));
         let rule = old.hide.first().map_or(Rule::Show, |words| Rule::Hide(words.clone()));
         let [picked_as, mark, part] =
-            ["Kühlung 2", "Clamp 9", "Insert"].map(|name| Mark::new("", name, Shape::Unknown));
+            ["Kühlung 2", "Clamp 9", "Insert"].map(|name| Mark::new("", name, KnownShape::Unknown));
         let cause = Cause { rules: [rule].into(), by_name: true, bearing };
         let secret = Secret { mark, picked_as, probes: Vec::new(), cause, state: State::Escaped };
         let mut register = Register { secrets: vec![secret], shown: Vec::new() };

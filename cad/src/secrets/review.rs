@@ -2,7 +2,7 @@
 
 use super::cause::Wording;
 use super::inventory::PartInventory;
-use super::mark::{Mark, Shape};
+use super::mark::{KnownShape, Mark};
 use super::memory::{Memory, PartRecord};
 use super::occasion::Occasion;
 use super::records::take_records;
@@ -22,7 +22,7 @@ const SHARE_OF_PROBES_ELSEWHERE: f64 = 0.5;
 
 /// What a policy says of a role, and what is remembered for it.
 #[derive(Clone, Copy)]
-pub struct Role<'a> {
+pub struct RoleState<'a> {
     pub grant: &'a Grant,
     pub wording: &'a Wording,
     pub memory: &'a Memory,
@@ -90,8 +90,8 @@ fn moved(probes: &[Probe], motion: DAffine3) -> Vec<Probe> {
 
 impl<'a> Review<'a> {
     /// The role's wording is that of its grant and of `levels`.
-    pub fn new(role: Role, levels: &[Level], inventory: Vec<PartInventory>, occasion: Occasion<'a>) -> Self {
-        let Role { grant, wording, memory } = role;
+    pub fn new(role: RoleState, levels: &[Level], inventory: Vec<PartInventory>, occasion: Occasion<'a>) -> Self {
+        let RoleState { grant, wording, memory } = role;
         let change = RuleChange::new(&memory.wording, wording, grant, levels);
         let is_automatic = occasion.is_automatic();
         let mut memory = Memory { wording: wording.clone(), ..memory.clone() };
@@ -211,7 +211,7 @@ impl<'a> Review<'a> {
                     |hits: &Vec<_>| hits.len() as f64 > secret.probes.len() as f64 * SHARE_OF_PROBES_ELSEWHERE;
                 let mut hits = part.worlds.iter().map(|world| surface.hits(&moved(&secret.probes, world.inverse())));
                 if let Some(probes) = hits.find(is_enough) {
-                    let mark = Mark { shape: Shape::Unknown, ..secret.mark.shape_alone() };
+                    let mark = Mark { shape: KnownShape::Unknown, ..secret.mark.shape_alone() };
                     features.register.secrets.push(Secret { mark, probes, ..secret.clone() });
                 }
             }

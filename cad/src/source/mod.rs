@@ -3,4 +3,4 @@
 mod model;
 pub(crate) mod names;
 
-pub use model::{Body, Lent, Link, Paint, PaintedFace, Script, Solid, Source, SourcePart, Step, Tool};
+pub use model::{Body, BuiltOn, Lent, Paint, PaintedFace, Script, Solid, Source, SourcePart, Step, Tool};

@@ -106,7 +106,7 @@ pub struct Step {
     pub solid: Solid,
     pub tool: Option<Tool>,
     /// What the file says that this step is built on.
-    pub links: Vec<Link>,
+    pub links: Vec<BuiltOn>,
     /// Earlier steps whose tools overlap this one's, so that the order matters.
     pub overlaps: Vec<usize>,
     /// Of a script's step: a hash of all that went into it.
@@ -124,7 +124,7 @@ pub struct Tool {
 
 /// A reference to an earlier step, or to a piece of the solid after it, numbered from 0 as the kernel does.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
-pub enum Link {
+pub enum BuiltOn {
     Step(usize),
     /// The step, and then the number of the face. Edges and vertices are given likewise.
     Face(usize, usize),

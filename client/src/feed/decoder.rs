@@ -1,8 +1,8 @@
 //! Makes updates of what a transfer reports.
 
-use super::status::{LinkState, Status};
+use super::status::{ConnectionState, Status};
 use super::update::Update;
-use crate::transfer::{Event, Progress, State};
+use crate::transfer::{Event, Progress, TransferState};
 use lod_core::view::Manifest;
 use std::sync::Arc;
 
@@ -31,10 +31,10 @@ impl Decoder {
 fn status(progress: Progress) -> Status {
     Status {
         link: match progress.state {
-            State::Connecting => LinkState::Connecting,
-            State::Receiving => LinkState::Receiving,
-            State::Reconnecting(cause) => LinkState::Reconnecting(cause),
-            State::Complete => LinkState::Complete,
+            TransferState::Connecting => ConnectionState::Connecting,
+            TransferState::Receiving => ConnectionState::Receiving,
+            TransferState::Reconnecting(cause) => ConnectionState::Reconnecting(cause),
+            TransferState::Complete => ConnectionState::Complete,
         },
         held_bytes: progress.held_bytes,
         needed_bytes: progress.needed_bytes,
@@ -67,8 +67,9 @@ mod tests {
     #[test]
     fn progress_becomes_a_status_with_a_line_for_each_hop() {
         let hop = Hop { from: "server".into(), to: "ann".into(), link: None, bytes: 12 };
-        let status = status(Progress { state: State::Complete, held_bytes: 7, tree: vec![hop], ..Progress::default() });
-        assert_eq!((status.link, status.held_bytes), (LinkState::Complete, 7));
+        let status =
+            status(Progress { state: TransferState::Complete, held_bytes: 7, tree: vec![hop], ..Progress::default() });
+        assert_eq!((status.link, status.held_bytes), (ConnectionState::Complete, 7));
         assert_eq!(status.tree, ["server to ann: 12 bytes"]);
     }
 }

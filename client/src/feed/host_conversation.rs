@@ -1,6 +1,6 @@
 //! Makes updates of what a meeting's host says.
 
-use super::status::Seat;
+use super::status::Standing;
 use super::update::Update;
 use lod_core::wire::meeting::{FromHost, Question, ToHost};
 use std::collections::VecDeque;
@@ -22,7 +22,7 @@ impl HostConversation {
     /// None for an answer to no question.
     pub fn received(&mut self, message: FromHost) -> Option<Update> {
         Some(match message {
-            FromHost::Seat { leads } => Update::Seat(if leads { Seat::Leader } else { Seat::Member }),
+            FromHost::Seat { leads } => Update::Seat(if leads { Standing::Leader } else { Standing::Member }),
             FromHost::Sight(sight) => Update::Sight(sight),
             FromHost::Answer(answer) => Update::Answer(self.unanswered.pop_front()?, answer),
         })
@@ -30,7 +30,7 @@ impl HostConversation {
 
     /// The connection has ended, and its open questions will have no answer.
     pub fn ended(self) -> Update {
-        Update::Seat(Seat::Absent)
+        Update::Seat(Standing::Absent)
     }
 }
 
@@ -61,7 +61,7 @@ mod tests {
     #[test]
     fn the_seat_lasts_as_long_as_the_connection() {
         let mut conversation = HostConversation::default();
-        assert!(matches!(conversation.received(FromHost::Seat { leads: true }), Some(Update::Seat(Seat::Leader))));
-        assert!(matches!(conversation.ended(), Update::Seat(Seat::Absent)));
+        assert!(matches!(conversation.received(FromHost::Seat { leads: true }), Some(Update::Seat(Standing::Leader))));
+        assert!(matches!(conversation.ended(), Update::Seat(Standing::Absent)));
     }
 }

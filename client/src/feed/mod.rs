@@ -12,5 +12,5 @@ mod update;
 pub use decoder::Decoder;
 pub use host_conversation::HostConversation;
 pub use request::Request;
-pub use status::{LinkState, OwnerStatus, Seat, Status};
+pub use status::{ConnectionState, OwnerStatus, Standing, Status};
 pub use update::Update;

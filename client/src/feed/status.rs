@@ -2,7 +2,7 @@
 
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Status {
-    pub link: LinkState,
+    pub link: ConnectionState,
     /// Of the runs that the wanted features need.
     pub held_bytes: u64,
     pub needed_bytes: u64,
@@ -20,7 +20,7 @@ impl Status {
 }
 
 #[derive(Debug, Clone, Default, PartialEq)]
-pub enum LinkState {
+pub enum ConnectionState {
     #[default]
     Connecting,
     Receiving,
@@ -31,7 +31,7 @@ pub enum LinkState {
     Working,
 }
 
-impl LinkState {
+impl ConnectionState {
     /// Something is under way whose progress is not known.
     pub fn is_waiting(&self) -> bool {
         matches!(self, Self::Connecting | Self::Working)
@@ -40,7 +40,7 @@ impl LinkState {
 
 /// What the meeting's host lets this client do.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-pub enum Seat {
+pub enum Standing {
     /// There is no connection to the host.
     #[default]
     Absent,

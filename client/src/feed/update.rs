@@ -1,6 +1,6 @@
 //! What a client is told by whatever supplies its model.
 
-use super::status::{LinkState, OwnerStatus, Seat, Status};
+use super::status::{ConnectionState, OwnerStatus, Standing, Status};
 use lod_core::view::{Decoded, Manifest, Packed};
 use lod_core::wire::meeting::{Question, Sight};
 use lod_core::wire::rationale::Rationale;
@@ -17,7 +17,7 @@ pub enum Update {
     Route(usize, Vec<String>),
     Status(Status),
     Owner(OwnerStatus),
-    Seat(Seat),
+    Seat(Standing),
     /// The leader's camera and selection.
     Sight(Sight),
     /// The host's answer, or why it has refused.
@@ -46,7 +46,12 @@ impl Update {
     /// The status of a client that holds all of a view.
     pub fn complete(packed: &Packed) -> Self {
         let bytes = packed.runs.iter().map(|run| run.len() as u64).sum();
-        Self::Status(Status { link: LinkState::Complete, held_bytes: bytes, needed_bytes: bytes, ..Status::default() })
+        Self::Status(Status {
+            link: ConnectionState::Complete,
+            held_bytes: bytes,
+            needed_bytes: bytes,
+            ..Status::default()
+        })
     }
 }
 
@@ -72,6 +77,6 @@ mod tests {
             panic!("the updates are out of order");
         };
         let bytes = (packed.runs[0].len() + packed.runs[1].len()) as u64;
-        assert_eq!((&status.link, status.held_bytes, status.needed_bytes), (&LinkState::Complete, bytes, bytes));
+        assert_eq!((&status.link, status.held_bytes, status.needed_bytes), (&ConnectionState::Complete, bytes, bytes));
     }
 }

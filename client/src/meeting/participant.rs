@@ -3,11 +3,11 @@
 use super::placing::Placing;
 use super::sights::Sights;
 use super::why_panel::WhyPanel;
-use crate::feed::Seat;
+use crate::feed::Standing;
 
 #[derive(Default)]
 pub struct Participant {
-    pub seat: Seat,
+    pub seat: Standing,
     /// The user wants the others to see this camera and selection.
     pub leading: bool,
     /// The user wants the leader's camera and selection.
@@ -27,14 +27,14 @@ impl Participant {
     /// There is something for the user to choose: to lead, or to follow.
     pub fn has_controls(&self) -> bool {
         match self.seat {
-            Seat::Absent => false,
-            Seat::Member => self.has_leader(),
-            Seat::Leader => true,
+            Standing::Absent => false,
+            Standing::Member => self.has_leader(),
+            Standing::Leader => true,
         }
     }
 
     /// A new connection knows nothing of what was said on the last, so that is said again.
-    pub(crate) fn take_seat(&mut self, seat: Seat) {
+    pub(crate) fn take_seat(&mut self, seat: Standing) {
         self.seat = seat;
         self.sights.forget_sent();
         self.rationale.forget_question();

@@ -2,7 +2,7 @@
 
 use super::client_state::State;
 use crate::model::{Model, Selected, Switch};
-use crate::tools::{Projection, Section, Viewpoint};
+use crate::tools::{Projection, Section, StandardView};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Command {
@@ -118,7 +118,7 @@ impl State {
             return self.run(command);
         }
         if let Ok(digit) = key.parse::<usize>()
-            && let Some(&viewpoint) = Viewpoint::ALL.get(digit)
+            && let Some(&viewpoint) = StandardView::ALL.get(digit)
         {
             self.look_from(viewpoint);
         }
@@ -132,7 +132,7 @@ impl State {
         self.meeting.placing = None;
     }
 
-    pub fn look_from(&mut self, viewpoint: Viewpoint) {
+    pub fn look_from(&mut self, viewpoint: StandardView) {
         self.camera.look_from(viewpoint);
         self.fit();
     }

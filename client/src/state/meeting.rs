@@ -1,7 +1,7 @@
 //! What the meeting does to the camera and the selection, and what is said to its host.
 
 use super::client_state::State;
-use crate::feed::{Request, Seat};
+use crate::feed::{Request, Standing};
 use crate::log;
 use crate::meeting::{Pick, Placing, selected_in};
 use crate::model::Selected;
@@ -14,7 +14,7 @@ impl State {
     /// Call this once a frame. It asks why the selected feature is as it is, and leads or follows.
     pub fn sync_meeting(&mut self, seconds: f64) {
         let (Some(view), Some(model)) = (self.view, &self.model) else { return };
-        if self.meeting.seat == Seat::Absent {
+        if self.meeting.seat == Standing::Absent {
             return;
         }
         let feature = self.selected.and_then(|selected| selected.feature);
@@ -23,7 +23,7 @@ impl State {
             self.requests.push(Request::Host(ToHost::Ask(question)));
         }
 
-        if self.meeting.seat == Seat::Leader && self.meeting.leading {
+        if self.meeting.seat == Standing::Leader && self.meeting.leading {
             self.lead(view, seconds);
         } else if self.meeting.following {
             self.follow(view);
@@ -98,10 +98,10 @@ mod tests {
     use super::*;
     use crate::feed::Update;
     use crate::fixtures::{HOLE, LEFT, RIGHT, click, whole_state};
-    use crate::tools::Viewpoint;
+    use crate::tools::StandardView;
     use glam::dvec3;
 
-    fn seated(seat: Seat) -> State {
+    fn seated(seat: Standing) -> State {
         let mut state = whole_state();
         state.meeting.take_seat(seat);
         state
@@ -116,13 +116,13 @@ mod tests {
 
     #[test]
     fn a_follower_takes_on_the_camera_and_selection_of_the_leader() {
-        let mut leader = seated(Seat::Leader);
+        let mut leader = seated(Standing::Leader);
         leader.meeting.leading = true;
-        leader.look_from(Viewpoint::Top);
+        leader.look_from(StandardView::Top);
         leader.select(Some(Selected { node: RIGHT, feature: Some(HOLE) }));
         let Some(ToHost::Show(sight)) = said(&mut leader).pop() else { panic!("the leader showed nothing") };
 
-        let mut follower = seated(Seat::Member);
+        let mut follower = seated(Standing::Member);
         assert!(!follower.meeting.has_controls());
         follower.apply(Update::Sight(sight), 0.0).unwrap();
         assert!(follower.meeting.has_controls());
@@ -140,7 +140,7 @@ mod tests {
         state.select(Some(Selected { node: LEFT, feature: Some(HOLE) }));
         assert_eq!(said(&mut state), []);
         for _ in 0..2 {
-            state.apply(Update::Seat(Seat::Member), 0.0).unwrap();
+            state.apply(Update::Seat(Standing::Member), 0.0).unwrap();
             assert_eq!(said(&mut state), [ToHost::Ask(Question::Why(Some("bore".into())))]);
             assert_eq!(said(&mut state), []);
         }
@@ -148,7 +148,7 @@ mod tests {
 
     #[test]
     fn two_clicks_ask_for_a_placement_and_a_mate_that_cannot_hold_is_dropped() {
-        let mut state = seated(Seat::Leader);
+        let mut state = seated(Standing::Leader);
         state.toggle_placing();
         let top_of_right = dvec3(105.0, 5.0, 10.0);
         click(&mut state, top_of_right);

@@ -1,7 +1,7 @@
 //! What the owner can do while looking at a local file.
 
 use super::client_state::State;
-use crate::feed::{LinkState, Request};
+use crate::feed::{ConnectionState, Request};
 use lod_core::view::FeatureRef;
 
 /// A feature that the owner can hide from a role. Hiding a base hides its whole part.
@@ -21,13 +21,13 @@ impl Hideable {
 impl State {
     /// A request names a feature by its place in the view, so none may be made while another view is on its way.
     pub fn accepts_owner_requests(&self) -> bool {
-        self.status.transfer.link != LinkState::Working
+        self.status.transfer.link != ConnectionState::Working
     }
 
     /// Asks for another role or a change to the policy. The state counts as working until the next status comes.
     pub fn request_as_owner(&mut self, request: Request) {
         self.requests.push(request);
-        self.status.transfer.link = LinkState::Working;
+        self.status.transfer.link = ConnectionState::Working;
     }
 
     /// The selected feature, or the base of the selected part. None for a subassembly.

@@ -1,12 +1,12 @@
 //! How a model is first shown.
 
-use crate::tools::Viewpoint;
+use crate::tools::StandardView;
 
 #[derive(Debug, Clone)]
 pub struct Setup {
     /// The width and height in pixels.
     pub size: [u32; 2],
-    pub camera: Viewpoint,
+    pub camera: StandardView,
     pub orthographic: bool,
     /// An axis from 0 to 2, and the millimetres along it. The default is the middle.
     pub section: Option<(usize, Option<f64>)>,
@@ -20,7 +20,7 @@ impl Default for Setup {
     fn default() -> Self {
         Self {
             size: [1280, 800],
-            camera: Viewpoint::Iso,
+            camera: StandardView::Iso,
             orthographic: false,
             section: None,
             explode: 0.0,

@@ -90,7 +90,7 @@ impl State {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::feed::{LinkState, Status};
+    use crate::feed::{ConnectionState, Status};
     use crate::fixtures::{HOLE, LEFT, click, model, plates, plates_view, receive, settle, whole_state};
     use crate::model::Selected;
     use crate::state::Setup;
@@ -132,7 +132,7 @@ mod tests {
     #[test]
     fn only_a_repeated_status_is_already_known() {
         let mut state = whole_state();
-        let receiving = || Update::Status(Status { link: LinkState::Receiving, ..Status::default() });
+        let receiving = || Update::Status(Status { link: ConnectionState::Receiving, ..Status::default() });
         assert!(!state.already_knows(&receiving()));
         state.apply(receiving(), 0.0).unwrap();
         assert!(state.already_knows(&receiving()));

@@ -1,6 +1,6 @@
 //! The words of the status line.
 
-use crate::feed::{LinkState, Status};
+use crate::feed::{ConnectionState, Status};
 use crate::log;
 use crate::model::Model;
 use std::collections::VecDeque;
@@ -31,7 +31,7 @@ impl StatusLine {
         if std::mem::discriminant(&status.link) != std::mem::discriminant(&self.transfer.link) {
             tracing::info!(target: log::WINDOW, "link {:?}", status.link);
         }
-        if status.link == LinkState::Receiving {
+        if status.link == ConnectionState::Receiving {
             self.samples.retain(|sample| seconds - sample.seconds < RATE_SECONDS);
         } else {
             self.samples.clear();
@@ -62,20 +62,22 @@ impl StatusLine {
         let held = size(held_bytes as f64);
         let amount = format!("{held} of {}", size(needed_bytes as f64));
         match link {
-            LinkState::Working => "working on the file".into(),
-            LinkState::Connecting if held_bytes == 0 => "connecting".into(),
-            LinkState::Connecting => format!("connecting · {amount} cached"),
-            LinkState::Receiving if needed_bytes == 0 => "receiving the list of features".into(),
-            LinkState::Receiving => match self.bytes_per_second(seconds) {
+            ConnectionState::Working => "working on the file".into(),
+            ConnectionState::Connecting if held_bytes == 0 => "connecting".into(),
+            ConnectionState::Connecting => format!("connecting · {amount} cached"),
+            ConnectionState::Receiving if needed_bytes == 0 => "receiving the list of features".into(),
+            ConnectionState::Receiving => match self.bytes_per_second(seconds) {
                 Some(rate) => {
                     let seconds_left = (needed_bytes.saturating_sub(held_bytes) as f64 / rate).ceil();
                     format!("{amount} · {}/s · {seconds_left:.0} s left", size(rate))
                 }
                 None => amount,
             },
-            LinkState::Reconnecting(cause) if held_bytes == 0 => format!("reconnecting · {cause}"),
-            LinkState::Reconnecting(cause) => format!("reconnecting · showing what is cached, {amount} · {cause}"),
-            LinkState::Complete => format!("up to date · {held}"),
+            ConnectionState::Reconnecting(cause) if held_bytes == 0 => format!("reconnecting · {cause}"),
+            ConnectionState::Reconnecting(cause) => {
+                format!("reconnecting · showing what is cached, {amount} · {cause}")
+            }
+            ConnectionState::Complete => format!("up to date · {held}"),
         }
     }
 
@@ -112,7 +114,7 @@ mod tests {
     use super::*;
     use crate::fixtures::{base_level, model, state_with};
 
-    fn status(link: LinkState, held_bytes: u64) -> Status {
+    fn status(link: ConnectionState, held_bytes: u64) -> Status {
         Status { link, held_bytes, needed_bytes: 9000, sources: vec![("server".into(), held_bytes)], tree: Vec::new() }
     }
 
@@ -125,35 +127,35 @@ mod tests {
     #[test]
     fn the_status_line_gives_rate_time_left_and_trouble() {
         let mut line = StatusLine::default();
-        line.record(status(LinkState::Receiving, 1000), 1.0);
-        line.record(status(LinkState::Receiving, 3000), 2.0);
+        line.record(status(ConnectionState::Receiving, 1000), 1.0);
+        line.record(status(ConnectionState::Receiving, 3000), 2.0);
         assert_eq!(line.text(2.0), "3.0 kB of 9.0 kB · 2.0 kB/s · 3 s left");
-        line.record(status(LinkState::Reconnecting("no answer".into()), 3000), 3.0);
+        line.record(status(ConnectionState::Reconnecting("no answer".into()), 3000), 3.0);
         assert!(line.text(3.0).starts_with("reconnecting · showing what is cached"));
     }
 
     #[test]
     fn the_rate_sinks_while_nothing_comes_and_forgets_old_samples() {
         let mut line = StatusLine::default();
-        line.record(status(LinkState::Receiving, 1000), 1.0);
-        line.record(status(LinkState::Receiving, 3000), 2.0);
+        line.record(status(ConnectionState::Receiving, 1000), 1.0);
+        line.record(status(ConnectionState::Receiving, 3000), 2.0);
         assert_eq!(line.text(5.0), "3.0 kB of 9.0 kB · 500 B/s · 12 s left");
-        line.record(status(LinkState::Receiving, 4500), 10.0);
+        line.record(status(ConnectionState::Receiving, 4500), 10.0);
         assert_eq!(line.text(10.0), "4.5 kB of 9.0 kB");
         assert_eq!(line.progress(), 0.5);
     }
 
     #[test]
     fn each_state_of_the_link_has_its_words() {
-        assert_eq!(text_of(status(LinkState::Connecting, 0)), "connecting");
-        assert_eq!(text_of(status(LinkState::Connecting, 20)), "connecting · 20 B of 9.0 kB cached");
-        assert_eq!(text_of(status(LinkState::Reconnecting("refused".into()), 0)), "reconnecting · refused");
-        assert_eq!(text_of(status(LinkState::Complete, 2_500_000)), "up to date · 2.5 MB");
+        assert_eq!(text_of(status(ConnectionState::Connecting, 0)), "connecting");
+        assert_eq!(text_of(status(ConnectionState::Connecting, 20)), "connecting · 20 B of 9.0 kB cached");
+        assert_eq!(text_of(status(ConnectionState::Reconnecting("refused".into()), 0)), "reconnecting · refused");
+        assert_eq!(text_of(status(ConnectionState::Complete, 2_500_000)), "up to date · 2.5 MB");
     }
 
     #[test]
     fn sources_are_listed_once_a_peer_is_among_them() {
-        let mut status = status(LinkState::Complete, 900);
+        let mut status = status(ConnectionState::Complete, 900);
         status.sources.push(("ann".into(), 30));
         assert_eq!(text_of(status), "up to date · 900 B · 900 B from server · 30 B from ann");
     }

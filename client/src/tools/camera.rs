@@ -26,7 +26,7 @@ const NEAR_SHARE_OF_DISTANCE: f64 = 0.02;
 
 /// A standard direction to look from.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Viewpoint {
+pub enum StandardView {
     Iso,
     Front,
     Back,
@@ -36,7 +36,7 @@ pub enum Viewpoint {
     Bottom,
 }
 
-impl Viewpoint {
+impl StandardView {
     /// In the order of their keys, from 0.
     pub const ALL: [Self; 7] = [Self::Iso, Self::Front, Self::Back, Self::Left, Self::Right, Self::Top, Self::Bottom];
 
@@ -87,7 +87,7 @@ pub struct Camera {
 }
 
 impl Camera {
-    pub fn new(viewpoint: Viewpoint, projection: Projection, viewport: DVec2) -> Self {
+    pub fn new(viewpoint: StandardView, projection: Projection, viewport: DVec2) -> Self {
         Self { target: DVec3::ZERO, angles: viewpoint.angles(), distance: FIRST_DISTANCE_MM, projection, viewport }
     }
 
@@ -193,7 +193,7 @@ impl Camera {
         }
     }
 
-    pub fn look_from(&mut self, viewpoint: Viewpoint) {
+    pub fn look_from(&mut self, viewpoint: StandardView) {
         self.angles = viewpoint.angles();
     }
 
@@ -244,7 +244,7 @@ mod tests {
     const PROJECTIONS: [Projection; 2] = [Projection::Perspective, Projection::Orthographic];
     const CUBE: Bounds = Bounds { min: DVec3::ZERO, max: DVec3::splat(20.0) };
 
-    fn fitted(viewpoint: Viewpoint, projection: Projection) -> Camera {
+    fn fitted(viewpoint: StandardView, projection: Projection) -> Camera {
         let mut camera = Camera::new(viewpoint, projection, dvec2(800.0, 600.0));
         camera.fit(&CUBE.corners());
         camera
@@ -253,7 +253,7 @@ mod tests {
     #[test]
     fn orbit_and_zoom_keep_the_point_under_the_cursor() {
         for projection in PROJECTIONS {
-            let mut camera = Camera::new(Viewpoint::Iso, projection, dvec2(800.0, 600.0));
+            let mut camera = Camera::new(StandardView::Iso, projection, dvec2(800.0, 600.0));
             let point = dvec3(1e7 + 3.0, 4.0, 5.0);
             camera.fit(&[DVec3::X * 1e7, DVec3::X * 1e7 + 20.0]);
             let before = camera.project(point).unwrap();
@@ -267,7 +267,7 @@ mod tests {
     #[test]
     fn each_viewpoint_looks_at_its_side() {
         let looks_along = [DVec3::Y, -DVec3::Y, DVec3::X, -DVec3::X, -DVec3::Z, DVec3::Z];
-        for (&viewpoint, expected) in Viewpoint::ALL[1..].iter().zip(looks_along) {
+        for (&viewpoint, expected) in StandardView::ALL[1..].iter().zip(looks_along) {
             let along = fitted(viewpoint, Projection::Perspective).ray(DVec2::ZERO, CUBE).along;
             assert!(along.abs_diff_eq(expected, 1e-9), "{}", viewpoint.name());
         }
@@ -276,14 +276,14 @@ mod tests {
     #[test]
     fn a_fitted_cube_fills_88_percent_of_the_height() {
         for projection in PROJECTIONS {
-            let corner = fitted(Viewpoint::Top, projection).project(CUBE.max).unwrap();
+            let corner = fitted(StandardView::Top, projection).project(CUBE.max).unwrap();
             assert!(corner.abs_diff_eq(dvec2(264.0, 264.0), 1e-6));
         }
     }
 
     #[test]
     fn a_pose_that_makes_no_camera_is_ignored() {
-        let before = fitted(Viewpoint::Iso, Projection::Perspective);
+        let before = fitted(StandardView::Iso, Projection::Perspective);
         let mut camera = before.clone();
         camera.set_pose([f64::NAN, 0.0], Some(([0.0; 3], -1.0)));
         camera.set_pose([0.0, f64::INFINITY], Some(([f64::NAN; 3], 5.0)));
@@ -304,7 +304,7 @@ mod tests {
         ) {
             let point = DVec3::from(point);
             for projection in PROJECTIONS {
-                let mut camera = fitted(Viewpoint::Iso, projection);
+                let mut camera = fitted(StandardView::Iso, projection);
                 camera.orbit(CUBE.centre(), drag.into());
                 let pixel = camera.project(point).unwrap();
                 let ray = camera.ray(pixel, CUBE);

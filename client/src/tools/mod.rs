@@ -11,7 +11,7 @@ mod section;
 mod snap;
 mod units;
 
-pub use camera::{Camera, Projection, Viewpoint};
+pub use camera::{Camera, Projection, StandardView};
 pub use measure::{Entity, Figure, Reading, readings};
 pub use pick::{Hit, first_hit};
 pub use ray::Ray;

@@ -106,7 +106,7 @@ fn crossing(grid: Grid, plane: Plane, low: DVec3, high: DVec3) -> Option<Point> 
 mod tests {
     use super::*;
     use crate::fixtures::{drilled_body, model, whole_model, whole_state};
-    use crate::tools::Viewpoint;
+    use crate::tools::StandardView;
     use glam::dvec3;
 
     #[test]
@@ -120,7 +120,7 @@ mod tests {
         }
         let hit = state.hit(state.camera.project(dvec3(5.0, 5.0, 5.0)).unwrap()).unwrap();
         assert!(hit.triangle.is_none() && hit.point.distance(dvec3(5.0, 5.0, 5.0)) < 0.01);
-        state.camera.look_from(Viewpoint::Bottom);
+        state.camera.look_from(StandardView::Bottom);
         assert!(state.hit(state.camera.project(dvec3(5.0, 5.0, 0.0)).unwrap()).unwrap().triangle.is_some());
     }
 

@@ -5,11 +5,11 @@
 //! the last, so only a `Done` that counts them all means that nothing more is on its way.
 //!
 //! The driver repeats three things: it sends what [`Conversation::take_request`] gives, hands the next message to
-//! [`Conversation::on_message`], and takes the [`Step`] that this returns.
+//! [`Conversation::on_message`], and takes the [`DriverStep`] that this returns.
 
-use super::event::{Event, SERVER_NAME, State};
+use super::blob_cache::{BlobCache, Download};
+use super::event::{Event, SERVER_NAME, TransferState};
 use super::receiver::Receiver;
-use super::store::{Download, Store};
 use super::wish::{Until, Wish};
 use lod_core::view::MAX_BLOB_BYTES;
 use lod_core::wire::message::{FromClient, FromServer};
@@ -29,7 +29,7 @@ const UNEXPECTED_ANSWER: FormatError = FormatError::Damaged("answer");
 
 /// What the driver does next.
 #[derive(Debug, PartialEq)]
-pub enum Step {
+pub enum DriverStep {
     /// Go on to the next request or message.
     Continue,
     /// Hand the stream's next bytes to [`Conversation::on_body`], at most `left` of them.
@@ -47,7 +47,7 @@ pub enum Step {
 }
 
 /// The bytes that come after a message.
-struct Body<S: Store> {
+struct Body<S: BlobCache> {
     content: Content,
     download: Download<S>,
     /// The positions of the bytes that are still to come.
@@ -60,7 +60,7 @@ enum Content {
     RunDelta { index: u32, base: Digest, base_runs: Vec<u32> },
 }
 
-pub struct Conversation<S: Store> {
+pub struct Conversation<S: BlobCache> {
     until: Until,
     must_request: bool,
     requests_sent: u32,
@@ -72,7 +72,7 @@ pub struct Conversation<S: Store> {
     body: Option<Body<S>>,
 }
 
-impl<S: Store> Conversation<S> {
+impl<S: BlobCache> Conversation<S> {
     pub fn new(until: Until) -> Self {
         Self {
             until,
@@ -114,12 +114,12 @@ impl<S: Store> Conversation<S> {
         receiver: &mut Receiver<S, impl FnMut(Event)>,
         message: FromServer,
         now: Duration,
-    ) -> Result<Step, S::Error> {
+    ) -> Result<DriverStep, S::Error> {
         match message {
             FromServer::Glimpse(glimpse) => {
                 self.glimpsed_first_run = glimpse.is_first_run;
                 receiver.take_glimpse(glimpse, now)?;
-                Ok(Step::Continue)
+                Ok(DriverStep::Continue)
             }
             FromServer::View { digest, base, bytes, offset } => {
                 receiver.expect_view(digest)?;
@@ -145,33 +145,33 @@ impl<S: Store> Conversation<S> {
             FromServer::Done(answered) => Ok(self.on_done(receiver, answered)?),
             FromServer::Changed => {
                 self.must_request = self.until.subscribes();
-                Ok(Step::Continue)
+                Ok(DriverStep::Continue)
             }
             FromServer::Idle => {
                 let is_stalled = !self.until.subscribes() && now.saturating_sub(receiver.advanced_at()) > STALL_LIMIT;
-                Ok(if is_stalled { Step::Stalled } else { Step::Continue })
+                Ok(if is_stalled { DriverStep::Stalled } else { DriverStep::Continue })
             }
             FromServer::Pass(pass, referred) => {
                 receiver.store().keep_pass(&pass)?;
                 if !referred {
-                    return Ok(Step::Continue);
+                    return Ok(DriverStep::Continue);
                 }
                 receiver.expect_view(pass.view)?;
-                Ok(Step::Referred { pass, round_trip: now.saturating_sub(self.last_request_at) })
+                Ok(DriverStep::Referred { pass, round_trip: now.saturating_sub(self.last_request_at) })
             }
-            FromServer::Revoked(_) | FromServer::Call(_) => Ok(Step::Continue),
+            FromServer::Revoked(_) | FromServer::Call(_) => Ok(DriverStep::Continue),
             FromServer::File { .. } => Err(UNEXPECTED_ANSWER.into()),
             FromServer::Refused(refusal) => Err(refusal.into()),
         }
     }
 
-    /// Takes some of the bytes that [`Step::ReadBody`] has asked for. More than that is an error.
+    /// Takes some of the bytes that [`DriverStep::ReadBody`] has asked for. More than that is an error.
     pub fn on_body(
         &mut self,
         receiver: &mut Receiver<S, impl FnMut(Event)>,
         bytes: &[u8],
         now: Duration,
-    ) -> Result<Step, S::Error> {
+    ) -> Result<DriverStep, S::Error> {
         let mut body = self.body.take().filter(|body| bytes.len() <= body.rest.len()).ok_or(UNEXPECTED_ANSWER)?;
         body.download.append(receiver.store(), bytes)?;
         body.rest.start += bytes.len() as u32;
@@ -186,7 +186,7 @@ impl<S: Store> Conversation<S> {
         content: Content,
         name: Digest,
         rest: Range<u32>,
-    ) -> Result<Step, S::Error> {
+    ) -> Result<DriverStep, S::Error> {
         if rest.start > rest.end || u64::from(rest.end) > MAX_BLOB_BYTES {
             return Err(FormatError::Damaged("message").into());
         }
@@ -198,11 +198,11 @@ impl<S: Store> Conversation<S> {
         &mut self,
         receiver: &mut Receiver<S, impl FnMut(Event)>,
         body: Body<S>,
-    ) -> Result<Step, S::Error> {
+    ) -> Result<DriverStep, S::Error> {
         if !body.rest.is_empty() {
             let left = body.rest.len();
             self.body = Some(body);
-            return Ok(Step::ReadBody { left });
+            return Ok(DriverStep::ReadBody { left });
         }
         match body.content {
             Content::ManifestDelta { view, base } => {
@@ -213,42 +213,46 @@ impl<S: Store> Conversation<S> {
             Content::Run { index } => {
                 let run = body.download.finish(receiver.store())?.ok_or(FormatError::Damaged("run"))?;
                 receiver.take_run(index as usize, run);
-                Ok(Step::Acknowledge(FromClient::Acknowledge(index)))
+                Ok(DriverStep::Acknowledge(FromClient::Acknowledge(index)))
             }
             Content::RunDelta { index, base, base_runs } => {
                 let delta = body.download.into_delta(receiver.store());
                 receiver.take_run_delta(index, base, &base_runs, &delta)?;
-                Ok(Step::Acknowledge(FromClient::Acknowledge(index)))
+                Ok(DriverStep::Acknowledge(FromClient::Acknowledge(index)))
             }
         }
     }
 
-    fn after_manifest(&mut self) -> Step {
+    fn after_manifest(&mut self) -> DriverStep {
         if std::mem::take(&mut self.glimpsed_first_run) {
-            Step::Acknowledge(FromClient::Acknowledge(0))
+            DriverStep::Acknowledge(FromClient::Acknowledge(0))
         } else {
-            Step::Continue
+            DriverStep::Continue
         }
     }
 
-    fn on_done(&mut self, receiver: &mut Receiver<S, impl FnMut(Event)>, answered: u32) -> Result<Step, FormatError> {
+    fn on_done(
+        &mut self,
+        receiver: &mut Receiver<S, impl FnMut(Event)>,
+        answered: u32,
+    ) -> Result<DriverStep, FormatError> {
         if answered < self.requests_sent {
-            return Ok(Step::Continue);
+            return Ok(DriverStep::Continue);
         }
         if answered > self.requests_sent {
             return Err(UNEXPECTED_ANSWER);
         }
         if receiver.is_complete() {
-            receiver.set_state(State::Complete);
+            receiver.set_state(TransferState::Complete);
             self.repeated_requests = 0;
-            return Ok(if self.until.subscribes() { Step::UpToDate } else { Step::Close });
+            return Ok(if self.until.subscribes() { DriverStep::UpToDate } else { DriverStep::Close });
         }
         if self.repeated_requests >= MAX_REPEATED_REQUESTS {
             return Err(UNEXPECTED_ANSWER);
         }
         self.must_request = true;
         self.repeated_requests += 1;
-        Ok(Step::Continue)
+        Ok(DriverStep::Continue)
     }
 }
 
@@ -285,15 +289,15 @@ mod tests {
             is_due
         }
 
-        fn hear(&mut self, message: FromServer) -> Result<Step, Error> {
+        fn hear(&mut self, message: FromServer) -> Result<DriverStep, Error> {
             self.hear_at(0, message)
         }
 
-        fn hear_at(&mut self, seconds: u64, message: FromServer) -> Result<Step, Error> {
+        fn hear_at(&mut self, seconds: u64, message: FromServer) -> Result<DriverStep, Error> {
             self.conversation.on_message(&mut self.receiver, message, Duration::from_secs(seconds))
         }
 
-        fn read(&mut self, bytes: &[u8]) -> Result<Step, Error> {
+        fn read(&mut self, bytes: &[u8]) -> Result<DriverStep, Error> {
             self.conversation.on_body(&mut self.receiver, bytes, Duration::ZERO)
         }
     }
@@ -302,10 +306,10 @@ mod tests {
     fn a_run_is_acknowledged_after_its_last_byte() {
         let run = &revision(1).runs[2];
         let mut client = Client::holding(&[0, 1], ONCE);
-        assert_eq!(client.hear(FromServer::Run { index: 2, offset: 0 }), Ok(Step::ReadBody { left: run.len() }));
-        assert_eq!(client.read(&run[..3]), Ok(Step::ReadBody { left: run.len() - 3 }));
-        assert_eq!(client.read(&run[3..]), Ok(Step::Acknowledge(FromClient::Acknowledge(2))));
-        assert_eq!(client.hear(FromServer::Done(1)), Ok(Step::Close));
+        assert_eq!(client.hear(FromServer::Run { index: 2, offset: 0 }), Ok(DriverStep::ReadBody { left: run.len() }));
+        assert_eq!(client.read(&run[..3]), Ok(DriverStep::ReadBody { left: run.len() - 3 }));
+        assert_eq!(client.read(&run[3..]), Ok(DriverStep::Acknowledge(FromClient::Acknowledge(2))));
+        assert_eq!(client.hear(FromServer::Done(1)), Ok(DriverStep::Close));
     }
 
     #[test]
@@ -313,10 +317,10 @@ mod tests {
         let packed = revision(1);
         let delta = delta::of_bytes(&[], &packed.manifest_bytes);
         let mut client = Client::new(&MemoryStore::default(), ONCE);
-        assert_eq!(client.hear(FromServer::Glimpse(Glimpse::of(&packed).unwrap())), Ok(Step::Continue));
+        assert_eq!(client.hear(FromServer::Glimpse(Glimpse::of(&packed).unwrap())), Ok(DriverStep::Continue));
         let view = FromServer::View { digest: packed.digest(), base: None, bytes: delta.len() as u32, offset: 0 };
         client.hear(view).unwrap();
-        assert_eq!(client.read(&delta), Ok(Step::Acknowledge(FromClient::Acknowledge(0))));
+        assert_eq!(client.read(&delta), Ok(DriverStep::Acknowledge(FromClient::Acknowledge(0))));
         assert_eq!([0, 1, 2].map(|run| client.receiver.is_missing(run)), [false, true, true]);
     }
 
@@ -325,8 +329,8 @@ mod tests {
         let mut client = Client::holding(&[0, 1, 2], Until::Dropped);
         client.conversation.on_wish(&mut client.receiver, Wish::default());
         assert!(client.sends_a_request());
-        assert_eq!(client.hear(FromServer::Done(1)), Ok(Step::Continue));
-        assert_eq!(client.hear(FromServer::Done(2)), Ok(Step::UpToDate));
+        assert_eq!(client.hear(FromServer::Done(1)), Ok(DriverStep::Continue));
+        assert_eq!(client.hear(FromServer::Done(2)), Ok(DriverStep::UpToDate));
         assert_eq!(client.hear(FromServer::Done(3)), Err(UNEXPECTED_ANSWER.into()));
     }
 
@@ -334,7 +338,7 @@ mod tests {
     fn a_server_that_withholds_a_run_is_asked_three_more_times() {
         let mut client = Client::holding(&[0], ONCE);
         for answered in 1..=3 {
-            assert_eq!(client.hear(FromServer::Done(answered)), Ok(Step::Continue));
+            assert_eq!(client.hear(FromServer::Done(answered)), Ok(DriverStep::Continue));
             assert!(client.sends_a_request());
         }
         assert_eq!(client.hear(FromServer::Done(4)), Err(UNEXPECTED_ANSWER.into()));
@@ -351,9 +355,9 @@ mod tests {
 
     #[test]
     fn signs_of_life_alone_keep_only_a_subscriber_for_more_than_a_minute() {
-        assert_eq!(Client::holding(&[], ONCE).hear_at(60, FromServer::Idle), Ok(Step::Continue));
-        assert_eq!(Client::holding(&[], ONCE).hear_at(61, FromServer::Idle), Ok(Step::Stalled));
-        assert_eq!(Client::holding(&[], Until::Dropped).hear_at(3600, FromServer::Idle), Ok(Step::Continue));
+        assert_eq!(Client::holding(&[], ONCE).hear_at(60, FromServer::Idle), Ok(DriverStep::Continue));
+        assert_eq!(Client::holding(&[], ONCE).hear_at(61, FromServer::Idle), Ok(DriverStep::Stalled));
+        assert_eq!(Client::holding(&[], Until::Dropped).hear_at(3600, FromServer::Idle), Ok(DriverStep::Continue));
     }
 
     #[test]
@@ -361,11 +365,11 @@ mod tests {
         let store = MemoryStore::default();
         let pass = Box::new(pass(&revision(1), &[]));
         let mut client = Client::new(&store, ONCE);
-        assert_eq!(client.hear(FromServer::Pass(pass.clone(), false)), Ok(Step::Continue));
+        assert_eq!(client.hear(FromServer::Pass(pass.clone(), false)), Ok(DriverStep::Continue));
         assert_eq!(store.pass().as_ref(), Some(&*pass));
         let step = client.hear_at(2, FromServer::Pass(pass.clone(), true));
         assert_eq!(store.views(), [pass.view]);
-        assert_eq!(step, Ok(Step::Referred { pass, round_trip: Duration::from_secs(2) }));
+        assert_eq!(step, Ok(DriverStep::Referred { pass, round_trip: Duration::from_secs(2) }));
     }
 
     #[test]

@@ -24,7 +24,7 @@ pub enum Event {
 
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Progress {
-    pub state: State,
+    pub state: TransferState,
     /// Of the runs that the wish needs.
     pub held_bytes: u64,
     pub needed_bytes: u64,
@@ -46,7 +46,7 @@ pub struct Hop {
 }
 
 #[derive(Debug, Clone, Default, PartialEq)]
-pub enum State {
+pub enum TransferState {
     #[default]
     Connecting,
     Receiving,

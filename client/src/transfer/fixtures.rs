@@ -1,8 +1,8 @@
 //! What the tests of this folder share: a store in memory, and a small model in several revisions.
 
+use super::blob_cache::{BlobCache, put};
 use super::event::Event;
 use super::receiver::Receiver;
-use super::store::{Store, put};
 use super::wish::{Until, Wish};
 use lod_core::shape::{Face, Grid, Shape, Surface};
 use lod_core::view::{Attributes, Feature, Kind, Node, Packed, Part, Placement, View, ViewPart};
@@ -56,7 +56,7 @@ impl MemoryStore {
     }
 }
 
-impl Store for MemoryStore {
+impl BlobCache for MemoryStore {
     type Error = Error;
     type Partial = Digest;
 

@@ -1,6 +1,6 @@
 //! One view whose manifest a client holds, and which of its runs.
 
-use super::store::Store;
+use super::blob_cache::BlobCache;
 use lod_core::Digest;
 use lod_core::shape::Face;
 use lod_core::view::Manifest;
@@ -16,7 +16,7 @@ pub(super) struct HeldView {
 impl HeldView {
     /// Looks for each run of the view in the store, and hands those that are there to `found`.
     pub fn load(
-        store: &impl Store,
+        store: &impl BlobCache,
         view: Digest,
         manifest: Arc<Manifest>,
         mut found: impl FnMut(usize, Vec<u8>),
@@ -37,7 +37,7 @@ impl HeldView {
 
     /// The faces of some runs, as the base of a delta. None unless the runs are held and are named in ascending
     /// order, which keeps a short message from naming one large run many times.
-    pub fn faces(&self, store: &impl Store, runs: &[u32]) -> Option<Vec<Face>> {
+    pub fn faces(&self, store: &impl BlobCache, runs: &[u32]) -> Option<Vec<Face>> {
         if !runs.is_sorted_by(|a, b| a < b) {
             return None;
         }

@@ -1,6 +1,6 @@
 //! What a client holds, and so what it asks for: the client's side of the protocol, as state machines.
 //!
-//! Nothing here touches a socket, a file or a clock. A *driver* does that: it moves bytes, implements [`Store`], and
+//! Nothing here touches a socket, a file or a clock. A *driver* does that: it moves bytes, implements [`BlobCache`], and
 //! passes the time in as `now`, a [`Duration`](std::time::Duration) since any moment that stays fixed for the transfer.
 //!
 //! | Type | Lasts for | Decides |
@@ -16,12 +16,12 @@
 pub mod framing;
 pub mod peers;
 
+mod blob_cache;
 mod conversation;
 mod event;
 mod held;
 mod receiver;
 mod reconnection;
-mod store;
 mod wish;
 
 #[cfg(test)]
@@ -29,9 +29,9 @@ mod fixtures;
 #[cfg(test)]
 mod whole_fetch_tests;
 
-pub use conversation::{Conversation, Step};
-pub use event::{Event, Hop, Progress, State};
+pub use blob_cache::{BlobCache, Download};
+pub use conversation::{Conversation, DriverStep};
+pub use event::{Event, Hop, Progress, TransferState};
 pub use receiver::Receiver;
 pub use reconnection::{Failure, Fallback, Reconnection, Retry};
-pub use store::{Download, Store};
 pub use wish::{Until, Wish};

@@ -3,9 +3,9 @@
 //! The receiver outlives connections, and all that it knows can be read back from the store. So a new connection and
 //! a new process both begin with a request that says what is held, down to the byte.
 
-use super::event::{Event, Hop, Progress, SERVER_NAME, State};
+use super::blob_cache::{BlobCache, put};
+use super::event::{Event, Hop, Progress, SERVER_NAME, TransferState};
 use super::held::HeldView;
-use super::store::{Store, put};
 use super::wish::Wish;
 use lod_core::view::{Manifest, Run};
 use lod_core::wire::delta;
@@ -43,7 +43,7 @@ pub struct Receiver<S, Sink> {
     advanced_at: Duration,
 }
 
-impl<S: Store, Sink: FnMut(Event)> Receiver<S, Sink> {
+impl<S: BlobCache, Sink: FnMut(Event)> Receiver<S, Sink> {
     /// Tells `sink` what the store has already. `back` counts the role's views before the latest.
     pub fn new(store: S, secret: Secret, back: u32, wish: Wish, sink: Sink, now: Duration) -> Self {
         let mut receiver = Self {
@@ -100,7 +100,7 @@ impl<S: Store, Sink: FnMut(Event)> Receiver<S, Sink> {
         self.find_missing();
     }
 
-    pub fn set_state(&mut self, state: State) {
+    pub fn set_state(&mut self, state: TransferState) {
         self.progress.state = state;
         self.report(0);
     }
@@ -284,7 +284,7 @@ impl<S: Store, Sink: FnMut(Event)> Receiver<S, Sink> {
     pub(super) fn count_bytes(&mut self, source: &str, bytes: usize, unverified: u64, now: Duration) {
         *self.progress.sources.entry(source.into()).or_default() += bytes as u64;
         self.advanced_at = now;
-        self.progress.state = State::Receiving;
+        self.progress.state = TransferState::Receiving;
         self.report(unverified);
     }
 
@@ -306,8 +306,8 @@ impl<S: Store, Sink: FnMut(Event)> Receiver<S, Sink> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::transfer::blob_cache::Download;
     use crate::transfer::fixtures::{MemoryStore, receiver, revision};
-    use crate::transfer::store::Download;
     use lod_core::view::{FeatureRef, Want};
 
     fn wish_for_level(level: &str) -> Wish {

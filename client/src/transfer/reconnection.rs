@@ -3,9 +3,9 @@
 //! Patience counts from the last useful byte, so a bad link that still delivers is never given up. After an attempt
 //! that brought something the next begins at once; otherwise the pause doubles.
 
+use super::blob_cache::BlobCache;
 use super::event::Event;
 use super::receiver::Receiver;
-use super::store::Store;
 use super::wish::Until;
 use std::time::Duration;
 
@@ -61,7 +61,7 @@ impl Reconnection {
     /// Returns how long the connection may take to open.
     pub fn begin_attempt(
         &mut self,
-        receiver: &Receiver<impl Store, impl FnMut(Event)>,
+        receiver: &Receiver<impl BlobCache, impl FnMut(Event)>,
         fallback: Fallback,
         now: Duration,
     ) -> Duration {
@@ -94,7 +94,7 @@ impl Reconnection {
     /// Decides what comes after a tolerated failure. `random` is any random byte.
     pub fn end_attempt(
         &mut self,
-        receiver: &Receiver<impl Store, impl FnMut(Event)>,
+        receiver: &Receiver<impl BlobCache, impl FnMut(Event)>,
         failure: Failure,
         now: Duration,
         random: u8,

@@ -1,9 +1,9 @@
 //! Whole fetches from a model of the server, over a stream that is cut or damaged. [`fetch`] is a minimal driver.
 
-use super::conversation::{Conversation, Step};
+use super::conversation::{Conversation, DriverStep};
 use super::fixtures::{Error, MemoryStore, ONCE, SECRET, revision};
 use super::framing::{LengthPrefix, framed};
-use super::{Event, Receiver, Store, Wish};
+use super::{BlobCache, Event, Receiver, Wish};
 use lod_core::view::Packed;
 use lod_core::wire::message::{FromClient, FromServer, MAX_MESSAGE_BYTES, Request, from_bytes};
 use lod_core::wire::{codec, delta};
@@ -102,12 +102,12 @@ fn read_stream(
     receiver: &mut Receiver<MemoryStore, impl FnMut(Event)>,
     mut stream: &[u8],
 ) -> Result<End, Error> {
-    let mut step = Step::Continue;
+    let mut step = DriverStep::Continue;
     loop {
         step = match step {
-            Step::Close => return Ok(End::Complete),
+            DriverStep::Close => return Ok(End::Complete),
             _ if stream.is_empty() => return Ok(End::Cut),
-            Step::ReadBody { left } => {
+            DriverStep::ReadBody { left } => {
                 let bytes = stream.split_off(..left.min(stream.len())).unwrap();
                 conversation.on_body(receiver, bytes, Duration::ZERO)?
             }

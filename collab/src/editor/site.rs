@@ -3,7 +3,7 @@
 use super::journal::Journal;
 use crate::error::{Result, refuse};
 use crate::log::{Log, SignedLog, StateVector};
-use crate::order::{Applied, Kernel, Sequence};
+use crate::order::{Applied, KernelJudge, Sequence};
 use crate::script::{Change, Script};
 use cad::kernel::Workers;
 use lod_core::wire::message::{from_bytes, to_bytes};
@@ -64,7 +64,7 @@ pub(super) struct Site<'a> {
     identity: Identity,
     pub signed_log: SignedLog,
     pub sequence: Sequence,
-    pub kernel: Kernel<'a>,
+    pub kernel: KernelJudge<'a>,
     pub state: LocalState,
     journal: Journal,
     state_file: StoredFile,
@@ -90,7 +90,7 @@ impl<'a> Site<'a> {
             Ok(state) if journal.records > 0 => state,
             _ => LocalState::default(),
         };
-        let kernel = Kernel::new(workers, &answers_file.bytes);
+        let kernel = KernelJudge::new(workers, &answers_file.bytes);
         Ok(Self {
             identity,
             signed_log,

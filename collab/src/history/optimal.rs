@@ -6,7 +6,7 @@
 
 use super::figures::History;
 use crate::error::{Result, refuse};
-use crate::order::{Build, Kernel};
+use crate::order::{Build, KernelJudge};
 use crate::script::{Entry, File, Name, Script, Table};
 use cad::source::Source;
 use std::sync::Arc;
@@ -25,7 +25,7 @@ pub struct OptimalScript {
 
 impl OptimalScript {
     /// `histories` are those of the source's parts.
-    pub fn new(source: &Source, histories: &[History], kernel: &mut Kernel) -> Result<Self> {
+    pub fn new(source: &Source, histories: &[History], kernel: &mut KernelJudge) -> Result<Self> {
         let Some(cad::source::Script { name, text }) = &source.script else {
             return refuse("only a whole feature script can be written shorter");
         };
@@ -71,7 +71,12 @@ fn dispensable(candidates: &[Name], mut can_go: impl FnMut(&[Name]) -> Result<bo
     Ok(gone)
 }
 
-fn gives_the_same_solids(script: &Script, part_name: &str, original: &Source, kernel: &mut Kernel) -> Result<bool> {
+fn gives_the_same_solids(
+    script: &Script,
+    part_name: &str,
+    original: &Source,
+    kernel: &mut KernelJudge,
+) -> Result<bool> {
     let Build::Built(shorter) = kernel.build(script, part_name)? else { return Ok(false) };
     for (old, new) in original.parts.iter().zip(&shorter.parts) {
         if let (Some(old), Some(new)) = (old.body.solid(), new.body.solid())

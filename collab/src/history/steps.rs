@@ -2,7 +2,7 @@
 
 use crate::error::Result;
 use crate::log::{Log, Operation};
-use crate::order::{Kernel, Sequence};
+use crate::order::{KernelJudge, Sequence};
 use cad::compare::Stage;
 use cad::source::{Body, Source, SourcePart, Step};
 use lod_core::text::{plain, slug};
@@ -64,7 +64,7 @@ pub fn of_source(source: &Source) -> Vec<Steps> {
 
 /// A part begins with the features that it first had. Then each operation that changed its solid is a step.
 /// `part_name` is for a part that has none.
-pub fn of_log(log: &Log, sequence: &Sequence, part_name: &str, kernel: &mut Kernel) -> Result<Vec<Steps>> {
+pub fn of_log(log: &Log, sequence: &Sequence, part_name: &str, kernel: &mut KernelJudge) -> Result<Vec<Steps>> {
     let mut parts: Vec<Steps> = Vec::new();
     for applied in sequence.applied().iter().filter(|applied| applied.changes_the_script()) {
         let source = kernel.build(applied.script(), part_name)?.into_result().unwrap_or_default();

@@ -60,7 +60,7 @@ impl Answers {
     }
 }
 
-pub struct Kernel<'a> {
+pub struct KernelJudge<'a> {
     pub workers: &'a Workers,
     pub builder: Builder,
     answers: Answers,
@@ -95,7 +95,7 @@ fn problem_of(fault: &Fault, script: &Script) -> Problem {
     Problem { feature: entry.map(|entry| entry.name.clone()), cause: first_line.into() }
 }
 
-impl<'a> Kernel<'a> {
+impl<'a> KernelJudge<'a> {
     /// `answers` is what [`Self::answers`] gave before. Anything else is ignored.
     pub fn new(workers: &'a Workers, answers: &[u8]) -> Self {
         Self { workers, builder: Builder::default(), answers: Answers::from_stored(answers).unwrap_or_default() }
@@ -120,7 +120,7 @@ impl<'a> Kernel<'a> {
     }
 }
 
-impl Judge for Kernel<'_> {
+impl Judge for KernelJudge<'_> {
     fn verdict(&mut self, script: &Script) -> Result<Verdict> {
         let key = script.digest();
         if let Some(known) = self.answers.verdicts.get(&key) {

@@ -24,7 +24,7 @@
 //! between equal ranks the lower key wins. No clock is used. Nothing is moved before a change by the server or before
 //! what that change had seen, since it is published already.
 //!
-//! Whether a script builds, and whether two features take the same face, is asked of a [`Judge`]: the real [`Kernel`],
+//! Whether a script builds, and whether two features take the same face, is asked of a [`Judge`]: the real [`KernelJudge`],
 //! or a stand-in in tests. [`draft()`] turns a save into operations, and a [`Design`] is what the whole log amounts to.
 
 mod applied;
@@ -41,5 +41,5 @@ pub use design::Design;
 pub use draft::{Draft, draft};
 pub use judge::{Contest, Judge, Problem, Verdict};
 pub(crate) use kernel::UNNAMED_PART;
-pub use kernel::{Build, Kernel};
+pub use kernel::{Build, KernelJudge};
 pub use sequence::Sequence;

@@ -1,10 +1,10 @@
-//! The cache as the client core's [`Store`], for one link.
+//! The cache as the client core's [`BlobCache`], for one link.
 
 use super::blobs::Cache;
 use crate::error::{Error, Result};
 use crate::home::{at, create_folder};
 use crate::identity::Link;
-use client::transfer::Store;
+use client::transfer::BlobCache;
 use lod_core::Digest;
 use lod_core::wire::peers::Pass;
 use std::fs::{self, File};
@@ -39,7 +39,7 @@ impl<'a> LinkStore<'a> {
     }
 }
 
-impl Store for LinkStore<'_> {
+impl BlobCache for LinkStore<'_> {
     type Error = Error;
     type Partial = PartialFile;
 

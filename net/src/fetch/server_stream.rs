@@ -4,7 +4,7 @@ use super::session::Session;
 use crate::cache::LinkStore;
 use crate::error::{Error, Result};
 use crate::transport::{Pipe, frame, within};
-use client::transfer::{Conversation, Event, Step, Until, Wish};
+use client::transfer::{Conversation, DriverStep, Event, Until, Wish};
 use futures::io::BufReader;
 use futures::{AsyncBufReadExt, AsyncReadExt, AsyncWriteExt};
 use lod_core::wire::peers::Pass;
@@ -62,17 +62,17 @@ pub(super) async fn converse(
             }
         }
         match read_message_and_body(&mut stream, &mut conversation, session).await? {
-            Step::Continue | Step::ReadBody { .. } => {}
-            Step::Acknowledge(message) => _ = frame::send(&mut stream, &message).await,
-            Step::UpToDate => set_expects(false),
-            Step::Close => {
+            DriverStep::Continue | DriverStep::ReadBody { .. } => {}
+            DriverStep::Acknowledge(message) => _ = frame::send(&mut stream, &message).await,
+            DriverStep::UpToDate => set_expects(false),
+            DriverStep::Close => {
                 set_expects(false);
                 break;
             }
-            Step::Referred { pass, round_trip } => {
+            DriverStep::Referred { pass, round_trip } => {
                 return Ok(Ending::Referred { pass, server: ServerAsPeer { pipe: Box::new(stream), round_trip } });
             }
-            Step::Stalled => return Err(Error::timed_out()),
+            DriverStep::Stalled => return Err(Error::timed_out()),
         }
     }
     // The server closes its half once it has read everything.
@@ -85,11 +85,11 @@ async fn read_message_and_body<'a>(
     stream: &mut BufReader<Pipe>,
     conversation: &mut Conversation<LinkStore<'a>>,
     session: &mut Session<'a, impl FnMut(Event)>,
-) -> Result<Step> {
+) -> Result<DriverStep> {
     let limit = conversation.silence_limit();
     let message = within(limit, frame::receive(stream)).await??;
     let mut step = conversation.on_message(&mut session.receiver, message, session.clock.now())?;
-    while let Step::ReadBody { left } = step {
+    while let DriverStep::ReadBody { left } = step {
         let arrived = within(limit, stream.fill_buf()).await?.map_err(Error::Broken)?;
         let count = arrived.len().min(left);
         if count == 0 {

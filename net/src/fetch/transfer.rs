@@ -8,7 +8,7 @@ use crate::error::{Error, Result};
 use crate::identity::{Link, ticket};
 use crate::randomness::random;
 use crate::transport::ByteStream;
-use client::transfer::{Event, Failure, Fallback, Progress, Receiver, Reconnection, Retry, State, Until, Wish};
+use client::transfer::{Event, Failure, Fallback, Progress, Receiver, Reconnection, Retry, TransferState, Until, Wish};
 use lod_core::FormatError;
 use lod_core::wire::message::Refusal;
 use std::sync::atomic::Ordering;
@@ -87,7 +87,7 @@ impl<'a> Transfer<'a> {
                     let Some(peers) = &self.peers else { return Ok(()) };
                     gather(session, peers, &pass, Some(server)).await?;
                     if session.receiver.end_referral(pass.view) && !self.until.subscribes() {
-                        session.receiver.set_state(State::Complete);
+                        session.receiver.set_state(TransferState::Complete);
                         return Ok(());
                     }
                     continue;
@@ -100,7 +100,7 @@ impl<'a> Transfer<'a> {
             if failure == Failure::Unreachable {
                 self.gather_without_server(session, &reconnection).await?;
             }
-            session.receiver.set_state(State::Reconnecting(error.to_string()));
+            session.receiver.set_state(TransferState::Reconnecting(error.to_string()));
             let [random_byte] = random();
             match reconnection.end_attempt(&session.receiver, failure, session.clock.now(), random_byte) {
                 Retry::SettleForHeld => return Ok(()),
@@ -170,7 +170,7 @@ mod tests {
     use super::*;
     use crate::fixtures::{link, pipes, temporary_cache};
     use crate::transport::frame::framed;
-    use client::transfer::Store;
+    use client::transfer::BlobCache;
     use futures::AsyncWriteExt;
     use lod_core::Digest;
     use lod_core::view::Manifest;
@@ -202,7 +202,7 @@ mod tests {
         let rest = [&view(5), &delta[5..], &framed(&FromServer::Done(1))].concat();
         let (_home, cache) = temporary_cache();
         let progress = fetch(&cache, &[cut, rest]).await.unwrap();
-        assert_eq!(progress.state, State::Complete);
+        assert_eq!(progress.state, TransferState::Complete);
         assert_eq!(progress.sources["server"], delta.len() as u64);
         assert_eq!(LinkStore::for_views(&cache, &link(), 0).views(), [digest]);
 

@@ -7,7 +7,7 @@ use cad::import::Request;
 use cad::kernel::Workers;
 use cad::source::Source;
 use collab::history::{History, OptimalScript, Steps, of_source};
-use collab::order::Kernel;
+use collab::order::KernelJudge;
 use std::path::Path;
 
 pub struct HistoryRequest {
@@ -55,5 +55,5 @@ fn shorten(source: Option<&Source>, parts: &[History], workers: &Workers) -> Res
     let Some(source) = source else {
         return refuse("--optimal needs a feature script's file; `switchface edit` writes that of a model");
     };
-    Ok(OptimalScript::new(source, parts, &mut Kernel::new(workers, &[]))?)
+    Ok(OptimalScript::new(source, parts, &mut KernelJudge::new(workers, &[]))?)
 }

@@ -104,7 +104,12 @@ impl LocalView {
         let policy = draft::hide(&self.current.policy, role, &self.role_view()?.granted, clicked)?;
         let prepared = prepare_unpublished(&self.name, &self.source, &policy, None, &self.workers)?;
         let granted = &prepared.roles[role].granted;
-        let gone = granted.hidden.iter().chain(&granted.taken_along).chain(&granted.withheld);
+        let gone = granted
+            .hidden
+            .iter()
+            .chain(&granted.taken_along)
+            .cloned()
+            .chain(granted.withheld.iter().map(ToString::to_string));
         // A withheld part's name comes in quotes.
         let names = gone.map(|name| name.trim_matches('"').to_owned()).collect();
         self.earlier.push(std::mem::replace(&mut self.current, Version { policy, prepared }));

@@ -4,7 +4,7 @@ use super::arguments::Transfer;
 use super::connection::{Connection, runtime};
 use crate::output::{self, Context, Outcome, counted};
 use anyhow::{Context as _, Result};
-use client::transfer::{Event, Hop, Progress, State, Until, Wish};
+use client::transfer::{Event, Hop, Progress, TransferState, Until, Wish};
 use indicatif::ProgressBar;
 use lod_core::Digest;
 use lod_core::view::{Scene, Selection, Want};
@@ -65,7 +65,11 @@ pub fn download(home: &Path, link: &Link, want: &Want, options: &Transfer) -> Re
 fn draw(bar: &ProgressBar, progress: &Progress) {
     bar.set_length(progress.needed_bytes);
     bar.set_position(progress.held_bytes);
-    bar.set_message(if matches!(progress.state, State::Reconnecting(_)) { "reconnecting" } else { "receiving" });
+    bar.set_message(if matches!(progress.state, TransferState::Reconnecting(_)) {
+        "reconnecting"
+    } else {
+        "receiving"
+    });
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -84,7 +88,7 @@ impl Downloaded {
         if self.scene.manifest().parts.is_empty() {
             output::warn("your role sees no part of this model at present; ask its owner");
         }
-        let State::Reconnecting(cause) = &self.progress.state else { return };
+        let TransferState::Reconnecting(cause) = &self.progress.state else { return };
         if self.missing.is_empty() {
             output::warn(format!("{cause}; this is the model from the cache or from peers, and may be out of date"));
         } else {

@@ -18,7 +18,7 @@ struct Frame {
 
 @group(0) @binding(0) var<uniform> frame: Frame;
 
-struct Placement {
+struct InstanceData {
     // The rows of view_from_part.
     @location(2) x: vec4<f32>,
     @location(3) y: vec4<f32>,
@@ -34,7 +34,7 @@ struct Point {
     @location(2) @interpolate(flat) colour: vec4<f32>,
 }
 
-fn placed(placement: Placement, v: vec4<f32>) -> vec3<f32> {
+fn placed(placement: InstanceData, v: vec4<f32>) -> vec3<f32> {
     return vec3(dot(placement.x, v), dot(placement.y, v), dot(placement.z, v));
 }
 
@@ -43,7 +43,7 @@ fn is_cut(point: Point) -> bool {
 }
 
 @vertex
-fn face_vertex(@location(0) position: vec3<f32>, @location(1) normal: vec3<f32>, placement: Placement) -> Point {
+fn face_vertex(@location(0) position: vec3<f32>, @location(1) normal: vec3<f32>, placement: InstanceData) -> Point {
     let view = placed(placement, vec4(position, 1.0));
     return Point(frame.clip_from_view * vec4(view, 1.0), view, placed(placement, vec4(normal, 0.0)), placement.colour);
 }
@@ -68,7 +68,7 @@ fn face_fragment(point: Point, @builtin(front_facing) front: bool) -> @location(
 
 // Each segment is a quad. A corner has its own end and the other one, and its side is in its index.
 @vertex
-fn edge_vertex(@builtin(vertex_index) index: u32, @location(0) here: vec3<f32>, @location(1) there: vec3<f32>, placement: Placement) -> Point {
+fn edge_vertex(@builtin(vertex_index) index: u32, @location(0) here: vec3<f32>, @location(1) there: vec3<f32>, placement: InstanceData) -> Point {
     let view = placed(placement, vec4(here, 1.0));
     let clip = frame.clip_from_view * vec4(view, 1.0);
     let other = frame.clip_from_view * vec4(placed(placement, vec4(there, 1.0)), 1.0);

@@ -5,7 +5,7 @@
 
 use super::geometry::{Drawable, buffer};
 use super::painter::Painter;
-use super::pipelines::{Pipelines, Placement, Uniforms};
+use super::pipelines::{InstanceData, Pipelines, Uniforms};
 use client::model::{Change, Instance, Model, Plane};
 use client::state::State;
 use glam::{DAffine3, DVec4};
@@ -75,7 +75,7 @@ enum Style {
 struct DrawList<'a> {
     view_from_world: DAffine3,
     linear: &'a [f32; 256],
-    placements: Vec<Placement>,
+    placements: Vec<InstanceData>,
     batches: Vec<Batch<'a>>,
 }
 

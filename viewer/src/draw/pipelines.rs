@@ -8,8 +8,8 @@ use kiss3d::resource::RenderContext;
 /// Faces are pushed back by this many times their change of depth across a pixel, so that their edges stay in front.
 const FACE_DEPTH_BIAS: f32 = 1.2;
 
-/// `Placement` in the shader: the three rows of `view_from_part`, and then a colour.
-pub type Placement = [[f32; 4]; 4];
+/// `InstanceData` in the shader: the three rows of `view_from_part`, and then a colour.
+pub type InstanceData = [[f32; 4]; 4];
 
 /// `Frame` in the shader.
 pub struct Uniforms {
@@ -86,7 +86,7 @@ impl Shared<'_> {
             attributes: &wgpu::vertex_attr_array![0 => Float32x3, 1 => Float32x3],
         };
         let placements = wgpu::VertexBufferLayout {
-            array_stride: size_of::<Placement>() as u64,
+            array_stride: size_of::<InstanceData>() as u64,
             step_mode: wgpu::VertexStepMode::Instance,
             attributes: &wgpu::vertex_attr_array![2 => Float32x4, 3 => Float32x4, 4 => Float32x4, 5 => Float32x4],
         };

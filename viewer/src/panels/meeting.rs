@@ -1,7 +1,7 @@
 //! The controls for following, leading and placing, and the rationale of what is selected.
 
 use super::widgets::{heading, traced};
-use client::feed::Seat;
+use client::feed::Standing;
 use client::state::State;
 use kiss3d::egui::{self, Ui};
 use lod_core::mate::{Figure, Mate};
@@ -17,7 +17,7 @@ pub fn controls(ui: &mut Ui, state: &mut State) {
     if meeting.has_leader() && !meeting.leading {
         traced("follow", ui.checkbox(&mut meeting.following, "Follow the leader"));
     }
-    if meeting.seat == Seat::Leader {
+    if meeting.seat == Standing::Leader {
         traced("lead", ui.checkbox(&mut meeting.leading, "Lead the camera and selection"));
         let mut is_placing = meeting.placing.is_some();
         if traced("place", ui.checkbox(&mut is_placing, "Place parts")).changed() {

@@ -1,6 +1,6 @@
 //! The line at the bottom: how much is shown, what the transfer is doing, and the last notice.
 
-use client::feed::LinkState;
+use client::feed::ConnectionState;
 use client::state::State;
 use client::text::level_summary;
 use kiss3d::egui::{self, Color32, Ui};
@@ -16,10 +16,10 @@ pub fn show(ui: &mut Ui, state: &State, seconds: f64) {
     let link = &status.transfer.link;
     if link.is_waiting() {
         ui.spinner();
-    } else if *link == LinkState::Receiving {
+    } else if *link == ConnectionState::Receiving {
         ui.add(egui::ProgressBar::new(status.progress()).desired_width(140.0).desired_height(10.0));
     }
-    let colour = if matches!(link, LinkState::Reconnecting(_)) { TROUBLE } else { ui.visuals().text_color() };
+    let colour = if matches!(link, ConnectionState::Reconnecting(_)) { TROUBLE } else { ui.visuals().text_color() };
     ui.colored_label(colour, status.text(seconds));
     if !status.notice.is_empty() {
         ui.separator();

@@ -2,7 +2,7 @@
 
 use super::widgets::traced;
 use client::state::{Command, FrontEndAction, OTHER_CONTROLS, State};
-use client::tools::Viewpoint;
+use client::tools::StandardView;
 use kiss3d::egui::{self, Rect, Ui};
 
 /// The buttons after those for the viewpoints, in groups.
@@ -31,7 +31,7 @@ pub fn show(ui: &mut Ui, state: &mut State, shows_help: bool) -> Option<FrontEnd
 }
 
 fn viewpoints(ui: &mut Ui, state: &mut State) {
-    for (digit, viewpoint) in Viewpoint::ALL.into_iter().enumerate() {
+    for (digit, viewpoint) in StandardView::ALL.into_iter().enumerate() {
         let (initial, rest) = viewpoint.name().split_at(1);
         if ui.button(initial.to_uppercase() + rest).on_hover_text(format!("Key {digit}")).clicked() {
             state.look_from(viewpoint);

@@ -5,7 +5,7 @@ use super::object::{Object, Reference};
 use crate::error::Result;
 use crate::kernel::{Kernel, Shape, ToolShape};
 use crate::source::names::Unique;
-use crate::source::{Link, Step};
+use crate::source::{BuiltOn, Step};
 use glam::DAffine3;
 use lod_core::text::slug;
 use lod_core::view::Kind;
@@ -120,7 +120,7 @@ impl Reader<'_> {
                 if adds || cuts { self.document.shape(self.kernel, object, "AddSubShape", inner)? } else { None };
             let mut links = self.links(object);
             if reaches_up_to_a_face(object, operation) {
-                links.push(Link::Reach);
+                links.push(BuiltOn::Reach);
             }
             self.push(object, shape, tool.map(|shape| ToolShape { shape, adds }), kind_of(operation), links)?;
         }
@@ -139,7 +139,7 @@ impl Reader<'_> {
         shape: Shape,
         tool: Option<ToolShape>,
         kind: Option<Kind>,
-        links: Vec<Link>,
+        links: Vec<BuiltOn>,
     ) -> Result<()> {
         let name = named.label();
         let solid = self.kernel.save(shape)?;
@@ -162,7 +162,7 @@ impl Reader<'_> {
     }
 
     /// What a feature refers to in earlier steps, itself or through its sketches and datums.
-    fn links(&self, feature: &Object) -> Vec<Link> {
+    fn links(&self, feature: &Object) -> Vec<BuiltOn> {
         let mut links = Vec::new();
         let mut pending = vec![feature];
         let mut seen = HashSet::new();
@@ -175,7 +175,7 @@ impl Reader<'_> {
                 if let Some(&step) = self.step_of.get(&name) {
                     match link_to(step, &element) {
                         Some(link) => links.push(link),
-                        None if property != "Base" => links.push(Link::Step(step)),
+                        None if property != "Base" => links.push(BuiltOn::Step(step)),
                         None => {}
                     }
                 } else if let Some(other) = self.document.get(&name)
@@ -192,11 +192,11 @@ impl Reader<'_> {
 }
 
 /// For an element such as "Face6", which FreeCAD numbers from 1.
-fn link_to(step: usize, element: &str) -> Option<Link> {
+fn link_to(step: usize, element: &str) -> Option<BuiltOn> {
     let number = |prefix: &str| element.rsplit('.').next()?.strip_prefix(prefix)?.parse::<usize>().ok()?.checked_sub(1);
-    let face = number("Face").map(|face| Link::Face(step, face));
-    let edge = number("Edge").map(|edge| Link::Edge(step, edge));
-    let vertex = number("Vertex").map(|vertex| Link::Vertex(step, vertex));
+    let face = number("Face").map(|face| BuiltOn::Face(step, face));
+    let edge = number("Edge").map(|edge| BuiltOn::Edge(step, edge));
+    let vertex = number("Vertex").map(|vertex| BuiltOn::Vertex(step, vertex));
     face.or(edge).or(vertex)
 }
 
@@ -228,7 +228,7 @@ mod tests {
     #[test]
     fn elements_are_numbered_from_one_in_the_file_and_from_zero_here() {
         let links = ["Face6", ";g3.Edge1", "Face0", ""].map(|element| link_to(2, element));
-        assert_eq!(links, [Some(Link::Face(2, 5)), Some(Link::Edge(2, 0)), None, None]);
+        assert_eq!(links, [Some(BuiltOn::Face(2, 5)), Some(BuiltOn::Edge(2, 0)), None, None]);
     }
 
     #[test]

@@ -6,7 +6,7 @@ use super::tools::Maker;
 use crate::error::{Error, Result};
 use crate::kernel::{Kernel, Shape, ToolShape};
 use crate::settings::suggestion;
-use crate::source::{Link, Step};
+use crate::source::{BuiltOn, Step};
 use exchange::text::nfc;
 use lod_core::Digest;
 use lod_core::shape::Bounds;
@@ -56,7 +56,7 @@ impl PartHistory {
         self.check(&id, feature)?;
         let mut links = Vec::new();
         for on in feature.on.iter().flat_map(|on| on.ids()) {
-            links.push(Link::Step(self.earlier(on)?));
+            links.push(BuiltOn::Step(self.earlier(on)?));
         }
         let stated_kind = feature.kind.as_deref().map(kind_named).transpose()?;
         let Applied { after, tool, kind } = self.apply(maker, feature, &mut links)?;
@@ -101,7 +101,7 @@ impl PartHistory {
     }
 
     /// Adds to `links` the edges or the step that the operation refers to.
-    fn apply(&self, maker: &mut Maker, feature: &Feature, links: &mut Vec<Link>) -> Result<Applied> {
+    fn apply(&self, maker: &mut Maker, feature: &Feature, links: &mut Vec<BuiltOn>) -> Result<Applied> {
         let Some(last) = self.steps.last() else {
             let Some(body) = &feature.add else {
                 return Err(Error::Mistake("a part's first feature must add something".into()));
@@ -112,7 +112,7 @@ impl PartHistory {
         let before = maker.kernel.read(&last.solid.brep)?;
         if feature.fillet.is_some() || feature.chamfer.is_some() {
             let (after, edges) = maker.blend(before, feature)?;
-            links.extend(edges.into_iter().map(|edge| Link::Edge(self.steps.len() - 1, edge)));
+            links.extend(edges.into_iter().map(|edge| BuiltOn::Edge(self.steps.len() - 1, edge)));
             let kind = if feature.fillet.is_some() { Kind::Fillet } else { Kind::Chamfer };
             return Ok(Applied { after, tool: None, kind: Some(kind) });
         }
@@ -121,7 +121,7 @@ impl PartHistory {
         Ok(Applied { after: maker.kernel.apply(before, tool)?, tool: Some(tool), kind })
     }
 
-    fn tool(&self, maker: &mut Maker, feature: &Feature, links: &mut Vec<Link>) -> Result<ToolShape> {
+    fn tool(&self, maker: &mut Maker, feature: &Feature, links: &mut Vec<BuiltOn>) -> Result<ToolShape> {
         if let Some(body) = feature.add.as_ref().or(feature.cut.as_ref()) {
             return Ok(ToolShape { shape: maker.body(body)?, adds: feature.add.is_some() });
         }
@@ -141,7 +141,7 @@ impl PartHistory {
         let Some(tool) = &self.steps[original].tool else {
             return Err(Error::Mistake("a fillet or chamfer cannot be repeated; list more edges in it".into()));
         };
-        links.push(Link::Step(original));
+        links.push(BuiltOn::Step(original));
         let shape = maker.kernel.read(&tool.brep)?;
         Ok(ToolShape { shape: maker.copies(shape, feature)?, adds: tool.adds })
     }

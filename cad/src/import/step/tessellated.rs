@@ -4,7 +4,7 @@ use super::entities::{Entities, Value};
 use super::invisible::Invisible;
 use super::products::Products;
 use crate::error::{Error, Result};
-use crate::import::solids::{Bodies, Piece};
+use crate::import::solids::{Bodies, ProductBody};
 use crate::source::{Body, Source, SourcePart};
 use glam::DVec3;
 use std::collections::{BTreeMap, HashMap};
@@ -48,7 +48,7 @@ pub(super) fn add(
         if is_solid {
             let mut part = SourcePart::new(name, None, Body::Triangles(triangles));
             part.own_name = entities.item_name(item);
-            solids.push(Piece { part, hidden: invisible.solids.contains(&item) });
+            solids.push(ProductBody { part, hidden: invisible.solids.contains(&item) });
         } else {
             sheet.extend(triangles);
         }

@@ -8,7 +8,7 @@
 
 use super::entries::{Item, Register, Secret, State};
 use crate::secrets::cause::Bearing;
-use crate::secrets::mark::{Mark, Shape};
+use crate::secrets::mark::{KnownShape, Mark};
 use crate::secrets::surface::Surface;
 use lod_core::view::Kind;
 use std::cell::LazyCell;
@@ -40,7 +40,8 @@ struct LastShown<'a> {
 impl LastShown<'_> {
     /// What `mark` was when it was last shown. Steps get renumbered, so an id alone does not make two of them the same.
     fn former_self(&self, mark: &Mark) -> Option<&Mark> {
-        let is_same = |shown: &&Mark| !mark.is_designers_name || mark.resembles(shown) || shown.shape == Shape::Unknown;
+        let is_same =
+            |shown: &&Mark| !mark.is_designers_name || mark.resembles(shown) || shown.shape == KnownShape::Unknown;
         self.by_id.get(&*mark.id).copied().filter(|shown| shown.has_id_of(mark)).filter(is_same)
     }
 

@@ -5,12 +5,12 @@ use super::update::Outcome;
 use crate::secrets::cause::{Cause, Rule};
 use crate::secrets::footprint::Measures;
 use crate::secrets::footprint::tests::{GRID, cut, floor};
-use crate::secrets::mark::{Mark, Shape};
+use crate::secrets::mark::{KnownShape, Mark};
 use crate::secrets::surface::Surface;
 
 /// A step of a history, which cuts a box of `length` × 5 × 10 at `x`.
 fn step(id: &str, name: &str, x: f64, length: f64) -> Item {
-    let mark = Mark::new(id, name, Shape::Feature(cut([x, 0.0, 0.0], [length, 5.0, 10.0])));
+    let mark = Mark::new(id, name, KnownShape::Feature(cut([x, 0.0, 0.0], [length, 5.0, 10.0])));
     Item::new(Mark { is_designers_name: true, ..mark }, None)
 }
 
@@ -22,7 +22,7 @@ fn recognised(x: f64, length: f64) -> Item {
 }
 
 fn cube(name: &str, side_mm: f64) -> Item {
-    Item::new(Mark::new(name, name, Shape::Part(Measures::of_cube(side_mm))), None)
+    Item::new(Mark::new(name, name, KnownShape::Part(Measures::of_cube(side_mm))), None)
 }
 
 fn hidden(item: Item, by_name: bool) -> Item {

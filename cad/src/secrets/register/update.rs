@@ -3,7 +3,7 @@
 use super::compare::Comparison;
 use super::entries::{Item, Register, Secret, Shown, State};
 use crate::secrets::cause::Bearing;
-use crate::secrets::mark::{Mark, Shape};
+use crate::secrets::mark::{KnownShape, Mark};
 use crate::secrets::surface::Surface;
 use std::collections::{BTreeSet, HashMap};
 
@@ -53,8 +53,8 @@ impl Register {
         }
         // An old secret is carried over unless one of the new ones has its very shape.
         for (index, secret) in self.secrets.iter().enumerate() {
-            let is_placement = matches!(secret.mark.shape, Shape::Placement(_));
-            let has_shape = secret.mark.shape != Shape::Unknown && !is_placement;
+            let is_placement = matches!(secret.mark.shape, KnownShape::Placement(_));
+            let has_shape = secret.mark.shape != KnownShape::Unknown && !is_placement;
             let (state, mark) = match holders.get(&index) {
                 _ if found.uncertain.contains_key(&index) => (State::Uncertain, secret.mark.clone()),
                 None if found.lost.contains(&index) && outcome.is_automatic => (State::Missing, secret.mark.clone()),
@@ -128,8 +128,8 @@ impl Secret {
         }
         let picked_as = match earlier.first() {
             // Format version 1 kept only the id, which is no use to the owner as a name.
-            Some(secret) if !is_picked && secret.mark.shape != Shape::Unknown => secret.picked_as.clone(),
-            _ => Mark { shape: Shape::Unknown, ..item.mark.clone() },
+            Some(secret) if !is_picked && secret.mark.shape != KnownShape::Unknown => secret.picked_as.clone(),
+            _ => Mark { shape: KnownShape::Unknown, ..item.mark.clone() },
         };
         let probes = match (surface, earlier.iter().find(|secret| secret.mark == item.mark)) {
             (Some(surface), _) if surface.shows(&item.probes) => Vec::new(),

@@ -7,9 +7,9 @@ use super::messages::{Action, Dial, News};
 use super::schedule::{ServerUse, next_orders};
 use super::speeds::{correct_speeds, fail_silent_routes};
 use super::swarm::{Lane, SERVER, SizedPiece, Strategy, Swarm, holder_of};
+use crate::transfer::blob_cache::{BlobCache, put};
 use crate::transfer::event::Event;
 use crate::transfer::receiver::Receiver;
-use crate::transfer::store::{Store, put};
 use lod_core::view::MAX_BLOB_BYTES;
 use lod_core::wire::delta;
 use lod_core::wire::peers::plan::{Link, Route, hops};
@@ -64,7 +64,7 @@ pub struct Gathering<'a> {
 
 impl<'a> Gathering<'a> {
     pub fn new(
-        receiver: &Receiver<impl Store, impl FnMut(Event)>,
+        receiver: &Receiver<impl BlobCache, impl FnMut(Event)>,
         pass: &'a Pass,
         asker: Asker,
         now: Duration,
@@ -114,7 +114,7 @@ impl<'a> Gathering<'a> {
     /// What to do now. `strangers` counts the peers that the driver is still dialling by their address alone.
     pub fn poll(
         &mut self,
-        receiver: &Receiver<impl Store, impl FnMut(Event)>,
+        receiver: &Receiver<impl BlobCache, impl FnMut(Event)>,
         strangers: usize,
         now: Duration,
     ) -> Result<Vec<Action>, FormatError> {
@@ -146,7 +146,7 @@ impl<'a> Gathering<'a> {
     /// Takes a peer that the driver has reached by its address alone. Returns its route, unless it is of no use.
     pub fn on_stranger(
         &mut self,
-        receiver: &Receiver<impl Store, impl FnMut(Event)>,
+        receiver: &Receiver<impl BlobCache, impl FnMut(Event)>,
         contact: &Contact,
         now: Duration,
     ) -> Option<Route> {
@@ -157,7 +157,7 @@ impl<'a> Gathering<'a> {
         Some(vec![node])
     }
 
-    pub fn on_news<S: Store>(
+    pub fn on_news<S: BlobCache>(
         &mut self,
         receiver: &mut Receiver<S, impl FnMut(Event)>,
         route: &Route,
@@ -194,7 +194,7 @@ impl<'a> Gathering<'a> {
     }
 
     /// Puts the links into the receiver's progress. Returns the runs that were kept, for the server's audit log.
-    pub fn finish(self, receiver: &mut Receiver<impl Store, impl FnMut(Event)>) -> Vec<u32> {
+    pub fn finish(self, receiver: &mut Receiver<impl BlobCache, impl FnMut(Event)>) -> Vec<u32> {
         receiver.set_tree(self.swarm.describe_links());
         self.runs_kept
     }
@@ -228,7 +228,7 @@ impl<'a> Gathering<'a> {
         if now < self.neighbour_seconds && awaits_neighbour { ServerUse::Spared } else { ServerUse::Allowed }
     }
 
-    fn missing_pieces(&self, receiver: &Receiver<impl Store, impl FnMut(Event)>) -> Vec<SizedPiece> {
+    fn missing_pieces(&self, receiver: &Receiver<impl BlobCache, impl FnMut(Event)>) -> Vec<SizedPiece> {
         let Some(runs) = receiver.missing_in_order(self.pass.view) else {
             return vec![SizedPiece { piece: Piece::Manifest, bytes: ASSUMED_MANIFEST_BYTES }];
         };
@@ -265,7 +265,7 @@ impl<'a> Gathering<'a> {
         Action::Dial(route, Dial { first, beyond, may_relay })
     }
 
-    fn take_piece<S: Store>(
+    fn take_piece<S: BlobCache>(
         &mut self,
         receiver: &mut Receiver<S, impl FnMut(Event)>,
         route: &Route,

@@ -9,7 +9,7 @@ const SEGMENTS_PER_STRIP: usize = 4;
 const MAX_STRIPS: usize = 1024;
 
 /// The boundary's segments in upright strips, for exact ray casts.
-pub(super) struct Boundary {
+pub(super) struct Strips {
     strips: Vec<Vec<[I64Vec2; 2]>>,
     left: i64,
     strip_width: i64,
@@ -19,7 +19,7 @@ pub(super) struct Boundary {
     is_endless: bool,
 }
 
-impl Boundary {
+impl Strips {
     /// The region lies on the left of each segment.
     pub fn new(mut segments: Vec<[I64Vec2; 2]>, wraps: Wraps) -> Self {
         let is_turned = wraps[0].is_none() && wraps[1].is_some();
@@ -93,8 +93,8 @@ impl Boundary {
 #[cfg(test)]
 mod tests {
     use super::*;
-    fn around(corners: [[i64; 2]; 4], wraps: Wraps) -> Boundary {
-        Boundary::new((0..4).map(|i| [corners[i].into(), corners[(i + 1) % 4].into()]).collect(), wraps)
+    fn around(corners: [[i64; 2]; 4], wraps: Wraps) -> Strips {
+        Strips::new((0..4).map(|i| [corners[i].into(), corners[(i + 1) % 4].into()]).collect(), wraps)
     }
 
     #[test]

@@ -6,7 +6,7 @@
 //! A region that goes round a period is triangulated together with a margin of copies, so it needs no seam. The copies
 //! are triangulated alike, and each triangle is kept only from the copy that has its centre in `0..period`.
 
-use super::boundary::Boundary;
+use super::boundary::Strips;
 use super::chart::{Chart, InnerPoint};
 use super::domain::{CELL, Corner, Domain, Segment, Vertex, Wraps, to_units};
 use glam::I64Vec2;
@@ -24,7 +24,7 @@ const MARGIN_PARTS: i64 = 4;
 pub(super) fn triangles(chart: &Chart, domain: &mut Domain) -> Vec<[usize; 3]> {
     let wraps = domain.wraps;
     let segments = segments_with_copies(domain);
-    let boundary = Boundary::new(segments.iter().map(|[from, to]| [from.at, to.at]).collect(), wraps);
+    let boundary = Strips::new(segments.iter().map(|[from, to]| [from.at, to.at]).collect(), wraps);
     let first_inner = domain.vertices.len();
     add_inner_vertices(chart, &boundary, domain);
 
@@ -63,7 +63,7 @@ fn segments_with_copies(domain: &Domain) -> Vec<[Corner; 2]> {
     segments
 }
 
-fn add_inner_vertices(chart: &Chart, boundary: &Boundary, domain: &mut Domain) {
+fn add_inner_vertices(chart: &Chart, boundary: &Strips, domain: &mut Domain) {
     let places = || domain.vertices.iter().map(|vertex| vertex.at);
     let mut low = places().reduce(I64Vec2::min).unwrap_or_default();
     let mut high = places().reduce(I64Vec2::max).unwrap_or_default();
@@ -139,7 +139,7 @@ impl Hull {
         }
     }
 
-    fn triangles_within(&self, boundary: &Boundary, wraps: Wraps) -> Vec<[usize; 3]> {
+    fn triangles_within(&self, boundary: &Strips, wraps: Wraps) -> Vec<[usize; 3]> {
         let mut triangles = Vec::new();
         let mut known_inside = vec![None; self.triangulation.num_all_faces()];
         let mut pending = Vec::new();

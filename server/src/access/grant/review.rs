@@ -2,7 +2,7 @@
 
 use crate::access::policy::Policy;
 use crate::error::Result;
-use cad::compile::{Compiled, Options, Reviewed, Role, compile};
+use cad::compile::{Compiled, Options, Reviewed, RoleState, compile};
 use cad::kernel::Workers;
 use cad::secrets::{Memory, Occasion};
 use cad::source::Source;
@@ -40,5 +40,10 @@ pub(super) fn review(
     let of_the_same_rules = || memories.by_role.values().find(|memory| memory.is_of(&rules.wording));
     let blank = Memory::default();
     let memory = memories.by_role.get(role).or_else(of_the_same_rules).unwrap_or(&blank);
-    compiled.effective_grant(Role { grant: &rules.grant, wording: &rules.wording, memory }, occasion, revision, workers)
+    compiled.effective_grant(
+        RoleState { grant: &rules.grant, wording: &rules.wording, memory },
+        occasion,
+        revision,
+        workers,
+    )
 }

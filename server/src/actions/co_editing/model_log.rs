@@ -4,7 +4,7 @@ use crate::error::{Result, refuse};
 use crate::store::{Incarnation, Scratch, Store};
 use cad::kernel::Workers;
 use collab::log::{Act, SignedLog, SignedOperation, StateVector};
-use collab::order::{Design, Kernel, Sequence};
+use collab::order::{Design, KernelJudge, Sequence};
 use collab::script::Change;
 use net::identity::Identity;
 
@@ -16,7 +16,7 @@ pub(crate) struct ModelLog<'a> {
     pub ledger: SignedLog,
     /// The operations in their agreed order, as of the last call of [`Self::design`].
     pub sequence: Sequence,
-    pub kernel: Kernel<'a>,
+    pub kernel: KernelJudge<'a>,
     identity: Identity,
     /// How many operations the store is known to have.
     stored_count: usize,
@@ -39,7 +39,7 @@ impl<'a> ModelLog<'a> {
             incarnation,
             ledger,
             sequence: Sequence::default(),
-            kernel: Kernel::new(workers, &stored_answers),
+            kernel: KernelJudge::new(workers, &stored_answers),
             identity,
             stored_count: 0,
             stored: StateVector::default(),

@@ -99,8 +99,7 @@ impl SharedModel<'_> {
 fn remarks_on(prepared: Prepared) -> Vec<String> {
     let mut remarks = prepared.warnings;
     for (role, view) in &prepared.roles {
-        // A part from which something could not be removed is listed with the cause in brackets.
-        for part in view.granted.withheld.iter().filter(|part| part.ends_with(')')) {
+        for part in view.granted.withheld.iter().filter(|part| part.shortfall.is_some()) {
             remarks.push(format!("role {role:?} does not get {part}"));
         }
         for uncertain in &view.report.uncertain {

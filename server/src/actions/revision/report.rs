@@ -86,7 +86,7 @@ impl PublishedRole {
             view: packed,
             hidden: granted.hidden,
             taken_along: granted.taken_along,
-            withheld: granted.withheld,
+            withheld: granted.withheld.iter().map(ToString::to_string).collect(),
             kept: report.kept,
             revealed: report.revealed,
         }

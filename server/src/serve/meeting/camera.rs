@@ -40,7 +40,7 @@ pub enum Next {
     Pause(Duration),
 }
 
-pub struct Step {
+pub struct CameraStep {
     /// It is to replace the room's sight first.
     pub lead: Option<LeaderSight>,
     pub next: Next,
@@ -57,13 +57,13 @@ pub struct CameraSync {
 }
 
 impl CameraSync {
-    pub fn handle(&mut self, event: Event, now: Time) -> Step {
-        let only = |next| Step { lead: None, next };
+    pub fn handle(&mut self, event: Event, now: Time) -> CameraStep {
+        let only = |next| CameraStep { lead: None, next };
         match (event, &self.viewpoint) {
             (Event::StoreRead(viewpoint), _) => {
                 let lead = self.waiting.take().and_then(|sight| viewpoint.lead(sight));
                 self.viewpoint = Some(viewpoint);
-                Step { lead, next: Next::Listen }
+                CameraStep { lead, next: Next::Listen }
             }
             (Event::StoreChanged, _) | (_, None) => only(Next::ReadStore),
             (Event::Shown(sight), Some(viewpoint)) if viewpoint.leads && sight.view != viewpoint.view => {
@@ -71,7 +71,7 @@ impl CameraSync {
                 only(Next::ReadStore)
             }
             (Event::Shown(sight), Some(viewpoint)) => {
-                Step { lead: viewpoint.lead(sight), next: listen_unless_expired(viewpoint, now) }
+                CameraStep { lead: viewpoint.lead(sight), next: listen_unless_expired(viewpoint, now) }
             }
             (Event::LeaderMoved, Some(_)) => only(Next::Pause(PAUSE)),
             (Event::PauseEnded, Some(viewpoint)) => only(listen_unless_expired(viewpoint, now)),

@@ -117,11 +117,11 @@ fn solid(old: Solid) -> source::Solid {
 fn step(old: Step) -> source::Step {
     let tool = |old: Tool| source::Tool { brep: old.brep, adds: old.adds, bounds_mm: old.bounds_mm.map(Point::into) };
     let link = |old: Link| match old {
-        Link::Step(step) => source::Link::Step(step),
-        Link::Face(step, number) => source::Link::Face(step, number),
-        Link::Edge(step, number) => source::Link::Edge(step, number),
-        Link::Vertex(step, number) => source::Link::Vertex(step, number),
-        Link::Reach => source::Link::Reach,
+        Link::Step(step) => source::BuiltOn::Step(step),
+        Link::Face(step, number) => source::BuiltOn::Face(step, number),
+        Link::Edge(step, number) => source::BuiltOn::Edge(step, number),
+        Link::Vertex(step, number) => source::BuiltOn::Vertex(step, number),
+        Link::Reach => source::BuiltOn::Reach,
     };
     source::Step {
         id: old.id,

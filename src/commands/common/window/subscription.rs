@@ -9,7 +9,7 @@ use crate::commands::common::sharing::{Offer, Sharing};
 use anyhow::Result;
 use client::feed::{Decoder, Request, Update};
 use client::state::Setup;
-use client::transfer::{Event, Progress, State, Until, Wish};
+use client::transfer::{Event, Progress, TransferState, Until, Wish};
 use lod_core::view::Want;
 use lod_core::wire::meeting::ToHost;
 use net::identity::Link;
@@ -96,7 +96,7 @@ impl Subscription {
         let share = self.start_sharing(&connection).await;
         let complete = Notify::new();
         let transfer = connection.transfer(wish, Until::Dropped, share.as_deref(), |event| {
-            if matches!(&event, Event::Progress(progress) if progress.state == State::Complete) {
+            if matches!(&event, Event::Progress(progress) if progress.state == TransferState::Complete) {
                 complete.notify_one();
             }
             _ = self.decoder.send(event);

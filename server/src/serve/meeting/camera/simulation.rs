@@ -67,7 +67,7 @@ enum Happening {
     Join(usize),
     Move,
     /// A client's stream takes one step. Of the events that wait for it, it takes the one of this rank.
-    Step(usize, usize),
+    CameraStep(usize, usize),
     Wait(Duration),
 }
 
@@ -139,7 +139,7 @@ impl Meeting {
                 self.moves += 1;
                 self.show();
             }
-            Happening::Step(client, rank) => {
+            Happening::CameraStep(client, rank) => {
                 self.step(client, rank);
             }
             Happening::Wait(time) => self.clock += time,
@@ -272,7 +272,7 @@ fn any_happening() -> impl Strategy<Value = Happening> {
         2 => (0..CLIENTS).prop_map(Happening::Fetch),
         1 => Just(Happening::Join(LATECOMER)),
         2 => Just(Happening::Move),
-        8 => (0..CLIENTS, 0..3_usize).prop_map(|(client, rank)| Happening::Step(client, rank)),
+        8 => (0..CLIENTS, 0..3_usize).prop_map(|(client, rank)| Happening::CameraStep(client, rank)),
         1 => (0..60_u64).prop_map(|time| Happening::Wait(Duration::from_millis(time))),
     ]
 }

@@ -8,7 +8,7 @@ use lod_core::{Digest, FormatError};
 ///
 /// A *blob* is a manifest, a run or a file. A *partial* blob is one that is still arriving, and is not yet verified.
 /// The store may lose anything at any time: what is gone is fetched again.
-pub trait Store {
+pub trait BlobCache {
     /// The error of the whole transfer, which must also be able to say that the server has sent nonsense or refused.
     type Error: From<FormatError> + From<Refusal>;
     /// A partial blob that is open for appending.
@@ -37,13 +37,13 @@ pub trait Store {
 }
 
 /// A blob that is arriving. Each byte goes to the store at once, so that a cut loses none.
-pub struct Download<S: Store> {
+pub struct Download<S: BlobCache> {
     digest: Digest,
     partial: S::Partial,
     bytes: Vec<u8>,
 }
 
-impl<S: Store> Download<S> {
+impl<S: BlobCache> Download<S> {
     /// Goes on after the first `offset` bytes of what is kept under `digest`.
     pub fn resume(store: &S, digest: Digest, offset: u32) -> Result<Self, S::Error> {
         let (partial, bytes) = store.open_partial(digest, offset)?;
@@ -73,7 +73,7 @@ impl<S: Store> Download<S> {
 }
 
 /// Keeps a blob that is in memory, and whose digest the caller has worked out from these very bytes.
-pub(super) fn put<S: Store>(store: &S, digest: Digest, bytes: &[u8]) -> Result<(), S::Error> {
+pub(super) fn put<S: BlobCache>(store: &S, digest: Digest, bytes: &[u8]) -> Result<(), S::Error> {
     let (mut partial, _) = store.open_partial(digest, 0)?;
     store.append(&mut partial, bytes)?;
     store.commit(partial, bytes)
