@@ -5,7 +5,7 @@ use crate::error::{Error, Result};
 use crate::source::{Solid, Tool};
 use glam::{DAffine3, DVec3};
 use lod_core::shape::Bounds;
-use occt_wasm::wasmtime::{Module, StoreLimitsBuilder};
+use occt_wasm::wasmtime::Module;
 use occt_wasm::{DocumentHandle, OcctKernel};
 use std::sync::OnceLock;
 
@@ -60,8 +60,7 @@ impl Kernel {
     pub fn new() -> Result<Self> {
         static MODULE: OnceLock<Result<Module>> = OnceLock::new();
         let module = MODULE.get_or_init(module::load).as_ref().map_err(Clone::clone)?;
-        let limits = StoreLimitsBuilder::new().memory_size(KERNEL_MEMORY_BYTES).build();
-        Ok(Self(OcctKernel::from_module_with_limiter(module, limits)?))
+        Ok(Self(sandbox::start(module, KERNEL_MEMORY_BYTES)?))
     }
 
     pub fn read(&mut self, brep: &str) -> Result<Shape> {
