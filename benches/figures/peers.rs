@@ -14,7 +14,8 @@ use std::time::Duration;
 
 /// The least time in which the links can carry all pieces, if pieces could be divided at will.
 ///
-/// It is set by the worst cut: some nodes apart from the asker, the pieces that only they hold, and the links out of them.
+/// It is set by the worst cut: some nodes apart from the asker, the pieces that only they hold, and the links out of
+/// them.
 fn bound(network: &Network, pieces: &[Wanted], nodes: usize) -> f64 {
     let seconds = |cut: usize| {
         let inside = |node: usize| cut >> node & 1 == 1;

@@ -3,7 +3,7 @@
 //! Each connection begins with a request, which the server answers with the file's digest, its length and the offset
 //! from which to go on. The rest of the file then passes unframed. Whoever receives keeps what has arrived.
 
-use crate::cache::{Cache, LinkStore};
+use crate::cache::{Cache, LinkCache};
 use crate::error::{Error, Result};
 use crate::identity::Link;
 use crate::transport::{ByteStream, Endpoint, READ_BYTES, frame};
@@ -48,7 +48,7 @@ struct Agreed {
 impl FileTransfer<'_> {
     /// The package's file, as gzip.
     pub async fn download(&self) -> Result<Vec<u8>> {
-        let store = LinkStore::for_package(self.cache, self.link);
+        let store = LinkCache::for_package(self.cache, self.link);
         with_retries(self.patience, async |advanced_at| {
             let request = self.request(FileAction::Download(partial_package(&store)));
             let stream = self.endpoint.open(&self.link.address, self.link.server).await?;
@@ -68,24 +68,24 @@ impl FileTransfer<'_> {
         self.send(FileAction::Upload(Digest::of(&file), file.len() as u32), &file).await
     }
 
-    async fn send(&self, purpose: FileAction, file: &[u8]) -> Result<()> {
+    async fn send(&self, action: FileAction, file: &[u8]) -> Result<()> {
         if file.len() as u64 > MAX_BLOB_BYTES {
             return Err(Refusal::Because(format!("a file may have at most {} MB", MAX_BLOB_BYTES >> 20)).into());
         }
         with_retries(self.patience, async |advanced_at| {
             let stream = self.endpoint.open(&self.link.address, self.link.server).await?;
-            send_over(stream, self.request(purpose), file, advanced_at).await
+            send_over(stream, self.request(action), file, advanced_at).await
         })
         .await
     }
 
-    fn request(&self, purpose: FileAction) -> PackageRequest {
-        PackageRequest { secret: self.link.secret, name: self.name.map(String::from), errand: purpose }
+    fn request(&self, action: FileAction) -> PackageRequest {
+        PackageRequest { secret: self.link.secret, name: self.name.map(String::from), errand: action }
     }
 }
 
 /// The file that was last being downloaded, and how many of its bytes are here.
-fn partial_package(store: &LinkStore) -> Option<(Digest, u32)> {
+fn partial_package(store: &LinkCache) -> Option<(Digest, u32)> {
     store.views().first().map(|&file| (file, store.partial_len(file)))
 }
 
@@ -103,7 +103,7 @@ async fn agree(stream: &mut impl ByteStream, request: PackageRequest) -> Result<
 async fn download_over(
     mut stream: impl ByteStream,
     request: PackageRequest,
-    store: &LinkStore<'_>,
+    store: &LinkCache<'_>,
     advanced_at: &Cell<Instant>,
 ) -> Result<Vec<u8>> {
     let Agreed { digest, rest } = agree(&mut stream, request).await?;
@@ -189,8 +189,8 @@ mod tests {
 
     const FILE: &[u8] = b"ISO-10303-21";
 
-    fn request(purpose: FileAction) -> PackageRequest {
-        PackageRequest { secret: link().secret, name: None, errand: purpose }
+    fn request(action: FileAction) -> PackageRequest {
+        PackageRequest { secret: link().secret, name: None, errand: action }
     }
 
     /// The client's end and the server's, on which the server has agreed to `offset`, sent `then` and closed its half.
@@ -203,7 +203,7 @@ mod tests {
         (client, server)
     }
 
-    async fn download(store: &LinkStore<'_>, offset: u32, bytes: &[u8]) -> Result<Vec<u8>> {
+    async fn download(store: &LinkCache<'_>, offset: u32, bytes: &[u8]) -> Result<Vec<u8>> {
         let (client, _server) = answered(offset, bytes).await;
         download_over(client, request(FileAction::Download(None)), store, &Cell::new(Instant::now())).await
     }
@@ -223,7 +223,7 @@ mod tests {
     async fn a_download_goes_on_after_a_cut_at_any_byte() {
         let (_home, cache) = temporary_cache();
         let link = link();
-        let store = LinkStore::for_package(&cache, &link);
+        let store = LinkCache::for_package(&cache, &link);
         for cut in 0..FILE.len() {
             assert!(matches!(download(&store, 0, &FILE[..cut]).await, Err(Error::Broken(_))));
             assert_eq!(partial_package(&store), Some((Digest::of(FILE), cut as u32)));
@@ -235,7 +235,7 @@ mod tests {
     async fn a_damaged_download_begins_again() {
         let (_home, cache) = temporary_cache();
         let link = link();
-        let store = LinkStore::for_package(&cache, &link);
+        let store = LinkCache::for_package(&cache, &link);
         assert!(matches!(download(&store, 0, b"ISO-10303-22").await, Err(Error::Broken(_))));
         assert_eq!(partial_package(&store), Some((Digest::of(FILE), 0)));
     }

@@ -102,7 +102,8 @@ fn the_mesh_keeps_its_tolerance_and_is_no_denser_than_the_kernels() {
             cad::reference::distances(solid_of(&source), &probes(&mesh, 200)).unwrap().into_iter().fold(0.0, f64::max);
         let tolerance_mm = packed.manifest.parts[0].grid.tolerance_mm;
         assert!(farthest <= tolerance_mm && farthest > tolerance_mm / 4.0, "{farthest} against {tolerance_mm}");
-        // Where a surface curves both ways the kernel overshoots the tolerance, so it is asked for less until it keeps it.
+        // Where a surface curves both ways the kernel overshoots the tolerance, so it is asked for less until it keeps
+        // it.
         let keeps_it = |triangles: &Vec<[glam::DVec3; 3]>| {
             let middles: Vec<_> = triangles
                 .iter()

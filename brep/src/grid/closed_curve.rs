@@ -42,6 +42,7 @@ pub(super) fn halves(curve: &EdgeCurve, forms: &[&Form]) -> Option<[EdgeCurve; 2
             crossings.push(Crossing { after, point: exact.filter(is_near).unwrap_or(rough) });
         }
     }
+    // The weights are arbitrary: they only make a direction that is none of `SKEW`.
     let across = SKEW[0] + SKEW[1] * 0.6 + SKEW[2] * 0.3;
     crossings.sort_by(|a, b| a.point.dot(across).total_cmp(&b.point.dot(across)));
     let [first, .., last] = crossings[..] else { return None };

@@ -10,7 +10,7 @@
 //!    neighbour gains, or where it runs backwards, gives up.
 //! 4. `verify`: the first proposal whose caps leave a true solid is taken. If there is none, the solid stays as it was.
 //!
-//! What the neighbours gain are the feature's switch faces.
+//! What the neighbours gain are the feature's switch faces, and what they give up joins its own faces.
 
 mod bend;
 mod bridge;

@@ -1,9 +1,10 @@
 //! The order in which features are found and removed.
 //!
 //! A designer adds details last, so they are undone first: holes, then fillets and grooves, then pockets and bosses,
-//! and at the end looser guesses. A *pass* runs the finders in that order, and tries all of one finder's candidates,
-//! smallest first and then by place. It ends after the first finder that removes anything, and the next pass begins at
-//! the top again, because a removal can uncover details, or make a fillet's neighbours simple enough to meet.
+//! then chamfers, and at the end looser guesses. A *pass* runs the finders in that order, and tries all of one finder's
+//! candidates, smallest first and then by place. It ends after the first finder that removes anything, and the next
+//! pass begins at the top again, because a removal can uncover details, or make a fillet's neighbours simple enough to
+//! meet.
 //!
 //! A candidate that has failed is not tried again until one of its edges or neighbours changes. When a pass removes
 //! nothing, all such failures are forgotten, and the search ends only if they all fail again.

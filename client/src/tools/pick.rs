@@ -33,7 +33,7 @@ impl Hit {
 }
 
 /// A hit on one instance, to compare with those on the others.
-struct Candidate {
+struct InstanceHit {
     distance: f64,
     instance: usize,
     triangle: Option<usize>,
@@ -42,7 +42,7 @@ struct Candidate {
 pub fn first_hit(model: &Model, ray: Ray, cut: Option<Plane>) -> Option<Hit> {
     let kept = kept_stretch(ray, cut)?;
     let candidates = (0..model.instances.len()).filter_map(|instance| hit_instance(model, instance, ray, &kept));
-    let Candidate { distance, instance, triangle } = candidates.min_by(|a, b| a.distance.total_cmp(&b.distance))?;
+    let InstanceHit { distance, instance, triangle } = candidates.min_by(|a, b| a.distance.total_cmp(&b.distance))?;
     Some(Hit { instance, triangle, point: ray.from + ray.along * distance })
 }
 
@@ -61,7 +61,7 @@ fn kept_stretch(ray: Ray, cut: Option<Plane>) -> Option<Range<f64>> {
     }
 }
 
-fn hit_instance(model: &Model, index: usize, ray: Ray, kept: &Range<f64>) -> Option<Candidate> {
+fn hit_instance(model: &Model, index: usize, ray: Ray, kept: &Range<f64>) -> Option<InstanceHit> {
     let instance = &model.instances[index];
     let ray = ray.in_part(instance.world_from_part);
     if !ray.meets_box(instance.body.bounds.grown(BOX_MARGIN_MM)) {
@@ -75,9 +75,9 @@ fn hit_instance(model: &Model, index: usize, ray: Ray, kept: &Range<f64>) -> Opt
     let came_through_plane = kept.start > 0.0;
     let is_solid = !model.manifest().parts[instance.part].open;
     if came_through_plane && is_solid && !from_outside {
-        return Some(Candidate { distance: kept.start, instance: index, triangle: None });
+        return Some(InstanceHit { distance: kept.start, instance: index, triangle: None });
     }
-    Some(Candidate { distance, instance: index, triangle: Some(triangle) })
+    Some(InstanceHit { distance, instance: index, triangle: Some(triangle) })
 }
 
 #[cfg(test)]

@@ -29,7 +29,7 @@ pub fn entity_at(model: &Model, camera: &Camera, pixel: DVec2, cut: Option<Plane
         }
     }
     candidates.sort_by(|a, b| a.rank.total_cmp(&b.rank));
-    for Candidate { entity, .. } in candidates.into_iter().take(MAX_TRIED_CANDIDATES) {
+    for RankedEntity { entity, .. } in candidates.into_iter().take(MAX_TRIED_CANDIDATES) {
         if is_seen(model, camera, cut, entity.picked) {
             return Some(entity);
         }
@@ -37,7 +37,7 @@ pub fn entity_at(model: &Model, camera: &Camera, pixel: DVec2, cut: Option<Plane
     Some(on_face(model, first_hit(model, cursor.ray, cut)?))
 }
 
-struct Candidate {
+struct RankedEntity {
     /// The pixels from the cursor, less [`SNAP_PIXELS`] for a vertex. The lowest is the best.
     rank: f64,
     entity: Entity,
@@ -60,7 +60,7 @@ impl Cursor<'_> {
         self.camera.project(at).map_or(f64::MAX, |on_screen| on_screen.distance(self.pixel))
     }
 
-    fn add_candidates(&self, instance: &Instance, edge: &DrawnEdge, candidates: &mut Vec<Candidate>) {
+    fn add_candidates(&self, instance: &Instance, edge: &DrawnEdge, candidates: &mut Vec<RankedEntity>) {
         let points: Vec<_> = edge.points.iter().map(|&at| instance.world_from_part.transform_point3(at)).collect();
         let has_ends = !matches!(edge.exact, Some(Edge::Circle { .. }));
         if has_ends {
@@ -68,7 +68,7 @@ impl Cursor<'_> {
                 let pixels = self.pixels_to(end);
                 if pixels <= SNAP_PIXELS {
                     candidates
-                        .push(Candidate { rank: pixels - SNAP_PIXELS, entity: exact(instance, end, Figure::Point) });
+                        .push(RankedEntity { rank: pixels - SNAP_PIXELS, entity: exact(instance, end, Figure::Point) });
                 }
             }
         }
@@ -76,7 +76,7 @@ impl Cursor<'_> {
         if let Some(nearest) = on_segments.min_by(|&a, &b| self.pixels_to(a).total_cmp(&self.pixels_to(b))) {
             let pixels = self.pixels_to(nearest);
             if pixels <= SNAP_PIXELS {
-                candidates.push(Candidate { rank: pixels, entity: on_edge(instance, edge, points, nearest) });
+                candidates.push(RankedEntity { rank: pixels, entity: on_edge(instance, edge, points, nearest) });
             }
         }
     }

@@ -82,9 +82,9 @@ pub(super) fn put<S: BlobCache>(store: &S, digest: Digest, bytes: &[u8]) -> Resu
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::transfer::fixtures::MemoryStore;
+    use crate::transfer::fixtures::InMemoryCache;
 
-    fn begin_and_resume(store: &MemoryStore, beginning: &[u8]) -> Option<Vec<u8>> {
+    fn begin_and_resume(store: &InMemoryCache, beginning: &[u8]) -> Option<Vec<u8>> {
         let digest = Digest::of(b"housing");
         Download::resume(store, digest, 0).unwrap().append(store, beginning).unwrap();
         let mut download = Download::resume(store, digest, store.partial_len(digest)).unwrap();
@@ -94,14 +94,14 @@ mod tests {
 
     #[test]
     fn a_download_goes_on_where_it_was_cut() {
-        let store = MemoryStore::default();
+        let store = InMemoryCache::default();
         assert_eq!(begin_and_resume(&store, b"hous").unwrap(), b"housing");
         assert_eq!(store.get(Digest::of(b"housing")).unwrap(), b"housing");
     }
 
     #[test]
     fn nothing_is_kept_of_a_download_with_a_wrong_byte() {
-        let store = MemoryStore::default();
+        let store = InMemoryCache::default();
         assert_eq!(begin_and_resume(&store, b"mous"), None);
         assert!(store.is_empty());
         assert_eq!(store.partial_len(Digest::of(b"housing")), 0);

@@ -259,7 +259,7 @@ impl<S: BlobCache> Conversation<S> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::transfer::fixtures::{Error, MemoryStore, ONCE, TestReceiver, pass, receiver, revision};
+    use crate::transfer::fixtures::{Error, InMemoryCache, ONCE, TestReceiver, pass, receiver, revision};
     use lod_core::wire::delta;
     use lod_core::wire::glimpse::Glimpse;
     use lod_core::wire::message::Refusal;
@@ -267,18 +267,18 @@ mod tests {
     /// A client that has sent its first request at time zero.
     struct Client {
         receiver: TestReceiver,
-        conversation: Conversation<MemoryStore>,
+        conversation: Conversation<InMemoryCache>,
     }
 
     impl Client {
-        fn new(store: &MemoryStore, until: Until) -> Self {
+        fn new(store: &InMemoryCache, until: Until) -> Self {
             let mut client = Self { receiver: receiver(store), conversation: Conversation::new(until) };
             assert!(client.sends_a_request());
             client
         }
 
         fn holding(runs: &[usize], until: Until) -> Self {
-            Self::new(&MemoryStore::holding(&revision(1), runs), until)
+            Self::new(&InMemoryCache::holding(&revision(1), runs), until)
         }
 
         fn sends_a_request(&mut self) -> bool {
@@ -316,7 +316,7 @@ mod tests {
     fn the_run_in_a_glimpse_is_kept_and_is_acknowledged_after_the_manifest() {
         let packed = revision(1);
         let delta = delta::of_bytes(&[], &packed.manifest_bytes);
-        let mut client = Client::new(&MemoryStore::default(), ONCE);
+        let mut client = Client::new(&InMemoryCache::default(), ONCE);
         assert_eq!(client.hear(FromServer::Glimpse(Glimpse::of(&packed).unwrap())), Ok(DriverStep::Continue));
         let view = FromServer::View { digest: packed.digest(), base: None, bytes: delta.len() as u32, offset: 0 };
         client.hear(view).unwrap();
@@ -362,7 +362,7 @@ mod tests {
 
     #[test]
     fn a_pass_is_kept_and_may_refer_the_client_to_its_peers() {
-        let store = MemoryStore::default();
+        let store = InMemoryCache::default();
         let pass = Box::new(pass(&revision(1), &[]));
         let mut client = Client::new(&store, ONCE);
         assert_eq!(client.hear(FromServer::Pass(pass.clone(), false)), Ok(DriverStep::Continue));

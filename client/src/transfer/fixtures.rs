@@ -29,7 +29,7 @@ pub enum Error {
 
 /// Clones share their contents, as two processes share a disk.
 #[derive(Clone, Default)]
-pub struct MemoryStore(Rc<RefCell<Contents>>);
+pub struct InMemoryCache(Rc<RefCell<Contents>>);
 
 #[derive(Default)]
 struct Contents {
@@ -39,7 +39,7 @@ struct Contents {
     pass: Option<Pass>,
 }
 
-impl MemoryStore {
+impl InMemoryCache {
     /// With the manifest of a view and some of its runs.
     pub fn holding(packed: &Packed, runs: &[usize]) -> Self {
         let store = Self::default();
@@ -56,7 +56,7 @@ impl MemoryStore {
     }
 }
 
-impl BlobCache for MemoryStore {
+impl BlobCache for InMemoryCache {
     type Error = Error;
     type Partial = Digest;
 
@@ -111,10 +111,10 @@ impl BlobCache for MemoryStore {
     }
 }
 
-pub type TestReceiver = Receiver<MemoryStore, fn(Event)>;
+pub type TestReceiver = Receiver<InMemoryCache, fn(Event)>;
 
 /// Wishes for everything at time zero, and drops its events.
-pub fn receiver(store: &MemoryStore) -> TestReceiver {
+pub fn receiver(store: &InMemoryCache) -> TestReceiver {
     Receiver::new(store.clone(), SECRET, 0, Wish::default(), drop, Duration::ZERO)
 }
 

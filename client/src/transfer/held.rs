@@ -54,12 +54,12 @@ impl HeldView {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::transfer::fixtures::{FACES_IN_A_RUN, MemoryStore, revision};
+    use crate::transfer::fixtures::{FACES_IN_A_RUN, InMemoryCache, revision};
 
     #[test]
     fn a_delta_can_rest_only_on_held_runs_in_ascending_order() {
         let packed = revision(1);
-        let store = MemoryStore::holding(&packed, &[0, 2]);
+        let store = InMemoryCache::holding(&packed, &[0, 2]);
         let mut found = Vec::new();
         let held = HeldView::load(&store, packed.digest(), packed.manifest.into(), |index, _| found.push(index));
         assert_eq!(found, [0, 2]);

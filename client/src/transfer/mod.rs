@@ -1,7 +1,8 @@
 //! What a client holds, and so what it asks for: the client's side of the protocol, as state machines.
 //!
-//! Nothing here touches a socket, a file or a clock. A *driver* does that: it moves bytes, implements [`BlobCache`], and
-//! passes the time in as `now`, a [`Duration`](std::time::Duration) since any moment that stays fixed for the transfer.
+//! Nothing here touches a socket, a file or a clock. A *driver* does that: it moves bytes, implements [`BlobCache`],
+//! and passes the time in as `now`, a [`Duration`](std::time::Duration) since any moment that stays fixed for the
+//! transfer.
 //!
 //! | Type | Lasts for | Decides |
 //! |---|---|---|

@@ -307,7 +307,7 @@ impl<S: BlobCache, Sink: FnMut(Event)> Receiver<S, Sink> {
 mod tests {
     use super::*;
     use crate::transfer::blob_cache::Download;
-    use crate::transfer::fixtures::{MemoryStore, receiver, revision};
+    use crate::transfer::fixtures::{InMemoryCache, receiver, revision};
     use lod_core::view::{FeatureRef, Want};
 
     fn wish_for_level(level: &str) -> Wish {
@@ -316,10 +316,10 @@ mod tests {
 
     #[test]
     fn only_an_empty_store_makes_a_cold_request() {
-        let request = receiver(&MemoryStore::default()).request();
+        let request = receiver(&InMemoryCache::default()).request();
         assert!(request.cold && request.held.is_empty() && request.unfinished.is_none());
 
-        let of_another_link = MemoryStore::holding(&revision(1), &[0]);
+        let of_another_link = InMemoryCache::holding(&revision(1), &[0]);
         of_another_link.set_views(&[]).unwrap();
         assert!(!receiver(&of_another_link).request().cold);
     }
@@ -327,7 +327,7 @@ mod tests {
     #[test]
     fn a_request_says_what_is_held_down_to_the_byte() {
         let packed = revision(1);
-        let store = MemoryStore::holding(&packed, &[0, 2]);
+        let store = InMemoryCache::holding(&packed, &[0, 2]);
         let mut download = Download::resume(&store, packed.manifest.runs[1].digest, 0).unwrap();
         download.append(&store, &packed.runs[1][..5]).unwrap();
         let holdings = Holdings { view: packed.digest(), runs: vec![0b101], begun: vec![(1, 5)] };
@@ -336,7 +336,7 @@ mod tests {
 
     #[test]
     fn what_is_missing_depends_on_the_wish() {
-        let mut receiver = receiver(&MemoryStore::holding(&revision(1), &[0]));
+        let mut receiver = receiver(&InMemoryCache::holding(&revision(1), &[0]));
         assert_eq!(receiver.missing, Some([1, 2].into()));
         receiver.set_wish(wish_for_level("1"));
         assert!(receiver.is_complete());
@@ -347,7 +347,7 @@ mod tests {
     #[test]
     fn an_urgent_feature_comes_after_its_dependencies_and_before_the_rest() {
         let packed = revision(1);
-        let mut receiver = receiver(&MemoryStore::holding(&packed, &[]));
+        let mut receiver = receiver(&InMemoryCache::holding(&packed, &[]));
         receiver.set_wish(Wish { first: vec![FeatureRef { part: 0, index: 2 }], ..Wish::default() });
         let order: Vec<_> = receiver.missing_in_order(packed.digest()).unwrap().map(|(index, _)| index).collect();
         assert_eq!(order, [0, 2, 1]);
@@ -357,7 +357,7 @@ mod tests {
     fn a_manifest_is_kept_only_if_it_has_the_digest_of_its_view() {
         let packed = revision(1);
         let delta = delta::of_bytes(&[], &packed.manifest_bytes);
-        let store = MemoryStore::default();
+        let store = InMemoryCache::default();
         let mut receiver = receiver(&store);
         let outcome = receiver.take_manifest_delta(revision(2).digest(), None, &delta);
         assert_eq!(outcome, Err(FormatError::Damaged("patch").into()));
@@ -370,7 +370,7 @@ mod tests {
     fn after_a_bad_delta_the_earlier_view_is_no_longer_offered_as_a_base() {
         let old = revision(1);
         let new = revision(2);
-        let mut receiver = receiver(&MemoryStore::holding(&old, &[0, 1, 2]));
+        let mut receiver = receiver(&InMemoryCache::holding(&old, &[0, 1, 2]));
         receiver.take_manifest(new.digest(), &new.manifest_bytes).unwrap();
         assert_eq!(receiver.request().held.len(), 2);
         assert!(receiver.take_run_delta(2, old.digest(), &[2], b"no delta").is_err());

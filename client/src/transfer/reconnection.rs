@@ -125,7 +125,7 @@ fn jittered(pause: Duration, random: u8) -> Duration {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::transfer::fixtures::{MemoryStore, ONCE, TestReceiver, receiver, revision};
+    use crate::transfer::fixtures::{InMemoryCache, ONCE, TestReceiver, receiver, revision};
 
     /// An attempt that finds no server at once, with the shortest jitter.
     fn fail_at(seconds: u64, reconnection: &mut Reconnection, receiver: &TestReceiver) -> Retry {
@@ -136,7 +136,7 @@ mod tests {
 
     #[test]
     fn the_pause_doubles_up_to_a_limit_and_is_dropped_after_progress() {
-        let mut receiver = receiver(&MemoryStore::default());
+        let mut receiver = receiver(&InMemoryCache::default());
         let mut reconnection = Reconnection::new(Until::Dropped);
         for half_pause in [25, 50, 100, 200, 400, 800, 1500, 1500] {
             assert_eq!(fail_at(9999, &mut reconnection, &receiver), Retry::After(Duration::from_millis(half_pause)));
@@ -149,8 +149,8 @@ mod tests {
 
     #[test]
     fn when_patience_runs_out_a_part_of_the_view_will_do_and_nothing_will_not() {
-        let partial = MemoryStore::holding(&revision(1), &[0]);
-        for (store, end) in [(partial, Retry::SettleForHeld), (MemoryStore::default(), Retry::GiveUp)] {
+        let partial = InMemoryCache::holding(&revision(1), &[0]);
+        for (store, end) in [(partial, Retry::SettleForHeld), (InMemoryCache::default(), Retry::GiveUp)] {
             let receiver = receiver(&store);
             let mut reconnection = Reconnection::new(ONCE);
             assert!(matches!(fail_at(29, &mut reconnection, &receiver), Retry::After(_)));
@@ -160,7 +160,7 @@ mod tests {
 
     #[test]
     fn a_complete_view_is_used_after_the_second_try() {
-        let receiver = receiver(&MemoryStore::holding(&revision(1), &[0, 1, 2]));
+        let receiver = receiver(&InMemoryCache::holding(&revision(1), &[0, 1, 2]));
         let mut reconnection = Reconnection::new(ONCE);
         assert!(matches!(fail_at(0, &mut reconnection, &receiver), Retry::After(_)));
         assert_eq!(fail_at(0, &mut reconnection, &receiver), Retry::SettleForHeld);
@@ -168,7 +168,7 @@ mod tests {
 
     #[test]
     fn a_connection_gets_what_is_left_of_the_patience_or_a_third_if_peers_could_help() {
-        let receiver = receiver(&MemoryStore::default());
+        let receiver = receiver(&InMemoryCache::default());
         let now = Duration::from_secs(5);
         let limit = |fallback| Reconnection::new(ONCE).begin_attempt(&receiver, fallback, now).as_secs();
         assert_eq!(limit(Fallback::Nothing), 25);

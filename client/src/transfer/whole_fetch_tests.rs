@@ -1,7 +1,7 @@
 //! Whole fetches from a model of the server, over a stream that is cut or damaged. [`fetch`] is a minimal driver.
 
 use super::conversation::{Conversation, DriverStep};
-use super::fixtures::{Error, MemoryStore, ONCE, SECRET, revision};
+use super::fixtures::{Error, InMemoryCache, ONCE, SECRET, revision};
 use super::framing::{LengthPrefix, framed};
 use super::{BlobCache, Event, Receiver, Wish};
 use lod_core::view::Packed;
@@ -61,7 +61,7 @@ impl Server {
         stream
     }
 
-    fn is_all_in(&self, store: &MemoryStore) -> bool {
+    fn is_all_in(&self, store: &InMemoryCache) -> bool {
         let runs: Option<Vec<_>> = self.view.manifest.runs.iter().map(|run| store.get(run.digest)).collect();
         store.get(self.view.digest()).is_some() && runs.as_ref() == Some(&self.view.runs)
     }
@@ -80,7 +80,7 @@ enum End {
 }
 
 /// One process with one connection, on which the server's answer passes through `tamper`.
-fn fetch(store: &MemoryStore, server: &Server, tamper: impl FnOnce(&mut Vec<u8>)) -> Fetched {
+fn fetch(store: &InMemoryCache, server: &Server, tamper: impl FnOnce(&mut Vec<u8>)) -> Fetched {
     let sink = |event| {
         if let Event::Run(index, bytes) = event {
             let is_genuine = |packed: &Packed| packed.runs[index] == bytes;
@@ -98,8 +98,8 @@ fn fetch(store: &MemoryStore, server: &Server, tamper: impl FnOnce(&mut Vec<u8>)
 }
 
 fn read_stream(
-    conversation: &mut Conversation<MemoryStore>,
-    receiver: &mut Receiver<MemoryStore, impl FnMut(Event)>,
+    conversation: &mut Conversation<InMemoryCache>,
+    receiver: &mut Receiver<InMemoryCache, impl FnMut(Event)>,
     mut stream: &[u8],
 ) -> Result<End, Error> {
     let mut step = DriverStep::Continue;
@@ -131,21 +131,21 @@ fn next_message(stream: &mut &[u8]) -> Result<Option<FromServer>, Error> {
 }
 
 /// How many bytes the server sends to a client with this store.
-fn answer_len(store: &MemoryStore, server: &Server) -> usize {
+fn answer_len(store: &InMemoryCache, server: &Server) -> usize {
     let mut length = 0;
     fetch(store, server, |stream| length = stream.len());
     length
 }
 
-fn holding_the_first_revision() -> MemoryStore {
-    MemoryStore::holding(&FIRST.view, &[0, 1, 2])
+fn holding_the_first_revision() -> InMemoryCache {
+    InMemoryCache::holding(&FIRST.view, &[0, 1, 2])
 }
 
 #[test]
 fn after_a_cut_at_any_byte_nothing_is_received_twice() {
     let once = FIRST.view.wire_bytes() as u64;
-    for cut in 0..answer_len(&MemoryStore::default(), &FIRST) {
-        let store = MemoryStore::default();
+    for cut in 0..answer_len(&InMemoryCache::default(), &FIRST) {
+        let store = InMemoryCache::default();
         let before = fetch(&store, &FIRST, |stream| stream.truncate(cut));
         let after = fetch(&store, &FIRST, |_| {});
         assert_eq!((before.end, after.end), (Ok(End::Cut), Ok(End::Complete)), "cut at {cut}");
@@ -177,7 +177,7 @@ fn a_new_revision_is_made_from_deltas_after_a_cut_at_any_byte() {
 
 #[test]
 fn a_damaged_run_is_refused_and_it_alone_is_fetched_again() {
-    let store = MemoryStore::default();
+    let store = InMemoryCache::default();
     let damage_the_last_run = |stream: &mut Vec<u8>| {
         let last_byte = stream.len() - framed(&FromServer::Done(1)).len() - 1;
         stream[last_byte] ^= 1;
@@ -194,7 +194,7 @@ proptest! {
 
     #[test]
     fn after_any_series_of_cuts_nothing_is_received_twice(cuts in prop::collection::vec(0..120_usize, 0..12)) {
-        let store = MemoryStore::default();
+        let store = InMemoryCache::default();
         let mut received = 0;
         for cut in cuts.into_iter().chain([usize::MAX]) {
             let fetched = fetch(&store, &FIRST, |stream| stream.truncate(cut));
@@ -213,7 +213,7 @@ proptest! {
         bit in 0..8_u8,
     ) {
         let server: &Server = if with_deltas { &SECOND } else { &FIRST };
-        let store = if with_deltas { holding_the_first_revision() } else { MemoryStore::default() };
+        let store = if with_deltas { holding_the_first_revision() } else { InMemoryCache::default() };
         let damaged = fetch(&store, server, |stream| *at.get_mut::<u8>(stream) ^= 1_u8 << bit);
         prop_assert!(damaged.end != Ok(End::Complete) || server.is_all_in(&store));
         // The first may still find the damage in a partial blob.

@@ -59,7 +59,8 @@ mod tests {
         history.steps[0].author = Some(markup.into());
         let page = page(markup, &[history]);
         assert!(!page.contains("<b "));
-        // The title twice, the part, the warning, the share, the author, and the step in two labels, two tooltips and a row.
+        // The title twice, the part, the warning, the share, the author, and the step in two labels, two tooltips and a
+        // row.
         assert_eq!(page.matches("&lt;b a=&quot;&amp;&quot;&gt;").count(), 11);
     }
 }

@@ -41,7 +41,7 @@ impl<'a> Query<'a> {
     }
 
     /// None if the face is not one that the words can mean.
-    fn rate(&self, surface: &Surface, mesh: &Mesh, grid: Grid, figure: Figure) -> Option<Candidate> {
+    fn rate(&self, surface: &Surface, mesh: &Mesh, grid: Grid, figure: Figure) -> Option<RankedDatum> {
         let reach = grid.sag() * 2.0 + POINT_SLACK_MM / grid.step_mm;
         if self.point_mm.is_some_and(|point| !is_near(mesh, grid.steps(point), reach)) {
             return None;
@@ -49,11 +49,11 @@ impl<'a> Query<'a> {
         let datum = Datum::of(surface, grid, grid.millimetres(*mesh.positions.first()?))?;
         let fits = datum.figure == figure && self.side.is_none_or(|side| datum.direction.dot(side) > SIDE_COSINE);
         let outward = self.side.map_or(0.0, |side| datum.point.dot(side));
-        fits.then(|| Candidate { datum, outward, area: mesh.area() })
+        fits.then(|| RankedDatum { datum, outward, area: mesh.area() })
     }
 }
 
-struct Candidate {
+struct RankedDatum {
     datum: Datum,
     /// How far it lies towards the side that was named.
     outward: f64,

@@ -9,9 +9,9 @@
 //! Whatever is read is verified, so nothing here needs to reach the disk in order.
 
 mod blobs;
-mod link_store;
+mod link_cache;
 mod links;
 
 pub use blobs::Cache;
 
-pub(crate) use link_store::LinkStore;
+pub(crate) use link_cache::LinkCache;

@@ -1,7 +1,7 @@
 //! Drives a [`Conversation`] on one stream to the server.
 
 use super::session::Session;
-use crate::cache::LinkStore;
+use crate::cache::LinkCache;
 use crate::error::{Error, Result};
 use crate::transport::{Pipe, frame, within};
 use client::transfer::{Conversation, DriverStep, Event, Until, Wish};
@@ -83,7 +83,7 @@ pub(super) async fn converse(
 /// Returns the step that comes after the body, if the message has one.
 async fn read_message_and_body<'a>(
     stream: &mut BufReader<Pipe>,
-    conversation: &mut Conversation<LinkStore<'a>>,
+    conversation: &mut Conversation<LinkCache<'a>>,
     session: &mut Session<'a, impl FnMut(Event)>,
 ) -> Result<DriverStep> {
     let limit = conversation.silence_limit();

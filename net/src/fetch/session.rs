@@ -1,6 +1,6 @@
 //! What the parts of one fetch share.
 
-use crate::cache::LinkStore;
+use crate::cache::LinkCache;
 use crate::identity::Link;
 use client::transfer::Receiver;
 use std::time::Duration;
@@ -8,7 +8,7 @@ use tokio::time::Instant;
 
 pub(super) struct Session<'a, Sink> {
     pub link: &'a Link,
-    pub receiver: Receiver<LinkStore<'a>, Sink>,
+    pub receiver: Receiver<LinkCache<'a>, Sink>,
     pub clock: Clock,
 }
 

@@ -3,7 +3,7 @@
 use super::gather::{Peers, gather};
 use super::server_stream::{Ending, converse};
 use super::session::{Clock, Session};
-use crate::cache::{Cache, LinkStore};
+use crate::cache::{Cache, LinkCache};
 use crate::error::{Error, Result};
 use crate::identity::{Link, ticket};
 use crate::randomness::random;
@@ -54,7 +54,7 @@ impl<'a> Transfer<'a> {
             self.peers = None;
         }
         let clock = Clock::start();
-        let store = LinkStore::for_views(self.cache, self.link, self.back);
+        let store = LinkCache::for_views(self.cache, self.link, self.back);
         let wish = self.wish.borrow_and_update().clone();
         let mut receiver = Receiver::new(store, self.link.secret, self.back, wish, sink, clock.now());
         receiver.referable = self.peers.is_some();
@@ -204,10 +204,10 @@ mod tests {
         let progress = fetch(&cache, &[cut, rest]).await.unwrap();
         assert_eq!(progress.state, TransferState::Complete);
         assert_eq!(progress.sources["server"], delta.len() as u64);
-        assert_eq!(LinkStore::for_views(&cache, &link(), 0).views(), [digest]);
+        assert_eq!(LinkCache::for_views(&cache, &link(), 0).views(), [digest]);
 
         let refused = fetch(&cache, &[framed(&FromServer::Refused(Refusal::Link))]).await;
         assert!(matches!(refused, Err(Error::Refused(Refusal::Link))));
-        assert!(LinkStore::for_views(&cache, &link(), 0).views().is_empty());
+        assert!(LinkCache::for_views(&cache, &link(), 0).views().is_empty());
     }
 }

@@ -125,7 +125,7 @@ async fn open_onward(share: &Share, onward: &[Key]) -> Option<Pipe> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::cache::{Cache, LinkStore};
+    use crate::cache::{Cache, LinkCache};
     use crate::fixtures::{identity, link, pipes, temporary_cache};
     use crate::identity::ticket::issue;
     use crate::transport::Endpoint;
@@ -151,7 +151,7 @@ mod tests {
     /// It holds the view "full" of "housing". Its endpoint neither listens nor dials.
     fn holder(cache: &Cache) -> Arc<Share> {
         let link = link();
-        let store = LinkStore::for_views(cache, &link, 0);
+        let store = LinkCache::for_views(cache, &link, 0);
         let mut download = Download::resume(&store, Digest::of(&manifest("full")), 0).unwrap();
         download.append(&store, &manifest("full")).unwrap();
         download.finish(&store).unwrap();

@@ -215,7 +215,8 @@ fn a_server_survives_every_mutation_of_a_first_message() {
     let (_server, address) = lab.serve_with_log("server.log", "switchface=warn");
     let link: net::identity::Link = lab.invite("ann", "maker", address).parse().unwrap();
     let pass = pass(&Identity::of_server(&lab.path("owner")).unwrap(), lab.full_view().digest());
-    // They are gathered first and sent many at once. Harm to the server would outlast its case, so it could not be shrunk.
+    // They are gathered first and sent many at once. Harm to the server would outlast its case, so it could not be
+    // shrunk.
     let mut messages = Vec::new();
     check_messages!(FromClient, from_clients(link.secret, &pass), 100, |message| messages.push(message));
     lab.run("ann", &format!("fetch {link} --lod 1"));

@@ -98,18 +98,18 @@ fn a_large_file_is_resumed_and_unpacked_on_disk_and_a_damaged_one_is_refused() {
         let endpoint = net::transport::Endpoint::new(&net::identity::Identity::generate());
         let cache = net::cache::Cache::open(&lab.path("ann")).unwrap();
         let patience = std::time::Duration::from_secs(300);
-        let courier =
+        let transfer_of =
             |name| net::file_transfer::FileTransfer { endpoint: &endpoint, cache: &cache, link: &link, name, patience };
         let cut_short = &large[..100];
         assert!(
-            courier(None).return_package(cut_short).await.unwrap_err().to_string().contains("cut short or damaged")
+            transfer_of(None).return_package(cut_short).await.unwrap_err().to_string().contains("cut short or damaged")
         );
-        let refusal = courier(Some("part")).upload("cut.stp", cut_short).await.unwrap_err();
+        let refusal = transfer_of(Some("part")).upload("cut.stp", cut_short).await.unwrap_err();
         assert!(refusal.to_string().contains("cut short or damaged"));
 
         let before_mb = peak_mb();
-        courier(None).return_package(&large).await.unwrap();
-        let refusal = courier(Some("part")).upload("large.xyz", &large).await.unwrap_err();
+        transfer_of(None).return_package(&large).await.unwrap();
+        let refusal = transfer_of(Some("part")).upload("large.xyz", &large).await.unwrap_err();
         assert!(refusal.to_string().starts_with("large.xyz: "), "{refusal}");
         let digest = Digest::of(b"a file of which 200 MB came before a cut");
         let begun = std::fs::File::create(lab.path(&format!("owner/store/uploads/1/{digest}"))).unwrap();

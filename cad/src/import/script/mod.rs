@@ -1,4 +1,7 @@
 //! Feature scripts. docs/scripts.md defines them.
+//!
+//! `syntax` has their keys, `tools` makes the shape that each feature adds or cuts, and `history` applies those in
+//! turn.
 
 mod formula;
 mod history;

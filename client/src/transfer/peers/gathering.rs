@@ -306,7 +306,7 @@ impl<'a> Gathering<'a> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::transfer::fixtures::{MemoryStore, TestReceiver, contact, pass, receiver, revision};
+    use crate::transfer::fixtures::{InMemoryCache, TestReceiver, contact, pass, receiver, revision};
     use crate::transfer::peers::swarm::tests::{greeting, link};
     use lod_core::view::Packed;
 
@@ -346,7 +346,7 @@ mod tests {
     #[test]
     fn a_peer_gives_the_manifest_and_then_the_runs() {
         let packed = revision(1);
-        let mut receiver = receiver(&MemoryStore::default());
+        let mut receiver = receiver(&InMemoryCache::default());
         let kept = gather(&mut receiver, &pass(&packed, &[contact(2)]), |_, piece| honest(&packed, piece));
         assert_eq!(kept, [0, 1, 2]);
         assert!(receiver.end_referral(packed.digest()));
@@ -356,7 +356,7 @@ mod tests {
     fn a_peer_that_sends_bad_bytes_is_replaced_and_is_still_banned_in_the_next_round() {
         let packed = revision(1);
         let pass = pass(&packed, &[contact(2), contact(3)]);
-        let mut receiver = receiver(&MemoryStore::holding(&packed, &[]));
+        let mut receiver = receiver(&InMemoryCache::holding(&packed, &[]));
         let answer = |node, piece| if node == 2 { News::Piece(b"bad".into()) } else { honest(&packed, piece) };
         gather(&mut receiver, &pass, answer);
         assert!(receiver.is_complete());
@@ -369,7 +369,7 @@ mod tests {
     #[test]
     fn the_gathering_ends_when_nobody_has_the_rest() {
         let packed = revision(1);
-        let mut receiver = receiver(&MemoryStore::default());
+        let mut receiver = receiver(&InMemoryCache::default());
         let answer = |_, piece| if piece == Piece::Run(2) { News::NotHeld } else { honest(&packed, piece) };
         assert_eq!(gather(&mut receiver, &pass(&packed, &[contact(2)]), answer), [0, 1]);
         assert!(!receiver.end_referral(packed.digest()));
@@ -378,7 +378,7 @@ mod tests {
     #[test]
     fn the_server_is_spared_for_five_seconds_while_a_neighbour_has_yet_to_answer() {
         let pass = pass(&revision(1), &[Contact { near: true, ..contact(2) }]);
-        let receiver = receiver(&MemoryStore::default());
+        let receiver = receiver(&InMemoryCache::default());
         let mut gathering = Gathering::new(&receiver, &pass, asker(Some(Duration::ZERO)), Duration::ZERO);
         let mut poll_at = |seconds| gathering.poll(&receiver, 0, Duration::from_secs(seconds)).unwrap();
         assert!(matches!(poll_at(0)[..], [Action::Dial(_, Dial { may_relay: true, .. })]));

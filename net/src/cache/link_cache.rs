@@ -11,7 +11,7 @@ use std::fs::{self, File};
 use std::io::{Seek, SeekFrom, Write};
 use std::path::PathBuf;
 
-pub(crate) struct LinkStore<'a> {
+pub(crate) struct LinkCache<'a> {
     cache: &'a Cache,
     link: &'a Link,
     /// Lists what the link has led to, one digest a line.
@@ -23,7 +23,7 @@ pub(crate) struct PartialFile {
     file: File,
 }
 
-impl<'a> LinkStore<'a> {
+impl<'a> LinkCache<'a> {
     /// `back` counts the role's views before the latest.
     pub fn for_views(cache: &'a Cache, link: &'a Link, back: u32) -> Self {
         Self { cache, link, views_file: cache.link_folder(link).join(format!("views-{back}")) }
@@ -39,7 +39,7 @@ impl<'a> LinkStore<'a> {
     }
 }
 
-impl BlobCache for LinkStore<'_> {
+impl BlobCache for LinkCache<'_> {
     type Error = Error;
     type Partial = PartialFile;
 
@@ -110,7 +110,7 @@ mod tests {
     fn a_partial_blob_is_on_disk_at_once_and_is_cut_back_to_where_the_server_goes_on() {
         let (home, cache) = temporary_cache();
         let link = link();
-        let store = LinkStore::for_views(&cache, &link, 0);
+        let store = LinkCache::for_views(&cache, &link, 0);
         let digest = Digest::of(b"housing");
         let on_disk = |extension| fs::read(home.path().join(format!("cache/1/blobs/{digest}{extension}"))).ok();
         Download::resume(&store, digest, 0).unwrap().append(&store, b"housed").unwrap();
@@ -129,7 +129,7 @@ mod tests {
     fn two_processes_can_finish_the_same_blob() {
         let (_home, cache) = temporary_cache();
         let link = link();
-        let store = LinkStore::for_views(&cache, &link, 0);
+        let store = LinkCache::for_views(&cache, &link, 0);
         let digest = Digest::of(b"housing");
         for mut download in [0, 0].map(|offset| Download::resume(&store, digest, offset).unwrap()) {
             download.append(&store, b"housing").unwrap();
@@ -142,11 +142,11 @@ mod tests {
     fn each_revision_back_has_its_own_list_of_views_whose_damaged_lines_are_skipped() {
         let (_home, cache) = temporary_cache();
         let link = link();
-        let store = LinkStore::for_views(&cache, &link, 0);
+        let store = LinkCache::for_views(&cache, &link, 0);
         let views = [Digest::of(b"new"), Digest::of(b"old")];
         store.set_views(&views).unwrap();
         assert_eq!(store.views(), views);
-        assert!(LinkStore::for_views(&cache, &link, 1).views().is_empty());
+        assert!(LinkCache::for_views(&cache, &link, 1).views().is_empty());
         fs::write(cache.link_folder(&link).join("views-0"), format!("junk\n{}\n", views[1])).unwrap();
         assert_eq!(store.views(), views[1..]);
     }
