@@ -6,6 +6,7 @@ mod support;
 mod access;
 mod assembly;
 mod bad_files;
+mod brep_fixtures;
 mod cubes;
 mod decisions;
 mod decomposition;
