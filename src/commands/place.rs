@@ -1,17 +1,15 @@
 //! `place`.
 
-mod motion;
-
 use super::common::arguments::number;
 use super::common::target::Target;
 use crate::output::{Context, Outcome};
 use anyhow::Result;
 use clap::Args;
+use client::meeting::{Motion, Moved};
 use glam::DVec3;
 use lod_core::text::millimetres;
 use lod_core::view::Placement;
 use lod_core::wire::meeting::Question;
-use motion::{Motion, Moved};
 use serde_json::json;
 
 /// Place a part of an assembly by its faces and axes; every viewer follows

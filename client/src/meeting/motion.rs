@@ -3,7 +3,6 @@
 //! This is done by whoever asks, on the view that their role has, and only the result goes to the server. The mates are
 //! solved together first. Then the part is turned, and then shifted.
 
-use anyhow::{Context as _, Result, anyhow, ensure};
 use glam::{DAffine3, DVec3};
 use lod_core::mate::{Datum, Figure, Mate, solve};
 use lod_core::text::some_of;
@@ -11,6 +10,24 @@ use lod_core::view::{Node, Scene, labels, worlds};
 
 /// A datum is found on its part's grid, so each may keep the mates from meeting by this many steps of that grid.
 const SLACK_GRID_STEPS: f64 = 2.0;
+
+#[derive(Debug, thiserror::Error)]
+pub enum MotionError {
+    #[error("no part is named {label:?}; there are {known}")]
+    UnknownPart { label: String, known: String },
+    #[error("{0:?} is a subassembly; name the face as PART:FACE")]
+    Subassembly(String),
+    #[error("of each pair, the first face is of {0:?}, and the second of another part, as PART:FACE")]
+    WrongSide(String),
+    #[error("{0}")]
+    UnknownFace(String),
+    #[error("there is an --offset without a --mate")]
+    SpareOffset,
+    #[error("these faces and axes cannot all meet at once")]
+    Unsolvable,
+}
+
+type Result<T> = std::result::Result<T, MotionError>;
 
 pub struct Motion<'a> {
     /// The label of what moves.
@@ -45,8 +62,7 @@ impl Motion<'_> {
         let mates = self.mates(&mut assembly)?;
         let mut world_from_node = assembly.worlds[moving];
         if !mates.is_empty() {
-            world_from_node = solve(world_from_node, &mates, assembly.slack_mm)
-                .context("these faces and axes cannot all meet at once")?;
+            world_from_node = solve(world_from_node, &mates, assembly.slack_mm).ok_or(MotionError::Unsolvable)?;
         }
         world_from_node *= turn(&mates, self.turn_degrees);
         world_from_node.translation += self.shift_mm;
@@ -54,7 +70,9 @@ impl Motion<'_> {
     }
 
     fn mates(&self, assembly: &mut Assembly) -> Result<Vec<Mate>> {
-        ensure!(self.offsets_mm.len() <= self.faces.len(), "there is an --offset without a --mate");
+        if self.offsets_mm.len() > self.faces.len() {
+            return Err(MotionError::SpareOffset);
+        }
         let faces = self.faces.iter().map(|pair| (Figure::Face, pair));
         let axes = self.axes.iter().map(|pair| (Figure::Axis, pair));
         let mut mates = Vec::new();
@@ -98,23 +116,20 @@ struct Assembly<'a> {
 }
 
 impl Assembly<'_> {
-    /// `text` is `FACE` or `PART:FACE`. A moving datum is in the moving node's coordinates, and a fixed one in the world's.
+    /// `text` is `FACE` or `PART:FACE`. A moving datum is in the moving node's coordinates, and a fixed one in the
+    /// world's.
     fn datum(&mut self, figure: Figure, text: &str, side: Side) -> Result<Datum> {
         let (node, face) = match text.rsplit_once(':') {
             Some((label, face)) => (find_node(&self.labels, label)?, face),
             None => (self.moving, text),
         };
         let manifest = self.scene.manifest();
-        ensure!(
-            is_within(&manifest.nodes, node, self.moving) == (side == Side::Moving),
-            "of each pair, the first face is of {:?}, and the second of another part, as PART:FACE",
-            self.moving_as_written
-        );
-        let part = manifest.nodes[node]
-            .part
-            .with_context(|| format!("{:?} is a subassembly; name the face as PART:FACE", self.labels[node]))?;
+        if is_within(&manifest.nodes, node, self.moving) != (side == Side::Moving) {
+            return Err(MotionError::WrongSide(self.moving_as_written.into()));
+        }
+        let part = manifest.nodes[node].part.ok_or_else(|| MotionError::Subassembly(self.labels[node].clone()))?;
         self.slack_mm += manifest.parts[part as usize].grid.step_mm * SLACK_GRID_STEPS;
-        let in_part = Datum::named(self.scene, part, figure, face).map_err(|cause| anyhow!(cause))?;
+        let in_part = Datum::named(self.scene, part, figure, face).map_err(MotionError::UnknownFace)?;
         Ok(in_part.moved(match side {
             Side::Moving => self.worlds[self.moving].inverse() * self.worlds[node],
             Side::Fixed => self.worlds[node],
@@ -125,8 +140,9 @@ impl Assembly<'_> {
 /// Letter case makes no difference.
 fn find_node(labels: &[String], label: &str) -> Result<usize> {
     let node = labels.iter().position(|known| known.to_lowercase() == label.to_lowercase());
-    node.with_context(|| {
-        format!("no part is named {label:?}; there are {}", some_of(labels.iter().map(String::as_str)))
+    node.ok_or_else(|| MotionError::UnknownPart {
+        label: label.into(),
+        known: some_of(labels.iter().map(String::as_str)),
     })
 }
 
