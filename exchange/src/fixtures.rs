@@ -1,6 +1,8 @@
 //! A small model and ways to damage it, for the tests.
 
 use crate::model::Model;
+use glam::IVec3;
+use lod_core::shape::Mesh;
 use lod_core::view::Scene;
 use proptest::test_runner::{Config, RngSeed};
 use std::io::{Cursor, Write};
@@ -93,4 +95,19 @@ pub fn zipped(files: &[(&str, &str)]) -> Vec<u8> {
         zip.write_all(text.as_bytes()).unwrap();
     }
     zip.finish().unwrap().into_inner()
+}
+
+/// Cubes of 10 mm at these places of a grid. Each has 12 triangles, two for each face.
+pub fn cubes(places: &[[i32; 3]]) -> Mesh {
+    let faces = [[0, 2, 3, 1], [4, 5, 7, 6], [0, 1, 5, 4], [2, 6, 7, 3], [0, 4, 6, 2], [1, 3, 7, 5]];
+    let mut mesh = Mesh::default();
+    for &place in places {
+        let corner = |bits: i32| (IVec3::from(place) + IVec3::new(bits & 1, (bits >> 1) & 1, bits >> 2)).as_dvec3();
+        mesh.append(&Mesh {
+            positions: (0..8).map(|bits| corner(bits) * 10.0).collect(),
+            normals: Vec::new(),
+            triangles: faces.iter().flat_map(|&[a, b, c, d]| [[a, b, c], [a, c, d]]).collect(),
+        });
+    }
+    mesh
 }

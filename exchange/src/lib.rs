@@ -18,6 +18,8 @@ mod error;
 mod fixtures;
 mod limits;
 mod model;
+mod seams;
+mod sets;
 mod weld;
 
 pub use error::{DiskFault, Error, Result};

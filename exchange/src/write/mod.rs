@@ -2,6 +2,7 @@
 
 mod format;
 mod glb;
+mod manifold;
 mod obj;
 mod stl;
 mod three_mf;

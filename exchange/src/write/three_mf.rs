@@ -1,12 +1,13 @@
 //! Writes 3MF: each part once, with its name and colour, and a build item for each placement.
 
+use super::manifold::Manifold;
 use crate::colour;
 use crate::model::{Model, ModelPart};
 use crate::weld::{Welded, decimal};
 use crate::xml::{Element, spaced};
 use glam::{DAffine3, DVec3};
-use lod_core::shape::Mesh;
 use lod_core::view::instances;
+use std::collections::BTreeSet;
 use std::io::{Cursor, Write};
 
 const SCHEMAS: &str = "http://schemas.openxmlformats.org/package/2006";
@@ -46,11 +47,15 @@ fn relationships() -> Element {
 }
 
 fn model_file(model: &Model) -> Element {
-    let placed = instances(&model.nodes);
+    let mut placed = instances(&model.nodes);
     let mut resources = Vec::new();
-    for (index, part) in model.parts.iter().enumerate() {
-        if placed.iter().any(|&(placed, _)| placed == index) {
-            resources.extend(part_resources(index, part));
+    for index in BTreeSet::from_iter(placed.iter().map(|&(part, _)| part)) {
+        let manifold = Manifold::new(&model.parts[index].mesh);
+        if manifold.mesh.triangles.is_empty() {
+            // 3MF has no empty mesh.
+            placed.retain(|&(part, _)| part != index);
+        } else {
+            resources.extend(part_resources(index, &model.parts[index], &manifold));
         }
     }
     let items = placed.into_iter().map(|(part, world)| build_item(part, world));
@@ -66,21 +71,22 @@ fn object_id(part: usize) -> usize {
 }
 
 /// A part's material, if it has a colour, and its object.
-fn part_resources(index: usize, part: &ModelPart) -> Vec<Element> {
+fn part_resources(index: usize, part: &ModelPart, manifold: &Manifold) -> Vec<Element> {
+    // A "model" must enclose a volume.
+    let kind = if manifold.is_closed { "model" } else { "surface" };
     let mut resources = Vec::new();
-    let mut object = Element::new("object").with("id", object_id(index)).with("type", "model").with("name", &part.name);
+    let mut object = Element::new("object").with("id", object_id(index)).with("type", kind).with("name", &part.name);
     if let Some(colour) = part.colour {
         let material_id = object_id(index) - 1;
         let base = Element::new("base").with("name", &part.name).with("displaycolor", colour::to_hex(colour));
         resources.push(Element::new("basematerials").with("id", material_id).holding([base]));
         object = object.with("pid", material_id).with("pindex", 0);
     }
-    resources.push(object.holding([mesh(&part.mesh)]));
+    resources.push(object.holding([mesh(&manifold.mesh)]));
     resources
 }
 
-fn mesh(mesh: &Mesh) -> Element {
-    let Welded { vectors, triangles } = Welded::positions(mesh);
+fn mesh(Welded { vectors, triangles }: &Welded) -> Element {
     let vertex =
         |at: &DVec3| Element::new("vertex").with("x", decimal(at.x)).with("y", decimal(at.y)).with("z", decimal(at.z));
     let triangle = |[a, b, c]: &[usize; 3]| Element::new("triangle").with("v1", a).with("v2", b).with("v3", c);
@@ -115,5 +121,17 @@ mod tests {
         assert_eq!((part.name.as_str(), part.colour), ("Wedge", Some([0xc8, 0x75, 0x33])));
         assert_eq!(boxes(&read), WEDGE_BOXES);
         assert_eq!(volumes(&read), [1000.0; 2]);
+    }
+
+    #[test]
+    fn a_solid_is_a_model_and_a_sheet_a_surface_and_what_has_no_area_is_nothing() {
+        let written = |change: fn(&mut Vec<[u32; 3]>)| {
+            let mut model = wedges();
+            change(&mut model.parts[0].mesh.triangles);
+            String::from_utf8(model_file(&model).to_bytes()).unwrap()
+        };
+        assert!(written(|_| ()).contains(r#"type="model""#));
+        assert!(written(|triangles| triangles.truncate(3)).contains(r#"type="surface""#));
+        assert!(!written(|triangles| *triangles = vec![[0, 0, 1]]).contains("object"));
     }
 }
