@@ -24,4 +24,4 @@ mod weld;
 
 pub use error::{DiskFault, Error, Result};
 pub use limits::{MAX_BYTES, MAX_DEPTH, MAX_NODES, check_nesting};
-pub use model::{Model, ModelPart};
+pub use model::{FormerPart, Model, ModelPart};

@@ -3,7 +3,7 @@
 use glam::{DAffine3, DMat3};
 use lod_core::shape::Mesh;
 use lod_core::view::{Node, Placement, Scene, instances};
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
 
 /// A motion counts as rigid if its transpose is its inverse to within this, in each number of their product.
 const RIGID_TOLERANCE: f64 = 1e-5;
@@ -15,6 +15,18 @@ pub struct Model {
     pub nodes: Vec<Node>,
     /// By node: what that placement would call a part that has no name of its own.
     pub lent_names: BTreeMap<u32, String>,
+    /// What the file holds and the model does not.
+    pub warnings: Vec<String>,
+    /// In the order of their first placement.
+    pub former_parts: Vec<FormerPart>,
+}
+
+/// A part that the first release made of the same file, and that a stored policy may still name.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct FormerPart {
+    pub name: String,
+    /// The parts that it is now, which need not be placed.
+    pub parts: Vec<usize>,
 }
 
 /// One mesh, which may be placed many times.
@@ -37,7 +49,7 @@ impl Model {
         for node in &mut nodes {
             node.part = node.part.filter(|&part| !parts[part as usize].mesh.triangles.is_empty());
         }
-        Self { parts, nodes, lent_names: BTreeMap::new() }
+        Self { parts, nodes, ..Self::default() }
     }
 
     /// Each placement's part, with its mesh in the world.
@@ -74,6 +86,30 @@ impl Model {
             placement: Placement::new(world_from_part),
         });
         self.nodes.len() as u32 - 1
+    }
+
+    /// Adds a part at the origin, and returns its index.
+    pub(crate) fn add_in_place(&mut self, part: ModelPart) -> usize {
+        let part = self.add(part);
+        self.place(part, None, DAffine3::IDENTITY);
+        part
+    }
+
+    /// Gives a placement a name of its own, unless that is its part's.
+    pub(crate) fn name_placement(&mut self, node: u32, name: &str) {
+        let node = &mut self.nodes[node as usize];
+        if node.part.is_some_and(|part| self.parts[part as usize].name != name) {
+            node.name = name.into();
+        }
+    }
+
+    /// Records the former name of a node's part, unless that part is among the `recorded` ones.
+    pub(crate) fn record_former(&mut self, node: u32, name: &str, recorded: &mut HashSet<u32>) {
+        if let Some(part) = self.nodes[node as usize].part
+            && recorded.insert(part)
+        {
+            self.former_parts.push(FormerPart { name: name.into(), parts: vec![part as usize] });
+        }
     }
 }
 

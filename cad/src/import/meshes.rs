@@ -2,10 +2,12 @@
 
 use super::warnings::{SAVE_AS_UTF_8, warn_of_code_page};
 use crate::error::Result;
+use crate::source::names::Unique;
 use crate::source::{Body, Lent, Source, names};
-use exchange::{Model, read};
+use exchange::{FormerPart, Model, read};
 use glam::DAffine3;
-use lod_core::text::plain;
+use lod_core::text::{plain, slug};
+use std::collections::{HashMap, HashSet};
 
 /// One solid goes by the file's name and several by their own, like the bodies of a product.
 pub(super) fn stl(bytes: &[u8], name: &str, unit_mm: f64) -> Result<Source> {
@@ -27,14 +29,46 @@ pub(super) fn obj(bytes: &[u8], name: &str, unit_mm: f64) -> Result<Source> {
 }
 
 pub(super) fn from_model(model: Model) -> Source {
-    let mut source = Source { nodes: model.nodes, ..Source::default() };
+    let mut source = Source { nodes: model.nodes, warnings: model.warnings, ..Source::default() };
     for (node, name) in model.lent_names {
         source.lent.insert(node, Lent { name: Some(name), colour: None });
     }
     for part in &model.parts {
         source.add(&part.name, part.colour, Body::Triangles(part.mesh.corners().collect()));
     }
+    keep_former_names(&mut source, &model.former_parts);
     source
+}
+
+/// Gives each part the alias by which a stored policy still finds it and its feature.
+///
+/// That is its former name. But the ids of namesakes are counted, as in "plate-3/base", so if one of them is gone, each
+/// later one has the start of its former id instead.
+fn keep_former_names(source: &mut Source, former_parts: &[FormerPart]) {
+    let mut former_prefixes = Unique::default();
+    let mut former_of_part = HashMap::new();
+    for former in former_parts {
+        let name = plain(&former.name);
+        let prefix = former_prefixes.take(slug(&name));
+        former_of_part.extend(former.parts.iter().map(|&part| (part, (name.clone(), prefix.clone()))));
+    }
+    let mut prefixes = Unique::default();
+    let mut miscounted = HashSet::new();
+    for index in source.nodes.iter().filter_map(|node| node.part) {
+        let Some((name, prefix)) = former_of_part.remove(&(index as usize)) else { continue };
+        let part = &mut source.parts[index as usize];
+        let stem = slug(&name);
+        if prefixes.take(stem.clone()) != prefix {
+            miscounted.insert(stem.clone());
+        }
+        let other_name = Some(name).filter(|name| *name != plain(&part.name));
+        if prefix != stem && miscounted.contains(&stem) {
+            part.alias = Some(prefix);
+            part.own_name = other_name;
+        } else {
+            part.alias = other_name;
+        }
+    }
 }
 
 pub(super) fn xc3d(bytes: &[u8]) -> Result<Source> {
@@ -50,4 +84,33 @@ pub(super) fn xc3d(bytes: &[u8]) -> Result<Source> {
         }
     }
     Ok(source)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The aliases of parts with these names. Each former part has a name, and the part that it is now, if any.
+    fn aliases(names: &[&str], former: &[(&str, Option<usize>)]) -> Vec<String> {
+        let mut source = Source::default();
+        for name in names {
+            let part = source.add(name, None, Body::Triangles(Vec::new()));
+            source.place("", None, Some(part), DAffine3::IDENTITY);
+        }
+        let former = former.iter().map(|&(name, part)| FormerPart { name: name.into(), parts: Vec::from_iter(part) });
+        keep_former_names(&mut source, &Vec::from_iter(former));
+        source.parts.into_iter().map(|part| part.alias.unwrap_or_default()).collect()
+    }
+
+    #[test]
+    fn only_a_part_whose_name_has_changed_has_an_alias() {
+        let former = [("My plate", Some(0)), ("Pin", Some(1)), ("My plate", Some(2))];
+        assert_eq!(aliases(&["Lid", "Pin", "Foot"], &former), ["My plate", "", "My plate"]);
+    }
+
+    #[test]
+    fn a_namesake_that_is_gone_moves_no_id() {
+        let former = [("My plate", Some(0)), ("My plate", None), ("My plate", Some(1)), ("My plate", Some(2))];
+        assert_eq!(aliases(&["Lid", "Pin", "Foot"], &former), ["My plate", "my-plate-3", "my-plate-4"]);
+    }
 }
