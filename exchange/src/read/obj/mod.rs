@@ -1,0 +1,162 @@
+//! Reads Wavefront OBJ.
+
+mod polygon;
+mod statements;
+mod vertex_colours;
+
+use crate::error::Result;
+use crate::model::{FormerPart, Model, ModelPart};
+use crate::read::checked::checked_mesh;
+use crate::text;
+use lod_core::shape::Mesh;
+use statements::{Contents, Group, no_such_vertex};
+use std::collections::HashMap;
+
+/// The triangles of one group or of several.
+#[derive(Default)]
+struct Piece {
+    mesh: Mesh,
+    /// One for each position.
+    colours: Vec<Option<[f32; 3]>>,
+    overlapping_faces: usize,
+}
+
+/// Each closed object is a part. Groups that only close together, as the faces of a solid do, are one part.
+pub fn obj(bytes: &[u8], name: &str, unit_mm: f64) -> Result<Model> {
+    let contents = Contents::parse(&text::decode(bytes, None))?;
+    let or_file = |own: &str| if matches!(own, "" | "unnamed_object") { name } else { own }.to_owned();
+    let mut model = Model::default();
+    let mut rest = Piece::default();
+    let mut former_rest = Vec::new();
+    for group in &contents.groups {
+        let piece = Piece::of(group, &contents, unit_mm)?;
+        if piece.mesh.solid_volume().is_err() {
+            rest.append(piece);
+            continue;
+        }
+        let part = piece.add_to(&mut model, or_file(&group.name));
+        if group.has_polyline {
+            former_rest.push(part);
+        } else {
+            model.former_parts.push(FormerPart { name: or_file(&group.former_name), parts: vec![part] });
+        }
+    }
+    if !rest.mesh.triangles.is_empty() {
+        former_rest.push(rest.add_to(&mut model, name.into()));
+    }
+    model.former_parts.push(FormerPart { name: name.into(), parts: former_rest });
+    if !contents.left_out.is_empty() {
+        let counts: Vec<_> = contents.left_out.iter().map(|(what, count)| format!("{what} ({count})")).collect();
+        model.warnings.push(format!("only faces are read, so these are left out: {}", counts.join(", ")));
+    }
+    Ok(model)
+}
+
+impl Piece {
+    fn of(group: &Group, contents: &Contents, unit_mm: f64) -> Result<Self> {
+        let mut piece = Self::default();
+        let mut positions = Vec::new();
+        let mut triangles = Vec::new();
+        let mut index_of_vertex = HashMap::new();
+        for face in group.faces() {
+            let mut indices = Vec::with_capacity(face.len());
+            for &vertex in face {
+                let index = *index_of_vertex.entry(vertex).or_insert(positions.len());
+                if index == positions.len() {
+                    positions.push(*contents.positions.get(vertex).ok_or_else(no_such_vertex)? * unit_mm);
+                    piece.colours.push(contents.colours.get(vertex).copied().flatten());
+                }
+                indices.push(index);
+            }
+            let cut = polygon::cut(&Vec::from_iter(indices.iter().map(|&index| positions[index])));
+            triangles.extend(cut.triangles.iter().map(|corners| corners.map(|corner| indices[corner] as u32)));
+            piece.overlapping_faces += usize::from(cut.overlaps);
+        }
+        piece.mesh = checked_mesh(positions, triangles)?;
+        Ok(piece)
+    }
+
+    fn append(&mut self, other: Self) {
+        self.mesh.append(&other.mesh);
+        self.colours.extend(other.colours);
+        self.overlapping_faces += other.overlapping_faces;
+    }
+
+    /// Returns the new part.
+    fn add_to(self, model: &mut Model, name: String) -> usize {
+        if self.overlapping_faces > 0 {
+            model.warnings.push(format!(
+                "part {name:?}: faces that cross themselves or are too intricate ({}) overlap; export it as triangles",
+                self.overlapping_faces
+            ));
+        }
+        let colour = vertex_colours::of_most_area(&self.mesh, &self.colours);
+        model.add_in_place(ModelPart { name, colour, mesh: self.mesh })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::error::Error;
+    use crate::fixtures::{changed, volumes};
+
+    const WEDGE: &str =
+        "mtllib absent.mtl\no Wedge\nv 0 0 0\nv 1 0 0\nv 0 2 0\nv 0 0 3\nf 1 3 2\nf 1 2 4\nf 2 3 4\nf 1 4 3\n";
+
+    fn read(text: &str) -> Result<Model> {
+        obj(text.as_bytes(), "file", 10.0)
+    }
+
+    #[test]
+    fn a_closed_object_is_a_part_with_its_own_name() {
+        let model = read(WEDGE).unwrap();
+        assert_eq!(model.parts[0].name, "Wedge");
+        assert_eq!(volumes(&model), [1000.0]);
+    }
+
+    #[test]
+    fn groups_that_only_close_together_are_one_part() {
+        let model = read(&changed(WEDGE, "f 2 3 4", "g slope\nf 2 3 \\\n4")).unwrap();
+        assert_eq!(model.parts[0].name, "file");
+        assert_eq!(volumes(&model), [1000.0]);
+    }
+
+    #[test]
+    fn a_decimal_comma_is_told_from_damage() {
+        let comma = read(&changed(WEDGE, "v 1 0", "v 1,5 0")).unwrap_err();
+        assert_eq!(comma, Error::bad_number("line 4: 1,5 has a decimal comma; write 1.5"));
+        let error = read(&changed(WEDGE, "f 1 4 3", "f 1 4 9")).unwrap_err();
+        assert_eq!(error, Error::damaged("it is damaged or cut short (face vertex index out of bounds)"));
+    }
+
+    #[test]
+    fn lines_and_points_are_no_faces_and_are_named() {
+        let model = read(&format!("{WEDGE}v 9 9 9\nl 1 2 5\nl 1 2\np 5\nsurf 0 1 0 1 1 2 3 4\n")).unwrap();
+        assert_eq!((model.parts[0].name.as_str(), volumes(&model)), ("Wedge", vec![1000.0]));
+        let left_out = "freeform surfaces (1), lines (2), points (1)";
+        assert_eq!(model.warnings, [format!("only faces are read, so these are left out: {left_out}")]);
+        assert_eq!(model.former_parts, [FormerPart { name: "file".into(), parts: vec![0] }]);
+    }
+
+    #[test]
+    fn only_a_vertex_that_is_used_must_be_finite() {
+        assert_eq!(volumes(&read(&format!("{WEDGE}v nan inf 0")).unwrap()), [1000.0]);
+        let error = read(&format!("{WEDGE}v nan inf 0\nf 1 2 5 3")).unwrap_err();
+        assert_eq!(error, Error::damaged("a vertex is not a finite number"));
+    }
+
+    #[test]
+    fn a_face_that_crosses_itself_is_named() {
+        let model = read("v 0 0 0\nv 4 4 0\nv 4 0 0\nv 0 1 0\nf 1 2 3 4").unwrap();
+        assert!(model.warnings[0].starts_with("part \"file\": faces that cross themselves"));
+    }
+
+    #[test]
+    fn some_vertices_may_have_a_colour_and_others_none() {
+        let text = changed(WEDGE, "v 1 0 0\nv 0 2 0\nv 0 0 3", "v 1 0 0\nv 0 2 0 1 0.5 0\nv 0 0 3 1 0.5 0 1");
+        let model = read(&text).unwrap();
+        assert_eq!((model.parts[0].colour, volumes(&model)), (Some([255, 128, 0]), vec![1000.0]));
+        assert_eq!(read(WEDGE).unwrap().parts[0].colour, None);
+    }
+}
