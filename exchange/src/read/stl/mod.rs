@@ -1,10 +1,14 @@
 //! Reads STL, binary or text.
 
-use super::checked::checked_mesh;
+mod patches;
+
 use crate::error::{Error, Result};
-use crate::model::{Model, ModelPart};
+use crate::model::{FormerPart, Model, ModelPart};
+use crate::read::checked::checked_mesh;
 use crate::text;
-use glam::{DAffine3, DVec3};
+use glam::DVec3;
+use lod_core::text::some_of;
+use std::collections::HashSet;
 
 /// A binary file starts with 80 bytes of any kind, and then the number of its facets in 4.
 const HEADER_BYTES: usize = 84;
@@ -19,17 +23,34 @@ struct Solid {
     corners: Vec<DVec3>,
 }
 
-/// Binary or text. Each solid of a text file is a part.
+/// Binary or text. Each solid of a text file is a part, except that patches which only close together are one.
 pub fn stl(bytes: &[u8], name: &str, unit_mm: f64) -> Result<Model> {
     let solids = if is_text(bytes) { text_solids(&text::decode(bytes, None))? } else { vec![binary_solid(bytes)?] };
     let is_alone = solids.len() == 1;
-    let mut model = Model::default();
+    let mut names = Vec::new();
+    let mut meshes = Vec::new();
     for solid in solids {
         let triangles = (0..solid.corners.len() as u32 / 3).map(|i| [i * 3, i * 3 + 1, i * 3 + 2]).collect();
-        let mesh = checked_mesh(solid.corners.into_iter().map(|at| at * unit_mm).collect(), triangles)?;
-        let name = if is_alone || solid.name.is_empty() { name.into() } else { solid.name };
-        let part = model.add(ModelPart { name, colour: None, mesh });
-        model.place(part, None, DAffine3::IDENTITY);
+        meshes.push(checked_mesh(solid.corners.into_iter().map(|at| at * unit_mm).collect(), triangles)?);
+        names.push(if is_alone || solid.name.is_empty() { name.into() } else { solid.name });
+    }
+    let sets = if is_alone { Vec::new() } else { patches::closing_sets(&meshes) };
+    let patches: HashSet<_> = sets.iter().flatten().collect();
+    let mut model = Model::default();
+    for (index, (name, mesh)) in names.iter().zip(&mut meshes).enumerate() {
+        // The solid does not answer to a patch's name, or a policy that shows one patch would show them all.
+        let mut parts = Vec::new();
+        if !patches.contains(&index) {
+            parts.push(model.add_in_place(ModelPart { name: name.clone(), colour: None, mesh: std::mem::take(mesh) }));
+        }
+        model.former_parts.push(FormerPart { name: name.clone(), parts });
+    }
+    for set in &sets {
+        let mesh = patches::joined(set.iter().map(|&patch| &meshes[patch]));
+        model.add_in_place(ModelPart { name: name.into(), colour: None, mesh });
+        let quoted: Vec<_> = set.iter().map(|&patch| format!("{:?}", names[patch])).collect();
+        let listed = some_of(quoted.iter().map(String::as_str));
+        model.warnings.push(format!("these patches close one solid, so they are one part, {name:?}: {listed}"));
     }
     Ok(model)
 }
@@ -96,7 +117,7 @@ fn vertex(words: &str) -> Result<DVec3> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::fixtures::changed;
+    use crate::fixtures::{changed, cubes, volumes};
 
     const TEXT: &str = "solid lid
 facet normal 0 0 1
@@ -149,5 +170,19 @@ endsolid lid
         let bytes = binary();
         assert!((0..bytes.len()).all(|length| stl(&bytes[..length], "file", 1.0).is_err()));
         assert_eq!(stl(&bytes[..100], "file", 1.0).unwrap_err(), Error::damaged("it is not STL, or is cut short"));
+    }
+
+    #[test]
+    fn patches_are_one_part_and_a_solid_that_touches_them_is_another() {
+        let corners: Vec<_> = cubes(&[[0; 3], [1, 0, 0]]).corners().flatten().collect();
+        let mut text = String::new();
+        for (name, range) in [("inlet", 0..6), ("wall", 6..36), ("Foot", 36..72)] {
+            let vertices = corners[range].iter().map(|at| format!("vertex {} {} {}\n", at.x, at.y, at.z));
+            text += &format!("solid {name}\n{}endsolid\n", String::from_iter(vertices));
+        }
+        let model = stl(text.as_bytes(), "duct", 1.0).unwrap();
+        assert_eq!(Vec::from_iter(model.parts.iter().map(|part| &part.name)), ["Foot", "duct"]);
+        assert_eq!(volumes(&model), [1000.0; 2]);
+        assert_eq!(model.warnings, [r#"these patches close one solid, so they are one part, "duct": "inlet", "wall""#]);
     }
 }
