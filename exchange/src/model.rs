@@ -1,6 +1,8 @@
 //! Placed meshes: what a mesh file holds, whatever its format.
 
-use glam::{DAffine3, DMat3};
+use crate::error::{Error, Result};
+use crate::limits::{MAX_BYTES, past_the_limit};
+use glam::{DAffine3, DMat3, DVec3};
 use lod_core::shape::Mesh;
 use lod_core::view::{Node, Placement, Scene, instances};
 use std::collections::{BTreeMap, HashSet};
@@ -74,7 +76,7 @@ impl Model {
     /// Returns the new node. A placement is rigid, so a scaled or mirrored one gets a copy of the part.
     pub(crate) fn place(&mut self, mut part: usize, parent: Option<u32>, mut world_from_part: DAffine3) -> u32 {
         let linear = world_from_part.matrix3;
-        if !(linear.transpose() * linear).abs_diff_eq(DMat3::IDENTITY, RIGID_TOLERANCE) || linear.determinant() < 0.0 {
+        if !is_rigid(linear) {
             let mesh = moved(&self.parts[part].mesh, DAffine3::from_mat3(linear));
             part = self.add(ModelPart { name: self.parts[part].name.clone(), colour: self.parts[part].colour, mesh });
             world_from_part.matrix3 = DMat3::IDENTITY;
@@ -86,6 +88,18 @@ impl Model {
             placement: Placement::new(world_from_part),
         });
         self.nodes.len() as u32 - 1
+    }
+
+    /// Refuses a model whose scaled and mirrored placements have made too many copies of meshes. `copied_bytes` is the
+    /// sum so far, to which the copy that `node` has got in place of `part` is added.
+    pub(crate) fn check_copies(&self, node: u32, part: usize, copied_bytes: &mut u64) -> Result<()> {
+        if self.nodes[node as usize].part != Some(part as u32) {
+            *copied_bytes += (self.parts[part].mesh.triangles.len() * size_of::<[DVec3; 3]>()) as u64;
+        }
+        if *copied_bytes > MAX_BYTES {
+            return Err(Error::too_large(past_the_limit("its scaled and mirrored copies come to")));
+        }
+        Ok(())
     }
 
     /// Adds a part at the origin, and returns its index.
@@ -113,6 +127,11 @@ impl Model {
     }
 }
 
+/// Whether it neither scales nor mirrors.
+pub(crate) fn is_rigid(linear: DMat3) -> bool {
+    (linear.transpose() * linear).abs_diff_eq(DMat3::IDENTITY, RIGID_TOLERANCE) && linear.determinant() > 0.0
+}
+
 fn moved(mesh: &Mesh, motion: DAffine3) -> Mesh {
     let mirrored = motion.matrix3.determinant() < 0.0;
     Mesh {
@@ -126,7 +145,6 @@ fn moved(mesh: &Mesh, motion: DAffine3) -> Mesh {
 mod tests {
     use super::*;
     use crate::fixtures::{WEDGE_BOXES, WEDGES, boxes, scene_of, volumes, wedges};
-    use glam::DVec3;
 
     #[test]
     fn each_placement_is_in_the_world() {
@@ -149,5 +167,14 @@ mod tests {
         model.place(0, None, DAffine3::from_scale(DVec3::new(-1.0, 1.0, 1.0)));
         assert_eq!(model.parts.len(), 3);
         assert_eq!(volumes(&model)[2..], [1000.0, 8000.0, 1000.0]);
+    }
+
+    #[test]
+    fn only_copies_count_towards_the_limit() {
+        let mut model = wedges();
+        let mut copied_bytes = MAX_BYTES;
+        assert_eq!(model.check_copies(0, 0, &mut copied_bytes), Ok(()));
+        let scaled = model.place(0, None, DAffine3::from_scale(DVec3::splat(2.0)));
+        assert!(matches!(model.check_copies(scaled, 0, &mut copied_bytes), Err(Error::TooLarge(_))));
     }
 }
