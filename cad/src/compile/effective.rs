@@ -72,13 +72,14 @@ impl Compiled<'_> {
             let grant = EffectiveGrant { grant, withheld: Withheld::default() };
             return Reviewed { grant, memory: role.memory.without_secrets(), report: Report::default() };
         }
-        let mut review = Review::new(role, &self.options.levels, self.inventory(role, occasion), occasion);
-        let withheld = review.withheld();
+        let inventory = self.inventory_with_variants(role, occasion, workers);
+        let mut review = Review::new(role, &self.options.levels, inventory, occasion);
+        let withheld = self.with_variants(&grant, review.withheld(), workers);
         self.compile_missing(&grant, &withheld, workers);
 
         let targets = self.targets.without(&withheld);
         review.search_solids(|part| self.surface_to_search(&targets, &grant, part));
-        let withheld = review.withheld();
+        let withheld = self.with_variants(&grant, review.withheld(), workers);
 
         let targets = self.targets.without(&withheld);
         let gets = |part| self.permitted(&targets, &grant, part).is_ok_and(|permitted| permitted.built.is_some());

@@ -11,6 +11,7 @@ mod inventory;
 mod options;
 mod part_job;
 mod targets;
+mod variants;
 mod view;
 
 pub use crate::build::{Built, Facts};

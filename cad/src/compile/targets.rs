@@ -3,8 +3,8 @@
 use super::granted::PartName;
 use crate::grant::{Grant, Level, Rules, Selector, fits};
 use crate::secrets::Withheld;
-use crate::source::names::Unique;
-use crate::source::{Source, SourcePart};
+use crate::source::Source;
+use crate::source::names::{self, Unique};
 use exchange::text::nfc;
 use lod_core::text::slug;
 use std::sync::Arc;
@@ -17,6 +17,8 @@ pub(super) struct Targets<'a> {
     placements: Arc<[Vec<usize>]>,
     /// What each part's feature ids begin with in the full view, and what they begin with under its alias.
     prefixes: Arc<[[String; 2]]>,
+    /// Each mirrored or scaled variant's original. Any other part is its own.
+    originals: Arc<[usize]>,
     /// What one role's memory hides, beyond its rules.
     withheld: Withheld,
 }
@@ -25,10 +27,14 @@ pub(super) struct Targets<'a> {
 pub fn prefixes(source: &Source) -> Vec<[String; 2]> {
     let mut by_name = Unique::default();
     let mut by_alias = Unique::default();
-    let both = |part: &SourcePart| {
-        [by_name.take(slug(&part.name)), by_alias.take(slug(part.alias.as_ref().unwrap_or(&part.name)))]
-    };
-    source.parts.iter().map(both).collect()
+    // Variants come last, so that they change no other part's ids.
+    let mut prefixes = vec![Default::default(); source.parts.len()];
+    for position in names::truest_first(source) {
+        let part = &source.parts[position];
+        let alias = part.alias.as_ref().unwrap_or(&part.name);
+        prefixes[position] = [by_name.take(slug(&part.name)), by_alias.take(slug(alias))];
+    }
+    prefixes
 }
 
 /// Whether a grant has no rule at all that bears on a part.
@@ -45,7 +51,13 @@ impl<'a> Targets<'a> {
                 placements[part as usize].push(index);
             }
         }
-        Self { source, placements: placements.into(), prefixes: prefixes(source).into(), withheld: Withheld::default() }
+        Self {
+            source,
+            placements: placements.into(),
+            prefixes: prefixes(source).into(),
+            originals: names::originals(source).into(),
+            withheld: Withheld::default(),
+        }
     }
 
     /// The same, with what a role's memory hides.
@@ -55,6 +67,10 @@ impl<'a> Targets<'a> {
 
     pub fn placements(&self, part: usize) -> &[usize] {
         &self.placements[part]
+    }
+
+    pub fn original(&self, part: usize) -> usize {
+        self.originals[part]
     }
 
     pub fn name(&self, part: usize) -> PartName {
@@ -99,13 +115,24 @@ impl<'a> Targets<'a> {
 
     fn fits_any<'n>(&self, selector: &Selector, node: usize, mut names: impl Iterator<Item = &'n str>) -> bool {
         let Some(part) = self.source.nodes[node].part else { return false };
-        let prefix = selector.id.as_ref().and_then(|id| id.rsplit_once('/'));
+        let part = part as usize;
         selector.part.as_ref().is_none_or(|pattern| names.any(|name| fits(pattern, name)))
-            && prefix.is_none_or(|(prefix, _)| self.prefixes[part as usize].iter().any(|own| nfc(own) == nfc(prefix)))
+            && (self.has_prefix_of(selector, part) || self.has_prefix_of(selector, self.original(part)))
+    }
+
+    /// True of any part if the selector has no id with a prefix.
+    fn has_prefix_of(&self, selector: &Selector, part: usize) -> bool {
+        let prefix = selector.id.as_ref().and_then(|id| id.rsplit_once('/'));
+        prefix.is_none_or(|(prefix, _)| self.prefixes[part].iter().any(|own| nfc(own) == nfc(prefix)))
+    }
+
+    /// Whether it covers a part, and not just because that is a variant of the part which its id names.
+    pub fn applies(&self, selector: &Selector, part: usize) -> bool {
+        self.covers_part(selector, part) && self.has_prefix_of(selector, part)
     }
 
     /// Whether it covers any placement of a part.
-    pub fn applies(&self, selector: &Selector, part: usize) -> bool {
+    fn covers_part(&self, selector: &Selector, part: usize) -> bool {
         self.placements[part].iter().any(|&node| self.covers(selector, node))
     }
 
@@ -143,7 +170,7 @@ impl<'a> Targets<'a> {
         // A list that picks the whole part sets no limit within it.
         let limiting = |selectors: Vec<Selector>| (!selectors.iter().any(Selector::is_whole_part)).then_some(selectors);
         let top = grant.top_level(levels);
-        let ruled = grant.hide.iter().filter(|selector| !selector.is_whole_part() && self.applies(selector, part));
+        let ruled = grant.hide.iter().filter(|selector| !selector.is_whole_part() && self.covers_part(selector, part));
         let remembered = self.withheld.features.get(&part).into_iter().flatten();
         let remembered = remembered.map(|id| Selector { id: Some(id.clone()), ..Selector::default() });
         Rules {

@@ -3,7 +3,7 @@
 use super::tree::Tree;
 use crate::build::{Built, Naming};
 use crate::grant::Grant;
-use crate::source::names::{self, Counter, Unique};
+use crate::source::names::{self, Counter, Unique, VariantName};
 use crate::source::{Body, Source};
 use brep::feature::capitalised;
 use exchange::text::nfc;
@@ -31,17 +31,24 @@ pub(super) fn name_tree(source: &Source, grant: &Grant, tree: &mut Tree) -> Vec<
 }
 
 /// A product with one body that the role gets has the product's name. Several are numbered afresh, and each goes by its
-/// own name instead if that has no counter and nothing else is called so.
+/// own name instead if that has no counter and nothing else is called so. A variant has the name that its original
+/// has or would have, and its change.
 fn parts(source: &Source, tree: &Tree) -> Vec<String> {
     let mut given = vec![String::new(); tree.parts.len()];
     let mut own_names = vec![None; tree.parts.len()];
     let mut counter = Counter::default();
+    let originals = names::originals(source);
+    let mut product_of_original = HashMap::new();
     for bodies in products(source, tree) {
         let first = &tree.parts[bodies[0]];
         let part = &source.parts[first.index];
         let lent = source.lent.get(&first.first_node).and_then(|lent| lent.name.as_ref());
-        let name = part.product.as_ref().or(lent).unwrap_or(&part.name);
-        let product = counter.without_gap(name, part.counted || names::is_default(name));
+        let name = part.product.as_ref().or(lent).map_or(names::label(part), String::as_str);
+        let product = product_of_original
+            .entry(originals[first.index])
+            .or_insert_with(|| counter.without_gap(name, part.counted || names::is_default(name)));
+        let variant = VariantName::of(part);
+        let product = variant.map_or(product.clone(), |variant| names::qualified(product, variant.change));
         if let [only] = bodies[..] {
             given[only] = product;
             continue;
@@ -51,6 +58,7 @@ fn parts(source: &Source, tree: &Tree) -> Vec<String> {
             given[body] = format!("{product} #{number}");
             // Even the words of "Cut-Extrude4" may be those of a hidden feature.
             if let Some(name) = &source.parts[tree.parts[body].index].own_name
+                && variant.is_none()
                 && (names::is_copy(name) || !names::has_counter(name))
             {
                 own_names[body] = Some(copies.without_gap(name, names::is_copy(name)));
@@ -159,6 +167,16 @@ mod tests {
         }
         assert_eq!(names(&source, &restricted(), &[1, 2]), ["Pump", "Pump #1", "Impeller"]);
         assert_eq!(names(&source, &restricted(), &[2]), ["Pump"]);
+    }
+
+    #[test]
+    fn a_role_is_told_a_variants_change_and_nothing_of_a_namesake() {
+        let mut source = assembly(&[("", "Lid"), ("", "Lid"), ("", "Lid")]);
+        names::qualify(&mut source.parts[0], "old");
+        names::qualify(&mut source.parts[1], "new");
+        names::name_variant(&mut source.parts[2], "Lid (new)", "mirrored");
+        assert_eq!(names(&source, &restricted(), &[1, 2]), ["Lid", "Lid (mirrored)"]);
+        assert_eq!(names(&source, &Grant::default(), &[1, 2]), ["Lid (new)", "Lid (new) (mirrored)"]);
     }
 
     #[test]
