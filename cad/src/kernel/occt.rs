@@ -3,7 +3,7 @@
 use super::module::{self, KERNEL_MEMORY_BYTES};
 use crate::error::{Error, Result};
 use crate::source::{Solid, Tool};
-use glam::{DAffine3, DVec3};
+use glam::{DAffine3, DQuat, DVec3};
 use lod_core::shape::Bounds;
 use occt_wasm::wasmtime::Module;
 use occt_wasm::{DocumentHandle, OcctKernel};
@@ -17,6 +17,8 @@ const SAME_VOLUME_SHARE: f64 = 1e-4;
 const NO_MOTION: f64 = 1e-12;
 /// The angular deflection of the kernel's own meshes, which is about 20°.
 const MESH_ANGLE_RADIANS: f64 = 0.35;
+/// A turn about no axis that a designer would use.
+const OBLIQUE_TURN_RADIANS: DVec3 = DVec3::new(0.15, 0.31, 0.46);
 
 /// One instance with a memory of its own. A shape means nothing to any other instance.
 pub(crate) struct Kernel(OcctKernel);
@@ -54,6 +56,12 @@ pub(crate) struct Document(DocumentHandle);
 pub(crate) enum Stroke {
     Line(DVec3, DVec3),
     Arc(DVec3, DVec3, DVec3),
+}
+
+/// Three rows of four numbers.
+fn rows(motion: DAffine3) -> Vec<f64> {
+    let columns = motion.to_cols_array_2d();
+    (0..3).flat_map(|row| columns.map(|column| column[row])).collect()
 }
 
 impl Kernel {
@@ -134,9 +142,20 @@ impl Kernel {
         if motion.abs_diff_eq(DAffine3::IDENTITY, NO_MOTION) {
             return Ok(shape);
         }
-        let columns = motion.to_cols_array_2d();
-        let rows: Vec<_> = (0..3).flat_map(|row| columns.map(|column| column[row])).collect();
-        Ok(self.0.transform(shape, &rows)?)
+        Ok(self.0.transform(shape, &rows(motion))?)
+    }
+
+    /// For a motion that changes angles, as an uneven scale does. All curves and surfaces become splines.
+    pub fn deform(&mut self, shape: Shape, motion: DAffine3) -> Result<Shape> {
+        match self.0.general_transform(shape, &rows(motion)).map_err(Error::from) {
+            // Rounding can put two knots of a spline too close together. A shape that has been turned rounds otherwise.
+            Err(Error::Kernel(_)) => {
+                let turn = DAffine3::from_quat(DQuat::from_scaled_axis(OBLIQUE_TURN_RADIANS));
+                let turned = self.transform(shape, turn)?;
+                Ok(self.0.general_transform(turned, &rows(motion * turn.inverse()))?)
+            }
+            result => result,
+        }
     }
 
     pub fn mirror(&mut self, shape: Shape, at: DVec3, normal: DVec3) -> Result<Shape> {

@@ -5,13 +5,14 @@ use super::hiding::Hiding;
 use super::object::{Object, Target};
 use super::parts::Solids;
 use super::reader::Reader;
+use super::stretch::Stretch;
 use crate::error::{Context, Error, Result};
 use crate::import::files::Files;
 use crate::import::warnings::Imported;
 use crate::settings::suggestion;
 use exchange::archive::Archive;
 use exchange::text::nfc;
-use glam::DAffine3;
+use glam::{DAffine3, DVec3};
 use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
 
@@ -20,6 +21,7 @@ use std::rc::Rc;
 struct Destination<'a> {
     name: &'a str,
     parent: Option<u32>,
+    /// To the parent's node. It may mirror and scale.
     motion: DAffine3,
     depth: usize,
     hiding: &'a Hiding,
@@ -47,6 +49,10 @@ pub(crate) fn read(archive: Archive, files: Files, wanted_part: Option<&str>) ->
         return Ok(Imported { source: reader.source, hidden: Vec::new() });
     }
     let hidden = reader.place_roots(&top)?;
+    // A part that is asked for by its label is taken alone, so there is nothing to tell it from.
+    if !wanted_part.is_some_and(|wanted| reader.source.parts.iter().any(|part| part.goes_by(wanted))) {
+        reader.name_parts();
+    }
     let source = reader.source;
     if let Some(wanted) = wanted_part
         && !source.parts.iter().any(|part| part.goes_by(wanted))
@@ -62,7 +68,7 @@ pub(crate) fn read(archive: Archive, files: Files, wanted_part: Option<&str>) ->
 impl Reader {
     /// Returns what is left out as hidden.
     fn place_roots(&mut self, top: &Rc<Document>) -> Result<Vec<String>> {
-        let roots = top.members(top.objects.iter());
+        let roots = top.roots();
         let hiding = &Hiding::default();
         let destination = Destination {
             name: "",
@@ -85,7 +91,8 @@ impl Reader {
         Ok(unshown.map(|(_, label)| format!("{label:?}")).chain(self.hidden.clone()).collect())
     }
 
-    /// Places `members` within `destination.parent`. `holder` is the object that they are members of.
+    /// Places `members` within `destination.parent`. `holder` is the object that they are members of, and
+    /// `destination.motion` what remains of its stretch.
     fn place_members(
         &mut self,
         document: &Rc<Document>,
@@ -108,11 +115,8 @@ impl Reader {
             let is_used = used.contains(&object.name);
             let is_on = object.visible.filter(|_| !destination.switched_off_too).unwrap_or(!is_used);
             if is_on || position.is_some() || object.is_folder() {
-                self.place(
-                    document,
-                    object,
-                    Destination { name: &name, motion: object.placement(), hiding: &hiding, ..destination },
-                )?;
+                let motion = destination.motion * object.placement();
+                self.place(document, object, Destination { name: &name, motion, hiding: &hiding, ..destination })?;
             } else if !is_used && (object.is_part() || object.is_link() || object.is_container()) {
                 self.switched_off.push(((document.path.clone(), object.name.clone()), name));
             }
@@ -120,51 +124,79 @@ impl Reader {
         Ok(())
     }
 
-    /// The object's own placement is the caller's to apply, since a link replaces it.
+    /// The object's own placement is the caller's to apply, since a link replaces it. Its scale always counts.
     fn place(&mut self, document: &Rc<Document>, object: &Object, destination: Destination) -> Result<()> {
         exchange::check_nesting(destination.depth, self.source.nodes.len())?;
         self.shown.insert((document.path.clone(), object.name.clone()));
+        let destination = Destination { motion: destination.motion * object.scale(), ..destination };
         let mut hiding = destination.hiding.clone();
         hiding.add_paths_of(object);
         let elements = object.links("ElementList");
         if object.is_container() || !elements.is_empty() {
             hiding.add_list_of(object, document, elements.clone(), &elements);
             let members = document.members(object.members().iter().filter_map(|name| document.get(name)));
-            let parent = Some(self.source.place(destination.name, destination.parent, None, destination.motion));
-            let inner = Destination { parent, depth: destination.depth + 1, hiding: &hiding, ..destination };
+            let Some((rigid, stretch)) = self.split(destination) else { return Ok(()) };
+            let parent = Some(self.source.place(destination.name, destination.parent, None, rigid));
+            let motion = DAffine3::from_mat3(stretch.matrix());
+            let inner = Destination { parent, motion, depth: destination.depth + 1, hiding: &hiding, ..destination };
             return self.place_members(document, &members, Some(object), inner);
         }
         self.shows_something |= !object.draws_nothing();
-        if object.is_link() {
+        // The saved shape of a Draft array lacks the scales of its elements.
+        let scales_elements = || document.scales(object).iter().any(|&scale| scale != DVec3::ONE);
+        if object.is_link() || (object.is_draft_link_array() && scales_elements()) {
             self.place_link(document, object, Destination { hiding: &hiding, switched_off_too: false, ..destination })?;
         } else if object.is_part() && !hiding.is_empty() {
             // Its saved shape holds the piece that is hidden.
             self.hidden.push(format!("{:?} in {:?}", object.label(), destination.name));
         } else if object.is_part() {
             let parts = self.parts_of(document, object, Solids::PartEach)?;
-            self.source.place_all(destination.name, &parts, destination.parent, destination.motion);
+            self.place_parts(&parts, destination)?;
+        } else if !object.is_aid() && !object.is_layer() {
+            self.warn(format!("{:?} ({}) is no solid and no mesh, so it is left out", object.label(), object.kind));
         }
         Ok(())
+    }
+
+    /// Places the parts of one object or, under a link that mirrors or scales, their variants.
+    fn place_parts(&mut self, parts: &[u32], destination: Destination) -> Result<()> {
+        let Some((rigid, stretch)) = self.split(destination) else { return Ok(()) };
+        let mut variants = Vec::new();
+        for &part in parts {
+            variants.extend(self.variant_of(part, stretch)?);
+        }
+        self.source.place_all(destination.name, &variants, destination.parent, rigid);
+        Ok(())
+    }
+
+    /// None, with a warning, for a motion that cannot be followed.
+    fn split(&mut self, destination: Destination) -> Option<(DAffine3, Stretch)> {
+        let split = Stretch::split(destination.motion);
+        if split.is_none() {
+            self.shows_something = true;
+            self.warn(format!("{:?} is left out where its scale or place is out of range", destination.name));
+        }
+        split
     }
 
     fn place_link(&mut self, document: &Rc<Document>, link: &Object, destination: Destination) -> Result<()> {
         let (file, targets) = link.linked();
         let Some(home) = self.open(document, &file)? else {
-            self.source.warnings.push(format!("{file:?} is missing, so {:?} is left out", destination.name));
+            self.warn(format!("{file:?} is missing, so {:?} is left out", destination.name));
             return Ok(());
         };
-        if link.is_scaled() {
-            self.source.warnings.push(format!(
-                "{:?} is a scaled or mirrored link, which is not supported, so it is left out",
-                destination.name
-            ));
-            return Ok(());
-        }
         let Some(array) = document.array(link) else {
             return self.place_targets(link, &home, &targets, destination);
         };
+        if array.len() < link.element_count() {
+            let lacking = link.element_count() - array.len();
+            self.warn(format!(
+                "{:?} has no saved place for {lacking} of its elements, so they are left out",
+                destination.name
+            ));
+        }
         let hidden_positions: HashSet<_> = link.hidden_positions().into_iter().collect();
-        for (position, element) in array.into_iter().enumerate().filter(|(_, element)| element.is_finite()) {
+        for (position, element) in array.into_iter().enumerate() {
             let hiding = destination.hiding.within_element(link, position);
             let Some(hiding) = hiding.filter(|_| !hidden_positions.contains(&position)) else {
                 self.hidden.push(format!("element {position} of {:?}", destination.name));
@@ -213,18 +245,24 @@ impl Reader {
     ) -> Result<()> {
         let chain: Option<Vec<_>> = target.path.iter().map(|step| home.find(step)).collect();
         let Some([outer @ .., object]) = chain.as_deref() else {
-            self.source.warnings.push(format!("{:?} links to nothing, so it is left out", destination.name));
+            self.warn(format!("{:?} links to nothing, so it is left out", destination.name));
             return Ok(());
         };
         // Without LinkTransform, the link's placement stands in for that of the first object on the path.
-        let placements = outer.iter().chain([object]).skip(usize::from(!link.flag("LinkTransform")));
-        let motion = placements.fold(destination.motion, |motion, object| motion * object.placement());
+        let mut motion = destination.motion;
+        for (position, step) in outer.iter().chain([object]).enumerate() {
+            if position > 0 || link.flag("LinkTransform") {
+                motion *= step.placement();
+            }
+            if position < outer.len() {
+                motion *= step.scale();
+            }
+        }
         if !target.elements.is_empty() {
             exchange::check_nesting(destination.depth, self.source.nodes.len())?;
             self.shown.insert((home.path.clone(), object.name.clone()));
             let parts = self.parts_of_elements(link, home, object, &target.elements)?;
-            self.source.place_all(destination.name, &parts, destination.parent, motion);
-            return Ok(());
+            return self.place_parts(&parts, Destination { motion: motion * object.scale(), ..destination });
         }
         let mut hiding = destination.hiding.clone();
         hiding.add_list_of(link, home, Vec::new(), std::slice::from_ref(&object.name));

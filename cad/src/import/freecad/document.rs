@@ -5,7 +5,7 @@ use crate::error::{Error, Result};
 use crate::kernel::{Kernel, Shape};
 use exchange::archive::Archive;
 use exchange::xml::Element;
-use glam::DAffine3;
+use glam::{DAffine3, DVec3};
 use std::cell::RefCell;
 use std::collections::{HashMap, HashSet};
 use std::path::PathBuf;
@@ -14,6 +14,8 @@ use std::path::PathBuf;
 const MATERIAL_BYTES: usize = 24;
 /// The bytes of one placement in a list: seven numbers.
 const PLACEMENT_BYTES: usize = 56;
+/// The bytes of one scale in a list: three numbers.
+const SCALE_BYTES: usize = 24;
 /// Each list begins with its count.
 const COUNT_BYTES: usize = 4;
 /// A shorter file holds no shape.
@@ -66,6 +68,16 @@ impl Document {
     pub fn members<'a>(&self, objects: impl Iterator<Item = &'a Object> + Clone) -> Vec<&'a Object> {
         let held: HashSet<_> = objects.clone().flat_map(Object::members).collect();
         objects.filter(|object| !held.contains(&object.name)).collect()
+    }
+
+    /// The objects that no other holds. Those of layers come last: earlier releases left them out, and parts of one
+    /// label get their ids in the order of placement.
+    pub fn roots(&self) -> Vec<&Object> {
+        let layers = self.objects.iter().filter(|object| object.is_layer());
+        let in_layers: HashSet<_> = layers.flat_map(|layer| layer.links("Group")).collect();
+        let mut roots = self.members(self.objects.iter());
+        roots.sort_by_key(|object| in_layers.contains(&object.name));
+        roots
     }
 
     /// The file that a property's value names. Empty if there is none.
@@ -130,26 +142,35 @@ impl Document {
         self.file(object.properties.get("Mesh"))
     }
 
-    /// The placements of a link's elements, where they are not objects of their own. None if it is no array.
+    /// The scale of each element of an array. The list may end early.
+    pub fn scales(&self, array: &Object) -> Vec<DVec3> {
+        let bytes = self.file(array.properties.get("ScaleList")).unwrap_or_default();
+        let (records, _) = bytes.get(COUNT_BYTES..).unwrap_or_default().as_chunks::<SCALE_BYTES>();
+        records.iter().map(|record| DVec3::from(numbers(record))).collect()
+    }
+
+    /// How a link's elements are scaled and placed, where they are not objects of their own. None if it is no array.
     pub fn array(&self, link: &Object) -> Option<Vec<DAffine3>> {
-        if link.text("ElementCount").or_else(|| link.text("Count")).is_none_or(|count| count == "0") {
+        if link.element_count() == 0 {
             return None;
         }
         let bytes = self.file(link.properties.get("PlacementList")).unwrap_or_default();
         let (records, _) = bytes.get(COUNT_BYTES..).unwrap_or_default().as_chunks::<PLACEMENT_BYTES>();
-        let placement = |record: &[u8; PLACEMENT_BYTES]| {
-            let (numbers, _) = record.as_chunks();
-            motion(std::array::from_fn(|i| f64::from_le_bytes(numbers[i])))
-        };
-        Some(records.iter().map(placement).collect())
+        let scales = self.scales(link).into_iter().chain(std::iter::repeat(DVec3::ONE)).map(DAffine3::from_scale);
+        Some(records.iter().zip(scales).map(|(record, scale)| motion(numbers(record)) * scale).collect())
     }
+}
+
+/// `record` has eight bytes for each.
+fn numbers<const COUNT: usize>(record: &[u8]) -> [f64; COUNT] {
+    let (numbers, _) = record.as_chunks();
+    std::array::from_fn(|i| f64::from_le_bytes(numbers[i]))
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
     use crate::import::freecad::fixtures::document;
-    use glam::DVec3;
 
     #[test]
     fn the_top_objects_are_those_that_no_group_holds() {
@@ -159,6 +180,15 @@ mod tests {
         let top = document.members(document.objects.iter());
         assert_eq!(Vec::from_iter(top.iter().map(|object| &object.name)), ["Part"]);
         assert_eq!(["Box", "$Lid", "Lid"].map(|step| document.find(step).is_some()), [true, true, false]);
+    }
+
+    #[test]
+    fn a_layer_holds_nothing_and_what_it_lists_comes_last() {
+        let lists = [("Group", "<LinkList><Link value='Pin'/></LinkList>")];
+        let objects =
+            [("Pin", "Part::Box", &[][..]), ("Layer", "App::FeaturePython", &lists), ("Lid", "Part::Box", &[])];
+        let document = document(&objects, &[]);
+        assert_eq!(Vec::from_iter(document.roots().iter().map(|object| &object.name)), ["Layer", "Lid", "Pin"]);
     }
 
     #[test]

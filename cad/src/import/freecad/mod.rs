@@ -7,8 +7,11 @@ mod fixtures;
 mod hiding;
 mod history;
 mod mesh;
+mod naming;
 mod object;
 mod parts;
 mod reader;
+mod stretch;
+mod variants;
 
 pub(super) use assembly::read;

@@ -8,8 +8,22 @@ use lod_core::text::plain;
 use lod_core::view::Attributes;
 use std::collections::BTreeMap;
 
-/// A link's scale is 1 if it is within this of 1.
-const UNSCALED_WITHIN: f64 = 1e-9;
+/// What the type of an object holds if it only serves to make or study others: sketches, datums, tool paths and so on.
+const AIDS: [&str; 9] = [
+    "Sketch",
+    "Datum",
+    "Path::",
+    "Fem::",
+    "TechDraw::",
+    "PartDesign::Plane",
+    "PartDesign::Line",
+    "PartDesign::Point",
+    "CoordinateSystem",
+];
+/// The same for the classes of objects that are written in Python.
+const PYTHON_AIDS: [&str; 5] = ["Joint", "GroundedJoint", "WorkingPlaneProxy", "SetupSheet", "_SectionPlane"];
+/// Draft's flat shapes, and references to the shapes of other objects.
+const SHAPES_WITHOUT_MATERIAL: [&str; 2] = ["Part2D", "Binder"];
 
 /// What a link shows: the object at the end of a path and, if not all of it, some elements such as "Face6".
 pub(super) struct Target {
@@ -106,13 +120,19 @@ impl Object {
         motion(["Px", "Py", "Pz", "Q0", "Q1", "Q2", "Q3"].map(|key| value.number(key).unwrap_or(0.0)))
     }
 
-    pub fn is_scaled(&self) -> bool {
-        let scale = self.properties.get("ScaleVector");
-        scale.is_some_and(|scale| {
-            ["valueX", "valueY", "valueZ"]
-                .iter()
-                .any(|key| scale.number(key).is_ok_and(|x| (x - 1.0).abs() > UNSCALED_WITHIN))
-        })
+    /// What a link does to its object before it places it. The first links had only one factor.
+    pub fn scale(&self) -> DAffine3 {
+        let factors = match self.properties.get("ScaleVector") {
+            Some(vector) => ["valueX", "valueY", "valueZ"].map(|key| vector.number(key).unwrap_or(1.0)),
+            None if self.has("LinkedObject") => [self.text("Scale").and_then(|it| it.parse().ok()).unwrap_or(1.0); 3],
+            None => [1.0; 3],
+        };
+        DAffine3::from_scale(factors.into())
+    }
+
+    /// 0 for what is no array.
+    pub fn element_count(&self) -> usize {
+        self.text("ElementCount").or_else(|| self.text("Count")).and_then(|count| count.parse().ok()).unwrap_or(0)
     }
 
     pub fn is_body(&self) -> bool {
@@ -133,31 +153,36 @@ impl Object {
 
     /// Whether it stands for material, as sketches, datums and tool paths do not.
     pub fn is_part(&self) -> bool {
-        let aids = [
-            "Sketch",
-            "Datum",
-            "Part2D",
-            "Binder",
-            "Path::",
-            "Fem::",
-            "TechDraw::",
-            "PartDesign::Plane",
-            "PartDesign::Line",
-            "PartDesign::Point",
-            "CoordinateSystem",
-        ];
-        self.is_mesh() || (self.has("Shape") && !self.is_container() && !aids.iter().any(|aid| self.kind.contains(aid)))
+        let has_no_material = AIDS.iter().chain(&SHAPES_WITHOUT_MATERIAL).any(|word| self.kind.contains(word));
+        self.is_mesh() || (self.has("Shape") && !self.is_container() && !has_no_material)
+    }
+
+    /// Whether it is only construction or bookkeeping, so that nobody misses it in the model.
+    pub fn is_aid(&self) -> bool {
+        let class = self.properties.get("Proxy").and_then(|proxy| proxy.get("class")).unwrap_or_default();
+        self.draws_nothing()
+            || AIDS.iter().any(|word| self.kind.contains(word))
+            || PYTHON_AIDS.contains(&&*class)
+            || (self.kind.starts_with("Assembly::") && !self.is_container())
+    }
+
+    /// Whether it only lists its members, as Draft's layers do. They stay where they are, and each has its own visibility.
+    pub fn is_layer(&self) -> bool {
+        self.has("Group") && !(self.is_container() || self.is_body() || self.is_part() || self.is_aid())
     }
 
     pub fn is_mesh(&self) -> bool {
         self.kind.starts_with("Mesh::") && self.has("Mesh")
     }
 
+    pub fn is_draft_link_array(&self) -> bool {
+        ["Base", "PlacementList", "VisibilityList"].iter().all(|property| self.has(property))
+    }
+
     /// One of Draft's link arrays counts too, unless its saved shape is just what it shows.
     pub fn is_link(&self) -> bool {
-        let is_draft_array = ["Base", "PlacementList", "VisibilityList"].iter().all(|property| self.has(property));
         let hides_something = !self.hidden_positions().is_empty() || !self.hidden_paths().is_empty();
-        self.has("LinkedObject") || (is_draft_array && (!self.has("Shape") || hides_something))
+        self.has("LinkedObject") || (self.is_draft_link_array() && (!self.has("Shape") || hides_something))
     }
 
     /// Whether it is no part of the picture even when it is visible, as a spreadsheet is not.
@@ -190,7 +215,8 @@ impl Object {
     }
 
     pub fn members(&self) -> Vec<String> {
-        [self.links("Group"), self.links("ElementList")].concat()
+        let group = if self.is_layer() { Vec::new() } else { self.links("Group") };
+        [group, self.links("ElementList")].concat()
     }
 
     /// What it was made from.
@@ -282,6 +308,13 @@ mod tests {
         let shape = [("Shape", "<Part file='a.brp'/>")];
         let document = document(&[("Box", "Part::Box", &shape), ("Sketch", "Sketcher::SketchObject", &shape)], &[]);
         assert_eq!(Vec::from_iter(document.objects.iter().map(Object::is_part)), [true, false]);
+    }
+
+    #[test]
+    fn only_a_link_scales_by_one_factor() {
+        let link = [("Scale", "<Float value='-2'/>"), ("LinkedObject", "<XLink name='Box'/>")];
+        let document = document(&[("Link", "App::Link", &link), ("Text", "Part::FeaturePython", &link[..1])], &[]);
+        assert_eq!(Vec::from_iter(document.objects.iter().map(|it| it.scale().matrix3.z_axis.z)), [-2.0, 1.0]);
     }
 
     #[test]

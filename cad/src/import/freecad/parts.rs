@@ -64,7 +64,11 @@ impl Reader {
         } else if solids == Solids::OnePart && self.kernel.count(shape, "face")? > 0 {
             Body::Solid(self.kernel.save(shape)?)
         } else {
-            return Ok(self.source.add_solids(&mut self.kernel, &name, shape, &appearance)?.shown);
+            let parts = self.source.add_solids(&mut self.kernel, &name, shape, &appearance)?.shown;
+            if parts.is_empty() {
+                self.warn(format!("{name:?} has no faces, so it is left out"));
+            }
+            return Ok(parts);
         };
         let part = self.source.add(&name, appearance.colour, body);
         paint::apply(&mut self.kernel, shape, &appearance.colours, &mut self.source.parts[part as usize])?;

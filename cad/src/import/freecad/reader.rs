@@ -1,6 +1,7 @@
 //! The state of one import, which `assembly` and `parts` fill in.
 
 use super::document::Document;
+use super::stretch::Stretch;
 use crate::error::Result;
 use crate::import::files::Files;
 use crate::kernel::Kernel;
@@ -12,6 +13,13 @@ use std::rc::Rc;
 /// An object's file and name.
 type Key = (PathBuf, String);
 
+/// A part as some link mirrors or scales it.
+#[derive(PartialEq, Eq, Hash)]
+pub(super) struct Variant {
+    pub original: u32,
+    pub stretch: Stretch,
+}
+
 pub(super) struct Reader {
     pub kernel: Kernel,
     pub files: Files,
@@ -19,6 +27,8 @@ pub(super) struct Reader {
     pub documents: HashMap<PathBuf, Rc<Document>>,
     /// The parts made from each object.
     pub parts: HashMap<Key, Vec<u32>>,
+    /// The part that each variant is. None where it could not be made.
+    pub variants: HashMap<Variant, Option<u32>>,
     /// The objects that are shown, by themselves or through a link.
     pub shown: HashSet<Key>,
     /// Those that are switched off, with their labels. A link may show them all the same.
@@ -28,6 +38,8 @@ pub(super) struct Reader {
     /// Whether anything at all is visible, even something that cannot be read.
     pub shows_something: bool,
     pub source: Source,
+    /// The warnings that `warn` has given.
+    warned: HashSet<String>,
 }
 
 impl Reader {
@@ -37,11 +49,20 @@ impl Reader {
             documents: HashMap::from([(files.top(), top.clone())]),
             files,
             parts: HashMap::new(),
+            variants: HashMap::new(),
             shown: HashSet::new(),
             switched_off: Vec::new(),
             hidden: Vec::new(),
             shows_something: false,
             source: Source::default(),
+            warned: HashSet::new(),
         })
+    }
+
+    /// Only once, though each element of an array may give cause.
+    pub fn warn(&mut self, warning: String) {
+        if self.warned.insert(warning.clone()) {
+            self.source.warnings.push(warning);
+        }
     }
 }
