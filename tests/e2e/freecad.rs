@@ -5,20 +5,20 @@ use crate::support::import_script;
 use crate::support::lab::{Lab, Printed};
 use cad::source::Body;
 
-fn text(name: &str, value: &str) -> String {
+pub fn text(name: &str, value: &str) -> String {
     format!("<Property name=\"{name}\"><String value=\"{value}\"/></Property>")
 }
 
-fn link(name: &str, object: &str) -> String {
+pub fn link(name: &str, object: &str) -> String {
     format!("<Property name=\"{name}\"><Link value=\"{object}\"/></Property>")
 }
 
-fn shape(name: &str, file: &str) -> String {
+pub fn shape(name: &str, file: &str) -> String {
     format!("<Property name=\"{name}\"><Part file=\"{file}\"/></Property>")
 }
 
 /// Each object is its type, name and properties. The files `N.brp` and `toolN.brp` hold the steps of `script`.
-fn archive(script: &str, objects: &[(&str, &str, String)]) -> Vec<u8> {
+pub fn archive(script: &str, objects: &[(&str, &str, String)]) -> Vec<u8> {
     let Body::History(steps) = import_script(script).unwrap().parts.remove(0).body else { unreachable!() };
     let kinds: String =
         objects.iter().map(|(kind, name, _)| format!("<Object type=\"{kind}\" name=\"{name}\"/>")).collect();
@@ -42,7 +42,7 @@ fn archive(script: &str, objects: &[(&str, &str, String)]) -> Vec<u8> {
 }
 
 /// A body of a pad and pockets with FreeCAD's own labels, and a suppressed step at its tip.
-fn body(script: &str, pockets: usize, visible: bool) -> Vec<u8> {
+pub fn body(script: &str, pockets: usize, visible: bool) -> Vec<u8> {
     let names: Vec<_> =
         ["Pad".into(), "Pocket".into()].into_iter().chain((1..pockets).map(|i| format!("Pocket{i:03}"))).collect();
     let members: String =
@@ -121,13 +121,13 @@ fn links_place_a_hidden_body_of_another_file_and_booleans_are_steps() {
     assert!(lab.expect(1, "owner", "inspect top.FCStd --part Spar").err.contains("did you mean \"Spare\"?"));
 }
 
-fn links(name: &str, objects: &[&str]) -> String {
+pub fn links(name: &str, objects: &[&str]) -> String {
     let items = Vec::from_iter(objects.iter().map(|object| format!("<Link value=\"{object}\"/>"))).concat();
     format!("<Property name=\"{name}\"><LinkList>{items}</LinkList></Property>")
 }
 
 /// The names of the parts that a document of these objects shows, and what is said about it.
-fn shown(status: i32, objects: &[(&str, &str, String)]) -> (Vec<String>, String) {
+pub fn shown(status: i32, objects: &[(&str, &str, String)]) -> (Vec<String>, String) {
     let lab = Lab::new();
     lab.write("top.FCStd", archive(&bracket(), objects));
     let Printed { out, err: said } = lab.expect(status, "owner", "inspect top.FCStd --json");

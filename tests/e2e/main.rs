@@ -14,6 +14,7 @@ mod editing;
 mod faults;
 mod formats;
 mod freecad;
+mod freecad_links;
 mod frozen;
 mod fuzz;
 mod hidden_objects;
