@@ -1,4 +1,4 @@
-//! XML as a tree of elements with attributes. None of our formats keeps anything in text nodes.
+//! XML as a tree of elements with attributes.
 
 use crate::error::{Error, Result};
 use crate::limits::check_nesting;
@@ -15,6 +15,7 @@ pub struct Element {
     pub name: Box<str>,
     /// Unparsed, which keeps a mesh of a million elements small.
     attributes: Box<str>,
+    text: Box<str>,
     pub children: Vec<Element>,
 }
 
@@ -28,7 +29,7 @@ impl Element {
         let new = |tag: &BytesStart| Self {
             name: tag.local_name().into_inner().into(),
             attributes: tag.attributes_raw().into(),
-            children: Vec::new(),
+            ..Self::default()
         };
         loop {
             let finished = match reader.read_event() {
@@ -39,6 +40,12 @@ impl Element {
                 }
                 Ok(Event::Empty(tag)) => Some(new(&tag)),
                 Ok(Event::End(_)) => open.pop(),
+                Ok(Event::Text(text)) => {
+                    if let Some(element) = open.last_mut().filter(|element| element.text.is_empty()) {
+                        element.text = text.trim().into();
+                    }
+                    None
+                }
                 Ok(Event::Eof) if open.len() == 1 => break,
                 Ok(Event::Eof) => return Err(Error::damaged("its XML is cut short")),
                 Ok(_) => None,
@@ -80,6 +87,11 @@ impl Element {
     /// An attribute that must be numbers with spaces between them.
     pub fn numbers(&self, key: &str) -> Result<Vec<f64>> {
         self.need(key)?.split_whitespace().map(text::number).collect::<Result<_>>().map_err(|error| error.about(key))
+    }
+
+    /// Its first run of text, up to any entity and without the space around it. That is enough for a flag or a number.
+    pub(crate) fn text(&self) -> &str {
+        &self.text
     }
 
     /// The children of this name.
