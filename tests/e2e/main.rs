@@ -21,6 +21,7 @@ mod hidden_objects;
 mod history;
 mod lives;
 mod maintenance;
+mod mesh_files;
 mod ordering;
 mod packages;
 mod parts;
