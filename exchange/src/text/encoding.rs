@@ -1,25 +1,22 @@
 //! From bytes to text, with a guess at the encoding where nothing states it.
 
+use super::code_page::guess_code_page;
 use crate::error::{Error, Result};
-use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
-use encoding_rs::{Encoding, GB18030, SHIFT_JIS, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
-use std::ops::Range;
-
-/// Bounds the bytes that a code page is guessed from.
-const SAMPLE_BYTES: usize = 1 << 16;
-/// These start most characters of Shift JIS, and are rare in the other two code pages.
-const SHIFT_JIS_LEADS: Range<u8> = 0x81..0xa0;
-/// Text looks Japanese if more than one in this many of its high bytes is one of those.
-const HIGH_BYTES_PER_LEAD: usize = 4;
-/// Text looks ideographic if it has a pair of high bytes for every so many of them. Western accents stand alone.
-const HIGH_BYTES_PER_PAIR: usize = 3;
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
 /// The encoding that a user names.
 pub fn encoding_named(name: &str) -> Result<&'static Encoding> {
     let unknown =
         || Error::unsupported(format!("{name:?} is no known encoding; try utf-8, windows-1252, gb18030 or shift-jis"));
-    let name = if name.eq_ignore_ascii_case("cp932") { "shift-jis" } else { name };
-    Encoding::for_label(name.as_bytes()).ok_or_else(unknown)
+    // Windows knows these by their numbers.
+    let label = match name.to_ascii_lowercase().as_str() {
+        "cp932" => "shift-jis",
+        "cp936" => "gbk",
+        "cp949" => "euc-kr",
+        "cp950" => "big5",
+        _ => name,
+    };
+    Encoding::for_label(label.as_bytes()).ok_or_else(unknown)
 }
 
 /// The text with plain line ends and no byte-order mark. A mark outranks `encoding`, which outranks the guess.
@@ -50,44 +47,10 @@ fn guess(bytes: &[u8]) -> &'static Encoding {
     }
 }
 
-/// A few names are little to go on, so the detector's guess is held to the three code pages that CAD systems write.
-/// Only the lines that are not ASCII count.
-fn guess_code_page(bytes: &[u8]) -> &'static Encoding {
-    let lines = bytes.split(|&byte| byte == b'\n').filter(|line| !line.is_ascii());
-    let sample: Vec<u8> = lines.flat_map(|line| line.iter().chain(b"\n")).take(SAMPLE_BYTES).copied().collect();
-    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
-    detector.feed(&sample, false);
-    let favourite = detector.guess(None, Utf8Detection::Deny);
-    let fits = |encoding: &'static Encoding| {
-        let (_, has_errors) = encoding.decode_without_bom_handling(&sample);
-        !has_errors
-    };
-    let high = sample.iter().filter(|byte| !byte.is_ascii()).count();
-    let leads = sample.iter().filter(|byte| SHIFT_JIS_LEADS.contains(byte)).count();
-    let looks_japanese = favourite == SHIFT_JIS || leads * HIGH_BYTES_PER_LEAD > high;
-    let looks_ideographic = pairs_outside_words(&sample) * HIGH_BYTES_PER_PAIR >= high;
-    if favourite == WINDOWS_1252 && !looks_ideographic {
-        WINDOWS_1252
-    } else if looks_japanese && fits(SHIFT_JIS) {
-        SHIFT_JIS
-    } else if looks_ideographic && fits(GB18030) {
-        GB18030
-    } else {
-        WINDOWS_1252
-    }
-}
-
-/// The pairs of high bytes, but for those between small letters, as in "Größe", where an ideograph would not stand.
-fn pairs_outside_words(sample: &[u8]) -> usize {
-    let is_pair = |bytes: &[u8]| !bytes[0].is_ascii() && !bytes[1].is_ascii();
-    let is_in_word =
-        |bytes: &&[u8]| bytes[0].is_ascii_lowercase() && is_pair(&bytes[1..]) && bytes[3].is_ascii_lowercase();
-    sample.windows(2).filter(|bytes| is_pair(bytes)).count() - sample.windows(4).filter(is_in_word).count()
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
+    use encoding_rs::{GB18030, SHIFT_JIS, WINDOWS_1252};
 
     #[test]
     fn names_are_read_in_the_encodings_that_cad_systems_write() {

@@ -1,12 +1,17 @@
 //! Text as people save it: its encoding, its accents, and the numbers in it.
 
+mod code_page;
 mod encoding;
+mod garbled;
+mod iso_8859;
 mod lines;
 mod numbers;
 mod unicode;
 
 pub use encoding::{code_page_warning, decode, encoding_named};
 pub use encoding_rs::Encoding;
+pub use garbled::garbled_forms;
+pub use iso_8859::iso_8859;
 pub use lines::line_of;
 pub use numbers::{comma_advice, decimal_comma, number};
 pub use unicode::nfc;

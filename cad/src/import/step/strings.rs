@@ -1,6 +1,7 @@
 //! The kernel garbles names that are not plain ASCII, so it is given stand-ins for them.
 
 use crate::error::{Error, Result};
+use exchange::text::iso_8859;
 
 /// A stand-in is a string's position in the list, between two of these.
 const MARK: &str = "~=~";
@@ -82,11 +83,18 @@ fn string_length(text: &str) -> Option<usize> {
     }
 }
 
+/// `\PA\` to `\PI\` choose the part of ISO 8859, from 1 to 9, for the rest of the string. Each string begins in part 1.
 fn unescaped(written: &str) -> String {
     let mut text = String::new();
     let mut rest = written;
+    let mut iso_part = 1;
     while let Some(next) = rest.chars().next() {
-        let (piece, length) = escape(rest).unwrap_or((next.into(), next.len_utf8()));
+        if let [b'\\', b'P', letter @ b'A'..=b'I', b'\\', ..] = rest.as_bytes() {
+            iso_part = letter - b'A' + 1;
+            rest = &rest[4..];
+            continue;
+        }
+        let (piece, length) = escape(rest, iso_part).unwrap_or((next.into(), next.len_utf8()));
         text.push_str(&piece);
         rest = &rest[length..];
     }
@@ -94,9 +102,9 @@ fn unescaped(written: &str) -> String {
 }
 
 /// What the escape at the start of `text` stands for, and its length. `\X\` is followed by one byte of Latin-1, `\X2\`
-/// by UTF-16 and `\X4\` by UTF-32, all in hexadecimal. `\S\` adds 128 to a character. `\PA\` and its like choose a code
-/// page, and are ignored.
-fn escape(text: &str) -> Option<(String, usize)> {
+/// by UTF-16 and `\X4\` by UTF-32, all in hexadecimal. `\S\` adds 128 to a character, which gives a byte of the chosen
+/// part of ISO 8859.
+fn escape(text: &str, iso_part: u8) -> Option<(String, usize)> {
     let codes = |digits: &str, width: usize| -> Option<Vec<u32>> {
         (0..digits.len()).step_by(width).map(|at| u32::from_str_radix(digits.get(at..at + width)?, 16).ok()).collect()
     };
@@ -111,8 +119,7 @@ fn escape(text: &str) -> Option<(String, usize)> {
         [b'\\', b'X', b'4', b'\\', ..] => {
             (codes(wide()?, 8)?.into_iter().filter_map(char::from_u32).collect(), wide()?.len() + 8)
         }
-        &[b'\\', b'S', b'\\', low @ ..128, ..] => (char::from(low + 128).into(), 4),
-        [b'\\', b'P', b'A'..=b'I', b'\\', ..] => (String::new(), 4),
+        &[b'\\', b'S', b'\\', low @ ..128, ..] => (iso_8859(iso_part, low + 128).into(), 4),
         _ => return None,
     })
 }
@@ -127,6 +134,23 @@ mod tests {
         let masked = Masked::new(&format!("ISO-10303-21; /* it's */ #1=P('{written}'); END-ISO-10303-21;")).unwrap();
         assert!(masked.text.is_ascii());
         assert_eq!(masked.restore(masked.text.split('\'').nth(1).unwrap()), r"l'axe é 支架 🔩 Ä ü C:\new");
+    }
+
+    #[test]
+    fn a_code_page_holds_until_the_next_one_or_the_end_of_its_string() {
+        let names = [
+            (r"\PE\\S\:\S\^\S\`\S\_\S\c\S\a", "Корпус"),
+            (r"\S\D", "Ä"),
+            (r"\PB\\S\#o\S\?ysko", "Łożysko"),
+            (r"\PE\\S\@\S\P\S\\\S\P", "Рама"),
+            (r"\PG\\S\a \PI\\S\p \PA\\S\p", "α ğ ð"),
+            (r"\PE\\X\E9 \X2\0141\X0\ \S\O", "é Ł Я"),
+            (r"\PJ\ C:\\PE\\", r"\PJ\ C:\PE\"),
+        ];
+        let records: String = names.iter().map(|(written, _)| format!("#1=P('{written}');")).collect();
+        let masked = Masked::new(&format!("ISO-10303-21;{records}END-ISO-10303-21;")).unwrap();
+        let read: Vec<_> = masked.text.split('\'').skip(1).step_by(2).map(|name| masked.restore(name)).collect();
+        assert_eq!(read, names.map(|(_, name)| name));
     }
 
     #[test]

@@ -1,10 +1,12 @@
 //! Holds a policy against a model. A typo must never publish a secret, so a name that matches nothing is an error.
 
-use super::definition::{Policy, Required};
-use crate::error::Result;
+use super::definition::{Located, Policy};
+use crate::error::{Result, refuse};
 use cad::compile::Compiled;
-use cad::grant::Selector;
+use cad::grant::{Selector, fits};
 use cad::settings::suggestion;
+use exchange::text::garbled_forms;
+use lod_core::text::slug;
 
 /// What a policy's selectors are held against.
 struct Model<'a> {
@@ -18,7 +20,7 @@ struct Model<'a> {
 }
 
 impl Policy {
-    /// Returns a warning for each kind or size that matches nothing.
+    /// Refuses with every name at fault. Returns a warning for each kind or size that matches nothing.
     pub(crate) fn check(&self, model: &str, compiled: &Compiled) -> Result<Vec<String>> {
         let full = compiled.full()?;
         let features = || full.view.parts.iter().flat_map(|part| &part.about.features);
@@ -33,24 +35,64 @@ impl Policy {
 
     fn check_against(&self, model: &Model) -> Result<Vec<String>> {
         let mut warnings = Vec::new();
-        for Required { selector, span } in &self.required {
+        let mut faults = Vec::new();
+        for Located { selector, span } in &self.required {
             if (model.is_matched)(selector) {
                 continue;
             }
-            let Some(cause) = model.misnamed(selector) else {
+            let Some(cause) = model.garbled(selector).or_else(|| model.misnamed(selector)) else {
                 let warning = format!("nothing in {:?} is of this kind and size", model.name);
                 warnings.push(self.message_at(span.clone(), &warning));
                 continue;
             };
             // After a suggestion, the advice goes on the same line.
             let gap = if cause.contains('\n') { " " } else { "\n  " };
-            return Err(self.error_at(span.clone(), &format!("{cause}{gap}`switchface inspect FILE` lists them")));
+            faults.push(self.message_at(span.clone(), &format!("{cause}{gap}`switchface inspect FILE` lists them")));
         }
-        Ok(warnings)
+        // What such a selector has hidden is still there, so being optional does not excuse it.
+        for Located { selector, span } in self.optional.iter().filter(|it| !(model.is_matched)(&it.selector)) {
+            faults.extend(model.garbled(selector).map(|cause| self.message_at(span.clone(), &cause)));
+        }
+        if faults.is_empty() { Ok(warnings) } else { refuse(faults.join("\n  ")) }
     }
 }
 
+/// The first of `names` that has a garbled form which `is_meant` accepts, unless it accepts a name as it is.
+fn garbled_among<'a>(names: &[&'a str], is_meant: impl Fn(&str) -> bool) -> Option<&'a str> {
+    if names.iter().any(|name| is_meant(name)) {
+        return None;
+    }
+    names.iter().copied().find(|name| garbled_forms(name).iter().any(|form| is_meant(form)))
+}
+
+/// The policy and the model are read apart, so either may be the garbled one.
+fn garbled_match<'a>(pattern: &str, names: &[&'a str]) -> Option<&'a str> {
+    let first_match = |pattern: &str| names.iter().copied().find(|name| fits(pattern, name));
+    if first_match(pattern).is_some() {
+        return None;
+    }
+    garbled_among(names, |name| fits(pattern, name))
+        .or_else(|| garbled_forms(pattern).iter().find_map(|form| first_match(form)))
+}
+
 impl Model<'_> {
+    /// Whether a selector that matches nothing has a name as it was once read, in the wrong code page.
+    fn garbled(&self, selector: &Selector) -> Option<String> {
+        let by_pattern =
+            |pattern: &Option<String>, names| Some((pattern.clone()?, garbled_match(pattern.as_ref()?, names)?));
+        let by_id = || {
+            let id = selector.id.as_ref()?;
+            let (prefix, local) = id.rsplit_once('/').unwrap_or(("", id));
+            let part = garbled_among(&self.part_names, |name| slug(name) == prefix);
+            let feature = || garbled_among(&self.feature_ids, |known| known.rsplit('/').next() == Some(local));
+            Some((id.clone(), part.or_else(feature)?))
+        };
+        let (written, name) = by_pattern(&selector.part, &self.part_names)
+            .or_else(|| by_pattern(&selector.name, &self.feature_names))
+            .or_else(by_id)?;
+        Some(format!("{written:?} matches only a name that is read in the wrong code page\n  did you mean {name:?}?"))
+    }
+
     /// Which name is at fault in a selector that matches nothing. None if it is only the kind or the size.
     fn misnamed(&self, selector: &Selector) -> Option<String> {
         let model = self.name;
@@ -89,7 +131,7 @@ mod tests {
         let model = Model {
             name: "pump",
             is_matched: &|it| it.part.as_deref().is_none_or(|part| part == "Housing") && it.might_pick(&hole),
-            part_names: vec!["Housing"],
+            part_names: vec!["Housing", "Корпус", "Âàë"],
             feature_names: vec!["Cooling"],
             feature_ids: vec!["duct"],
         };
@@ -124,5 +166,21 @@ mod tests {
     #[test]
     fn a_kind_that_the_model_lacks_is_only_a_warning() {
         assert_eq!(check("kind = 'rib'").unwrap(), ["p.toml:2: nothing in \"pump\" is of this kind and size"]);
+    }
+
+    #[test]
+    fn every_typo_is_refused_at_once() {
+        let message = check("part = 'Husing' }, { name = 'Colling'").unwrap_err().to_string();
+        assert!(message.contains("named \"Husing\"") && message.contains("named \"Colling\""), "{message}");
+    }
+
+    #[test]
+    fn a_name_in_the_wrong_code_page_is_refused_even_if_it_is_optional() {
+        for selector in ["part = 'ºÞàßãá'", "part = 'Êîð*', optional = true", "id = 'êîðïóñ/bore', optional = true"]
+        {
+            let message = check(selector).unwrap_err().to_string();
+            assert!(message.contains("wrong code page\n  did you mean \"Корпус\"?"), "{message}");
+        }
+        assert!(check("part = 'Вал', optional = true").unwrap_err().to_string().contains("did you mean \"Âàë\"?"));
     }
 }

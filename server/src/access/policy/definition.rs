@@ -24,12 +24,15 @@ pub struct Policy {
     pub roles: BTreeMap<String, Role>,
     /// About its file.
     pub(crate) warnings: Vec<String>,
-    pub(super) required: Vec<Required>,
+    /// The selectors that have to match something.
+    pub(super) required: Vec<Located>,
+    /// Those that need not.
+    pub(super) optional: Vec<Located>,
 }
 
-/// A selector that has to match something.
+/// A selector, and where it is written.
 #[derive(Debug, Clone)]
-pub(super) struct Required {
+pub(super) struct Located {
     pub selector: Selector,
     /// Its bytes in the policy's text.
     pub span: Range<usize>,
@@ -46,6 +49,7 @@ impl Default for Policy {
             roles: [(FULL.into(), Role::default())].into(),
             warnings: Vec::new(),
             required: Vec::new(),
+            optional: Vec::new(),
         }
     }
 }

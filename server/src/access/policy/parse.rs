@@ -1,6 +1,6 @@
 //! From a policy's text to a [`Policy`], with every mistake that can be found without the model.
 
-use super::definition::{Policy, Required};
+use super::definition::{Located, Policy};
 use super::syntax::{LevelName, Written, WrittenLevel, WrittenRole, WrittenSelector};
 use crate::access::role::Role;
 use crate::error::{Result, about_file, shown};
@@ -116,7 +116,7 @@ impl Policy {
         }
         for part in &written.owns {
             let selector = Selector { part: Some(part.get_ref().clone()), ..Selector::default() };
-            self.required.push(Required { selector, span: part.span() });
+            self.required.push(Located { selector, span: part.span() });
         }
         let role = Role {
             wording: Wording::of(&grant, &self.levels),
@@ -173,14 +173,13 @@ impl Policy {
         Ok(names.get_ref().clone())
     }
 
-    /// Also notes those that have to match something.
+    /// Also notes where each is written.
     fn parse_selectors(&mut self, list: &[Spanned<WrittenSelector>]) -> Result<Vec<Selector>> {
         let mut selectors = Vec::new();
         for written in list {
             let selector = self.parse_selector(written.get_ref(), written.span())?;
-            if !written.get_ref().optional {
-                self.required.push(Required { selector: selector.clone(), span: written.span() });
-            }
+            let list = if written.get_ref().optional { &mut self.optional } else { &mut self.required };
+            list.push(Located { selector: selector.clone(), span: written.span() });
             selectors.push(selector);
         }
         Ok(selectors)

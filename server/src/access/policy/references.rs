@@ -40,8 +40,8 @@ impl Policy {
         let grants = self.roles.values_mut().map(|role| &mut role.grant);
         let of_roles = grants.flat_map(|grant| grant.hide.iter_mut().chain(grant.show.iter_mut().flatten()));
         let of_levels = self.levels.iter_mut().flat_map(|level| &mut level.features);
-        let required = self.required.iter_mut().map(|required| &mut required.selector);
-        of_roles.chain(of_levels).chain(required)
+        let located = self.required.iter_mut().chain(&mut self.optional).map(|located| &mut located.selector);
+        of_roles.chain(of_levels).chain(located)
     }
 
     pub(super) fn references(&self) -> BTreeSet<Reference> {
