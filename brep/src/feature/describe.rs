@@ -4,7 +4,7 @@ use super::change::Change;
 use super::classify::{classify, is_groove_in_a_bore};
 use super::extent;
 use super::measure::own_axes;
-use super::naming::{Name, name};
+use super::naming::{Name, Sizing, name};
 use crate::exact::{Arena, Bore};
 use crate::numeric::OFF_ROUND;
 use glam::DVec3;
@@ -47,8 +47,8 @@ impl Description {
 
 /// `known` is the kind if something has told it already, and `bores` are a hole's walls of splines or facets.
 ///
-/// Stored policies may know a feature as it was once described: measured by its edges alone, and with a groove in a
-/// bore taken for a hole. Where that differs, it is kept in [`Description::former`].
+/// Stored policies may know a feature as it was once described: measured by its edges alone, with a groove in a
+/// bore taken for a hole, and with sizes that make no sense. Where that differs, it is kept in [`Description::former`].
 pub fn describe(arena: &Arena, grid: &Grid, change: &Change, known: Option<Kind>, bores: &[Bore]) -> Description {
     let axes = own_axes(arena, change);
     let sides_by_edges = extent::of_edges(arena, change.regions(), axes).size();
@@ -61,9 +61,9 @@ pub fn describe(arena: &Arena, grid: &Grid, change: &Change, known: Option<Kind>
     let has_edges = change.regions().all(|region| !region.chain.edges.is_empty());
     let place = if has_edges { place_by_edges } else { extent::of_faces(arena, grid, change.regions(), DVec3::AXES) };
     let sides = extent::of_faces(arena, grid, change.regions(), axes).size();
-    let mut about = Description::new(kind, name(arena, change, kind, bores, sides), place);
+    let mut about = Description::new(kind, name(arena, change, kind, bores, sides, Sizing::Unchecked), place);
 
-    let former_name = name(arena, change, former_kind, bores, sides_by_edges);
+    let former_name = name(arena, change, former_kind, bores, sides_by_edges, Sizing::Unchecked);
     let mut former = Description::new(former_kind, former_name, place_by_edges);
     if former.name != about.name || former.fingerprint != about.fingerprint {
         if former.kind == kind {
@@ -71,13 +71,22 @@ pub fn describe(arena: &Arena, grid: &Grid, change: &Change, known: Option<Kind>
         }
         about.former.push(former);
     }
-    about
+
+    let mut checked = Description::new(kind, name(arena, change, kind, bores, sides, Sizing::Checked), place);
+    if checked.name == about.name && checked.size_mm == about.size_mm {
+        return about;
+    }
+    checked.former = std::mem::take(&mut about.former);
+    checked.former.push(about);
+    checked
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::exact::{Form, Side};
     use crate::fixtures::*;
+    use crate::grid::Snapper;
 
     fn last_of(steps: &[&str], known: Option<Kind>) -> Description {
         let History { arena, snapper, changes, .. } = History::load(steps);
@@ -110,5 +119,39 @@ mod tests {
     #[test]
     fn a_fingerprint_is_the_kind_and_the_bounds_in_twentieths_of_a_millimetre() {
         assert_eq!(last_of(&[BLOCK, HOLE], None).fingerprint, "hole [[340, 240, 0], [460, 360, 200]]");
+    }
+
+    /// A blend of one flat face with these corners.
+    fn blend(kind: Kind, corners: &[[f64; 2]], then: impl FnOnce(&mut Arena)) -> Description {
+        let mut arena = Arena::for_large_part();
+        arena.forms.push(plane(DVec3::Z, 0.0));
+        let outline = polygon(&mut arena, corners);
+        let face = Snapper::new(GRID).region(&arena, Side { form: 0, inward: false }, outline);
+        then(&mut arena);
+        describe(&arena, &GRID, &Change { own: vec![face], switch: Vec::new() }, Some(kind), &[])
+    }
+
+    #[test]
+    fn a_short_or_tapering_chamfer_has_its_size_and_still_answers_to_none() {
+        let slanting = [[0.0, 0.0], [2.0, 0.0], [1.2, 8f64.sqrt()], [0.0, 8f64.sqrt()]];
+        let tapering = [[0.0, 0.0], [30.0, 0.0], [15.0, 8f64.sqrt()]];
+        for corners in [&slanting[..], &tapering] {
+            let about = blend(Kind::Chamfer, corners, |_| {});
+            let [former] = &about.former[..] else { panic!("{}", about.name) };
+            assert_eq!([&about.name, &former.name], ["Chamfer 2", "Chamfer 0"]);
+            assert_eq!((&former.fingerprint, former.size_mm), (&about.fingerprint, [0.0; 2]));
+        }
+    }
+
+    #[test]
+    fn a_fillet_that_is_all_but_flat_has_no_radius_and_still_answers_to_it() {
+        let radius = 1e9;
+        let bend =
+            |arena: &mut Arena| arena.forms[0] = Form::Cylinder { point: DVec3::Z * -radius, axis: DVec3::X, radius };
+        let about = blend(Kind::Fillet, &[[0.0, 0.0], [30.0, 0.0], [30.0, 2.0], [0.0, 2.0]], bend);
+        assert_eq!((about.name.as_str(), about.size_mm), ("Fillet", [2.0; 2]));
+        let [former] = &about.former[..] else { panic!() };
+        assert_eq!((former.name.as_str(), former.size_mm), ("Fillet R1000000000", [radius; 2]));
+        assert_eq!(former.fingerprint, about.fingerprint);
     }
 }

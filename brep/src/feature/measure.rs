@@ -14,6 +14,8 @@ const LOG_SIZE_STEPS: f64 = 1e3;
 const ARC_OF_A_BORE: f64 = 0.1;
 /// Two edges run alongside each other if their tangents agree to this cosine: 8 degrees.
 const ALONGSIDE_COSINE: f64 = 0.99;
+/// Bounds the time for a face with very many edges. The sides of a blend are among its longest.
+const MOST_EDGES_TRIED: usize = 8;
 
 /// The outward normal, if the region is flat.
 pub(super) fn plane_normal(arena: &Arena, region: &Region) -> Option<DVec3> {
@@ -99,25 +101,46 @@ pub(super) fn least_radius(arena: &Arena, change: &Change) -> Option<f64> {
     radii.min_by(f64::total_cmp)
 }
 
-/// How wide a blend is: the width of its largest face that is on a surface of its own. 0 if that cannot be told.
-pub(super) fn blend_width(arena: &Arena, change: &Change) -> f64 {
+/// Of a blend's faces that are on a surface of their own, the largest.
+fn largest_made(change: &Change) -> Option<&Region> {
     let made = change.own.iter().filter(|region| !change.switch.iter().any(|switch| switch.side == region.side));
-    made.max_by(|a, b| a.area.total_cmp(&b.area)).and_then(|region| strip_width(arena, region)).unwrap_or(0.0)
+    made.max_by(|a, b| a.area.total_cmp(&b.area))
 }
 
-/// How wide a narrow face is: from the middle of its longest edge to the nearest edge that runs alongside.
-fn strip_width(arena: &Arena, region: &Region) -> Option<f64> {
-    let curves = || region.chain.edge_ids().map(|edge| arena.curve(edge));
-    let longest = curves().max_by(|a, b| a.length().total_cmp(&b.length()))?;
-    let middle = longest.middle();
-    let along = longest.tangent(0.5);
+fn edges_longest_first<'a>(arena: &'a Arena, region: &Region) -> Vec<&'a EdgeCurve> {
+    let mut curves: Vec<_> = region.chain.edge_ids().map(|edge| arena.curve(edge)).collect();
+    curves.sort_by(|a, b| a.length().total_cmp(&b.length()));
+    curves.reverse();
+    curves
+}
+
+/// How wide a blend is, if its largest face is a strip: one that has an edge alongside its longest.
+pub(super) fn blend_width(arena: &Arena, change: &Change) -> Option<f64> {
+    let curves = edges_longest_first(arena, largest_made(change)?);
+    width_from(arena, curves.first()?, &curves)
+}
+
+/// How wide any other blend is. The longest edge of a short one is its slanting end, so the other edges are tried. One
+/// that tapers has no two edges alongside, and is as wide as it reaches from its longest.
+pub(super) fn width_of_odd_blend(arena: &Arena, change: &Change) -> Option<f64> {
+    let region = largest_made(change).or_else(|| change.own.iter().max_by(|a, b| a.area.total_cmp(&b.area)))?;
+    let curves = edges_longest_first(arena, region);
+    let longest = curves.first()?;
+    let reach = || arena.points(&region.chain).map(|at| longest.nearest(at).distance).max_by(f64::total_cmp);
+    curves.iter().take(MOST_EDGES_TRIED).find_map(|curve| width_from(arena, curve, &curves)).or_else(reach)
+}
+
+/// From the middle of one edge to the nearest of `curves` that runs alongside.
+fn width_from(arena: &Arena, edge: &EdgeCurve, curves: &[&EdgeCurve]) -> Option<f64> {
+    let middle = edge.middle();
+    let along = edge.tangent(0.5);
     let distance_if_alongside = |curve: &EdgeCurve| {
         let nearest = curve.nearest(middle);
         let is_alongside =
             nearest.distance > arena.loose_mm && curve.tangent(nearest.share).dot(along).abs() > ALONGSIDE_COSINE;
         is_alongside.then_some(nearest.distance)
     };
-    curves().filter_map(distance_if_alongside).min_by(f64::total_cmp)
+    curves.iter().copied().filter_map(distance_if_alongside).min_by(f64::total_cmp)
 }
 
 #[cfg(test)]
@@ -144,6 +167,6 @@ mod tests {
     #[test]
     fn a_chamfer_is_as_wide_as_the_hypotenuse_of_its_legs() {
         let History { arena, changes, .. } = History::load(&[BLOCK, CHAMFER]);
-        assert_near(blend_width(&arena, &changes[1]), 8f64.sqrt());
+        assert_near(blend_width(&arena, &changes[1]).unwrap(), 8f64.sqrt());
     }
 }

@@ -49,6 +49,7 @@ pub(super) fn suspects(solid: &EditableSolid, finders: &[Finder]) -> Vec<Suspect
         let mut about = describe(solid.arena, &solid.snapper.grid, &change, Some(kind), &bores);
         // Without switch faces there is no telling whether a hole goes through, so its name stops at the diameter.
         if kind == Kind::Hole
+            && about.sizes.contains_key("diameter_mm")
             && let Some(depth) = about.name.find(" ×")
         {
             about.name.truncate(depth);

@@ -109,7 +109,9 @@ impl<'a> History<'a> {
         }
         let bores: Vec<_> = holes.iter().flat_map(|hole| &hole.bores).copied().collect();
         let hole = describe(&self.arena, &self.snapper.grid, change, Some(Kind::Hole), &bores);
-        Description { former: vec![about], ..hole }
+        // An earlier size may be all that a stored policy knows the hole by.
+        let resized = hole.former.iter().filter(|former| former.size_mm != hole.size_mm).cloned();
+        Description { former: resized.chain([about]).collect(), ..hole }
     }
 
     /// Step `index` as the feature at `position`. `change` is what it does, with any steps that were merged into it.
@@ -120,7 +122,7 @@ impl<'a> History<'a> {
         draft.attributes.extend(step.attributes.clone());
         let named = |subject: Subject| Subject { id: step.id.clone(), name: step.name.clone(), ..subject };
         let mut former = std::mem::take(&mut draft.subject.former);
-        former.retain(|former| former.kind != draft.subject.kind);
+        former.retain(|former| former.kind != draft.subject.kind || former.size_mm != draft.subject.size_mm);
         Undecomposed {
             subject: Subject { former: former.into_iter().map(named).collect(), ..named(draft.subject) },
             naming: if step.counted { Naming::Counted } else { Naming::ByDesigner },

@@ -5,6 +5,7 @@ use crate::access::policy::Policy;
 use crate::error::{Error, Result};
 use crate::store::{FULL, FeatureKey, Revision, SourceNames, Store};
 use cad::compile::{Compiled, Granted};
+use cad::grant::Subject;
 use cad::kernel::Workers;
 use cad::secrets::{Memory, Occasion};
 use cad::source::{Body, Source};
@@ -57,7 +58,7 @@ impl Memories {
             let shown = store.source_names(latest, name)?;
             let mut secrets = secrets_to_keep_by_id(&shown, &everything, source.as_ref());
             if !role.grant.envelope {
-                secrets.extend(unshown_of_another_kind(&full, &shown));
+                secrets.extend(unshown_and_described_anew(&full, &shown));
             }
             let by_ids = Memory::of_version_1(&role.wording, latest.number, &shown.parts, &secrets);
             memories.by_role.insert(name.clone(), by_ids);
@@ -92,19 +93,26 @@ fn has_history(source: &Source, name: &str) -> bool {
     source.parts.iter().any(|part| part.name == name && matches!(part.body, Body::History(_)))
 }
 
-/// The features that version 1 took for another kind, and did not show. A list by kind might show them now.
-fn unshown_of_another_kind(full: &Granted, shown: &SourceNames) -> Vec<FeatureKey> {
+/// The features that version 1 described otherwise, and did not show. A list by kind, name or size might show them now.
+fn unshown_and_described_anew(full: &Granted, shown: &SourceNames) -> Vec<FeatureKey> {
     let mut found = Vec::new();
     for (part, facts) in full.origins.iter().zip(&full.facts) {
         let Some((_, ids)) = shown.parts.iter().find(|(name, _)| *name == part.name) else { continue };
         for subject in facts.iter().map(|facts| &facts.subject) {
             let was_shown = subject.former.iter().chain([subject]).any(|it| ids.contains(&it.id));
-            if !was_shown && subject.former.iter().any(|former| former.kind != subject.kind) {
+            if !was_shown && is_described_anew(subject) {
                 found.push((part.name.clone(), subject.id.clone()));
             }
         }
     }
     found
+}
+
+fn is_described_anew(subject: &Subject) -> bool {
+    let is_remeasured = |former: &Subject| {
+        former.id == subject.id && (former.name != subject.name || former.size_mm != subject.size_mm)
+    };
+    subject.former.iter().any(|former| former.kind != subject.kind || is_remeasured(former))
 }
 
 #[cfg(test)]
@@ -132,5 +140,12 @@ mod tests {
     fn of_a_withheld_or_recognised_part_only_the_ids_that_it_no_longer_has_are_kept() {
         assert_eq!(kept(&["base", "bore", "deleted"], None), ["deleted"]);
         assert_eq!(kept(&["bore", "deleted"], Some(Body::Triangles(Vec::new()))), ["deleted"]);
+    }
+
+    #[test]
+    fn a_feature_with_another_size_than_it_had_is_described_anew() {
+        let chamfer = |size_mm| Subject { id: "chamfer-1".into(), size_mm: [size_mm; 2], ..Subject::default() };
+        assert!(is_described_anew(&Subject { former: vec![chamfer(0.0)], ..chamfer(0.5) }));
+        assert!(!is_described_anew(&chamfer(0.5)));
     }
 }
