@@ -14,6 +14,10 @@ use tracing_subscriber::EnvFilter;
 /// The exit status for [`Outcome::Incomplete`]. Clap takes 2 for a mistake in the arguments.
 const INCOMPLETE: u8 = 3;
 
+#[cfg(feature = "server")]
+#[global_allocator]
+static ALLOCATOR: cad::kernel::Allocator = cad::kernel::Allocator;
+
 fn main() -> ExitCode {
     // Without this variable, graphics drivers print errors about Wayland on computers that have none.
     if cfg!(all(target_os = "linux", feature = "viewer")) && std::env::var_os("XDG_RUNTIME_DIR").is_none() {

@@ -9,15 +9,18 @@ pub type Result<T> = std::result::Result<T, Error>;
 /// Its text is for the user. To tell what went wrong, match on [`Error::root_cause`], and never on the text.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, thiserror::Error)]
 pub enum Error {
-    /// The kernel reached its memory limit. The input may be sound.
-    #[error("the kernel needs more than {limit_mb} MB")]
-    OutOfMemory { limit_mb: usize },
+    /// A child process or its kernel reached the limit on its memory. The input may be sound.
+    #[error("it needs more memory than {limit_mb} MB, which is the --memory-limit")]
+    OutOfMemory { limit_mb: u64 },
+    /// The kernel has used all its addresses. The input may be sound.
+    #[error("it needs more memory than the 4 GiB that the kernel can use under any --memory-limit")]
+    KernelFull,
     /// A child process was killed for taking too long.
     #[error("it took over {} s, which is the --time-limit", limit.as_secs_f64())]
     TimedOut { limit: Duration },
-    /// A child process ended without an answer. It does that too when it reaches its own memory limit.
-    #[error("the kernel crashed or needed more than {limit_gb} GB")]
-    ChildCrashed { limit_gb: u64 },
+    /// A child process ended without an answer. The system may have killed it for the sake of its memory.
+    #[error("the kernel crashed, or this computer has less memory to spare than the --memory-limit of {limit_mb} MB")]
+    ChildCrashed { limit_mb: u64 },
     /// This computer would not start a process or the kernel, or give access to a file.
     #[error("{0}")]
     System(String),
@@ -60,9 +63,9 @@ pub enum Error {
     /// Another error, and where it arose.
     #[error("{context}: {cause}")]
     About { context: Context, cause: Box<Error> },
-    /// Another error, under the message that its operation gives for every failure.
-    #[error("{message}")]
-    Reworded { message: String, cause: Box<Error> },
+    /// Two errors or more, each on a line of its own, so that all can be put right at once.
+    #[error("{}", .0.iter().map(ToString::to_string).collect::<Vec<_>>().join("\n  "))]
+    Several(Vec<Error>),
 }
 
 /// What an error is about.
@@ -105,12 +108,42 @@ impl Error {
         Self::About { context, cause: Box::new(self) }
     }
 
-    /// What went wrong, beneath all context. It is never `About` or `Reworded`.
+    /// Fails with all of `errors`, if there are any.
+    pub(crate) fn all_of(mut errors: Vec<Self>) -> Result<()> {
+        match errors.len() {
+            0 => Ok(()),
+            1 => Err(errors.remove(0)),
+            _ => Err(Self::Several(errors)),
+        }
+    }
+
+    /// The errors of `Several`, or else this one.
+    pub fn each(&self) -> &[Self] {
+        match self {
+            Self::Several(errors) => errors,
+            one => std::slice::from_ref(one),
+        }
+    }
+
+    /// What went wrong, beneath all context. It is never `About`.
     pub fn root_cause(&self) -> &Self {
         match self {
-            Self::About { cause, .. } | Self::Reworded { cause, .. } => cause.root_cause(),
+            Self::About { cause, .. } => cause.root_cause(),
             cause => cause,
         }
+    }
+
+    /// The same context, around another root cause.
+    pub(crate) fn with_cause(self, root_cause: Self) -> Self {
+        match self {
+            Self::About { context, cause } => cause.with_cause(root_cause).about(context),
+            _ => root_cause,
+        }
+    }
+
+    /// Whether memory or time has run out, which says nothing of the input.
+    pub(crate) fn is_shortage(&self) -> bool {
+        matches!(self.root_cause(), Self::OutOfMemory { .. } | Self::KernelFull | Self::TimedOut { .. })
     }
 
     /// The error without the file or line that it begins with.
@@ -141,12 +174,9 @@ impl Error {
     }
 
     /// Puts a failure of the kernel down to its input, which `explanation` describes. A lack of memory is no fault of
-    /// the input, so that stays the root cause, under the explanation's text.
+    /// the input, so that stays as it is.
     pub(crate) fn explained_as(self, explanation: Self) -> Self {
-        match self.root_cause() {
-            Self::OutOfMemory { .. } => Self::Reworded { message: explanation.to_string(), cause: Box::new(self) },
-            _ => explanation,
-        }
+        if self.is_shortage() { self } else { explanation }
     }
 }
 
@@ -181,16 +211,16 @@ mod tests {
     fn limits_are_told_in_the_users_units() {
         let timed_out = Error::TimedOut { limit: Duration::from_millis(1500) };
         assert_eq!(timed_out.to_string(), "it took over 1.5 s, which is the --time-limit");
-        assert_eq!(Error::ChildCrashed { limit_gb: 2 }.to_string(), "the kernel crashed or needed more than 2 GB");
+        let out_of_memory = Error::OutOfMemory { limit_mb: 2048 };
+        assert_eq!(out_of_memory.to_string(), "it needs more memory than 2048 MB, which is the --memory-limit");
     }
 
     #[test]
     fn a_lack_of_memory_is_never_taken_for_a_damaged_file() {
         let damaged = Error::Damaged("it is damaged".into());
-        let out_of_memory = Error::OutOfMemory { limit_mb: 1536 };
-        let explained = out_of_memory.clone().explained_as(damaged.clone());
-        assert_eq!(explained.to_string(), "it is damaged");
-        assert_eq!(explained.root_cause(), &out_of_memory);
+        for shortage in [Error::OutOfMemory { limit_mb: 2048 }, Error::KernelFull] {
+            assert_eq!(shortage.clone().explained_as(damaged.clone()), shortage);
+        }
         assert_eq!(Error::Kernel("the kernel crashed".into()).explained_as(damaged.clone()), damaged);
     }
 
@@ -201,5 +231,14 @@ mod tests {
         let received: Error = postcard::from_bytes(&postcard::to_stdvec(&sent).unwrap()).unwrap();
         assert_eq!(received.to_string(), format!("part \"Lid\": {theirs}"));
         assert_eq!(received.root_cause(), &Error::Exchange(theirs));
+    }
+
+    #[test]
+    fn several_errors_get_a_line_each_and_one_stays_as_it_is() {
+        assert_eq!(Error::all_of(Vec::new()), Ok(()));
+        assert_eq!(Error::all_of(vec![mistake()]), Err(mistake()));
+        let both = Error::all_of(vec![mistake(), Error::MissingFile]).unwrap_err();
+        assert_eq!(both.to_string(), "its depth must be above zero\n  there is no such file");
+        assert_eq!([both.each().len(), mistake().each().len()], [2, 1]);
     }
 }

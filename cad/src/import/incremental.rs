@@ -67,7 +67,7 @@ impl Builder {
         let job = ScriptJob { file: file.into(), text: text.into(), name: name.into(), known };
         let rebuilt = if missing == 0 {
             // The kernel is not needed, so neither is a child.
-            job.build()
+            job.build()?
         } else {
             workers.prepare_kernel()?;
             workers.run(&job)?
@@ -94,17 +94,19 @@ impl Job for ScriptJob {
     fn run(self) -> Result<Rebuilt> {
         // A kernel that cannot start is no fault of the script.
         Kernel::new()?;
-        Ok(self.build())
+        self.build()
     }
 }
 
 impl ScriptJob {
-    fn build(self) -> Rebuilt {
+    fn build(self) -> Result<Rebuilt> {
         let read = script::read(&self.file, &self.text, &self.name, self.known);
         match read.and_then(|source| Ok(finish(source, None)?)) {
-            Ok(source) => Rebuilt::Built(source),
+            Ok(source) => Ok(Rebuilt::Built(source)),
+            Err(Failure { error, .. }) if error.is_shortage() => Err(error),
             Err(Failure { feature, error }) => {
-                Rebuilt::Faulty(Fault { feature, message: error.to_string(), cause: error.without_file().to_string() })
+                let cause = error.without_file().to_string();
+                Ok(Rebuilt::Faulty(Fault { feature, message: error.to_string(), cause }))
             }
         }
     }

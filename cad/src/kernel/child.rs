@@ -1,6 +1,8 @@
 //! The child's side: reads one job, limits itself, and prints the answer.
 
 use super::job::{ANSWER_MARK, Job};
+use super::memory::shortage;
+use crate::error::{Error, Result};
 use std::io::{self, Read, Write};
 
 /// How the child does one kind of job.
@@ -42,29 +44,30 @@ fn handle(handlers: &[Handler], question: Vec<u8>) -> io::Result<Vec<u8>> {
 }
 
 fn answer<J: Job>(question: Vec<u8>) -> postcard::Result<Vec<u8>> {
-    let (_name, job): (String, J) = postcard::from_bytes(&question)?;
+    let (_name, memory_mb, job): (String, u64, J) = postcard::from_bytes(&question)?;
     // It can be as large as the model, and would count towards the limit.
     drop(question);
     if J::HAS_MEMORY_LIMIT {
-        limit_memory();
+        sandbox::limit_process(memory_mb);
     }
-    postcard::to_stdvec(&job.run())
+    let outcome = job.run();
+    postcard::to_stdvec(&unless_short(outcome, shortage()))
 }
 
-/// Elsewhere than on Linux, only the kernel's own limit holds.
-fn limit_memory() {
-    #[cfg(target_os = "linux")]
-    {
-        let bytes = super::job::CHILD_MEMORY_BYTES as libc::rlim_t;
-        // SAFETY: the call only reads the limits that it is given.
-        unsafe { libc::setrlimit(libc::RLIMIT_DATA, &libc::rlimit { rlim_cur: bytes, rlim_max: bytes }) };
+/// Jobs pass over some failures of the kernel, and put others down to their input. So once the kernel has been refused
+/// memory, whatever the job makes of that is not to be believed, and still less to be stored.
+fn unless_short<T>(outcome: Result<T>, shortage: Option<Error>) -> Result<T> {
+    match (outcome, shortage) {
+        (Err(error), Some(shortage)) => Err(error.with_cause(shortage)),
+        (Ok(_), Some(shortage)) => Err(shortage),
+        (outcome, None) => outcome,
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::error::{Error, Result};
+    use crate::error::Context;
     use crate::kernel::job::{decode_answer, encode};
     use serde::{Deserialize, Serialize};
 
@@ -82,27 +85,36 @@ mod tests {
     }
 
     fn output(job: Halve) -> Vec<u8> {
-        let answer = handle(&[Handler::of::<Halve>()], encode(&job).unwrap()).unwrap();
+        let answer = handle(&[Handler::of::<Halve>()], encode(&job, 0).unwrap()).unwrap();
         [b"the kernel's chatter", ANSWER_MARK, &answer].concat()
     }
 
     #[test]
     fn an_answer_or_an_error_is_found_after_whatever_the_kernel_printed() {
-        assert_eq!(decode_answer::<Halve>(&output(Halve(600))), Ok(300));
-        assert_eq!(decode_answer::<Halve>(&output(Halve(7))), Err(Error::Mistake("it is odd".into())));
+        assert_eq!(decode_answer::<Halve>(&output(Halve(600))), Some(Ok(300)));
+        assert_eq!(decode_answer::<Halve>(&output(Halve(7))), Some(Err(Error::Mistake("it is odd".into()))));
     }
 
     #[test]
-    fn output_that_is_cut_short_means_a_crash() {
+    fn output_that_is_cut_short_holds_no_answer() {
         let whole = output(Halve(600));
         for length in 0..whole.len() {
-            assert_eq!(decode_answer::<Halve>(&whole[..length]), Err(Error::ChildCrashed { limit_gb: 2 }));
+            assert_eq!(decode_answer::<Halve>(&whole[..length]), None);
         }
     }
 
     #[test]
     fn a_job_that_is_not_listed_is_refused() {
-        let error = handle(&[], encode(&Halve(2)).unwrap()).unwrap_err();
+        let error = handle(&[], encode(&Halve(2), 0).unwrap()).unwrap_err();
         assert_eq!(error.to_string(), "no job is named \"halve\"");
+    }
+
+    #[test]
+    fn after_a_shortage_of_memory_neither_an_answer_nor_a_mistake_is_believed() {
+        let in_bore = |error: Error| error.about(Context::Feature("bore".into()));
+        let mistake = Err::<u32, _>(in_bore(Error::Mistake("no edge passes through it".into())));
+        assert_eq!(unless_short(mistake.clone(), Some(Error::KernelFull)), Err(in_bore(Error::KernelFull)));
+        assert_eq!(unless_short(Ok(1), Some(Error::KernelFull)), Err(Error::KernelFull));
+        assert_eq!(unless_short(mistake.clone(), None), mistake);
     }
 }

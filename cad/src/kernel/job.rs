@@ -5,8 +5,6 @@ use serde::{Serialize, de::DeserializeOwned};
 
 /// The argument with which the program must call [`crate::dispatch::serve`].
 pub const ARGUMENT: &str = "kernel-worker";
-/// The most memory for one child, its kernel included.
-pub(super) const CHILD_MEMORY_BYTES: u64 = 2 << 30;
 /// The kernel prints to standard output too, so the answer is what follows this.
 pub(super) const ANSWER_MARK: &[u8] = b"\n\0switchface answer\0\n";
 
@@ -23,15 +21,15 @@ pub(crate) trait Job: Serialize + DeserializeOwned {
     fn run(self) -> Result<Self::Answer>;
 }
 
-/// What the child is sent: the job's name, and then the job.
-pub(super) fn encode<J: Job>(job: &J) -> Result<Vec<u8>> {
+/// What the child is sent: the job's name, its limit on memory, and then the job.
+pub(super) fn encode<J: Job>(job: &J, memory_mb: u64) -> Result<Vec<u8>> {
     // A path is the only thing in a job that can fail to be encoded.
-    postcard::to_stdvec(&(J::NAME, job)).map_err(|_| Error::Unsupported("its name is not valid Unicode".into()))
+    postcard::to_stdvec(&(J::NAME, memory_mb, job))
+        .map_err(|_| Error::Unsupported("its name is not valid Unicode".into()))
 }
 
-/// The answer among all that a child has printed.
-pub(super) fn decode_answer<J: Job>(output: &[u8]) -> Result<J::Answer> {
-    let start = output.windows(ANSWER_MARK.len()).position(|window| window == ANSWER_MARK);
-    let answer = start.and_then(|start| postcard::from_bytes(&output[start + ANSWER_MARK.len()..]).ok());
-    answer.unwrap_or(Err(Error::ChildCrashed { limit_gb: CHILD_MEMORY_BYTES >> 30 }))
+/// The answer among all that a child has printed. None if it has given none.
+pub(super) fn decode_answer<J: Job>(output: &[u8]) -> Option<Result<J::Answer>> {
+    let start = output.windows(ANSWER_MARK.len()).position(|window| window == ANSWER_MARK)?;
+    postcard::from_bytes(&output[start + ANSWER_MARK.len()..]).ok()
 }

@@ -7,12 +7,14 @@
 mod cache;
 mod child;
 mod job;
+mod memory;
 mod module;
 mod occt;
 mod workers;
 
 pub use job::ARGUMENT;
-pub use workers::{Progress, Workers};
+pub use memory::Allocator;
+pub use workers::{Limits, Progress, Workers};
 
 pub(crate) use child::{Handler, serve_one};
 pub(crate) use job::Job;

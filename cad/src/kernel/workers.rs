@@ -2,8 +2,8 @@
 
 use super::cache::Cache;
 use super::job::{self, ARGUMENT, Job};
-use super::module;
-use super::occt::Kernel;
+use super::memory::OUT_OF_MEMORY_STATUS;
+use super::module::{self, NotKept};
 use crate::error::{Error, Result};
 use lod_core::Digest;
 use lod_core::wire::message::{from_bytes, to_bytes};
@@ -11,16 +11,33 @@ use serde::{Deserialize, Serialize};
 use std::io::{Read, Write};
 use std::path::PathBuf;
 use std::process::{Child, Command, Stdio};
-use std::sync::{Mutex, MutexGuard, PoisonError, mpsc};
+use std::sync::{Mutex, MutexGuard, Once, PoisonError, mpsc};
 use std::time::Duration;
 
 /// For compiling the kernel, to which the user's own time limit does not apply.
 const PREPARE_TIME_LIMIT: Duration = Duration::from_secs(3600);
 
+/// Done once the user has been told that the compiled kernel cannot be kept. A server makes many [`Workers`].
+static TOLD_NOT_KEPT: Once = Once::new();
+
+/// What one child may take, for a job such as reading a file or one attempt at a part.
+#[derive(Debug, Clone, Copy)]
+pub struct Limits {
+    pub time: Duration,
+    /// With that of its kernel.
+    pub memory_mb: u64,
+}
+
+impl Limits {
+    pub const DEFAULT: Self = Self { time: Duration::from_secs(300), memory_mb: sandbox::DEFAULT_LIMIT_MB };
+}
+
 /// What is being done, for a progress bar.
 pub enum Progress<'a> {
     /// Happens once for each user, and takes about a minute.
     PreparingKernel,
+    /// A warning that the compiled kernel cannot be kept. It comes at most once in a process.
+    KernelNotKept(&'a str),
     Reading,
     Part {
         name: &'a str,
@@ -33,8 +50,7 @@ pub enum Progress<'a> {
 pub struct Workers {
     /// A program that calls [`crate::dispatch::serve`] when it is given [`ARGUMENT`].
     pub program: PathBuf,
-    /// For each job, such as reading a file or one attempt at a part.
-    pub time_limit: Duration,
+    pub limits: Limits,
     pub progress: Box<dyn Fn(Progress) + Send + Sync>,
     cache: Mutex<Cache>,
 }
@@ -46,17 +62,21 @@ pub(crate) struct PrepareJob;
 impl Job for PrepareJob {
     const NAME: &'static str = "prepare";
     const HAS_MEMORY_LIMIT: bool = false;
-    type Answer = ();
+    type Answer = Option<NotKept>;
 
-    fn run(self) -> Result<()> {
-        Kernel::new()?;
-        Ok(())
+    fn run(self) -> Result<Option<NotKept>> {
+        Ok(module::load_and_keep()?.1)
     }
 }
 
 impl Workers {
+    /// With the default limit on memory.
     pub fn new(program: PathBuf, time_limit: Duration, progress: Box<dyn Fn(Progress) + Send + Sync>) -> Self {
-        Self { program, time_limit, progress, cache: Mutex::default() }
+        Self::with_limits(program, Limits { time: time_limit, ..Limits::DEFAULT }, progress)
+    }
+
+    pub fn with_limits(program: PathBuf, limits: Limits, progress: Box<dyn Fn(Progress) + Send + Sync>) -> Self {
+        Self { program, limits, progress, cache: Mutex::default() }
     }
 
     fn cache(&self) -> MutexGuard<'_, Cache> {
@@ -81,15 +101,25 @@ impl Workers {
 
     /// To be called before a job that may be the first to use the kernel on this computer.
     pub(crate) fn prepare_kernel(&self) -> Result<()> {
-        if module::is_prepared() {
+        if TOLD_NOT_KEPT.is_completed() || module::is_prepared() {
             return Ok(());
         }
-        (self.progress)(Progress::PreparingKernel);
-        self.run_within(&PrepareJob, PREPARE_TIME_LIMIT)
+        let mut not_kept = module::check_cache().err();
+        if not_kept.is_none() {
+            (self.progress)(Progress::PreparingKernel);
+            not_kept = self.run_within(&PrepareJob, PREPARE_TIME_LIMIT)?;
+        }
+        if let Some(NotKept(cause)) = not_kept {
+            let cure = if cfg!(target_os = "linux") { "; XDG_CACHE_HOME names another folder" } else { "" };
+            let warning =
+                format!("the compiled CAD kernel cannot be kept ({cause}), so each use takes a minute more{cure}");
+            TOLD_NOT_KEPT.call_once(|| (self.progress)(Progress::KernelNotKept(&warning)));
+        }
+        Ok(())
     }
 
     pub(crate) fn run<J: Job>(&self, job: &J) -> Result<J::Answer> {
-        self.run_within(job, self.time_limit)
+        self.run_within(job, self.limits.time)
     }
 
     /// As [`Self::run`], unless the cache has the answer. Failures are not cached.
@@ -109,7 +139,9 @@ impl Workers {
     }
 
     fn run_within<J: Job>(&self, job: &J, limit: Duration) -> Result<J::Answer> {
-        job::decode_answer::<J>(&self.ask_child(job::encode(job)?, limit)?)
+        let limit_mb = self.limits.memory_mb;
+        let printed = self.ask_child(job::encode(job, limit_mb)?, limit)?;
+        job::decode_answer::<J>(&printed).unwrap_or(Err(Error::ChildCrashed { limit_mb }))
     }
 
     /// All that a new child prints when it is sent `question`.
@@ -126,7 +158,9 @@ impl Workers {
         });
         let printed = receiver.recv_timeout(limit);
         _ = child.kill();
-        _ = child.wait();
+        if child.wait().is_ok_and(|status| status.code() == Some(OUT_OF_MEMORY_STATUS)) {
+            return Err(Error::OutOfMemory { limit_mb: self.limits.memory_mb });
+        }
         printed.map_err(|_| Error::TimedOut { limit })
     }
 

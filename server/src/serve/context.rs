@@ -4,7 +4,7 @@ use super::refusals::{RefusalCounts, Treatment};
 use crate::Result;
 use crate::error::refuse;
 use crate::store::{Admission, Claim, Denial, Store};
-use cad::kernel::Workers;
+use cad::kernel::{Limits, Progress, Workers};
 use net::identity::Identity;
 use std::net::IpAddr;
 use std::path::{Path, PathBuf};
@@ -12,8 +12,6 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 use tokio::sync::watch;
 
-/// The longest that the kernel may take over one job of an editor or uploader.
-const KERNEL_LIMIT: Duration = Duration::from_secs(300);
 /// How long a refusal is held back once its host has had too many.
 const REFUSAL_DELAY: Duration = Duration::from_secs(1);
 
@@ -22,6 +20,8 @@ pub(super) struct Context {
     pub home: PathBuf,
     /// The limit for each stream of a view. The demo uses it to be a slow link.
     pub bytes_per_second: Option<u32>,
+    /// For the work of the kernel.
+    pub limits: Limits,
     /// Does the work of the kernel.
     program: PathBuf,
     store: Arc<Mutex<Store>>,
@@ -46,6 +46,7 @@ impl Context {
             identity: store.identity()?,
             home: home.into(),
             bytes_per_second,
+            limits: Limits::DEFAULT,
             program,
             store: Arc::new(Mutex::new(store)),
             store_queue: tokio::sync::Mutex::new(()),
@@ -55,7 +56,12 @@ impl Context {
     }
 
     pub fn workers(&self) -> Workers {
-        Workers::new(self.program.clone(), KERNEL_LIMIT, Box::new(|_| {}))
+        let log_warnings = |progress: Progress| {
+            if let Progress::KernelNotKept(warning) = progress {
+                tracing::warn!("{warning}");
+            }
+        };
+        Workers::with_limits(self.program.clone(), self.limits, Box::new(log_warnings))
     }
 
     /// Blocks the thread, so it is for use before serving begins.

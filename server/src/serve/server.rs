@@ -8,6 +8,7 @@ use super::stream::Caller;
 use super::views::{self, ViewCache};
 use crate::Result;
 use crate::store::Claim;
+use cad::kernel::Limits;
 use lod_core::wire::message::FromClient;
 use net::identity::{Address, PublicKey};
 use net::transport::{ByteStream, Endpoint, Pipe};
@@ -34,8 +35,20 @@ pub struct Server {
 impl Server {
     /// `program` does the work of the kernel, as for [`cad::kernel::Workers`].
     pub fn new(home: &Path, program: PathBuf, bytes_per_second: Option<u32>) -> Result<Arc<Self>> {
+        Self::with_limits(home, program, bytes_per_second, Limits::DEFAULT)
+    }
+
+    /// `limits` are for the kernel's work on edits and uploads.
+    pub fn with_limits(
+        home: &Path,
+        program: PathBuf,
+        bytes_per_second: Option<u32>,
+        limits: Limits,
+    ) -> Result<Arc<Self>> {
+        let mut context = Context::open(home, program, bytes_per_second)?;
+        context.limits = limits;
         Ok(Arc::new(Self {
-            context: Context::open(home, program, bytes_per_second)?,
+            context,
             views: Arc::default(),
             directory: Mutex::default(),
             relays: Relays::new(),

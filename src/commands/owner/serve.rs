@@ -1,5 +1,6 @@
 //! `serve`.
 
+use crate::commands::common::owner::kernel::Limit;
 use crate::output::{self, Context, Outcome};
 use anyhow::{Result, bail};
 use clap::Args;
@@ -14,6 +15,8 @@ pub struct Serve {
     /// For TCP and QUIC; 0.0.0.0:7340 is open to other computers, and port 0 picks one
     #[arg(long, value_name = "HOST:PORT", default_value = "127.0.0.1:7340")]
     listen: Address,
+    #[command(flatten)]
+    limit: Limit,
 }
 
 impl Serve {
@@ -21,7 +24,7 @@ impl Serve {
         #[cfg(unix)]
         allow_many_connections();
         let had_store = Store::exists(&context.home);
-        let server = Server::new(&context.home, std::env::current_exe()?, None)?;
+        let server = Server::with_limits(&context.home, std::env::current_exe()?, None, self.limit.limits())?;
         if !server.has_models()? {
             let home = output::shown(&context.home);
             let lack = if had_store {

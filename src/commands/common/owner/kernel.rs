@@ -4,27 +4,39 @@ use crate::commands::common::arguments::positive;
 use crate::output;
 use anyhow::Result;
 use cad::import::Request;
-use cad::kernel::{Progress, Workers};
+use cad::kernel::{Limits, Progress, Workers};
 use clap::Args;
 use indicatif::ProgressBar;
+use std::ops::RangeInclusive;
 use std::path::Path;
 use std::time::Duration;
+
+/// The kernel starts with 128 MB, so less than the least is of no use. The most is a terabyte.
+const MEMORY_LIMITS_MB: RangeInclusive<u64> = 256..=1 << 20;
 
 #[derive(Args)]
 pub struct Limit {
     /// For reading the file, and for each attempt at a part
-    #[arg(long, value_name = "SECONDS", default_value = "300", value_parser = positive)]
+    #[arg(long, value_name = "SECONDS", default_value_t = Limit::default().time_limit, value_parser = positive)]
     time_limit: f64,
+    /// For the same; the kernel gets three quarters of it, up to 4 GiB
+    #[arg(long, value_name = "MB", default_value_t = Limit::default().memory_limit)]
+    #[arg(value_parser = clap::value_parser!(u64).range(MEMORY_LIMITS_MB))]
+    memory_limit: u64,
 }
 
-/// For the commands that do not take this argument.
+/// Also for the commands that do not take these arguments.
 impl Default for Limit {
     fn default() -> Self {
-        Self { time_limit: 300.0 }
+        Self { time_limit: Limits::DEFAULT.time.as_secs_f64(), memory_limit: Limits::DEFAULT.memory_mb }
     }
 }
 
 impl Limit {
+    pub fn limits(&self) -> Limits {
+        Limits { time: Duration::from_secs_f64(self.time_limit), memory_mb: self.memory_limit }
+    }
+
     /// Calls an action with a progress bar, which is gone before anything else is printed.
     pub fn with_workers<T>(&self, action: impl FnOnce(&Workers) -> server::Result<T>) -> Result<T> {
         let workers = self.workers()?;
@@ -42,8 +54,11 @@ impl Limit {
     }
 
     fn workers_with(&self, bar: ProgressBar) -> Result<Workers> {
-        let time_limit = Duration::from_secs_f64(self.time_limit);
-        Ok(Workers::new(std::env::current_exe()?, time_limit, Box::new(move |progress| draw(&bar, progress))))
+        Ok(Workers::with_limits(
+            std::env::current_exe()?,
+            self.limits(),
+            Box::new(move |progress| draw(&bar, progress)),
+        ))
     }
 }
 
@@ -52,6 +67,7 @@ fn draw(bar: &ProgressBar, progress: Progress) {
         Progress::PreparingKernel => bar.suspend(|| {
             output::note("preparing the CAD kernel for this computer, which happens once and takes about a minute");
         }),
+        Progress::KernelNotKept(warning) => bar.suspend(|| output::warn(warning)),
         Progress::Reading => bar.set_message("reading"),
         Progress::Part { name, done, total } => {
             bar.set_length(total as u64);
@@ -69,7 +85,8 @@ pub struct Reading {
     /// The unit of an STL or OBJ file [default: mm]
     #[arg(long, value_parser = ["um", "mm", "cm", "m", "in", "inch", "ft"])]
     units: Option<String>,
-    /// Of the names in a STEP file, such as windows-1252, gb18030 or shift-jis [default: guessed]
+    /// Of the names in a STEP file, such as windows-1250, windows-1251, windows-1252, gb18030, big5, shift-jis
+    /// or euc-kr [default: guessed]
     #[arg(long, value_parser = |name: &str| exchange::text::encoding_named(name).map(|_| name.to_owned()))]
     encoding: Option<String>,
     /// Follow references to files outside the model's folder
