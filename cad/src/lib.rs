@@ -29,5 +29,7 @@ mod error;
 #[cfg(test)]
 mod fixtures;
 mod redact;
+mod warning;
 
 pub use error::{Context, Error, Result};
+pub use warning::{Obstacle, Warning, WarningKind};

@@ -86,7 +86,7 @@ fn a_part_that_fails_is_named_and_the_others_go_on() {
     source.parts[1].body =
         cad::source::Body::Solid(cad::source::Solid { brep: "nonsense".into(), volume_mm3: Some(1.0) });
     let prepared = compile(&source, "").unwrap();
-    assert!(prepared.warnings[0].starts_with("part \"Cavity insert\": it is left out"));
+    assert!(prepared.warnings[0].to_string().starts_with("part \"Cavity insert\": it is left out"));
     assert_eq!(prepared.roles["full"].packed.manifest.parts.len(), 4);
 }
 

@@ -34,5 +34,6 @@ mod shrinking;
 mod streaming;
 mod traces;
 mod twins;
+mod warnings;
 
 mod window;

@@ -36,6 +36,7 @@ fn a_mistake_is_an_error_with_its_line_and_a_suggestion() {
     }
     assert!(
         compile(&source, "[roles.r]\nhide = [{ kind = \"step\" }]").unwrap().warnings[0]
+            .to_string()
             .starts_with("policy.toml:2: nothing")
     );
 }

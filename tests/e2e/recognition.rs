@@ -106,7 +106,7 @@ fn what_cannot_be_removed_stays_in_the_base_and_cannot_be_hidden() {
     let lens = "add.revolve = { profile = [[5, -10], [15, 0], [5, 10]] }";
     lab.write("part.stp", step_of(&script(&[("ring", lens)])));
     assert!(
-        lab.expect(0, "owner", "inspect part.stp").err.contains("stay in the base or in another feature: \"Hole Ø10\"")
+        lab.expect(0, "owner", "inspect part.stp").out.contains("stay in the base or in another feature: \"Hole Ø10\"")
     );
     let publish = "publish part.stp --name m --policy policy.toml";
     let with = |rule: &str| lab.write("policy.toml", format!("[roles.r]\nhide = [{{ kind = \"hole\" }}]\n{rule}"));

@@ -2,10 +2,11 @@
 
 use super::options::Options;
 use super::part_job::{Effort, PartJob, PartResult};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::grant::Rules;
 use crate::kernel::{Progress, Workers};
 use crate::source::{Body, Source};
+use crate::warning::{Obstacle, Warning, WarningKind};
 use std::borrow::Cow;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
@@ -59,10 +60,48 @@ fn attempt(body: &Body, options: &Options, rules: &[Rules], workers: &Workers) -
     };
     match run(Effort::Features) {
         Err(cause) if matches!(body, Body::Solid(_) | Body::History(_)) => {
-            let mut result = run(Effort::OneFeature).or_else(|_| run(Effort::KernelMesh))?;
-            result.full.warnings.insert(0, format!("it is published as one feature, because {cause}"));
-            Ok(result)
+            match run(Effort::OneFeature).or_else(|_| run(Effort::KernelMesh)) {
+                Ok(result) => Ok(coarser_because(result, &cause)),
+                // A higher limit may be all that the part needs, whatever has stopped the lesser efforts.
+                Err(_) if cause.is_shortage() => Err(cause),
+                Err(last_cause) => Err(last_cause),
+            }
         }
         result => result,
+    }
+}
+
+/// Says why a part is one feature. If a limit is to blame, so does each refusal that follows from that.
+fn coarser_because(mut result: PartResult, cause: &Error) -> PartResult {
+    let text = format!("it is published as one feature, because {cause}");
+    result.warnings.insert(0, Warning::new(WarningKind::OneFeature(Obstacle::of(cause)), text));
+    if cause.is_shortage() {
+        for redacted in &mut result.redacted {
+            if let Err(Error::CannotHide(refusal)) = redacted {
+                *refusal += &format!(", because {cause}");
+            }
+        }
+    }
+    result
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::fixtures::{by_kind, mesh_part};
+    use crate::kernel::Job;
+    use lod_core::view::Kind;
+
+    #[test]
+    fn a_refusal_that_a_limit_has_caused_names_its_flag() {
+        let rules = vec![Rules { hide: vec![by_kind(Kind::Hole)], ..Rules::default() }];
+        let job =
+            PartJob { body: Cow::Owned(mesh_part("").body), tolerance_mm: None, effort: Effort::OneFeature, rules };
+        let result = coarser_because(job.run().unwrap(), &Error::TimedOut { limit: std::time::Duration::from_secs(5) });
+        assert_eq!(result.warnings[0].kind, WarningKind::OneFeature(Obstacle::Time));
+        assert_eq!(
+            result.redacted[0].as_ref().err().unwrap().to_string(),
+            "its features cannot be taken apart, because it took over 5 s, which is the --time-limit"
+        );
     }
 }

@@ -11,6 +11,7 @@ use crate::kernel::Workers;
 use crate::redact::Redacted;
 use crate::secrets::Withheld;
 use crate::source::{Body, Source};
+use crate::warning::{Obstacle, Warning, WarningKind};
 use lod_core::text::tally;
 
 /// What [`compile`] gives. A role's view is taken from it with [`Self::granted`].
@@ -19,7 +20,7 @@ pub struct Compiled<'a> {
     pub(super) options: &'a Options,
     /// For each part of the source. None for one that could not be compiled.
     pub(super) parts: Vec<Option<CompiledPart>>,
-    pub warnings: Vec<String>,
+    pub warnings: Vec<Warning>,
 }
 
 pub(super) struct CompiledPart {
@@ -52,20 +53,31 @@ pub fn compile<'a>(
     let tasks: Vec<_> = (0..source.parts.len()).map(task).collect();
     let results = attempt_all(source, options, &tasks, workers);
     let any_succeeded = results.iter().any(Result::is_ok);
-    let mut warnings = source.warnings.clone();
-    let mut parts = Vec::new();
-    for ((part, Task { rules, .. }), result) in source.parts.iter().zip(tasks).zip(results) {
-        let remarks = match &result {
-            Ok(result) => remarks(&result.full, &part.body),
-            Err(error) if any_succeeded && !matches!(part.body, Body::Decomposed(_)) => {
-                vec![format!("it is left out, because {error}")]
+    let mut compiled =
+        Compiled { targets, options, parts: Vec::new(), warnings: Warning::all(WarningKind::File, &source.warnings) };
+    let mut failures = Vec::new();
+    for (Task { part: index, rules }, result) in tasks.into_iter().zip(results) {
+        let part = &source.parts[index];
+        let (compiled_part, warnings) = match result {
+            Ok(result) => {
+                let compiled_part = CompiledPart { rules, result };
+                let warnings = compiled.warnings_about(index, &compiled_part);
+                (Some(compiled_part), warnings)
             }
-            Err(error) => return Err(error.clone().about(Context::Part(part.name.clone()))),
+            Err(error) if any_succeeded && !matches!(part.body, Body::Decomposed(_)) => {
+                let kind = WarningKind::LeftOut(Obstacle::of(&error));
+                (None, vec![Warning::new(kind, format!("it is left out, because {error}"))])
+            }
+            Err(error) => {
+                failures.push(error.about(Context::Part(part.name.clone())));
+                (None, Vec::new())
+            }
         };
-        warnings.extend(remarks.iter().map(|remark| format!("part {:?}: {remark}", part.name)));
-        parts.push(result.ok().map(|result| CompiledPart { rules, result }));
+        compiled.parts.push(compiled_part);
+        compiled.warnings.extend(warnings.into_iter().map(|warning| warning.about_part(&part.name)));
     }
-    Ok(Compiled { targets, options, parts, warnings })
+    Error::all_of(failures)?;
+    Ok(compiled)
 }
 
 /// The rules under which a part must be compiled for some grants, beside none at all.
@@ -83,25 +95,24 @@ fn rules_for(targets: &Targets, grants: &[&Grant], levels: &[Level], part: usize
     distinct
 }
 
-/// What the owner should know of how a part came out.
-fn remarks(built: &Built, body: &Body) -> Vec<String> {
-    let mut remarks = built.warnings.clone();
-    if matches!(body, Body::Solid(_)) && !built.stuck.is_empty() {
-        let names = tally(built.stuck.iter().map(|stuck| &stuck.subject.name));
-        remarks.push(format!("these stay in the base or in another feature: {names}"));
-    }
-    if built.part.about.open {
-        remarks.push("it encloses nothing, so it is published as an open sheet".into());
-    }
-    remarks
-}
-
 impl CompiledPart {
     fn under(&self, rules: &Rules) -> Result<&Redacted> {
         match self.rules.iter().position(|known| known == rules) {
             Some(position) => self.result.redacted[position].as_ref().map_err(Clone::clone),
             None => Err(Error::CannotHide("it was not compiled for this role".into())),
         }
+    }
+
+    /// What looks like a feature, and is none. The holes within a history's steps do not count: they go with those.
+    fn in_the_base(&self, body: &Body) -> impl Iterator<Item = &Subject> {
+        let stuck = if matches!(body, Body::Solid(_)) { &self.result.full.stuck[..] } else { &[] };
+        stuck.iter().map(|stuck| &stuck.subject)
+    }
+
+    /// Whether some rules forbid this, and the part could not be redacted under them.
+    fn fails_to_hide(&self, subject: &Subject) -> bool {
+        let mut outcomes = self.rules.iter().zip(&self.result.redacted);
+        outcomes.any(|(rules, redacted)| redacted.is_err() && rules.forbids(subject))
     }
 
     /// Its features, and all that looks like one.
@@ -115,6 +126,36 @@ impl CompiledPart {
 }
 
 impl Compiled<'_> {
+    /// What the owner should know of how the source's part `index` came out. What stays in its base is told only if
+    /// the policy wants it elsewhere: out of a role's sight, or in a later level.
+    fn warnings_about(&self, index: usize, part: &CompiledPart) -> Vec<Warning> {
+        let of_later_levels = self.options.levels.iter().skip(1).flat_map(|level| &level.features);
+        let of_later_levels: Vec<_> =
+            of_later_levels.filter(|selector| !selector.is_whole_part() && self.applies(selector, index)).collect();
+        let is_needed = |subject: &&Subject| {
+            part.fails_to_hide(subject) || of_later_levels.iter().any(|selector| selector.picks(subject))
+        };
+        let needed = part.in_the_base(&self.source().parts[index].body).filter(is_needed);
+        let needed = tally(needed.map(|subject| &subject.name));
+
+        let mut warnings = part.result.warnings.clone();
+        if !needed.is_empty() {
+            let text = format!("these stay in the base or in another feature: {needed}");
+            warnings.push(Warning::new(WarningKind::InTheBase, text));
+        }
+        if part.result.full.part.about.open {
+            let text = "it encloses nothing, so it is published as an open sheet";
+            warnings.push(Warning::new(WarningKind::OpenSheet, text));
+        }
+        warnings
+    }
+
+    /// What looks like a feature of the part at a position in the source, and stays in its base or in another feature.
+    pub fn in_the_base(&self, part: usize) -> Vec<Subject> {
+        let body = &self.source().parts[part].body;
+        self.parts[part].iter().flat_map(|compiled| compiled.in_the_base(body)).cloned().collect()
+    }
+
     /// Compiles the redactions that a grant needs, with what a memory withholds, and that are not there yet.
     pub(super) fn compile_missing(&mut self, grant: &Grant, withheld: &Withheld, workers: &Workers) {
         let targets = self.targets.without(withheld);

@@ -6,7 +6,7 @@ use super::compiled::{Compiled, Permitted};
 use super::granted::{Granted, WithheldPart};
 use super::targets::Targets;
 use super::view::{Chosen, compose};
-use crate::error::{Context, Result};
+use crate::error::{Context, Error, Result};
 use crate::grant::{Grant, Otherwise, Rules};
 use crate::kernel::Workers;
 use crate::secrets::{Memory, Occasion, Report, Review, RoleState, Surface, Withheld};
@@ -103,16 +103,22 @@ impl Compiled<'_> {
         self.granted(&EffectiveGrant { grant: Grant::default(), withheld: Withheld::default() })
     }
 
-    /// A role's view. Fails if something hidden cannot be removed.
+    /// A role's view. Fails with every part from which something hidden cannot be removed.
     pub fn granted(&self, effective: &EffectiveGrant) -> Result<Granted> {
         let targets = self.targets.without(&effective.withheld);
         let grant = &effective.grant;
         let mut granted = Granted::default();
         let mut chosen = Vec::new();
+        let mut failures = Vec::new();
         for index in (0..self.parts.len()).filter(|&index| self.parts[index].is_some()) {
             let name = &targets.source.parts[index].name;
-            let Permitted { built, hidden, taken_along, shortfall, .. } =
-                self.permitted(&targets, grant, index).map_err(|cause| cause.about(Context::Part(name.clone())))?;
+            let Permitted { built, hidden, taken_along, shortfall, .. } = match self.permitted(&targets, grant, index) {
+                Ok(permitted) => permitted,
+                Err(cause) => {
+                    failures.push(cause.about(Context::Part(name.clone())));
+                    continue;
+                }
+            };
             let with_part =
                 |feature: &String| if self.parts.len() > 1 { format!("{name}: {feature}") } else { feature.clone() };
             granted.hidden.extend(hidden.iter().map(with_part));
@@ -124,6 +130,7 @@ impl Compiled<'_> {
                 chosen.push(Chosen { index, built });
             }
         }
+        Error::all_of(failures)?;
         Ok(compose(&targets, grant, &self.options.levels, &chosen, granted))
     }
 

@@ -7,7 +7,9 @@ use crate::kernel::{Job, Kernel};
 use crate::redact::{Redacted, envelope, redact_history, redact_solid};
 use crate::secrets::Footprints;
 use crate::source::{Body, Solid};
+use crate::warning::{Warning, WarningKind};
 use brep::grid::default_tolerance;
+use glam::DVec3;
 use lod_core::view::Kind;
 use serde::{Deserialize, Serialize};
 use std::borrow::Cow;
@@ -41,6 +43,8 @@ pub(crate) struct PartResult {
     pub embedded: Vec<Subject>,
     /// One for each of the job's rules.
     pub redacted: Vec<Result<Redacted>>,
+    /// About `full`. They lack the part's name.
+    pub warnings: Vec<Warning>,
 }
 
 impl Job for PartJob<'_> {
@@ -49,20 +53,21 @@ impl Job for PartJob<'_> {
 
     fn run(self) -> Result<PartResult> {
         let solid = match &*self.body {
-            Body::Triangles(triangles) => return Ok(self.indivisible(from_triangles(triangles, self.tolerance_mm)?)),
+            Body::Triangles(triangles) => return self.mesh(triangles, self.tolerance_mm),
             Body::Decomposed(part) => return Ok(self.indivisible(adopt(part)?)),
             Body::History(steps) if self.effort == Effort::Features => {
                 let mut history = History::load(steps, self.tolerance_mm)?;
                 let full = history.build()?;
                 let embedded = self.in_first_step(&history);
+                let warnings = Warning::all(WarningKind::MergedStep, &full.warnings);
                 let result = self.redacted(full, |_, rules| redact_history(&mut history, rules, &mut |_, _| {}));
-                return Ok(PartResult { embedded, ..result });
+                return Ok(PartResult { embedded, warnings, ..result });
             }
             Body::History(steps) => &steps[steps.len() - 1].solid,
             Body::Solid(solid) => solid,
         };
         if self.effort == Effort::KernelMesh {
-            return Ok(self.indivisible(self.kernel_mesh(solid)?));
+            return self.kernel_mesh(solid);
         }
         let mut analysis = Analysis::load(solid, self.tolerance_mm)?;
         if self.effort == Effort::OneFeature {
@@ -84,20 +89,26 @@ impl PartJob<'_> {
         subjects.filter(|subject| later.iter().all(|stuck| stuck.subject != *subject)).collect()
     }
 
-    fn kernel_mesh(&self, solid: &Solid) -> Result<Built> {
+    fn mesh(&self, triangles: &[[DVec3; 3]], tolerance_mm: Option<f64>) -> Result<PartResult> {
+        let built = from_triangles(triangles, tolerance_mm)?;
+        Ok(PartResult { warnings: Warning::all(WarningKind::Mesh, &built.warnings), ..self.indivisible(built) })
+    }
+
+    fn kernel_mesh(&self, solid: &Solid) -> Result<PartResult> {
         let mut kernel = Kernel::new()?;
         let shape = kernel.read(&solid.brep)?;
         let tolerance_mm = self.tolerance_mm.unwrap_or(default_tolerance(&kernel.bounds(shape)?));
         let triangles = kernel.triangles(shape, tolerance_mm * KERNEL_MESH_SHARE)?;
-        let mut built = from_triangles(&triangles, Some(tolerance_mm))?;
+        let mut result = self.mesh(&triangles, Some(tolerance_mm))?;
+        let built = &result.full;
         if let Some(volume) = solid.volume_mm3
             && (built.volume_mm3 / volume - 1.0).abs() > MOST_VOLUME_ERROR_SHARE
             && !built.part.about.open
         {
             let warning = format!("its mesh holds {:.1} mm³ and the kernel's solid {volume:.1} mm³", built.volume_mm3);
-            built.warnings.push(warning);
+            result.warnings.push(Warning::new(WarningKind::WrongVolume, warning));
         }
-        Ok(built)
+        Ok(result)
     }
 
     /// `full`, and what `redact` makes of it under each of the job's rules.
@@ -111,7 +122,7 @@ impl PartJob<'_> {
             });
         }
         let embedded = full.stuck.iter().map(|stuck| stuck.subject.clone()).collect();
-        PartResult { redacted, footprints: Footprints::of(&full.part), embedded, full }
+        PartResult { redacted, footprints: Footprints::of(&full.part), embedded, full, warnings: Vec::new() }
     }
 
     fn enveloped(

@@ -20,10 +20,15 @@ impl Imported {
         let mut seen = HashSet::new();
         let names = some_of(hidden.iter().map(String::as_str).filter(|name| seen.insert(*name)));
         if wanted_part.is_none() && !names.is_empty() {
-            source.warnings.push(format!("hidden in the file, so left out unless --part asks for it: {names}"));
+            warn_first(&mut source, format!("hidden in the file, so left out unless --part asks for it: {names}"));
         }
         source
     }
+}
+
+/// For a warning that must not be buried. Of a file's many warnings, only the first few are printed.
+pub(super) fn warn_first(source: &mut Source, warning: String) {
+    source.warnings.insert(0, warning);
 }
 
 /// Warns if the encoding of `text` had to be guessed.

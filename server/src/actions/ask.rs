@@ -5,6 +5,7 @@ use super::co_editing::SharedModel;
 use super::home::existing_store;
 use crate::access::Actor;
 use crate::error::Result;
+use cad::Warning;
 use cad::kernel::Workers;
 use lod_core::wire::meeting::Question;
 use lod_core::wire::rationale::Rationale;
@@ -13,7 +14,7 @@ use std::path::Path;
 pub struct Answered {
     /// Of what was asked about, as it is afterwards. Empty for a placement.
     pub rationale: Rationale,
-    pub warnings: Vec<String>,
+    pub warnings: Vec<Warning>,
 }
 
 /// What has changed is published before this returns.

@@ -4,11 +4,12 @@ use crate::error::Result;
 use cad::compare::{PartDiff, Picture};
 use cad::import::Request;
 use cad::kernel::Workers;
+use cad::{Warning, WarningKind};
 
 pub struct Diffed {
     pub parts: Vec<PartDiff>,
     /// About the old file, and then the new one.
-    pub warnings: Vec<String>,
+    pub warnings: Vec<Warning>,
 }
 
 impl Diffed {
@@ -26,5 +27,5 @@ pub fn diff(old: &Request, new: &Request, workers: &Workers) -> Result<Diffed> {
     let old = cad::import::import(old, workers)?;
     let new = cad::import::import(new, workers)?;
     let parts = cad::compare::diff(&old, &new, workers)?;
-    Ok(Diffed { parts, warnings: [old.warnings, new.warnings].concat() })
+    Ok(Diffed { parts, warnings: Warning::all(WarningKind::File, [old.warnings, new.warnings].concat()) })
 }

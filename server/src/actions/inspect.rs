@@ -1,7 +1,9 @@
 //! The parts and features of a file. Touches no store.
 
 use crate::error::{Result, about_file, shown};
+use cad::Warning;
 use cad::compile::{Options, compile};
+use cad::grant::Subject;
 use cad::import::Request;
 use cad::kernel::Workers;
 use lod_core::view::Part;
@@ -9,7 +11,7 @@ use lod_core::view::Part;
 pub struct Inspected {
     pub parts: Vec<InspectedPart>,
     pub levels: Vec<String>,
-    pub warnings: Vec<String>,
+    pub warnings: Vec<Warning>,
 }
 
 pub struct InspectedPart {
@@ -19,6 +21,8 @@ pub struct InspectedPart {
     pub volume_mm3: f64,
     /// How often it is placed.
     pub placements: usize,
+    /// What looks like a feature, and stays in the base or in another feature.
+    pub in_the_base: Vec<Subject>,
 }
 
 pub fn inspect(file: &Request, workers: &Workers) -> Result<Inspected> {
@@ -33,6 +37,7 @@ pub fn inspect(file: &Request, workers: &Workers) -> Result<Inspected> {
             face_counts: full.facts[index].iter().map(|facts| facts.faces).collect(),
             volume_mm3: full.volumes_mm3[index],
             placements: 0,
+            in_the_base: compiled.in_the_base(full.origins[index].index),
         });
     }
     for part in full.view.nodes.iter().filter_map(|node| node.part) {

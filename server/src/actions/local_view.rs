@@ -3,6 +3,7 @@
 use crate::access::{Clicked, Policy, Prepared, RoleView, draft, prepare_unpublished};
 use crate::error::{Error, Result, refuse, shown};
 use crate::store::FULL;
+use cad::Warning;
 use cad::import::Request;
 use cad::kernel::Workers;
 use cad::source::Source;
@@ -68,7 +69,7 @@ impl LocalView {
     }
 
     /// About the file and the current policy.
-    pub fn warnings(&self) -> &[String] {
+    pub fn warnings(&self) -> &[Warning] {
         &self.current.prepared.warnings
     }
 

@@ -4,11 +4,12 @@ use super::co_editing::SharedModel;
 use super::home::existing_store;
 use crate::access::Actor;
 use crate::error::Result;
+use cad::Warning;
 use cad::kernel::Workers;
 use std::path::Path;
 
 pub struct Uploaded {
-    pub warnings: Vec<String>,
+    pub warnings: Vec<Warning>,
 }
 
 /// The file must stand alone. Its name tells its format.

@@ -2,7 +2,8 @@
 
 use crate::commands::common::owner::changed_faces::{Colours, groups_as_json, summary};
 use crate::commands::common::owner::kernel::Reading;
-use crate::output::{self, Context, Outcome};
+use crate::commands::common::owner::warnings::{self, IN_JSON};
+use crate::output::{Context, Outcome};
 use anyhow::Result;
 use clap::Args;
 use serde_json::json;
@@ -25,8 +26,9 @@ impl Diff {
         let old = self.reading.request(&self.old);
         let new = self.reading.request(&self.new);
         let diffed = self.reading.limit.with_workers(|workers| diff(&old, &new, workers))?;
-        output::warn_all(&diffed.warnings);
+        warnings::print(&diffed.warnings, IN_JSON);
         self.colours.show(diffed.picture())?;
-        context.result(json!({ "groups": groups_as_json(&diffed.parts) }), summary(&diffed.parts))
+        let json = json!({ "groups": groups_as_json(&diffed.parts), "warnings": warnings::texts(&diffed.warnings) });
+        context.result(json, summary(&diffed.parts))
     }
 }

@@ -2,9 +2,11 @@
 
 use crate::commands::common::owner::kernel::Reading;
 use crate::commands::common::owner::table::table;
-use crate::output::{self, Context, Outcome, counted};
+use crate::commands::common::owner::warnings::{self, IN_JSON};
+use crate::output::{Context, Outcome, counted};
 use anyhow::Result;
 use clap::Args;
+use lod_core::text::tally;
 use lod_core::view::Kind;
 use serde_json::{Value, json};
 use server::actions::{InspectedPart, inspect};
@@ -25,10 +27,11 @@ impl Inspect {
     pub fn run(self, context: &Context) -> Result<Outcome> {
         let inspected =
             self.reading.limit.with_workers(|workers| inspect(&self.reading.request(&self.file), workers))?;
-        output::warn_all(&inspected.warnings);
+        warnings::print(&inspected.warnings, IN_JSON);
         let parts: Vec<_> = inspected.parts.iter().map(as_json).collect();
         let text: String = inspected.parts.iter().map(as_text).collect();
-        context.result(json!({ "parts": parts, "levels": inspected.levels, "warnings": inspected.warnings }), text)
+        let warnings = warnings::texts(&inspected.warnings);
+        context.result(json!({ "parts": parts, "levels": inspected.levels, "warnings": warnings }), text)
     }
 }
 
@@ -47,6 +50,8 @@ fn as_json(part: &InspectedPart) -> Value {
             "attributes": feature.attributes,
         }));
     }
+    let in_the_base: Vec<_> =
+        part.in_the_base.iter().map(|subject| json!({ "name": subject.name, "kind": subject.kind.name() })).collect();
     json!({
         "name": about.name,
         "instances": part.placements,
@@ -56,6 +61,7 @@ fn as_json(part: &InspectedPart) -> Value {
         "colour": about.colour.map(exchange::colour::to_hex),
         "attributes": about.attributes,
         "features": features,
+        "in_the_base": in_the_base,
     })
 }
 
@@ -72,14 +78,19 @@ fn as_text(part: &InspectedPart) -> String {
             }
         }
     }
-    format!(
+    let mut text = format!(
         "{}: {:.1} mm³, {}, {}\n{}",
         part.about.name,
         part.volume_mm3,
         counted(part.about.features.len(), "feature"),
         counted(part.placements, "placement"),
         table("  ", groups.iter().map(EqualFeatures::row))
-    )
+    );
+    if !part.in_the_base.is_empty() {
+        let names = tally(part.in_the_base.iter().map(|subject| &subject.name));
+        text += &format!("  these stay in the base or in another feature: {names}\n");
+    }
+    text
 }
 
 /// Features of the same name and kind, which share a line.

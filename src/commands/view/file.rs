@@ -1,6 +1,7 @@
 //! `view FILE`: the owner looks at a file as each role, and changes the policy by clicking.
 
 use crate::commands::common::owner::kernel::Reading;
+use crate::commands::common::owner::warnings;
 use crate::commands::common::window::show_local;
 use crate::output::{self, Context, Outcome};
 use anyhow::Result;
@@ -41,7 +42,7 @@ impl ForAFile {
         };
         let local =
             LocalView::open(&self.reading.request(file), policy_file, &self.role, self.reading.limit.workers()?)?;
-        output::warn_all(local.warnings());
+        warnings::print(local.warnings(), "`switchface publish FILE --name MODEL --dry-run --json`");
         let view = local.view()?;
         let wanted = view.manifest.select(&want)?;
         let Some(path) = screenshot else {

@@ -9,7 +9,7 @@ use super::{tags, tessellated};
 use crate::error::{Context, Error, Result};
 use crate::import::file_names::{extension, stem};
 use crate::import::files::Files;
-use crate::import::warnings::{Imported, warn_of_code_page};
+use crate::import::warnings::{Imported, warn_first, warn_of_code_page};
 use crate::source::{Lent, Source};
 use exchange::archive::Archive;
 use exchange::text::Encoding;
@@ -204,7 +204,7 @@ impl Reader {
         depth: usize,
     ) -> Result<()> {
         let Some(path) = self.files.find(from, name)? else {
-            self.source.warnings.push(format!("{name:?} is missing, so its parts are left out"));
+            warn_first(&mut self.source, format!("{name:?} is missing, so its parts are left out"));
             return Ok(());
         };
         if !self.trees.contains_key(&path) {

@@ -1,6 +1,7 @@
 //! A revision that has been compiled, and not yet stored.
 
 use crate::store::{NewView, SourceNames};
+use cad::Warning;
 use cad::compile::Granted;
 use cad::secrets::{Memory, Report};
 use lod_core::view::Packed;
@@ -22,7 +23,7 @@ pub struct Prepared {
     pub roles: BTreeMap<String, RoleView>,
     /// How long a ticket for peers lasts. None where peers are not allowed.
     pub ticket_seconds: Option<i64>,
-    pub warnings: Vec<String>,
+    pub warnings: Vec<Warning>,
 }
 
 impl Prepared {

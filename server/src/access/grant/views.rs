@@ -3,12 +3,13 @@
 use super::prepared::{Prepared, RoleView};
 use super::review::{Memories, compile_for, review};
 use crate::access::policy::Policy;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, refuse};
 use crate::store::{FULL, FeatureKey, SourceNames};
 use cad::compile::{Compiled, Granted, Reviewed};
 use cad::kernel::Workers;
 use cad::secrets::{Occasion, Report};
 use cad::source::Source;
+use cad::{Warning, WarningKind};
 use std::collections::{BTreeMap, BTreeSet};
 
 /// The view of each role in the revision with this number. What is uncertain is withheld, and is in the view's report.
@@ -24,18 +25,28 @@ pub(crate) fn prepare_roles(
     let is_by_owner = matches!(occasion, Occasion::Owner { .. });
     let mut warnings = compiled.warnings.clone();
     let mut roles = BTreeMap::new();
+    let mut faults = Vec::new();
     for name in policy.roles.keys() {
         let Reviewed { grant, memory, report } = review(compiled, policy, name, memories, occasion, revision, workers);
         let granted = match compiled.granted(&grant) {
             Ok(granted) => granted,
-            Err(cause) if is_by_owner => return Err(unremovable(name, &cause, &report)),
+            Err(cause) if is_by_owner => {
+                faults.extend(unremovable(name, &cause, &report));
+                continue;
+            }
             Err(cause) => return Err(Error::Cad(cause)),
         };
         if is_by_owner && granted.view.parts.is_empty() && name != FULL {
-            warnings.push(format!("role {name:?} sees nothing"));
+            warnings.push(Warning::new(WarningKind::Role, format!("role {name:?} sees nothing")));
         }
         let source_names = source_names(source, &granted, memory.secret_features());
         roles.insert(name.clone(), RoleView { packed: granted.view.pack()?, granted, report, source_names, memory });
+    }
+    if !faults.is_empty() {
+        return refuse(format!(
+            "{}\n  nothing was published; give the role otherwise = \"withhold\" or \"envelope\" to go on without this part",
+            faults.join("\n  ")
+        ));
     }
     Ok(Prepared { roles, ticket_seconds: policy.ticket_seconds, warnings })
 }
@@ -51,15 +62,11 @@ fn source_names(source: &Source, granted: &Granted, secrets: BTreeSet<FeatureKey
     SourceNames { nodes, parts, secrets }
 }
 
-/// Tells the owner what can be done when something hidden cannot be removed from a part.
-fn unremovable(role: &str, cause: &cad::Error, report: &Report) -> Error {
-    let mut message = format!("role {role:?}: {cause}");
-    for secret in &report.kept {
-        message += &format!("\n  {secret} is to stay hidden, unless you give --reveal");
-    }
-    message +=
-        "\n  nothing was published; give the role otherwise = \"withhold\" or \"envelope\" to go on without this part";
-    Error::Refused(message)
+/// A line for each part from which something hidden cannot be removed, and for each secret that no rule hides.
+fn unremovable(role: &str, cause: &cad::Error, report: &Report) -> Vec<String> {
+    let parts = cause.each().iter().map(|in_one_part| format!("role {role:?}: {in_one_part}"));
+    let kept = report.kept.iter().map(|secret| format!("{secret} is to stay hidden, unless you give --reveal"));
+    parts.chain(kept).collect()
 }
 
 /// The views of a file that is not published, so that no role has a memory of it. Touches no store.
@@ -75,7 +82,6 @@ pub fn prepare_unpublished(
     let unmatched = policy.check(model, &compiled)?;
     let occasion = Occasion::Owner { reveal: None };
     let mut prepared = prepare_roles(&mut compiled, source, policy, &Memories::default(), occasion, 1, workers)?;
-    prepared.warnings.extend(policy.warnings.iter().cloned());
-    prepared.warnings.extend(unmatched);
+    prepared.warnings.extend(Warning::all(WarningKind::Policy, policy.warnings.iter().chain(&unmatched)));
     Ok(prepared)
 }

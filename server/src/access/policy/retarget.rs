@@ -107,6 +107,7 @@ pub(crate) fn features(
     }
     let full = new.full()?;
     let mut warnings = Vec::new();
+    let mut ambiguities = Vec::new();
     for reference in lost {
         let id = reference.target(retargeted);
         let Some((before, gone)) = find_feature(old, id) else { continue };
@@ -121,12 +122,12 @@ pub(crate) fn features(
                 retargeted.insert(reference.key(), successor.id.clone());
             }
             Successor::AnyOf(candidates) if if_ambiguous == IfAmbiguous::Refuse => {
-                return Err(ambiguity(policy, id, gone, &candidates));
+                ambiguities.push(ambiguity(policy, id, gone, &candidates).to_string());
             }
             Successor::AnyOf(_) | Successor::None => {}
         }
     }
-    Ok(warnings)
+    if ambiguities.is_empty() { Ok(warnings) } else { Err(Error::Refused(ambiguities.join("\n  "))) }
 }
 
 fn by_id(id: &str) -> Selector {

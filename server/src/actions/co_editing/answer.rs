@@ -3,12 +3,13 @@
 use super::shared_model::SharedModel;
 use crate::access::Actor;
 use crate::error::Result;
+use cad::Warning;
 use lod_core::wire::meeting::Question;
 use lod_core::wire::rationale::Rationale;
 
 impl SharedModel<'_> {
     /// Returns the rationale for the actor, and remarks for the owner. What has changed is published before this returns.
-    pub fn answer(&mut self, actor: &Actor, question: Question) -> Result<(Rationale, Vec<String>)> {
+    pub fn answer(&mut self, actor: &Actor, question: Question) -> Result<(Rationale, Vec<Warning>)> {
         let is_change = !matches!(question, Question::Why(_));
         let (rationale, mut remarks) = self.locked(|model, current| match question {
             Question::Place { view, node, world_from_node } => {

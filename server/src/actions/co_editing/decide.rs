@@ -5,6 +5,7 @@
 use super::shared_model::{Current, SharedModel};
 use crate::access::Actor;
 use crate::error::{Result, refuse};
+use cad::{Warning, WarningKind};
 use collab::decisions::{Decisions, Noted, Visibility, VisibleFeature};
 use collab::log::Act;
 use collab::order::{Judge, Problem};
@@ -18,7 +19,7 @@ impl SharedModel<'_> {
         current: &Current,
         actor: &Actor,
         task: Task,
-    ) -> Result<(Rationale, Vec<String>)> {
+    ) -> Result<(Rationale, Vec<Warning>)> {
         let operation =
             self.with_decisions(current, actor, |decisions| Ok(decisions.task(task.clone(), current.leads(actor)?)?))?;
         if task.in_charge != collab::OWNER && !self.is_invited(&task.in_charge)? {
@@ -35,7 +36,7 @@ impl SharedModel<'_> {
         current: &Current,
         actor: &Actor,
         proposal: Proposal,
-    ) -> Result<(Rationale, Vec<String>)> {
+    ) -> Result<(Rationale, Vec<Warning>)> {
         let subject = proposal.subject.clone();
         let operation = self.with_decisions(current, actor, |decisions| Ok(decisions.propose(proposal)?))?;
         let remarks = self.record(current, actor, operation)?;
@@ -47,7 +48,7 @@ impl SharedModel<'_> {
         current: &Current,
         actor: &Actor,
         ruling: Ruling,
-    ) -> Result<(Rationale, Vec<String>)> {
+    ) -> Result<(Rationale, Vec<Warning>)> {
         let subject = ruling.subject.clone();
         let operation = self.with_decisions(current, actor, |decisions| Ok(decisions.decide(ruling)?))?;
         let remarks = self.record(current, actor, operation)?;
@@ -100,7 +101,7 @@ impl SharedModel<'_> {
     }
 
     /// Appends an operation, unless the model cannot be built with it. The owner is told who can read their own notes.
-    fn record(&mut self, current: &Current, actor: &Actor, (act, changes): Noted) -> Result<Vec<String>> {
+    fn record(&mut self, current: &Current, actor: &Actor, (act, changes): Noted) -> Result<Vec<Warning>> {
         let readers = if actor.is_owner() { self.restricted_readers(current, &act)? } else { Vec::new() };
         if !changes.is_empty() {
             self.check_buildable(current, actor, &changes)?;
@@ -109,7 +110,8 @@ impl SharedModel<'_> {
         if readers.is_empty() {
             return Ok(Vec::new());
         }
-        Ok(vec![format!("these roles do not see everything, and can read this: {}", readers.join(", "))])
+        let text = format!("these roles do not see everything, and can read this: {}", readers.join(", "));
+        Ok(vec![Warning::new(WarningKind::Role, text)])
     }
 
     /// The roles that have rules, and yet see all that a note concerns.

@@ -6,11 +6,12 @@ use crate::error::{Error, Result};
 use crate::store::{NewRevision, Origin, Scratch};
 use cad::secrets::Occasion;
 use cad::source::Source;
+use cad::{Warning, WarningKind};
 use collab::order::Design;
 
 impl SharedModel<'_> {
     /// Publishes the log's design if it is not the latest revision's. Returns the remarks for the owner that are new.
-    pub fn publish_log(&mut self) -> Result<Vec<String>> {
+    pub fn publish_log(&mut self) -> Result<Vec<Warning>> {
         self.locked(|model, current| {
             let design = model.design(current)?;
             let new_remarks = model.publish_if_new(current, &design)?;
@@ -20,7 +21,7 @@ impl SharedModel<'_> {
     }
 
     /// A design that cannot be compiled is a remark, and no error: the editors go on, and may mend it.
-    fn publish_if_new(&mut self, current: &Current, design: &Design) -> Result<Vec<String>> {
+    fn publish_if_new(&mut self, current: &Current, design: &Design) -> Result<Vec<Warning>> {
         let attempt = Attempt { design: design.digest(), revision: current.revision.number };
         if attempt.design == current.revision.origin.design || self.failed == Some(attempt) {
             return Ok(Vec::new());
@@ -29,7 +30,7 @@ impl SharedModel<'_> {
             Ok(remarks) => remarks,
             Err(Error::Cad(cause)) => {
                 self.failed = Some(attempt);
-                vec![format!("viewers keep the last revision, because {cause}")]
+                vec![Warning::new(WarningKind::Revision, format!("viewers keep the last revision, because {cause}"))]
             }
             Err(error) => return Err(error),
         };
@@ -39,7 +40,7 @@ impl SharedModel<'_> {
     }
 
     /// Returns all the remarks on it.
-    fn publish_design(&mut self, current: &Current, design: &Design) -> Result<Vec<String>> {
+    fn publish_design(&mut self, current: &Current, design: &Design) -> Result<Vec<Warning>> {
         let Current { revision, policy } = current;
         let workers = self.workers;
         let source = self.assemble(current, design)?;
@@ -96,19 +97,19 @@ impl SharedModel<'_> {
 }
 
 /// The warnings, and each part that a role gets less of than its rules allow.
-fn remarks_on(prepared: Prepared) -> Vec<String> {
-    let mut remarks = prepared.warnings;
+fn remarks_on(prepared: Prepared) -> Vec<Warning> {
+    let mut about_roles = Vec::new();
     for (role, view) in &prepared.roles {
         for part in view.granted.withheld.iter().filter(|part| part.shortfall.is_some()) {
-            remarks.push(format!("role {role:?} does not get {part}"));
+            about_roles.push(format!("role {role:?} does not get {part}"));
         }
         for uncertain in &view.report.uncertain {
-            remarks.push(format!(
+            about_roles.push(format!(
                 "role {role:?} does not get {:?}: {}\n  the owner ends this with `switchface policy MODEL`, and either a policy that hides it or --reveal",
                 uncertain.part,
                 uncertain.why_uncertain()
             ));
         }
     }
-    remarks
+    [prepared.warnings, Warning::all(WarningKind::Role, about_roles)].concat()
 }

@@ -4,6 +4,7 @@ use super::model_log::ModelLog;
 use crate::access::{Actor, Policy, Role};
 use crate::error::Result;
 use crate::store::{Revision, Store};
+use cad::Warning;
 use cad::kernel::Workers;
 use cad::source::Source;
 use collab::history::{Steps, of_log, of_source};
@@ -22,7 +23,7 @@ pub(crate) struct SharedModel<'a> {
     /// The last one that failed, which is not tried again.
     pub(super) failed: Option<Attempt>,
     /// For the owner, on the last design that was published or failed.
-    pub(super) remarks: Vec<String>,
+    pub(super) remarks: Vec<Warning>,
 }
 
 /// A design, to be published on top of a revision.

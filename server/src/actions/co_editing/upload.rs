@@ -5,12 +5,13 @@ use super::upload_folder::{NewPart, UploadFolder, name_in_source, scratch_error}
 use crate::access::Actor;
 use crate::error::{Result, refuse};
 use crate::store::Scratch;
+use cad::Warning;
 use collab::log::Act;
 
 impl SharedModel<'_> {
     /// Takes a part from a file that stands alone, and puts it in the place of `part`. Returns remarks for the owner.
     /// The server takes the same three steps, but reads the file on another thread.
-    pub fn upload(&mut self, actor: &Actor, part: &str, file_name: &str, bytes: &[u8]) -> Result<Vec<String>> {
+    pub fn upload(&mut self, actor: &Actor, part: &str, file_name: &str, bytes: &[u8]) -> Result<Vec<Warning>> {
         self.replaceable_part(actor, part)?;
         let folder = UploadFolder::new(&std::env::temp_dir(), file_name)?;
         std::fs::write(folder.path(), bytes).map_err(scratch_error)?;
@@ -43,7 +44,7 @@ impl SharedModel<'_> {
     }
 
     /// The policy may have changed while the file was read, so it is asked again. Returns remarks for the owner.
-    pub fn replace_part(&mut self, actor: &Actor, new: &NewPart) -> Result<Vec<String>> {
+    pub fn replace_part(&mut self, actor: &Actor, new: &NewPart) -> Result<Vec<Warning>> {
         self.locked(|model, current| {
             let name = model.replaceable_part_in(current, actor, &new.shown)?;
             let stored = model.store.put_upload(&new.source)?;

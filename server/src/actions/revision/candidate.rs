@@ -8,9 +8,10 @@ use crate::store::{Revision, Store};
 use cad::kernel::Workers;
 use cad::secrets::Finding;
 use cad::source::Source;
+use lod_core::text::tally;
 use std::borrow::Cow;
 
-/// A refusal names no more uncertain secrets than this for each role.
+/// A refusal describes no more uncertain secrets than this for each role. Of the rest, it names the parts.
 const UNCERTAIN_TOLD: usize = 10;
 
 /// What a revision is compiled from, beside its policy.
@@ -93,7 +94,9 @@ fn refuse_uncertain<'a>(by_role: impl IntoIterator<Item = (&'a str, &'a [Finding
             lines.push(format!("role {role:?}: {}", finding.why_uncertain()));
         }
         if uncertain.len() > UNCERTAIN_TOLD {
-            lines.push(format!("role {role:?}: and {} more", uncertain.len() - UNCERTAIN_TOLD));
+            let rest = &uncertain[UNCERTAIN_TOLD..];
+            let parts = tally(rest.iter().map(|finding| &finding.part));
+            lines.push(format!("role {role:?}: and {} more, in {parts}", rest.len()));
         }
     }
     if lines.is_empty() {
@@ -150,6 +153,6 @@ mod tests {
         assert!(refuse_uncertain([("r", &uncertain[..0])]).is_ok());
         let message = refuse_uncertain([("r", &uncertain[..])]).unwrap_err().to_string();
         assert_eq!(message.matches("\"Duct\"").count(), 10);
-        assert!(message.contains("role \"r\": and 2 more"));
+        assert!(message.contains("role \"r\": and 2 more, in 2 × \"Insert\""));
     }
 }

@@ -6,6 +6,7 @@ use crate::actions::co_editing::ModelLog;
 use crate::error::{Result, refuse};
 use crate::store::{Revision, Store};
 use cad::source::Source;
+use cad::{Warning, WarningKind};
 use collab::OWNER;
 use collab::log::Act;
 use collab::order::Design;
@@ -23,7 +24,7 @@ impl Publishing<'_> {
         match (self.change, &candidate.previous) {
             (Change::File { name, .. }, _) => {
                 let warning = self.log_file(name, source, &design, log)?;
-                candidate.compilation.prepared.warnings.extend(warning);
+                candidate.compilation.prepared.warnings.extend(Warning::all(WarningKind::Revision, warning));
             }
             (Change::Package(_), Some(previous)) if previous.origin.design == design.digest() => {
                 self.log_returned_parts(source, previous, log, store)?;

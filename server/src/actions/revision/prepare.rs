@@ -9,6 +9,7 @@ use cad::compile::Compiled;
 use cad::kernel::Workers;
 use cad::secrets::Occasion;
 use cad::source::Source;
+use cad::{Warning, WarningKind};
 
 /// The revision that a new one is made on top of, and the store that has it.
 #[derive(Clone, Copy)]
@@ -36,7 +37,7 @@ impl Publishing<'_> {
         previous: Option<Previous>,
         workers: &Workers,
     ) -> Result<Compilation> {
-        let mut warnings = policy.warnings.clone();
+        let mut about_policy = policy.warnings.clone();
         let mut memories = Memories::default();
         let mut retargeted = Retargeted::new();
         if let Some(Previous { store, revision }) = previous {
@@ -46,7 +47,12 @@ impl Publishing<'_> {
             };
             retargeted = retarget::still_used(policy, &revision.origin.retargeted);
             if matches!(self.change, Change::File { .. }) {
-                warnings.extend(retarget::bodies(policy, &mut retargeted, || store.source(revision.source), source));
+                about_policy.extend(retarget::bodies(
+                    policy,
+                    &mut retargeted,
+                    || store.source(revision.source),
+                    source,
+                ));
             }
             workers.load_cache(&store.scratch(Scratch::Compiled, self.model));
         }
@@ -64,19 +70,19 @@ impl Publishing<'_> {
                 applied = policy.clone().retargeted(&retargeted);
                 second_options = applied.options(tolerance_mm);
                 compiled = compile_for(source, &second_options, &applied, workers)?;
-                warnings.extend(moved);
+                about_policy.extend(moved);
             }
         }
-        warnings.extend(self.check_policy(&applied, &compiled)?);
+        about_policy.extend(self.check_policy(&applied, &compiled)?);
 
         let occasion = Occasion::Owner { reveal: self.reveal };
         let number = previous.map_or(0, |previous| previous.revision.number) + 1;
         let mut prepared = prepare_roles(&mut compiled, source, &applied, &memories, occasion, number, workers)?;
-        warnings.extend(kept_hidden(&prepared));
+        prepared.warnings.extend(Warning::all(WarningKind::Policy, about_policy));
+        prepared.warnings.extend(Warning::all(WarningKind::KeptHidden, kept_hidden(&prepared)));
         if let Some(previous) = previous {
-            warnings.extend(dropped_roles(previous.revision, policy));
+            prepared.warnings.extend(Warning::all(WarningKind::Role, dropped_roles(previous.revision, policy)));
         }
-        prepared.warnings.extend(warnings);
         Ok(Compilation { prepared, retargeted, parts_reused })
     }
 

@@ -6,6 +6,7 @@ use super::publishing::{Publishing, REVEAL_ALL};
 use crate::access::RoleView;
 use crate::store::{Revision, Store};
 use cad::secrets::Finding;
+use cad::{Warning, WarningKind};
 use lod_core::Digest;
 use lod_core::view::{FeatureRef, Manifest, Packed};
 use std::collections::{BTreeMap, HashSet};
@@ -18,7 +19,7 @@ pub struct Published {
     /// How many parts were not compiled again.
     pub parts_reused: usize,
     pub roles: BTreeMap<String, PublishedRole>,
-    pub warnings: Vec<String>,
+    pub warnings: Vec<Warning>,
 }
 
 pub struct PublishedRole {
@@ -71,7 +72,8 @@ impl Publishing<'_> {
             && roles.values().all(|role| role.revealed.is_empty())
         {
             let named = if pattern == REVEAL_ALL { String::new() } else { format!(" named {pattern:?}") };
-            warnings.push(format!("--reveal has revealed nothing: no secret{named} has escaped the rules"));
+            let text = format!("--reveal has revealed nothing: no secret{named} has escaped the rules");
+            warnings.push(Warning::new(WarningKind::Revision, text));
         }
         let number = candidate.previous.map_or(0, |previous| previous.number) + 1;
         Published { model: self.model.into(), number, dry_run: self.dry_run, parts_reused, roles, warnings }

@@ -9,6 +9,7 @@ use crate::actions::co_editing::SharedModel;
 use crate::serve::context::Context;
 use crate::store::{Incarnation, Store};
 use crate::{Error, Result};
+use cad::Warning;
 use cad::kernel::Workers;
 use lod_core::wire::rationale::Rationale;
 use std::path::Path;
@@ -82,6 +83,7 @@ fn run_round(shared: &mut SharedModel, editors: &mut Editors, events: impl Itera
     for request in requests {
         remarks.extend(answer(shared, request)?);
     }
+    let remarks: Vec<_> = remarks.iter().map(ToString::to_string).collect();
     for remark in &remarks {
         tracing::warn!("{}: {remark}", shared.model_log.model);
     }
@@ -96,7 +98,7 @@ fn run_round(shared: &mut SharedModel, editors: &mut Editors, events: impl Itera
 }
 
 /// Returns the remarks, which are for the owner and the editors, and not for whoever asked.
-fn answer(shared: &mut SharedModel, request: Request) -> Result<Vec<String>> {
+fn answer(shared: &mut SharedModel, request: Request) -> Result<Vec<Warning>> {
     let Request { actor, action, reply } = request;
     let outcome = match action {
         Action::Ask(question) => shared.answer(&actor, question),

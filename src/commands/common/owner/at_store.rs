@@ -1,7 +1,8 @@
 //! The owner's half of `LINK|MODEL`: the actions that do at the store what others do over their links.
 
 use super::kernel::Limit;
-use crate::output::{self, Context};
+use super::warnings;
+use crate::output::Context;
 use anyhow::Result;
 use lod_core::Digest;
 use lod_core::view::{Scene, Want};
@@ -12,15 +13,20 @@ use server::store::FULL;
 
 pub fn ask(context: &Context, model: &str, question: Question) -> Result<Rationale> {
     let answered = Limit::default().with_workers(|workers| actions::ask(&context.home, model, question, workers))?;
-    output::warn_all(&answered.warnings);
+    warnings::print(&answered.warnings, &lister(model));
     Ok(answered.rationale)
 }
 
 pub fn upload(context: &Context, model: &str, part: &str, file_name: &str, bytes: &[u8]) -> Result<()> {
     let uploaded = Limit::default()
         .with_workers(|workers| actions::upload(&context.home, model, part, file_name, bytes, workers))?;
-    output::warn_all(&uploaded.warnings);
+    warnings::print(&uploaded.warnings, &lister(model));
     Ok(())
+}
+
+/// The command that gives a published model's warnings.
+fn lister(model: &str) -> String {
+    format!("`switchface policy {model} --dry-run --json`")
 }
 
 pub fn whole_model(context: &Context, model: &str) -> Result<(Digest, Scene)> {

@@ -7,3 +7,4 @@ pub mod pictures;
 pub mod revision;
 pub mod table;
 pub mod time;
+pub mod warnings;

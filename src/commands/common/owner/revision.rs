@@ -1,6 +1,7 @@
 //! The arguments and the printing of every command that makes a revision.
 
 use super::pictures::{draw, make_folder};
+use super::warnings::{self, IN_JSON};
 use crate::output::{self, Context, Outcome, counted};
 use anyhow::{Result, ensure};
 use cad::secrets::Finding;
@@ -33,7 +34,7 @@ impl Revising {
     /// Also writes the pictures that were asked for.
     pub fn print(&self, context: &Context, published: &Published) -> Result<Outcome> {
         let Published { model, number, dry_run, parts_reused, roles, warnings } = published;
-        output::warn_all(warnings);
+        warnings::print(warnings, IN_JSON);
         let pictures = match &self.out {
             Some(folder) => write_pictures(roles, folder)?,
             None => BTreeMap::new(),
@@ -57,7 +58,7 @@ impl Revising {
             "dry_run": dry_run,
             "roles": roles_as_json,
             "parts_reused": parts_reused,
-            "warnings": warnings,
+            "warnings": warnings::texts(warnings),
         });
         context.result(json, text)
     }
