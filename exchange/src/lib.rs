@@ -19,7 +19,6 @@ mod fixtures;
 mod limits;
 mod model;
 mod seams;
-mod sets;
 mod weld;
 
 pub use error::{DiskFault, Error, Result};

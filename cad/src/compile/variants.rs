@@ -17,7 +17,8 @@ use lod_core::shape::Bounds;
 
 /// Two features are in the same place if their boxes differ by less than this share of the part. It allows for meshing.
 const SAME_PLACE_SHARE: f64 = 5e-3;
-/// Nor may they differ by more than this share of their own diagonal, so that a small one is not taken for its neighbour.
+/// Nor may they differ by more than this share of their own diagonal, so that a small one is not taken for its
+/// neighbour.
 const SAME_FEATURE_SHARE: f64 = 0.1;
 
 impl Compiled<'_> {

@@ -41,7 +41,7 @@ fn distance(Extent { volume_mm3: a, bounds: ours }: &Extent, Extent { volume_mm3
 }
 
 /// An old body and a new one that may be the same.
-struct Candidate {
+struct PossiblePair {
     old: usize,
     new: usize,
     is_namesake: bool,
@@ -62,7 +62,7 @@ pub fn same_bodies(old: &Source, body: usize, new: &Source) -> Vec<(usize, usize
     for (a, ours) in &before {
         for (b, theirs) in &after {
             let is_namesake = own_name(&old.parts[*a]).is_some_and(|name| own_name(&new.parts[*b]) == Some(name));
-            ranked.push(Candidate { old: *a, new: *b, is_namesake, distance: distance(ours, theirs) });
+            ranked.push(PossiblePair { old: *a, new: *b, is_namesake, distance: distance(ours, theirs) });
         }
     }
     ranked.sort_by(|a, b| b.is_namesake.cmp(&a.is_namesake).then(a.distance.total_cmp(&b.distance)));

@@ -29,7 +29,8 @@ const LEAST_BIG5_CHARACTERS: usize = 3;
 const SIMPLEST_BIG5_LEADS: RangeInclusive<u8> = 0xa4..=0xa5;
 const SYLLABLES: RangeInclusive<char> = '\u{ac00}'..='\u{d7a3}';
 const IDEOGRAPHS: RangeInclusive<char> = '\u{4e00}'..='\u{9fff}';
-/// The letters that a Korean syllable comes apart into: the doubled initials are rare, and these vowels and finals common.
+/// The letters that a Korean syllable comes apart into: the doubled initials are rare, and these vowels and finals
+/// common.
 const DOUBLED_INITIALS: &str = "\u{1101}\u{1104}\u{1108}\u{110a}\u{110d}";
 const COMMON_VOWELS: &str = "\u{1161}\u{1162}\u{1165}\u{1166}\u{1167}\u{1169}\u{116e}\u{1173}\u{1175}";
 const COMMON_FINALS: &str = "\u{11a8}\u{11ab}\u{11af}\u{11b7}\u{11b8}\u{11bc}";

@@ -3,9 +3,9 @@
 //! Equal positions are one vertex, except where a solid touches itself. No point of the surface moves.
 
 use crate::seams::{Seam, next_corner, seams};
-use crate::sets::Sets;
 use crate::weld::Welded;
 use glam::DVec3;
+use lod_core::DisjointSets;
 use lod_core::shape::Mesh;
 use std::collections::{HashMap, HashSet};
 
@@ -32,7 +32,7 @@ impl Manifold {
 /// Corners share a vertex only if seams lead from one to the other.
 fn with_a_vertex_for_each_fan(mesh: &Welded, seams: &[Seam]) -> Welded {
     let old_vertices = mesh.triangles.as_flattened();
-    let mut fans = Sets::new(old_vertices.len());
+    let mut fans = DisjointSets::new(old_vertices.len());
     for &Seam { sides: [one, other], .. } in seams {
         fans.join(one, next_corner(other));
         fans.join(other, next_corner(one));
@@ -40,7 +40,7 @@ fn with_a_vertex_for_each_fan(mesh: &Welded, seams: &[Seam]) -> Welded {
     let mut vectors = Vec::new();
     let mut vertices = Vec::with_capacity(old_vertices.len());
     for (corner, &old_vertex) in old_vertices.iter().enumerate() {
-        let first = fans.first(corner);
+        let first = fans.find(corner);
         if first == corner {
             vertices.push(vectors.len());
             vectors.push(mesh.vectors[old_vertex]);

@@ -4,8 +4,8 @@
 //! which it tells its progress. It prints nothing: its warnings are in its report.
 //!
 //! Four modules lie below the actions. `home` opens the store, `returned` reads a package that has come back, and
-//! [`revision`] makes a revision for the owner. `co_editing` applies what is done over links, or by the owner in the same
-//! way.
+//! [`revision`] makes a revision for the owner. `co_editing` applies what is done over links, or by the owner in the
+//! same way.
 
 pub mod package;
 pub mod revision;

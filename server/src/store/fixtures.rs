@@ -223,11 +223,11 @@ impl Home {
     pub fn sign(&self, model: &str, act: Act) -> SignedOperation {
         let identity = self.store.identity().unwrap();
         let tag = net::identity::ticket::model_tag(&identity, &self.store.incarnation(model).unwrap().tag_name());
-        let mut ledger = SignedLog::new(tag, identity.public());
+        let mut signed_log = SignedLog::new(tag, identity.public());
         for signed in self.store.operations(model, 0).unwrap() {
-            ledger.take(signed).unwrap();
+            signed_log.take(signed).unwrap();
         }
-        ledger.sign(&identity, ledger.log.vector(), Vec::new(), Some(("ann".into(), act)))
+        signed_log.sign(&identity, signed_log.log.vector(), Vec::new(), Some(("ann".into(), act)))
     }
 
     /// The audit log's entries of one kind, oldest first.

@@ -166,7 +166,8 @@ impl Object {
             || (self.kind.starts_with("Assembly::") && !self.is_container())
     }
 
-    /// Whether it only lists its members, as Draft's layers do. They stay where they are, and each has its own visibility.
+    /// Whether it only lists its members, as Draft's layers do. They stay where they are, and each has its own
+    /// visibility.
     pub fn is_layer(&self) -> bool {
         self.has("Group") && !(self.is_container() || self.is_body() || self.is_part() || self.is_aid())
     }

@@ -1,8 +1,8 @@
 //! Finds the open patches that close a solid together, as the walls, inlets and outlets of a flow simulation do.
 
 use crate::seams::{Seam, seams};
-use crate::sets::Sets;
 use crate::weld::Welded;
+use lod_core::DisjointSets;
 use lod_core::shape::Mesh;
 use lod_core::shape::tessellate::close_gaps;
 use std::collections::BTreeMap;
@@ -39,14 +39,14 @@ fn take_solids(
 ) -> Vec<Vec<usize>> {
     let Some(&last) = open.keys().next_back() else { return Vec::new() };
     let patch_of_triangle: Vec<_> = open.iter().flat_map(|(&patch, mesh)| vec![patch; mesh.triangles.len()]).collect();
-    let mut sets = Sets::new(last + 1);
+    let mut sets = DisjointSets::new(last + 1);
     for seam in seams(&Welded::positions(&joined(open.values()))).into_iter().filter(join) {
         let [one, other] = seam.sides.map(|side| patch_of_triangle[side / 3]);
         sets.join(one, other);
     }
     let mut members: BTreeMap<usize, Vec<usize>> = BTreeMap::new();
     for &patch in open.keys() {
-        members.entry(sets.first(patch)).or_default().push(patch);
+        members.entry(sets.find(patch)).or_default().push(patch);
     }
     let is_solid = |set: &Vec<usize>| set.len() > 1 && is_closed(&joined(set.iter().map(|patch| &open[patch])));
     let solids: Vec<_> = members.into_values().filter(is_solid).collect();

@@ -67,8 +67,8 @@ impl Policy {
         }
     }
 
-    /// The first level is the base, and the last takes all that is left. Each is added unless it is written: a first level
-    /// that picks nothing but the base names the one, and a last level without features names the other.
+    /// The first level is the base, and the last takes all that is left. Each is added unless it is written: a first
+    /// level that picks nothing but the base names the one, and a last level without features names the other.
     fn add_levels(&mut self, written: &[WrittenLevel]) -> Result<()> {
         let (Some(first), Some(last)) = (written.first(), written.last()) else { return Ok(()) };
         if first.features.iter().any(|selector| selector.get_ref().kind.as_deref() != Some("base")) {

@@ -1,9 +1,9 @@
 //! Keeps a policy's references pointing at the same things in a new revision.
 //!
-//! Two kinds of name are not the designer's, and change by themselves. A body's number, as in "Pump #2", changes when the
-//! file lists the bodies in another order. A recognised feature's id comes from its shape, and changes when it moves or
-//! is resized. So a new revision starts from what is [`still_used`] of the last one's table, retargets the [`bodies`]
-//! before it is compiled, and retargets the [`features`] afterwards.
+//! Two kinds of name are not the designer's, and change by themselves. A body's number, as in "Pump #2", changes when
+//! the file lists the bodies in another order. A recognised feature's id comes from its shape, and changes when it
+//! moves or is resized. So a new revision starts from what is [`still_used`] of the last one's table, retargets the
+//! [`bodies`] before it is compiled, and retargets the [`features`] afterwards.
 //!
 //! A feature is retargeted only where there is no choice: one of its kind has gone from its part, and one has come.
 //! Whether that is really the same feature is for the role's memory to judge.

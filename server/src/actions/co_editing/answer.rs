@@ -8,7 +8,8 @@ use lod_core::wire::meeting::Question;
 use lod_core::wire::rationale::Rationale;
 
 impl SharedModel<'_> {
-    /// Returns the rationale for the actor, and remarks for the owner. What has changed is published before this returns.
+    /// Returns the rationale for the actor, and remarks for the owner. What has changed is published before this
+    /// returns.
     pub fn answer(&mut self, actor: &Actor, question: Question) -> Result<(Rationale, Vec<Warning>)> {
         let is_change = !matches!(question, Question::Why(_));
         let (rationale, mut remarks) = self.locked(|model, current| match question {

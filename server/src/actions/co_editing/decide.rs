@@ -1,6 +1,7 @@
 //! Tasks, proposals and decisions, and the rationale that each role is told of them.
 //!
-//! Each function that adds one returns the rationale of what it was about, as it is afterwards, and remarks for the owner.
+//! Each function that adds one returns the rationale of what it was about, as it is afterwards, and remarks for the
+//! owner.
 
 use super::shared_model::{Current, SharedModel};
 use crate::access::Actor;
@@ -76,7 +77,7 @@ impl SharedModel<'_> {
         self.design(current)?;
         let actors = self.visibility(current, actor)?;
         let owners = self.visibility(current, &Actor::owner())?;
-        work(&Decisions::new(&self.model_log.ledger.log, &self.model_log.sequence, &actor.user, &actors, &owners))
+        work(&Decisions::new(&self.model_log.signed_log.log, &self.model_log.sequence, &actor.user, &actors, &owners))
     }
 
     /// What the actor may be told of: the features of their role's stored view.

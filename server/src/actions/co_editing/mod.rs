@@ -1,7 +1,8 @@
 //! Applies placements, uploads and decisions to a model's log, and publishes the result.
 //!
-//! A [`SharedModel`] is one model, opened by the server or by one of the owner's actions. `place`, `decide` and `upload`
-//! each check what the actor may do, and append an operation to its [`ModelLog`]. `publish_log` then makes a revision.
+//! A [`SharedModel`] is one model, opened by the server or by one of the owner's actions. `place`, `decide` and
+//! `upload` each check what the actor may do, and append an operation to its [`ModelLog`]. `publish_log` then makes a
+//! revision.
 
 mod answer;
 mod decide;

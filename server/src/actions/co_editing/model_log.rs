@@ -13,7 +13,7 @@ pub(crate) struct ModelLog<'a> {
     pub model: String,
     pub incarnation: Incarnation,
     /// The signed operations, as they have arrived.
-    pub ledger: SignedLog,
+    pub signed_log: SignedLog,
     /// The operations in their agreed order, as of the last call of [`Self::design`].
     pub sequence: Sequence,
     pub kernel: KernelJudge<'a>,
@@ -31,13 +31,13 @@ impl<'a> ModelLog<'a> {
     pub fn new(store: &Store, model: &str, workers: &'a Workers) -> Result<Self> {
         let identity = store.identity()?;
         let incarnation = store.incarnation(model)?;
-        let ledger =
+        let signed_log =
             SignedLog::new(net::identity::ticket::model_tag(&identity, &incarnation.tag_name()), identity.public());
         let stored_answers = store.scratch(Scratch::Verdicts, model);
         Ok(Self {
             model: model.into(),
             incarnation,
-            ledger,
+            signed_log,
             sequence: Sequence::default(),
             kernel: KernelJudge::new(workers, &stored_answers),
             identity,
@@ -48,7 +48,7 @@ impl<'a> ModelLog<'a> {
     }
 
     pub fn is_empty(&self) -> bool {
-        self.ledger.log.arrived().is_empty()
+        self.signed_log.log.arrived().is_empty()
     }
 
     /// Takes in what other processes have added.
@@ -57,7 +57,7 @@ impl<'a> ModelLog<'a> {
             return refuse(format!("{:?} has been removed", self.model));
         }
         for signed in store.operations(&self.model, self.stored_count)? {
-            self.stored.add(self.ledger.take(signed)?);
+            self.stored.add(self.signed_log.take(signed)?);
             self.stored_count += 1;
         }
         Ok(())
@@ -65,16 +65,17 @@ impl<'a> ModelLog<'a> {
 
     /// Adds an operation that the server signs on behalf of `user`. It is not saved yet.
     pub fn append(&mut self, user: &str, act: Act, changes: Vec<Change>) -> Result<()> {
-        let signed = self.ledger.sign(&self.identity, self.ledger.log.vector(), changes, Some((user.into(), act)));
-        self.ledger.take(signed)?;
+        let signed =
+            self.signed_log.sign(&self.identity, self.signed_log.log.vector(), changes, Some((user.into(), act)));
+        self.signed_log.take(signed)?;
         Ok(())
     }
 
     /// The operations that the store lacks, in the order of their arrival.
     pub fn unsaved(&self) -> Vec<SignedOperation> {
         // Stored and unsaved ones may have arrived in any order, so all are looked at unless the counts are equal.
-        let first = if self.ledger.log.arrived().len() == self.stored_count { self.stored_count } else { 0 };
-        self.ledger.since(first).filter(|(id, _)| !self.stored.has(*id)).map(|(_, signed)| signed.clone()).collect()
+        let first = if self.signed_log.log.arrived().len() == self.stored_count { self.stored_count } else { 0 };
+        self.signed_log.since(first).filter(|(id, _)| !self.stored.has(*id)).map(|(_, signed)| signed.clone()).collect()
     }
 
     /// The model's lock must have been held since the last refresh.
@@ -83,15 +84,15 @@ impl<'a> ModelLog<'a> {
         if !unsaved.is_empty() {
             store.add_operations(&self.model, &unsaved)?;
             self.stored_count += unsaved.len();
-            self.stored = self.ledger.log.vector();
+            self.stored = self.signed_log.log.vector();
         }
         Ok(())
     }
 
     /// Puts the operations in order, which may take the kernel, and returns what they make of the model.
     pub fn design(&mut self) -> Result<Design> {
-        self.sequence.settle(&self.ledger.log, &mut self.kernel)?;
-        Ok(Design::of(&self.ledger.log, &self.sequence))
+        self.sequence.settle(&self.signed_log.log, &mut self.kernel)?;
+        Ok(Design::of(&self.signed_log.log, &self.sequence))
     }
 
     /// Spares the next process the questions that the kernel has answered for this one.

@@ -59,8 +59,8 @@ impl<'a> SharedModel<'a> {
         Ok(Self { store, model_log, workers, cached_source: None, failed: None, remarks: Vec::new() })
     }
 
-    /// Does `work` under the model's lock, with the log brought up to date. What it adds to the log is on disk when this
-    /// returns, also if it fails.
+    /// Does `work` under the model's lock, with the log brought up to date. What it adds to the log is on disk when
+    /// this returns, also if it fails.
     pub fn locked<T>(&mut self, work: impl FnOnce(&mut Self, &Current) -> Result<T>) -> Result<T> {
         let _lock = self.store.lock_model(&self.model_log.model)?;
         self.model_log.refresh(&self.store)?;
@@ -98,6 +98,6 @@ impl<'a> SharedModel<'a> {
     pub fn steps(&mut self) -> Result<Vec<Steps>> {
         let (design, source) = self.locked(|model, current| Ok((model.design(current)?, model.source(current)?)))?;
         let Some((name, _)) = design.script else { return Ok(of_source(&source)) };
-        Ok(of_log(&self.model_log.ledger.log, &self.model_log.sequence, &name, &mut self.model_log.kernel)?)
+        Ok(of_log(&self.model_log.signed_log.log, &self.model_log.sequence, &name, &mut self.model_log.kernel)?)
     }
 }

@@ -4,7 +4,7 @@
 //! taken. If the latest revision is no longer the same, the new one is compiled again while the others wait, which is
 //! quick because most parts are then known.
 
-use super::candidate::Candidate;
+use super::pending::PendingRevision;
 use super::publishing::{Change, Publishing};
 use super::report::{EarlierViews, Published, earlier_views};
 use crate::actions::co_editing::ModelLog;
@@ -21,9 +21,9 @@ impl<'a> Publishing<'a> {
             Some(store) => store.latest_if_any(self.model)?,
             None => None,
         };
-        let mut candidate = self.candidate(existing.as_ref(), latest, workers)?;
-        if self.dry_run && candidate.previous.is_none() {
-            return Ok(self.report(candidate, &EarlierViews::new()));
+        let mut pending = self.pending(existing.as_ref(), latest, workers)?;
+        if self.dry_run && pending.previous.is_none() {
+            return Ok(self.report(pending, &EarlierViews::new()));
         }
         let store = match existing {
             Some(store) => store,
@@ -32,28 +32,28 @@ impl<'a> Publishing<'a> {
 
         let lock = store.lock_model(self.model)?;
         let latest = store.latest_if_any(self.model)?;
-        if !is_same(latest.as_ref(), candidate.previous.as_ref()) {
-            candidate = self.candidate(Some(&store), latest, workers)?;
+        if !is_same(latest.as_ref(), pending.previous.as_ref()) {
+            pending = self.pending(Some(&store), latest, workers)?;
         }
-        self.commit(&mut candidate, &store, workers)?;
-        let earlier = earlier_views(&store, candidate.previous.as_ref());
+        self.commit(&mut pending, &store, workers)?;
+        let earlier = earlier_views(&store, pending.previous.as_ref());
         drop(lock);
-        Ok(self.report(candidate, &earlier))
+        Ok(self.report(pending, &earlier))
     }
 
     /// The model's lock must be held. A dry run goes as far as the log, which may refuse the change.
-    fn commit(&self, candidate: &mut Candidate<'a>, store: &Store, workers: &Workers) -> Result<()> {
+    fn commit(&self, pending: &mut PendingRevision<'a>, store: &Store, workers: &Workers) -> Result<()> {
         let mut log = ModelLog::new(store, self.model, workers)?;
         log.refresh(store)?;
-        let design = self.add_to_log(candidate, &mut log, store)?;
+        let design = self.add_to_log(pending, &mut log, store)?;
         if self.dry_run {
             return Ok(());
         }
         let origin = Origin {
-            file: candidate.input.name.clone(),
-            policy: candidate.policy_text.clone(),
-            tolerance_mm: candidate.input.tolerance_mm,
-            retargeted: candidate.compilation.retargeted.clone(),
+            file: pending.input.name.clone(),
+            policy: pending.policy_text.clone(),
+            tolerance_mm: pending.input.tolerance_mm,
+            retargeted: pending.compilation.retargeted.clone(),
             design,
         };
         let accepted = match self.change {
@@ -62,12 +62,12 @@ impl<'a> Publishing<'a> {
             }
             Change::File { .. } | Change::Policy => None,
         };
-        let prepared = &candidate.compilation.prepared;
+        let prepared = &pending.compilation.prepared;
         store.commit_revision(&NewRevision {
             model: self.model,
-            previous: candidate.previous.as_ref(),
+            previous: pending.previous.as_ref(),
             origin: &origin,
-            source: &candidate.input.source,
+            source: &pending.input.source,
             views: prepared.to_store(),
             ticket_seconds: prepared.ticket_seconds,
             operations: &log.unsaved(),

@@ -1,6 +1,6 @@
 //! Puts the owner's change on the model's log, so that editors and later revisions go on from it.
 
-use super::candidate::Candidate;
+use super::pending::PendingRevision;
 use super::publishing::{Change, Publishing};
 use crate::actions::co_editing::ModelLog;
 use crate::error::{Result, refuse};
@@ -17,14 +17,19 @@ use lod_core::wire::message::to_bytes;
 impl Publishing<'_> {
     /// Adds to the log what this does to the design, and returns the digest of the design that the source shows.
     /// The new operations are stored only with the revision.
-    pub(super) fn add_to_log(&self, candidate: &mut Candidate, log: &mut ModelLog, store: &Store) -> Result<Digest> {
-        let source = &*candidate.input.source;
+    pub(super) fn add_to_log(
+        &self,
+        pending: &mut PendingRevision,
+        log: &mut ModelLog,
+        store: &Store,
+    ) -> Result<Digest> {
+        let source = &*pending.input.source;
         log.kernel.builder.remember(source);
         let design = log.design()?;
-        match (self.change, &candidate.previous) {
+        match (self.change, &pending.previous) {
             (Change::File { name, .. }, _) => {
                 let warning = self.log_file(name, source, &design, log)?;
-                candidate.compilation.prepared.warnings.extend(Warning::all(WarningKind::Revision, warning));
+                pending.compilation.prepared.warnings.extend(Warning::all(WarningKind::Revision, warning));
             }
             (Change::Package(_), Some(previous)) if previous.origin.design == design.digest() => {
                 self.log_returned_parts(source, previous, log, store)?;

@@ -27,8 +27,8 @@ pub(super) struct Compilation {
 }
 
 impl Publishing<'_> {
-    /// A feature's new id is known only once the source is compiled. So where the policy has to be retargeted to one, the
-    /// source is compiled a second time.
+    /// A feature's new id is known only once the source is compiled. So where the policy has to be retargeted to one,
+    /// the source is compiled a second time.
     pub(super) fn prepare(
         &self,
         source: &Source,

@@ -1,6 +1,6 @@
 //! What each role gets in a new revision, and how that differs from the one before.
 
-use super::candidate::Candidate;
+use super::pending::PendingRevision;
 use super::prepare::Compilation;
 use super::publishing::{Publishing, REVEAL_ALL};
 use crate::access::RoleView;
@@ -60,8 +60,8 @@ pub(super) fn earlier_views(store: &Store, previous: Option<&Revision>) -> Earli
 }
 
 impl Publishing<'_> {
-    pub(super) fn report(&self, candidate: Candidate, earlier: &EarlierViews) -> Published {
-        let Compilation { prepared, parts_reused, .. } = candidate.compilation;
+    pub(super) fn report(&self, pending: PendingRevision, earlier: &EarlierViews) -> Published {
+        let Compilation { prepared, parts_reused, .. } = pending.compilation;
         let mut roles = BTreeMap::new();
         for (role, view) in prepared.roles {
             let published = PublishedRole::new(view, earlier.get(&role));
@@ -75,7 +75,7 @@ impl Publishing<'_> {
             let text = format!("--reveal has revealed nothing: no secret{named} has escaped the rules");
             warnings.push(Warning::new(WarningKind::Revision, text));
         }
-        let number = candidate.previous.map_or(0, |previous| previous.number) + 1;
+        let number = pending.previous.map_or(0, |previous| previous.number) + 1;
         Published { model: self.model.into(), number, dry_run: self.dry_run, parts_reused, roles, warnings }
     }
 }
@@ -95,7 +95,8 @@ impl PublishedRole {
     }
 }
 
-/// The names of the features that `new` has and `old` did not. Where either has several parts, the part's name counts too.
+/// The names of the features that `new` has and `old` did not. Where either has several parts, the part's name counts
+/// too.
 fn newly_visible(old: &Manifest, new: &Manifest) -> Vec<String> {
     let has_several_parts = old.parts.len().max(new.parts.len()) > 1;
     let label_and_id = |manifest: &Manifest, at: FeatureRef| {

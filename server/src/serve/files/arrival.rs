@@ -134,7 +134,8 @@ mod tests {
             Self { context: context(&home), claim, access: home.access(claim), home }
         }
 
-        /// Announces [`FILE`], sends `bytes` and hangs up. Returns the offset that the server asked for, and its outcome.
+        /// Announces [`FILE`], sends `bytes` and hangs up. Returns the offset that the server asked for, and its
+        /// outcome.
         async fn send(&self, bytes: &[u8]) -> (u32, Result<Arrived>) {
             let (mut client, far) = stream();
             client.write_all(bytes).await.unwrap();

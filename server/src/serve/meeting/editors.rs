@@ -74,18 +74,18 @@ impl Editors {
         }
         self.admit(shared, current)?;
 
-        let mut token = self.token.take().unwrap_or_else(|| Token::as_on(&shared.model_log.ledger.log));
+        let mut token = self.token.take().unwrap_or_else(|| Token::as_on(&shared.model_log.signed_log.log));
         let now_seconds = token.began.elapsed().as_secs_f64();
         for event in events {
             match event {
                 EditorEvent::Joined { .. } => {}
                 EditorEvent::Heard { stream, message } => {
-                    self.hear(stream, message, &mut shared.model_log.ledger, &mut token.turns, now_seconds);
+                    self.hear(stream, message, &mut shared.model_log.signed_log, &mut token.turns, now_seconds);
                 }
                 EditorEvent::Left { stream } => self.disconnect(stream, &mut token.turns),
             }
         }
-        let log = &shared.model_log.ledger.log;
+        let log = &shared.model_log.signed_log.log;
         let floor = match current.policy.turn_seconds {
             Some(lifetime) => Floor::Turns(token.turns.holder(now_seconds, lifetime).filter(|&key| log.is_editor(key))),
             None => Floor::Open,
@@ -101,21 +101,21 @@ impl Editors {
         &mut self,
         stream: u64,
         message: Message,
-        ledger: &mut SignedLog,
+        signed_log: &mut SignedLog,
         turns: &mut Turns<Key>,
         now_seconds: f64,
     ) {
         let Some(editor) = self.connected.get_mut(&stream) else { return };
         let key = editor.claim.key;
-        let operations_before = ledger.log.vector().of(key);
-        match editor.neighbour.hear(message, ledger) {
+        let operations_before = signed_log.log.vector().of(key);
+        match editor.neighbour.hear(message, signed_log) {
             Ok(Some(Message::Turn(true))) => turns.ask(key, editor.leads == Some(true)),
             Ok(Some(Message::Turn(false))) => turns.give_up(key),
             Ok(Some(Message::Ahead(changes))) => self.announced_changes = Some(changes),
             Ok(Some(Message::Listening(addresses))) => {
                 self.addresses.insert(key, addresses.into_iter().take(MAX_ADDRESSES).collect());
             }
-            Ok(_) if ledger.log.vector().of(key) > operations_before => turns.worked(key, now_seconds),
+            Ok(_) if signed_log.log.vector().of(key) > operations_before => turns.worked(key, now_seconds),
             Ok(_) => {}
             Err(error) => {
                 editor.neighbour.tell(Message::Refused(error.to_string()));
@@ -140,7 +140,7 @@ impl Editors {
                 && role_of(invitation).is_some_and(|role| role.edit)
         });
         let is_entitled = |key: Key| entitled.iter().any(|invitation| invitation.key == Some(key));
-        let dismissed: Vec<_> = shared.model_log.ledger.log.editors().filter(|&key| !is_entitled(key)).collect();
+        let dismissed: Vec<_> = shared.model_log.signed_log.log.editors().filter(|&key| !is_entitled(key)).collect();
         for key in dismissed {
             shared.model_log.append(collab::OWNER, Act::Dismiss(key), Vec::new())?;
         }
@@ -154,7 +154,7 @@ impl Editors {
                 }
             };
             let leads = role_of(invitation).is_some_and(|role| role.lead);
-            if !shared.model_log.ledger.log.is_editor(editor.claim.key) {
+            if !shared.model_log.signed_log.log.is_editor(editor.claim.key) {
                 // The lower rank goes first: those who lead, and then those who were invited first.
                 let number = invitation.id as u64;
                 let rank = if leads { number } else { RANK_OF_NOT_LEADING | number };
@@ -171,9 +171,9 @@ impl Editors {
     }
 
     /// Sends each editor the operations and the addresses that it lacks. All of the log must be on disk.
-    pub fn send_log(&mut self, ledger: &SignedLog) {
+    pub fn send_log(&mut self, signed_log: &SignedLog) {
         for editor in self.connected.values_mut() {
-            editor.neighbour.update(ledger);
+            editor.neighbour.update(signed_log);
             if editor.told_addresses != self.addresses {
                 editor.told_addresses = self.addresses.clone();
                 editor.neighbour.tell(Message::Editors(self.addresses.clone()));
@@ -182,8 +182,8 @@ impl Editors {
     }
 
     /// Tells each editor that has said hello that all of the log has been shown to viewers, unless that is no news.
-    pub fn send_shown(&mut self, ledger: &SignedLog, remarks: &[String]) {
-        let shown = ledger.log.vector();
+    pub fn send_shown(&mut self, signed_log: &SignedLog, remarks: &[String]) {
+        let shown = signed_log.log.vector();
         for editor in self.connected.values_mut() {
             let has_said_hello = editor.neighbour.has.is_some();
             if has_said_hello && (editor.told_shown != shown || !remarks.is_empty()) {
@@ -218,7 +218,7 @@ fn entitlement<'a>(shared: &SharedModel, claim: Claim, entitled: &'a [Invitation
     let Some(invitation) = entitled.iter().find(|invitation| invitation.id == access.invitation) else {
         return refused("your role may not edit; the model's owner can allow that with edit = true");
     };
-    if !shared.model_log.ledger.log.is_script() {
+    if !shared.model_log.signed_log.log.is_script() {
         return refused("only a model that was published as a whole feature script can be edited");
     }
     Ok(Entitlement::Edits { access, invitation })

@@ -77,7 +77,7 @@ fn run_round(shared: &mut SharedModel, editors: &mut Editors, events: impl Itera
     }
     shared.locked(|shared, current| editors.take_events(shared, current, editor_events))?;
     // The operations are on disk now, and the other editors need not wait for the revision.
-    editors.send_log(&shared.model_log.ledger);
+    editors.send_log(&shared.model_log.signed_log);
 
     let mut remarks = shared.publish_log()?;
     for request in requests {
@@ -87,8 +87,8 @@ fn run_round(shared: &mut SharedModel, editors: &mut Editors, events: impl Itera
     for remark in &remarks {
         tracing::warn!("{}: {remark}", shared.model_log.model);
     }
-    editors.send_log(&shared.model_log.ledger);
-    editors.send_shown(&shared.model_log.ledger, &remarks);
+    editors.send_log(&shared.model_log.signed_log);
+    editors.send_shown(&shared.model_log.signed_log, &remarks);
 
     if let Some(changes) = editors.take_announced_changes() {
         // Only the kernel's memory of this matters: the build is ready when the operations come.

@@ -61,7 +61,8 @@ impl Viewpoint {
         Some(Selected { node: self.names.nodes.get(node as usize)?.clone(), feature })
     }
 
-    /// None if the view lacks the node or the feature. Selecting the node alone would tell that it has a hidden feature.
+    /// None if the view lacks the node or the feature. Selecting the node alone would tell that it has a hidden
+    /// feature.
     fn number(&self, selected: &Selected) -> Option<(u32, Option<u32>)> {
         let node = self.names.nodes.iter().position(|label| *label == selected.node)? as u32;
         let Some((part, id)) = &selected.feature else { return Some((node, None)) };

@@ -4,9 +4,9 @@
 //! delta if the client holds an earlier view, and otherwise whole. A client with an empty cache gets a glimpse first.
 //!
 //! Then come the selection's runs that the client lacks, in the manifest's order, but with what it wants first in
-//! front. A run is known by its hash, so one that is unchanged since the earlier view is not lacking. A run that was cut
-//! goes on from where it was. A run that has changed is sent as a delta against the faces that it supersedes, if that
-//! is smaller.
+//! front. A run is known by its hash, so one that is unchanged since the earlier view is not lacking. A run that was
+//! cut goes on from where it was. A run that has changed is sent as a delta against the faces that it supersedes, if
+//! that is smaller.
 
 use super::cache::LoadedView;
 use lod_core::Digest;

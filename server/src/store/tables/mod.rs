@@ -2,7 +2,8 @@
 //!
 //! A publish ends in `commit`, which writes `revisions`, `source_names`, `memories` and `operations` at once.
 //! A client's request begins in `admission`, which reads `invitations` and asks `reach` which views the role may
-//! still have. What the client is then given is noted in `deliveries`, `tickets` and `events`, and `audit` reads it all.
+//! still have. What the client is then given is noted in `deliveries`, `tickets` and `events`, and `audit` reads it
+//! all.
 
 mod admission;
 mod audit;

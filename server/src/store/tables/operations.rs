@@ -50,22 +50,22 @@ impl Store {
     pub(crate) fn verify_log(&self, model: &str) -> Result<VerifiedLog> {
         let identity = self.identity()?;
         let tag = net::identity::ticket::model_tag(&identity, &self.incarnation(model)?.tag_name());
-        let mut ledger = SignedLog::new(tag, identity.public());
+        let mut signed_log = SignedLog::new(tag, identity.public());
         let sql = "SELECT bytes FROM operations WHERE model = ? ORDER BY position";
         let stored = self.rows(sql, [model], |row| row.get::<_, Vec<u8>>(0))?;
         for bytes in &stored {
             // One that is refused never arrives, which the count below shows.
             if let Ok(signed) = from_bytes(bytes) {
-                _ = ledger.take(signed);
+                _ = signed_log.take(signed);
             }
         }
         let mut uploads = Vec::new();
-        for operation in ledger.log.arrived() {
+        for operation in signed_log.log.arrived() {
             if let Some((user, Act::Upload(_, part))) = &operation.act {
                 uploads.push(Upload { user: user.clone(), part: *part });
             }
         }
-        Ok(VerifiedLog { is_whole: ledger.log.arrived().len() == stored.len(), uploads })
+        Ok(VerifiedLog { is_whole: signed_log.log.arrived().len() == stored.len(), uploads })
     }
 }
 

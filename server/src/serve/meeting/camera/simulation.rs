@@ -199,7 +199,8 @@ impl Meeting {
         while (0..CLIENTS).any(|client| self.step(client, 0)) {}
     }
 
-    /// Lets all that is still due happen, and asserts that everyone ends with the leader's last sight in their own view.
+    /// Lets all that is still due happen, and asserts that everyone ends with the leader's last sight in their own
+    /// view.
     fn assert_all_end_with_the_leader(mut self, history: &[Happening]) {
         self.happen(Happening::Notice);
         for client in 0..CLIENTS {

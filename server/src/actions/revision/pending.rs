@@ -23,7 +23,7 @@ pub(super) struct Input<'a> {
 }
 
 /// A revision that has been compiled, and may be committed on top of `previous` and of no other.
-pub(super) struct Candidate<'a> {
+pub(super) struct PendingRevision<'a> {
     pub previous: Option<Revision>,
     pub input: Input<'a>,
     pub policy_text: String,
@@ -31,12 +31,12 @@ pub(super) struct Candidate<'a> {
 }
 
 impl<'a> Publishing<'a> {
-    pub(super) fn candidate(
+    pub(super) fn pending(
         &self,
         store: Option<&Store>,
         latest: Option<Revision>,
         workers: &Workers,
-    ) -> Result<Candidate<'a>> {
+    ) -> Result<PendingRevision<'a>> {
         let previous = store.zip(latest.as_ref()).map(|(store, revision)| Previous { store, revision });
         let policy = choose_policy(self.model, self.policy.as_ref(), text_of(&self.began), text_of(&latest))?;
         let input = self.input(previous, workers)?;
@@ -46,7 +46,7 @@ impl<'a> Publishing<'a> {
         };
         let roles = &compilation.prepared.roles;
         refuse_uncertain(roles.iter().map(|(role, view)| (role.as_str(), &view.report.uncertain[..])))?;
-        Ok(Candidate { previous: latest, input, policy_text: policy.text, compilation })
+        Ok(PendingRevision { previous: latest, input, policy_text: policy.text, compilation })
     }
 
     fn input(&self, previous: Option<Previous>, workers: &Workers) -> Result<Input<'a>> {
@@ -73,8 +73,8 @@ fn text_of(revision: &Option<Revision>) -> Option<&str> {
     revision.as_ref().map(|revision| revision.origin.policy.as_str())
 }
 
-/// The given policy or else the model's, so that forgetting to give one does not drop the roles. `at_start` and `now` are
-/// the texts of the model's: a slow command must not undo a policy that came after it began.
+/// The given policy or else the model's, so that forgetting to give one does not drop the roles. `at_start` and `now`
+/// are the texts of the model's: a slow command must not undo a policy that came after it began.
 fn choose_policy(model: &str, given: Option<&Policy>, at_start: Option<&str>, now: Option<&str>) -> Result<Policy> {
     match (given, now) {
         (Some(given), Some(now)) if now != given.text && Some(now) != at_start => refuse(format!(
