@@ -33,7 +33,7 @@ fn each_file_has_its_volume_and_area_and_says_what_is_left_out() {
         ("polyline.obj", 1000.0, 600.0, "left out: lines (1)"),
         ("some-vertex-colours.obj", 1000.0, 600.0, ""),
         ("trailing-comment.obj", 1000.0, 600.0, ""),
-        ("patches.stl", 1000.0, 600.0, "one part, \"patches\": \"bottom\", \"top\""),
+        ("sheets.stl", 1000.0, 600.0, "one part, \"sheets\": \"bottom\", \"top\""),
         ("gpu-instancing.glb", 3000.0, 1800.0, ""),
         ("node-names.glb", 2000.0, 1200.0, ""),
         ("unlit-required.glb", 1000.0, 600.0, ""),
@@ -71,8 +71,8 @@ fn a_part_that_a_slicer_names_still_answers_to_the_files_name() {
 }
 
 #[test]
-fn a_policy_that_names_one_patch_of_a_solid_is_refused() {
-    let source = import(&case("patches.stl")).unwrap();
+fn a_policy_that_names_one_sheet_of_a_solid_is_refused() {
+    let source = import(&case("sheets.stl")).unwrap();
     let refusal = compile(&source, "[roles.r]\nhide = [{ part = 'top' }]").err().unwrap();
     assert!(refusal.to_string().contains("is named \"top\""), "{refusal}");
 }

@@ -1,6 +1,6 @@
 //! Reads STL, binary or text.
 
-mod patches;
+mod sheets;
 
 use crate::error::{Error, Result};
 use crate::model::{FormerPart, Model, ModelPart};
@@ -23,7 +23,7 @@ struct Solid {
     corners: Vec<DVec3>,
 }
 
-/// Binary or text. Each solid of a text file is a part, except that patches which only close together are one.
+/// Binary or text. Each solid of a text file is a part, except that sheets which only close together are one.
 pub fn stl(bytes: &[u8], name: &str, unit_mm: f64) -> Result<Model> {
     let solids = if is_text(bytes) { text_solids(&text::decode(bytes, None))? } else { vec![binary_solid(bytes)?] };
     let is_alone = solids.len() == 1;
@@ -34,23 +34,23 @@ pub fn stl(bytes: &[u8], name: &str, unit_mm: f64) -> Result<Model> {
         meshes.push(checked_mesh(solid.corners.into_iter().map(|at| at * unit_mm).collect(), triangles)?);
         names.push(if is_alone || solid.name.is_empty() { name.into() } else { solid.name });
     }
-    let sets = if is_alone { Vec::new() } else { patches::closing_sets(&meshes) };
-    let patches: HashSet<_> = sets.iter().flatten().collect();
+    let sets = if is_alone { Vec::new() } else { sheets::closing_sets(&meshes) };
+    let sheets: HashSet<_> = sets.iter().flatten().collect();
     let mut model = Model::default();
     for (index, (name, mesh)) in names.iter().zip(&mut meshes).enumerate() {
-        // The solid does not answer to a patch's name, or a policy that shows one patch would show them all.
+        // The solid does not answer to a sheet's name, or a policy that shows one sheet would show them all.
         let mut parts = Vec::new();
-        if !patches.contains(&index) {
+        if !sheets.contains(&index) {
             parts.push(model.add_in_place(ModelPart { name: name.clone(), colour: None, mesh: std::mem::take(mesh) }));
         }
         model.former_parts.push(FormerPart { name: name.clone(), parts });
     }
     for set in &sets {
-        let mesh = patches::joined(set.iter().map(|&patch| &meshes[patch]));
+        let mesh = sheets::joined(set.iter().map(|&sheet| &meshes[sheet]));
         model.add_in_place(ModelPart { name: name.into(), colour: None, mesh });
-        let quoted: Vec<_> = set.iter().map(|&patch| format!("{:?}", names[patch])).collect();
+        let quoted: Vec<_> = set.iter().map(|&sheet| format!("{:?}", names[sheet])).collect();
         let listed = some_of(quoted.iter().map(String::as_str));
-        model.warnings.push(format!("these patches close one solid, so they are one part, {name:?}: {listed}"));
+        model.warnings.push(format!("these sheets close one solid, so they are one part, {name:?}: {listed}"));
     }
     Ok(model)
 }
@@ -173,7 +173,7 @@ endsolid lid
     }
 
     #[test]
-    fn patches_are_one_part_and_a_solid_that_touches_them_is_another() {
+    fn sheets_are_one_part_and_a_solid_that_touches_them_is_another() {
         let corners: Vec<_> = cubes(&[[0; 3], [1, 0, 0]]).corners().flatten().collect();
         let mut text = String::new();
         for (name, range) in [("inlet", 0..6), ("wall", 6..36), ("Foot", 36..72)] {
@@ -183,6 +183,6 @@ endsolid lid
         let model = stl(text.as_bytes(), "duct", 1.0).unwrap();
         assert_eq!(Vec::from_iter(model.parts.iter().map(|part| &part.name)), ["Foot", "duct"]);
         assert_eq!(volumes(&model), [1000.0; 2]);
-        assert_eq!(model.warnings, [r#"these patches close one solid, so they are one part, "duct": "inlet", "wall""#]);
+        assert_eq!(model.warnings, [r#"these sheets close one solid, so they are one part, "duct": "inlet", "wall""#]);
     }
 }

@@ -1,4 +1,4 @@
-//! Finds the open patches that close a solid together, as the walls, inlets and outlets of a flow simulation do.
+//! Finds the open sheets that close a solid together, as the walls, inlets and outlets of a flow simulation do.
 
 use crate::seams::{Seam, seams};
 use crate::weld::Welded;
@@ -7,12 +7,12 @@ use lod_core::shape::Mesh;
 use lod_core::shape::tessellate::close_gaps;
 use std::collections::BTreeMap;
 
-/// Patches are written one by one, so their common vertices are compared to a tenth of a micrometre.
+/// Sheets are written one by one, so their common vertices are compared to a tenth of a micrometre.
 const STEPS_PER_MM: f64 = 1e4;
 /// Gaps up to this share of the area are cracks, which are closed when the part is built.
 const WIDEST_CRACKS_SHARE: f64 = 0.01;
 
-/// The positions in `meshes` of the patches of each solid. A mesh that is closed by itself is never a patch.
+/// The positions in `meshes` of the sheets of each solid. A mesh that is closed by itself is never a sheet.
 pub(super) fn closing_sets(meshes: &[Mesh]) -> Vec<Vec<usize>> {
     let mut open: BTreeMap<usize, Mesh> =
         meshes.iter().map(rounded).enumerate().filter(|(_, mesh)| mesh.open_edges() > 0).collect();
@@ -31,27 +31,27 @@ fn has_only_cracks(mesh: &Mesh) -> bool {
     close_gaps(&mut mesh.clone(), &[]) <= mesh.area() * WIDEST_CRACKS_SHARE
 }
 
-/// Takes out of `open` each set of patches that is held together by seams that `join`, and that `is_closed`.
+/// Takes out of `open` each set of sheets that is held together by seams that `join`, and that `is_closed`.
 fn take_solids(
     open: &mut BTreeMap<usize, Mesh>,
     join: impl Fn(&Seam) -> bool,
     is_closed: impl Fn(&Mesh) -> bool,
 ) -> Vec<Vec<usize>> {
     let Some(&last) = open.keys().next_back() else { return Vec::new() };
-    let patch_of_triangle: Vec<_> = open.iter().flat_map(|(&patch, mesh)| vec![patch; mesh.triangles.len()]).collect();
+    let sheet_of_triangle: Vec<_> = open.iter().flat_map(|(&sheet, mesh)| vec![sheet; mesh.triangles.len()]).collect();
     let mut sets = DisjointSets::new(last + 1);
     for seam in seams(&Welded::positions(&joined(open.values()))).into_iter().filter(join) {
-        let [one, other] = seam.sides.map(|side| patch_of_triangle[side / 3]);
+        let [one, other] = seam.sides.map(|side| sheet_of_triangle[side / 3]);
         sets.join(one, other);
     }
     let mut members: BTreeMap<usize, Vec<usize>> = BTreeMap::new();
-    for &patch in open.keys() {
-        members.entry(sets.find(patch)).or_default().push(patch);
+    for &sheet in open.keys() {
+        members.entry(sets.find(sheet)).or_default().push(sheet);
     }
-    let is_solid = |set: &Vec<usize>| set.len() > 1 && is_closed(&joined(set.iter().map(|patch| &open[patch])));
+    let is_solid = |set: &Vec<usize>| set.len() > 1 && is_closed(&joined(set.iter().map(|sheet| &open[sheet])));
     let solids: Vec<_> = members.into_values().filter(is_solid).collect();
-    for patch in solids.iter().flatten() {
-        open.remove(patch);
+    for sheet in solids.iter().flatten() {
+        open.remove(sheet);
     }
     solids
 }
@@ -70,14 +70,14 @@ mod tests {
     use crate::fixtures::cubes;
     use glam::DVec3;
 
-    /// One patch for each face of each cube.
+    /// One sheet for each face of each cube.
     fn faces(places: &[[i32; 3]]) -> Vec<Mesh> {
         let whole = cubes(places);
         whole.triangles.chunks(2).map(|face| Mesh { triangles: face.into(), ..whole.clone() }).collect()
     }
 
     #[test]
-    fn cubes_in_patches_stay_apart_however_they_touch() {
+    fn cubes_in_sheets_stay_apart_however_they_touch() {
         for neighbour in [[3, 0, 0], [1, 1, 1], [1, 1, 0], [1, 0, 0], [0, 0, -1]] {
             let expected = [Vec::from_iter(0..6), Vec::from_iter(6..12)];
             assert_eq!(closing_sets(&faces(&[[0; 3], neighbour])), expected, "{neighbour:?}");
@@ -85,7 +85,7 @@ mod tests {
     }
 
     #[test]
-    fn closed_solids_and_patches_that_close_nothing_are_left_alone() {
+    fn closed_solids_and_sheets_that_close_nothing_are_left_alone() {
         assert!(closing_sets(&[cubes(&[[0; 3]]), cubes(&[[1, 0, 0]])]).is_empty());
         assert!(closing_sets(&faces(&[[0; 3]])[..5]).is_empty());
     }
@@ -93,20 +93,20 @@ mod tests {
     #[test]
     fn a_baffle_on_an_edge_is_no_part_of_the_solid() {
         for baffle in [[0, 1, 2], [1, 0, 2]] {
-            let mut patches = faces(&[[0; 3]]);
+            let mut sheets = faces(&[[0; 3]]);
             let positions = vec![DVec3::ZERO, DVec3::X * 10.0, DVec3::splat(5.0)];
-            patches.insert(0, Mesh { positions, normals: Vec::new(), triangles: vec![baffle] });
-            assert_eq!(closing_sets(&patches), [Vec::from_iter(1..7)]);
+            sheets.insert(0, Mesh { positions, normals: Vec::new(), triangles: vec![baffle] });
+            assert_eq!(closing_sets(&sheets), [Vec::from_iter(1..7)]);
         }
     }
 
     #[test]
-    fn rounding_and_a_crack_do_not_keep_patches_apart() {
-        let mut patches = faces(&[[0; 3]]);
-        for at in &mut patches[0].positions {
+    fn rounding_and_a_crack_do_not_keep_sheets_apart() {
+        let mut sheets = faces(&[[0; 3]]);
+        for at in &mut sheets[0].positions {
             *at += 1e-6;
         }
-        patches[1].positions[7].z += 0.01;
-        assert_eq!(closing_sets(&patches), [Vec::from_iter(0..6)]);
+        sheets[1].positions[7].z += 0.01;
+        assert_eq!(closing_sets(&sheets), [Vec::from_iter(0..6)]);
     }
 }
