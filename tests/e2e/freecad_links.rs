@@ -267,6 +267,23 @@ fn a_fillet_goes_with_the_hole_that_it_is_built_on_in_each_variant() {
 }
 
 #[test]
+fn what_show_or_a_level_leaves_out_of_a_part_is_left_out_of_each_variant() {
+    let lab = Lab::new();
+    lab.write("top.FCStd", saved("link-scaled-body"));
+    let source = top(&lab);
+    for selector in ["kind = 'hole', above_mm = 5", "kind = 'pocket'"] {
+        let by_level = format!(
+            "max_level = 1\n[[level]]\nname = 'Outer'\nfeatures = [{{ kind = 'base' }}, {{ {selector} }}]\n\
+             [[level]]\nname = 'Inner'\nfeatures = [{{ name = '*' }}]"
+        );
+        for rules in [format!("show = [{{ {selector} }}]"), by_level] {
+            let outline = outline(&view(&source, &rules));
+            assert!(outline.len() > 1 && outline.iter().all(|part| !part.contains("Bore")), "{rules}: {outline:?}");
+        }
+    }
+}
+
+#[test]
 fn freecads_own_curves_points_and_texts_are_named_and_nothing_else_is() {
     let lab = Lab::new();
     lab.write("top.FCStd", saved("no-solids-beside-solid"));

@@ -7,7 +7,7 @@
 use super::compiled::Compiled;
 use super::targets::Targets;
 use crate::build::{Built, Naming};
-use crate::grant::{Grant, Subject};
+use crate::grant::{Grant, Rules, Subject};
 use crate::kernel::Workers;
 use crate::secrets::{Bearing, Cause, Occasion, PartInventory, Review, RoleState, Rule, Withheld};
 use crate::source::SourcePart;
@@ -67,16 +67,14 @@ impl Compiled<'_> {
         if variants.is_empty() {
             return withheld;
         }
-        // An original loses its hidden features even if the role sees none of its placements.
-        let hide = grant.hide.iter().filter(|selector| !selector.is_whole_part()).cloned().collect();
-        let hiding = Grant { hide, ..Grant::default() };
+        let grants = Vec::from_iter(variants.iter().map(|&it| within_parts(&targets, grant, targets.original(it))));
         let is_needed = |part: &usize| variants.iter().any(|&it| it == *part || targets.original(it) == *part);
         let others = parts.filter(|part| !is_needed(part)).flat_map(|part| targets.placements(part));
         let only_these = Withheld { nodes: others.copied().collect(), features: withheld.features.clone() };
-        self.compile_missing(&hiding, &only_these, workers);
 
         let of_these = self.targets.without(&only_these);
-        for variant in variants {
+        for (variant, hiding) in variants.into_iter().zip(grants) {
+            self.compile_missing(&hiding, &only_these, workers);
             let is_secret = targets.placements(targets.original(variant)).iter().all(|it| withheld.nodes.contains(it));
             match self.further_secrets(&of_these, &hiding, variant).filter(|_| !is_secret) {
                 Some(ids) => withheld.features.entry(variant).or_default().extend(ids),
@@ -89,7 +87,7 @@ impl Compiled<'_> {
     /// The ids of a variant's features that its original loses and it does not. None if it must be withheld whole.
     fn further_secrets(&self, targets: &Targets, hiding: &Grant, variant: usize) -> Option<Vec<String>> {
         let original = targets.original(variant);
-        if targets.rules(hiding, &[], original).hide.is_empty() {
+        if targets.rules(hiding, &self.options.levels, original) == Rules::default() {
             return Some(Vec::new());
         }
         let lost = self.permitted(targets, hiding, original).ok().filter(|it| it.built.is_some())?.gone;
@@ -112,6 +110,18 @@ impl Compiled<'_> {
             ids.extend(found.into_iter().filter(|it| !lost_anyway.contains(it)).map(|it| it.id.clone()));
         }
         Some(ids)
+    }
+}
+
+/// The rules of a grant that take features from `original`, which it loses even if the role sees none of its
+/// placements. A `show` list that leaves the original out says nothing of its features.
+fn within_parts(targets: &Targets, grant: &Grant, original: usize) -> Grant {
+    let is_listed = targets.placements(original).iter().any(|&node| targets.is_listed(grant, node));
+    Grant {
+        hide: grant.hide.iter().filter(|selector| !selector.is_whole_part()).cloned().collect(),
+        show: grant.show.clone().filter(|_| is_listed),
+        max_level: grant.max_level,
+        ..Grant::default()
     }
 }
 
