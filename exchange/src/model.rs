@@ -21,6 +21,8 @@ pub struct Model {
     pub warnings: Vec<String>,
     /// In the order of their first placement.
     pub former_parts: Vec<FormerPart>,
+    /// By position in `former_parts`: the part that a sheet has been joined into.
+    pub joined_into: BTreeMap<usize, usize>,
 }
 
 /// A part that the first release made of the same file, and that a stored policy may still name.
@@ -93,13 +95,30 @@ impl Model {
     /// Refuses a model whose scaled and mirrored placements have made too many copies of meshes. `copied_bytes` is the
     /// sum so far, to which the copy that `node` has got in place of `part` is added.
     pub(crate) fn check_copies(&self, node: u32, part: usize, copied_bytes: &mut u64) -> Result<()> {
-        if self.nodes[node as usize].part != Some(part as u32) {
-            *copied_bytes += (self.parts[part].mesh.triangles.len() * size_of::<[DVec3; 3]>()) as u64;
-        }
+        let copies = usize::from(self.nodes[node as usize].part != Some(part as u32));
+        self.count_copies(part, copies, copied_bytes)
+    }
+
+    fn count_copies(&self, part: usize, copies: usize, copied_bytes: &mut u64) -> Result<()> {
+        let Mesh { triangles, positions, .. } = &self.parts[part].mesh;
+        let corners = positions.len().max(triangles.len() * 3);
+        *copied_bytes += (corners * size_of::<DVec3>()) as u64 * copies as u64;
         if *copied_bytes > MAX_BYTES {
             return Err(Error::too_large(past_the_limit("its scaled and mirrored copies come to")));
         }
         Ok(())
+    }
+
+    /// Adds one part that holds a copy of `part` for each motion, and returns its index. They count among the
+    /// `copied_bytes`.
+    pub(crate) fn add_copies(&mut self, part: usize, motions: &[DAffine3], copied_bytes: &mut u64) -> Result<usize> {
+        self.count_copies(part, motions.len(), copied_bytes)?;
+        let original = &self.parts[part];
+        let mut mesh = Mesh::default();
+        for &motion in motions {
+            mesh.append(&moved(&original.mesh, motion));
+        }
+        Ok(self.add(ModelPart { name: original.name.clone(), colour: original.colour, mesh }))
     }
 
     /// Adds a part at the origin, and returns its index.

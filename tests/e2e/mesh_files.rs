@@ -1,8 +1,8 @@
 //! Mesh files as modellers, simulation tools and slicers write them.
 
 use crate::parts::*;
-use crate::support::import;
 use crate::support::lab::Lab;
+use crate::support::{import, scene_of};
 use cad::source::Source;
 use lod_core::view::Packed;
 use std::path::{Path, PathBuf};
@@ -74,13 +74,102 @@ fn a_part_that_a_slicer_names_still_answers_to_the_files_name() {
 fn a_policy_that_names_one_sheet_of_a_solid_is_refused() {
     let source = import(&case("sheets.stl")).unwrap();
     let refusal = compile(&source, "[roles.r]\nhide = [{ part = 'top' }]").err().unwrap();
-    assert!(refusal.to_string().contains("is named \"top\""), "{refusal}");
+    assert!(refusal.to_string().contains("sheet \"top\" has been joined into the solid \"sheets\""), "{refusal}");
+}
+
+/// The sides of a tetrahedron, facing out.
+const SIDES: [[usize; 3]; 4] = [[0, 2, 1], [0, 1, 3], [1, 2, 3], [0, 3, 2]];
+
+fn tetrahedron(x: u8) -> [[u8; 3]; 4] {
+    [[x, 0, 0], [x + 1, 0, 0], [x, 1, 0], [x, 0, 1]]
+}
+
+/// The first two names are those of the halves of one tetrahedron. Each other has a whole one.
+fn duct(names: &[&str]) -> Source {
+    let mut text = String::new();
+    for (at, name) in (0..).zip(names) {
+        let (x, sides) = if at < 2 { (0, &SIDES[at * 2..][..2]) } else { (at as u8 * 2, &SIDES[..]) };
+        let corners = sides.as_flattened().iter().map(|&corner| tetrahedron(x)[corner]);
+        let vertices = String::from_iter(corners.map(|[x, y, z]| format!("vertex {x} {y} {z}\n")));
+        text += &format!("solid {name}\n{vertices}endsolid\n");
+    }
+    imported("duct.stl", text)
+}
+
+#[test]
+fn a_selector_that_names_a_sheet_is_refused_whatever_else_it_matches() {
+    let source = duct(&["wall", "secret_inlet", "secret_core", "wall"]);
+    for selector in ["part = 'secret*'", "id = 'wall/base'", "part = 'secret_inlet', optional = true"] {
+        let refusal = compile(&source, &format!("[roles.r]\nhide = [{{ {selector} }}]")).err().unwrap();
+        assert!(refusal.to_string().contains("has been joined"), "{selector}: {refusal}");
+    }
+    assert_eq!(names_seen(&source, "hide = [{ part = 'duct' }]"), ["secret_core", "wall"]);
+}
+
+#[test]
+fn joining_sheets_moves_no_other_solids_id() {
+    let source = duct(&[""; 5]);
+    let ids = Vec::from_iter(seen(&source, "").manifest.parts.iter().map(|part| part.features[0].id.clone()));
+    assert_eq!(ids, ["duct-3/base", "duct-4/base", "duct-5/base", "duct/base"]);
+    assert_eq!(names_seen(&source, "hide = [{ id = 'duct-3/base' }]").len(), 3);
+}
+
+/// A GLB whose meshes all are one tetrahedron. Accessor 1 has the scales 1 and 2, and accessor 2 has two places.
+fn glb(meshes: &[&str], nodes: &[String]) -> Vec<u8> {
+    let corners = SIDES.as_flattened().iter().map(|&corner| tetrahedron(0)[corner]);
+    let vectors = corners.chain([[1; 3], [2; 3], [0; 3], [5; 3]]);
+    let blob = Vec::from_iter(vectors.flatten().flat_map(|number| f32::from(number).to_le_bytes()));
+    let accessors = [(0, 12), (144, 2), (168, 2)].map(|(offset, count)| {
+        let rest = r#""bufferView":0,"componentType":5126,"type":"VEC3","min":[0,0,0],"max":[5,5,5]"#;
+        format!(r#"{{"byteOffset":{offset},"count":{count},{rest}}}"#)
+    });
+    let mesh = |name| format!(r#"{{"name":"{name}","primitives":[{{"attributes":{{"POSITION":0}}}}]}}"#);
+    let json = format!(
+        r#"{{"asset":{{"version":"2.0"}},"scenes":[{{"nodes":{:?}}}],"nodes":[{}],"meshes":[{}],"accessors":[{}],
+        "bufferViews":[{{"buffer":0,"byteLength":192}}],"buffers":[{{"byteLength":192}}]}}"#,
+        Vec::from_iter(0..nodes.len()),
+        nodes.join(","),
+        Vec::from_iter(meshes.iter().map(mesh)).join(","),
+        accessors.join(","),
+    );
+    let json = format!("{json:0$}", json.len().next_multiple_of(4));
+    let number = |number: usize| (number as u32).to_le_bytes();
+    let header = [*b"glTF", number(2), number(28 + json.len() + blob.len()), number(json.len()), *b"JSON"];
+    [header.as_flattened(), json.as_bytes(), &number(blob.len()), b"BIN\0", &blob].concat()
+}
+
+fn node(name: &str, mesh: usize, x: u32) -> String {
+    format!(r#"{{"name":"{name}","mesh":{mesh},"translation":[{x},0,0]}}"#)
+}
+
+const SCALED_COPIES: &str =
+    r#"{"mesh":0,"extensions":{"EXT_mesh_gpu_instancing":{"attributes":{"SCALE":1,"TRANSLATION":2}}}}"#;
+
+#[test]
+fn a_nodes_copies_of_any_scale_have_one_id() {
+    let nodes = [SCALED_COPIES.into(), node("B", 1, 10), node("C", 2, 20)];
+    let source = imported("m.glb", glb(&["Pin", "Pin", "Plate"], &nodes));
+    assert_eq!(names_seen(&source, "hide = [{ id = 'pin/base' }, { id = 'pin-2/base' }]"), ["Plate"]);
+    assert_solid(&scene_of(&seen(&source, "")).skin(0).mesh(), 9e9 / 6.0, 1e-3);
+}
+
+#[test]
+fn scaled_copies_of_a_mesh_that_another_node_shares_are_refused() {
+    let refusal = exchange::read::glb(&glb(&["Pin"], &[SCALED_COPIES.into(), node("B", 0, 10)]), "m").unwrap_err();
+    assert!(refusal.to_string().contains("several nodes share the mesh \"Pin\""), "{refusal}");
+}
+
+#[test]
+fn a_hidden_node_leaves_no_trace_in_another_that_shares_its_mesh() {
+    let view = |nodes: &[String]| {
+        seen(&imported("m.glb", glb(&["Cube"], nodes)), "hide = [{ part = 'Secret', optional = true }]")
+    };
+    assert!(view(&[node("Secret", 0, 10), node("Foot", 0, 0)]) == view(&[node("Foot", 0, 0)]));
 }
 
 /// A project of Bambu Studio's with one object of tetrahedra, each with its name, its kind and its size.
 fn bambu(volumes: &[(&str, &str, u32)]) -> Source {
-    let sides = [[0, 2, 1], [0, 1, 3], [1, 2, 3], [0, 3, 2]];
-    let triangles = sides.map(|[a, b, c]| format!("<triangle v1='{a}' v2='{b}' v3='{c}'/>")).concat();
+    let triangles = SIDES.map(|[a, b, c]| format!("<triangle v1='{a}' v2='{b}' v3='{c}'/>")).concat();
     let mut objects = String::new();
     let mut components = String::new();
     let mut parts = String::new();
@@ -123,7 +212,16 @@ fn a_withheld_volume_and_its_blocker_leave_no_trace() {
 }
 
 #[test]
-fn an_object_with_a_polyline_still_answers_to_the_files_name() {
-    let text = format!("o Block\n{}", std::fs::read_to_string(case("polyline.obj")).unwrap());
-    assert_eq!(names_seen(&imported("frame.obj", text), "show = [{ part = 'frame' }]"), ["Block"]);
+fn objects_with_polylines_stay_the_one_part_that_they_were() {
+    let mut text = String::new();
+    for (x, name, line) in [(0, "Plate", ""), (2, "Rotor", "l -1 -2 -3"), (4, "Plate two", "l -1 -2 -3")] {
+        let vertices = tetrahedron(x).map(|[x, y, z]| format!("v {x} {y} {z}\n")).concat();
+        let faces = SIDES.map(|[a, b, c]| format!("f -{} -{} -{}\n", 4 - a, 4 - b, 4 - c)).concat();
+        text += &format!("o {name}\n{vertices}{faces}{line}\n");
+    }
+    let source = imported("frame.obj", text);
+    assert_eq!(names_seen(&source, "show = [{ part = 'frame' }]"), ["frame"]);
+    for rule in ["hide = [{ id = 'frame/base' }]", "show = [{ part = 'Plate*' }]"] {
+        assert_eq!(names_seen(&source, rule), ["Plate"], "{rule}");
+    }
 }

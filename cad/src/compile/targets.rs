@@ -3,8 +3,8 @@
 use super::granted::PartName;
 use crate::grant::{Grant, Level, Rules, Selector, fits};
 use crate::secrets::Withheld;
-use crate::source::Source;
 use crate::source::names::{self, Unique};
+use crate::source::{Sheet, Source};
 use exchange::text::nfc;
 use lod_core::text::slug;
 use std::sync::Arc;
@@ -32,7 +32,7 @@ pub fn prefixes(source: &Source) -> Vec<[String; 2]> {
     for position in names::truest_first(source) {
         let part = &source.parts[position];
         let alias = part.alias.as_ref().unwrap_or(&part.name);
-        prefixes[position] = [by_name.take(slug(&part.name)), by_alias.take(slug(alias))];
+        prefixes[position] = [by_name.take(names::id_stem(part)), by_alias.take(slug(alias))];
     }
     prefixes
 }
@@ -129,6 +129,16 @@ impl<'a> Targets<'a> {
     /// Whether it covers a part, and not just because that is a variant of the part which its id names.
     pub fn applies(&self, selector: &Selector, part: usize) -> bool {
         self.covers_part(selector, part) && self.has_prefix_of(selector, part)
+    }
+
+    /// A sheet that a selector names without naming the solid that it has been joined into.
+    pub fn sheet_named_by(&self, selector: &Selector) -> Option<Sheet> {
+        let prefix = selector.id.as_ref().and_then(|id| id.rsplit_once('/'));
+        self.source.sheets().find(|sheet| {
+            selector.part.as_ref().is_none_or(|pattern| fits(pattern, &sheet.name))
+                && prefix.is_none_or(|(prefix, _)| nfc(prefix) == nfc(&sheet.prefix))
+                && !self.applies(selector, sheet.solid)
+        })
     }
 
     /// Whether it covers any placement of a part.

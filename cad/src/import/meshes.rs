@@ -7,7 +7,7 @@ use crate::source::{Body, Lent, Source, names};
 use exchange::{FormerPart, Model, read};
 use glam::DAffine3;
 use lod_core::text::{plain, slug};
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeMap, HashMap, HashSet};
 
 /// One solid goes by the file's name and several by their own, like the bodies of a product.
 pub(super) fn stl(bytes: &[u8], name: &str, unit_mm: f64) -> Result<Source> {
@@ -37,7 +37,22 @@ pub(super) fn from_model(model: Model) -> Source {
         source.add(&part.name, part.colour, Body::Triangles(part.mesh.corners().collect()));
     }
     keep_former_names(&mut source, &model.former_parts);
+    keep_sheets(&mut source, &model.former_parts, &model.joined_into);
     source
+}
+
+/// Records the sheets of each solid, so that a policy which names one can be refused.
+fn keep_sheets(source: &mut Source, former_parts: &[FormerPart], joined_into: &BTreeMap<usize, usize>) {
+    let node_of_part: HashMap<_, _> =
+        (0..).zip(&source.nodes).filter_map(|(index, node)| Some((node.part? as usize, index))).collect();
+    let mut prefixes = Unique::default();
+    for (position, former) in former_parts.iter().enumerate() {
+        let name = plain(&former.name);
+        let prefix = prefixes.take(slug(&name));
+        if let Some(&node) = joined_into.get(&position).and_then(|solid| node_of_part.get(solid)) {
+            source.add_sheet(node, &name, &prefix);
+        }
+    }
 }
 
 /// Gives each part the alias by which a stored policy still finds it and its feature.

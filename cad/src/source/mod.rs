@@ -2,5 +2,7 @@
 
 mod model;
 pub(crate) mod names;
+mod sheets;
 
 pub use model::{Body, BuiltOn, Lent, Paint, PaintedFace, Script, Solid, Source, SourcePart, Step, Tool};
+pub(crate) use sheets::Sheet;

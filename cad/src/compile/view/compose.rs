@@ -6,7 +6,7 @@ use super::{colour, naming};
 use crate::compile::granted::Granted;
 use crate::compile::targets::Targets;
 use crate::grant::{Grant, Level};
-use crate::source::names::Unique;
+use crate::source::names::{Unique, id_stem};
 use lod_core::text::slug;
 
 /// Fills in the view of `granted`, and all that goes by the view's parts and nodes.
@@ -27,7 +27,8 @@ pub(crate) fn compose(
         let original = &source.parts[index];
         let mut part = built.part.clone();
         levels.assign(index, built, &mut part.about.features);
-        let prefix = if tree.parts.len() > 1 { prefixes.take(slug(&name)) + "/" } else { String::new() };
+        let stem = if grant.sees_everything() { id_stem(original) } else { slug(&name) };
+        let prefix = if tree.parts.len() > 1 { prefixes.take(stem) + "/" } else { String::new() };
         naming::name_features(source, index, &mut part.about.features, built, grant, &prefix);
         part.about.name = name;
         let own_colour = if grant.sees_everything() { original.colour } else { colour::of_permitted(original, built) };

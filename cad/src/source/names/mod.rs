@@ -11,4 +11,6 @@ mod qualified;
 pub(crate) use bodies::{distinct, is_meaningful};
 pub(crate) use counter::{Counter, Unique};
 pub(crate) use numbered::{has_counter, is_copy, is_default};
-pub(crate) use qualified::{VariantName, change, label, name_variant, originals, qualified, qualify, truest_first};
+pub(crate) use qualified::{
+    VariantName, change, id_stem, label, name_variant, originals, qualified, qualify, truest_first,
+};

@@ -8,8 +8,8 @@
 //! | `own_name` | the name of its original | "Body (lid)" |
 //! | `name` | that, and the change | "Body (lid) (mirrored)" |
 
-use crate::source::model::{Source, SourcePart};
-use lod_core::text::millimetres;
+use crate::source::model::{Body, Source, SourcePart};
+use lod_core::text::{millimetres, slug};
 use std::collections::HashMap;
 
 const MIRRORED: &str = "mirrored";
@@ -65,6 +65,17 @@ pub(crate) fn qualify(part: &mut SourcePart, qualifier: &str) {
 /// A part's name without the words that were added to it.
 pub(crate) fn label(part: &SourcePart) -> &str {
     part.alias.as_deref().filter(|alias| qualifier(&part.name, alias).is_some()).unwrap_or(&part.name)
+}
+
+/// What a part's ids begin with, unless that is taken. Where a namesake before it is gone, its alias has the count that
+/// it had, as in "plate-3".
+pub(crate) fn id_stem(part: &SourcePart) -> String {
+    let stem = slug(&part.name);
+    let is_counted = |alias: &String| {
+        let is_mesh = matches!(part.body, Body::Triangles(_));
+        is_mesh && alias.rsplit_once('-').is_some_and(|(start, count)| start == stem && count.parse::<u32>().is_ok())
+    };
+    part.alias.clone().filter(is_counted).unwrap_or(stem)
 }
 
 /// The words for what sets a variant apart. An even scale has one factor, and an uneven one three.

@@ -15,7 +15,7 @@ use gltf::mesh::Mode;
 use lod_core::shape::Mesh;
 use lod_core::text::some_of;
 use names::Names;
-use open::{Opened, open};
+use open::{INSTANCING, Opened, open};
 use std::collections::{BTreeMap, BTreeSet, HashSet};
 
 const MM_PER_METRE: f64 = 1e3;
@@ -109,7 +109,7 @@ impl<'a> Reader<'a> {
         if let Some(mesh) = node.mesh() {
             self.note_omissions(node, &mesh);
             match instances::of_node(self.file, node.index())? {
-                None => _ = self.place_part(mesh.index(), node, &mesh, parent, world)?,
+                None => self.place_part(mesh.index(), node, &mesh, parent, world)?,
                 Some(copies) => self.place_copies(&copies, node, &mesh, parent, world)?,
             }
         }
@@ -122,7 +122,8 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
-    /// A scaled copy needs a part of its own, which the copies of the same scale that follow it share.
+    /// All the copies of a node are of one part, which takes the place of the one that the first release made of the
+    /// node. So whatever a stored policy says of that part holds for them all, and no other part's id moves.
     fn place_copies(
         &mut self,
         copies: &[DAffine3],
@@ -132,21 +133,32 @@ impl<'a> Reader<'a> {
         world_from_node: DAffine3,
     ) -> Result<()> {
         check_nesting(0, self.model.nodes.len() + copies.len())?;
-        let mut scaled: Option<(usize, DAffine3)> = None;
-        for &node_from_copy in copies {
-            let world = within(world_from_node, node_from_copy)?;
-            if let Some((part, mesh_from_part)) = scaled
-                && is_rigid((world * mesh_from_part).matrix3)
-            {
-                self.place_part(part, node, mesh, parent, world * mesh_from_part)?;
-            } else if let Some(part) = self.place_part(mesh.index(), node, mesh, parent, world)? {
-                scaled = Some((part, DAffine3::from_mat3(world.matrix3.inverse())));
-            }
+        let worlds = copies.iter().map(|&copy| within(world_from_node, copy)).collect::<Result<Vec<_>>>()?;
+        let Some(first) = worlds.first() else { return Err(Error::damaged("a node has no copies of its mesh")) };
+        let is_node_rigid = is_rigid(world_from_node.matrix3);
+        if is_node_rigid && worlds.iter().all(|world| is_rigid(world.matrix3)) {
+            return worlds.iter().try_for_each(|&world| self.place_part(mesh.index(), node, mesh, parent, world));
         }
-        Ok(())
+        if is_node_rigid && self.names.is_shared(mesh) {
+            return Err(Error::unsupported(format!(
+                "several nodes share the mesh {:?}, and one scales or mirrors its copies ({INSTANCING}); export it \
+                 without instancing",
+                self.names.former(mesh)
+            )));
+        }
+        let part_from_mesh = DAffine3::from_mat3(first.matrix3);
+        let placements = Vec::from_iter(worlds.iter().map(|&world| world * part_from_mesh.inverse()));
+        if placements.iter().all(|world| is_rigid(world.matrix3)) {
+            let part = self.model.add_copies(mesh.index(), &[part_from_mesh], &mut self.copied_bytes)?;
+            return placements.iter().try_for_each(|&world| self.place_part(part, node, mesh, parent, world));
+        }
+        let world_from_part = DAffine3::from_translation(world_from_node.translation);
+        let motions = Vec::from_iter(worlds.iter().map(|&world| world_from_part.inverse() * world));
+        let part = self.model.add_copies(mesh.index(), &motions, &mut self.copied_bytes)?;
+        self.place_part(part, node, mesh, parent, world_from_part)
     }
 
-    /// Places a part that is made from `mesh`. Returns the new part, if the placement scales or mirrors it.
+    /// Places a part that is made from `mesh`.
     fn place_part(
         &mut self,
         part: usize,
@@ -154,7 +166,7 @@ impl<'a> Reader<'a> {
         mesh: &gltf::Mesh<'a>,
         parent: Option<u32>,
         world: DAffine3,
-    ) -> Result<Option<usize>> {
+    ) -> Result<()> {
         let placed = self.model.place(part, parent, world);
         self.model.check_copies(placed, part, &mut self.copied_bytes)?;
         self.model.record_former(placed, self.names.former(mesh), &mut self.recorded);
@@ -166,7 +178,7 @@ impl<'a> Reader<'a> {
         if let Some(name) = self.names.lent(node, mesh) {
             self.model.lent_names.insert(placed, name.into());
         }
-        Ok(self.model.nodes[placed as usize].part.map(|now| now as usize).filter(|&now| now != part))
+        Ok(())
     }
 
     fn note_omissions(&mut self, node: &gltf::Node, mesh: &gltf::Mesh) {
@@ -255,8 +267,12 @@ mod tests {
     fn a_node_names_its_placement_and_also_a_part_that_nobody_has_named() {
         let both = |names: [&str; 2]| Vec::from(names.map(String::from));
         assert_eq!(names("Sail", ["Jib", "Sail"]), ("Sail".into(), both(["Jib", ""]), Vec::new()));
-        assert_eq!(names("Cube.001", ["Jib", "Main"]), ("Jib".into(), both(["", "Main"]), both(["Jib", "Main"])));
-        assert_eq!(names("Cube", ["Jib", "Cube"]), ("Jib".into(), both(["", ""]), both(["Jib", "Cube"])));
+        assert_eq!(
+            names("Cube.001", ["Jib", "Main"]),
+            ("Cube.001".into(), both(["Jib", "Main"]), both(["Jib", "Main"]))
+        );
+        assert_eq!(names("Cube.001", ["Jib", "Jib"]), ("Jib".into(), both(["", ""]), both(["Jib", "Jib"])));
+        assert_eq!(names("Cube", ["Jib", "Cube"]), ("Cube".into(), both(["Jib", ""]), both(["Jib", "Cube"])));
     }
 
     fn instanced(attributes: &str) -> Result<Model> {

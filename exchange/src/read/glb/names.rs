@@ -27,25 +27,32 @@ fn is_default(name: &str) -> bool {
 
 pub(super) struct Names<'a> {
     file: &'a str,
-    /// By mesh, the first node that has it.
-    first_nodes: HashMap<usize, gltf::Node<'a>>,
+    /// By mesh, the nodes that have it.
+    nodes: HashMap<usize, Vec<gltf::Node<'a>>>,
     of_meshes: HashSet<&'a str>,
 }
 
 impl<'a> Names<'a> {
     pub fn new(document: &'a gltf::Document, file: &'a str) -> Self {
-        let mut first_nodes = HashMap::new();
+        let mut nodes: HashMap<_, Vec<_>> = HashMap::new();
         for node in document.nodes() {
             if let Some(mesh) = node.mesh() {
-                first_nodes.entry(mesh.index()).or_insert(node);
+                nodes.entry(mesh.index()).or_default().push(node);
             }
         }
-        Self { file, first_nodes, of_meshes: document.meshes().filter_map(|mesh| mesh.name()).collect() }
+        Self { file, nodes, of_meshes: document.meshes().filter_map(|mesh| mesh.name()).collect() }
     }
 
+    pub fn is_shared(&self, mesh: &gltf::Mesh<'a>) -> bool {
+        self.nodes.get(&mesh.index()).is_some_and(|nodes| nodes.len() > 1)
+    }
+
+    /// A part's name stands for all its placements, so a mesh gives up its own only if all its nodes lend the same.
+    /// One without any has its first node's, as in the first release.
     pub fn of_part(&self, mesh: &gltf::Mesh<'a>) -> &'a str {
-        let lent = self.first_nodes.get(&mesh.index()).and_then(|node| self.lent(node, mesh));
-        lent.or(mesh.name()).unwrap_or(self.file)
+        let mut lent = self.nodes.get(&mesh.index()).into_iter().flatten().map(|node| self.lent(node, mesh));
+        let first = lent.next().flatten();
+        first.filter(|_| mesh.name().is_none() || lent.all(|other| other == first)).or(mesh.name()).unwrap_or(self.file)
     }
 
     /// What the first release called the part.

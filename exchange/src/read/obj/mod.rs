@@ -9,7 +9,7 @@ use crate::model::{FormerPart, Model, ModelPart};
 use crate::read::checked::checked_mesh;
 use crate::text;
 use lod_core::shape::Mesh;
-use statements::{Contents, Group, no_such_vertex};
+use statements::{Contents, no_such_vertex};
 use std::collections::HashMap;
 
 /// The triangles of one group or of several.
@@ -27,24 +27,22 @@ pub fn obj(bytes: &[u8], name: &str, unit_mm: f64) -> Result<Model> {
     let or_file = |own: &str| if matches!(own, "" | "unnamed_object") { name } else { own }.to_owned();
     let mut model = Model::default();
     let mut rest = Piece::default();
-    let mut former_rest = Vec::new();
     for group in &contents.groups {
-        let piece = Piece::of(group, &contents, unit_mm)?;
-        if piece.mesh.solid_volume().is_err() {
-            rest.append(piece);
-            continue;
-        }
-        let part = piece.add_to(&mut model, or_file(&group.name));
-        if group.has_polyline {
-            former_rest.push(part);
+        let piece = Piece::of(group.faces(), &contents, unit_mm)?;
+        // Stored policies know the parts of the first release, so its faces decide what is a part by itself.
+        let is_closed = match group.former_faces() {
+            None => piece.is_closed(),
+            Some(faces) => Piece::of(faces, &contents, unit_mm).is_ok_and(|former| former.is_closed()),
+        };
+        if is_closed {
+            let parts = Vec::from_iter(piece.add_to(&mut model, or_file(&group.name)));
+            model.former_parts.push(FormerPart { name: or_file(&group.former_name), parts });
         } else {
-            model.former_parts.push(FormerPart { name: or_file(&group.former_name), parts: vec![part] });
+            rest.append(piece);
         }
     }
-    if !rest.mesh.triangles.is_empty() {
-        former_rest.push(rest.add_to(&mut model, name.into()));
-    }
-    model.former_parts.push(FormerPart { name: name.into(), parts: former_rest });
+    let parts = Vec::from_iter(rest.add_to(&mut model, name.into()));
+    model.former_parts.push(FormerPart { name: name.into(), parts });
     if !contents.left_out.is_empty() {
         let counts: Vec<_> = contents.left_out.iter().map(|(what, count)| format!("{what} ({count})")).collect();
         model.warnings.push(format!("only faces are read, so these are left out: {}", counts.join(", ")));
@@ -53,12 +51,12 @@ pub fn obj(bytes: &[u8], name: &str, unit_mm: f64) -> Result<Model> {
 }
 
 impl Piece {
-    fn of(group: &Group, contents: &Contents, unit_mm: f64) -> Result<Self> {
+    fn of<'a>(faces: impl Iterator<Item = &'a [usize]>, contents: &Contents, unit_mm: f64) -> Result<Self> {
         let mut piece = Self::default();
         let mut positions = Vec::new();
         let mut triangles = Vec::new();
         let mut index_of_vertex = HashMap::new();
-        for face in group.faces() {
+        for face in faces {
             let mut indices = Vec::with_capacity(face.len());
             for &vertex in face {
                 let index = *index_of_vertex.entry(vertex).or_insert(positions.len());
@@ -76,14 +74,21 @@ impl Piece {
         Ok(piece)
     }
 
+    fn is_closed(&self) -> bool {
+        self.mesh.solid_volume().is_ok()
+    }
+
     fn append(&mut self, other: Self) {
         self.mesh.append(&other.mesh);
         self.colours.extend(other.colours);
         self.overlapping_faces += other.overlapping_faces;
     }
 
-    /// Returns the new part.
-    fn add_to(self, model: &mut Model, name: String) -> usize {
+    /// Returns the new part, unless it has no faces.
+    fn add_to(self, model: &mut Model, name: String) -> Option<usize> {
+        if self.mesh.triangles.is_empty() {
+            return None;
+        }
         if self.overlapping_faces > 0 {
             model.warnings.push(format!(
                 "part {name:?}: faces that cross themselves or are too intricate ({}) overlap; export it as triangles",
@@ -91,7 +96,7 @@ impl Piece {
             ));
         }
         let colour = vertex_colours::of_most_area(&self.mesh, &self.colours);
-        model.add_in_place(ModelPart { name, colour, mesh: self.mesh })
+        Some(model.add_in_place(ModelPart { name, colour, mesh: self.mesh }))
     }
 }
 
@@ -133,10 +138,18 @@ mod tests {
     #[test]
     fn lines_and_points_are_no_faces_and_are_named() {
         let model = read(&format!("{WEDGE}v 9 9 9\nl 1 2 5\nl 1 2\np 5\nsurf 0 1 0 1 1 2 3 4\n")).unwrap();
-        assert_eq!((model.parts[0].name.as_str(), volumes(&model)), ("Wedge", vec![1000.0]));
+        assert_eq!((model.parts[0].name.as_str(), volumes(&model)), ("file", vec![1000.0]));
         let left_out = "freeform surfaces (1), lines (2), points (1)";
         assert_eq!(model.warnings, [format!("only faces are read, so these are left out: {left_out}")]);
         assert_eq!(model.former_parts, [FormerPart { name: "file".into(), parts: vec![0] }]);
+    }
+
+    #[test]
+    fn the_faces_of_the_first_release_decide_what_is_a_part_by_itself() {
+        let name = |text: &str| read(text).unwrap().parts.remove(0).name;
+        assert_eq!(name(&format!("{WEDGE}l 1 2 3\nl 3 2 1\n")), "Wedge");
+        assert_eq!(name(&changed(WEDGE, "f 2 3 4", "l 2 3 4")), "Wedge");
+        assert_eq!(name(&changed(WEDGE, "f 2 3 4", "fo 2 3 4")), "file");
     }
 
     #[test]

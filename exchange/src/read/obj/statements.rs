@@ -23,18 +23,39 @@ pub(super) struct Group {
     pub name: String,
     /// With any comment after it, which the first release took for a part of the name.
     pub former_name: String,
-    /// The vertices of all its faces, from 0. They need not exist.
+    /// The vertices of all its elements, from 0. They need not exist.
     corners: Vec<usize>,
-    /// How many corners each face has.
-    sizes: Vec<usize>,
-    /// It has a line of several segments, which the first release took for a face.
-    pub has_polyline: bool,
+    /// Each with the number of its corners.
+    elements: Vec<(Element, usize)>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Element {
+    Face,
+    /// A face with the old keyword `fo`, which the first release did not read.
+    Outline,
+    /// A line of several segments, which the first release took for a face.
+    Polyline,
 }
 
 impl Group {
     pub fn faces(&self) -> impl Iterator<Item = &[usize]> {
+        self.elements_but(Element::Polyline)
+    }
+
+    /// What the first release took for its faces. None if it was right.
+    pub fn former_faces(&self) -> Option<impl Iterator<Item = &[usize]>> {
+        self.elements.iter().any(|&(element, _)| element != Element::Face).then(|| self.elements_but(Element::Outline))
+    }
+
+    fn elements_but(&self, unwanted: Element) -> impl Iterator<Item = &[usize]> {
         let mut rest = &self.corners[..];
-        self.sizes.iter().filter_map(move |&size| rest.split_off(..size))
+        self.elements.iter().filter_map(move |&(element, size)| rest.split_off(..size).filter(|_| element != unwanted))
+    }
+
+    fn add(&mut self, element: Element, corners: Vec<usize>) {
+        self.elements.push((element, corners.len()));
+        self.corners.extend(corners);
     }
 }
 
@@ -64,10 +85,14 @@ impl Contents {
         let mut words = statement.split('#').next().unwrap_or_default().split_whitespace();
         match words.next().unwrap_or_default() {
             "v" => self.read_vertex(words)?,
-            "f" | "fo" => self.read_face(words, group)?,
+            "f" => self.read_face(Element::Face, words, group)?,
+            "fo" => self.read_face(Element::Outline, words, group)?,
             "o" | "g" => self.groups.push(std::mem::replace(group, named_group(statement))),
             "l" => {
-                group.has_polyline |= words.count() > 2;
+                let corners = Vec::from_iter(words.filter_map(|word| self.vertex_of(word).ok()));
+                if corners.len() > 2 {
+                    group.add(Element::Polyline, corners);
+                }
                 self.leave_out("lines");
             }
             "p" => self.leave_out("points"),
@@ -97,13 +122,17 @@ impl Contents {
         Ok(())
     }
 
-    fn read_face<'a>(&mut self, words: impl Iterator<Item = &'a str>, group: &mut Group) -> Result<()> {
+    fn read_face<'a>(
+        &mut self,
+        element: Element,
+        words: impl Iterator<Item = &'a str>,
+        group: &mut Group,
+    ) -> Result<()> {
         let corners = words.map(|word| self.vertex_of(word)).collect::<Result<Vec<_>>>()?;
         if corners.len() < 3 {
             self.leave_out("faces of fewer than three corners");
         } else {
-            group.sizes.push(corners.len());
-            group.corners.extend(corners);
+            group.add(element, corners);
         }
         Ok(())
     }

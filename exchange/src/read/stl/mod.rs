@@ -47,7 +47,8 @@ pub fn stl(bytes: &[u8], name: &str, unit_mm: f64) -> Result<Model> {
     }
     for set in &sets {
         let mesh = sheets::joined(set.iter().map(|&sheet| &meshes[sheet]));
-        model.add_in_place(ModelPart { name: name.into(), colour: None, mesh });
+        let solid = model.add_in_place(ModelPart { name: name.into(), colour: None, mesh });
+        model.joined_into.extend(set.iter().map(|&sheet| (sheet, solid)));
         let quoted: Vec<_> = set.iter().map(|&sheet| format!("{:?}", names[sheet])).collect();
         let listed = some_of(quoted.iter().map(String::as_str));
         model.warnings.push(format!("these sheets close one solid, so they are one part, {name:?}: {listed}"));

@@ -13,6 +13,8 @@ struct Model<'a> {
     name: &'a str,
     /// Whether a selector picks anything.
     is_matched: &'a dyn Fn(&Selector) -> bool,
+    /// The joined sheet that a selector names, and its solid.
+    joined_sheet: &'a dyn Fn(&Selector) -> Option<(String, String)>,
     /// These three are for suggestions.
     part_names: Vec<&'a str>,
     feature_names: Vec<&'a str>,
@@ -27,6 +29,7 @@ impl Policy {
         self.check_against(&Model {
             name: model,
             is_matched: &|selector| compiled.is_matched(selector),
+            joined_sheet: &|selector| compiled.joined_sheet(selector),
             part_names: compiled.part_names().collect(),
             feature_names: features().map(|feature| feature.name.as_str()).collect(),
             feature_ids: features().map(|feature| feature.id.as_str()).collect(),
@@ -36,8 +39,18 @@ impl Policy {
     fn check_against(&self, model: &Model) -> Result<Vec<String>> {
         let mut warnings = Vec::new();
         let mut faults = Vec::new();
+        // A sheet is still there within its solid, whatever else the selector matches, and even if it is optional.
+        for Located { selector, span } in self.required.iter().chain(&self.optional) {
+            if let Some((sheet, solid)) = (model.joined_sheet)(selector) {
+                let cause = format!(
+                    "the sheet {sheet:?} has been joined into the solid {solid:?}, and cannot be hidden or shown by \
+                     itself\n  name that solid, or other parts alone"
+                );
+                faults.push(self.message_at(span.clone(), &cause));
+            }
+        }
         for Located { selector, span } in &self.required {
-            if (model.is_matched)(selector) {
+            if (model.is_matched)(selector) || (model.joined_sheet)(selector).is_some() {
                 continue;
             }
             let Some(cause) = model.garbled(selector).or_else(|| model.misnamed(selector)) else {
@@ -131,6 +144,7 @@ mod tests {
         let model = Model {
             name: "pump",
             is_matched: &|it| it.part.as_deref().is_none_or(|part| part == "Housing") && it.might_pick(&hole),
+            joined_sheet: &|_| None,
             part_names: vec!["Housing", "Корпус", "Âàë"],
             feature_names: vec!["Cooling"],
             feature_ids: vec!["duct"],
