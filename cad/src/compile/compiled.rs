@@ -227,7 +227,7 @@ impl Compiled<'_> {
 
     /// If a selector names a sheet that has been joined into a solid, the names of both.
     pub fn joined_sheet(&self, selector: &Selector) -> Option<(String, String)> {
-        self.targets.sheet_named_by(selector).map(|sheet| (sheet.name, self.source().parts[sheet.solid].name.clone()))
+        self.targets.sheet_named_by(selector).map(|(solid, sheet)| (sheet.name.clone(), solid.name.clone()))
     }
 
     /// The names of all parts and subassemblies.

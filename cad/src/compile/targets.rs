@@ -4,7 +4,7 @@ use super::granted::PartName;
 use crate::grant::{Grant, Level, Rules, Selector, fits};
 use crate::secrets::Withheld;
 use crate::source::names::{self, Unique};
-use crate::source::{Sheet, Source};
+use crate::source::{Sheet, Source, SourcePart};
 use exchange::text::nfc;
 use lod_core::text::slug;
 use std::sync::Arc;
@@ -131,14 +131,21 @@ impl<'a> Targets<'a> {
         self.covers_part(selector, part) && self.has_prefix_of(selector, part)
     }
 
-    /// A sheet that a selector names without naming the solid that it has been joined into.
-    pub fn sheet_named_by(&self, selector: &Selector) -> Option<Sheet> {
+    /// A part and one of its sheets, if a selector names the sheet without naming the part.
+    pub fn sheet_named_by(&self, selector: &Selector) -> Option<(&SourcePart, &Sheet)> {
         let prefix = selector.id.as_ref().and_then(|id| id.rsplit_once('/'));
-        self.source.sheets().find(|sheet| {
+        let is_named = |sheet: &&Sheet| {
             selector.part.as_ref().is_none_or(|pattern| fits(pattern, &sheet.name))
                 && prefix.is_none_or(|(prefix, _)| nfc(prefix) == nfc(&sheet.prefix))
-                && !self.applies(selector, sheet.solid)
-        })
+        };
+        for (index, part) in self.source.parts.iter().enumerate() {
+            if let Some(sheet) = part.sheets.iter().find(is_named)
+                && !self.applies(selector, index)
+            {
+                return Some((part, sheet));
+            }
+        }
+        None
     }
 
     /// Whether it covers any placement of a part.

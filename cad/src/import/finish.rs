@@ -96,14 +96,10 @@ fn take_alone(source: &mut Source, wanted: &str) -> Result<()> {
         }
         part.name = own_name;
     }
-    let sheets = Vec::from_iter(source.sheets().filter(|sheet| sheet.solid == index as usize));
     source.nodes.clear();
     source.lent.clear();
     source.script = None;
-    let placement = source.place("", None, Some(index), DAffine3::IDENTITY);
-    for sheet in sheets {
-        source.add_sheet(placement, &sheet.name, &sheet.prefix);
-    }
+    source.place("", None, Some(index), DAffine3::IDENTITY);
     Ok(())
 }
 

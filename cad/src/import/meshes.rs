@@ -3,7 +3,7 @@
 use super::warnings::{SAVE_AS_UTF_8, warn_of_code_page};
 use crate::error::Result;
 use crate::source::names::Unique;
-use crate::source::{Body, Lent, Source, names};
+use crate::source::{Body, Lent, Sheet, Source, names};
 use exchange::{FormerPart, Model, read};
 use glam::DAffine3;
 use lod_core::text::{plain, slug};
@@ -43,14 +43,12 @@ pub(super) fn from_model(model: Model) -> Source {
 
 /// Records the sheets of each solid, so that a policy which names one can be refused.
 fn keep_sheets(source: &mut Source, former_parts: &[FormerPart], joined_into: &BTreeMap<usize, usize>) {
-    let node_of_part: HashMap<_, _> =
-        (0..).zip(&source.nodes).filter_map(|(index, node)| Some((node.part? as usize, index))).collect();
     let mut prefixes = Unique::default();
     for (position, former) in former_parts.iter().enumerate() {
         let name = plain(&former.name);
         let prefix = prefixes.take(slug(&name));
-        if let Some(&node) = joined_into.get(&position).and_then(|solid| node_of_part.get(solid)) {
-            source.add_sheet(node, &name, &prefix);
+        if let Some(&solid) = joined_into.get(&position) {
+            source.parts[solid].sheets.push(Sheet { name, prefix });
         }
     }
 }

@@ -2,7 +2,5 @@
 
 mod model;
 pub(crate) mod names;
-mod sheets;
 
-pub use model::{Body, BuiltOn, Lent, Paint, PaintedFace, Script, Solid, Source, SourcePart, Step, Tool};
-pub(crate) use sheets::Sheet;
+pub use model::{Body, BuiltOn, Lent, Paint, PaintedFace, Script, Sheet, Solid, Source, SourcePart, Step, Tool};

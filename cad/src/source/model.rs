@@ -54,6 +54,16 @@ pub struct SourcePart {
     pub paint: Option<Paint>,
     pub attributes: Attributes,
     pub body: Body,
+    /// The open solids of an STL file that were joined into this one.
+    pub sheets: Vec<Sheet>,
+}
+
+/// A sheet is no part once it has been joined, but a policy may still name it.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Sheet {
+    pub name: String,
+    /// What its id would begin with if it were a part.
+    pub prefix: String,
 }
 
 /// The colours of a part's faces, so that its colour can be found again without the hidden ones.
@@ -162,6 +172,7 @@ impl SourcePart {
             paint: None,
             attributes: Attributes::new(),
             body,
+            sheets: Vec::new(),
         }
     }
 

@@ -137,7 +137,10 @@ impl<'a> Reader<'a> {
         let Some(first) = worlds.first() else { return Err(Error::damaged("a node has no copies of its mesh")) };
         let is_node_rigid = is_rigid(world_from_node.matrix3);
         if is_node_rigid && worlds.iter().all(|world| is_rigid(world.matrix3)) {
-            return worlds.iter().try_for_each(|&world| self.place_part(mesh.index(), node, mesh, parent, world));
+            for &world in &worlds {
+                self.place_part(mesh.index(), node, mesh, parent, world)?;
+            }
+            return Ok(());
         }
         if is_node_rigid && self.names.is_shared(mesh) {
             return Err(Error::unsupported(format!(
@@ -150,7 +153,10 @@ impl<'a> Reader<'a> {
         let placements = Vec::from_iter(worlds.iter().map(|&world| world * part_from_mesh.inverse()));
         if placements.iter().all(|world| is_rigid(world.matrix3)) {
             let part = self.model.add_copies(mesh.index(), &[part_from_mesh], &mut self.copied_bytes)?;
-            return placements.iter().try_for_each(|&world| self.place_part(part, node, mesh, parent, world));
+            for &world in &placements {
+                self.place_part(part, node, mesh, parent, world)?;
+            }
+            return Ok(());
         }
         let world_from_part = DAffine3::from_translation(world_from_node.translation);
         let motions = Vec::from_iter(worlds.iter().map(|&world| world_from_part.inverse() * world));
