@@ -30,8 +30,8 @@
 //! use switchface_client::feed::Update;
 //! use switchface_client::meshing::Mesher;
 //! use switchface_client::state::{Setup, State};
-//! # use lod_core::geometry::{Face, Grid, Shape, Surface};
-//! # use lod_core::manifest::{Feature, Kind, Node, Part, Placement};
+//! # use lod_core::shape::{Face, Grid, Shape, Surface};
+//! # use lod_core::view::{Feature, Kind, Node, Part, Placement};
 //! # use lod_core::view::{View, ViewPart};
 //! # let surface = Surface { shape: Shape::Sphere { centre: [0; 3], radius: 1000 }, inward: false };
 //! # let faces = vec![vec![Face { host: None, surface, loops: Vec::new() }]];

@@ -22,5 +22,5 @@ mod seams;
 mod weld;
 
 pub use error::{DiskFault, Error, Result};
-pub use limits::{MAX_BYTES, MAX_DEPTH, MAX_NODES, check_nesting};
+pub use limits::{MAX_BYTES, MAX_DEPTH, MAX_NODES, WIDEST_CRACKS_SHARE, check_nesting};
 pub use model::{FormerPart, Model, ModelPart};

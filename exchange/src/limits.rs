@@ -8,6 +8,8 @@ pub const MAX_BYTES: u64 = 1 << 30;
 pub const MAX_DEPTH: usize = 64;
 /// The most placements and subassemblies in one model.
 pub const MAX_NODES: usize = 1_000_000;
+/// Gaps up to this share of a mesh's area are cracks, and are closed. Wider ones are taken to be meant.
+pub const WIDEST_CRACKS_SHARE: f64 = 0.01;
 
 /// Refuses an assembly that contains itself or multiplies without bound.
 pub fn check_nesting(depth: usize, nodes: usize) -> Result<()> {

@@ -29,8 +29,8 @@ pub struct Model {
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct FormerPart {
     pub name: String,
-    /// The parts that it is now, which need not be placed.
-    pub parts: Vec<usize>,
+    /// The part that it is now, if any. That need not be placed.
+    pub part: Option<usize>,
 }
 
 /// One mesh, which may be placed many times.
@@ -141,7 +141,7 @@ impl Model {
         if let Some(part) = self.nodes[node as usize].part
             && recorded.insert(part)
         {
-            self.former_parts.push(FormerPart { name: name.into(), parts: vec![part as usize] });
+            self.former_parts.push(FormerPart { name: name.into(), part: Some(part as usize) });
         }
     }
 }

@@ -7,7 +7,7 @@ use crate::cache::{Cache, LinkCache};
 use crate::error::{Error, Result};
 use crate::identity::Link;
 use crate::transport::{ByteStream, Endpoint, READ_BYTES, frame};
-use client::transfer::{BlobCache, Download};
+use client::transfer::{BlobCache, Download, LONGEST_PAUSE, SILENCE_LIMIT};
 use futures::{AsyncRead, AsyncReadExt, AsyncWrite, AsyncWriteExt};
 use lod_core::view::MAX_BLOB_BYTES;
 use lod_core::wire::message::{FileAction, FromClient, FromServer, PackageRequest, Refusal, to_bytes};
@@ -20,12 +20,8 @@ use tokio::time::{Instant, sleep};
 
 /// What is cut in the middle of a write is lost, so writes are short.
 pub const WRITE_BYTES: usize = 980;
-/// The server gives a sign of life every few seconds, so a connection without progress for this long is dead.
-const SILENCE_LIMIT: Duration = Duration::from_secs(12);
 /// How often that is looked for.
 const SILENCE_CHECK: Duration = Duration::from_millis(200);
-/// Bounds how late a client notices that the server is back.
-const LONGEST_PAUSE: Duration = Duration::from_secs(3);
 const UNEXPECTED: FormatError = FormatError::Damaged("message");
 
 pub struct FileTransfer<'a> {

@@ -6,6 +6,7 @@ use super::common::sharing::{Offer, Shared, Sharing};
 use crate::output::{self, Context, Outcome};
 use anyhow::Result;
 use clap::Args;
+use client::transfer::SERVER_NAME;
 use client::transfer::{Event, Progress, TransferState, Until, Wish};
 use serde_json::json;
 
@@ -57,7 +58,7 @@ fn tell_when_up_to_date() -> impl FnMut(Event) {
         if told.as_ref() == Some(&sources) {
             return;
         }
-        let from_server = sources.get("server").copied().unwrap_or(0);
+        let from_server = sources.get(SERVER_NAME).copied().unwrap_or(0);
         let from_peers = sources.values().sum::<u64>() - from_server;
         output::note(format_args!("up to date, after {from_server} bytes from the server and {from_peers} from peers"));
         told = Some(sources);

@@ -4,6 +4,7 @@ use super::built::{Built, Facts, Naming};
 use crate::error::{Error, Result};
 use crate::grant::Subject;
 use brep::grid::{default_tolerance, grid_for};
+use exchange::WIDEST_CRACKS_SHARE;
 use glam::DVec3;
 use lod_core::shape::tessellate::close_gaps;
 use lod_core::shape::{Face, Facets, Mesh, Point, Shape, Surface, snap_point, vector};
@@ -11,8 +12,6 @@ use lod_core::view::{Attributes, Feature, Kind, Part, ViewPart};
 
 /// A larger mesh is split into several packets.
 const TRIANGLES_IN_A_PACKET: usize = 8192;
-/// Gaps up to this share of the area are cracks, and are closed. Wider ones are taken to be meant.
-const WIDEST_CRACKS_SHARE: f64 = 0.01;
 /// The grid is asked for this many steps across the part's mean thickness, which is twice its volume over its area,
 const STEPS_IN_THICKNESS: f64 = 150.0;
 /// but for no more than this many within the default tolerance, since a sheet has no thickness.

@@ -34,7 +34,7 @@ impl Compiled<'_> {
         if (0..self.parts.len()).all(|part| self.targets.original(part) == part) {
             return inventory;
         }
-        let own = Review::new(role, &self.options.levels, self.inventory(role, occasion), occasion).withheld();
+        let own = Review::new(role, &self.options.levels, inventory.clone(), occasion).withheld();
         let all = self.with_variants(role.grant, own.clone(), workers);
         for at in 0..inventory.len() {
             let index = inventory[at].index;
@@ -76,7 +76,8 @@ impl Compiled<'_> {
         for (variant, hiding) in variants.into_iter().zip(grants) {
             self.compile_missing(&hiding, &only_these, workers);
             let is_secret = targets.placements(targets.original(variant)).iter().all(|it| withheld.nodes.contains(it));
-            match self.further_secrets(&of_these, &hiding, variant).filter(|_| !is_secret) {
+            let further = if is_secret { None } else { self.further_secrets(&of_these, &hiding, variant) };
+            match further {
                 Some(ids) => withheld.features.entry(variant).or_default().extend(ids),
                 None => withheld.nodes.extend(targets.placements(variant)),
             }

@@ -41,12 +41,19 @@ pub(super) fn from_model(model: Model) -> Source {
     source
 }
 
-/// Records the sheets of each solid, so that a policy which names one can be refused.
-fn keep_sheets(source: &mut Source, former_parts: &[FormerPart], joined_into: &BTreeMap<usize, usize>) {
+/// Each former part's name, and what its ids began with.
+fn names_and_prefixes(former_parts: &[FormerPart]) -> impl Iterator<Item = (String, String)> {
     let mut prefixes = Unique::default();
-    for (position, former) in former_parts.iter().enumerate() {
+    former_parts.iter().map(move |former| {
         let name = plain(&former.name);
         let prefix = prefixes.take(slug(&name));
+        (name, prefix)
+    })
+}
+
+/// Records the sheets of each solid, so that a policy which names one can be refused.
+fn keep_sheets(source: &mut Source, former_parts: &[FormerPart], joined_into: &BTreeMap<usize, usize>) {
+    for (position, (name, prefix)) in names_and_prefixes(former_parts).enumerate() {
         if let Some(&solid) = joined_into.get(&position) {
             source.parts[solid].sheets.push(Sheet { name, prefix });
         }
@@ -58,12 +65,11 @@ fn keep_sheets(source: &mut Source, former_parts: &[FormerPart], joined_into: &B
 /// That is its former name. But the ids of namesakes are counted, as in "plate-3/base", so if one of them is gone, each
 /// later one has the start of its former id instead.
 fn keep_former_names(source: &mut Source, former_parts: &[FormerPart]) {
-    let mut former_prefixes = Unique::default();
     let mut former_of_part = HashMap::new();
-    for former in former_parts {
-        let name = plain(&former.name);
-        let prefix = former_prefixes.take(slug(&name));
-        former_of_part.extend(former.parts.iter().map(|&part| (part, (name.clone(), prefix.clone()))));
+    for (former, name_and_prefix) in former_parts.iter().zip(names_and_prefixes(former_parts)) {
+        if let Some(part) = former.part {
+            former_of_part.insert(part, name_and_prefix);
+        }
     }
     let mut prefixes = Unique::default();
     let mut miscounted = HashSet::new();
@@ -110,7 +116,7 @@ mod tests {
             let part = source.add(name, None, Body::Triangles(Vec::new()));
             source.place("", None, Some(part), DAffine3::IDENTITY);
         }
-        let former = former.iter().map(|&(name, part)| FormerPart { name: name.into(), parts: Vec::from_iter(part) });
+        let former = former.iter().map(|&(name, part)| FormerPart { name: name.into(), part });
         keep_former_names(&mut source, &Vec::from_iter(former));
         source.parts.into_iter().map(|part| part.alias.unwrap_or_default()).collect()
     }

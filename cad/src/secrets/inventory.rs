@@ -4,6 +4,7 @@ use super::register::Item;
 use glam::DAffine3;
 
 /// One part of the revision, with what the role's rules make of it.
+#[derive(Clone)]
 pub(crate) struct PartInventory {
     /// Its position in the source.
     pub index: usize,

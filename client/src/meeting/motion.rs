@@ -3,6 +3,7 @@
 //! This is done by whoever asks, on the view that their role has, and only the result goes to the server. The mates are
 //! solved together first. Then the part is turned, and then shifted.
 
+use crate::model::lineage;
 use glam::{DAffine3, DVec3};
 use lod_core::mate::{Datum, Figure, Mate, solve};
 use lod_core::text::some_of;
@@ -148,8 +149,7 @@ fn find_node(labels: &[String], label: &str) -> Result<usize> {
 
 /// Whether `node` is `ancestor`, or lies below it.
 fn is_within(nodes: &[Node], node: usize, ancestor: usize) -> bool {
-    let parent = |&node: &usize| nodes[node].parent.map(|parent| parent as usize);
-    std::iter::successors(Some(node), parent).any(|above| above == ancestor)
+    lineage(nodes, node).any(|above| above == ancestor)
 }
 
 #[cfg(test)]

@@ -9,7 +9,7 @@ use crate::log;
 use crate::meshing::{Body, Generation, MeshJob, MeshQueue, MeshResult};
 use glam::{DAffine3, DVec3};
 use lod_core::shape::Bounds;
-use lod_core::view::{Decoded, FeatureRef, Manifest, Scene, Selection, worlds};
+use lod_core::view::{Decoded, FeatureRef, Manifest, Node, Scene, Selection, worlds};
 use std::collections::{BTreeSet, HashMap};
 use std::sync::Arc;
 
@@ -54,6 +54,11 @@ struct PlacedPart {
 struct Arrangement {
     explode: f64,
     hidden: BTreeSet<usize>,
+}
+
+/// A node, and then the subassemblies above it.
+pub(crate) fn lineage(nodes: &[Node], node: usize) -> impl Iterator<Item = usize> + '_ {
+    std::iter::successors(Some(node), |&node| nodes[node].parent.map(|parent| parent as usize))
 }
 
 impl Model {
@@ -102,7 +107,7 @@ impl Model {
 
     /// A node, and then the subassemblies above it.
     pub fn lineage(&self, node: usize) -> impl Iterator<Item = usize> + '_ {
-        std::iter::successors(Some(node), |&node| self.manifest().nodes[node].parent.map(|parent| parent as usize))
+        lineage(&self.manifest().nodes, node)
     }
 
     /// For each node, whether neither it nor any above it is hidden.

@@ -3,6 +3,7 @@
 use crate::feed::{ConnectionState, Status};
 use crate::log;
 use crate::model::Model;
+use crate::transfer::SERVER_NAME;
 use std::collections::VecDeque;
 
 /// The rate is an average over this long.
@@ -49,7 +50,7 @@ impl StatusLine {
     pub fn text(&self, seconds: f64) -> String {
         let mut text = self.link_text(seconds);
         let sources = &self.transfer.sources;
-        if sources.iter().any(|(source, _)| source != "server") {
+        if sources.iter().any(|(source, _)| source != SERVER_NAME) {
             for (source, bytes) in sources {
                 text += &format!(" · {} from {source}", size(*bytes as f64));
             }

@@ -19,7 +19,7 @@ use std::ops::Range;
 use std::time::Duration;
 
 /// The server gives a sign of life every few seconds, so a stream that is silent for this long is dead.
-const SILENCE_LIMIT: Duration = Duration::from_secs(12);
+pub const SILENCE_LIMIT: Duration = Duration::from_secs(12);
 /// How long a client that does not subscribe puts up with nothing but signs of life.
 const STALL_LIMIT: Duration = Duration::from_secs(60);
 /// How often the client asks again when the server is done and runs are still missing. Once is normal: the server

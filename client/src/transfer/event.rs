@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 /// The server's name in [`Progress::sources`] and in routes.
-pub(super) const SERVER_NAME: &str = "server";
+pub const SERVER_NAME: &str = "server";
 
 #[derive(Debug, Clone)]
 pub enum Event {

@@ -31,8 +31,8 @@ mod fixtures;
 mod whole_fetch_tests;
 
 pub use blob_cache::{BlobCache, Download};
-pub use conversation::{Conversation, DriverStep};
-pub use event::{Event, Hop, Progress, TransferState};
+pub use conversation::{Conversation, DriverStep, SILENCE_LIMIT};
+pub use event::{Event, Hop, Progress, SERVER_NAME, TransferState};
 pub use receiver::Receiver;
-pub use reconnection::{Failure, Fallback, Reconnection, Retry};
+pub use reconnection::{Failure, Fallback, LONGEST_PAUSE, Reconnection, Retry};
 pub use wish::{Until, Wish};

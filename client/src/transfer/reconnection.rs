@@ -12,7 +12,7 @@ use std::time::Duration;
 /// The pause after the first attempt that brings nothing.
 const FIRST_PAUSE: Duration = Duration::from_millis(50);
 /// Bounds how late a client notices that the server is back.
-const LONGEST_PAUSE: Duration = Duration::from_secs(3);
+pub const LONGEST_PAUSE: Duration = Duration::from_secs(3);
 /// A subscriber never gives up, but gives one connection at most this long to open.
 const SUBSCRIBER_PATIENCE: Duration = Duration::from_secs(60);
 /// A server that does not answer gets only one part in this many of the patience, if peers could use the rest.

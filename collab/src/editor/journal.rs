@@ -8,6 +8,7 @@ use crate::error::{Result, refuse};
 use crate::log::SignedOperation;
 use lod_core::Digest;
 use lod_core::wire::message::{from_bytes, to_bytes};
+use net::home::at;
 use std::fs::File;
 use std::io::{Read, Write};
 use std::path::{Path, PathBuf};
@@ -65,16 +66,15 @@ fn next_record(bytes: &[u8]) -> Next<'_> {
 impl Journal {
     /// It stays locked, since two processes must not make operations for one site.
     pub fn open(path: &Path) -> Result<(Self, Vec<SignedOperation>)> {
-        let disk = |error| net::Error::Disk(path.into(), error);
-        let mut file = File::options().read(true).append(true).create(true).open(path).map_err(disk)?;
+        let mut file = File::options().read(true).append(true).create(true).open(path).map_err(at(path))?;
         if file.try_lock().is_err() {
             return refuse("another `switchface edit` of this model runs in this home");
         }
         let mut bytes = Vec::new();
-        file.read_to_end(&mut bytes).map_err(disk)?;
+        file.read_to_end(&mut bytes).map_err(at(path))?;
         // The file is new, or a crash came in the middle of its header.
         if HEADER.starts_with(&bytes) {
-            file.write_all(&HEADER[bytes.len()..]).map_err(disk)?;
+            file.write_all(&HEADER[bytes.len()..]).map_err(at(path))?;
             bytes = HEADER.into();
         }
         let Some(mut rest) = bytes.strip_prefix(HEADER) else {
@@ -93,7 +93,7 @@ impl Journal {
                 }
             }
         }
-        file.set_len((bytes.len() - rest.len()) as u64).map_err(disk)?;
+        file.set_len((bytes.len() - rest.len()) as u64).map_err(at(path))?;
         Ok((Self { path: path.into(), file, records: records.len() }, records))
     }
 
@@ -103,9 +103,8 @@ impl Journal {
         if frames.is_empty() {
             return Ok(());
         }
-        let disk = |error| net::Error::Disk(self.path.clone(), error);
-        self.file.write_all(&frames.concat()).map_err(disk)?;
-        self.file.sync_data().map_err(disk)?;
+        self.file.write_all(&frames.concat()).map_err(at(&self.path))?;
+        self.file.sync_data().map_err(at(&self.path))?;
         self.records += frames.len();
         Ok(())
     }

@@ -14,7 +14,7 @@ use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 
 /// The name for a part that has none, where a script is built only to judge it.
-pub(crate) const UNNAMED_PART: &str = "part";
+pub const UNNAMED_PART: &str = "part";
 
 /// What came of building a script. A failure of this computer is an error instead.
 pub enum Build {

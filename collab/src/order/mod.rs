@@ -42,6 +42,6 @@ pub use applied::Applied;
 pub use design::Design;
 pub use draft::{Draft, draft};
 pub use judge::{Contest, Judge, Problem, Verdict};
-pub(crate) use kernel::UNNAMED_PART;
+pub use kernel::UNNAMED_PART;
 pub use kernel::{Build, KernelJudge};
 pub use sequence::Sequence;

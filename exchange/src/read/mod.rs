@@ -5,6 +5,7 @@
 mod checked;
 mod glb;
 mod obj;
+mod omissions;
 mod stl;
 mod three_mf;
 mod units;

@@ -1,13 +1,12 @@
 //! The peers that a sharer knows of, and the links from them that it has measured.
 
 use super::dial::MAX_ADDRESSES;
+use client::transfer::peers::MAX_NEIGHBOURS;
 use lod_core::wire::peers::{Contact, Key, plan};
 use std::collections::BTreeMap;
 use std::time::Duration;
 use tokio::time::Instant;
 
-/// Bounds the probes that a sharer asks for, and the length of its greeting.
-const MAX_NEIGHBOURS: usize = 16;
 /// How old a measurement may get.
 const MEASURE_EVERY: Duration = Duration::from_secs(600);
 

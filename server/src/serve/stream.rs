@@ -5,6 +5,10 @@ use futures::{AsyncRead, Stream, StreamExt};
 use lod_core::wire::message::{FromClient, Refusal};
 use net::identity::PublicKey;
 use std::net::IpAddr;
+use std::time::Duration;
+
+/// How often a client or sharer that is sent nothing else is told that the server is there.
+pub(super) const SIGN_OF_LIFE: Duration = Duration::from_secs(4);
 
 /// Who is at the other end of a stream.
 #[derive(Clone, Copy)]

@@ -4,6 +4,7 @@ use super::arguments::Transfer;
 use super::connection::{Connection, runtime};
 use crate::output::{self, Context, Outcome, counted};
 use anyhow::{Context as _, Result};
+use client::transfer::SERVER_NAME;
 use client::transfer::{Event, Hop, Progress, TransferState, Until, Wish};
 use indicatif::ProgressBar;
 use lod_core::Digest;
@@ -137,7 +138,7 @@ impl Downloaded {
         let packets = counted(self.progress.packets_received as usize, "packet");
         let mut text = format!("{} of {features}; levels: {}\n", self.scene.shown().len(), manifest.levels.join(", "));
         text += &format!("received {packets} in {} bytes\n", self.bytes_received());
-        if self.progress.sources.keys().any(|source| source != "server") {
+        if self.progress.sources.keys().any(|source| source != SERVER_NAME) {
             for (source, bytes) in &self.progress.sources {
                 text += &format!("  {bytes} from {source}\n");
             }

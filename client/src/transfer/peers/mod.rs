@@ -14,4 +14,4 @@ mod swarm;
 
 pub use gathering::{Asker, Gathering};
 pub use messages::{Action, Dial, News};
-pub use swarm::{SERVER, Strategy};
+pub use swarm::{MAX_NEIGHBOURS, SERVER, Strategy};

@@ -11,8 +11,8 @@ use std::collections::{BTreeMap, BTreeSet, VecDeque};
 pub const SERVER: usize = 1;
 /// Bounds how many nodes peers can make the asker plan for.
 const MAX_NODES: usize = 64;
-/// A sharer measures no more neighbours than this, so no more are taken from a greeting.
-const MAX_NEIGHBOURS: usize = 16;
+/// Bounds the probes that a sharer asks for, and so how many neighbours are taken from its greeting.
+pub const MAX_NEIGHBOURS: usize = 16;
 /// The size of piece for which the tree is built when no particular piece is meant.
 const TYPICAL_PIECE_BYTES: f64 = 10_000.0;
 

@@ -5,6 +5,7 @@ mod instances;
 mod names;
 mod open;
 
+use super::omissions::Omissions;
 use crate::colour;
 use crate::error::{Error, Result};
 use crate::limits::check_nesting;
@@ -13,10 +14,9 @@ use crate::read::checked::checked_mesh;
 use glam::{DAffine3, DMat4, DVec3};
 use gltf::mesh::Mode;
 use lod_core::shape::Mesh;
-use lod_core::text::some_of;
 use names::Names;
 use open::{INSTANCING, Opened, open};
-use std::collections::{BTreeMap, BTreeSet, HashSet};
+use std::collections::HashSet;
 
 const MM_PER_METRE: f64 = 1e3;
 
@@ -28,8 +28,7 @@ struct Reader<'a> {
     /// The parts whose former names are recorded.
     recorded: HashSet<u32>,
     copied_bytes: u64,
-    /// The start of each warning, and the parts that it is about.
-    omissions: BTreeMap<&'static str, BTreeSet<String>>,
+    omissions: Omissions,
 }
 
 /// glTF is in metres with y up. Only the file's own buffer is read.
@@ -42,7 +41,7 @@ pub fn glb(bytes: &[u8], name: &str) -> Result<Model> {
         model: Model::default(),
         recorded: HashSet::new(),
         copied_bytes: 0,
-        omissions: BTreeMap::new(),
+        omissions: Omissions::default(),
     };
     for mesh in document.meshes() {
         reader.model.add(part(&mesh, &file.blob, reader.names.of_part(&mesh))?);
@@ -51,9 +50,7 @@ pub fn glb(bytes: &[u8], name: &str) -> Result<Model> {
     for node in document.default_scene().or(document.scenes().next()).iter().flat_map(gltf::Scene::nodes) {
         reader.place(&node, None, z_up, 0)?;
     }
-    for (warning, parts) in reader.omissions {
-        reader.model.warnings.push(format!("{warning}: {}", some_of(parts.iter().map(String::as_str))));
-    }
+    reader.model.warnings.extend(reader.omissions.into_warnings());
     Ok(reader.model)
 }
 
@@ -195,7 +192,7 @@ impl<'a> Reader<'a> {
             (is_morphed || node.skin().is_some(), "skins and morph targets are not applied"),
         ] {
             if applies {
-                self.omissions.entry(warning).or_default().insert(format!("{:?}", self.model.parts[mesh.index()].name));
+                self.omissions.add(warning, format!("{:?}", self.model.parts[mesh.index()].name));
             }
         }
     }

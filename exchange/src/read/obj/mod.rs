@@ -35,14 +35,14 @@ pub fn obj(bytes: &[u8], name: &str, unit_mm: f64) -> Result<Model> {
             Some(faces) => Piece::of(faces, &contents, unit_mm).is_ok_and(|former| former.is_closed()),
         };
         if is_closed {
-            let parts = Vec::from_iter(piece.add_to(&mut model, or_file(&group.name)));
-            model.former_parts.push(FormerPart { name: or_file(&group.former_name), parts });
+            let part = piece.add_to(&mut model, or_file(&group.name));
+            model.former_parts.push(FormerPart { name: or_file(&group.former_name), part });
         } else {
             rest.append(piece);
         }
     }
-    let parts = Vec::from_iter(rest.add_to(&mut model, name.into()));
-    model.former_parts.push(FormerPart { name: name.into(), parts });
+    let part = rest.add_to(&mut model, name.into());
+    model.former_parts.push(FormerPart { name: name.into(), part });
     if !contents.left_out.is_empty() {
         let counts: Vec<_> = contents.left_out.iter().map(|(what, count)| format!("{what} ({count})")).collect();
         model.warnings.push(format!("only faces are read, so these are left out: {}", counts.join(", ")));
@@ -141,7 +141,7 @@ mod tests {
         assert_eq!((model.parts[0].name.as_str(), volumes(&model)), ("file", vec![1000.0]));
         let left_out = "freeform surfaces (1), lines (2), points (1)";
         assert_eq!(model.warnings, [format!("only faces are read, so these are left out: {left_out}")]);
-        assert_eq!(model.former_parts, [FormerPart { name: "file".into(), parts: vec![0] }]);
+        assert_eq!(model.former_parts, [FormerPart { name: "file".into(), part: Some(0) }]);
     }
 
     #[test]

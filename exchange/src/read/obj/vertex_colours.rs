@@ -11,6 +11,9 @@ type Colour = Option<[u8; 3]>;
 /// The colour of most of the area, where each corner has a third of its triangle. `written` is by vertex, in sRGB from
 /// 0 to 1, or to 255 if any number is well above 1.
 pub(super) fn of_most_area(mesh: &Mesh, written: &[Option<[f32; 3]>]) -> Colour {
+    if written.iter().all(Option::is_none) {
+        return None;
+    }
     let is_bytes = written.iter().flatten().flatten().any(|&channel| channel >= 2.0);
     let byte = |channel: f32| (if is_bytes { channel } else { channel * 255.0 }).round() as u8;
     let mut areas: BTreeMap<Colour, f64> = BTreeMap::new();

@@ -39,11 +39,12 @@ pub fn stl(bytes: &[u8], name: &str, unit_mm: f64) -> Result<Model> {
     let mut model = Model::default();
     for (index, (name, mesh)) in names.iter().zip(&mut meshes).enumerate() {
         // The solid does not answer to a sheet's name, or a policy that shows one sheet would show them all.
-        let mut parts = Vec::new();
-        if !sheets.contains(&index) {
-            parts.push(model.add_in_place(ModelPart { name: name.clone(), colour: None, mesh: std::mem::take(mesh) }));
-        }
-        model.former_parts.push(FormerPart { name: name.clone(), parts });
+        let part = if sheets.contains(&index) {
+            None
+        } else {
+            Some(model.add_in_place(ModelPart { name: name.clone(), colour: None, mesh: std::mem::take(mesh) }))
+        };
+        model.former_parts.push(FormerPart { name: name.clone(), part });
     }
     for set in &sets {
         let mesh = sheets::joined(set.iter().map(|&sheet| &meshes[sheet]));

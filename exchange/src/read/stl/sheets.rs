@@ -1,5 +1,6 @@
 //! Finds the open sheets that close a solid together, as the walls, inlets and outlets of a flow simulation do.
 
+use crate::limits::WIDEST_CRACKS_SHARE;
 use crate::seams::{Seam, seams};
 use crate::weld::Welded;
 use lod_core::DisjointSets;
@@ -9,8 +10,6 @@ use std::collections::BTreeMap;
 
 /// Sheets are written one by one, so their common vertices are compared to a tenth of a micrometre.
 const STEPS_PER_MM: f64 = 1e4;
-/// Gaps up to this share of the area are cracks, which are closed when the part is built.
-const WIDEST_CRACKS_SHARE: f64 = 0.01;
 
 /// The positions in `meshes` of the sheets of each solid. A mesh that is closed by itself is never a sheet.
 pub(super) fn closing_sets(meshes: &[Mesh]) -> Vec<Vec<usize>> {
@@ -44,12 +43,8 @@ fn take_solids(
         let [one, other] = seam.sides.map(|side| sheet_of_triangle[side / 3]);
         sets.join(one, other);
     }
-    let mut members: BTreeMap<usize, Vec<usize>> = BTreeMap::new();
-    for &sheet in open.keys() {
-        members.entry(sets.find(sheet)).or_default().push(sheet);
-    }
     let is_solid = |set: &Vec<usize>| set.len() > 1 && is_closed(&joined(set.iter().map(|sheet| &open[sheet])));
-    let solids: Vec<_> = members.into_values().filter(is_solid).collect();
+    let solids: Vec<_> = sets.groups().into_iter().filter(is_solid).collect();
     for sheet in solids.iter().flatten() {
         open.remove(sheet);
     }

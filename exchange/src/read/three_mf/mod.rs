@@ -3,6 +3,7 @@
 mod omissions;
 mod slicers;
 
+use super::omissions::Omissions;
 use crate::archive::Archive;
 use crate::colour;
 use crate::error::{Error, Result};
@@ -13,7 +14,6 @@ use crate::read::units::unit_mm;
 use crate::xml::Element;
 use glam::{DAffine3, DVec3};
 use lod_core::shape::Mesh;
-use omissions::Omissions;
 use slicers::{Purpose, SlicedObject, Volume};
 use std::collections::{HashMap, HashSet};
 use std::rc::Rc;

@@ -1,9 +1,8 @@
 //! Names what a 3MF file holds and the model does not.
 
 use super::slicers::Purpose;
+use crate::read::omissions::Omissions;
 use crate::xml::Element;
-use lod_core::text::some_of;
-use std::collections::{BTreeMap, BTreeSet};
 
 /// The extensions that are read or that change no shape, each by a piece of its namespace.
 const KNOWN_EXTENSIONS: [&str; 5] = ["/core/", "/material/", "/production/", "/slice/", "/trianglesets/"];
@@ -16,16 +15,8 @@ const UNREAD_SHAPES: [(&str, &str); 5] = [
     ("mirrormesh", "mirrored halves"),
 ];
 
-/// The start of each warning, and all that it is about.
-#[derive(Default)]
-pub(super) struct Omissions(BTreeMap<String, BTreeSet<String>>);
-
 impl Omissions {
-    fn add(&mut self, warning: impl Into<String>, subject: String) {
-        self.0.entry(warning.into()).or_default().insert(subject);
-    }
-
-    pub fn note_extensions(&mut self, model: &Element) {
+    pub(super) fn note_extensions(&mut self, model: &Element) {
         for prefix in model.get("requiredextensions").unwrap_or_default().split_whitespace() {
             let namespace = model.get(prefix).unwrap_or(prefix.into());
             if !KNOWN_EXTENSIONS.iter().any(|known| namespace.contains(known)) {
@@ -35,7 +26,7 @@ impl Omissions {
         }
     }
 
-    pub fn note_shapes(&mut self, object: &Element, name: &str) {
+    pub(super) fn note_shapes(&mut self, object: &Element, name: &str) {
         for element in object.children.iter().chain(object.all("mesh").flat_map(|mesh| &mesh.children)) {
             if let Some((_, shapes)) = UNREAD_SHAPES.iter().find(|(tag, _)| **tag == *element.name) {
                 self.add(format!("{shapes} are not supported, and are left out"), format!("{name:?}"));
@@ -43,12 +34,12 @@ impl Omissions {
         }
     }
 
-    pub fn note_empty(&mut self, name: &str) {
+    pub(super) fn note_empty(&mut self, name: &str) {
         self.add("objects without triangles of material are left out", format!("{name:?}"));
     }
 
     /// `owner` is the name of the object that holds the volume.
-    pub fn note_volume(&mut self, purpose: Purpose, name: Option<&str>, owner: &str) {
+    pub(super) fn note_volume(&mut self, purpose: Purpose, name: Option<&str>, owner: &str) {
         let subject = |word: &str| match name {
             Some(name) => format!("{word} {name:?} of {owner:?}"),
             None => format!("a {word} of {owner:?}"),
@@ -61,13 +52,6 @@ impl Omissions {
             }
             Purpose::Helper(word) => self.add("what only steers the slicer is left out", subject(word)),
         }
-    }
-
-    pub fn into_warnings(self) -> Vec<String> {
-        let line = |(warning, subjects): (String, BTreeSet<String>)| {
-            format!("{warning}: {}", some_of(subjects.iter().map(String::as_str)))
-        };
-        self.0.into_iter().map(line).collect()
     }
 }
 

@@ -31,8 +31,7 @@ impl<'a> ModelLog<'a> {
     pub fn new(store: &Store, model: &str, workers: &'a Workers) -> Result<Self> {
         let identity = store.identity()?;
         let incarnation = store.incarnation(model)?;
-        let signed_log =
-            SignedLog::new(net::identity::ticket::model_tag(&identity, &incarnation.tag_name()), identity.public());
+        let signed_log = incarnation.empty_log(&identity);
         let stored_answers = store.scratch(Scratch::Verdicts, model);
         Ok(Self {
             model: model.into(),

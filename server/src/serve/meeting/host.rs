@@ -11,6 +11,7 @@ use crate::store::{Incarnation, Store};
 use crate::{Error, Result};
 use cad::Warning;
 use cad::kernel::Workers;
+use collab::order::UNNAMED_PART;
 use lod_core::wire::rationale::Rationale;
 use std::path::Path;
 use std::sync::mpsc::{Receiver, RecvTimeoutError};
@@ -92,7 +93,7 @@ fn run_round(shared: &mut SharedModel, editors: &mut Editors, events: impl Itera
 
     if let Some(changes) = editors.take_announced_changes() {
         // Only the kernel's memory of this matters: the build is ready when the operations come.
-        _ = shared.model_log.kernel.build(&shared.model_log.sequence.script().with(&changes), "part");
+        _ = shared.model_log.kernel.build(&shared.model_log.sequence.script().with(&changes), UNNAMED_PART);
     }
     Ok(())
 }

@@ -5,7 +5,7 @@ use super::directory::{Directory, Sharer};
 use super::passes::issue_pass;
 use crate::Result;
 use crate::serve::context::{Context, locked};
-use crate::serve::stream::{Caller, broken, client_messages};
+use crate::serve::stream::{Caller, SIGN_OF_LIFE, broken, client_messages};
 use crate::store::{Access, Admission, Claim, Time, now};
 use futures::{AsyncReadExt, StreamExt};
 use lod_core::wire::message::{FromClient, FromServer, Holdings, Refusal, Registration};
@@ -17,8 +17,6 @@ use std::time::Duration;
 use tokio::sync::mpsc;
 use tokio::time::{sleep, timeout};
 
-/// How often a sharer that is told nothing else is told that the server is there.
-const SIGN_OF_LIFE: Duration = Duration::from_secs(4);
 /// A sharer that takes no call or sign of life for this long is dropped.
 const STALL_LIMIT: Duration = Duration::from_secs(60);
 /// Bounds the calls that wait for one sharer. A relay beyond that is refused.

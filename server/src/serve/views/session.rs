@@ -10,7 +10,7 @@ use super::reply::{Item, reply};
 use super::serving::Serving;
 use crate::serve::context::Context;
 use crate::serve::peers::{Directory, Supplier, issue_pass};
-use crate::serve::stream::{Caller, broken, client_messages, refused};
+use crate::serve::stream::{Caller, SIGN_OF_LIFE, broken, client_messages, refused};
 use crate::store::{Access, Admission, Claim, Denial, now};
 use crate::{Error, Result};
 use futures::io::{BufReader, WriteHalf};
@@ -25,8 +25,6 @@ use std::time::Duration;
 use tokio::sync::watch;
 use tokio::time::{sleep, timeout};
 
-/// How often a client that is sent nothing else is told that the server is there.
-const SIGN_OF_LIFE: Duration = Duration::from_secs(4);
 /// How long closing the stream may take.
 const CLOSE_LIMIT: Duration = Duration::from_secs(4);
 /// Each stream has such a buffer, and most of what it reads is acknowledgements of a few bytes.

@@ -2,6 +2,9 @@
 
 use crate::Result;
 use crate::store::database::Store;
+use collab::log::SignedLog;
+use net::identity::Identity;
+use net::identity::ticket::model_tag;
 
 /// One model among all that have had its name.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
@@ -16,6 +19,11 @@ impl Incarnation {
     /// No model's own name has a line break.
     pub fn tag_name(&self) -> String {
         if self.removals == 0 { self.model.clone() } else { format!("{}\n{}", self.model, self.removals) }
+    }
+
+    /// Its log before the first operation. `server` is the store's key.
+    pub fn empty_log(&self, server: &Identity) -> SignedLog {
+        SignedLog::new(model_tag(server, &self.tag_name()), server.public())
     }
 }
 

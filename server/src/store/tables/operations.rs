@@ -2,7 +2,7 @@
 
 use crate::Result;
 use crate::store::database::Store;
-use collab::log::{Act, SignedLog, SignedOperation};
+use collab::log::{Act, SignedOperation};
 use lod_core::Digest;
 use lod_core::wire::message::{from_bytes, to_bytes};
 use rusqlite::{Transaction, params};
@@ -49,8 +49,7 @@ impl Store {
     /// Checks the signature and the causes of each operation. Damage is no error here, so that it can be reported.
     pub(crate) fn verify_log(&self, model: &str) -> Result<VerifiedLog> {
         let identity = self.identity()?;
-        let tag = net::identity::ticket::model_tag(&identity, &self.incarnation(model)?.tag_name());
-        let mut signed_log = SignedLog::new(tag, identity.public());
+        let mut signed_log = self.incarnation(model)?.empty_log(&identity);
         let sql = "SELECT bytes FROM operations WHERE model = ? ORDER BY position";
         let stored = self.rows(sql, [model], |row| row.get::<_, Vec<u8>>(0))?;
         for bytes in &stored {
