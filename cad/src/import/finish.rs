@@ -88,7 +88,7 @@ fn take_alone(source: &mut Source, wanted: &str) -> Result<()> {
     let first_node = source.nodes.iter().position(|node| node.part == Some(index));
     let lent = first_node.and_then(|node| source.lent.remove(&(node as u32)));
     let part = &mut source.parts[index as usize];
-    part.colour = part.colour.or(lent.and_then(|lent| lent.colour));
+    part.paint.set_ground(part.paint.ground().or_else(|| Some(lent?.colour?.colour())));
     // A body that is asked for by its own name goes by that name for every role, unless it holds a counter.
     if let Some(own_name) = part.own_name.clone().filter(|own_name| nfc(own_name) == nfc(&name)) {
         if !names::has_counter(&own_name) {

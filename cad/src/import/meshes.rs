@@ -7,6 +7,7 @@ use crate::source::{Body, Lent, Sheet, Source, names};
 use exchange::{FormerPart, Model, read};
 use glam::DAffine3;
 use lod_core::text::{plain, slug};
+use lod_core::view::Colour;
 use std::collections::{BTreeMap, HashMap, HashSet};
 
 /// One solid goes by the file's name and several by their own, like the bodies of a product.
@@ -34,7 +35,7 @@ pub(super) fn from_model(model: Model) -> Source {
         source.lent.insert(node, Lent { name: Some(name), colour: None });
     }
     for part in &model.parts {
-        source.add(&part.name, part.colour, Body::Triangles(part.mesh.corners().collect()));
+        source.add(&part.name, part.colour.map(Colour::opaque), Body::Triangles(part.mesh.corners().collect()));
     }
     keep_former_names(&mut source, &model.former_parts);
     keep_sheets(&mut source, &model.former_parts, &model.joined_into);
@@ -96,7 +97,7 @@ pub(super) fn xc3d(bytes: &[u8]) -> Result<Source> {
     let unplaced = source.nodes.is_empty();
     for part in view.parts {
         let about = part.about.clone();
-        let index = source.add(&about.name, about.colour, Body::Decomposed(part.into()));
+        let index = source.add(&about.name, about.colour.map(Colour::opaque), Body::Decomposed(part.into()));
         source.parts[index as usize].attributes = about.attributes;
         if unplaced {
             source.place("", None, Some(index), DAffine3::IDENTITY);

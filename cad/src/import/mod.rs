@@ -14,7 +14,6 @@ mod formats;
 mod freecad;
 mod job;
 mod meshes;
-mod paint;
 mod request;
 mod solids;
 mod step;

@@ -1,19 +1,20 @@
 //! A kernel shape without a history, as parts.
 
-use super::paint::{self, Colours};
 use crate::error::Result;
 use crate::kernel::{Kernel, Shape};
 use crate::source::{Body, Source, SourcePart, names};
 use glam::DAffine3;
 use lod_core::text::plain;
+use lod_core::view::Colour;
 use std::collections::{HashMap, HashSet};
 
 /// What a file says of the pieces of one shape. Solids and faces go by the kernel's identity.
 #[derive(Default)]
 pub(super) struct Appearance {
     /// The colour of the whole.
-    pub colour: Option<[u8; 3]>,
-    pub colours: Colours,
+    pub colour: Option<Colour>,
+    /// Of the solids and faces that have one of their own.
+    pub colours: HashMap<i32, Colour>,
     /// The name of the body that a face belongs to.
     pub body_names: HashMap<i32, String>,
     pub hidden_faces: HashSet<i32>,
@@ -42,11 +43,25 @@ impl Appearance {
         kernel.pieces(shape, "face")?.into_iter().map(|face| kernel.identity(face)).collect()
     }
 
+    /// Gives `part` the colours of `shape`, which is the whole or one of its solids.
+    pub fn paint(&self, kernel: &mut Kernel, shape: Shape, part: &mut SourcePart) -> Result<()> {
+        if self.colours.is_empty() {
+            return Ok(());
+        }
+        let ground = self.colours.get(&kernel.identity(shape)?).copied().or(self.colour);
+        let mut faces = Vec::new();
+        for face in kernel.pieces(shape, "face")? {
+            faces.push(self.colours.get(&kernel.identity(face)?).copied());
+        }
+        part.set_colours(ground, faces);
+        Ok(())
+    }
+
     fn piece(&self, kernel: &mut Kernel, name: &str, shape: Shape) -> Result<ProductBody> {
         let faces = self.faces_of(kernel, shape)?;
         let mut part = SourcePart::new(name, self.colour, Body::Solid(kernel.save(shape)?));
         part.own_name = faces.iter().find_map(|face| self.body_names.get(face)).cloned();
-        paint::apply(kernel, shape, &self.colours, &mut part)?;
+        self.paint(kernel, shape, &mut part)?;
         Ok(ProductBody { part, hidden: faces.iter().any(|face| self.hidden_faces.contains(face)) })
     }
 

@@ -2,5 +2,7 @@
 
 mod model;
 pub(crate) mod names;
+mod paint;
 
-pub use model::{Body, BuiltOn, Lent, Paint, PaintedFace, Script, Sheet, Solid, Source, SourcePart, Step, Tool};
+pub use model::{Body, BuiltOn, Lent, Script, Sheet, Solid, Source, SourcePart, Step, Tool};
+pub use paint::Paint;

@@ -2,9 +2,10 @@
 //!
 //! These types are a stored format: the order of their fields and variants must not change.
 
+use super::paint::Paint;
 use exchange::text::nfc;
 use glam::DVec3;
-use lod_core::view::{Attributes, Kind, Node, ViewPart};
+use lod_core::view::{Attributes, Colour, Kind, Node, PlacementColour, ViewPart};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 
@@ -18,15 +19,17 @@ pub struct Source {
     pub warnings: Vec<String>,
     /// The feature script that it was built from.
     pub script: Option<Script>,
-    /// By node. A role's part takes these from the first placement that the role sees.
+    /// By node. Only a node that places a part has one.
     pub lent: BTreeMap<u32, Lent>,
 }
 
-/// What a placement gives a part that has none of its own.
+/// What a placement gives its part.
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub struct Lent {
+    /// For a part that has none of its own. A role's part takes that of the first placement that the role sees.
     pub name: Option<String>,
-    pub colour: Option<[u8; 3]>,
+    /// For this placement alone.
+    pub colour: Option<PlacementColour>,
 }
 
 /// The text of a feature script.
@@ -48,10 +51,7 @@ pub struct SourcePart {
     pub product: Option<String>,
     /// The name, or else the product's, is a default with a counter, such as "Body002".
     pub counted: bool,
-    /// The colour of most of its area, in sRGB.
-    pub colour: Option<[u8; 3]>,
-    /// None unless some face has a colour of its own.
-    pub paint: Option<Paint>,
+    pub paint: Paint,
     pub attributes: Attributes,
     pub body: Body,
     /// The open solids of an STL file that were joined into this one.
@@ -64,23 +64,6 @@ pub struct Sheet {
     pub name: String,
     /// What its id would begin with if it were a part.
     pub prefix: String,
-}
-
-/// The colours of a part's faces, so that its colour can be found again without the hidden ones.
-#[derive(Debug, Clone, Serialize, Deserialize)]
-pub struct Paint {
-    /// The colour beneath those of the faces.
-    pub ground: Option<[u8; 3]>,
-    /// The largest faces of each colour. Empty if all have the part's colour.
-    pub faces: Vec<PaintedFace>,
-}
-
-#[derive(Debug, Clone, Serialize, Deserialize)]
-pub struct PaintedFace {
-    /// A point on it.
-    pub at_mm: DVec3,
-    pub area_mm2: f64,
-    pub colour: Option<[u8; 3]>,
 }
 
 /// The shape of a part.
@@ -155,25 +138,24 @@ impl Body {
     }
 }
 
-impl PaintedFace {
-    /// How far the point may be from the face, as a share of the face's diagonal.
-    pub const PRECISION: f64 = 5e-4;
-}
-
 impl SourcePart {
-    pub fn new(name: &str, colour: Option<[u8; 3]>, body: Body) -> Self {
+    pub fn new(name: &str, ground: Option<Colour>, body: Body) -> Self {
         Self {
             name: name.into(),
             alias: None,
             own_name: None,
             product: None,
             counted: false,
-            colour,
-            paint: None,
+            paint: Paint::new(ground, Vec::new()),
             attributes: Attributes::new(),
             body,
             sheets: Vec::new(),
         }
+    }
+
+    /// See [`Paint::new`].
+    pub fn set_colours(&mut self, ground: Option<Colour>, faces: Vec<Option<Colour>>) {
+        self.paint = Paint::new(ground, faces);
     }
 
     /// All that a user may call it: its name, its alias and its name in the file.
@@ -188,8 +170,9 @@ impl SourcePart {
     /// Takes the shape of `other`, and its colours if it has any.
     pub fn reshape(&mut self, other: Self) {
         self.body = other.body;
-        if other.colour.is_some() || other.paint.is_some() {
-            self.colour = other.colour;
+        if other.paint.is_empty() {
+            self.set_colours(self.paint.ground(), Vec::new());
+        } else {
             self.paint = other.paint;
         }
     }
@@ -227,8 +210,8 @@ impl Source {
     }
 
     /// Adds a part and returns its position.
-    pub(crate) fn add(&mut self, name: &str, colour: Option<[u8; 3]>, body: Body) -> u32 {
-        self.parts.push(SourcePart::new(name, colour, body));
+    pub(crate) fn add(&mut self, name: &str, ground: Option<Colour>, body: Body) -> u32 {
+        self.parts.push(SourcePart::new(name, ground, body));
         self.parts.len() as u32 - 1
     }
 }
@@ -248,10 +231,11 @@ mod tests {
 
     #[test]
     fn a_new_shape_without_a_colour_keeps_the_old_colour() {
-        let mut part = SourcePart { colour: Some([1, 2, 3]), ..mesh_part("Lid") };
+        let [old, new] = [1, 9].map(|grey| Some(Colour::opaque([grey; 3])));
+        let mut part = SourcePart { paint: Paint::new(old, Vec::new()), ..mesh_part("Lid") };
         part.reshape(mesh_part("upload"));
-        assert_eq!(part.colour, Some([1, 2, 3]));
-        part.reshape(SourcePart { colour: Some([9; 3]), ..mesh_part("upload") });
-        assert_eq!((part.name.as_str(), part.colour), ("Lid", Some([9; 3])));
+        assert_eq!(part.paint.ground(), old);
+        part.reshape(SourcePart { paint: Paint::new(new, Vec::new()), ..mesh_part("upload") });
+        assert_eq!((part.name.as_str(), part.paint.ground()), ("Lid", new));
     }
 }

@@ -10,6 +10,7 @@
 pub mod levels;
 
 mod assembly;
+mod colour;
 mod compiled;
 mod manifest;
 mod node_columns;
@@ -22,6 +23,7 @@ mod tree;
 
 pub(crate) use assembly::is_tree;
 pub use assembly::{Node, instances, labels, worlds};
+pub use colour::{Colour, PlacementColour};
 pub use compiled::{Packed, View, ViewPart};
 pub use manifest::{MAX_BLOB_BYTES, Manifest, Run};
 pub use part::{Attributes, Feature, Kind, Part};

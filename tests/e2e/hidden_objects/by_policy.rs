@@ -173,7 +173,8 @@ fn the_faces_of_a_hidden_feature_set_no_colour() {
     };
     let secret = painted(&script(&drilled));
     let plain = painted(&script(&drilled[..1]));
-    assert_eq!((secret.parts[0].colour, plain.parts[0].colour), (Some([0, 0, 255]), Some(RED)));
+    let whole = |source| seen(source, "[roles.r]").manifest.parts[0].colour;
+    assert_eq!((whole(&secret), whole(&plain)), (Some([0, 0, 255]), Some(RED)));
     for (rule, colour) in [("hide = [{ kind = \"hole\", optional = true }]", Some(RED)), ("envelope = true", None)] {
         let policy = format!("[roles.r]\n{rule}");
         let view = seen(&secret, &policy);

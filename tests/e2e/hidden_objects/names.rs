@@ -20,7 +20,8 @@ fn bodies_go_by_their_own_names_and_still_answer_to_their_numbers() {
         "Solid7, Pump #6, 343",
     ];
     assert_eq!(summary(&source), expected);
-    assert_eq!(Vec::from_iter(source.parts.iter().map(|part| part.colour)), [None, None, None, None, Some(RED), None]);
+    let grounds = source.parts.iter().map(|part| part.paint.ground().map(|colour| colour.rgb()));
+    assert_eq!(Vec::from_iter(grounds), [None, None, None, None, Some(RED), None]);
 
     let lab = Lab::new();
     lab.write("pump.stp", step.text());

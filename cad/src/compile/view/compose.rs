@@ -1,13 +1,14 @@
 //! From the parts that a role gets to its view.
 
 use super::levels::Levels;
+use super::naming;
 use super::tree::{Chosen, Shown, Tree};
-use super::{colour, naming};
 use crate::compile::granted::Granted;
 use crate::compile::targets::Targets;
 use crate::grant::{Grant, Level};
 use crate::source::names::{Unique, id_stem};
 use lod_core::text::slug;
+use lod_core::view::Colour;
 
 /// Fills in the view of `granted`, and all that goes by the view's parts and nodes.
 pub(crate) fn compose(
@@ -31,8 +32,8 @@ pub(crate) fn compose(
         let prefix = if tree.parts.len() > 1 { prefixes.take(stem) + "/" } else { String::new() };
         naming::name_features(source, index, &mut part.about.features, built, grant, &prefix);
         part.about.name = name;
-        let own_colour = if grant.sees_everything() { original.colour } else { colour::of_permitted(original, built) };
-        part.about.colour = own_colour.or_else(|| source.lent.get(&first_node)?.colour);
+        let of_placement = || Some(source.lent.get(&first_node)?.colour?.colour());
+        part.about.colour = original.paint.ground().or_else(of_placement).map(Colour::rgb);
         part.about.attributes = original.attributes.clone();
         part.about.attributes.retain(|name, _| grant.has_attribute(name) && !grant.envelope);
         granted.view.parts.push(part);

@@ -1,7 +1,6 @@
 //! Puts a role's parts together: its assembly tree, levels, colours, names and ids. Each of them is what it would be if
 //! nothing existed but what the role gets.
 
-mod colour;
 mod compose;
 mod levels;
 mod naming;

@@ -5,10 +5,11 @@ use super::object::Object;
 use super::reader::Reader;
 use super::{history, mesh};
 use crate::error::{Context, Error, Result};
-use crate::import::paint::{self, Colours};
 use crate::import::solids::Appearance;
 use crate::kernel::Shape;
 use crate::source::Body;
+use lod_core::view::Colour;
+use std::collections::HashMap;
 
 /// What becomes of the solids of a shape without a history.
 #[derive(Clone, Copy, PartialEq)]
@@ -37,7 +38,7 @@ impl Reader {
     fn add(&mut self, document: &Document, object: &Object, solids: Solids) -> Result<Vec<u32>> {
         let name = object.label();
         let unplace = object.placement().inverse();
-        let colour = document.colour(object);
+        let colour = document.colour(object).map(Colour::opaque);
         if object.is_mesh() {
             let Some(triangles) = mesh::triangles(&document.mesh(object)?) else {
                 self.source.warnings.push(format!("the mesh of {name:?} cannot be read, so it is left out"));
@@ -71,7 +72,7 @@ impl Reader {
             return Ok(parts);
         };
         let part = self.source.add(&name, appearance.colour, body);
-        paint::apply(&mut self.kernel, shape, &appearance.colours, &mut self.source.parts[part as usize])?;
+        appearance.paint(&mut self.kernel, shape, &mut self.source.parts[part as usize])?;
         Ok(vec![part])
     }
 
@@ -79,11 +80,11 @@ impl Reader {
     fn appearance(&mut self, document: &Document, object: &Object, shape: Shape) -> Result<Appearance> {
         let listed = document.face_colours(object);
         if listed.len() < 2 {
-            return Ok(Appearance { colour: document.colour(object), ..Appearance::default() });
+            return Ok(Appearance { colour: document.colour(object).map(Colour::opaque), ..Appearance::default() });
         }
-        let mut colours = Colours::new();
+        let mut colours = HashMap::new();
         for (face, colour) in self.kernel.pieces(shape, "face")?.into_iter().zip(listed) {
-            colours.insert(self.kernel.identity(face)?, colour);
+            colours.insert(self.kernel.identity(face)?, Colour::opaque(colour));
         }
         Ok(Appearance { colours, ..Appearance::default() })
     }
@@ -117,7 +118,7 @@ impl Reader {
                 .push(format!("{name:?} shows no saved face of {:?}, so it is left out", object.label()));
         } else {
             let shape = self.kernel.compound(&pieces)?;
-            let appearance = Appearance { colour: home.colour(object), ..Appearance::default() };
+            let appearance = Appearance { colour: home.colour(object).map(Colour::opaque), ..Appearance::default() };
             parts = self.source.add_solids(&mut self.kernel, &name, shape, &appearance).map_err(about)?.shown;
             self.hidden.push(format!("the rest of {:?} in {name:?}", object.label()));
         }

@@ -65,10 +65,6 @@ fn stretch_part(kernel: &mut Kernel, part: &mut SourcePart, stretch: Stretch) ->
         }
         Body::Decomposed(_) => return Err(Error::Unsupported("a decomposed part cannot be scaled".into())),
     }
-    // The areas only weigh the colours against each other, so they can stay.
-    for face in part.paint.iter_mut().flat_map(|paint| &mut paint.faces) {
-        face.at_mm = matrix * face.at_mm;
-    }
     Ok(())
 }
 

@@ -161,7 +161,8 @@ impl Reader<'_> {
             if colour.is_none() && part.colour.is_some() {
                 return Err(wrong("needs a colour like \"#c87533\""));
             }
-            let index = self.source.add(&part.name, colour, Body::History(history.steps));
+            let index =
+                self.source.add(&part.name, colour.map(lod_core::view::Colour::opaque), Body::History(history.steps));
             self.source.parts[index as usize].attributes =
                 attributes([("material", &part.material), ("notes", &part.notes)]);
         }

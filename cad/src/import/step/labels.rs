@@ -11,6 +11,7 @@ use crate::import::solids::{Appearance, Bodies};
 use crate::kernel::{Component, Document, Kernel, Label, Shape};
 use crate::source::{Lent, Source};
 use glam::DAffine3;
+use lod_core::view::{Colour, PlacementColour};
 use std::collections::{BTreeSet, HashMap, HashSet};
 
 /// What the kernel calls a piece that has no product of its own.
@@ -143,8 +144,8 @@ impl<'a> Labels<'a> {
             Product { name, parts: Some(parts) } => {
                 let first = source.nodes.len() as u32;
                 source.place_all(name, parts, destination.parent, destination.motion);
-                if destination.colour.is_some() {
-                    let lent = Lent { name: None, colour: destination.colour };
+                if let Some(colour) = destination.colour {
+                    let lent = Lent { name: None, colour: Some(PlacementColour::Ground(Colour::opaque(colour))) };
                     source.lent.extend((first..source.nodes.len() as u32).map(|node| (node, lent.clone())));
                 }
             }
@@ -208,13 +209,13 @@ impl<'a> Labels<'a> {
                 pieces.extend(self.kernel.sub_labels(self.document, placed)?.into_iter().chain([placed]));
             }
         }
-        let mut appearance =
-            Appearance { colour: label.colour.filter(|it| !self.tags.contains_key(it)), ..Appearance::default() };
+        let colour = label.colour.filter(|it| !self.tags.contains_key(it)).map(Colour::opaque);
+        let mut appearance = Appearance { colour, ..Appearance::default() };
         for piece in pieces {
             if let Label { colour: Some(colour), shape: Some(shape), .. } = self.kernel.label(self.document, piece)?
                 && !self.tags.contains_key(&colour)
             {
-                appearance.colours.insert(self.kernel.identity(shape)?, colour);
+                appearance.colours.insert(self.kernel.identity(shape)?, Colour::opaque(colour));
             }
         }
         let hides_something = !self.invisible.faces.is_empty() || !self.invisible.occurrences.is_empty();

@@ -97,7 +97,7 @@ fn part(old: Part) -> source::SourcePart {
         Body::Triangles(all) => source::Body::Triangles(all.into_iter().map(|it| it.map(Point::into)).collect()),
         Body::Decomposed(part) => source::Body::Decomposed(part),
     };
-    let mut part = source::SourcePart::new(&old.name, old.colour, body);
+    let mut part = source::SourcePart::new(&old.name, old.colour.map(lod_core::view::Colour::opaque), body);
     part.attributes = old.attributes;
     // Version 1 called one of a product's several bodies by a counted name such as "Pump #2", which is now its alias.
     match old.name.rsplit_once(" #") {
@@ -165,7 +165,7 @@ mod tests {
         for source in [old, read_source(path, digest).unwrap()] {
             let names: Vec<_> = source.parts.iter().map(|it| (&it.name[..], it.alias.as_deref(), it.counted)).collect();
             assert_eq!(names, [("Pump #2", Some("Pump #2"), false), ("Size #4", None, false), ("Body002", None, true)]);
-            assert_eq!(source.parts[0].colour, Some([10, 20, 30]));
+            assert_eq!(source.parts[0].paint.ground(), Some(lod_core::view::Colour::opaque([10, 20, 30])));
             assert_eq!(source.parts[2].body.solid().unwrap().brep, "c");
         }
     }
