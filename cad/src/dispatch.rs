@@ -2,8 +2,8 @@
 
 use crate::compare::{CompeteJob, MatchJob, VolumeHistoryJob};
 use crate::compile::PartJob;
-use crate::import::ImportJob;
 use crate::import::incremental::ScriptJob;
+use crate::import::{ImportJob, JoinJob, ReadJob};
 use crate::kernel::{Handler, PrepareJob, serve_one};
 use crate::package::{AssociateJob, MoveJob, RestoreJob, WriteJob};
 
@@ -11,6 +11,8 @@ use crate::package::{AssociateJob, MoveJob, RestoreJob, WriteJob};
 const HANDLERS: &[Handler] = &[
     Handler::of::<PrepareJob>(),
     Handler::of::<ImportJob>(),
+    Handler::of::<ReadJob>(),
+    Handler::of::<JoinJob>(),
     Handler::of::<ScriptJob>(),
     Handler::of::<PartJob>(),
     Handler::of::<MatchJob>(),

@@ -2,7 +2,7 @@
 
 use crate::compile::{Effort, PartJob};
 use crate::error::Result;
-use crate::import::{ImportJob, Request, parse_step};
+use crate::import::{Request, import_here, parse_step};
 use crate::kernel::{Job, Kernel};
 use crate::source::Solid;
 use glam::DVec3;
@@ -19,13 +19,10 @@ pub fn to_step(solid: &Solid) -> Result<String> {
 pub fn read_and_mesh(step: &str) -> Result<usize> {
     let mut kernel = Kernel::new()?;
     let mut triangles = 0;
-    let (document, roots) = kernel.read_step(step)?;
-    for root in roots {
-        let Some(shape) = kernel.label(document, root)?.shape else { continue };
-        for solid in kernel.pieces(shape, "solid")? {
-            let tolerance_mm = brep::grid::default_tolerance(&kernel.bounds(solid)?);
-            triangles += kernel.triangles(solid, tolerance_mm)?.len();
-        }
+    let shape = kernel.read_step(step)?;
+    for solid in kernel.pieces(shape, "solid")? {
+        let tolerance_mm = brep::grid::default_tolerance(&kernel.bounds(solid)?);
+        triangles += kernel.triangles(solid, tolerance_mm)?.len();
     }
     Ok(triangles)
 }
@@ -71,7 +68,7 @@ pub fn parse(text: &str) -> Result<()> {
 
 /// Without a child process, so that a panic is the caller's.
 pub fn import_and_build(path: &std::path::Path) -> Result<()> {
-    let source = ImportJob(Request { path: path.into(), ..Request::default() }).run()?;
+    let source = import_here(&Request { path: path.into(), ..Request::default() })?;
     for part in source.parts {
         PartJob { body: Cow::Owned(part.body), tolerance_mm: None, effort: Effort::Features, rules: Vec::new() }
             .run()?;

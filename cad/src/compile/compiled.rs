@@ -10,7 +10,7 @@ use crate::grant::{Grant, Level, Otherwise, Rules, Selector, Subject};
 use crate::kernel::Workers;
 use crate::redact::Redacted;
 use crate::secrets::Withheld;
-use crate::source::{Body, Source};
+use crate::source::{Body, NodeNames, Source};
 use crate::warning::{Obstacle, Warning, WarningKind};
 use lod_core::text::tally;
 
@@ -65,7 +65,9 @@ pub fn compile<'a>(
                 (Some(compiled_part), warnings)
             }
             Err(error) if any_succeeded && !matches!(part.body, Body::Decomposed(_)) => {
-                let kind = WarningKind::LeftOut(Obstacle::of(&error));
+                let obstacle =
+                    if let Body::Unread(unread) = &part.body { unread.obstacle } else { Obstacle::of(&error) };
+                let kind = WarningKind::LeftOut(obstacle);
                 (None, vec![Warning::new(kind, format!("it is left out, because {error}"))])
             }
             Err(error) => {
@@ -230,9 +232,11 @@ impl Compiled<'_> {
         self.targets.sheet_named_by(selector).map(|(solid, sheet)| (sheet.name.clone(), solid.name.clone()))
     }
 
-    /// The names of all parts and subassemblies.
+    /// The names of all parts, subassemblies and placements, and the part numbers.
     pub fn part_names(&self) -> impl Iterator<Item = &str> {
         let source = self.targets.source;
-        source.parts.iter().map(|part| part.name.as_str()).chain(source.nodes.iter().map(|node| node.name.as_str()))
+        let of_nodes = source.nodes.iter().map(|node| node.name.as_str());
+        let further = source.node_names.values().flat_map(NodeNames::all);
+        source.parts.iter().map(|part| part.name.as_str()).chain(of_nodes).chain(further)
     }
 }

@@ -54,6 +54,7 @@ impl Job for PartJob<'_> {
     fn run(self) -> Result<PartResult> {
         let solid = match &*self.body {
             Body::Triangles(triangles) => return self.mesh(triangles, self.tolerance_mm),
+            Body::Unread(unread) => return Err(Error::NoShape(unread.cause.clone())),
             Body::Decomposed(part) => return Ok(self.indivisible(adopt(part)?)),
             Body::History(steps) if self.effort == Effort::Features => {
                 let mut history = History::load(steps, self.tolerance_mm)?;

@@ -4,10 +4,11 @@ use super::granted::PartName;
 use crate::grant::{Grant, Level, Rules, Selector, fits};
 use crate::secrets::Withheld;
 use crate::source::names::{self, Unique};
-use crate::source::{Sheet, Source, SourcePart};
+use crate::source::{Former, NodeNames, Sheet, Source, SourcePart};
 use exchange::text::nfc;
 use lod_core::text::slug;
-use std::sync::Arc;
+use std::collections::HashMap;
+use std::sync::{Arc, Mutex, PoisonError};
 
 /// Finds the targets of selectors in one source. Parts and nodes go by their positions there.
 #[derive(Clone)]
@@ -19,20 +20,37 @@ pub(super) struct Targets<'a> {
     prefixes: Arc<[[String; 2]]>,
     /// Each mirrored or scaled variant's original. Any other part is its own.
     originals: Arc<[usize]>,
+    /// For each pattern that has been asked about, whether it fits the plain name of anything.
+    fits_plain_name: Arc<Mutex<HashMap<String, bool>>>,
     /// What one role's memory hides, beyond its rules.
     withheld: Withheld,
 }
 
-/// What the feature ids of each part begin with: under its name, and under its alias.
+/// What the feature ids of each part begin with: under its name, and as the first release had it.
 pub fn prefixes(source: &Source) -> Vec<[String; 2]> {
     let mut by_name = Unique::default();
     let mut by_alias = Unique::default();
-    // Variants come last, so that they change no other part's ids.
+    // What the first release did not have comes last, so that it changes no other part's ids.
+    let mut order = names::truest_first(source);
+    let was_no_part = |part: &SourcePart| matches!(part.former, Former::Missing | Former::TakenFor { .. });
+    order.sort_by_key(|&at| (source.parts[at].change().is_some(), was_no_part(&source.parts[at])));
     let mut prefixes = vec![Default::default(); source.parts.len()];
-    for position in names::truest_first(source) {
+    let mut renamed = Vec::new();
+    for position in order {
         let part = &source.parts[position];
-        let alias = part.alias.as_ref().unwrap_or(&part.name);
-        prefixes[position] = [by_name.take(names::id_stem(part)), by_alias.take(slug(alias))];
+        prefixes[position] = match &part.former {
+            Former::Called { name, .. } => {
+                renamed.push(position);
+                [by_name.take(slug(name)), by_alias.take(slug(name))]
+            }
+            Former::TakenFor { name, .. } => [by_name.take(names::id_stem(part)), slug(name)],
+            Former::Same | Former::Missing => {
+                [by_name.take(names::id_stem(part)), by_alias.take(slug(part.alias.as_ref().unwrap_or(&part.name)))]
+            }
+        };
+    }
+    for position in renamed {
+        prefixes[position][0] = by_name.take(names::id_stem(&source.parts[position]));
     }
     prefixes
 }
@@ -56,6 +74,7 @@ impl<'a> Targets<'a> {
             placements: placements.into(),
             prefixes: prefixes(source).into(),
             originals: names::originals(source).into(),
+            fits_plain_name: Arc::default(),
             withheld: Withheld::default(),
         }
     }
@@ -73,8 +92,13 @@ impl<'a> Targets<'a> {
         self.originals[part]
     }
 
+    /// What a part's ids begin with in the full view, without the slash.
+    pub fn prefix(&self, part: usize) -> &str {
+        &self.prefixes[part][0]
+    }
+
     pub fn name(&self, part: usize) -> PartName {
-        let prefix = if self.prefixes.len() > 1 { format!("{}/", self.prefixes[part][0]) } else { String::new() };
+        let prefix = if self.prefixes.len() > 1 { format!("{}/", self.prefix(part)) } else { String::new() };
         PartName { index: part, name: self.source.parts[part].name.clone(), prefix }
     }
 
@@ -85,22 +109,23 @@ impl<'a> Targets<'a> {
         selector.is_whole_part() && selector.part.as_ref().is_some_and(is_named)
     }
 
-    /// The names of a node and of the subassemblies above it, and then the name and alias of its part.
+    /// The names of a node and of the subassemblies above it, and then the plain names of its part.
     fn plain_names(&self, node: usize) -> impl Iterator<Item = &str> {
         let part = self.source.nodes[node].part.map(|part| &self.source.parts[part as usize]);
-        let of_part = part.into_iter().flat_map(|part| [Some(&part.name), part.alias.as_ref()]).flatten();
-        self.source
-            .upwards(node)
-            .map(|node| &node.name)
-            .chain(of_part)
-            .map(String::as_str)
-            .filter(|name| !name.is_empty())
+        let above = self.source.upwards(node).map(|node| node.name.as_str());
+        above.chain(part.into_iter().flat_map(SourcePart::plain_names)).filter(|name| !name.is_empty())
     }
 
-    /// Those, and a body's name in the file, which other parts may have too. That is enough to hide it, not to show it.
+    /// The placements' names and the part numbers of a node and of the subassemblies above it.
+    fn further_names(&self, node: usize) -> impl Iterator<Item = &str> {
+        let upwards = std::iter::successors(Some(node as u32), |&node| self.source.nodes[node as usize].parent);
+        upwards.filter_map(|node| self.source.node_names.get(&node)).flat_map(NodeNames::all)
+    }
+
+    /// Both, and a body's name in the file, which other parts may have too. That is enough to hide it, not to show it.
     pub fn names(&self, node: usize) -> impl Iterator<Item = &str> {
         let part = self.source.nodes[node].part.map(|part| &self.source.parts[part as usize]);
-        self.plain_names(node).chain(part.and_then(|part| part.own_name.as_deref()))
+        self.plain_names(node).chain(self.further_names(node)).chain(part.and_then(|part| part.own_name.as_deref()))
     }
 
     /// Whether a selector that hides has a placement among its targets.
@@ -108,9 +133,21 @@ impl<'a> Targets<'a> {
         self.fits_any(selector, node, self.names(node))
     }
 
-    /// Whether a selector that shows has it among its targets.
+    /// Whether a selector that shows has it among its targets. A pattern that names some part or subassembly is meant
+    /// for that, and does not also show whatever has such a part number or placement.
     fn grants(&self, selector: &Selector, node: usize) -> bool {
+        let is_for_further_names = |pattern: &String| !self.fits_plain_name(pattern);
         self.fits_any(selector, node, self.plain_names(node))
+            || (self.fits_any(selector, node, self.further_names(node))
+                && selector.part.iter().all(is_for_further_names))
+    }
+
+    fn fits_plain_name(&self, pattern: &str) -> bool {
+        let mut known = self.fits_plain_name.lock().unwrap_or_else(PoisonError::into_inner);
+        *known.entry(pattern.into()).or_insert_with(|| {
+            let of_nodes = self.source.nodes.iter().map(|node| node.name.as_str()).filter(|name| !name.is_empty());
+            of_nodes.chain(self.source.parts.iter().flat_map(SourcePart::plain_names)).any(|name| fits(pattern, name))
+        })
     }
 
     fn fits_any<'n>(&self, selector: &Selector, node: usize, mut names: impl Iterator<Item = &'n str>) -> bool {

@@ -10,8 +10,7 @@ use crate::build::{Built, Naming};
 use crate::grant::{Grant, Rules, Subject};
 use crate::kernel::Workers;
 use crate::secrets::{Bearing, Cause, Occasion, PartInventory, Review, RoleState, Rule, Withheld};
-use crate::source::SourcePart;
-use crate::source::names::VariantName;
+use crate::source::{SourcePart, names};
 use glam::DVec3;
 use lod_core::shape::Bounds;
 
@@ -147,7 +146,7 @@ struct Whole<'a> {
 
 impl<'a> Whole<'a> {
     fn new(part: &SourcePart, built: &'a Built) -> Self {
-        let is_mirrored = VariantName::of(part).is_some_and(VariantName::is_mirrored);
+        let is_mirrored = names::is_mirrored(part);
         Self { built, bounds: built.mesh(usize::MAX).bounds(), is_mirrored }
     }
 

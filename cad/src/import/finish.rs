@@ -2,7 +2,7 @@
 
 use crate::error::{Error, Result};
 use crate::settings;
-use crate::source::{Source, names};
+use crate::source::{PART_NUMBER, Source, SourcePart, names};
 use exchange::text::nfc;
 use glam::DAffine3;
 use lod_core::text::plain;
@@ -78,15 +78,19 @@ fn name_bodies(source: &mut Source) {
 fn take_alone(source: &mut Source, wanted: &str) -> Result<()> {
     let name = plain(wanted);
     let placed: HashSet<_> = source.nodes.iter().filter_map(|node| node.part).collect();
-    // What is shown comes before what is hidden, and a name before an alias.
-    let candidates = (0..).zip(&source.parts).filter(|(_, part)| part.goes_by(&name));
-    let best = candidates.min_by_key(|(index, part)| (!placed.contains(index), nfc(&part.name) != nfc(&name)));
+    // What is shown comes before what is hidden, a name before an alias, and both before a part number.
+    let has_number =
+        |part: &SourcePart| part.attributes.get(PART_NUMBER).is_some_and(|number| nfc(number) == nfc(&name));
+    let candidates = (0..).zip(&source.parts).filter(|(_, part)| part.goes_by(&name) || has_number(part));
+    let best = candidates
+        .min_by_key(|(index, part)| (!part.goes_by(&name), !placed.contains(index), nfc(&part.name) != nfc(&name)));
     let Some((index, _)) = best else {
         let known = source.parts.iter().flat_map(|part| part.names());
         return Err(Error::BadRequest(format!("it has no part {wanted:?}{}", settings::suggestion(wanted, known))));
     };
     let first_node = source.nodes.iter().position(|node| node.part == Some(index));
     let lent = first_node.and_then(|node| source.lent.remove(&(node as u32)));
+    let further_names = first_node.and_then(|node| source.node_names.remove(&(node as u32)));
     let part = &mut source.parts[index as usize];
     part.paint.set_ground(part.paint.ground().or_else(|| Some(lent?.colour?.colour())));
     // A body that is asked for by its own name goes by that name for every role, unless it holds a counter.
@@ -98,8 +102,10 @@ fn take_alone(source: &mut Source, wanted: &str) -> Result<()> {
     }
     source.nodes.clear();
     source.lent.clear();
+    source.node_names.clear();
     source.script = None;
-    source.place("", None, Some(index), DAffine3::IDENTITY);
+    let node = source.place("", None, Some(index), DAffine3::IDENTITY);
+    source.name_node(node, further_names.unwrap_or_default());
     Ok(())
 }
 

@@ -8,6 +8,7 @@ use super::{freecad, meshes, script, step};
 use crate::error::{Error, Result};
 use crate::source::Source;
 use exchange::archive::Archive;
+use serde::{Deserialize, Serialize};
 use std::path::Path;
 
 /// The extensions of CAD systems' own formats, for which the user is told to export STEP.
@@ -43,12 +44,24 @@ const SNIFFED_BYTES: usize = 4096;
 /// Each line of IGES has this many characters, and ends in its section and its number.
 const IGES_COLUMNS: usize = 80;
 
-pub(super) fn read(request: &Request) -> Result<Source> {
+/// What a file's reader gives.
+#[derive(Serialize, Deserialize)]
+pub(crate) enum Opened {
+    Source(Source),
+    /// The kernel has yet to read its bodies.
+    Step(step::Structure),
+}
+
+pub(super) fn read(request: &Request) -> Result<Opened> {
     if matches!(request.path.try_exists(), Ok(false)) {
         return Err(Error::MissingFile);
     }
     let bytes = exchange::file::read(&request.path)?;
-    if extension(&request.path) == "toml" { read_script(request, &bytes) } else { read_model(request, bytes) }
+    if extension(&request.path) == "toml" {
+        read_script(request, &bytes).map(Opened::Source)
+    } else {
+        read_model(request, bytes)
+    }
 }
 
 fn read_script(request: &Request, bytes: &[u8]) -> Result<Source> {
@@ -59,7 +72,7 @@ fn read_script(request: &Request, bytes: &[u8]) -> Result<Source> {
     Ok(source)
 }
 
-fn read_model(request: &Request, mut bytes: Vec<u8>) -> Result<Source> {
+fn read_model(request: &Request, mut bytes: Vec<u8>) -> Result<Opened> {
     let name = stem(&request.path);
     let mut kind = extension(&request.path);
     if bytes.starts_with(GZIP_MAGIC) {
@@ -75,9 +88,9 @@ fn read_model(request: &Request, mut bytes: Vec<u8>) -> Result<Source> {
     // Creo adds a version, as in "bracket.prt.7".
     let is_native = NATIVE.contains(&kind.as_str())
         || (kind.parse::<u32>().is_ok() && NATIVE.contains(&extension(Path::new(&name)).as_str()));
-    let mut source = match kind.as_str() {
+    let mut opened = match kind.as_str() {
         _ if start.contains("ISO-10303-21") => {
-            step::read(&bytes, Files::beside(request)?, request.encoding()?)?.into_source(request.part.as_deref())
+            Opened::Step(step::read(bytes, Files::beside(request)?, request.encoding()?)?)
         }
         _ if is_iges => {
             return Err(Error::Unsupported("IGES is not supported; export STEP from the CAD system".into()));
@@ -88,11 +101,11 @@ fn read_model(request: &Request, mut bytes: Vec<u8>) -> Result<Source> {
             ));
         }
         _ if bytes.starts_with(b"PK") => read_archive(request, Archive::new(bytes)?, &name)?,
-        _ if bytes.starts_with(b"glTF") => meshes::from_model(exchange::read::glb(&bytes, &name)?),
+        _ if bytes.starts_with(b"glTF") => Opened::Source(meshes::from_model(exchange::read::glb(&bytes, &name)?)),
         // These two state no unit, so they alone use the request's.
-        "stl" => return meshes::stl(&bytes, &name, unit_mm),
-        "obj" => return meshes::obj(&bytes, &name, unit_mm),
-        _ if kind == "xc3d" || start.contains("<xc3d") => meshes::xc3d(&bytes)?,
+        "stl" => return meshes::stl(&bytes, &name, unit_mm).map(Opened::Source),
+        "obj" => return meshes::obj(&bytes, &name, unit_mm).map(Opened::Source),
+        _ if kind == "xc3d" || start.contains("<xc3d") => Opened::Source(meshes::xc3d(&bytes)?),
         "stp" | "step" | "stpz" => {
             return Err(Error::Damaged("it is not STEP: it does not begin with ISO-10303-21".into()));
         }
@@ -107,18 +120,22 @@ fn read_model(request: &Request, mut bytes: Vec<u8>) -> Result<Source> {
         }
     };
     if request.units.is_some() {
-        source.warnings.push("--units is ignored, because the file states its own".into());
+        let warnings = match &mut opened {
+            Opened::Source(source) => &mut source.warnings,
+            Opened::Step(structure) => &mut structure.warnings,
+        };
+        warnings.push("--units is ignored, because the file states its own".into());
     }
-    Ok(source)
+    Ok(opened)
 }
 
-fn read_archive(request: &Request, mut archive: Archive, name: &str) -> Result<Source> {
+fn read_archive(request: &Request, mut archive: Archive, name: &str) -> Result<Opened> {
     let wanted_part = request.part.as_deref();
     if archive.find("Document.xml").is_some() {
-        Ok(freecad::read(archive, Files::beside(request)?, wanted_part)?.into_source(wanted_part))
+        Ok(Opened::Source(freecad::read(archive, Files::beside(request)?, wanted_part)?.into_source(wanted_part)))
     } else if archive.names().iter().any(|entry| entry.to_lowercase().ends_with(".model")) {
-        Ok(meshes::from_model(exchange::read::three_mf(&mut archive, name)?))
+        Ok(Opened::Source(meshes::from_model(exchange::read::three_mf(&mut archive, name)?)))
     } else {
-        Ok(step::read_zipped(archive, request.encoding()?)?.into_source(wanted_part))
+        Ok(Opened::Step(step::read_zipped(archive, request.encoding()?)?))
     }
 }

@@ -1,8 +1,10 @@
 //! An import as the work of a child process.
 
 use super::finish::finish;
-use super::formats;
+use super::formats::{self, Opened};
 use super::request::Request;
+use super::step::Structure;
+use super::warnings::Imported;
 use crate::error::Result;
 use crate::kernel::{Job, Progress, Workers};
 use crate::source::Source;
@@ -14,20 +16,37 @@ pub fn import(request: &Request, workers: &Workers) -> Result<Source> {
         workers.prepare_kernel()?;
     }
     (workers.progress)(Progress::Reading);
-    workers.run(&ImportJob(request.clone())).map_err(|error| error.in_file(&request.shown_path()))
+    let opened = workers.run(&ImportJob(request.clone()));
+    completed(request, opened, |structure| structure.complete(workers))
+}
+
+/// Without a child process.
+pub(crate) fn import_here(request: &Request) -> Result<Source> {
+    completed(request, ImportJob(request.clone()).run(), Structure::complete_here)
+}
+
+fn completed(
+    request: &Request,
+    opened: Result<Opened>,
+    complete: impl FnOnce(Structure) -> Result<Imported>,
+) -> Result<Source> {
+    let wanted_part = request.part.as_deref();
+    let source = opened.and_then(|opened| match opened {
+        Opened::Source(source) => Ok(source),
+        Opened::Step(structure) => Ok(complete(structure)?.into_source(wanted_part)),
+    });
+    source.and_then(|source| finish(source, wanted_part)).map_err(|error| error.in_file(&request.shown_path()))
 }
 
 #[derive(Serialize, Deserialize)]
-pub(crate) struct ImportJob(pub Request);
+pub(crate) struct ImportJob(Request);
 
 impl Job for ImportJob {
     const NAME: &'static str = "import";
-    type Answer = Source;
+    type Answer = Opened;
 
-    fn run(self) -> Result<Source> {
-        let Self(request) = self;
-        let source = formats::read(&request).and_then(|source| finish(source, request.part.as_deref()));
-        source.map_err(|error| error.in_file(&request.shown_path()))
+    fn run(self) -> Result<Opened> {
+        formats::read(&self.0)
     }
 }
 
@@ -43,7 +62,7 @@ mod tests {
         if let Some(content) = content {
             std::fs::write(&path, content).unwrap();
         }
-        ImportJob(Request { path, ..Request::default() }).run().map_err(|error| error.with_file_called(name))
+        import_here(&Request { path, ..Request::default() }).map_err(|error| error.with_file_called(name))
     }
 
     #[test]

@@ -6,7 +6,7 @@ use crate::source::{Body, Source, SourcePart, names};
 use glam::DAffine3;
 use lod_core::text::plain;
 use lod_core::view::Colour;
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 
 /// What a file says of the pieces of one shape. Solids and faces go by the kernel's identity.
 #[derive(Default)]
@@ -15,9 +15,6 @@ pub(super) struct Appearance {
     pub colour: Option<Colour>,
     /// Of the solids and faces that have one of their own.
     pub colours: HashMap<i32, Colour>,
-    /// The name of the body that a face belongs to.
-    pub body_names: HashMap<i32, String>,
-    pub hidden_faces: HashSet<i32>,
 }
 
 /// One body of a product.
@@ -35,14 +32,6 @@ pub(super) struct Bodies {
 }
 
 impl Appearance {
-    /// The identities of a shape's faces, unless nothing is said of any face.
-    fn faces_of(&self, kernel: &mut Kernel, shape: Shape) -> Result<Vec<i32>> {
-        if self.body_names.is_empty() && self.hidden_faces.is_empty() {
-            return Ok(Vec::new());
-        }
-        kernel.pieces(shape, "face")?.into_iter().map(|face| kernel.identity(face)).collect()
-    }
-
     /// Gives `part` the colours of `shape`, which is the whole or one of its solids.
     pub fn paint(&self, kernel: &mut Kernel, shape: Shape, part: &mut SourcePart) -> Result<()> {
         if self.colours.is_empty() {
@@ -58,29 +47,9 @@ impl Appearance {
     }
 
     fn piece(&self, kernel: &mut Kernel, name: &str, shape: Shape) -> Result<ProductBody> {
-        let faces = self.faces_of(kernel, shape)?;
         let mut part = SourcePart::new(name, self.colour, Body::Solid(kernel.save(shape)?));
-        part.own_name = faces.iter().find_map(|face| self.body_names.get(face)).cloned();
         self.paint(kernel, shape, &mut part)?;
-        Ok(ProductBody { part, hidden: faces.iter().any(|face| self.hidden_faces.contains(face)) })
-    }
-
-    /// The faces that are in none of `solids` and are not hidden, and how many hidden ones there are.
-    fn loose_faces(&self, kernel: &mut Kernel, shape: Shape, solids: &[Shape]) -> Result<(Vec<Shape>, usize)> {
-        let mut bound = HashSet::new();
-        for &solid in solids {
-            bound.extend(self.faces_of(kernel, solid)?);
-        }
-        let mut shown = Vec::new();
-        let mut hidden = 0;
-        for face in kernel.pieces(shape, "face")? {
-            match kernel.identity(face)? {
-                identity if bound.contains(&identity) => {}
-                identity if self.hidden_faces.contains(&identity) => hidden += 1,
-                _ => shown.push(face),
-            }
-        }
-        Ok((shown, hidden))
+        Ok(ProductBody { part, hidden: false })
     }
 }
 
@@ -102,19 +71,8 @@ impl Source {
             pieces.push(appearance.piece(kernel, name, solid)?);
         }
         let mut bodies = self.add_bodies(name, pieces);
-        let mut sheet = shape;
-        if loose > 0 && !appearance.hidden_faces.is_empty() {
-            let (shown, hidden) = appearance.loose_faces(kernel, shape, &solids)?;
-            if hidden > 0 {
-                bodies.hidden.push(format!("surfaces of {name:?}"));
-            }
-            loose = shown.len();
-            if loose > 0 {
-                sheet = kernel.compound(&shown)?;
-            }
-        }
         if loose > 0 && bodies.shown.is_empty() {
-            let piece = appearance.piece(kernel, name, sheet)?;
+            let piece = appearance.piece(kernel, name, shape)?;
             bodies.shown = self.add_bodies(name, vec![piece]).shown;
         } else if loose > 0 {
             self.warn_of_loose_faces(name, loose);

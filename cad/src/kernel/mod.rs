@@ -6,6 +6,7 @@
 
 mod cache;
 mod child;
+mod cores;
 mod job;
 mod memory;
 mod module;
@@ -17,6 +18,7 @@ pub use memory::Allocator;
 pub use workers::{Limits, Progress, Workers};
 
 pub(crate) use child::{Handler, serve_one};
+pub(crate) use cores::on_all_cores;
 pub(crate) use job::Job;
-pub(crate) use occt::{Component, Document, Kernel, Label, Shape, Stroke, ToolShape};
+pub(crate) use occt::{Kernel, Shape, Stroke, ToolShape};
 pub(crate) use workers::PrepareJob;

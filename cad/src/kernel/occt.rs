@@ -5,8 +5,8 @@ use crate::error::{Error, Result};
 use crate::source::{Solid, Tool};
 use glam::{DAffine3, DQuat, DVec3};
 use lod_core::shape::Bounds;
+use occt_wasm::OcctKernel;
 use occt_wasm::wasmtime::Module;
-use occt_wasm::{DocumentHandle, OcctKernel};
 use std::sync::OnceLock;
 
 pub(crate) use occt_wasm::ShapeHandle as Shape;
@@ -29,28 +29,6 @@ pub(crate) struct ToolShape {
     pub shape: Shape,
     pub adds: bool,
 }
-
-/// One placement within an assembly of a STEP file.
-pub(crate) struct Component {
-    /// Its own label.
-    pub label: i32,
-    /// The label that it places.
-    pub placed: i32,
-    pub assembly_from_component: DAffine3,
-}
-
-/// A node of a STEP file's product tree.
-pub(crate) struct Label {
-    pub name: String,
-    /// sRGB.
-    pub colour: Option<[u8; 3]>,
-    pub is_assembly: bool,
-    pub shape: Option<Shape>,
-}
-
-/// A STEP file that the kernel has read.
-#[derive(Clone, Copy)]
-pub(crate) struct Document(DocumentHandle);
 
 /// One piece of a flat outline.
 pub(crate) enum Stroke {
@@ -143,6 +121,21 @@ impl Kernel {
             return Ok(shape);
         }
         Ok(self.0.transform(shape, &rows(motion))?)
+    }
+
+    /// As [`Self::transform`], but a rigid motion is only noted beside the shape, which keeps its own numbers.
+    pub fn place(&mut self, shape: Shape, motion: DAffine3) -> Result<Shape> {
+        let is_rigid = (motion.matrix3.determinant() - 1.0).abs() < NO_MOTION;
+        if !is_rigid || motion.abs_diff_eq(DAffine3::IDENTITY, NO_MOTION) {
+            return self.transform(shape, motion);
+        }
+        Ok(self.0.located(shape, &rows(motion))?)
+    }
+
+    /// The solid within a closed shell, whichever way that faces.
+    pub fn fill(&mut self, shell: Shape) -> Result<Shape> {
+        let solid = self.0.make_solid(shell)?;
+        if self.volume(solid)? < 0.0 { Ok(self.0.fix_shape(solid)?) } else { Ok(solid) }
     }
 
     /// For a motion that changes angles, as an uneven scale does. All curves and surfaces become splines.
@@ -250,45 +243,13 @@ impl Kernel {
         Ok(self.0.export_step(shape)?)
     }
 
-    /// Takes STEP as UTF-8 without a byte-order mark, and gives its top labels.
-    pub fn read_step(&mut self, text: &str) -> Result<(Document, Vec<i32>)> {
-        let document = self.0.xcaf_import_step(text)?;
-        Ok((Document(document), self.0.xcaf_get_root_labels(document)?))
+    /// All that a STEP file holds, as one shape. It takes UTF-8 without a byte-order mark.
+    pub fn read_step(&mut self, text: &str) -> Result<Shape> {
+        Ok(self.0.import_step(text)?)
     }
 
-    pub fn label(&mut self, document: Document, label: i32) -> Result<Label> {
-        let info = self.0.xcaf_get_label_info(document.0, label)?;
-        // A label gives its shape as a bare number, and only an operation's result turns one into a handle.
-        let vertex = self.0.make_vertex(0.0, 0.0, 0.0)?;
-        let mut result = self.0.translate_with_history(vertex, 1.0, 0.0, 0.0, &[], 1)?;
-        result.result_id = info.shape_id;
-        Ok(Label {
-            name: info.name,
-            colour: info.has_color.then(|| [info.r, info.g, info.b].map(exchange::colour::from_linear)),
-            is_assembly: info.is_assembly,
-            shape: (info.shape_id != 0).then(|| result.result()),
-        })
-    }
-
-    pub fn components(&mut self, document: Document, label: i32) -> Result<Vec<Component>> {
-        let mut components = Vec::new();
-        for child in self.0.xcaf_get_child_labels(document.0, label)? {
-            let rows = self.0.xcaf_get_label_location(document.0, child)?;
-            // Three rows of four numbers.
-            if rows.len() < 12 {
-                return Err(Error::Kernel("the kernel gave no placement for a component".into()));
-            }
-            let motion =
-                DAffine3::from_cols_array_2d(&[0, 1, 2, 3].map(|column| [0, 4, 8].map(|row| rows[row + column])));
-            let placed = self.0.xcaf_get_referred_label(document.0, child)?;
-            let placed = if placed > 0 { placed } else { child };
-            components.push(Component { label: child, placed, assembly_from_component: motion });
-        }
-        Ok(components)
-    }
-
-    /// The labels of those solids and faces of a label's shape that have a name or a colour of their own.
-    pub fn sub_labels(&mut self, document: Document, label: i32) -> Result<Vec<i32>> {
-        Ok(self.0.xcaf_get_sub_shape_labels(document.0, label)?)
+    /// Frees the memory of all shapes, whose handles mean nothing from then on.
+    pub fn forget_shapes(&mut self) -> Result<()> {
+        Ok(self.0.release_all()?)
     }
 }

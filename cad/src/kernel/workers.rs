@@ -7,6 +7,7 @@ use super::module::{self, NotKept};
 use crate::error::{Error, Result};
 use lod_core::Digest;
 use lod_core::wire::message::{from_bytes, to_bytes};
+use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use std::io::{Read, Write};
 use std::path::PathBuf;
@@ -39,6 +40,11 @@ pub enum Progress<'a> {
     /// A warning that the compiled kernel cannot be kept. It comes at most once in a process.
     KernelNotKept(&'a str),
     Reading,
+    /// The kernel reads the bodies of a STEP file.
+    Bodies {
+        done: usize,
+        total: usize,
+    },
     Part {
         name: &'a str,
         done: usize,
@@ -123,19 +129,29 @@ impl Workers {
     }
 
     /// As [`Self::run`], unless the cache has the answer. Failures are not cached.
-    ///
-    /// The key is the hash of the whole job, and of the program's size and time of change. So no build reads another's
-    /// answers, and their encoding is free to change.
     pub(crate) fn run_cached<J: Job>(&self, job: &J) -> Result<J::Answer> {
-        let build = self.program.metadata().ok().map(|about| (about.len(), about.modified().ok()));
-        let key = Digest::of(&to_bytes(&(build, J::NAME, job)));
-        let cached = self.cache().get(key).and_then(|bytes| from_bytes(bytes).ok());
-        if let Some(answer) = cached {
+        let key = self.key(&(J::NAME, job));
+        if let Some(answer) = self.cached(key) {
             return Ok(answer);
         }
         let answer = self.run(job)?;
-        self.cache().insert(key, to_bytes(&answer));
+        self.keep(key, &answer);
         Ok(answer)
+    }
+
+    /// The hash of all that an answer depends on, and of the program's size and time of change. So no build reads
+    /// another's answers, and their encoding is free to change.
+    pub(crate) fn key(&self, question: &impl Serialize) -> Digest {
+        let build = self.program.metadata().ok().map(|about| (about.len(), about.modified().ok()));
+        Digest::of(&to_bytes(&(build, question)))
+    }
+
+    pub(crate) fn cached<T: DeserializeOwned>(&self, key: Digest) -> Option<T> {
+        self.cache().get(key).and_then(|bytes| from_bytes(bytes).ok())
+    }
+
+    pub(crate) fn keep(&self, key: Digest, answer: &impl Serialize) {
+        self.cache().insert(key, to_bytes(answer));
     }
 
     fn run_within<J: Job>(&self, job: &J, limit: Duration) -> Result<J::Answer> {

@@ -59,11 +59,8 @@ fn repeat(kernel: &mut Kernel, mut shape: Shape, before: Shape, after: Shape) ->
 /// As [`repeat`], with the differences found by our own geometry, in place of the kernel's Boolean operations.
 fn repeat_lumps(kernel: &mut Kernel, mut shape: Shape, before: Shape, after: &Solid) -> Result<Shape> {
     for brep::lumps::Lump { step, adds } in brep::lumps::lumps_between(&kernel.write(before)?, &after.brep)? {
-        let (document, roots) = kernel.read_step(&step)?;
-        for root in roots {
-            let Some(lump) = kernel.label(document, root)?.shape else { continue };
-            shape = kernel.apply(shape, ToolShape { shape: lump, adds })?;
-        }
+        let lump = kernel.read_step(&step)?;
+        shape = kernel.apply(shape, ToolShape { shape: lump, adds })?;
     }
     Ok(kernel.unify(shape).ok().filter(|&merged| kernel.is_valid(merged) == Ok(true)).unwrap_or(shape))
 }

@@ -4,5 +4,8 @@ mod model;
 pub(crate) mod names;
 mod paint;
 
-pub use model::{Body, BuiltOn, Lent, Script, Sheet, Solid, Source, SourcePart, Step, Tool};
+pub use model::{
+    Body, BuiltOn, Family, Former, Lent, NodeNames, PART_NUMBER, Script, Sheet, Solid, Source, SourcePart, Step, Tool,
+    Unread,
+};
 pub use paint::Paint;

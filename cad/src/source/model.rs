@@ -3,11 +3,16 @@
 //! These types are a stored format: the order of their fields and variants must not change.
 
 use super::paint::Paint;
+use crate::warning::Obstacle;
 use exchange::text::nfc;
 use glam::DVec3;
+use lod_core::text::plain;
 use lod_core::view::{Attributes, Colour, Kind, Node, PlacementColour, ViewPart};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
+
+/// The attribute that holds a part's number.
+pub const PART_NUMBER: &str = "part_number";
 
 /// One revision of a model, whole and unredacted.
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
@@ -21,6 +26,17 @@ pub struct Source {
     pub script: Option<Script>,
     /// By node. Only a node that places a part has one.
     pub lent: BTreeMap<u32, Lent>,
+    /// By node, for those that have any.
+    pub node_names: BTreeMap<u32, NodeNames>,
+}
+
+/// What a STEP file calls a node, beside its product's name.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub struct NodeNames {
+    /// The name of this one placement, such as "Left pin".
+    pub placement: Option<String>,
+    /// Further names by which a policy can pick it, such as its product's part number.
+    pub others: Vec<String>,
 }
 
 /// What a placement gives its part.
@@ -56,6 +72,32 @@ pub struct SourcePart {
     pub body: Body,
     /// The open solids of an STL file that were joined into this one.
     pub sheets: Vec<Sheet>,
+    pub former: Former,
+    /// None unless it is a variant or has one.
+    pub family: Option<Family>,
+}
+
+/// What the first release made of a part. Stored policies go by that.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub enum Former {
+    /// It had the part's alias as its name, or else the part's name.
+    #[default]
+    Same,
+    /// It had another name, and so perhaps had its product.
+    Called { name: String, product: String },
+    /// It took the part for another product's, whose shape it shares.
+    TakenFor { name: String, product: String },
+    /// It did not find the part.
+    Missing,
+}
+
+/// A part's place among an original and its mirrored and scaled variants.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Family {
+    /// The same for all of them, and for no other part.
+    pub number: u32,
+    /// Such as "mirrored, scaled 2". None for the original.
+    pub change: Option<String>,
 }
 
 /// A sheet is no part once it has been joined, but a policy may still name it.
@@ -75,6 +117,14 @@ pub enum Body {
     Triangles(Vec<[DVec3; 3]>),
     /// Decomposed by whoever wrote the file.
     Decomposed(Box<ViewPart>),
+    /// The kernel could not read it. It is in no view, but has its name and number.
+    Unread(Unread),
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct Unread {
+    pub cause: String,
+    pub obstacle: Obstacle,
 }
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -133,7 +183,7 @@ impl Body {
         match self {
             Self::Solid(solid) => Some(solid),
             Self::History(steps) => Some(&steps.last()?.solid),
-            Self::Triangles(_) | Self::Decomposed(_) => None,
+            Self::Triangles(_) | Self::Decomposed(_) | Self::Unread(_) => None,
         }
     }
 }
@@ -150,6 +200,8 @@ impl SourcePart {
             attributes: Attributes::new(),
             body,
             sheets: Vec::new(),
+            former: Former::Same,
+            family: None,
         }
     }
 
@@ -158,9 +210,23 @@ impl SourcePart {
         self.paint = Paint::new(ground, faces);
     }
 
-    /// All that a user may call it: its name, its alias and its name in the file.
+    /// All that a user may call it: its plain names, and its name in the file.
     pub fn names(&self) -> impl Iterator<Item = &str> {
-        [Some(self.name.as_str()), self.alias.as_deref(), self.own_name.as_deref()].into_iter().flatten()
+        self.plain_names().chain(self.own_name.as_deref())
+    }
+
+    /// Its name, its alias, and what the first release called it.
+    pub fn plain_names(&self) -> impl Iterator<Item = &str> {
+        let former = match &self.former {
+            Former::Called { name, product } | Former::TakenFor { name, product } => [Some(name), Some(product)],
+            Former::Same | Former::Missing => [None; 2],
+        };
+        [Some(&self.name), self.alias.as_ref()].into_iter().chain(former).flatten().map(String::as_str)
+    }
+
+    /// How it differs from its original, if it is a variant.
+    pub fn change(&self) -> Option<&str> {
+        self.family.as_ref()?.change.as_deref()
     }
 
     pub fn goes_by(&self, name: &str) -> bool {
@@ -175,6 +241,12 @@ impl SourcePart {
         } else {
             self.paint = other.paint;
         }
+    }
+}
+
+impl NodeNames {
+    pub fn all(&self) -> impl Iterator<Item = &str> {
+        self.placement.iter().chain(&self.others).map(String::as_str)
     }
 }
 
@@ -207,6 +279,18 @@ impl Source {
         let placement = lod_core::view::Placement::new(parent_from_node);
         self.nodes.push(Node { name: name.into(), parent, part, placement });
         self.nodes.len() as u32 - 1
+    }
+
+    /// A placement's name that the node has had stays among its others.
+    pub(crate) fn name_node(&mut self, node: u32, names: NodeNames) {
+        if names == NodeNames::default() {
+            return;
+        }
+        let known = self.node_names.entry(node).or_default();
+        known.others.extend(names.others.iter().map(|name| plain(name)));
+        if let Some(placement) = names.placement {
+            known.others.extend(known.placement.replace(plain(&placement)));
+        }
     }
 
     /// Adds a part and returns its position.

@@ -19,10 +19,14 @@ pub fn encoding_named(name: &str) -> Result<&'static Encoding> {
     Encoding::for_label(label.as_bytes()).ok_or_else(unknown)
 }
 
-/// The text with plain line ends and no byte-order mark. A mark outranks `encoding`, which outranks the guess.
+/// A byte-order mark outranks `stated`, which outranks the guess.
+pub fn encoding_of(bytes: &[u8], stated: Option<&'static Encoding>) -> &'static Encoding {
+    Encoding::for_bom(bytes).map(|(marked, _)| marked).or(stated).unwrap_or_else(|| guess(bytes))
+}
+
+/// The text with plain line ends and no byte-order mark, read as [`encoding_of`] says.
 pub fn decode(bytes: &[u8], encoding: Option<&'static Encoding>) -> String {
-    let encoding = Encoding::for_bom(bytes).map(|(marked, _)| marked).or(encoding).unwrap_or_else(|| guess(bytes));
-    let text = encoding.decode(bytes).0;
+    let text = encoding_of(bytes, encoding).decode(bytes).0;
     if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text.into_owned() }
 }
 

@@ -8,8 +8,8 @@ mod lines;
 mod numbers;
 mod unicode;
 
-pub use encoding::{code_page_warning, decode, encoding_named};
-pub use encoding_rs::Encoding;
+pub use encoding::{code_page_warning, decode, encoding_named, encoding_of};
+pub use encoding_rs::{Encoding, UTF_8};
 pub use garbled::garbled_forms;
 pub use iso_8859::iso_8859;
 pub use lines::line_of;

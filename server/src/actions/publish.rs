@@ -3,7 +3,7 @@
 use super::revision::{Care, Change, Published, Publishing};
 use crate::access::{Name, Policy};
 use crate::error::{Result, shown};
-use crate::store::Store;
+use crate::store::{Scratch, Store};
 use cad::import::Request;
 use cad::kernel::Workers;
 use std::path::Path;
@@ -25,7 +25,12 @@ pub fn publish(home: &Path, request: &PublishRequest, workers: &Workers) -> Resu
     let model = request.model.as_str();
     let Care { reveal, dry_run } = request.care;
     // Before the file is read, which may take minutes.
-    let began = if Store::exists(home) { Store::open_for(home, dry_run)?.latest_if_any(model)? } else { None };
+    let mut began = None;
+    if Store::exists(home) {
+        let store = Store::open_for(home, dry_run)?;
+        began = store.latest_if_any(model)?;
+        workers.load_cache(&store.scratch(Scratch::Compiled, model));
+    }
     let policy = request.policy.map(Policy::read).transpose()?;
     let source = cad::import::import(&request.file, workers)?;
     let name = shown(&request.file.path);

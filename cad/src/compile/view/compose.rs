@@ -6,7 +6,8 @@ use super::tree::{Chosen, Shown, Tree};
 use crate::compile::granted::Granted;
 use crate::compile::targets::Targets;
 use crate::grant::{Grant, Level};
-use crate::source::names::{Unique, id_stem};
+use crate::source::PART_NUMBER;
+use crate::source::names::Unique;
 use lod_core::text::slug;
 use lod_core::view::Colour;
 
@@ -28,7 +29,7 @@ pub(crate) fn compose(
         let original = &source.parts[index];
         let mut part = built.part.clone();
         levels.assign(index, built, &mut part.about.features);
-        let stem = if grant.sees_everything() { id_stem(original) } else { slug(&name) };
+        let stem = if grant.sees_everything() { targets.prefix(index).into() } else { slug(&name) };
         let prefix = if tree.parts.len() > 1 { prefixes.take(stem) + "/" } else { String::new() };
         naming::name_features(source, index, &mut part.about.features, built, grant, &prefix);
         part.about.name = name;
@@ -36,6 +37,9 @@ pub(crate) fn compose(
         part.about.colour = original.paint.ground().or_else(of_placement).map(Colour::rgb);
         part.about.attributes = original.attributes.clone();
         part.about.attributes.retain(|name, _| grant.has_attribute(name) && !grant.envelope);
+        if grant.neutral_names {
+            part.about.attributes.remove(PART_NUMBER);
+        }
         granted.view.parts.push(part);
         granted.origins.push(targets.name(index));
         granted.facts.push(built.facts.clone());

@@ -4,6 +4,7 @@
 mod compose;
 mod levels;
 mod naming;
+mod placement_names;
 mod tree;
 
 pub(super) use compose::compose;

@@ -1,9 +1,10 @@
 //! A role's names for groups, parts and features: those that they would have if nothing else existed.
 
+use super::placement_names::name_placements;
 use super::tree::Tree;
 use crate::build::{Built, Naming};
 use crate::grant::Grant;
-use crate::source::names::{self, Counter, Unique, VariantName};
+use crate::source::names::{self, Counter, Unique};
 use crate::source::{Body, Source};
 use brep::feature::capitalised;
 use exchange::text::nfc;
@@ -14,6 +15,7 @@ use std::collections::HashMap;
 /// Renames the nodes, and returns a name for each part.
 pub(super) fn name_tree(source: &Source, grant: &Grant, tree: &mut Tree) -> Vec<String> {
     if grant.sees_everything() {
+        name_placements(source, tree);
         return tree.parts.iter().map(|shown| source.parts[shown.index].name.clone()).collect();
     }
     let mut counter = Counter::default();
@@ -47,8 +49,8 @@ fn parts(source: &Source, tree: &Tree) -> Vec<String> {
         let product = product_of_original
             .entry(originals[first.index])
             .or_insert_with(|| counter.without_gap(name, part.counted || names::is_default(name)));
-        let variant = VariantName::of(part);
-        let product = variant.map_or(product.clone(), |variant| names::qualified(product, variant.change));
+        let variant = part.change();
+        let product = variant.map_or(product.clone(), |change| names::qualified(product, change));
         if let [only] = bodies[..] {
             given[only] = product;
             continue;
@@ -174,7 +176,7 @@ mod tests {
         let mut source = assembly(&[("", "Lid"), ("", "Lid"), ("", "Lid")]);
         names::qualify(&mut source.parts[0], "old");
         names::qualify(&mut source.parts[1], "new");
-        names::name_variant(&mut source.parts[2], "Lid (new)", "mirrored");
+        names::make_variant(&mut source, 2, 1, "mirrored");
         assert_eq!(names(&source, &restricted(), &[1, 2]), ["Lid", "Lid (mirrored)"]);
         assert_eq!(names(&source, &Grant::default(), &[1, 2]), ["Lid (new)", "Lid (new) (mirrored)"]);
     }

@@ -70,7 +70,7 @@ impl<'a> Tree<'a> {
         tree
     }
 
-    fn add(&mut self, node: Node, origin: usize) -> u32 {
+    pub fn add(&mut self, node: Node, origin: usize) -> u32 {
         self.nodes.push(node);
         self.origins.push(origin);
         self.nodes.len() as u32 - 1

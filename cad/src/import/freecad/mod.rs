@@ -11,7 +11,6 @@ mod naming;
 mod object;
 mod parts;
 mod reader;
-mod stretch;
 mod variants;
 
 pub(super) use assembly::read;

@@ -23,9 +23,8 @@ impl Reader {
         tell_namesakes_apart(&mut self.source, &documents);
         for (&Variant { original, stretch }, &position) in &self.variants {
             let Some(position) = position else { continue };
-            let original = self.source.parts[original as usize].name.clone();
             let change = names::change(stretch.mirrors(), &stretch.distinct_factors());
-            names::name_variant(&mut self.source.parts[position as usize], &original, &change);
+            names::make_variant(&mut self.source, position as usize, original as usize, &change);
         }
     }
 }

@@ -1,9 +1,9 @@
 //! The state of one import, which `assembly` and `parts` fill in.
 
 use super::document::Document;
-use super::stretch::Stretch;
 use crate::error::Result;
 use crate::import::files::Files;
+use crate::import::stretch::Stretch;
 use crate::kernel::Kernel;
 use crate::source::Source;
 use std::collections::{HashMap, HashSet};

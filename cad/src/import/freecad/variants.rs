@@ -1,14 +1,11 @@
 //! The mirrored and scaled variants of parts. Each has all the steps of its original, under the same names and ids.
 
 use super::reader::{Reader, Variant};
-use super::stretch::Stretch;
 use crate::error::{Error, Result};
+use crate::import::stretch::{MOST_VARIANTS, Stretch};
 use crate::kernel::{Kernel, Shape, ToolShape};
 use crate::source::{Body, Solid, SourcePart};
 use glam::DAffine3;
-
-/// Each variant is stored and compiled by itself, and a small file can ask for one in each element of an array.
-const MOST_VARIANTS: usize = 1000;
 
 impl Reader {
     /// The position of a part's variant, which is made only once. None, with a warning, if the kernel cannot make it.
@@ -63,7 +60,7 @@ fn stretch_part(kernel: &mut Kernel, part: &mut SourcePart, stretch: Stretch) ->
                 }
             }
         }
-        Body::Decomposed(_) => return Err(Error::Unsupported("a decomposed part cannot be scaled".into())),
+        Body::Decomposed(_) | Body::Unread(_) => return Err(Error::Unsupported("it cannot be scaled".into())),
     }
     Ok(())
 }

@@ -1,7 +1,7 @@
 //! The entities of a STEP file, parsed only when they are looked at.
 
 use super::strings::Masked;
-use std::collections::BTreeMap;
+use std::collections::HashMap;
 
 /// How deep the lists in one record may nest.
 const MOST_NESTED_LISTS: usize = 8;
@@ -55,7 +55,6 @@ impl<'a> Value<'a> {
 
 /// Reads one value from the start of `text`, and moves on past it.
 fn value<'a>(text: &mut &'a str, depth: usize) -> Option<Value<'a>> {
-    *text = text.trim_start();
     if let Some(quoted) = text.strip_prefix('\'') {
         let (word, rest) = quoted.split_once('\'')?;
         *text = rest;
@@ -65,13 +64,13 @@ fn value<'a>(text: &mut &'a str, depth: usize) -> Option<Value<'a>> {
     *text = rest;
     // A word before a bracket is a type's name, which is passed over.
     let Some(inner) = text.strip_prefix('(') else {
-        return Some(simple_value(word.trim()));
+        return Some(simple_value(word));
     };
     let mut items = Vec::new();
-    *text = inner.trim_start();
+    *text = inner;
     while !text.starts_with(')') {
         items.push(value(text, depth.checked_sub(1)?)?);
-        *text = text.trim_start().strip_prefix(',').unwrap_or(text).trim_start();
+        *text = text.strip_prefix(',').unwrap_or(text);
     }
     *text = &text[1..];
     Some(Value::List(items))
@@ -89,62 +88,110 @@ fn simple_value(word: &str) -> Value<'_> {
     }
 }
 
-/// The id and the rest of `#12 = …`.
-fn record(statement: &str) -> Option<(u64, &str)> {
-    let (id, body) = statement.trim_start().strip_prefix('#')?.split_once('=')?;
-    Some((id.trim().parse().ok()?, body.trim()))
+/// The id and the rest of `#12=…`.
+fn id_and_record(statement: &str) -> Option<(u64, &str)> {
+    let (id, record) = statement.strip_prefix('#')?.split_once('=')?;
+    Some((id.parse().ok()?, record))
+}
+
+/// The one type of a record, or the several types of one such as `(A(…)B(…))`.
+fn kinds(record: &str) -> impl Iterator<Item = &str> {
+    let several = record.strip_prefix('(');
+    let mut depth = 0_i64;
+    let outermost = several.unwrap_or(record).split_inclusive(['(', ')']).filter_map(move |piece| {
+        let kind = piece.strip_suffix('(');
+        depth += if kind.is_some() { 1 } else { -1 };
+        kind.filter(|_| depth == 1)
+    });
+    outermost.take(if several.is_some() { usize::MAX } else { 1 })
+}
+
+/// Where an entity's record is in the text. A file may have tens of millions, so this is kept small.
+struct Span {
+    id: u64,
+    start: u32,
+    length: u32,
 }
 
 pub(super) struct Entities<'a> {
-    pub masked: &'a Masked,
-    records: BTreeMap<u64, &'a str>,
+    masked: &'a Masked,
+    /// In the order of their ids.
+    spans: Vec<Span>,
+    /// Positions in `spans`.
+    of_kind: HashMap<&'a str, Vec<u32>>,
 }
 
 impl<'a> Entities<'a> {
+    /// Of two records with one id, the later counts. The limit on a file's size keeps positions within 32 bits.
     pub fn new(masked: &'a Masked) -> Self {
-        Self { masked, records: masked.text.split(';').filter_map(record).collect() }
+        let mut spans = Vec::new();
+        let mut end = 0;
+        for statement in masked.text.split(';') {
+            end += statement.len();
+            if let Some((id, record)) = id_and_record(statement) {
+                spans.push(Span { id, start: (end - record.len()) as u32, length: record.len() as u32 });
+            }
+            end += 1;
+        }
+        spans.sort_unstable_by_key(|span| (span.id, std::cmp::Reverse(span.start)));
+        spans.dedup_by_key(|span| span.id);
+        spans.shrink_to_fit();
+        let mut entities = Self { masked, spans, of_kind: HashMap::new() };
+        for position in 0..entities.spans.len() {
+            for kind in kinds(entities.text_of(&entities.spans[position])) {
+                entities.of_kind.entry(kind).or_default().push(position as u32);
+            }
+        }
+        entities
+    }
+
+    fn text_of(&self, span: &Span) -> &'a str {
+        &self.masked.text[span.start as usize..][..span.length as usize]
+    }
+
+    /// What follows `#id=`.
+    pub fn record(&self, id: u64) -> Option<&'a str> {
+        // Most files number their entities without a gap.
+        let likely = self.spans.get(id.wrapping_sub(self.spans.first()?.id) as usize).filter(|span| span.id == id);
+        let search = || Some(&self.spans[self.spans.binary_search_by_key(&id, |span| span.id).ok()?]);
+        Some(self.text_of(likely.or_else(search)?))
     }
 
     /// Empty for an entity of several types.
     pub fn kind(&self, id: u64) -> &'a str {
-        self.records.get(&id).and_then(|record| record.split('(').next()).unwrap_or_default().trim()
+        self.record(id).and_then(|record| record.split('(').next()).unwrap_or_default()
     }
 
     /// The arguments of an entity of one type.
     pub fn get(&self, id: Option<u64>) -> Value<'a> {
-        id.and_then(|id| value(&mut self.records.get(&id).copied()?, MOST_NESTED_LISTS)).unwrap_or_default()
+        id.and_then(|id| value(&mut self.record(id)?, MOST_NESTED_LISTS)).unwrap_or_default()
     }
 
     /// The arguments of one of an entity's types.
     pub fn get_as(&self, id: u64, kind: &str) -> Option<Value<'a>> {
-        let record = *self.records.get(&id)?;
-        let whole_word = |&(at, _): &(usize, _)| {
-            !record[..at].ends_with(|c: char| c == '_' || c.is_ascii_alphanumeric())
-                && record[at + kind.len()..].trim_start().starts_with('(')
-        };
-        let (start, _) = record.match_indices(kind).find(whole_word)?;
-        value(&mut &record[start..], MOST_NESTED_LISTS)
+        let record = self.record(id)?;
+        let found = kinds(record).find(|known| *known == kind)?;
+        value(&mut &record[found.as_ptr().addr() - record.as_ptr().addr()..], MOST_NESTED_LISTS)
     }
 
     /// The entities of just this type, with their arguments. Entities of several types are passed over.
     pub fn all(&self, kind: &'a str) -> impl Iterator<Item = (u64, Value<'a>)> + '_ {
-        let exact =
-            move |record: &str| record.strip_prefix(kind).is_some_and(|rest| rest.trim_start().starts_with('('));
-        self.records.iter().filter(move |(_, record)| exact(record)).map(|(&id, _)| (id, self.get(Some(id))))
+        let ids = self.ids(|known| known == kind).into_iter();
+        ids.filter(move |&id| self.kind(id) == kind).map(|id| (id, self.get(Some(id))))
     }
 
-    /// The entities that have a wanted type, alone or among several.
+    /// The entities that have a wanted type, alone or among several, in the order of the file.
     pub fn ids(&self, is_wanted: impl Fn(&str) -> bool) -> Vec<u64> {
-        self.records.keys().copied().filter(|&id| self.is(id, &is_wanted)).collect()
+        let lists = self.of_kind.iter().filter(|(kind, _)| is_wanted(kind));
+        let mut spans: Vec<_> = lists.flat_map(|(_, list)| list).map(|&at| &self.spans[at as usize]).collect();
+        spans.sort_unstable_by_key(|span| span.start);
+        spans.dedup_by_key(|span| span.start);
+        spans.into_iter().map(|span| span.id).collect()
     }
 
     /// Whether any of an entity's types is wanted.
     pub fn is(&self, id: u64, is_wanted: impl Fn(&str) -> bool) -> bool {
-        match (self.kind(id), self.records.get(&id)) {
-            (_, None) => false,
-            ("", Some(record)) => record.split(['(', ')']).any(|word| is_wanted(word.trim())),
-            (kind, _) => is_wanted(kind),
-        }
+        self.record(id).is_some_and(|record| kinds(record).any(is_wanted))
     }
 
     /// The arguments that an entity has as a `kind`. In an entity of one type, `inherited` others come before them.
@@ -156,36 +203,8 @@ impl<'a> Entities<'a> {
     }
 
     /// All that an entity refers to.
-    pub fn references(&self, id: u64) -> impl Iterator<Item = u64> + 'a {
-        let record = self.records.get(&id).copied().unwrap_or_default();
-        record.split('#').skip(1).filter_map(|text| text.split(|c: char| !c.is_ascii_digit()).next()?.parse().ok())
-    }
-
-    pub fn last_id(&self) -> u64 {
-        self.records.keys().next_back().copied().unwrap_or(0)
-    }
-
-    /// The file's text with other records for some entities. Those beyond the last id are added.
-    pub fn rewritten(&self, records: &BTreeMap<u64, String>) -> String {
-        let mut text = String::with_capacity(self.masked.text.len());
-        let last_id = self.last_id();
-        let mut end_of_data = 0;
-        for statement in self.masked.text.split_inclusive(';') {
-            let id = record(statement).map(|(id, _)| id);
-            match id.and_then(|id| records.get_key_value(&id)) {
-                Some((id, record)) => text += &format!("\n#{id}={record};"),
-                None => text += statement,
-            }
-            if id.is_some() {
-                end_of_data = text.len();
-            }
-        }
-        let added = records.iter().filter(|(id, _)| **id > last_id);
-        text.insert_str(
-            end_of_data,
-            &added.map(|(id, record)| format!("\n#{id}={record};")).collect::<Vec<_>>().concat(),
-        );
-        text
+    pub fn references(&self, id: u64) -> impl Iterator<Item = u64> + use<'a> {
+        self.record(id).unwrap_or_default().split('#').skip(1).filter_map(|text| split_id(text).0)
     }
 
     /// As the file meant it. None if it is empty.
@@ -195,8 +214,8 @@ impl<'a> Entities<'a> {
 
     /// The first entity whose brackets do not match. The kernel can hang on one.
     pub fn unbalanced(&self) -> Option<u64> {
-        let count = |record: &str, bracket: u8| record.bytes().filter(|&byte| byte == bracket).count();
-        self.records.iter().find(|(_, record)| count(record, b'(') != count(record, b')')).map(|(&id, _)| id)
+        let count = |span, bracket: u8| self.text_of(span).bytes().filter(|&byte| byte == bracket).count();
+        self.spans.iter().find(|span| count(span, b'(') != count(span, b')')).map(|span| span.id)
     }
 
     /// The first entity that a solid's topology refers to, and that is not there. The kernel skips such a face in
@@ -212,9 +231,15 @@ impl<'a> Entities<'a> {
             "ORIENTED_EDGE",
             "EDGE_CURVE",
         ];
-        let geometry = self.records.iter().filter(|(_, record)| kinds.iter().any(|kind| record.starts_with(kind)));
-        geometry.flat_map(|(&id, _)| self.references(id)).find(|id| !self.records.contains_key(id))
+        let geometry = self.ids(|kind| kinds.contains(&kind));
+        geometry.into_iter().flat_map(|id| self.references(id)).find(|&id| self.record(id).is_none())
     }
+}
+
+/// The id that follows a `#`, and the text after that.
+pub(super) fn split_id(text: &str) -> (Option<u64>, &str) {
+    let (digits, rest) = text.split_at(text.bytes().take_while(u8::is_ascii_digit).count());
+    (digits.parse().ok(), rest)
 }
 
 #[cfg(test)]
@@ -255,10 +280,12 @@ mod tests {
     }
 
     #[test]
-    fn records_are_replaced_in_place_and_added_before_the_end() {
-        let masked = file("#1=A();#2=B();");
-        let text = Entities::new(&masked).rewritten(&[(1, "C()".into()), (3, "D()".into())].into());
-        assert_eq!(text, "ISO-10303-21;DATA;\n#1=C();#2=B();\n#3=D();ENDSEC;END-ISO-10303-21;");
+    fn entities_are_listed_in_the_order_of_the_file_and_found_whatever_their_ids() {
+        let masked = file("#90=A(1);#7=(A(2)B(A(0)));#8=B(3);#18446744073709551615=A(4);");
+        let entities = Entities::new(&masked);
+        assert_eq!(entities.ids(|kind| kind == "A"), [90, 7, u64::MAX]);
+        assert_eq!(entities.ids(|_| true), [90, 7, 8, u64::MAX]);
+        assert_eq!([8, 9, 90].map(|id| entities.record(id)), [Some("B(3)"), None, Some("A(1)")]);
     }
 
     proptest::proptest! {

@@ -1,15 +1,13 @@
 //! What a file's INVISIBILITY entities hide.
 //!
 //! They name styled items, layers and representations, and each of those names further things. So all that they name
-//! goes on a list, and each entry is either replaced by what it stands for, or is at last a solid, a face, a mapped
-//! item or an occurrence. No entity is visited twice, so a file that refers in a circle does no harm.
+//! goes on a list, and each entry is either replaced by what it stands for, or is at last a solid, a face or an
+//! occurrence. No entity is visited twice, so a file that refers in a circle does no harm.
 
 use super::entities::Entities;
+use super::occurrences::{ByOccurrence, Contexts};
 use super::shapes::{holds_faces, is_face, is_representation, is_solid};
 use std::collections::{BTreeMap, BTreeSet};
-
-/// An occurrence, as the ids of its NEXT_ASSEMBLY_USAGE_OCCURRENCE and of any above it that it is limited to.
-pub(super) type Occurrence = BTreeSet<u64>;
 
 #[derive(Debug, Default)]
 pub(super) struct Invisible {
@@ -17,14 +15,13 @@ pub(super) struct Invisible {
     pub solids: BTreeSet<u64>,
     /// All but those of a solid that is shown.
     pub faces: BTreeSet<u64>,
-    pub mapped_items: BTreeSet<u64>,
-    pub occurrences: Vec<Occurrence>,
+    occurrences: ByOccurrence<()>,
     /// How many hidden faces belong to a solid that is shown, which would be open without them.
     pub faces_of_shown_solids: usize,
 }
 
 impl Invisible {
-    pub fn new(entities: &Entities) -> Self {
+    pub fn new(entities: &Entities, contexts: &Contexts) -> Self {
         let mut pending = Vec::new();
         for id in entities.ids(|kind| kind.ends_with("INVISIBILITY")) {
             if !is_for_a_saved_view(entities, id) {
@@ -34,7 +31,7 @@ impl Invisible {
         if pending.is_empty() {
             return Self::default();
         }
-        let mut search = Search::new(entities, pending);
+        let mut search = Search::new(entities, contexts, pending);
         let mut seen = BTreeSet::new();
         while let Some(id) = search.pending.pop() {
             if seen.insert(id) {
@@ -45,9 +42,8 @@ impl Invisible {
         search.found
     }
 
-    /// `path` holds the usages from the top assembly down.
     pub fn hides(&self, path: &[u64]) -> bool {
-        self.occurrences.iter().any(|occurrence| occurrence.iter().all(|usage| path.contains(usage)))
+        !self.occurrences.along(path).is_empty()
     }
 
     /// A solid is hidden if it is named itself, or if all its faces are. Any other keeps its faces.
@@ -58,7 +54,7 @@ impl Invisible {
         let mut shown = BTreeSet::new();
         for solid in entities.ids(|kind| is_solid(kind) || kind == "TESSELLATED_SOLID") {
             let faces = entities.faces(solid);
-            if !faces.is_empty() && faces.is_subset(&self.faces) {
+            if !faces.is_empty() && faces.iter().all(|face| self.faces.contains(face)) {
                 self.solids.insert(solid);
             } else if !self.solids.contains(&solid) {
                 shown.extend(faces);
@@ -80,39 +76,28 @@ fn is_for_a_saved_view(entities: &Entities, invisibility: u64) -> bool {
 struct Search<'a> {
     entities: &'a Entities<'a>,
     pending: Vec<u64>,
-    /// What each representation is the shape of, and which usage each relationship places.
-    definitions: BTreeMap<u64, u64>,
+    contexts: &'a Contexts<'a>,
     /// The relationships that name each representation.
     relationships: BTreeMap<u64, Vec<u64>>,
-    /// The items of shapes. A drawing has mapped items too.
-    shape_items: BTreeSet<u64>,
     found: Invisible,
 }
 
 impl<'a> Search<'a> {
-    fn new(entities: &'a Entities<'a>, pending: Vec<u64>) -> Self {
-        let mut definitions = BTreeMap::new();
-        for (_, link) in entities.all("SHAPE_DEFINITION_REPRESENTATION") {
-            definitions.extend(link.at(1).reference().zip(link.at(0).reference()));
-        }
-        for (_, link) in entities.all("CONTEXT_DEPENDENT_SHAPE_REPRESENTATION") {
-            definitions.extend(link.at(0).reference().zip(link.at(1).reference()));
-        }
+    fn new(entities: &'a Entities<'a>, contexts: &'a Contexts<'a>, pending: Vec<u64>) -> Self {
         let mut relationships: BTreeMap<u64, Vec<u64>> = BTreeMap::new();
         for relationship in entities.ids(|kind| kind == "SHAPE_REPRESENTATION_RELATIONSHIP") {
             for representation in entities.references(relationship) {
                 relationships.entry(representation).or_default().push(relationship);
             }
         }
-        let shape_items = entities.ids(is_representation).into_iter().flat_map(|id| entities.items_of(id)).collect();
-        Self { entities, pending, definitions, relationships, shape_items, found: Invisible::default() }
+        Self { entities, pending, contexts, relationships, found: Invisible::default() }
     }
 
     fn hide(&mut self, id: u64) {
         let entities = self.entities;
-        let occurrence = self.occurrence(id);
+        let occurrence = self.contexts.usages(id);
         if !occurrence.is_empty() {
-            self.found.occurrences.push(occurrence);
+            self.found.occurrences.insert(occurrence, ());
         } else if entities.is(id, |kind| kind.ends_with("STYLED_ITEM")) {
             self.hide_styled(id);
         } else if entities.kind(id) == "PRESENTATION_LAYER_ASSIGNMENT" {
@@ -121,8 +106,8 @@ impl<'a> Search<'a> {
             self.pending.extend(entities.items_of(id));
         } else if entities.is(id, is_representation) {
             self.hide_representation(id);
-        } else if entities.is(id, |kind| kind == "MAPPED_ITEM") && self.shape_items.contains(&id) {
-            self.found.mapped_items.insert(id);
+        } else if entities.is(id, |kind| kind == "MAPPED_ITEM") {
+            self.found.occurrences.insert([id].into(), ());
         } else {
             if entities.is(id, |kind| is_solid(kind) || kind == "TESSELLATED_SOLID") {
                 self.found.solids.insert(id);
@@ -135,59 +120,32 @@ impl<'a> Search<'a> {
     fn hide_styled(&mut self, id: u64) {
         let entities = self.entities;
         let Some(item) = entities.styled(id) else { return };
-        let mut contexts = Vec::new();
-        contexts.extend(entities.own(id, "CONTEXT_DEPENDENT_OVER_RIDING_STYLED_ITEM", 4).at(0).references());
-        for style in entities.own(id, "STYLED_ITEM", 1).at(0).references() {
-            contexts.extend(entities.own(style, "PRESENTATION_STYLE_BY_CONTEXT", 1).at(0).reference());
-        }
-        let occurrence: Occurrence = contexts.iter().flat_map(|&context| self.occurrence(context)).collect();
-        let mapped = contexts.iter().rfind(|&&context| entities.is(context, |kind| kind == "MAPPED_ITEM"));
+        let occurrence = self.contexts.of_style(id);
         let is_shape =
             |kind: &str| holds_faces(kind) || is_face(kind) || is_representation(kind) || kind == "MAPPED_ITEM";
         if !entities.is(item, is_shape) {
             return;
         }
         if occurrence.is_empty() {
-            self.pending.push(mapped.copied().unwrap_or(item));
+            self.pending.push(item);
         } else {
-            self.found.occurrences.push(occurrence);
+            self.found.occurrences.insert(occurrence, ());
         }
     }
 
     fn hide_representation(&mut self, id: u64) {
         self.pending.extend(self.entities.items_of(id));
         for &relationship in self.relationships.get(&id).into_iter().flatten() {
-            if self.definitions.contains_key(&relationship) {
+            if self.contexts.definitions.contains_key(&relationship) {
                 // It places this component, or a component of this assembly.
                 self.pending.push(relationship);
-            } else if self.definitions.contains_key(&id) {
+            } else if self.contexts.definitions.contains_key(&id) {
                 // A product often keeps its bodies in further representations.
-                let further = self.entities.references(relationship).filter(|it| !self.definitions.contains_key(it));
+                let further =
+                    self.entities.references(relationship).filter(|it| !self.contexts.definitions.contains_key(it));
                 self.pending.extend(further);
             }
         }
-    }
-
-    /// The occurrence that an entity stands for. Empty if it stands for none.
-    fn occurrence(&self, id: u64) -> Occurrence {
-        let mut usages = Occurrence::new();
-        let mut seen = BTreeSet::new();
-        let mut pending = vec![id];
-        while let Some(id) = pending.pop() {
-            if !seen.insert(id) {
-                continue;
-            }
-            match self.entities.kind(id) {
-                "NEXT_ASSEMBLY_USAGE_OCCURRENCE" => {
-                    usages.insert(id);
-                }
-                "SPECIFIED_HIGHER_USAGE_OCCURRENCE"
-                | "PRODUCT_DEFINITION_SHAPE"
-                | "CONTEXT_DEPENDENT_SHAPE_REPRESENTATION" => pending.extend(self.entities.references(id)),
-                _ => pending.extend(self.definitions.get(&id)),
-            }
-        }
-        usages
     }
 }
 
@@ -208,7 +166,8 @@ mod tests {
 
     fn invisible(hiding: &str) -> Invisible {
         let masked = file(&format!("{MODEL}{hiding}"));
-        Invisible::new(&Entities::new(&masked))
+        let entities = Entities::new(&masked);
+        Invisible::new(&entities, &Contexts::new(&entities))
     }
 
     #[test]
@@ -254,11 +213,12 @@ mod tests {
     }
 
     #[test]
-    fn a_mapped_item_is_hidden_in_a_shape_but_not_in_a_drawing() {
-        let mapped = |holder: &str| {
-            let hiding = format!("#50=MAPPED_ITEM('',$,$);#51={holder}('',(#50),$);#99=INVISIBILITY((#50));");
-            invisible(&hiding).mapped_items.len()
-        };
-        assert_eq!(["SHAPE_REPRESENTATION", "DRAUGHTING_MODEL"].map(mapped), [1, 0]);
+    fn a_hidden_mapped_item_hides_that_copy_alone() {
+        for hidden in [50, 51] {
+            let found = invisible(&format!(
+                "#50=MAPPED_ITEM('',$,$);#51=STYLED_ITEM('',(),#50);#99=INVISIBILITY((#{hidden}));"
+            ));
+            assert!(found.solids.is_empty() && found.hides(&[20, 50]) && !found.hides(&[20, 52]));
+        }
     }
 }

@@ -1,294 +1,318 @@
-//! The product tree, for the files whose geometry the kernel cannot reach: other files, and triangles.
+//! The product tree: names, part numbers, and which product places which.
 
+use super::documents::{Document, documents};
 use super::entities::{Entities, Value};
-use glam::{DAffine3, DVec3};
-use std::collections::{BTreeMap, BTreeSet, HashMap};
+use super::representations::{Representations, is_product};
+use super::shapes::ItemKind;
+use crate::error::{Context, Error, Result};
+use crate::source::names;
+use glam::DAffine3;
+use std::collections::{HashMap, HashSet};
 
-/// Through how many other units a unit of length may be defined.
-const MOST_CONVERSIONS: usize = 4;
+/// Two motions are one if no number differs by more than this.
+const SAME_MOTION: f64 = 1e-6;
 
 /// Products go by the id of their PRODUCT_DEFINITION.
 pub(super) struct Products<'a> {
     pub entities: &'a Entities<'a>,
-    /// The file that holds each product which is not in this one.
-    pub files: BTreeMap<u64, String>,
-    /// The representations of each product's shape.
-    shapes: BTreeMap<u64, BTreeSet<u64>>,
-    /// Each assembly's components, with the relation that places them.
-    usages: BTreeMap<u64, Vec<Usage>>,
+    pub shapes: Representations<'a>,
+    /// Those that have a shape, a component or a document, in the order of the file.
+    pub all: Vec<u64>,
+    /// Of the products that have no exact shape in this file.
+    pub documents: HashMap<u64, Document>,
+    components: HashMap<u64, Vec<Component>>,
 }
 
-/// A NEXT_ASSEMBLY_USAGE_OCCURRENCE.
-struct Usage {
-    id: u64,
-    component: u64,
-    relation: Option<u64>,
-}
-
-/// One placement of a product in an assembly.
+/// One placement of a product in an assembly. It has a usage, a mapped item, or both.
+#[derive(Debug, Clone)]
 pub(super) struct Component {
-    pub usage: u64,
     pub product: u64,
-    pub assembly_from_component: DAffine3,
+    /// A NEXT_ASSEMBLY_USAGE_OCCURRENCE.
+    pub usage: Option<u64>,
+    pub mapped_item: Option<u64>,
+    /// None if the file's is damaged.
+    pub assembly_from_component: Option<DAffine3>,
+}
+
+/// A mapped item of an assembly's shape.
+#[derive(Clone, Copy)]
+struct Mapped {
+    item: u64,
+    motion: Option<DAffine3>,
+}
+
+impl Component {
+    /// What it adds to a path.
+    pub fn steps(&self) -> impl Iterator<Item = u64> + use<> {
+        self.usage.into_iter().chain(self.mapped_item)
+    }
 }
 
 impl<'a> Products<'a> {
     pub fn new(entities: &'a Entities<'a>) -> Self {
-        let mut products =
-            Self { entities, files: BTreeMap::new(), shapes: shapes(entities), usages: usages(entities) };
-        products.files = products.files_referred_to();
+        let mut shapes = Representations::new(entities);
+        let mut usages: HashMap<u64, Vec<(u64, u64)>> = HashMap::new();
+        for usage in entities.ids(|kind| kind == "NEXT_ASSEMBLY_USAGE_OCCURRENCE") {
+            let about = entities.own(usage, "PRODUCT_DEFINITION_RELATIONSHIP", 0);
+            let Some((assembly, component)) = about.at(3).reference().zip(about.at(4).reference()) else { continue };
+            usages.entry(assembly).or_default().push((usage, component));
+            if let Some(relationship) = shapes.placing.get(&usage).and_then(|&id| entities.relationship(id)) {
+                shapes.adopt(component, relationship.first);
+            }
+        }
+        let mut documents = documents(entities);
+        documents.retain(|&product, _| !shapes.kinds(product).iter().any(|kind| kind.is_exact()));
+        let mut all = entities.ids(is_product);
+        let is_elsewhere = |id: &u64| matches!(documents.get(id), Some(Document::Step(_)));
+        all.retain(|id| !shapes.own(*id).is_empty() || usages.contains_key(id) || is_elsewhere(id));
+        let mut products = Self { entities, shapes, all, documents, components: HashMap::new() };
+        for assembly in products.all.clone() {
+            let components = products.find_components(assembly, &usages.remove(&assembly).unwrap_or_default());
+            products.components.insert(assembly, components);
+        }
         products
     }
 
-    /// A product with an exact shape of its own is in this file, whatever documents it names.
-    fn files_referred_to(&self) -> BTreeMap<u64, String> {
-        let mut files = BTreeMap::new();
-        for (_, reference) in self.entities.all("APPLIED_DOCUMENT_REFERENCE") {
-            let Some(name) = reference.at(0).reference().and_then(|file| self.file_name(file)) else { continue };
-            for id in reference.at(2).references() {
-                if is_product(self.entities, id) && !self.has_exact_shape(id) {
-                    files.insert(id, name.clone());
+    /// A usage is placed by a relationship, or else by a mapped item: the one that it names, or the next copy of its
+    /// product. A copy of a product that no usage takes is a component all the same.
+    fn find_components(&self, assembly: u64, usages: &[(u64, u64)]) -> Vec<Component> {
+        let mut copies = self.copies_in(assembly);
+        let mut taken = HashSet::new();
+        let mut components = Vec::new();
+        for &(usage, product) in usages {
+            let named = self.named_copy(usage);
+            taken.extend(named.map(|copy| copy.item));
+            let motion = self.shapes.placing.get(&usage).map(|&id| self.motion(assembly, product, id));
+            let assembly_from_component = motion.unwrap_or(named.map_or(Some(DAffine3::IDENTITY), |copy| copy.motion));
+            components.push(Component {
+                product,
+                usage: Some(usage),
+                mapped_item: named.map(|copy| copy.item),
+                assembly_from_component,
+            });
+        }
+        for of_product in copies.values_mut() {
+            of_product.retain(|copy| !taken.contains(&copy.item));
+        }
+        for component in components.iter_mut().filter(|component| component.mapped_item.is_none()) {
+            let Some(spare) = copies.get_mut(&component.product) else { continue };
+            let is_placed = component.usage.is_some_and(|usage| self.shapes.placing.contains_key(&usage));
+            let is_same = |copy: &Mapped| {
+                copy.motion.zip(component.assembly_from_component).is_some_and(|(a, b)| a.abs_diff_eq(b, SAME_MOTION))
+            };
+            if let Some(position) = spare.iter().position(|copy| !is_placed || is_same(copy)) {
+                let copy = spare.remove(position);
+                component.mapped_item = Some(copy.item);
+                component.assembly_from_component = copy.motion;
+            }
+        }
+        let mut spare =
+            Vec::from_iter(copies.iter().flat_map(|(&product, all)| all.iter().map(move |&it| (product, it))));
+        spare.sort_by_key(|(_, copy)| copy.item);
+        for (product, Mapped { item, motion }) in spare {
+            components.push(Component {
+                product,
+                usage: None,
+                mapped_item: Some(item),
+                assembly_from_component: motion,
+            });
+        }
+        components
+    }
+
+    /// The mapped items of an assembly that are copies of other products, by product.
+    fn copies_in(&self, assembly: u64) -> HashMap<u64, Vec<Mapped>> {
+        let mut copies: HashMap<u64, Vec<Mapped>> = HashMap::new();
+        for &holder in self.shapes.own(assembly) {
+            for &(item, _) in self.shapes.items(holder).iter().filter(|(_, kind)| *kind == ItemKind::Mapped) {
+                let product = self.entities.mapped_shape(item).and_then(|shape| self.shapes.product_of(shape));
+                if let Some(product) = product.filter(|&product| product != assembly) {
+                    copies
+                        .entry(product)
+                        .or_default()
+                        .push(Mapped { item, motion: self.entities.mapping(item, holder) });
                 }
             }
         }
-        for (product, definition) in self.entities.all("PRODUCT_DEFINITION_WITH_ASSOCIATED_DOCUMENTS") {
-            if let Some(name) = definition.at(4).references().find_map(|file| self.file_name(file))
-                && !self.has_exact_shape(product)
-            {
-                files.insert(product, name);
-            }
+        copies
+    }
+
+    /// The mapped item that is a usage's own shape.
+    fn named_copy(&self, usage: u64) -> Option<Mapped> {
+        self.shapes.own(usage).iter().find_map(|&holder| {
+            let &(item, _) = self.shapes.items(holder).iter().find(|(_, kind)| *kind == ItemKind::Mapped)?;
+            Some(Mapped { item, motion: self.entities.mapping(item, holder) })
+        })
+    }
+
+    fn motion(&self, assembly: u64, component: u64, relationship: u64) -> Option<DAffine3> {
+        let relationship = self.entities.relationship(relationship)?;
+        let motion = relationship.second_from_first(self.entities)?;
+        // Some systems write the relationship the other way round.
+        let has_first = |product| self.shapes.own(product).contains(&relationship.first);
+        Some(if has_first(assembly) && !has_first(component) { motion.inverse() } else { motion })
+    }
+
+    pub fn components(&self, assembly: u64) -> &[Component] {
+        self.components.get(&assembly).map_or(&[], Vec::as_slice)
+    }
+
+    /// Puts products and components in the order of their ids.
+    pub fn sort(&mut self) {
+        self.all.sort_unstable();
+        for components in self.components.values_mut() {
+            components.sort_by_key(|component| component.usage.unwrap_or(u64::MAX));
         }
-        files
-    }
-
-    /// The first of a document's names that is a STEP file's.
-    fn file_name(&self, file: u64) -> Option<String> {
-        let assigned = self
-            .entities
-            .all("APPLIED_EXTERNAL_IDENTIFICATION_ASSIGNMENT")
-            .filter(|(_, name)| name.at(3).references().any(|id| id == file));
-        let document = self.entities.get(Some(file));
-        let names = [document.at(0).clone(), document.at(1).clone()]
-            .into_iter()
-            .chain(assigned.map(|(_, name)| name.at(0).clone()));
-        let is_step = |name: &String| {
-            [".stp", ".step", ".stpz", ".p21"]
-                .iter()
-                .any(|end| name.to_lowercase().trim_end_matches(".gz").ends_with(end))
-        };
-        names.filter_map(|name| self.entities.string(&name)).find(is_step)
-    }
-
-    /// Whether some product is in another file, or has only triangles.
-    pub fn is_beyond_kernel(&self) -> bool {
-        let only_triangles = |&product: &u64| {
-            self.items(product).any(|(item, _)| self.entities.kind(item).starts_with("TESSELLATED_S"))
-                && !self.has_exact_shape(product)
-        };
-        !self.files.is_empty() || self.shapes.keys().any(only_triangles)
-    }
-
-    /// What a product's shape is made of, each with its representation.
-    pub fn items(&self, product: u64) -> impl Iterator<Item = (u64, u64)> + '_ {
-        let items = |&shape: &u64| {
-            self.entities.get(Some(shape)).at(1).references().map(|item| (item, shape)).collect::<Vec<_>>()
-        };
-        self.shapes.get(&product).into_iter().flatten().flat_map(items)
-    }
-
-    pub fn has_exact_shape(&self, product: u64) -> bool {
-        self.items(product)
-            .any(|(item, _)| ["BREP", "SURFACE_MODEL"].iter().any(|kind| self.entities.kind(item).contains(kind)))
-    }
-
-    /// Whether the kernel has a shape for the product or for any of its components.
-    pub fn holds_exact_shape(&self, product: u64) -> bool {
-        let mut seen = BTreeSet::new();
-        let mut pending = vec![product];
-        while let Some(product) = pending.pop() {
-            if self.has_exact_shape(product) {
-                return true;
-            }
-            let components = self.usages.get(&product).into_iter().flatten().map(|usage| usage.component);
-            pending.extend(components.filter(|&component| seen.insert(component)));
-        }
-        false
-    }
-
-    pub fn with_shapes(&self) -> impl Iterator<Item = u64> + '_ {
-        self.shapes.keys().copied()
     }
 
     /// The products that no assembly uses.
-    pub fn roots(&self) -> BTreeSet<u64> {
-        let used: BTreeSet<_> = self.usages.values().flatten().map(|usage| usage.component).collect();
-        self.shapes
-            .keys()
-            .chain(self.usages.keys())
-            .chain(self.files.keys())
-            .copied()
-            .filter(|product| !used.contains(product))
-            .collect()
+    pub fn roots(&self) -> Vec<u64> {
+        let used: HashSet<_> = self.components.values().flatten().map(|component| component.product).collect();
+        self.all.iter().copied().filter(|product| !used.contains(product)).collect()
+    }
+
+    fn about(&self, product: u64) -> Value<'a> {
+        let formation = self.entities.own(product, "PRODUCT_DEFINITION", 0).at(2).reference();
+        self.entities.get(self.entities.get(formation).at(2).reference())
     }
 
     pub fn name(&self, product: u64) -> Option<String> {
-        let formation = self.entities.get(self.entities.get(Some(product)).at(2).reference());
-        let about = self.entities.get(formation.at(2).reference());
+        let about = self.about(product);
         self.entities.string(about.at(1)).or_else(|| self.entities.string(about.at(0)))
     }
 
-    pub fn components(&self, assembly: u64) -> Vec<Component> {
-        let placed = |usage: &Usage| Component {
-            usage: usage.id,
-            product: usage.component,
-            assembly_from_component: usage.relation.and_then(|it| self.motion(assembly, it)).unwrap_or_default(),
-        };
-        self.usages.get(&assembly).into_iter().flatten().map(placed).collect()
+    /// None unless it says more than the name.
+    pub fn part_number(&self, product: u64) -> Option<String> {
+        let number = self.entities.string(self.about(product).at(0));
+        number.filter(|number| names::is_meaningful(number) && Some(number) != self.name(product).as_ref())
     }
 
-    /// The `assembly_from_component` of a relation, in millimetres.
-    fn motion(&self, assembly: u64, relation: u64) -> Option<DAffine3> {
-        let shapes = self.entities.get_as(relation, "REPRESENTATION_RELATIONSHIP")?;
-        let frames = self
-            .entities
-            .get(self.entities.get_as(relation, "REPRESENTATION_RELATIONSHIP_WITH_TRANSFORMATION")?.at(0).reference());
-        let frame = |at: usize| self.frame(frames.at(at), self.unit_mm(shapes.at(at).reference()?));
-        let motion = frame(3)? * frame(2)?.inverse();
-        // Some systems write the relation the other way round.
-        let reversed = self
-            .shapes
-            .get(&assembly)
-            .is_some_and(|own| shapes.at(2).reference().is_some_and(|first| own.contains(&first)));
-        Some(if reversed { motion.inverse() } else { motion })
+    /// Systems put it in a usage's name, its description, its designator or its id, and fill the others as they like.
+    pub fn placement_name(&self, component: &Component) -> Option<String> {
+        let usage = self.entities.get(component.usage);
+        let of_usage = [1, 2, 5, 0].into_iter().filter_map(|at| self.entities.string(usage.at(at)));
+        let of_copy = component.mapped_item.and_then(|item| self.entities.item_name(item));
+        let name = of_usage.chain(of_copy).find(|name| names::is_placement_name(name));
+        name.filter(|name| Some(name) != self.name(component.product).as_ref())
     }
 
-    /// Of an AXIS2_PLACEMENT_3D, whose arguments are its name, its origin, its z axis and its x axis.
-    fn frame(&self, placement: &Value, unit_mm: f64) -> Option<DAffine3> {
-        let placement = self.entities.get(placement.reference());
-        let vector = |at: usize| self.entities.get(placement.at(at).reference()).at(1).vector();
-        let z = vector(2).and_then(DVec3::try_normalize).unwrap_or(DVec3::Z);
-        let x = vector(3).unwrap_or(DVec3::X).reject_from_normalized(z).normalize_or(z.any_orthonormal_vector());
-        Some(DAffine3::from_cols(x, z.cross(x), z, vector(1)? * unit_mm))
-    }
-
-    /// The millimetres in a representation's unit of length.
-    pub fn unit_mm(&self, shape: u64) -> f64 {
-        let context = self
-            .entities
-            .get(Some(shape))
-            .at(2)
-            .reference()
-            .and_then(|id| self.entities.get_as(id, "GLOBAL_UNIT_ASSIGNED_CONTEXT"));
-        let length = context.and_then(|context| {
-            context.at(0).references().find(|&unit| self.entities.get_as(unit, "LENGTH_UNIT").is_some())
-        });
-        length.and_then(|unit| self.length_mm(unit, MOST_CONVERSIONS)).unwrap_or(1.0)
-    }
-
-    fn length_mm(&self, unit: u64, depth: usize) -> Option<f64> {
-        if let Some(metric) = self.entities.get_as(unit, "SI_UNIT") {
-            return Some(match metric.at(0).word() {
-                Some(".MICRO.") => 1e-3,
-                Some(".MILLI.") => 1.0,
-                Some(".CENTI.") => 10.0,
-                Some(".DECI.") => 100.0,
-                Some(".KILO.") => 1e6,
-                _ => 1e3,
-            });
+    /// Refuses an assembly that contains itself, nests too deep or has too many placements, without placing anything.
+    pub fn check_size(&self) -> Result<()> {
+        let mut sizes = HashMap::new();
+        for &product in &self.all {
+            self.size(product, &mut Vec::new(), &mut sizes)?;
         }
-        let measure = self.entities.get_as(unit, "CONVERSION_BASED_UNIT")?.at(1).reference()?;
-        let measure =
-            self.entities.get_as(measure, "MEASURE_WITH_UNIT").unwrap_or_else(|| self.entities.get(Some(measure)));
-        Some(measure.at(0).number()? * self.length_mm(measure.at(1).reference()?, depth.checked_sub(1)?)?)
+        Ok(())
     }
-}
 
-fn is_product(entities: &Entities, id: u64) -> bool {
-    entities.kind(id).starts_with("PRODUCT_DEFINITION")
-}
-
-/// The product or usage that a PRODUCT_DEFINITION_SHAPE is the shape of.
-fn owner_of_shape(entities: &Entities, shape: &Value) -> Option<u64> {
-    entities.get(shape.reference()).at(2).reference()
-}
-
-/// The references at `at` and just after it.
-fn pair(arguments: &Value, at: usize) -> Option<(u64, u64)> {
-    arguments.at(at).reference().zip(arguments.at(at + 1).reference())
-}
-
-/// Each product's own representations, and those that are directly related to them.
-fn shapes(entities: &Entities) -> BTreeMap<u64, BTreeSet<u64>> {
-    let related: Vec<_> =
-        entities.all("SHAPE_REPRESENTATION_RELATIONSHIP").filter_map(|(_, relation)| pair(&relation, 2)).collect();
-    let mut shapes: BTreeMap<u64, BTreeSet<u64>> = BTreeMap::new();
-    for (_, definition) in entities.all("SHAPE_DEFINITION_REPRESENTATION") {
-        let product = owner_of_shape(entities, definition.at(0)).filter(|&id| is_product(entities, id));
-        if let Some((product, shape)) = product.zip(definition.at(1).reference()) {
-            let others = related.iter().filter(|&&(a, b)| a == shape || b == shape).flat_map(|&(a, b)| [a, b]);
-            shapes.entry(product).or_default().extend(others.chain([shape]));
+    /// How many placements a product has, with its own. `above` holds the assemblies that led to it.
+    fn size(&self, product: u64, above: &mut Vec<u64>, sizes: &mut HashMap<u64, usize>) -> Result<usize> {
+        if let Some(&known) = sizes.get(&product) {
+            return Ok(known);
         }
-    }
-    shapes
-}
-
-fn usages(entities: &Entities) -> BTreeMap<u64, Vec<Usage>> {
-    let mut relations = HashMap::new();
-    for (_, placed) in entities.all("CONTEXT_DEPENDENT_SHAPE_REPRESENTATION") {
-        if let Some((usage, relation)) = owner_of_shape(entities, placed.at(1)).zip(placed.at(0).reference()) {
-            relations.insert(usage, relation);
+        let named = |error: Error| error.about(Context::Object(self.name(product).unwrap_or(format!("#{product}"))));
+        if above.contains(&product) {
+            return Err(named(Error::Damaged("this assembly contains itself".into())));
         }
-    }
-    let mut usages: BTreeMap<u64, Vec<_>> = BTreeMap::new();
-    for (id, usage) in entities.all("NEXT_ASSEMBLY_USAGE_OCCURRENCE") {
-        if let Some((assembly, component)) = pair(&usage, 3) {
-            usages.entry(assembly).or_default().push(Usage { id, component, relation: relations.get(&id).copied() });
+        above.push(product);
+        let mut size = 1;
+        for component in self.components(product) {
+            exchange::check_nesting(above.len(), 0).map_err(|error| named(error.into()))?;
+            size += self.size(component.product, above, sizes)?;
+            exchange::check_nesting(0, size).map_err(|error| named(error.into()))?;
         }
+        above.pop();
+        sizes.insert(product, size);
+        Ok(size)
     }
-    usages
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::import::step::fixtures::{INCHES, file, product};
+    use crate::import::step::fixtures::{INCHES, file, frame, product, usage};
 
-    /// "Table" (#1) places "Leg" (#11) two inches along x. `relation` has the two shapes and then the two frames.
-    fn table([first, second, from, to]: [u64; 4]) -> String {
-        let usage = format!(
-            "#20=NEXT_ASSEMBLY_USAGE_OCCURRENCE('','','',#1,#11,$);#21=PRODUCT_DEFINITION_SHAPE('','',#20);
-             #22=CONTEXT_DEPENDENT_SHAPE_REPRESENTATION(#23,#21);#24=ITEM_DEFINED_TRANSFORMATION('','',#{from},#{to});
-             #23=(REPRESENTATION_RELATIONSHIP('','',#{first},#{second})REPRESENTATION_RELATIONSHIP_WITH_TRANSFORMATION(#24));
-             #30=AXIS2_PLACEMENT_3D('',#31,$,$);#31=CARTESIAN_POINT('',(0.,0.,0.));
-             #32=AXIS2_PLACEMENT_3D('',#33,$,$);#33=CARTESIAN_POINT('',(2.,0.,0.));#40=MANIFOLD_SOLID_BREP('',$);"
-        );
-        product(1, "Table", "") + &product(11, "Leg", "#40") + &usage + INCHES
+    /// The components of "Table" (#1), which has `items`, and what `read` says of each. "Leg" is #11. The frames #30,
+    /// #32 and #34 are 0, 2 and 3 inches along x, and #41 and #42 map the leg to the last two.
+    fn table<T>(items: &str, records: &str, read: impl Fn(&Products, &Component) -> T) -> Vec<T> {
+        let frames = frame(30, 0.0) + &frame(32, 2.0) + &frame(34, 3.0);
+        let copies = "#40=REPRESENTATION_MAP(#30,#16);#41=MAPPED_ITEM('',#40,#32);#42=MAPPED_ITEM('',#40,#34);";
+        let masked =
+            file(&(product(1, "Table", items) + &product(11, "Leg", "") + &frames + copies + INCHES + records));
+        let entities = Entities::new(&masked);
+        let products = Products::new(&entities);
+        assert_eq!(products.roots(), [1]);
+        products.components(1).iter().map(|component| read(&products, component)).collect()
+    }
+
+    fn inches(_: &Products, component: &Component) -> f64 {
+        (component.assembly_from_component.unwrap().translation.x / 25.4).round()
+    }
+
+    /// The usage #20, whose relationship has the two shapes and then the two frames.
+    fn related([first, second, from, to]: [u64; 4]) -> String {
+        usage(20, 1, 11)
+            + &format!(
+                "#23=(REPRESENTATION_RELATIONSHIP('','',#{first},#{second})REPRESENTATION_RELATIONSHIP_WITH_TRANSFORMATION(#24));
+                 #24=ITEM_DEFINED_TRANSFORMATION('','',#{from},#{to});"
+            )
     }
 
     #[test]
-    fn a_component_is_placed_in_millimetres_whichever_way_round_its_relation_is_written() {
-        for relation in [[16, 6, 30, 32], [6, 16, 32, 30]] {
-            let masked = file(&table(relation));
-            let entities = Entities::new(&masked);
-            let products = Products::new(&entities);
-            assert_eq!(products.roots(), [1].into());
-            let [leg] = &products.components(1)[..] else { panic!() };
-            assert_eq!(products.name(leg.product).unwrap(), "Leg");
-            assert!(leg.assembly_from_component.translation.abs_diff_eq(DVec3::X * 50.8, 1e-9), "{relation:?}");
-            assert!(products.holds_exact_shape(1) && !products.has_exact_shape(1) && !products.is_beyond_kernel());
+    fn a_component_is_placed_in_millimetres_whichever_way_round_its_relationship_is_written() {
+        for relationship in [[16, 6, 30, 32], [6, 16, 32, 30]] {
+            assert_eq!(table("", &related(relationship), inches), [2.0], "{relationship:?}");
         }
     }
 
     #[test]
-    fn a_product_is_in_another_file_only_if_that_is_step_and_it_has_no_shape_here() {
-        let is_elsewhere = |items, document: &str| {
-            let rest = format!(
-                "#20=DOCUMENT_FILE('{document}','');#21=APPLIED_DOCUMENT_REFERENCE(#20,'',(#1));#40=FACETED_BREP('',$);"
-            );
-            let masked = file(&(product(1, "Leg", items) + &rest));
-            Products::new(&Entities::new(&masked)).is_beyond_kernel()
+    fn each_mapped_item_places_its_product_once_with_or_without_a_usage() {
+        let bare = "#20=NEXT_ASSEMBLY_USAGE_OCCURRENCE('','','',#1,#11,$);";
+        let naming_the_second = "#21=PRODUCT_DEFINITION_SHAPE('','',#20);#22=SHAPE_DEFINITION_REPRESENTATION(#21,#23);
+            #23=SHAPE_REPRESENTATION('',(#42),#900);";
+        assert_eq!(table("#41,#42", "", inches), [2.0, 3.0]);
+        assert_eq!(table("#41,#42", bare, inches), [2.0, 3.0]);
+        assert_eq!(table("#41,#42", &format!("{bare}{naming_the_second}"), inches), [3.0, 2.0]);
+        assert_eq!(table("#41,#42", &related([16, 6, 30, 34]), inches), [3.0, 2.0]);
+    }
+
+    #[test]
+    fn a_placement_has_the_name_that_a_designer_gave_it() {
+        let usages = [
+            ("'3','Left leg',''", Some("Left leg")),
+            ("'Leg:2','',''", Some("Leg:2")),
+            ("'3','Next assembly relationship','LEG_A'", Some("LEG_A")),
+            ("'NAUO3','=>[0:1:1:5]',' '", None),
+            ("'instance id 3','Leg','None'", None),
+        ];
+        for (written, name) in usages {
+            let usage = format!("#20=NEXT_ASSEMBLY_USAGE_OCCURRENCE({written},#1,#11,$);");
+            assert_eq!(table("", &usage, |products, it| products.placement_name(it))[0].as_deref(), name);
+        }
+    }
+
+    #[test]
+    fn a_part_number_counts_only_if_it_is_not_the_name() {
+        let number = |written: &str| {
+            let records = usage(20, 1, 11) + &format!("#13=PRODUCT({written},'',());");
+            table("", &records, |products, leg| products.part_number(leg.product)).remove(0)
         };
-        assert!(is_elsewhere("", "leg.STP.gz"));
-        assert!(!is_elsewhere("", "leg.pdf") && !is_elsewhere("#40", "leg.stp"));
+        assert_eq!(number("'PN-1042','Leg'").unwrap(), "PN-1042");
+        assert_eq!(["'Leg','Leg'", "'Leg',''", "'2','Leg'"].map(number), [None, None, None]);
+    }
+
+    #[test]
+    fn a_cycle_and_too_many_placements_are_refused_by_name() {
+        let refusal = |records: String| {
+            let masked = file(&records);
+            Products::new(&Entities::new(&masked)).check_size().unwrap_err().to_string()
+        };
+        let cycle = product(1, "Egg", "") + &product(11, "Hen", "") + &usage(20, 1, 11) + &usage(30, 11, 1);
+        assert_eq!(refusal(cycle), "\"Egg\": this assembly contains itself");
+        let doubling = |level: u64| {
+            let id = level * 100;
+            product(id, &format!("Level {level}"), "") + &usage(id + 10, id, id + 100) + &usage(id + 20, id, id + 100)
+        };
+        assert_eq!(refusal((10..50).map(doubling).collect()), "\"Level 31\": it has more than 1000000 placements");
     }
 }

@@ -1,73 +1,77 @@
-//! Reads a STEP file and those that it refers to into one source.
+//! Reads a STEP file and those that it refers to into one structure.
 
+use super::division::Division;
+use super::documents::Document;
 use super::entities::Entities;
 use super::invisible::Invisible;
-use super::labels::Labels;
+use super::items::Shapes;
+use super::occurrences::Contexts;
 use super::products::Products;
 use super::strings::Masked;
-use super::{tags, tessellated};
+use super::structure::{Look, Node, Structure};
+use super::styles::Styles;
+use super::tree::{Reference, Tree, Walk};
+use super::variants::make_variants;
 use crate::error::{Context, Error, Result};
 use crate::import::file_names::{extension, stem};
 use crate::import::files::Files;
-use crate::import::warnings::{Imported, warn_first, warn_of_code_page};
-use crate::source::{Lent, Source};
 use exchange::archive::Archive;
 use exchange::text::Encoding;
-use glam::DAffine3;
-use lod_core::view::Node;
-use std::collections::hash_map::Entry;
-use std::collections::{BTreeMap, HashMap};
+use lod_core::view::PlacementColour;
+use std::collections::HashMap;
 use std::path::{Path, PathBuf};
+
+/// Twice the largest file, which leaves room for the text that each cut adds.
+const MOST_COPIED_BYTES: u64 = 2 * exchange::MAX_BYTES;
 
 struct Reader {
     files: Files,
     encoding: Option<&'static Encoding>,
-    source: Source,
-    /// For each file that has been referred to.
-    trees: HashMap<PathBuf, Tree>,
-    /// What has been left out as hidden.
-    hidden: Vec<String>,
+    structure: Structure,
+    shapes: Shapes,
+    /// The nodes of each file that has been referred to, as if it were the top one.
+    trees: HashMap<PathBuf, Vec<Node>>,
+    /// The files that led to the one that is being read, and that one.
+    open: Vec<PathBuf>,
 }
 
-/// The nodes of one file, as if it were the top one.
-struct Tree {
-    nodes: Vec<Node>,
-    lent: BTreeMap<u32, Lent>,
-}
-
-/// A product that is yet to be placed.
-struct Pending {
-    product: u64,
-    parent: Option<u32>,
-    motion: DAffine3,
-    /// The usages from the top assembly down to it.
-    path: Vec<u64>,
-}
-
-pub(crate) fn read(bytes: &[u8], files: Files, encoding: Option<&'static Encoding>) -> Result<Imported> {
-    let mut reader = Reader { files, encoding, source: Source::default(), trees: HashMap::new(), hidden: Vec::new() };
-    reader.file(&reader.files.top(), bytes, 0)?;
-    Ok(Imported { source: reader.source, hidden: reader.hidden })
+pub(crate) fn read(bytes: Vec<u8>, files: Files, encoding: Option<&'static Encoding>) -> Result<Structure> {
+    let top = files.top();
+    let mut reader = Reader {
+        files,
+        encoding,
+        structure: Structure::default(),
+        shapes: Shapes::default(),
+        trees: HashMap::new(),
+        open: Vec::new(),
+    };
+    let nodes = reader.file(&top, bytes)?;
+    let mut structure = Structure { nodes, shapes: reader.shapes.all, ..reader.structure };
+    make_variants(&mut structure)?;
+    check_copies(&structure)?;
+    Ok(structure)
 }
 
 /// The model is the archive's one STEP file that no other refers to.
-pub(crate) fn read_zipped(mut archive: Archive, encoding: Option<&'static Encoding>) -> Result<Imported> {
+pub(crate) fn read_zipped(mut archive: Archive, encoding: Option<&'static Encoding>) -> Result<Structure> {
     let is_step = |name: &&String| {
         matches!(extension(Path::new(name)).as_str(), "stp" | "step" | "p21") && !name.starts_with("__MACOSX")
     };
     let mut tops: Vec<_> = archive.names().iter().filter(is_step).cloned().collect();
     for name in if tops.len() > 1 { tops.clone() } else { Vec::new() } {
-        let masked = Masked::new(&exchange::text::decode(&archive.read(&name)?, encoding))
+        let masked = Masked::new(archive.read(&name)?, encoding)
             .map_err(|error| error.about(Context::ArchiveEntry(name.clone())))?;
         let entities = Entities::new(&masked);
         let bare = |path: &str| path.rsplit(['/', '\\']).next().unwrap_or_default().to_lowercase();
-        for referred in Products::new(&entities).files.values() {
-            tops.retain(|top| bare(top) != bare(referred));
+        for document in Products::new(&entities).documents.values() {
+            if let Document::Step(referred) = document {
+                tops.retain(|top| bare(top) != bare(referred));
+            }
         }
     }
     match &tops[..] {
         [] => Err(Error::Unsupported("the archive holds no STEP, FreeCAD or 3MF model".into())),
-        [top] => read(&archive.read(top)?, Files::Zip { top: top.into(), archive }, encoding),
+        [top] => read(archive.read(top)?, Files::Zip { top: top.into(), archive }, encoding),
         _ => Err(Error::Unsupported(format!(
             "the archive holds several models ({}); unpack it and publish each",
             lod_core::text::tally(&tops)
@@ -75,156 +79,110 @@ pub(crate) fn read_zipped(mut archive: Archive, encoding: Option<&'static Encodi
     }
 }
 
-/// Does all the reading that needs no kernel, and keeps nothing. It is there for the fuzz tests.
+/// Does all the reading that needs no kernel and no other file, and keeps nothing. It is there for the fuzz tests.
 pub(crate) fn parse(text: &str) -> Result<()> {
-    let masked = Masked::new(text)?;
-    let entities = Entities::new(&masked);
+    let mut structure = Structure::default();
+    structure.nodes = walk(&Masked::new(text.into(), None)?, "", &mut structure, &mut Shapes::default())?.nodes;
+    make_variants(&mut structure)
+}
+
+fn walk(masked: &Masked, name: &str, structure: &mut Structure, shapes: &mut Shapes) -> Result<Tree> {
+    let entities = Entities::new(masked);
+    if let Some(entity) = entities.unbalanced() {
+        return Err(Error::Damaged(format!("it is damaged: the brackets of #{entity} do not match")));
+    }
     let products = Products::new(&entities);
-    entities.unbalanced();
-    entities.missing_geometry();
-    products.is_beyond_kernel();
-    let invisible = Invisible::new(&entities);
-    tags::tagged(&entities, &invisible);
-    for root in products.roots() {
-        products.components(root);
-        tessellated::add(
-            &products,
-            &invisible,
-            root,
-            &products.name(root).unwrap_or_default(),
-            &mut Source::default(),
-        )?;
+    products.check_size()?;
+    if let Some(missing) = entities.missing_geometry() {
+        return Err(Error::Damaged(format!("it is damaged: #{missing} is used but is not there")));
+    }
+    let contexts = Contexts::new(&entities);
+    let invisible = Invisible::new(&entities, &contexts);
+    if invisible.faces_of_shown_solids > 0 {
+        structure
+            .warnings
+            .push(format!("{name:?} hides some faces of a solid that it shows; they stay, to keep it closed"));
+    }
+    Walk::new(&Division::new(products), &Styles::new(&entities, &contexts), &invisible, name, structure, shapes).run()
+}
+
+/// Each copy of a shape becomes a part, and a small file can ask for many copies of a large one.
+fn check_copies(structure: &Structure) -> Result<()> {
+    let mut bytes = 0;
+    for product in &structure.products {
+        bytes += product.items.iter().map(|item| structure.shapes[item.shape].bytes() as u64).sum::<u64>();
+        if bytes > MOST_COPIED_BYTES {
+            let cause =
+                format!("with their mapped and scaled copies, the bodies come to over {} MB", MOST_COPIED_BYTES >> 20);
+            return Err(Error::Unsupported(cause).about(Context::Object(product.name.clone())));
+        }
     }
     Ok(())
 }
 
 impl Reader {
-    fn file(&mut self, path: &Path, bytes: &[u8], depth: usize) -> Result<()> {
-        let masked = Masked::new(&exchange::text::decode(bytes, self.encoding))?;
-        let entities = Entities::new(&masked);
-        let name = stem(path);
-        if let Some(entity) = entities.unbalanced() {
-            return Err(Error::Damaged(format!("it is damaged: the brackets of #{entity} do not match")));
+    /// The file's nodes, with those of the files that it refers to.
+    fn file(&mut self, path: &Path, bytes: Vec<u8>) -> Result<Vec<Node>> {
+        if let Some(warning) = exchange::text::code_page_warning(&bytes).filter(|_| self.encoding.is_none()) {
+            self.structure.warnings.push(format!("{warning}; --encoding names the right one"));
         }
-        if let Some(missing) = entities.missing_geometry() {
-            return Err(Error::Damaged(format!("it is damaged: #{missing} is used but is not there")));
+        let mut tree = walk(&Masked::new(bytes, self.encoding)?, &stem(path), &mut self.structure, &mut self.shapes)?;
+        self.open.push(path.into());
+        let mut nodes = Vec::new();
+        // Where each of the tree's nodes has gone.
+        let mut positions = Vec::new();
+        for (position, node) in tree.nodes.into_iter().enumerate() {
+            let node = Node { parent: node.parent.map(|parent| positions[parent]), ..node };
+            positions.push(nodes.len());
+            match tree.references.remove(&position) {
+                Some(reference) => self.place_other_file(path, &reference, &node, &mut nodes)?,
+                None => nodes.push(node),
+            }
         }
-        if self.encoding.is_none() {
-            warn_of_code_page(&mut self.source, bytes, "--encoding names the right one");
-        }
-        let products = Products::new(&entities);
-        let invisible = Invisible::new(&entities);
-        if invisible.faces_of_shown_solids > 0 {
-            let warning = format!("{name:?} hides some faces of a solid that it shows; they stay, to keep it closed");
-            self.source.warnings.push(warning);
-        }
-        if !invisible.mapped_items.is_empty() {
-            self.hidden.push(format!("copies within {name:?}"));
-        }
-        if products.is_beyond_kernel() {
-            return self.place_products(path, &products, &invisible, depth);
-        }
-        let hidden = Labels::read(&entities, &invisible, &name)?.place_all(&products, &mut self.source)?;
-        self.hidden.extend(hidden);
-        Ok(())
+        self.open.pop();
+        Ok(nodes)
     }
 
-    /// Walks the product tree without the kernel, which is asked only for the exact shapes.
-    fn place_products(&mut self, file: &Path, products: &Products, invisible: &Invisible, depth: usize) -> Result<()> {
-        let file_name = stem(file);
-        // The kernel is started for the first exact shape.
-        let mut labels = None;
-        let mut parts: HashMap<u64, Vec<u32>> = HashMap::new();
-        let root = |product| Pending { product, parent: None, motion: DAffine3::IDENTITY, path: Vec::new() };
-        let mut pending: Vec<_> = products.roots().into_iter().rev().map(root).collect();
-        while let Some(Pending { product, parent, motion, path }) = pending.pop() {
-            exchange::check_nesting(depth + path.len(), self.source.nodes.len())?;
-            let name = products.name(product).unwrap_or(file_name.clone());
-            let components = products.components(product);
-            let is_hidden = invisible.hides(&path);
-            if !components.is_empty() {
-                let parent = Some(self.source.place(&name, parent, None, motion));
-                for component in components.into_iter().rev() {
-                    let motion = component.assembly_from_component;
-                    let path = [&path[..], &[component.usage]].concat();
-                    pending.push(Pending { product: component.product, parent, motion, path });
-                }
-                continue;
-            }
-            if is_hidden {
-                self.hidden.push(format!("{name:?}"));
-            }
-            if let Some(referred) = products.files.get(&product) {
-                if !is_hidden {
-                    self.place_other_file(file, referred, parent, motion, depth + path.len())?;
-                }
-                continue;
-            }
-            if let Entry::Vacant(unread) = parts.entry(product) {
-                let bodies = if products.has_exact_shape(product) {
-                    let labels = match &mut labels {
-                        Some(labels) => labels,
-                        None => labels.insert(Labels::read(products.entities, invisible, &file_name)?),
-                    };
-                    let bodies = labels.add_named(&name, &mut self.source)?;
-                    labels.check_hidden_solids(products, product)?;
-                    bodies
-                } else {
-                    tessellated::add(products, invisible, product, &name, &mut self.source)?
-                };
-                self.hidden.extend(bodies.hidden);
-                unread.insert(bodies.shown);
-            }
-            if !is_hidden {
-                self.source.place_all(&name, &parts[&product], parent, motion);
-            }
-        }
-        Ok(())
-    }
-
-    /// Its parts are added to the source, and its nodes are kept apart.
-    fn read_other_file(&mut self, path: &Path, depth: usize) -> Result<Tree> {
-        let bytes = self.files.read(path)?;
-        let outer_nodes = std::mem::take(&mut self.source.nodes);
-        let outer_lent = std::mem::take(&mut self.source.lent);
-        self.file(path, &bytes, depth)?;
-        Ok(Tree {
-            nodes: std::mem::replace(&mut self.source.nodes, outer_nodes),
-            lent: std::mem::replace(&mut self.source.lent, outer_lent),
-        })
-    }
-
-    /// Places the model of another file, which is read only once.
-    fn place_other_file(
-        &mut self,
-        from: &Path,
-        name: &str,
-        parent: Option<u32>,
-        motion: DAffine3,
-        depth: usize,
-    ) -> Result<()> {
+    /// Puts the model of another file, which is read only once, in the place of `at`.
+    fn place_other_file(&mut self, from: &Path, reference: &Reference, at: &Node, nodes: &mut Vec<Node>) -> Result<()> {
+        let name = &reference.file;
         let Some(path) = self.files.find(from, name)? else {
-            warn_first(&mut self.source, format!("{name:?} is missing, so its parts are left out"));
+            self.structure.warnings.insert(0, format!("{name:?} is missing, so its parts are left out"));
             return Ok(());
         };
+        let named = |error: Error| match error {
+            // In a chain of references, only the file that failed is named.
+            Error::About { context: Context::LinkedFile(_), .. } => error,
+            _ => error.about(Context::LinkedFile(name.clone())),
+        };
+        if self.open.contains(&path) {
+            return Err(named(Error::Damaged("this file contains itself".into())));
+        }
+        exchange::check_nesting(self.open.len(), 0).map_err(|error| named(error.into()))?;
         if !self.trees.contains_key(&path) {
-            let tree = self.read_other_file(&path, depth + 1).map_err(|error| match error {
-                // In a chain of references, only the file that failed is named.
-                Error::About { context: Context::LinkedFile(_), .. } => error,
-                _ => error.about(Context::LinkedFile(name.into())),
-            })?;
+            let tree = self.files.read(&path).and_then(|bytes| self.file(&path, bytes)).map_err(named)?;
             self.trees.insert(path.clone(), tree);
         }
-        let first = self.source.nodes.len() as u32;
-        let Tree { nodes, lent } = &self.trees[&path];
-        self.source.lent.extend(lent.iter().map(|(node, lent)| (first + node, lent.clone())));
-        for node in nodes {
-            match node.parent {
-                Some(inner) => self.source.nodes.push(Node { parent: Some(first + inner), ..node.clone() }),
-                None => {
-                    self.source.place(&node.name, parent, node.part, motion * node.placement.affine());
+        let first = nodes.len();
+        exchange::check_nesting(0, first + self.trees[&path].len()).map_err(|error| named(error.into()))?;
+        for inner in &self.trees[&path] {
+            let mut node = inner.clone();
+            node.inherited_colour = inner.inherited_colour.or(at.inherited_colour);
+            node.parent = inner.parent.map(|parent| first + parent).or(at.parent);
+            if inner.parent.is_none() {
+                node.parent_from_node = at.parent_from_node * inner.parent_from_node;
+                node.names.placement = at.names.placement.clone();
+                node.names
+                    .others
+                    .extend(at.names.others.iter().cloned().chain((at.name != inner.name).then(|| at.name.clone())));
+            }
+            if let Some((colour, product)) = reference.colour.zip(inner.product) {
+                node.looks.resize(self.structure.products[product].items.len(), Look::default());
+                for look in &mut node.looks {
+                    look.colour = Some(PlacementColour::Ground(colour));
                 }
             }
+            nodes.push(node);
         }
         Ok(())
     }
@@ -236,7 +194,7 @@ mod tests {
     use crate::import::step::fixtures::{file, product};
 
     #[test]
-    fn in_a_chain_of_references_only_the_damaged_file_is_named() {
+    fn in_a_chain_of_references_only_the_file_at_fault_is_named() {
         let referring_to = |name: &str| {
             let reference = format!("#20=DOCUMENT_FILE('{name}','');#21=APPLIED_DOCUMENT_REFERENCE(#20,'',(#1));");
             file(&(product(1, "Unit", "") + &reference)).text
@@ -246,10 +204,12 @@ mod tests {
         std::fs::write(folder.join("middle.stp"), referring_to("leaf.stp")).unwrap();
         let read_top = || {
             let files = Files::Folder { top: folder.join("top.stp"), allow_outside: false };
-            read(referring_to("middle.stp").as_bytes(), files, None).map(|imported| imported.source.warnings)
+            read(referring_to("middle.stp").into(), files, None).map(|structure| structure.warnings)
         };
         assert_eq!(read_top().unwrap(), ["\"leaf.stp\" is missing, so its parts are left out"]);
         std::fs::write(folder.join("leaf.stp"), file("#7=LINE((;").text).unwrap();
         assert_eq!(read_top().unwrap_err().to_string(), "\"leaf.stp\": it is damaged: the brackets of #7 do not match");
+        std::fs::write(folder.join("leaf.stp"), referring_to("middle.stp")).unwrap();
+        assert_eq!(read_top().unwrap_err().to_string(), "\"middle.stp\": this file contains itself");
     }
 }

@@ -1,84 +1,94 @@
-//! The kernel garbles names that are not plain ASCII, so it is given stand-ins for them.
+//! Takes out of a STEP file whatever would keep its records from being found by splitting the text.
 
 use crate::error::{Error, Result};
-use exchange::text::iso_8859;
+use exchange::text::{Encoding, UTF_8, decode, encoding_of, iso_8859};
 
-/// A stand-in is a string's position in the list, between two of these.
-const MARK: &str = "~=~";
+const START_MARK: &[u8] = b"ISO-10303-21";
+const END_MARK: &str = "END-ISO-10303-21";
+/// Stands for a string that has been set aside. No string that is left in the text holds it.
+const STAND_IN: u8 = b'~';
 
-/// A STEP file in plain ASCII, without comments. No string in it holds a `;`, a `#` or a bracket, so its records can be
-/// found by splitting the text.
+/// A STEP file in plain ASCII, without comments, and without spaces outside its strings. No string in it holds a `;`, a
+/// `#` or a bracket.
 pub(super) struct Masked {
     pub text: String,
-    strings: Vec<String>,
+    /// The strings that have been set aside, each with the position of its stand-in, in ascending order.
+    strings: Vec<(usize, String)>,
 }
 
 impl Masked {
-    pub fn new(text: &str) -> Result<Self> {
-        let Some(mut rest) = text.find("ISO-10303-21").map(|start| &text[start..]) else {
+    /// The text only shrinks, so it is made in the place of `bytes`, which may be a large share of all memory.
+    pub fn new(mut bytes: Vec<u8>, encoding: Option<&'static Encoding>) -> Result<Self> {
+        let mut encoding = encoding_of(&bytes, encoding);
+        // In any other encoding, the byte of a quote is never a part of another character.
+        if !encoding.is_ascii_compatible() {
+            bytes = decode(&bytes, Some(encoding)).into_bytes();
+            encoding = UTF_8;
+        }
+        let Some(mut read) = find(&bytes, START_MARK) else {
             return Err(Error::Damaged("it is not STEP".into()));
         };
-        let mut masked = Self { text: String::with_capacity(rest.len()), strings: Vec::new() };
-        while let Some(next) = rest.find(|c: char| matches!(c, '\'' | '/') || !c.is_ascii()) {
-            masked.text.push_str(&rest[..next]);
-            rest = &rest[next..];
-            let length = if rest.starts_with('\'') {
-                let Some(length) = string_length(rest) else { break };
-                masked.push_string(&rest[1..length - 1].replace('\n', ""));
-                length
-            } else if let Some(comment) = rest.strip_prefix("/*") {
-                comment.find("*/").map_or(rest.len(), |end| end + 4)
+        let mut strings = Vec::new();
+        let mut written = 0;
+        while let Some(&byte) = bytes.get(read) {
+            if byte == b'\'' {
+                let Some(length) = string_length(&bytes[read..]) else { break };
+                let content = &bytes[read + 1..read + length - 1];
+                if content.iter().all(|&byte| is_harmless(byte)) {
+                    bytes.copy_within(read..read + length, written);
+                    written += length;
+                } else {
+                    let decoded = encoding.decode_without_bom_handling(content).0.replace(['\r', '\n'], "");
+                    strings.push((written + 1, unescaped(&decoded)));
+                    bytes[written..written + 3].copy_from_slice(&[b'\'', STAND_IN, b'\'']);
+                    written += 3;
+                }
+                read += length;
+            } else if byte == b'/' && bytes.get(read + 1) == Some(&b'*') {
+                read = find(&bytes[read + 2..], b"*/").map_or(bytes.len(), |end| read + end + 4);
             } else {
-                masked.text.push(' ');
-                rest.chars().next().map_or(1, char::len_utf8)
-            };
-            rest = &rest[length..];
-        }
-        if !rest.starts_with('\'') {
-            masked.text.push_str(rest);
-        }
-        if masked.text.contains("END-ISO-10303-21") {
-            Ok(masked)
-        } else {
-            Err(Error::Damaged("it is cut short: the end mark of STEP is missing".into()))
-        }
-    }
-
-    fn push_string(&mut self, written: &str) {
-        self.text.push('\'');
-        if written.is_ascii() && !written.contains(['\\', '\'', '~', ';', '#', '(', ')']) {
-            self.text.push_str(written);
-        } else {
-            self.text.push_str(&format!("{MARK}{}{MARK}", self.strings.len()));
-            self.strings.push(unescaped(written));
-        }
-        self.text.push('\'');
-    }
-
-    /// Puts back the strings that `name` has stand-ins for.
-    pub fn restore(&self, name: &str) -> String {
-        let mut restored = String::new();
-        for (index, piece) in name.split(MARK).enumerate() {
-            let is_between_marks = index % 2 == 1;
-            match piece.parse::<usize>().ok().and_then(|number| self.strings.get(number)) {
-                Some(string) if is_between_marks => restored += string,
-                _ => restored += piece,
+                bytes[written] = byte;
+                written += usize::from(byte.is_ascii_graphic());
+                read += 1;
             }
         }
-        restored.trim().into()
+        bytes.truncate(written);
+        bytes.shrink_to_fit();
+        match String::from_utf8(bytes) {
+            Ok(text) if text.contains(END_MARK) => Ok(Self { text, strings }),
+            _ => Err(Error::Damaged("it is cut short: the end mark of STEP is missing".into())),
+        }
     }
+
+    /// A string as the file meant it. `word` is the piece of the text between its quotes.
+    pub fn restore(&self, word: &str) -> String {
+        let position = word.as_ptr().addr().wrapping_sub(self.text.as_ptr().addr());
+        match self.strings.binary_search_by_key(&position, |(position, _)| *position) {
+            Ok(found) => self.strings[found].1.trim().into(),
+            Err(_) => word.trim().into(),
+        }
+    }
+}
+
+fn is_harmless(byte: u8) -> bool {
+    matches!(byte, b' '..=b'~') && !matches!(byte, b'\\' | b'\'' | b';' | b'#' | b'(' | b')' | STAND_IN)
+}
+
+fn find(bytes: &[u8], wanted: &[u8]) -> Option<usize> {
+    bytes.windows(wanted.len()).position(|window| window == wanted)
 }
 
 /// The length of the string that `text` begins with, both quotes included. A quote does not end it if it is doubled,
 /// or is the character of a `\S\` escape.
-fn string_length(text: &str) -> Option<usize> {
+fn string_length(text: &[u8]) -> Option<usize> {
     let mut at = 1;
     loop {
-        at += text[at..].find('\'')? + 1;
-        if text[at..].starts_with('\'') {
-            at += 1;
-        } else if !text[..at - 1].ends_with("\\S\\") || text[at..].starts_with([',', ')']) {
-            return Some(at);
+        at += text[at..].iter().position(|&byte| byte == b'\'')? + 1;
+        match text.get(at) {
+            Some(b'\'') => at += 1,
+            Some(b',' | b')') => return Some(at),
+            _ if text[..at - 1].ends_with(b"\\S\\") => {}
+            _ => return Some(at),
         }
     }
 }
@@ -129,9 +139,10 @@ mod tests {
     use super::*;
 
     #[test]
-    fn escapes_are_read_and_kept_from_the_kernel() {
+    fn escapes_are_read() {
         let written = r"l''axe \X\E9 \X2\652F67B6\X0\ \X4\0001F529\X0\ \S\D ü C:\new";
-        let masked = Masked::new(&format!("ISO-10303-21; /* it's */ #1=P('{written}'); END-ISO-10303-21;")).unwrap();
+        let masked =
+            Masked::new(format!("ISO-10303-21; /* it's */ #1=P('{written}'); END-ISO-10303-21;").into(), None).unwrap();
         assert!(masked.text.is_ascii());
         assert_eq!(masked.restore(masked.text.split('\'').nth(1).unwrap()), r"l'axe é 支架 🔩 Ä ü C:\new");
     }
@@ -148,17 +159,29 @@ mod tests {
             (r"\PJ\ C:\\PE\\", r"\PJ\ C:\PE\"),
         ];
         let records: String = names.iter().map(|(written, _)| format!("#1=P('{written}');")).collect();
-        let masked = Masked::new(&format!("ISO-10303-21;{records}END-ISO-10303-21;")).unwrap();
+        let masked = Masked::new(format!("ISO-10303-21;{records}END-ISO-10303-21;").into(), None).unwrap();
         let read: Vec<_> = masked.text.split('\'').skip(1).step_by(2).map(|name| masked.restore(name)).collect();
         assert_eq!(read, names.map(|(_, name)| name));
     }
 
     #[test]
+    fn a_line_may_break_anywhere_and_the_file_may_have_any_encoding() {
+        let text = "ISO-10303-21;\r\n#1\r\n2 = P ('Gehäu\r\nse', 1.\n5);END-ISO-10303-21;";
+        let utf_16 = text.encode_utf16().flat_map(u16::to_le_bytes).collect();
+        let western = text.chars().map(|letter| letter as u8).collect();
+        for bytes in [text.into(), utf_16, western] {
+            let masked = Masked::new(bytes, None).unwrap();
+            assert_eq!(masked.text, "ISO-10303-21;#12=P('~',1.5);END-ISO-10303-21;");
+            assert_eq!(masked.restore(masked.text.split('\'').nth(1).unwrap()), "Gehäuse");
+        }
+    }
+
+    #[test]
     fn a_file_that_is_cut_anywhere_before_its_end_mark_is_damaged() {
         let whole = "ISO-10303-21;/* a */#1=P('b');END-ISO-10303-21";
-        assert!(Masked::new(whole).is_ok());
+        assert!(Masked::new(whole.into(), None).is_ok());
         for length in 0..whole.len() {
-            assert!(matches!(Masked::new(&whole[..length]), Err(Error::Damaged(_))), "{length}");
+            assert!(matches!(Masked::new(whole[..length].into(), None), Err(Error::Damaged(_))), "{length}");
         }
     }
 

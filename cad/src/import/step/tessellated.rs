@@ -1,68 +1,21 @@
 //! The triangles of AP242.
 
 use super::entities::{Entities, Value};
-use super::invisible::Invisible;
-use super::products::Products;
 use crate::error::{Error, Result};
-use crate::import::solids::{Bodies, ProductBody};
-use crate::source::{Body, Source, SourcePart};
 use glam::DVec3;
-use std::collections::{BTreeMap, HashMap};
+use std::collections::HashMap;
 
-/// Adds a product's tessellated solids or, if it shows none, its shells as one part.
-pub(super) fn add(
-    products: &Products,
-    invisible: &Invisible,
-    product: u64,
-    name: &str,
-    source: &mut Source,
-) -> Result<Bodies> {
-    let entities = products.entities;
-    let items: BTreeMap<_, _> = products.items(product).collect();
+/// The triangles of each of `faces`, in millimetres.
+pub(super) fn triangles(entities: &Entities, faces: &[u64], context: Option<u64>) -> Result<Vec<Vec<[DVec3; 3]>>> {
+    let unit_mm = entities.unit_mm(context);
     let mut point_lists = HashMap::new();
-    let mut solids = Vec::new();
-    let mut sheet = Vec::new();
-    // How many faces the sheet has.
-    let mut loose = 0;
-    let mut hides_surfaces = false;
-    for (&item, &shape) in &items {
-        let is_solid = match entities.kind(item) {
-            "TESSELLATED_SOLID" => true,
-            "TESSELLATED_SHELL" => false,
-            _ => continue,
-        };
-        let unit_mm = products.unit_mm(shape);
-        let mut triangles = Vec::new();
-        for face in
-            entities.get(Some(item)).at(1).references().filter(|&face| entities.kind(face).contains("TRIANGULATED"))
-        {
-            if !is_solid && invisible.faces.contains(&face) {
-                hides_surfaces = true;
-                continue;
-            }
-            let found = face_triangles(entities, face, &mut point_lists)
-                .ok_or_else(|| Error::Damaged(format!("its triangles in #{face} are damaged")))?;
-            triangles.extend(found.into_iter().map(|corners| corners.map(|at| at * unit_mm)));
-            loose += usize::from(!is_solid);
-        }
-        if is_solid {
-            let mut part = SourcePart::new(name, None, Body::Triangles(triangles));
-            part.own_name = entities.item_name(item);
-            solids.push(ProductBody { part, hidden: invisible.solids.contains(&item) });
-        } else {
-            sheet.extend(triangles);
-        }
+    let mut all = Vec::new();
+    for &face in faces {
+        let found = face_triangles(entities, face, &mut point_lists)
+            .ok_or_else(|| Error::Damaged(format!("its triangles in #{face} are damaged")))?;
+        all.push(found.into_iter().map(|corners| corners.map(|at| at * unit_mm)).collect());
     }
-    let mut bodies = source.add_bodies(name, solids);
-    if hides_surfaces {
-        bodies.hidden.push(format!("surfaces of {name:?}"));
-    }
-    if bodies.shown.is_empty() && !sheet.is_empty() {
-        bodies.shown.push(source.add(name, None, Body::Triangles(sheet)));
-    } else if loose > 0 {
-        source.warn_of_loose_faces(name, loose);
-    }
-    Ok(bodies)
+    Ok(all)
 }
 
 /// None if the face is damaged. Faces often share their points, so `lists` keeps those that have been read.
@@ -99,21 +52,15 @@ fn face_triangles(entities: &Entities, id: u64, lists: &mut HashMap<u64, Vec<DVe
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::error::Error;
-    use crate::import::step::fixtures::{INCHES, file, product};
+    use crate::import::step::fixtures::{INCHES, file};
 
     /// The triangles of a square inch, whose face ends with `indices`: its order of points, its strips and its fans.
     fn triangles(indices: &str) -> Result<Vec<[DVec3; 3]>> {
-        let records = format!(
-            "#20=TESSELLATED_SHELL('',(#21),$);#21=COMPLEX_TRIANGULATED_FACE('',#22,4,(),$,{indices});
+        let masked = file(&format!(
+            "#21=COMPLEX_TRIANGULATED_FACE('',#22,4,(),$,{indices});{INCHES}
              #22=COORDINATES_LIST('',4,((0.,0.,0.),(1.,0.,0.),(0.,1.,0.),(1.,1.,0.)));"
-        );
-        let masked = file(&(product(1, "Tile", "#20") + &records + INCHES));
-        let entities = Entities::new(&masked);
-        let mut source = Source::default();
-        add(&Products::new(&entities), &Invisible::default(), 1, "Tile", &mut source)?;
-        let Body::Triangles(triangles) = source.parts.remove(0).body else { panic!() };
-        Ok(triangles)
+        ));
+        Ok(super::triangles(&Entities::new(&masked), &[21], Some(900))?.concat())
     }
 
     #[test]

@@ -1,4 +1,4 @@
-//! When one of a product's bodies can go by its own name.
+//! When one of a product's bodies or placements can go by its own name.
 
 use exchange::text::nfc;
 use std::collections::HashMap;
@@ -8,6 +8,9 @@ const MOST_POSITION_DIGITS: usize = 3;
 /// What exporters write for a body that nobody has named.
 const PLACEHOLDERS: [&str; 9] =
     ["none", "null", "unnamed", "unknown", "noname", "default", "solid", "brep", "manifold_solid_brep"];
+/// The same for a placement, without the number that may follow.
+const PLACEMENT_PLACEHOLDERS: [&str; 7] =
+    ["nauo", "next assembly relationship", "instance", "instance id", "item", "placement", "not specified"];
 
 /// Not for an exporter's placeholder or internal number, such as "NONE", "#570", "*VOL2" or "brep_4".
 pub(crate) fn is_meaningful(name: &str) -> bool {
@@ -15,6 +18,12 @@ pub(crate) fn is_meaningful(name: &str) -> bool {
     let is_position = name.len() <= MOST_POSITION_DIGITS && name.bytes().all(|byte| byte.is_ascii_digit());
     let is_internal = name.starts_with(['#', '*']) || name.starts_with("brep_") || name.starts_with("open cascade");
     !is_position && !is_internal && !PLACEHOLDERS.contains(&name.as_str()) && name.contains(char::is_alphanumeric)
+}
+
+/// Not for what exporters write where a placement has no name, such as "NAUO12" or "=>[0:1:1:5]".
+pub(crate) fn is_placement_name(name: &str) -> bool {
+    let words = name.trim_end_matches(|letter: char| !letter.is_alphabetic()).to_lowercase();
+    is_meaningful(name) && !words.is_empty() && !PLACEMENT_PLACEHOLDERS.contains(&words.as_str())
 }
 
 /// `own_names` without those that a selector could not tell from another of them, or from one that is `taken`.

@@ -8,9 +8,9 @@ mod counter;
 mod numbered;
 mod qualified;
 
-pub(crate) use bodies::{distinct, is_meaningful};
+pub(crate) use bodies::{distinct, is_meaningful, is_placement_name};
 pub(crate) use counter::{Counter, Unique};
 pub(crate) use numbered::{has_counter, is_copy, is_default};
 pub(crate) use qualified::{
-    VariantName, change, id_stem, label, name_variant, originals, qualified, qualify, truest_first,
+    change, id_stem, is_mirrored, label, make_variant, originals, qualified, qualify, truest_first,
 };

@@ -1,14 +1,9 @@
 //! Names with a word in brackets, which tells a part from its namesakes or a variant from its original.
 //!
-//! A variant is a mirrored or scaled copy of a part. Its names are the only record of that:
-//!
-//! | Field | Holds | Example |
-//! |---|---|---|
-//! | `alias` | the label in the file | "Body" |
-//! | `own_name` | the name of its original | "Body (lid)" |
-//! | `name` | that, and the change | "Body (lid) (mirrored)" |
+//! A variant is a mirrored or scaled copy of a part. That of "Body (lid)" is called "Body (lid) (mirrored)", and answers
+//! to its original's name and to its label "Body" too.
 
-use crate::source::model::{Body, Source, SourcePart};
+use crate::source::model::{Body, Family, Source, SourcePart};
 use lod_core::text::{millimetres, slug};
 use std::collections::HashMap;
 
@@ -16,34 +11,17 @@ const MIRRORED: &str = "mirrored";
 const SCALED: &str = "scaled";
 const BETWEEN_FACTORS: &str = " x ";
 
-/// What a variant's names say.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) struct VariantName<'a> {
-    pub original: &'a str,
-    /// Such as "mirrored, scaled 2".
-    pub change: &'a str,
-}
-
-impl<'a> VariantName<'a> {
-    /// None for a part that is no variant.
-    pub fn of(part: &'a SourcePart) -> Option<Self> {
-        let alias = part.alias.as_deref()?;
-        let original = part.own_name.as_deref().filter(|original| original.starts_with(alias))?;
-        let change = qualifier(&part.name, original)?;
-        (change.starts_with(MIRRORED) || change.starts_with(SCALED)).then_some(Self { original, change })
-    }
-
-    pub fn is_mirrored(self) -> bool {
-        self.change.starts_with(MIRRORED)
-    }
+/// Whether a part is a mirrored variant.
+pub(crate) fn is_mirrored(part: &SourcePart) -> bool {
+    part.change().is_some_and(|change| change.starts_with(MIRRORED))
 }
 
 /// The positions of the parts, with the variants last. Of those, mirrors come first, which keep their original's sizes,
 /// and then even scales, which keep its kinds of feature.
 pub(crate) fn truest_first(source: &Source) -> Vec<usize> {
-    let distortion = |variant: VariantName| [variant.change.contains(BETWEEN_FACTORS), variant.change.contains(SCALED)];
+    let distortion = |change: &str| [change.contains(BETWEEN_FACTORS), change.contains(SCALED)];
     let mut positions = Vec::from_iter(0..source.parts.len());
-    positions.sort_by_key(|&position| VariantName::of(&source.parts[position]).map(distortion));
+    positions.sort_by_key(|&position| source.parts[position].change().map(distortion));
     positions
 }
 
@@ -64,7 +42,9 @@ pub(crate) fn qualify(part: &mut SourcePart, qualifier: &str) {
 
 /// A part's name without the words that were added to it.
 pub(crate) fn label(part: &SourcePart) -> &str {
-    part.alias.as_deref().filter(|alias| qualifier(&part.name, alias).is_some()).unwrap_or(&part.name)
+    let unchanged =
+        part.change().and_then(|change| part.name.strip_suffix(&qualified("", change))).unwrap_or(&part.name);
+    part.alias.as_deref().filter(|alias| qualifier(unchanged, alias).is_some()).unwrap_or(unchanged)
 }
 
 /// What a part's ids begin with, unless that is taken. Where a namesake before it is gone, its alias has the count that
@@ -85,24 +65,26 @@ pub(crate) fn change(is_mirrored: bool, factors: &[f64]) -> String {
     Vec::from_iter(words.into_iter().flatten()).join(", ")
 }
 
-/// `part` has its label as its name so far.
-pub(crate) fn name_variant(part: &mut SourcePart, original: &str, change: &str) {
-    part.alias = Some(std::mem::replace(&mut part.name, qualified(original, change)));
-    part.own_name = Some(original.into());
+/// Names and records the part at `variant`, which has its label as its name so far.
+pub(crate) fn make_variant(source: &mut Source, variant: usize, original: usize, change: &str) {
+    let number = original as u32;
+    source.parts[original].family = Some(Family { number, change: None });
+    let original = source.parts[original].name.clone();
+    let part = &mut source.parts[variant];
+    let label = std::mem::replace(&mut part.name, qualified(&original, change));
+    part.alias.get_or_insert(label);
+    part.own_name.get_or_insert(original);
+    part.family = Some(Family { number, change: Some(change.into()) });
 }
 
 /// For each part, the position of its original, or its own if it is no variant. Where the model does not show the
 /// original, the truest of its variants stands in.
 pub(crate) fn originals(source: &Source) -> Vec<usize> {
-    let mut by_name = HashMap::new();
+    let mut truest = HashMap::new();
     let mut originals = Vec::from_iter(0..source.parts.len());
     for position in truest_first(source) {
-        let part = &source.parts[position];
-        match VariantName::of(part) {
-            Some(variant) => originals[position] = *by_name.entry(variant.original).or_insert(position),
-            None => {
-                by_name.entry(part.name.as_str()).or_insert(position);
-            }
+        if let Some(family) = &source.parts[position].family {
+            originals[position] = *truest.entry(family.number).or_insert(position);
         }
     }
     originals
@@ -113,18 +95,20 @@ mod tests {
     use super::*;
     use crate::fixtures::mesh_part;
 
-    fn variant(original: &str, change: &str) -> SourcePart {
-        let mut part = mesh_part("Body");
-        name_variant(&mut part, original, change);
-        part
+    /// Five parts with the label "Body", of which the second is "Body (lid)".
+    fn bodies() -> Source {
+        let mut source = Source { parts: vec![mesh_part("Body"); 5], ..Source::default() };
+        qualify(&mut source.parts[1], "lid");
+        source
     }
 
     #[test]
     fn a_variants_names_say_what_it_was_made_from_and_how() {
-        let part = variant("Body (lid)", &change(true, &[2.0]));
+        let mut source = bodies();
+        make_variant(&mut source, 0, 1, &change(true, &[2.0]));
+        let part = &source.parts[0];
         assert_eq!(Vec::from_iter(part.names()), ["Body (lid) (mirrored, scaled 2)", "Body", "Body (lid)"]);
-        assert_eq!(VariantName::of(&part), Some(VariantName { original: "Body (lid)", change: "mirrored, scaled 2" }));
-        assert_eq!(label(&part), "Body");
+        assert_eq!((label(part), is_mirrored(part), is_mirrored(&source.parts[1])), ("Body", true, false));
     }
 
     #[test]
@@ -132,18 +116,17 @@ mod tests {
         let mut qualified = mesh_part("Body");
         qualify(&mut qualified, "mirrored");
         let labelled = mesh_part("Body (mirrored)");
-        assert_eq!([&qualified, &labelled].map(VariantName::of), [None; 2]);
+        assert_eq!([&qualified, &labelled].map(is_mirrored), [false; 2]);
         assert_eq!([&qualified, &labelled].map(label), ["Body", "Body (mirrored)"]);
     }
 
     #[test]
     fn the_truest_variant_stands_in_for_an_original_that_is_not_there() {
-        let parts = vec![
-            variant("Body", "mirrored"),
-            variant("Body (lid)", "scaled 2 x 1 x 1"),
-            mesh_part("Body"),
-            variant("Body (lid)", "scaled 2"),
-        ];
-        assert_eq!(originals(&Source { parts, ..Source::default() }), [2, 3, 2, 3]);
+        let mut source = bodies();
+        make_variant(&mut source, 0, 3, "mirrored");
+        make_variant(&mut source, 2, 1, "scaled 2 x 1 x 1");
+        make_variant(&mut source, 4, 1, "scaled 2");
+        source.parts.remove(1);
+        assert_eq!(originals(&source), [2, 3, 2, 3]);
     }
 }

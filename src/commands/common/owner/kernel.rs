@@ -69,6 +69,11 @@ fn draw(bar: &ProgressBar, progress: Progress) {
         }),
         Progress::KernelNotKept(warning) => bar.suspend(|| output::warn(warning)),
         Progress::Reading => bar.set_message("reading"),
+        Progress::Bodies { done, total } => {
+            bar.set_length(total as u64);
+            bar.set_position(done as u64);
+            bar.set_message(format!("reading {done}/{total} bodies"));
+        }
         Progress::Part { name, done, total } => {
             bar.set_length(total as u64);
             bar.set_position(done as u64);

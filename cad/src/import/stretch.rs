@@ -1,15 +1,18 @@
-//! What a link does to a shape beyond moving it. A placement is rigid, so this goes into a variant of the part.
+//! What a link or a mapped item does to a shape beyond moving it. A placement is rigid, so this goes into a variant of the part.
 
 use glam::{DAffine3, DMat3, DVec3};
+use serde::{Deserialize, Serialize};
 
+/// Each variant is stored and compiled by itself, and a small file can ask for one in each placement.
+pub(super) const MOST_VARIANTS: usize = 1000;
 /// Factors are rounded to one part in this many, so that noise makes no second variant.
 const STEPS_IN_ONE: f64 = 1e10;
 /// A larger factor, or a smaller one than its inverse, takes an ordinary part beyond the kernel's precision.
 const LARGEST_FACTOR: f64 = 1e4;
 
 /// A scale, a shear or a mirror, with no turn in it: an upper triangular matrix, whose diagonal is positive but for a
-/// mirror's x. So all the links that differ only in a turn have the same one.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+/// mirror's x. So all the motions that differ only in a turn have the same one.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(super) struct Stretch([i64; 9]);
 
 impl Stretch {
