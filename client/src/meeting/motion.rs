@@ -7,7 +7,7 @@ use crate::model::lineage;
 use glam::{DAffine3, DVec3};
 use lod_core::mate::{Datum, Figure, Mate, solve};
 use lod_core::text::some_of;
-use lod_core::view::{Node, Scene, labels, worlds};
+use lod_core::view::{Manifest, Node, Scene, labels, worlds};
 
 /// A datum is found on its part's grid, so each may keep the mates from meeting by this many steps of that grid.
 const SLACK_GRID_STEPS: f64 = 2.0;
@@ -58,7 +58,7 @@ impl Motion<'_> {
         let manifest = scene.manifest();
         let labels = labels(&manifest.nodes, |part| &manifest.parts[part].name);
         let worlds = worlds(&manifest.nodes);
-        let moving = find_node(&labels, self.part)?;
+        let moving = find_node(manifest, &labels, self.part)?;
         let mut assembly = Assembly { scene, labels, worlds, moving, moving_as_written: self.part, slack_mm: 0.0 };
         let mates = self.mates(&mut assembly)?;
         let mut world_from_node = assembly.worlds[moving];
@@ -121,7 +121,7 @@ impl Assembly<'_> {
     /// world's.
     fn datum(&mut self, figure: Figure, text: &str, side: Side) -> Result<Datum> {
         let (node, face) = match text.rsplit_once(':') {
-            Some((label, face)) => (find_node(&self.labels, label)?, face),
+            Some((label, face)) => (find_node(self.scene.manifest(), &self.labels, label)?, face),
             None => (self.moving, text),
         };
         let manifest = self.scene.manifest();
@@ -139,12 +139,29 @@ impl Assembly<'_> {
 }
 
 /// Letter case makes no difference.
-fn find_node(labels: &[String], label: &str) -> Result<usize> {
-    let node = labels.iter().position(|known| known.to_lowercase() == label.to_lowercase());
+fn find_node(manifest: &Manifest, labels: &[String], label: &str) -> Result<usize> {
+    let wanted = label.to_lowercase();
+    let node = labels.iter().position(|known| known.to_lowercase() == wanted).or_else(|| by_product(manifest, &wanted));
     node.ok_or_else(|| MotionError::UnknownPart {
         label: label.into(),
         known: some_of(labels.iter().map(String::as_str)),
     })
+}
+
+/// A placement with a name of its own still answers to its product's, as in "bolt#3". `label` is in lower case.
+fn by_product(manifest: &Manifest, label: &str) -> Option<usize> {
+    let counted = label.rsplit_once('#').and_then(|(name, count)| Some((name, count.parse::<usize>().ok()?)));
+    let (product, count) = counted.unwrap_or((label, 1));
+    let is_of_product = |node: &Node| {
+        let name = node.part.map_or(&node.name, |part| &manifest.parts[part as usize].name).to_lowercase();
+        match (name.strip_prefix(product), node.part) {
+            (None, _) => false,
+            (Some(rest), Some(_)) => rest.is_empty() || rest.starts_with(" (mirrored") || rest.starts_with(" (scaled"),
+            // A group has its product's name with a counter.
+            (Some(rest), None) => !rest.starts_with(char::is_numeric) && !rest.contains(char::is_alphabetic),
+        }
+    };
+    (0..manifest.nodes.len()).filter(|&node| is_of_product(&manifest.nodes[node])).nth(count.checked_sub(1)?)
 }
 
 /// Whether `node` is `ancestor`, or lies below it.

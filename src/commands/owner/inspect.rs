@@ -5,6 +5,7 @@ use crate::commands::common::owner::table::table;
 use crate::commands::common::owner::warnings::{self, IN_JSON};
 use crate::output::{Context, Outcome, counted};
 use anyhow::Result;
+use cad::source::PART_NUMBER;
 use clap::Args;
 use lod_core::text::tally;
 use lod_core::view::Kind;
@@ -78,8 +79,10 @@ fn as_text(part: &InspectedPart) -> String {
             }
         }
     }
+    let number =
+        part.about.attributes.get(PART_NUMBER).map_or(String::new(), |number| format!(", part number {number}"));
     let mut text = format!(
-        "{}: {:.1} mm³, {}, {}\n{}",
+        "{}: {:.1} mm³, {}, {}{number}\n{}",
         part.about.name,
         part.volume_mm3,
         counted(part.about.features.len(), "feature"),
