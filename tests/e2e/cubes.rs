@@ -68,7 +68,7 @@ impl Step {
         let product = self.add(format!("PRODUCT('{name}','{name}','',(#7))"));
         let formation = self.add(format!("PRODUCT_DEFINITION_FORMATION('','',#{product})"));
         let definition = self.add(format!("PRODUCT_DEFINITION('design','',#{formation},#3)"));
-        let shape = self.add(format!("SHAPE_REPRESENTATION('',({}),#{CONTEXT})", list(&[&[ORIGIN], items].concat())));
+        let shape = self.shape(items);
         let subject = self.add(format!("PRODUCT_DEFINITION_SHAPE('','',#{definition})"));
         self.add(format!("SHAPE_DEFINITION_REPRESENTATION(#{subject},#{shape})"));
         Product { definition, shape }
@@ -92,6 +92,58 @@ impl Step {
         let subject = self.add(format!("PRODUCT_DEFINITION_SHAPE('','',#{usage})"));
         self.add(format!("CONTEXT_DEPENDENT_SHAPE_REPRESENTATION(#{relationship},#{subject})"));
         relationship
+    }
+
+    /// Changes the first `old` in a record.
+    pub fn edit(&mut self, id: usize, old: &str, new: &str) {
+        let record = &mut self.records[id - 1];
+        assert!(record.contains(old), "{record}");
+        *record = record.replacen(old, new, 1);
+    }
+
+    /// Names the usage that `place` has added just after a relationship.
+    pub fn name_placement(&mut self, relationship: usize, name: &str) {
+        self.edit(relationship + 1, ",'',", &format!(",'{name}',"));
+    }
+
+    /// `name` is the product's.
+    pub fn give_part_number(&mut self, product: Product, name: &str, number: &str) {
+        self.edit(product.definition - 2, name, number);
+    }
+
+    /// Makes the placement that `place` has added with a relationship a mirror in x, at this scale.
+    pub fn mirror_placement(&mut self, relationship: usize, scale: u32) {
+        let x = self.add("DIRECTION('',(-1.,0.,0.))".into());
+        let y = self.add("DIRECTION('',(0.,1.,0.))".into());
+        let origin = relationship - 3;
+        self.records[relationship - 2] =
+            format!("CARTESIAN_TRANSFORMATION_OPERATOR_3D('','','',#{x},#{y},#{origin},{scale}.,$)");
+    }
+
+    /// A mapped item that copies a shape along y, for a product's items.
+    pub fn copy(&mut self, shape: usize, y: u32) -> usize {
+        let at = self.point([0, y, 0]);
+        let frame = self.add(format!("AXIS2_PLACEMENT_3D('',#{at},$,$)"));
+        let map = self.add(format!("REPRESENTATION_MAP(#{ORIGIN},#{shape})"));
+        self.add(format!("MAPPED_ITEM('',#{map},#{frame})"))
+    }
+
+    /// A usage that no relationship places.
+    pub fn use_unplaced(&mut self, assembly: Product, component: Product) {
+        self.add(format!(
+            "NEXT_ASSEMBLY_USAGE_OCCURRENCE('','','',#{},#{},$)",
+            assembly.definition, component.definition
+        ));
+    }
+
+    /// A shape that belongs to no product.
+    pub fn shape(&mut self, items: &[usize]) -> usize {
+        self.add(format!("SHAPE_REPRESENTATION('',({}),#{CONTEXT})", list(&[&[ORIGIN], items].concat())))
+    }
+
+    /// The faces of a cube, in the order of its shell. `cube` adds six records for each.
+    pub fn faces(cube: usize) -> [usize; 6] {
+        [0, 1, 2, 3, 4, 5].map(|side| cube - 32 + 6 * side)
     }
 
     /// A red styled item, for one occurrence if `relationships` lead to one.

@@ -31,6 +31,7 @@ mod recognition;
 mod revisions;
 mod secrets;
 mod shrinking;
+mod step_files;
 mod streaming;
 mod traces;
 mod twins;
