@@ -25,6 +25,22 @@ impl Colour {
         Self::new(self.rgb, u8::MAX - (share * f64::from(u8::MAX)).round() as u8)
     }
 
+    /// Reads `#rrggbb` or `#rrggbbaa`.
+    pub fn from_hex(text: &str) -> Option<Self> {
+        match data_encoding::HEXUPPER_PERMISSIVE.decode(text.strip_prefix('#')?.as_bytes()).ok()?[..] {
+            [red, green, blue] => Some(Self::opaque([red, green, blue])),
+            [red, green, blue, alpha] => Some(Self::new([red, green, blue], alpha)),
+            _ => None,
+        }
+    }
+
+    /// As `#RRGGBB`, with the alpha after it unless it is opaque.
+    pub fn to_hex(self) -> String {
+        let [red, green, blue] = self.rgb;
+        let alpha = if self.is_opaque() { String::new() } else { format!("{:02X}", self.alpha) };
+        format!("#{red:02X}{green:02X}{blue:02X}{alpha}")
+    }
+
     /// Red, green and blue, in sRGB.
     pub const fn rgb(self) -> [u8; 3] {
         self.rgb

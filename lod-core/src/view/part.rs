@@ -1,6 +1,6 @@
 //! What a view says of a part and its features, apart from their faces.
 
-use crate::shape::Grid;
+use crate::shape::{Grid, Host};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 
@@ -60,7 +60,7 @@ pub struct Feature {
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Part {
     pub name: String,
-    /// sRGB.
+    /// That of most of its area, in sRGB. The view's [`Appearance`](super::Appearance) has all its colours.
     pub colour: Option<[u8; 3]>,
     pub grid: Grid,
     /// A sheet, which encloses nothing.
@@ -68,6 +68,14 @@ pub struct Part {
     pub attributes: Attributes,
     /// The base comes first.
     pub features: Vec<Feature>,
+}
+
+impl Part {
+    /// The position of the feature that made `host`, which a switch face of `feature` names.
+    pub fn maker_of(&self, feature: usize, host: Host) -> Option<usize> {
+        let Some(position) = host.maker.checked_sub(1) else { return Some(feature) };
+        Some(*self.features.get(feature)?.depends_on.get(position as usize)? as usize)
+    }
 }
 
 #[cfg(test)]

@@ -1,5 +1,6 @@
 //! A view as far as it has arrived, and which of its features are shown.
 
+use super::appearance::Appearance;
 use super::compiled::{View, ViewPart};
 use super::manifest::Manifest;
 use super::selection::{FeatureRef, Selection, switches};
@@ -13,6 +14,7 @@ pub type Decoded = Vec<Arc<[Face]>>;
 /// A view as far as it has arrived.
 pub struct Scene {
     manifest: Manifest,
+    appearance: Appearance,
     held: BTreeMap<FeatureRef, Arc<[Face]>>,
     shown: Selection,
     skins: Vec<Skin>,
@@ -21,13 +23,20 @@ pub struct Scene {
 impl Scene {
     /// A scene that holds no run yet.
     pub fn new(manifest: Manifest) -> Self {
-        let skins = manifest.parts.iter().map(|part| Skin::new(part.grid)).collect();
-        Self { manifest, held: BTreeMap::new(), shown: Selection::new(), skins }
+        let appearance = Appearance::of(&manifest);
+        let parts = manifest.parts.iter().enumerate();
+        let skins = parts.map(|(index, part)| Skin::coloured(part.grid, appearance.part(index).clone())).collect();
+        Self { manifest, appearance, held: BTreeMap::new(), shown: Selection::new(), skins }
     }
 
     /// The manifest of its view.
     pub fn manifest(&self) -> &Manifest {
         &self.manifest
+    }
+
+    /// The colours of its view.
+    pub fn appearance(&self) -> &Appearance {
+        &self.appearance
     }
 
     /// The features that it shows now.
@@ -149,5 +158,17 @@ mod tests {
         assert_eq!(ids, ["base", "bore"]);
         scene.show(&Selection::new());
         assert!(scene.to_view().parts.is_empty() && scene.to_view().nodes[0].part.is_none());
+    }
+
+    #[test]
+    fn a_feature_keeps_its_colours_when_earlier_ones_are_left_out() {
+        use crate::view::{Colour, PartColours};
+        let wall = vec![Some(Colour::opaque([255, 0, 0]))];
+        let mut view = plate();
+        let colours = PartColours::new(None, &[vec![], vec![], vec![], wall.clone()]);
+        Appearance::new(vec![colours], Vec::new()).write_into(&mut view);
+        let mut scene = Scene::from_packed(&view.pack().unwrap()).unwrap();
+        scene.show(&[BASE, BORE].into());
+        assert_eq!(*Appearance::of_view(&scene.to_view()).part(0), PartColours::new(None, &[vec![], wall]));
     }
 }

@@ -1,8 +1,10 @@
 //! The surface of one part as it is shown: the sum of its shown features' faces, less their switch faces.
 //!
 //! Each feature is a closed difference between two solids, so every sum is closed too. The sum is kept for each surface
-//! by itself, as a sheet, so switching a feature costs only the meshes of the surfaces that it touches.
+//! and colour by itself, as a sheet, so switching a feature costs only the meshes of the sheets that it touches.
 
+use super::appearance::PartColours;
+use super::colour::Colour;
 use crate::shape::tessellate::tessellate;
 use crate::shape::{Edge, Face, Grid, Mesh, Outline, Shape, Surface};
 use std::collections::{BTreeMap, BTreeSet};
@@ -11,7 +13,7 @@ use std::sync::{Arc, Mutex};
 /// The faces of a part's shown features, by their index.
 pub type Shown = BTreeMap<u32, Arc<[Face]>>;
 
-/// All that is shown of one surface.
+/// All that is shown of one surface in one colour.
 #[derive(Default)]
 struct Sheet {
     outline: Outline,
@@ -39,14 +41,21 @@ const SHEETS_FOR_A_THREAD: usize = 16;
 /// The shown surface of one part. Only the surfaces that a feature touches are meshed again.
 pub struct Skin {
     grid: Grid,
-    sheets: BTreeMap<Surface, Sheet>,
+    colours: PartColours,
+    /// By the surface, and the colour that the faces have of their own.
+    sheets: BTreeMap<(Surface, Option<Colour>), Sheet>,
     shown: Shown,
 }
 
 impl Skin {
     /// Shows nothing yet.
     pub fn new(grid: Grid) -> Self {
-        Self { grid, sheets: BTreeMap::new(), shown: Shown::new() }
+        Self::coloured(grid, PartColours::default())
+    }
+
+    /// The same, and keeps faces of different colours apart.
+    pub fn coloured(grid: Grid, colours: PartColours) -> Self {
+        Self { grid, colours, sheets: BTreeMap::new(), shown: Shown::new() }
     }
 
     /// Switches the features in which `shown` differs from the last, and meshes what they touch on all cores.
@@ -55,7 +64,7 @@ impl Skin {
         for (these, others, times) in [(&before, &shown, -1), (&shown, &before, 1)] {
             for (index, faces) in these {
                 if !others.contains_key(index) {
-                    self.switch(faces, times);
+                    self.switch_feature(*index as usize, faces, times);
                 }
             }
         }
@@ -73,7 +82,7 @@ impl Skin {
         // A function of its own, so that the lock is released before the sheet is meshed.
         let next = || queue.lock().ok()?.pop();
         let work = || {
-            while let Some((surface, sheet)) = next() {
+            while let Some(((surface, _), sheet)) = next() {
                 sheet.mesh(surface, sag);
             }
         };
@@ -86,11 +95,21 @@ impl Skin {
         });
     }
 
-    /// Shows a feature's faces (`times` = 1) or hides them again (-1).
+    /// Shows a feature's faces (`times` = 1) or hides them again (-1). They have no colours of their own.
     pub fn switch(&mut self, faces: &[Face], times: i32) {
-        for face in faces {
+        self.add(faces.iter().map(|face| (face, None)), times);
+    }
+
+    /// The same, in the colours of the feature at a position in the part.
+    pub fn switch_feature(&mut self, feature: usize, faces: &[Face], times: i32) {
+        let coloured: Vec<_> = faces.iter().zip(self.colours.faces(feature)).collect();
+        self.add(coloured.into_iter(), times);
+    }
+
+    fn add<'a>(&mut self, faces: impl Iterator<Item = (&'a Face, Option<Colour>)>, times: i32) {
+        for (face, colour) in faces {
             let times = if face.host.is_some() { -times } else { times };
-            let sheet = self.sheets.entry(face.surface.clone()).or_default();
+            let sheet = self.sheets.entry((face.surface.clone(), colour)).or_default();
             for edge in face.edges() {
                 sheet.outline.add(edge, times);
             }
@@ -101,11 +120,24 @@ impl Skin {
         }
     }
 
-    /// Each surface that is shown, with its mesh in grid steps.
+    /// Each surface that is shown, with its mesh in grid steps. One of several colours comes once for each, in a row.
     pub fn sheets(&mut self) -> impl Iterator<Item = (&Surface, &Mesh)> {
+        self.coloured_sheets().map(|(surface, _, mesh)| (surface, mesh))
+    }
+
+    /// The own colour of each triangle of [`Self::mesh`]. Empty if none has one.
+    pub fn triangle_colours(&mut self) -> Vec<Option<Colour>> {
+        if self.coloured_sheets().all(|(_, colour, _)| colour.is_none()) {
+            return Vec::new();
+        }
+        self.coloured_sheets().flat_map(|(_, colour, mesh)| std::iter::repeat_n(colour, mesh.triangles.len())).collect()
+    }
+
+    /// [`Self::sheets`], each with the colour that its faces have of their own.
+    pub fn coloured_sheets(&mut self) -> impl Iterator<Item = (&Surface, Option<Colour>, &Mesh)> {
         let sag = self.grid.sag();
         let shown = self.sheets.iter_mut().filter(|(_, sheet)| sheet.is_shown());
-        shown.map(move |(surface, sheet)| (surface, sheet.mesh(surface, sag)))
+        shown.map(move |((surface, colour), sheet)| (surface, *colour, sheet.mesh(surface, sag)))
     }
 
     /// The sheets together, in the part's own millimetres.
@@ -120,7 +152,7 @@ impl Skin {
         mesh
     }
 
-    /// The solid's true edges. The rims of switch faces have cancelled.
+    /// The solid's true edges, and the borders between colours. The rims of switch faces have cancelled.
     pub fn edges(&self) -> BTreeSet<&Edge> {
         self.sheets.values().flat_map(|sheet| sheet.outline.edges()).collect()
     }
@@ -155,5 +187,20 @@ mod tests {
         assert_eq!(threaded.mesh(), alone.mesh());
         threaded.show(Shown::new());
         assert_eq!(threaded.mesh(), Mesh::default());
+    }
+
+    #[test]
+    fn faces_on_one_plane_keep_their_colours_and_any_colours_give_a_closed_mesh() {
+        let red = Some(Colour::opaque([255, 0, 0]));
+        let pair = [block([[0; 3], [100; 3]], 1), block([[200, 0, 0], [300, 100, 100]], 1)].concat();
+        let mut skin = Skin::coloured(GRID, PartColours::new(None, &[vec![red; 6]]));
+        skin.show([(0, pair.into())].into());
+        assert_eq!(skin.sheets().count(), 12);
+        assert_eq!(skin.triangle_colours().iter().filter(|&&colour| colour == red).count(), 12);
+
+        // No switch face has the colour of its host.
+        let mut skin = Skin::coloured(GRID, PartColours::new(None, &[vec![red; 6]]));
+        skin.show((0..).zip(plate().parts.remove(0).faces.into_iter().map(Arc::from)).collect());
+        assert_eq!(skin.mesh().open_edges(), 0);
     }
 }

@@ -70,10 +70,7 @@ impl Tree {
                 }
             }
             for host in faces.iter().filter_map(|face| face.host) {
-                let maker = match host.maker.checked_sub(1) {
-                    None => Some(feature),
-                    Some(position) => about.depends_on.get(position as usize).map(|&on| on as usize),
-                };
+                let maker = part.maker_of(feature, host);
                 let leaf = maker.and_then(|maker| remains.get_mut(&(maker, host.face as usize)));
                 let leaf = leaf.ok_or(FormatError::Damaged("tree"))?;
                 *leaf = tree.split(*leaf, feature);

@@ -3,7 +3,10 @@
 use super::delta;
 use crate::error::FormatError;
 use crate::shape::{Bounds, Face, Facets, Grid, Shape, Surface, snap_point};
-use crate::view::{Attributes, Manifest, Node, Packed, Placement, Scene, View, instances};
+use crate::view::{
+    Appearance, Attributes, Colour, Manifest, Node, Packed, PartColours, Placement, PlacementColour, Scene, View,
+    instances,
+};
 use serde::{Deserialize, Serialize};
 
 /// What a glimpse may cost. With the messages around it, that is under 2 KB.
@@ -33,7 +36,10 @@ impl Glimpse {
         scene.show(&packed.manifest.run_features(0).collect());
         let levels = vec![packed.manifest.levels[0].clone()];
         let mut view = View { levels, nodes: placements_of(part, &packed.manifest), ..scene.to_view() };
+        let colours = Appearance::of_view(&view).part(0).clone();
+        let placed = placement_colours(part, &scene);
         view.parts.first_mut()?.about.attributes = Attributes::new();
+        Appearance::new(vec![colours.clone()], placed.clone()).write_into(&mut view);
         if first_run.len() < GLIMPSE_BYTES
             && let Some(glimpse) = Self::if_small(&view, first_run)
         {
@@ -42,6 +48,8 @@ impl Glimpse {
         let boxed = &mut view.parts[0];
         boxed.faces = vec![vec![box_face(scene.skin(part).mesh().bounds(), boxed.about.grid)]];
         boxed.about.features.truncate(1);
+        let ground = colours.ground().or(boxed.about.colour.map(Colour::opaque));
+        Appearance::new(vec![PartColours::new(ground, &[])], placed).write_into(&mut view);
         Self::if_small(&view, first_run)
     }
 
@@ -72,6 +80,12 @@ fn placements_of(part: usize, manifest: &Manifest) -> Vec<Node> {
     let placed = instances(&manifest.nodes).into_iter().filter(|&(placed, _)| placed == part).take(MAX_PLACEMENTS);
     let node = |world| Node { name: String::new(), parent: None, part: Some(0), placement: Placement::new(world) };
     placed.map(|(_, world)| node(world)).collect()
+}
+
+/// The colours of those placements.
+fn placement_colours(part: usize, scene: &Scene) -> Vec<Option<PlacementColour>> {
+    let nodes = scene.manifest().nodes.iter().enumerate().filter(|(_, node)| node.part == Some(part as u32));
+    nodes.take(MAX_PLACEMENTS).map(|(index, _)| scene.appearance().placement(index)).collect()
 }
 
 fn box_face(bounds_mm: Bounds, grid: Grid) -> Face {
@@ -124,5 +138,17 @@ mod tests {
         let mut glimpse = Glimpse::of(&plate().pack().unwrap()).unwrap();
         glimpse.run[5] ^= 1;
         assert_eq!(glimpse.open(), Err(FormatError::Damaged("run")));
+    }
+
+    #[test]
+    fn a_glimpse_has_the_colours_of_what_it_shows() {
+        let glass = Colour::new([0, 0, 255], 99);
+        let nodes = [vec![node("Group", None, None)], vec![node("", Some(0), Some(0)); 20]].concat();
+        let mut view = View { nodes, ..plate() };
+        let colours = PartColours::new(Some(glass), &[vec![None, Some(Colour::opaque([9; 3]))]]);
+        let whole = Some(PlacementColour::Whole(glass));
+        Appearance::new(vec![colours.clone()], vec![None, None, whole]).write_into(&mut view);
+        let seen = Appearance::of(&Glimpse::of(&view.pack().unwrap()).unwrap().open().unwrap().manifest);
+        assert_eq!((seen.part(0), seen.placement(0), seen.placement(1)), (&colours, None, whole));
     }
 }
