@@ -15,6 +15,7 @@
 //! | [`heal`] | a solid and some of its faces | the solid without them, if that can be verified |
 //! | [`recognise`] | a finished solid | a base, and features found and removed |
 //! | [`decompose`] | a row of changes | packets and dependencies, checked against the kernel's volumes |
+//! | [`paint`] | packets, and the colours of a file's faces | a colour for each packet |
 //! | [`faces`] | a solid and its placement | joined faces, and where two solids mate |
 //! | [`matching`] | an old and a new solid | which faces are the same, modified, added and removed |
 //! | [`step`] | joined faces | STEP text that depends on geometry alone |
@@ -36,6 +37,7 @@ pub mod grid;
 pub mod heal;
 pub mod lumps;
 pub mod matching;
+pub mod paint;
 pub mod recognise;
 pub mod step;
 pub mod text;

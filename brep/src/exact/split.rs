@@ -26,12 +26,24 @@ struct Pending {
 impl Arena {
     /// Splits an edge at those of `vertices` that lie within `reach_mm` of it. An edge is split only once.
     pub(crate) fn split(&mut self, edge: EdgeId, vertices: impl Iterator<Item = VertexId>, reach_mm: f64) {
-        if self.edges[edge].pieces.is_some() {
-            return;
+        if self.edges[edge].pieces.is_none()
+            && let Some(pieces) = self.pieces_between(edge, vertices, reach_mm)
+        {
+            self.edges[edge].pieces = Some(pieces);
+            self.newly_split.push(edge);
         }
+    }
+
+    /// The pieces that [`Self::split`] would make, while the edge stays whole. None if no vertex lies on it.
+    pub(crate) fn pieces_between(
+        &mut self,
+        edge: EdgeId,
+        vertices: impl Iterator<Item = VertexId>,
+        reach_mm: f64,
+    ) -> Option<Vec<(EdgeId, i32)>> {
         let mut stops = self.stops_on(&self.edges[edge], vertices, reach_mm);
         if stops.is_empty() {
-            return;
+            return None;
         }
         let [from, to] = self.edges[edge].ends;
         stops.insert(0, Stop { share: 0.0, vertex: from });
@@ -41,8 +53,7 @@ impl Arena {
         for pair in stops.windows(2) {
             pieces.extend(self.edge([pair[0].vertex, pair[1].vertex], curve.piece(pair[0].share, pair[1].share)));
         }
-        self.edges[edge].pieces = Some(pieces);
-        self.newly_split.push(edge);
+        Some(pieces)
     }
 
     /// In order along the edge. Of those within reach of each other, the first.

@@ -44,7 +44,7 @@ impl Snapper {
     }
 
     /// None if it rounds to a point.
-    pub(super) fn edge(&self, arena: &Arena, id: EdgeId) -> Option<Edge> {
+    pub(crate) fn edge(&self, arena: &Arena, id: EdgeId) -> Option<Edge> {
         self.edges.borrow_mut().entry(id).or_insert_with(|| self.snap_edge(arena, id)).clone()
     }
 
