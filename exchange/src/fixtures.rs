@@ -3,7 +3,7 @@
 use crate::model::Model;
 use glam::IVec3;
 use lod_core::shape::Mesh;
-use lod_core::view::Scene;
+use lod_core::view::{Colour, PlacementColour, Scene};
 use proptest::test_runner::{Config, RngSeed};
 use std::io::{Cursor, Write};
 
@@ -65,6 +65,28 @@ pub fn scene_of(xc3d: &str) -> Scene {
 
 pub fn wedges() -> Model {
     Model::shown(&mut scene_of(WEDGES))
+}
+
+/// [`wedges`] with one triangle of blue glass. The second placement is green.
+pub fn painted_wedges() -> Model {
+    let mut model = wedges();
+    model.parts[0].triangle_colours = vec![None, Colour::from_hex("#0000FF66"), None, None];
+    model.placement_colours.insert(2, PlacementColour::Ground(Colour::opaque([0, 255, 0])));
+    model
+}
+
+/// The [`colours`] of [`painted_wedges`].
+pub const PAINTED_WEDGE_COLOURS: [&str; 2] = ["#0000FF66 #C87533 #C87533 #C87533", "#0000FF66 #00FF00 #00FF00 #00FF00"];
+
+/// For each placement of a model that was read, the colours of its triangles, sorted.
+pub fn colours(model: &Model) -> Vec<String> {
+    let of_part = |part: &crate::model::ModelPart| {
+        let shown = (0..part.mesh.triangles.len()).filter_map(|at| part.shown_colour(part.own_colour(at), None));
+        let mut all = Vec::from_iter(shown.map(Colour::to_hex));
+        all.sort();
+        all.join(" ")
+    };
+    model.placed().map(|(part, _)| of_part(part)).collect()
 }
 
 /// The volume of each placement, which must be a solid, to the nearest mm³.

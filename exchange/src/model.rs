@@ -4,7 +4,7 @@ use crate::error::{Error, Result};
 use crate::limits::{MAX_BYTES, past_the_limit};
 use glam::{DAffine3, DMat3, DVec3};
 use lod_core::shape::Mesh;
-use lod_core::view::{Node, Placement, Scene, instances};
+use lod_core::view::{Colour, Node, Placement, PlacementColour, Scene, instances};
 use std::collections::{BTreeMap, HashSet};
 
 /// A motion counts as rigid if its transpose is its inverse to within this, in each number of their product.
@@ -17,6 +17,8 @@ pub struct Model {
     pub nodes: Vec<Node>,
     /// By node: what that placement would call a part that has no name of its own.
     pub lent_names: BTreeMap<u32, String>,
+    /// By node. No mesh file has these, so they are only written.
+    pub placement_colours: BTreeMap<u32, PlacementColour>,
     /// What the file holds and the model does not.
     pub warnings: Vec<String>,
     /// In the order of their first placement.
@@ -37,23 +39,61 @@ pub struct FormerPart {
 #[derive(Debug, Clone, Default)]
 pub struct ModelPart {
     pub name: String,
-    pub colour: Option<[u8; 3]>,
+    /// The ground colour, which a triangle has unless it has its own.
+    pub colour: Option<Colour>,
+    /// One for each triangle, or empty.
+    pub triangle_colours: Vec<Option<Colour>>,
     /// A mesh that was read from a file has no normals.
     pub mesh: Mesh,
+}
+
+impl ModelPart {
+    /// With no colours of its triangles.
+    pub(crate) fn plain(name: &str, colour: Option<Colour>, mesh: Mesh) -> Self {
+        Self { name: name.into(), colour, triangle_colours: Vec::new(), mesh }
+    }
+
+    /// `colours` has one for each triangle. If they are all the same, that is the ground colour.
+    pub(crate) fn with_triangle_colours(self, colours: Vec<Option<Colour>>) -> Self {
+        if colours.iter().all(|&colour| colour == colours[0]) {
+            Self { colour: colours.first().copied().flatten().or(self.colour), ..self }
+        } else {
+            Self { triangle_colours: colours, ..self }
+        }
+    }
+
+    /// The same part with a mesh that is some copies of its own.
+    fn with_copies(&self, mesh: Mesh, copies: usize) -> Self {
+        Self { triangle_colours: self.triangle_colours.repeat(copies), ..Self::plain(&self.name, self.colour, mesh) }
+    }
+
+    pub(crate) fn own_colour(&self, triangle: usize) -> Option<Colour> {
+        self.triangle_colours.get(triangle).copied().flatten()
+    }
+
+    /// What a triangle with this `own` colour shows in a placement.
+    pub fn shown_colour(&self, own: Option<Colour>, placement: Option<PlacementColour>) -> Option<Colour> {
+        placement.map(|placement| placement.over(own)).or(own).or(self.colour)
+    }
 }
 
 impl Model {
     /// What a scene shows now. A part that shows nothing is not placed.
     pub fn shown(scene: &mut Scene) -> Self {
-        let meshes: Vec<_> = (0..scene.manifest().parts.len()).map(|part| scene.skin(part).mesh()).collect();
-        let parts = scene.manifest().parts.iter().zip(meshes);
-        let parts: Vec<_> =
-            parts.map(|(part, mesh)| ModelPart { name: part.name.clone(), colour: part.colour, mesh }).collect();
+        let mut parts = Vec::new();
+        for part in 0..scene.manifest().parts.len() {
+            let skin = scene.skin(part);
+            let (mesh, triangle_colours) = (skin.mesh(), skin.triangle_colours());
+            let name = scene.manifest().parts[part].name.clone();
+            parts.push(ModelPart { name, colour: scene.appearance().part(part).ground(), triangle_colours, mesh });
+        }
         let mut nodes = scene.manifest().nodes.clone();
         for node in &mut nodes {
             node.part = node.part.filter(|&part| !parts[part as usize].mesh.triangles.is_empty());
         }
-        Self { parts, nodes, ..Self::default() }
+        let colour = |node: usize| Some((node as u32, scene.appearance().placement(node)?));
+        let placement_colours = (0..nodes.len()).filter_map(colour).collect();
+        Self { parts, nodes, placement_colours, ..Self::default() }
     }
 
     /// Each placement's part, with its mesh in the world.
@@ -80,7 +120,7 @@ impl Model {
         let linear = world_from_part.matrix3;
         if !is_rigid(linear) {
             let mesh = moved(&self.parts[part].mesh, DAffine3::from_mat3(linear));
-            part = self.add(ModelPart { name: self.parts[part].name.clone(), colour: self.parts[part].colour, mesh });
+            part = self.add(self.parts[part].with_copies(mesh, 1));
             world_from_part.matrix3 = DMat3::IDENTITY;
         }
         self.nodes.push(Node {
@@ -118,7 +158,7 @@ impl Model {
         for &motion in motions {
             mesh.append(&moved(&original.mesh, motion));
         }
-        Ok(self.add(ModelPart { name: original.name.clone(), colour: original.colour, mesh }))
+        Ok(self.add(original.with_copies(mesh, motions.len())))
     }
 
     /// Adds a part at the origin, and returns its index.

@@ -7,8 +7,11 @@ use crate::source::{Body, Lent, Sheet, Source, names};
 use exchange::{FormerPart, Model, read};
 use glam::DAffine3;
 use lod_core::text::{plain, slug};
-use lod_core::view::Colour;
+use lod_core::view::{Appearance, Colour, user_attributes};
 use std::collections::{BTreeMap, HashMap, HashSet};
+
+/// Each colour of a mesh costs a packet, and a material in an export. A scan can have one for each triangle.
+const MOST_COLOURS: usize = 1000;
 
 /// One solid goes by the file's name and several by their own, like the bodies of a product.
 pub(super) fn stl(bytes: &[u8], name: &str, unit_mm: f64) -> Result<Source> {
@@ -35,11 +38,29 @@ pub(super) fn from_model(model: Model) -> Source {
         source.lent.insert(node, Lent { name: Some(name), colour: None });
     }
     for part in &model.parts {
-        source.add(&part.name, part.colour.map(Colour::opaque), Body::Triangles(part.mesh.corners().collect()));
+        let index = source.add(&part.name, part.colour, Body::Triangles(part.mesh.corners().collect()));
+        paint_triangles(&mut source, index as usize, &part.triangle_colours);
     }
     keep_former_names(&mut source, &model.former_parts);
     keep_sheets(&mut source, &model.former_parts, &model.joined_into);
     source
+}
+
+/// A part with too many colours keeps those that the most triangles have, and the first of them for the rest.
+fn paint_triangles(source: &mut Source, part: usize, colours: &[Option<Colour>]) {
+    let mut counts: HashMap<Colour, usize> = HashMap::new();
+    for &colour in colours.iter().flatten() {
+        *counts.entry(colour).or_default() += 1;
+    }
+    let mut commonest = Vec::from_iter(counts);
+    commonest.sort_by_key(|&(colour, count)| (std::cmp::Reverse(count), colour));
+    let part = &mut source.parts[part];
+    if commonest.len() > MOST_COLOURS {
+        source.warnings.push(format!("part {:?}: only {MOST_COLOURS} of its colours are kept", part.name));
+    }
+    let kept: HashSet<_> = commonest.iter().take(MOST_COLOURS).map(|&(colour, _)| colour).collect();
+    let or_commonest = |colour: Colour| if kept.contains(&colour) { colour } else { commonest[0].0 };
+    part.set_colours(part.paint.ground(), colours.iter().map(|colour| colour.map(or_commonest)).collect());
 }
 
 /// Each former part's name, and what its ids began with.
@@ -93,12 +114,22 @@ fn keep_former_names(source: &mut Source, former_parts: &[FormerPart]) {
 
 pub(super) fn xc3d(bytes: &[u8]) -> Result<Source> {
     let view = exchange::xc3d::read(bytes)?;
+    let appearance = Appearance::of_view(&view);
     let mut source = Source { nodes: view.nodes, levels: view.levels, ..Source::default() };
+    for node in 0..source.nodes.len() {
+        if let Some(colour) = appearance.placement(node) {
+            source.lent.insert(node as u32, Lent { colour: Some(colour), ..Lent::default() });
+        }
+    }
     let unplaced = source.nodes.is_empty();
-    for part in view.parts {
+    for (position, part) in view.parts.into_iter().enumerate() {
         let about = part.about.clone();
-        let index = source.add(&about.name, about.colour.map(Colour::opaque), Body::Decomposed(part.into()));
-        source.parts[index as usize].attributes = about.attributes;
+        let colours = appearance.part(position);
+        let features = part.faces.iter().enumerate();
+        let faces = features.flat_map(|(feature, faces)| colours.faces(feature).take(faces.len())).collect();
+        let index = source.add(&about.name, None, Body::Decomposed(part.into()));
+        source.parts[index as usize].set_colours(colours.ground(), faces);
+        source.parts[index as usize].attributes = user_attributes(&about.attributes);
         if unplaced {
             source.place("", None, Some(index), DAffine3::IDENTITY);
         }
@@ -132,5 +163,14 @@ mod tests {
     fn a_namesake_that_is_gone_moves_no_id() {
         let former = [("My plate", Some(0)), ("My plate", None), ("My plate", Some(1)), ("My plate", Some(2))];
         assert_eq!(aliases(&["Lid", "Pin", "Foot"], &former), ["My plate", "my-plate-3", "my-plate-4"]);
+    }
+
+    #[test]
+    fn a_scan_keeps_only_so_many_colours_and_says_so() {
+        let mut source = Source::of_part(crate::fixtures::mesh_part("Scan"));
+        let colours = Vec::from_iter((0..2000_u16).map(|i| Some(Colour::opaque([(i >> 8) as u8, i as u8, 0]))));
+        paint_triangles(&mut source, 0, &colours);
+        assert_eq!(HashSet::<_>::from_iter(source.parts[0].paint.faces()).len(), MOST_COLOURS);
+        assert_eq!(source.warnings, ["part \"Scan\": only 1000 of its colours are kept"]);
     }
 }

@@ -4,7 +4,7 @@ use super::{glb, obj, stl, three_mf};
 use crate::error::{Error, Result};
 use crate::model::Model;
 use crate::xc3d;
-use lod_core::view::{Node, Scene};
+use lod_core::view::{Appearance, Node, Scene};
 use std::path::Path;
 
 /// A kind of file that can be written.
@@ -46,7 +46,9 @@ impl Format {
             Self::ThreeMf => three_mf::three_mf,
             Self::Xc3d => {
                 let mut view = scene.to_view();
+                let appearance = Appearance::of_view(&view);
                 hide(&mut view.nodes);
+                appearance.write_into(&mut view);
                 return xc3d::write(&view);
             }
         };
@@ -74,5 +76,13 @@ mod tests {
         assert_eq!(boxes(&crate::read::stl(&written(Format::Stl), "", 1.0).unwrap()), WEDGE_BOXES[1..]);
         let parts: Vec<_> = xc3d::read(&written(Format::Xc3d)).unwrap().nodes.iter().map(|node| node.part).collect();
         assert_eq!(parts, [None, None, Some(0)]);
+    }
+
+    #[test]
+    fn the_colour_of_a_hidden_placement_does_not_pass_to_the_next() {
+        let text = crate::fixtures::changed(WEDGES, "<node part=\"0\"", "<node colour=\"#00FF00\" part=\"0\"");
+        let written =
+            |hidden| String::from_utf8(Format::Xc3d.bytes(&mut scene_of(&text), |node| node != hidden)).unwrap();
+        assert_eq!([0, 2].map(|hidden| written(hidden).contains("#00FF00")), [false, true]);
     }
 }

@@ -3,8 +3,10 @@
 use crate::colour;
 use crate::model::{Model, ModelPart};
 use glam::{DVec3, Vec3};
+use lod_core::shape::Mesh;
+use lod_core::view::{Colour, PlacementColour};
 use serde_json::{Value, json};
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
 
 // glTF's numbers for the types of components, and for what a buffer holds.
 const FLOAT: u32 = 5126;
@@ -18,11 +20,11 @@ const FAR_DIAGONALS: f64 = 10.0;
 /// The magic number, the version and the length.
 const HEADER_BYTES: u32 = 12;
 
-/// A part's mesh in the document.
-#[derive(Clone, Copy)]
-struct WrittenMesh {
-    index: usize,
-    /// The point of the part that is the mesh's origin.
+/// A part's triangles in the document.
+struct WrittenPart {
+    /// The primitive, still without a material, for each colour that triangles have of their own.
+    primitives: BTreeMap<Option<Colour>, Value>,
+    /// The point of the part that is their origin.
     offset_mm: DVec3,
 }
 
@@ -31,6 +33,7 @@ struct WrittenMesh {
 struct Document {
     lists: BTreeMap<&'static str, Vec<Value>>,
     blob: Vec<u8>,
+    materials: HashMap<Colour, usize>,
 }
 
 impl Document {
@@ -58,29 +61,75 @@ impl Document {
     }
 
     /// Positions are f32, so a part far from its origin is written about its centre.
-    fn mesh(&mut self, ModelPart { name, colour, mesh }: &ModelPart) -> WrittenMesh {
-        let bounds = mesh.bounds();
-        let centre = if bounds.centre().length() > bounds.size().length() * FAR_DIAGONALS {
-            bounds.centre().round()
+    fn part(&mut self, part: &ModelPart) -> WrittenPart {
+        let bounds = part.mesh.bounds();
+        let is_far = bounds.centre().length() > bounds.size().length() * FAR_DIAGONALS;
+        let offset_mm = if is_far { bounds.centre().round() } else { DVec3::ZERO };
+        let primitives = if part.triangle_colours.is_empty() {
+            [(None, self.primitive(&part.mesh, offset_mm))].into()
         } else {
-            DVec3::ZERO
+            by_own_colour(part).into_iter().map(|(own, mesh)| (own, self.primitive(&mesh, offset_mm))).collect()
         };
+        WrittenPart { primitives, offset_mm }
+    }
+
+    fn primitive(&mut self, mesh: &Mesh, origin_mm: DVec3) -> Value {
         let positions =
-            self.vectors(mesh.positions.iter().map(|at| ((at - centre) / MM_PER_METRE).as_vec3()).collect());
+            self.vectors(mesh.positions.iter().map(|at| ((at - origin_mm) / MM_PER_METRE).as_vec3()).collect());
         let normals = self.vectors(mesh.normals.iter().map(|normal| normal.normalize_or(DVec3::Z).as_vec3()).collect());
         let indices = json!({ "componentType": UNSIGNED_INT, "type": "SCALAR", "count": mesh.triangles.len() * 3 });
         let indices =
             self.accessor(mesh.triangles.iter().flatten().flat_map(|index| index.to_le_bytes()), INDICES, indices);
-        let mut primitive = json!({ "attributes": { "POSITION": positions, "NORMAL": normals }, "indices": indices });
-        if let Some([r, g, b]) = colour.map(|colour| colour.map(colour::to_linear)) {
-            let shading = json!({ "baseColorFactor": [r, g, b, 1.0], "metallicFactor": 0.0, "roughnessFactor": 0.5 });
-            primitive["material"] = self.push("materials", json!({ "pbrMetallicRoughness": shading })).into();
-        }
-        WrittenMesh {
-            index: self.push("meshes", json!({ "name": name, "primitives": [primitive] })),
-            offset_mm: centre,
-        }
+        json!({ "attributes": { "POSITION": positions, "NORMAL": normals }, "indices": indices })
     }
+
+    /// Materials belong to a mesh, so each colour of a placement needs one. They all share the part's triangles.
+    fn mesh(&mut self, part: &ModelPart, written: &WrittenPart, placement: Option<PlacementColour>) -> usize {
+        let mut primitives = Vec::new();
+        for (&own, primitive) in &written.primitives {
+            let mut primitive = primitive.clone();
+            if let Some(colour) = part.shown_colour(own, placement) {
+                primitive["material"] = self.material(colour).into();
+            }
+            primitives.push(primitive);
+        }
+        self.push("meshes", json!({ "name": part.name, "primitives": primitives }))
+    }
+
+    fn material(&mut self, colour: Colour) -> usize {
+        if let Some(&known) = self.materials.get(&colour) {
+            return known;
+        }
+        let [r, g, b] = colour.rgb().map(colour::to_linear);
+        let alpha = f64::from(colour.alpha()) / 255.0;
+        let shading = json!({ "baseColorFactor": [r, g, b, alpha], "metallicFactor": 0.0, "roughnessFactor": 0.5 });
+        let mut material = json!({ "pbrMetallicRoughness": shading });
+        if !colour.is_opaque() {
+            material["alphaMode"] = "BLEND".into();
+            material["doubleSided"] = true.into();
+        }
+        let index = self.push("materials", material);
+        self.materials.insert(colour, index);
+        index
+    }
+}
+
+/// A mesh for each colour, with only the vertices that it uses.
+fn by_own_colour(part: &ModelPart) -> BTreeMap<Option<Colour>, Mesh> {
+    let mut meshes: BTreeMap<_, Mesh> = BTreeMap::new();
+    let mut renumbered = HashMap::new();
+    for (corners, &own) in part.mesh.triangles.iter().zip(&part.triangle_colours) {
+        let mesh = meshes.entry(own).or_default();
+        let corners = corners.map(|vertex| {
+            *renumbered.entry((own, vertex)).or_insert_with(|| {
+                mesh.positions.push(part.mesh.positions[vertex as usize]);
+                mesh.normals.extend(part.mesh.normals.get(vertex as usize));
+                mesh.positions.len() as u32 - 1
+            })
+        });
+        mesh.triangles.push(corners);
+    }
+    meshes
 }
 
 pub(super) fn glb(model: &Model) -> Vec<u8> {
@@ -97,22 +146,25 @@ pub(super) fn glb(model: &Model) -> Vec<u8> {
     container(root.to_string().into_bytes(), document.blob)
 }
 
-/// A root that turns z up into y up, and then the model's nodes. Each placed part's mesh is added to the document once.
+/// A root that turns z up into y up, and then the model's nodes. Each placed part's triangles are written once.
 fn nodes(model: &Model, document: &mut Document) -> Vec<Value> {
     let half = std::f64::consts::FRAC_1_SQRT_2;
     let mut nodes = vec![json!({ "name": "Model", "rotation": [-half, 0.0, 0.0, half] })];
     let mut children = vec![Vec::new(); model.nodes.len() + 1];
+    let mut parts = BTreeMap::new();
     let mut meshes = BTreeMap::new();
     // A node moves with its mesh's origin, and its children must move back by as much.
     let mut offsets: Vec<DVec3> = Vec::new();
-    for node in &model.nodes {
+    for (position, node) in (0..).zip(&model.nodes) {
         let mut item = json!({ "name": node.name });
         let mut offset = DVec3::ZERO;
         if let Some(index) = node.part {
             let part = &model.parts[index as usize];
-            let mesh = *meshes.entry(index).or_insert_with(|| document.mesh(part));
-            offset = mesh.offset_mm;
-            item = json!({ "name": if node.name.is_empty() { &part.name } else { &node.name }, "mesh": mesh.index });
+            let written = parts.entry(index).or_insert_with(|| document.part(part));
+            let colour = model.placement_colours.get(&position).copied();
+            let mesh = *meshes.entry((index, colour)).or_insert_with(|| document.mesh(part, written, colour));
+            offset = written.offset_mm;
+            item = json!({ "name": if node.name.is_empty() { &part.name } else { &node.name }, "mesh": mesh });
         }
         let rotation = node.placement.rotation();
         let parents_offset = node.parent.map_or(DVec3::ZERO, |parent| offsets[parent as usize]);
@@ -148,13 +200,13 @@ fn container(mut json: Vec<u8>, blob: Vec<u8>) -> Vec<u8> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::fixtures::{WEDGE_BOXES, boxes, volumes, wedges};
+    use crate::fixtures::{PAINTED_WEDGE_COLOURS, WEDGE_BOXES, boxes, colours, painted_wedges, volumes, wedges};
 
     #[test]
     fn the_tree_the_name_and_the_colour_come_back() {
         let read = crate::read::glb(&glb(&wedges()), "").unwrap();
         let [part] = &read.parts[..] else { panic!("not one part") };
-        assert_eq!((part.name.as_str(), part.colour), ("Wedge", Some([0xc8, 0x75, 0x33])));
+        assert_eq!((part.name.as_str(), part.colour), ("Wedge", Colour::from_hex("#C87533")));
         let tree: Vec<_> = read.nodes.iter().map(|node| (node.name.as_str(), node.parent)).collect();
         assert_eq!(tree, [("Model", None), ("", Some(0)), ("Arm", Some(0)), ("", Some(2))]);
         assert_eq!(boxes(&read), WEDGE_BOXES);
@@ -175,5 +227,12 @@ mod tests {
     fn an_empty_model_is_valid_and_has_no_buffer() {
         let file = gltf::Gltf::from_slice(&glb(&Model::default())).unwrap();
         assert!(file.blob.is_none() && file.meshes().len() == 0);
+    }
+
+    #[test]
+    fn the_colours_of_triangles_and_placements_come_back_and_no_triangle_is_written_twice() {
+        let bytes = glb(&painted_wedges());
+        assert_eq!(colours(&crate::read::glb(&bytes, "").unwrap()), PAINTED_WEDGE_COLOURS);
+        assert_eq!(gltf::Gltf::from_slice(&bytes).unwrap().accessors().len(), 6);
     }
 }

@@ -11,6 +11,8 @@ use std::collections::{HashMap, HashSet};
 
 pub(super) struct Manifold {
     pub mesh: Welded,
+    /// For each of its triangles, the position of the given one that it is, or is a piece of.
+    pub origins: Vec<usize>,
     pub is_closed: bool,
 }
 
@@ -18,14 +20,16 @@ impl Manifold {
     pub fn new(mesh: &Mesh) -> Self {
         let mut mesh = Welded::positions(mesh);
         // Such a triangle has no area, and its two real sides cancel.
-        mesh.triangles.retain(|[a, b, c]| a != b && b != c && c != a);
+        let has_area = |[a, b, c]: &[usize; 3]| a != b && b != c && c != a;
+        let mut origins = Vec::from_iter((0..mesh.triangles.len()).filter(|&index| has_area(&mesh.triangles[index])));
+        mesh.triangles.retain(has_area);
         let seams = seams(&mesh);
         let is_closed = seams.len() * 2 == mesh.triangles.len() * 3;
         if seams.iter().any(|seam| seam.is_crowded) {
             mesh = with_a_vertex_for_each_fan(&mesh, &seams);
-            halve_repeated_edges(&mut mesh, &seams);
+            origins = halve_repeated_edges(&mut mesh, &seams, &origins);
         }
-        Self { mesh, is_closed }
+        Self { mesh, origins, is_closed }
     }
 }
 
@@ -52,8 +56,8 @@ fn with_a_vertex_for_each_fan(mesh: &Welded, seams: &[Seam]) -> Welded {
 }
 
 /// Two seams may still have the same ends. The later one then gets a vertex in its middle, and each of its triangles
-/// becomes a fan about its own centre.
-fn halve_repeated_edges(mesh: &mut Welded, seams: &[Seam]) {
+/// becomes a fan about its own centre. Returns the new `origins`.
+fn halve_repeated_edges(mesh: &mut Welded, seams: &[Seam], origins: &[usize]) -> Vec<usize> {
     let mut edges = HashSet::new();
     let mut middle_of_side = HashMap::new();
     for seam in seams.iter().filter(|seam| seam.is_crowded) {
@@ -63,17 +67,21 @@ fn halve_repeated_edges(mesh: &mut Welded, seams: &[Seam]) {
             mesh.vectors.push(mesh.vectors[from].midpoint(mesh.vectors[to]));
         }
     }
+    let mut new_origins = Vec::new();
     for (index, corners) in std::mem::take(&mut mesh.triangles).into_iter().enumerate() {
         let middles = [0, 1, 2].map(|side| middle_of_side.get(&(index * 3 + side)).copied());
         if middles == [None; 3] {
             mesh.triangles.push(corners);
+            new_origins.push(origins[index]);
             continue;
         }
         let centre = mesh.vectors.len();
         mesh.vectors.push(corners.iter().map(|&vertex| mesh.vectors[vertex]).sum::<DVec3>() / 3.0);
         let rim: Vec<_> = (0..3).flat_map(|side| [Some(corners[side]), middles[side]]).flatten().collect();
         mesh.triangles.extend((0..rim.len()).map(|at| [centre, rim[at], rim[(at + 1) % rim.len()]]));
+        new_origins.resize(mesh.triangles.len(), origins[index]);
     }
+    new_origins
 }
 
 #[cfg(test)]
@@ -91,7 +99,8 @@ mod tests {
     /// Returns how many triangles it has then.
     #[track_caller]
     fn assert_mended(given: &Mesh) -> usize {
-        let Manifold { mesh, is_closed } = Manifold::new(given);
+        let Manifold { mesh, origins, is_closed } = Manifold::new(given);
+        assert!(origins.len() == mesh.triangles.len() && origins.is_sorted());
         assert!(is_closed && obeys_3mf(&mesh));
         let triangles = mesh.triangles.iter().map(|corners| corners.map(|vertex| vertex as u32)).collect();
         let mended = Mesh { positions: mesh.vectors, normals: Vec::new(), triangles };

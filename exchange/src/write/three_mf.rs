@@ -1,19 +1,20 @@
-//! Writes 3MF: each part once, with its name and colour, and a build item for each placement.
+//! Writes 3MF: each part with its name and colours, and a build item for each placement.
 
 use super::manifold::Manifold;
-use crate::colour;
 use crate::model::{Model, ModelPart};
 use crate::weld::{Welded, decimal};
 use crate::xml::{Element, spaced};
 use glam::{DAffine3, DVec3};
-use lod_core::view::instances;
-use std::collections::BTreeSet;
+use lod_core::view::{Colour, PlacementColour, worlds};
+use std::collections::{BTreeMap, BTreeSet};
 use std::io::{Cursor, Write};
 
 const SCHEMAS: &str = "http://schemas.openxmlformats.org/package/2006";
 const PATH: &str = "3D/3dmodel.model";
 /// The numbers of a transform are rounded to one part in this many, so that they print without noise.
 const TRANSFORM_PARTS: f64 = 1e9;
+/// For triangles without a colour beside others that have one. 3MF then needs a colour for all.
+const UNCOLOURED: Colour = Colour::opaque([204; 3]);
 
 pub(super) fn three_mf(model: &Model) -> Vec<u8> {
     let files = [("[Content_Types].xml", content_types()), ("_rels/.rels", relationships()), (PATH, model_file(model))];
@@ -47,65 +48,98 @@ fn relationships() -> Element {
 }
 
 fn model_file(model: &Model) -> Element {
-    let mut placed = instances(&model.nodes);
+    let mut manifolds = BTreeMap::new();
+    let mut ids = BTreeMap::new();
     let mut resources = Vec::new();
-    for index in BTreeSet::from_iter(placed.iter().map(|&(part, _)| part)) {
-        let manifold = Manifold::new(&model.parts[index].mesh);
+    let mut items = Vec::new();
+    for (position, (node, world)) in (0..).zip(model.nodes.iter().zip(worlds(&model.nodes))) {
+        let Some(index) = node.part else { continue };
+        let part = &model.parts[index as usize];
+        let manifold = manifolds.entry(index).or_insert_with(|| Manifold::new(&part.mesh));
+        // 3MF has no empty mesh.
         if manifold.mesh.triangles.is_empty() {
-            // 3MF has no empty mesh.
-            placed.retain(|&(part, _)| part != index);
-        } else {
-            resources.extend(part_resources(index, &model.parts[index], &manifold));
+            continue;
         }
+        // A build item cannot have a colour, so each colour of a placement needs an object.
+        let colour = model.placement_colours.get(&position).copied();
+        let next_id = object_id(ids.len());
+        let id = *ids.entry((index, colour)).or_insert_with(|| {
+            resources.extend(object_resources(next_id, part, manifold, colour));
+            next_id
+        });
+        items.push(build_item(id, world));
     }
-    let items = placed.into_iter().map(|(part, world)| build_item(part, world));
     Element::new("model")
         .with("unit", "millimeter")
         .with("xmlns", "http://schemas.microsoft.com/3dmanufacturing/core/2015/02")
         .holding([Element::new("resources").holding(resources), Element::new("build").holding(items)])
 }
 
-/// All resources share one range of ids, from 1. Each part has two: its material's, and then this.
-fn object_id(part: usize) -> usize {
-    part * 2 + 2
+/// All resources share one range of ids, from 1. Each object has two: that of its materials, and then this.
+fn object_id(position: usize) -> usize {
+    position * 2 + 2
 }
 
-/// A part's material, if it has a colour, and its object.
-fn part_resources(index: usize, part: &ModelPart, manifold: &Manifold) -> Vec<Element> {
+/// An object's materials, if it has any colour, and the object.
+fn object_resources(
+    id: usize,
+    part: &ModelPart,
+    manifold: &Manifold,
+    placement: Option<PlacementColour>,
+) -> Vec<Element> {
+    let shown = manifold.origins.iter().map(|&triangle| part.shown_colour(part.own_colour(triangle), placement));
+    let shown: Vec<_> = shown.collect();
+    // What shows the ground colour comes first, since the object's own material is the first.
+    let mut palette = Vec::from_iter(BTreeSet::from_iter(shown.iter().copied()));
+    palette.sort_by_key(|&colour| colour != part.shown_colour(None, placement));
+    let indices: BTreeMap<_, usize> = palette.iter().copied().zip(0..).collect();
+
     // A "model" must enclose a volume.
     let kind = if manifold.is_closed { "model" } else { "surface" };
+    let materials_id = id - 1;
     let mut resources = Vec::new();
-    let mut object = Element::new("object").with("id", object_id(index)).with("type", kind).with("name", &part.name);
-    if let Some(colour) = part.colour {
-        let material_id = object_id(index) - 1;
-        let base = Element::new("base").with("name", &part.name).with("displaycolor", colour::to_hex(colour));
-        resources.push(Element::new("basematerials").with("id", material_id).holding([base]));
-        object = object.with("pid", material_id).with("pindex", 0);
+    let mut object = Element::new("object").with("id", id).with("type", kind).with("name", &part.name);
+    if palette != [None] {
+        let base = |colour: &Option<Colour>| {
+            let hex = colour.unwrap_or(UNCOLOURED).to_hex();
+            let name = if palette.len() == 1 { part.name.clone() } else { format!("{} {hex}", part.name) };
+            Element::new("base").with("name", name).with("displaycolor", hex)
+        };
+        resources.push(Element::new("basematerials").with("id", materials_id).holding(palette.iter().map(base)));
+        object = object.with("pid", materials_id).with("pindex", 0);
     }
-    resources.push(object.holding([mesh(&manifold.mesh)]));
+    resources.push(object.holding([mesh(&manifold.mesh, materials_id, shown.iter().map(|colour| indices[colour]))]));
     resources
 }
 
-fn mesh(Welded { vectors, triangles }: &Welded) -> Element {
+/// `materials` has each triangle's position in the group `materials_id`.
+fn mesh(
+    Welded { vectors, triangles }: &Welded,
+    materials_id: usize,
+    materials: impl Iterator<Item = usize>,
+) -> Element {
     let vertex =
         |at: &DVec3| Element::new("vertex").with("x", decimal(at.x)).with("y", decimal(at.y)).with("z", decimal(at.z));
-    let triangle = |[a, b, c]: &[usize; 3]| Element::new("triangle").with("v1", a).with("v2", b).with("v3", c);
+    let triangle = |([a, b, c], material): (&[usize; 3], usize)| {
+        let triangle = Element::new("triangle").with("v1", a).with("v2", b).with("v3", c);
+        if material == 0 { triangle } else { triangle.with("pid", materials_id).with("p1", material) }
+    };
     Element::new("mesh").holding([
         Element::new("vertices").holding(vectors.iter().map(vertex)),
-        Element::new("triangles").holding(triangles.iter().map(triangle)),
+        Element::new("triangles").holding(triangles.iter().zip(materials).map(triangle)),
     ])
 }
 
-fn build_item(part: usize, world_from_part: DAffine3) -> Element {
+fn build_item(object_id: usize, world_from_part: DAffine3) -> Element {
     let numbers = world_from_part.to_cols_array().map(|x| (x * TRANSFORM_PARTS).round() / TRANSFORM_PARTS + 0.0);
-    Element::new("item").with("objectid", object_id(part)).with("transform", spaced(numbers))
+    Element::new("item").with("objectid", object_id).with("transform", spaced(numbers))
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
     use crate::archive::Archive;
-    use crate::fixtures::{WEDGE_BOXES, boxes, volumes, wedges};
+    use crate::fixtures::{PAINTED_WEDGE_COLOURS, WEDGE_BOXES, boxes, colours, painted_wedges, volumes, wedges};
 
     #[test]
     fn a_part_is_written_once_and_only_if_it_is_placed() {
@@ -118,7 +152,7 @@ mod tests {
         assert!(!text.contains("Withheld"));
         let read = crate::read::three_mf(&mut archive, "").unwrap();
         let [part] = &read.parts[..] else { panic!("not one part") };
-        assert_eq!((part.name.as_str(), part.colour), ("Wedge", Some([0xc8, 0x75, 0x33])));
+        assert_eq!((part.name.as_str(), part.colour), ("Wedge", Colour::from_hex("#C87533")));
         assert_eq!(boxes(&read), WEDGE_BOXES);
         assert_eq!(volumes(&read), [1000.0; 2]);
     }
@@ -133,5 +167,11 @@ mod tests {
         assert!(written(|_| ()).contains(r#"type="model""#));
         assert!(written(|triangles| triangles.truncate(3)).contains(r#"type="surface""#));
         assert!(!written(|triangles| *triangles = vec![[0, 0, 1]]).contains("object"));
+    }
+
+    #[test]
+    fn the_colours_of_triangles_and_placements_come_back() {
+        let read = crate::read::three_mf(&mut Archive::new(three_mf(&painted_wedges())).unwrap(), "").unwrap();
+        assert_eq!(colours(&read), PAINTED_WEDGE_COLOURS);
     }
 }

@@ -1,6 +1,7 @@
 //! XC3D, a view as XML. docs/xc3d.md defines it.
 
 mod attributes;
+mod colours;
 mod geometry;
 mod read;
 mod write;

@@ -1,15 +1,15 @@
 //! Reads XC3D. Each message says in which part and feature the fault is.
 
 use super::attributes::{flag, index_below, integer, name, reals, reals_or};
+use super::colours::{appearance, colour};
 use super::geometry::{read_loop, read_shape};
 use super::write::VERSION;
-use crate::colour;
 use crate::error::{Error, Result};
 use crate::xml::Element;
 use glam::{DAffine3, DQuat, DVec4};
 use lod_core::shape::{Face, Grid, Host, Surface};
 use lod_core::text::plain;
-use lod_core::view::{Attributes, Feature, Kind, Node, Part, Placement, View, ViewPart};
+use lod_core::view::{Attributes, Colour, Feature, Kind, Node, Part, Placement, View, ViewPart};
 use std::ops::Range;
 
 /// Bounds a grid's step and tolerance, so that dividing by them stays finite.
@@ -38,7 +38,9 @@ pub fn read(bytes: &[u8]) -> Result<View> {
         .enumerate()
         .map(|(index, element)| node(element, index, parts.len()))
         .collect::<Result<_>>()?;
-    Ok(View { levels, parts, nodes })
+    let mut view = View { levels, parts, nodes };
+    appearance(&root, &view).write_into(&mut view);
+    Ok(view)
 }
 
 fn node(element: &Element, index: usize, parts: usize) -> Result<Node> {
@@ -67,10 +69,9 @@ fn part(element: &Element, levels: usize) -> Result<ViewPart> {
     if !GRID_SIZES_MM.contains(&grid.step_mm) || !GRID_SIZES_MM.contains(&grid.tolerance_mm) {
         return Err(Error::damaged("its step and tolerance must be above zero"));
     }
-    let colour = element.get("colour").and_then(|text| colour::from_hex(&text));
     let about = Part {
         name: name(element)?,
-        colour,
+        colour: colour(element).map(Colour::rgb),
         grid,
         open: flag(element, "open"),
         attributes: attributes(element)?,

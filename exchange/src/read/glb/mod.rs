@@ -12,8 +12,10 @@ use crate::limits::check_nesting;
 use crate::model::{Model, ModelPart, is_rigid};
 use crate::read::checked::checked_mesh;
 use glam::{DAffine3, DMat4, DVec3};
+use gltf::material::AlphaMode;
 use gltf::mesh::Mode;
 use lod_core::shape::Mesh;
+use lod_core::view::Colour;
 use names::Names;
 use open::{INSTANCING, Opened, open};
 use std::collections::HashSet;
@@ -54,16 +56,23 @@ pub fn glb(bytes: &[u8], name: &str) -> Result<Model> {
     Ok(reader.model)
 }
 
-/// All the primitives of a mesh, with the colour of the first that has a material.
+/// All the primitives of a mesh, each in the colour of its material.
 fn part(mesh: &gltf::Mesh, blob: &[u8], name: &str) -> Result<ModelPart> {
-    let material = mesh.primitives().map(|primitive| primitive.material()).find(|material| material.index().is_some());
-    let factor = material.map(|material| material.pbr_metallic_roughness().base_color_factor());
-    let colour = factor.map(|[r, g, b, _]| [r, g, b].map(|linear| colour::from_linear(linear.into())));
-    let mut part = ModelPart { name: name.into(), colour, mesh: Mesh::default() };
+    let mut whole = Mesh::default();
+    let mut colours = Vec::new();
     for primitive in mesh.primitives() {
-        part.mesh.append(&triangles(&primitive, blob)?);
+        whole.append(&triangles(&primitive, blob)?);
+        colours.resize(whole.triangles.len(), colour_of(&primitive.material()));
     }
-    Ok(part)
+    Ok(ModelPart::plain(name, None, whole).with_triangle_colours(colours))
+}
+
+/// None for the default material. An alpha counts only in a material that blends.
+fn colour_of(material: &gltf::Material) -> Option<Colour> {
+    material.index()?;
+    let [red, green, blue, alpha] = material.pbr_metallic_roughness().base_color_factor().map(f64::from);
+    let transparency = if material.alpha_mode() == AlphaMode::Blend { 1.0 - alpha } else { 0.0 };
+    Some(Colour::opaque([red, green, blue].map(colour::from_linear)).with_transparency(transparency))
 }
 
 fn unreadable(primitive: &gltf::Primitive) -> Error {
@@ -318,7 +327,7 @@ mod tests {
         let extras = r#"{"extensionsRequired":["EXT_texture_webp"],"textures":[{"extensions":{"EXT_texture_webp":{}}}],
             "materials":[{"pbrMetallicRoughness":{"baseColorFactor":[1,0.5,0,1],"baseColorTexture":{"index":0}}}],"#;
         let json = changed(&changed(JSON, "{", extras), "\"attributes\"", "\"material\":0,\"attributes\"");
-        assert_eq!(glb(&file(&json), "file").unwrap().parts[0].colour, Some([255, 188, 0]));
+        assert_eq!(glb(&file(&json), "file").unwrap().parts[0].colour, Some(Colour::opaque([255, 188, 0])));
     }
 
     #[test]
@@ -330,5 +339,17 @@ mod tests {
         );
         let morphed = warnings("\"mesh\":0", "\"mesh\":0,\"weights\":[0.5]");
         assert_eq!(morphed, ["skins and morph targets are not applied: \"Sail\""]);
+    }
+
+    #[test]
+    fn each_primitive_has_its_material_whose_alpha_counts_only_if_it_blends() {
+        let materials = r#"{"materials":[{"pbrMetallicRoughness":{"baseColorFactor":[1,0,0,0.4]}},
+            {"alphaMode":"BLEND","pbrMetallicRoughness":{"baseColorFactor":[0,0,1,0.4]}}],"#;
+        let primitives =
+            r#"[{"material":0,"attributes":{"POSITION":0}},{"material":1,"attributes":{"POSITION":0}},{"a"#;
+        let json = changed(&changed(JSON, "{", materials), "[{\"a", primitives);
+        let scaled = changed(&json, "\"mesh\":0", "\"mesh\":0,\"scale\":[2,2,2]");
+        let colours = [Some(Colour::opaque([255, 0, 0])), Some(Colour::new([0, 0, 255], 102)), None];
+        assert_eq!(glb(&file(&scaled), "file").unwrap().parts[1].triangle_colours, colours);
     }
 }

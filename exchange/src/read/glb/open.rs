@@ -69,7 +69,7 @@ fn check_required(extensions: &Value) -> Result<()> {
     Err(Error::unsupported(format!("it requires {unknown}, which is not supported; export it without that")))
 }
 
-/// Of a material, that is only its colour.
+/// Of a material, that is only its colour, and whether it blends.
 fn keep_what_is_read(written: &mut Value) {
     if let Some(root) = written.as_object_mut() {
         root.retain(|key, _| !UNREAD.contains(&key.as_str()));
@@ -77,10 +77,14 @@ fn keep_what_is_read(written: &mut Value) {
     for material in written.get_mut("materials").and_then(Value::as_array_mut).into_iter().flatten() {
         let base = material.pointer("/pbrMetallicRoughness/baseColorFactor");
         let diffuse = material.pointer("/extensions/KHR_materials_pbrSpecularGlossiness/diffuseFactor");
+        let blends = material["alphaMode"] == "BLEND";
         *material = match base.or(diffuse) {
             Some(factor) => json!({ "pbrMetallicRoughness": { "baseColorFactor": factor } }),
             None => json!({}),
         };
+        if blends {
+            material["alphaMode"] = "BLEND".into();
+        }
     }
 }
 

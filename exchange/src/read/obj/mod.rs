@@ -9,6 +9,7 @@ use crate::model::{FormerPart, Model, ModelPart};
 use crate::read::checked::checked_mesh;
 use crate::text;
 use lod_core::shape::Mesh;
+use lod_core::view::Colour;
 use statements::{Contents, no_such_vertex};
 use std::collections::HashMap;
 
@@ -96,7 +97,7 @@ impl Piece {
             ));
         }
         let colour = vertex_colours::of_most_area(&self.mesh, &self.colours);
-        Some(model.add_in_place(ModelPart { name, colour, mesh: self.mesh }))
+        Some(model.add_in_place(ModelPart::plain(&name, colour.map(Colour::opaque), self.mesh)))
     }
 }
 
@@ -169,7 +170,7 @@ mod tests {
     fn some_vertices_may_have_a_colour_and_others_none() {
         let text = changed(WEDGE, "v 1 0 0\nv 0 2 0\nv 0 0 3", "v 1 0 0\nv 0 2 0 1 0.5 0\nv 0 0 3 1 0.5 0 1");
         let model = read(&text).unwrap();
-        assert_eq!((model.parts[0].colour, volumes(&model)), (Some([255, 128, 0]), vec![1000.0]));
+        assert_eq!((model.parts[0].colour, volumes(&model)), (Some(Colour::opaque([255, 128, 0])), vec![1000.0]));
         assert_eq!(read(WEDGE).unwrap().parts[0].colour, None);
     }
 }

@@ -42,13 +42,13 @@ pub fn stl(bytes: &[u8], name: &str, unit_mm: f64) -> Result<Model> {
         let part = if sheets.contains(&index) {
             None
         } else {
-            Some(model.add_in_place(ModelPart { name: name.clone(), colour: None, mesh: std::mem::take(mesh) }))
+            Some(model.add_in_place(ModelPart::plain(name, None, std::mem::take(mesh))))
         };
         model.former_parts.push(FormerPart { name: name.clone(), part });
     }
     for set in &sets {
         let mesh = sheets::joined(set.iter().map(|&sheet| &meshes[sheet]));
-        let solid = model.add_in_place(ModelPart { name: name.into(), colour: None, mesh });
+        let solid = model.add_in_place(ModelPart::plain(name, None, mesh));
         model.joined_into.extend(set.iter().map(|&sheet| (sheet, solid)));
         let quoted: Vec<_> = set.iter().map(|&sheet| format!("{:?}", names[sheet])).collect();
         let listed = some_of(quoted.iter().map(String::as_str));

@@ -1,17 +1,18 @@
 //! Reads 3MF.
 
+mod colours;
 mod omissions;
 mod slicers;
 
 use super::omissions::Omissions;
 use crate::archive::Archive;
-use crate::colour;
 use crate::error::{Error, Result};
 use crate::limits::check_nesting;
 use crate::model::{Model, ModelPart};
 use crate::read::checked::checked_mesh;
 use crate::read::units::unit_mm;
 use crate::xml::Element;
+use colours::Palettes;
 use glam::{DAffine3, DVec3};
 use lod_core::shape::Mesh;
 use slicers::{Purpose, SlicedObject, Volume};
@@ -27,6 +28,8 @@ struct Reader<'a> {
     unit_mm: f64,
     /// The model files that have been parsed, by path.
     files: HashMap<String, Rc<Element>>,
+    /// The colours of each of them.
+    palettes: HashMap<String, Palettes>,
     /// The part made from each object, by file and id.
     parts: HashMap<(String, String), usize>,
     model: Model,
@@ -59,7 +62,6 @@ struct Outer<'a> {
 struct Placed<'a> {
     id: &'a str,
     object: &'a Element,
-    file: &'a Element,
     sliced: Option<&'a SlicedObject>,
     /// Its name is the same wherever it is placed.
     has_own_name: bool,
@@ -86,6 +88,7 @@ pub fn three_mf(archive: &mut Archive, name: &str) -> Result<Model> {
         sliced: &sliced,
         unit_mm: 1.0,
         files: HashMap::new(),
+        palettes: HashMap::new(),
         parts: HashMap::new(),
         model,
         project: None,
@@ -117,6 +120,7 @@ impl Reader<'_> {
         if !self.files.contains_key(path) {
             let file = Element::parse(&self.archive.read(path)?)?;
             self.omissions.note_extensions(&file);
+            self.palettes.insert(path.into(), Palettes::new(&file));
             self.files.insert(path.into(), file.into());
         }
         Ok(self.files[path].clone())
@@ -154,7 +158,6 @@ impl Reader<'_> {
         let placed = Placed {
             id: &id,
             object,
-            file: &file,
             sliced,
             has_own_name: own_name.is_some(),
             has_volume_name: volume_name.is_some(),
@@ -196,14 +199,18 @@ impl Reader<'_> {
             return Ok(part);
         }
         let name = placed.inner.name;
+        let palettes = &self.palettes[placed.inner.path];
+        let ground = palettes.of_object(placed.object);
+        let mut colours = palettes.of_triangles(placed.object, mesh);
         let mut mesh = self.mesh(mesh)?;
         if let Some(sliced) = placed.sliced {
             mesh.triangles = sliced.material(&mesh.triangles);
+            colours = sliced.material(&colours);
             for (_, volume) in &sliced.ranges {
                 self.omissions.note_volume(volume.purpose, volume.name.as_deref(), name);
             }
         }
-        let part = self.model.add(ModelPart { name: name.into(), colour: colour_of(placed.object, placed.file), mesh });
+        let part = self.model.add(ModelPart::plain(name, ground, mesh).with_triangle_colours(colours));
         self.parts.insert(key, part);
         Ok(part)
     }
@@ -252,13 +259,6 @@ fn resource<'a>(file: &'a Element, id: &str) -> Option<&'a Element> {
     file.all("resources").flat_map(|all| &all.children).find(|found| found.get("id").as_deref() == Some(id))
 }
 
-/// From the base material or the colour group that an object names.
-fn colour_of(object: &Element, file: &Element) -> Option<[u8; 3]> {
-    let group = resource(file, &object.get("pid")?)?;
-    let material = group.children.get(object.number("pindex").unwrap_or(0.0) as usize)?;
-    colour::from_hex(&material.get("displaycolor").or(material.get("color"))?)
-}
-
 /// Three attributes of each item of a mesh's `list`.
 fn triples(mesh: &Element, list: &str, [a, b, c]: [&str; 3]) -> Result<Vec<[f64; 3]>> {
     let items = mesh.all(list).flat_map(|list| &list.children);
@@ -291,7 +291,7 @@ mod tests {
         let model = read(&[("3D/3dmodel.model", MODEL)]).unwrap();
         assert_eq!(boxes(&model), [[[0.0; 3], [20.0, 30.0, 0.0]], [[0.0, 0.0, 50.0], [20.0, 30.0, 50.0]]]);
         let [part] = &model.parts[..] else { panic!("not one part") };
-        assert_eq!((part.name.as_str(), part.colour), ("Pair", Some([255, 128, 0])));
+        assert_eq!((part.name.as_str(), part.colour), ("Pair", Some(lod_core::view::Colour::opaque([255, 128, 0]))));
         assert_eq!(model.lent_names, [(1, "Pair".into()), (2, "Pair".into())].into());
     }
 

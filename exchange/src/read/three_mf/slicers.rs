@@ -79,12 +79,12 @@ impl SlicedObject {
     }
 
     /// Without the triangles of volumes that are no material.
-    pub fn material(&self, triangles: &[[u32; 3]]) -> Vec<[u32; 3]> {
+    pub fn material<T: Copy>(&self, triangles: &[T]) -> Vec<T> {
         let is_material = |index: usize| {
             let begun = &self.ranges[..self.ranges.partition_point(|(range, _)| *range.start() <= index)];
             begun.last().is_none_or(|(range, volume)| volume.purpose == Purpose::Material || !range.contains(&index))
         };
-        triangles.iter().enumerate().filter(|&(index, _)| is_material(index)).map(|(_, &corners)| corners).collect()
+        triangles.iter().enumerate().filter(|&(index, _)| is_material(index)).map(|(_, &triangle)| triangle).collect()
     }
 }
 
