@@ -70,8 +70,14 @@ pub fn parse(text: &str) -> Result<()> {
 pub fn import_and_build(path: &std::path::Path) -> Result<()> {
     let source = import_here(&Request { path: path.into(), ..Request::default() })?;
     for part in source.parts {
-        PartJob { body: Cow::Owned(part.body), tolerance_mm: None, effort: Effort::Features, rules: Vec::new() }
-            .run()?;
+        PartJob {
+            body: Cow::Owned(part.body),
+            colours: part.paint.faces().into(),
+            tolerance_mm: None,
+            effort: Effort::Features,
+            rules: Vec::new(),
+        }
+        .run()?;
     }
     Ok(())
 }

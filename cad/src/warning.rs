@@ -40,6 +40,8 @@ pub enum WarningKind {
     MergedStep,
     /// About a part that is made from triangles.
     Mesh,
+    /// Some of a part's faces do not have the colour that they should.
+    Colours,
 }
 
 /// What has stopped an attempt at a part.

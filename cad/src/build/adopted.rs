@@ -1,6 +1,6 @@
 //! A part that came already decomposed, as in an XC3D file. Its features are checked, and taken as they are.
 
-use super::built::{Built, Facts, Naming};
+use super::built::{Built, FaceColours, Facts, Naming};
 use crate::error::{Context, Error, Result};
 use crate::grant::Subject;
 use brep::decompose::check_part;
@@ -33,8 +33,15 @@ pub(crate) fn adopt(part: &ViewPart) -> Result<Built> {
             naming: Naming::ByDesigner,
         });
     }
-    let mut built =
-        Built { part: part.clone(), facts, volume_mm3: 0.0, stuck: Vec::new(), unexamined: true, warnings: Vec::new() };
+    let mut built = Built {
+        part: part.clone(),
+        facts,
+        volume_mm3: 0.0,
+        stuck: Vec::new(),
+        unexamined: true,
+        warnings: Vec::new(),
+        colours: FaceColours::default(),
+    };
     built.volume_mm3 = built.mesh(usize::MAX).volume();
     Ok(built)
 }

@@ -1,6 +1,6 @@
 //! Turns a part's changes, one for each feature, into a checked part.
 
-use super::built::{Built, Facts, Naming};
+use super::built::{Built, FaceColours, Facts, Naming};
 use super::mesh_gap::mesh_gap_steps;
 use crate::error::Error;
 use crate::grant::Subject;
@@ -131,5 +131,13 @@ pub(super) fn assemble(
     check_part(&part, &volumes)
         .map_err(|failed| WrongFeature { position: failed.feature, cause: failed.cause.into() })?;
     let volume_mm3 = if open { 0.0 } else { volumes.last().copied().flatten().unwrap_or(total) };
-    Ok(Built { part, facts, volume_mm3, stuck: Vec::new(), unexamined: false, warnings: Vec::new() })
+    Ok(Built {
+        part,
+        facts,
+        volume_mm3,
+        stuck: Vec::new(),
+        unexamined: false,
+        warnings: Vec::new(),
+        colours: FaceColours::default(),
+    })
 }

@@ -2,10 +2,11 @@
 
 use crate::grant::Subject;
 use brep::feature::Description;
+use brep::paint::Own;
 use lod_core::shape::Mesh;
 use lod_core::view::{Skin, ViewPart};
 use serde::{Deserialize, Serialize};
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 /// What the owner knows of a feature, and no client is sent.
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -48,6 +49,17 @@ impl Stuck {
     }
 }
 
+/// The colours that a part's faces have of their own. The default is that none has any.
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+pub(crate) struct FaceColours {
+    /// For each packet of each feature.
+    pub packets: Vec<Vec<Own>>,
+    /// How much of the finished part has each. Only their proportions mean anything.
+    pub areas: BTreeMap<Own, f64>,
+    /// Some face has the colour of a neighbour.
+    pub is_coarser: bool,
+}
+
 /// A decomposed part that has yet to get its name and levels.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Built {
@@ -60,6 +72,7 @@ pub struct Built {
     /// Nobody has looked into it, so it may hold anything.
     pub(crate) unexamined: bool,
     pub(crate) warnings: Vec<String>,
+    pub(crate) colours: FaceColours,
 }
 
 impl Built {

@@ -3,6 +3,7 @@
 mod adopted;
 mod assemble;
 mod built;
+mod colours;
 mod history;
 mod links;
 mod mesh_gap;
@@ -12,7 +13,8 @@ mod triangles;
 pub use built::{Built, Facts};
 
 pub(crate) use adopted::adopt;
-pub(crate) use built::{Naming, Stuck};
+pub(crate) use built::{FaceColours, Naming, Stuck};
+pub(crate) use colours::Painter;
 pub(crate) use history::History;
 pub(crate) use mesh_gap::{mesh_gap_mm, mesh_gap_steps};
 pub(crate) use recognised::{Analysis, Unsearched};

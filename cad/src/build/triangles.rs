@@ -1,6 +1,6 @@
 //! A part that is only triangles: one feature.
 
-use super::built::{Built, Facts, Naming};
+use super::built::{Built, FaceColours, Facts, Naming};
 use crate::error::{Error, Result};
 use crate::grant::Subject;
 use brep::grid::{default_tolerance, grid_for};
@@ -22,6 +22,15 @@ fn soup(corners: impl Iterator<Item = [DVec3; 3]>) -> Mesh {
     let positions: Vec<_> = corners.flatten().collect();
     let triangles = (0..positions.len() as u32 / 3).map(|i| [i * 3, i * 3 + 1, i * 3 + 2]).collect();
     Mesh { normals: vec![DVec3::Z; positions.len()], positions, triangles }
+}
+
+pub(super) fn packets_of(triangles: &[[Point; 3]]) -> Vec<Face> {
+    let packet = |chunk: &[_]| Face {
+        host: None,
+        surface: Surface { shape: Shape::Facets(Facets(chunk.to_vec()).into()), inward: false },
+        loops: Vec::new(),
+    };
+    triangles.chunks(TRIANGLES_IN_A_PACKET).map(packet).collect()
 }
 
 pub(crate) fn from_triangles(triangles: &[[DVec3; 3]], tolerance_mm: Option<f64>) -> Result<Built> {
@@ -48,12 +57,7 @@ pub(crate) fn from_triangles(triangles: &[[DVec3; 3]], tolerance_mm: Option<f64>
     }
     let volume = mesh.solid_volume().ok().map(|volume| volume * grid.step_mm.powi(3));
     let corners: Vec<[Point; 3]> = mesh.corners().map(|corners| corners.map(snap_point)).collect();
-    let packet = |chunk: &[_]| Face {
-        host: None,
-        surface: Surface { shape: Shape::Facets(Facets(chunk.to_vec()).into()), inward: false },
-        loops: Vec::new(),
-    };
-    let faces: Vec<_> = corners.chunks(TRIANGLES_IN_A_PACKET).map(packet).collect();
+    let faces = packets_of(&corners);
     let subject = Subject {
         id: "base".into(),
         name: "Base".into(),
@@ -88,6 +92,7 @@ pub(crate) fn from_triangles(triangles: &[[DVec3; 3]], tolerance_mm: Option<f64>
         stuck: Vec::new(),
         unexamined: true,
         warnings,
+        colours: FaceColours::default(),
     })
 }
 

@@ -5,7 +5,7 @@ use super::part_job::{Effort, PartJob, PartResult};
 use crate::error::{Error, Result};
 use crate::grant::Rules;
 use crate::kernel::{Progress, Workers};
-use crate::source::{Body, Source};
+use crate::source::{Body, Source, SourcePart};
 use crate::warning::{Obstacle, Warning, WarningKind};
 use std::borrow::Cow;
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -34,7 +34,7 @@ pub(super) fn attempt_all(
             let Some(Task { part, rules }) = tasks.get(index) else { return results };
             let part = &source.parts[*part];
             (workers.progress)(Progress::Part { name: &part.name, done: done.load(Ordering::Relaxed), total });
-            results.push((index, attempt(&part.body, options, rules, workers)));
+            results.push((index, attempt(part, options, rules, workers)));
             done.fetch_add(1, Ordering::Relaxed);
         }
     };
@@ -49,10 +49,12 @@ pub(super) fn attempt_all(
 
 /// An exact part whose features cannot be found is tried as one feature, and then as the kernel's mesh. Coarser is
 /// allowed; open, wrong or leaking is not.
-fn attempt(body: &Body, options: &Options, rules: &[Rules], workers: &Workers) -> Result<PartResult> {
+fn attempt(part: &SourcePart, options: &Options, rules: &[Rules], workers: &Workers) -> Result<PartResult> {
+    let body = &part.body;
     let run = |effort| {
         workers.run_cached(&PartJob {
             body: Cow::Borrowed(body),
+            colours: Cow::Borrowed(part.paint.faces()),
             tolerance_mm: options.tolerance_mm,
             effort,
             rules: rules.to_vec(),
@@ -95,8 +97,13 @@ mod tests {
     #[test]
     fn a_refusal_that_a_limit_has_caused_names_its_flag() {
         let rules = vec![Rules { hide: vec![by_kind(Kind::Hole)], ..Rules::default() }];
-        let job =
-            PartJob { body: Cow::Owned(mesh_part("").body), tolerance_mm: None, effort: Effort::OneFeature, rules };
+        let job = PartJob {
+            body: Cow::Owned(mesh_part("").body),
+            colours: Cow::default(),
+            tolerance_mm: None,
+            effort: Effort::OneFeature,
+            rules,
+        };
         let result = coarser_because(job.run().unwrap(), &Error::TimedOut { limit: std::time::Duration::from_secs(5) });
         assert_eq!(result.warnings[0].kind, WarningKind::OneFeature(Obstacle::Time));
         assert_eq!(

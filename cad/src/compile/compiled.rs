@@ -149,6 +149,10 @@ impl Compiled<'_> {
             let text = "it encloses nothing, so it is published as an open sheet";
             warnings.push(Warning::new(WarningKind::OpenSheet, text));
         }
+        if part.result.full.colours.is_coarser {
+            let text = "some of its faces have the colour of a neighbour on the same surface";
+            warnings.push(Warning::new(WarningKind::Colours, text));
+        }
         warnings
     }
 

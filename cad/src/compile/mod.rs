@@ -9,6 +9,7 @@ mod effective;
 mod granted;
 mod inventory;
 mod options;
+mod painting;
 mod part_job;
 mod targets;
 mod variants;

@@ -1,6 +1,6 @@
 //! The work of one child process on one part: to build it whole, and to redact it under each of some rules.
 
-use crate::build::{Analysis, Built, History, adopt, from_triangles};
+use crate::build::{Analysis, Built, History, Painter, adopt, from_triangles};
 use crate::error::{Error, Result};
 use crate::grant::{Rules, Selector, Subject};
 use crate::kernel::{Job, Kernel};
@@ -9,6 +9,7 @@ use crate::secrets::Footprints;
 use crate::source::{Body, Solid};
 use crate::warning::{Warning, WarningKind};
 use brep::grid::default_tolerance;
+use brep::paint::Own;
 use glam::DVec3;
 use lod_core::view::Kind;
 use serde::{Deserialize, Serialize};
@@ -30,6 +31,8 @@ pub(crate) enum Effort {
 #[derive(Serialize, Deserialize)]
 pub(crate) struct PartJob<'a> {
     pub body: Cow<'a, Body>,
+    /// The own colours of its faces, triangles or packets.
+    pub colours: Cow<'a, [Own]>,
     pub tolerance_mm: Option<f64>,
     pub effort: Effort,
     pub rules: Vec<Rules>,
@@ -53,16 +56,23 @@ impl Job for PartJob<'_> {
 
     fn run(self) -> Result<PartResult> {
         let solid = match &*self.body {
-            Body::Triangles(triangles) => return self.mesh(triangles, self.tolerance_mm),
+            Body::Triangles(triangles) => return self.mesh(triangles, &self.colours, self.tolerance_mm),
             Body::Unread(unread) => return Err(Error::NoShape(unread.cause.clone())),
-            Body::Decomposed(part) => return Ok(self.indivisible(adopt(part)?)),
+            Body::Decomposed(part) => {
+                let mut built = adopt(part)?;
+                built.paint_packets(&self.colours);
+                return Ok(self.indivisible(built));
+            }
             Body::History(steps) if self.effort == Effort::Features => {
                 let mut history = History::load(steps, self.tolerance_mm)?;
                 let full = history.build()?;
                 let embedded = self.in_first_step(&history);
                 let warnings = Warning::all(WarningKind::MergedStep, &full.warnings);
-                let result = self.redacted(full, |_, rules| redact_history(&mut history, rules, &mut |_, _| {}));
-                return Ok(PartResult { embedded, warnings, ..result });
+                let painter = Painter::new(&steps[steps.len() - 1].solid, &self.colours)?;
+                let painted = painter.whole(&full, &history.arena, &history.snapper, history.finished());
+                let result =
+                    self.redacted(full, |_, rules| painter.redacted(|on| redact_history(&mut history, rules, on)));
+                return Ok(PartResult { full: painted, embedded, warnings, ..result });
             }
             Body::History(steps) => &steps[steps.len() - 1].solid,
             Body::Solid(solid) => solid,
@@ -71,11 +81,18 @@ impl Job for PartJob<'_> {
             return self.kernel_mesh(solid);
         }
         let mut analysis = Analysis::load(solid, self.tolerance_mm)?;
-        if self.effort == Effort::OneFeature {
-            return Ok(self.indivisible(analysis.build()?));
+        if self.effort == Effort::Features {
+            analysis.recognise();
         }
-        analysis.recognise();
-        Ok(self.redacted(analysis.build()?, |full, rules| redact_solid(&mut analysis, full, rules, &mut |_, _| {})))
+        let full = analysis.build()?;
+        let painter = Painter::new(solid, &self.colours)?;
+        let painted = painter.whole(&full, &analysis.arena, &analysis.snapper, &analysis.whole);
+        if self.effort == Effort::OneFeature {
+            return Ok(self.indivisible(painted));
+        }
+        let result =
+            self.redacted(full, |full, rules| painter.redacted(|on| redact_solid(&mut analysis, full, rules, on)));
+        Ok(PartResult { full: painted, ..result })
     }
 }
 
@@ -90,8 +107,9 @@ impl PartJob<'_> {
         subjects.filter(|subject| later.iter().all(|stuck| stuck.subject != *subject)).collect()
     }
 
-    fn mesh(&self, triangles: &[[DVec3; 3]], tolerance_mm: Option<f64>) -> Result<PartResult> {
-        let built = from_triangles(triangles, tolerance_mm)?;
+    fn mesh(&self, triangles: &[[DVec3; 3]], colours: &[Own], tolerance_mm: Option<f64>) -> Result<PartResult> {
+        let mut built = from_triangles(triangles, tolerance_mm)?;
+        built.paint_triangles(triangles, colours);
         Ok(PartResult { warnings: Warning::all(WarningKind::Mesh, &built.warnings), ..self.indivisible(built) })
     }
 
@@ -100,7 +118,12 @@ impl PartJob<'_> {
         let shape = kernel.read(&solid.brep)?;
         let tolerance_mm = self.tolerance_mm.unwrap_or(default_tolerance(&kernel.bounds(shape)?));
         let triangles = kernel.triangles(shape, tolerance_mm * KERNEL_MESH_SHARE)?;
-        let mut result = self.mesh(&triangles, Some(tolerance_mm))?;
+        let mut colours = Vec::new();
+        if !self.colours.is_empty() {
+            let faces = kernel.face_of_each_triangle(shape, tolerance_mm * KERNEL_MESH_SHARE)?;
+            colours.extend(faces.into_iter().map(|face| *self.colours.get(face?)?));
+        }
+        let mut result = self.mesh(&triangles, &colours, Some(tolerance_mm))?;
         let built = &result.full;
         if let Some(volume) = solid.volume_mm3
             && (built.volume_mm3 / volume - 1.0).abs() > MOST_VOLUME_ERROR_SHARE
@@ -174,7 +197,13 @@ mod tests {
         let hiding = |selector| Rules { hide: vec![selector], ..Rules::default() };
         let envelope = Rules { envelope: true, ..Rules::default() };
         let rules = vec![hiding(by_name("Rib")), envelope, hiding(by_name("Base")), hiding(by_kind(Kind::Hole))];
-        let job = PartJob { body: Cow::Owned(mesh_part("").body), tolerance_mm: None, effort: Effort::Features, rules };
+        let job = PartJob {
+            body: Cow::Owned(mesh_part("").body),
+            colours: Cow::default(),
+            tolerance_mm: None,
+            effort: Effort::Features,
+            rules,
+        };
         let redacted = job.run().unwrap().redacted;
         let base = |at: usize| Some(redacted[at].clone().unwrap().built?.part.about.features[0].name.clone());
         assert_eq!([0, 1, 2].map(base), [Some("Base".into()), Some("Envelope".into()), None]);

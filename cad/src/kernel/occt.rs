@@ -239,6 +239,24 @@ impl Kernel {
         Ok(mesh.indices.as_chunks().0.iter().filter_map(corners).collect())
     }
 
+    /// For each of [`Self::triangles`], the number of its face.
+    pub fn face_of_each_triangle(&mut self, shape: Shape, tolerance_mm: f64) -> Result<Vec<Option<usize>>> {
+        let centre = self.bounds(shape)?.centre();
+        let centred = self.transform(shape, DAffine3::from_translation(-centre))?;
+        let mut numbers = std::collections::HashMap::new();
+        for (number, face) in self.pieces(centred, "face")?.into_iter().enumerate() {
+            numbers.insert(self.identity(face)?, number);
+        }
+        let mesh = self.0.tessellate(centred, tolerance_mm, MESH_ANGLE_RADIANS)?;
+        let mut faces = vec![None; mesh.indices.len() / 3];
+        // A group counts corners, and not triangles.
+        for &[first, corners, face] in mesh.face_groups.as_chunks().0 {
+            let triangles = faces.iter_mut().skip(first as usize / 3).take(corners as usize / 3);
+            triangles.for_each(|triangle| *triangle = numbers.get(&face).copied());
+        }
+        Ok(faces)
+    }
+
     pub fn write_step(&mut self, shape: Shape) -> Result<String> {
         Ok(self.0.export_step(shape)?)
     }

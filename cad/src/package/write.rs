@@ -34,7 +34,8 @@ impl Seen {
     /// The permitted solid in the world's coordinates, and the names of what was taken from it.
     fn permitted(&self) -> Result<(PlacedSolid, Vec<String>)> {
         let mut kept = None;
-        let mut keep = |arena: &mut Arena, solid: &Boundary| kept = Some(arena.canonicalise(vec![solid.clone()]));
+        let mut keep =
+            |arena: &mut Arena, _: &Snapper, solid: &Boundary| kept = Some(arena.canonicalise(vec![solid.clone()]));
         let redacted = match (&self.body, self.body.solid()) {
             (_, None) => return Err(Error::Unsupported("it is only a mesh, so it has no exact shape".into())),
             (Body::History(steps), _) if self.rules != Rules::default() => {

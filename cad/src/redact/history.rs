@@ -68,7 +68,7 @@ pub(crate) fn redact_history(full: &mut History, rules: &Rules, on_verified: OnV
         }
         redacted.note(&subjects, &hidden, &gone);
         let redacted = redacted.verified(permitted.build()?, rules)?;
-        on_verified(&mut permitted.arena, &permitted.solids[permitted.solids.len() - 1]);
+        on_verified(&mut permitted.arena, &permitted.snapper, &permitted.solids[permitted.solids.len() - 1]);
         return Ok(redacted);
     }
 }

@@ -20,5 +20,5 @@ mod solid;
 
 pub(crate) use envelope::envelope;
 pub(crate) use history::redact_history;
-pub(crate) use redacted::Redacted;
+pub(crate) use redacted::{OnVerified, Redacted};
 pub(crate) use solid::redact_solid;

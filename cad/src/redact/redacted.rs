@@ -4,6 +4,7 @@ use crate::build::{Built, Stuck};
 use crate::error::{Error, Result};
 use crate::grant::{Rules, Subject};
 use brep::exact::{Arena, Boundary};
+use brep::grid::Snapper;
 use lod_core::text::tally;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeSet;
@@ -24,7 +25,7 @@ pub(crate) struct Redacted {
 }
 
 /// Called with the exact permitted solid once it has been verified, for a caller that needs more than its features.
-pub(super) type OnVerified<'a> = &'a mut dyn FnMut(&mut Arena, &Boundary);
+pub(crate) type OnVerified<'a> = &'a mut dyn FnMut(&mut Arena, &Snapper, &Boundary);
 
 /// The refusal for features that are still in the part.
 pub(super) fn cannot_remove(names: impl IntoIterator<Item = impl AsRef<str>>) -> Error {

@@ -83,9 +83,9 @@ pub(crate) fn redact_solid(
         built = next.build().map_err(|error| error.about(Context::Without(tally(&redacted.hidden))))?;
         latest = Some(next);
     }
-    let Analysis { arena, whole, .. } = latest.as_mut().unwrap_or(full);
+    let Analysis { arena, snapper, whole, .. } = latest.as_mut().unwrap_or(full);
     let redacted = redacted.verified(built, rules)?;
-    on_verified(arena, whole);
+    on_verified(arena, snapper, whole);
     Ok(redacted)
 }
 

@@ -12,7 +12,7 @@ pub struct Paint {
 
 impl Paint {
     /// `faces` goes by the number of each face of the finished solid, in the kernel's order, or of each triangle of a
-    /// mesh. It may end early.
+    /// mesh, or of each packet of a part that came decomposed. It may end early.
     pub fn new(ground: Option<Colour>, mut faces: Vec<Option<Colour>>) -> Self {
         if faces.iter().all(Option::is_none) {
             faces = Vec::new();

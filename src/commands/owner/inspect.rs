@@ -9,6 +9,7 @@ use cad::source::PART_NUMBER;
 use clap::Args;
 use lod_core::text::tally;
 use lod_core::view::Kind;
+use lod_core::view::user_attributes;
 use serde_json::{Value, json};
 use server::actions::{InspectedPart, inspect};
 use std::path::PathBuf;
@@ -48,7 +49,7 @@ fn as_json(part: &InspectedPart) -> Value {
             "faces": faces,
             "depends_on": depends_on,
             "level": feature.level,
-            "attributes": feature.attributes,
+            "attributes": user_attributes(&feature.attributes),
         }));
     }
     let in_the_base: Vec<_> =
@@ -60,7 +61,7 @@ fn as_json(part: &InspectedPart) -> Value {
         "open": about.open,
         "tolerance_mm": about.grid.tolerance_mm,
         "colour": about.colour.map(exchange::colour::to_hex),
-        "attributes": about.attributes,
+        "attributes": user_attributes(&about.attributes),
         "features": features,
         "in_the_base": in_the_base,
     })

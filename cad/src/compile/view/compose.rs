@@ -1,15 +1,14 @@
 //! From the parts that a role gets to its view.
 
 use super::levels::Levels;
-use super::naming;
 use super::tree::{Chosen, Shown, Tree};
+use super::{colours, naming};
 use crate::compile::granted::Granted;
 use crate::compile::targets::Targets;
 use crate::grant::{Grant, Level};
 use crate::source::PART_NUMBER;
 use crate::source::names::Unique;
 use lod_core::text::slug;
-use lod_core::view::Colour;
 
 /// Fills in the view of `granted`, and all that goes by the view's parts and nodes.
 pub(crate) fn compose(
@@ -25,7 +24,7 @@ pub(crate) fn compose(
     let most_features = tree.parts.iter().map(|shown| shown.built.facts.len()).max().unwrap_or(0);
     let levels = Levels::new(targets, grant, named_levels, most_features);
     let mut prefixes = Unique::default();
-    for (&Shown { index, built, first_node }, name) in tree.parts.iter().zip(part_names) {
+    for (&Shown { index, built, .. }, name) in tree.parts.iter().zip(part_names) {
         let original = &source.parts[index];
         let mut part = built.part.clone();
         levels.assign(index, built, &mut part.about.features);
@@ -33,8 +32,6 @@ pub(crate) fn compose(
         let prefix = if tree.parts.len() > 1 { prefixes.take(stem) + "/" } else { String::new() };
         naming::name_features(source, index, &mut part.about.features, built, grant, &prefix);
         part.about.name = name;
-        let of_placement = || Some(source.lent.get(&first_node)?.colour?.colour());
-        part.about.colour = original.paint.ground().or_else(of_placement).map(Colour::rgb);
         part.about.attributes = original.attributes.clone();
         part.about.attributes.retain(|name, _| grant.has_attribute(name) && !grant.envelope);
         if grant.neutral_names {
@@ -45,7 +42,8 @@ pub(crate) fn compose(
         granted.facts.push(built.facts.clone());
         granted.volumes_mm3.push(built.volume_mm3);
     }
-    granted.view.nodes = tree.nodes;
+    granted.view.nodes = std::mem::take(&mut tree.nodes);
+    colours::apply(source, &tree, &mut granted.view);
     granted.node_origins = tree.origins;
     levels.keep_used(&mut granted.view);
     granted

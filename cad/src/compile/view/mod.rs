@@ -1,6 +1,7 @@
 //! Puts a role's parts together: its assembly tree, levels, colours, names and ids. Each of them is what it would be if
 //! nothing existed but what the role gets.
 
+mod colours;
 mod compose;
 mod levels;
 mod naming;

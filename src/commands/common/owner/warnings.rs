@@ -87,6 +87,7 @@ fn heading(kind: WarningKind) -> Option<String> {
         WarningKind::InTheBase => "something that the policy selects stays in the base or in another feature".into(),
         WarningKind::MergedStep => "some steps are merged into others".into(),
         WarningKind::Mesh => "the mesh had faults".into(),
+        WarningKind::Colours => "some faces have the colour of a neighbour".into(),
         WarningKind::File
         | WarningKind::Revision
         | WarningKind::Role
