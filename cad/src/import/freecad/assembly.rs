@@ -2,6 +2,7 @@
 
 use super::document::Document;
 use super::hiding::Hiding;
+use super::looks;
 use super::object::{Object, Target};
 use super::parts::Solids;
 use super::reader::Reader;
@@ -10,9 +11,11 @@ use crate::import::files::Files;
 use crate::import::stretch::Stretch;
 use crate::import::warnings::Imported;
 use crate::settings::suggestion;
+use crate::source::Lent;
 use exchange::archive::Archive;
 use exchange::text::nfc;
 use glam::{DAffine3, DVec3};
+use lod_core::view::{Colour, PlacementColour};
 use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
 
@@ -24,6 +27,8 @@ struct Destination<'a> {
     /// To the parent's node. It may mirror and scale.
     motion: DAffine3,
     depth: usize,
+    /// From the outermost link that overrides the colours of what it shows.
+    colour: Option<Colour>,
     hiding: &'a Hiding,
     /// Take its members even if they are switched off.
     switched_off_too: bool,
@@ -75,6 +80,7 @@ impl Reader {
             parent: None,
             motion: DAffine3::IDENTITY,
             depth: 0,
+            colour: None,
             hiding,
             switched_off_too: false,
         };
@@ -128,7 +134,11 @@ impl Reader {
     fn place(&mut self, document: &Rc<Document>, object: &Object, destination: Destination) -> Result<()> {
         exchange::check_nesting(destination.depth, self.source.nodes.len())?;
         self.shown.insert((document.path.clone(), object.name.clone()));
-        let destination = Destination { motion: destination.motion * object.scale(), ..destination };
+        let colour = destination.colour.or_else(|| looks::overriding(object));
+        let destination = Destination { motion: destination.motion * object.scale(), colour, ..destination };
+        if object.colours_elements() {
+            self.warn(format!("{:?} colours only some of what it shows, which is not followed", object.label()));
+        }
         let mut hiding = destination.hiding.clone();
         hiding.add_paths_of(object);
         let elements = object.links("ElementList");
@@ -165,7 +175,13 @@ impl Reader {
         for &part in parts {
             variants.extend(self.variant_of(part, stretch)?);
         }
+        let first = self.source.nodes.len();
         self.source.place_all(destination.name, &variants, destination.parent, rigid);
+        if let Some(colour) = destination.colour {
+            let lent = Lent { colour: Some(PlacementColour::Whole(colour)), ..Lent::default() };
+            let placing = (first..self.source.nodes.len()).filter(|&node| self.source.nodes[node].part.is_some());
+            self.source.lent.extend(placing.map(|node| (node as u32, lent.clone())));
+        }
         Ok(())
     }
 
@@ -196,13 +212,16 @@ impl Reader {
             ));
         }
         let hidden_positions: HashSet<_> = link.hidden_positions().into_iter().collect();
+        let colours = looks::overriding_elements(document, link);
         for (position, element) in array.into_iter().enumerate() {
             let hiding = destination.hiding.within_element(link, position);
             let Some(hiding) = hiding.filter(|_| !hidden_positions.contains(&position)) else {
                 self.hidden.push(format!("element {position} of {:?}", destination.name));
                 continue;
             };
-            let destination = Destination { motion: destination.motion * element, hiding: &hiding, ..destination };
+            let colour = destination.colour.or(colours.get(position).copied().flatten());
+            let destination =
+                Destination { motion: destination.motion * element, colour, hiding: &hiding, ..destination };
             self.place_targets(link, &home, &targets, destination)?;
         }
         Ok(())

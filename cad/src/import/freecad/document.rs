@@ -1,6 +1,6 @@
 //! One FCStd archive: its objects, and the files that hold their shapes and colours.
 
-use super::object::{Object, motion, value};
+use super::object::{Object, motion};
 use crate::error::{Error, Result};
 use crate::kernel::{Kernel, Shape};
 use exchange::archive::Archive;
@@ -10,8 +10,6 @@ use std::cell::RefCell;
 use std::collections::{HashMap, HashSet};
 use std::path::PathBuf;
 
-/// The bytes of one material in a list: four colours, its shininess and its transparency.
-const MATERIAL_BYTES: usize = 24;
 /// The bytes of one placement in a list: seven numbers.
 const PLACEMENT_BYTES: usize = 56;
 /// The bytes of one scale in a list: three numbers.
@@ -81,7 +79,7 @@ impl Document {
     }
 
     /// The file that a property's value names. Empty if there is none.
-    fn file(&self, value: Option<&Element>) -> Result<Vec<u8>> {
+    pub fn file(&self, value: Option<&Element>) -> Result<Vec<u8>> {
         match value.and_then(|value| value.get("file")).filter(|name| self.archive.borrow().find(name).is_some()) {
             Some(name) => Ok(self.archive.borrow_mut().read(&name)?),
             None => Ok(Vec::new()),
@@ -112,29 +110,6 @@ impl Document {
             error.explained_as(Error::Damaged(message))
         })?;
         Ok(Some(kernel.transform(shape, motion)?))
-    }
-
-    /// Older files have one packed colour, and newer ones a list of materials.
-    pub fn colour(&self, object: &Object) -> Option<[u8; 3]> {
-        let packed = value(&object.appearance, "ShapeColor").and_then(|packed| packed.parse().ok());
-        let [r, g, b, _] = packed.or_else(|| self.first_diffuse_colour(object))?.to_be_bytes();
-        Some([r, g, b])
-    }
-
-    /// A list of materials is a count, and then the first one's ambient and diffuse colours.
-    fn first_diffuse_colour(&self, object: &Object) -> Option<u32> {
-        let bytes = self.file(object.appearance.get("ShapeAppearance")).ok()?;
-        let [_count, _ambient, diffuse, ..] = bytes.as_chunks().0 else { return None };
-        Some(u32::from_le_bytes(*diffuse))
-    }
-
-    /// The colour of each face, where they have one each.
-    pub fn face_colours(&self, object: &Object) -> Vec<[u8; 3]> {
-        let bytes = self.file(object.appearance.get("ShapeAppearance")).unwrap_or_default();
-        let Some((count, materials)) = bytes.split_first_chunk() else { return Vec::new() };
-        let materials = materials.as_chunks::<MATERIAL_BYTES>().0.iter().take(u32::from_le_bytes(*count) as usize);
-        // The diffuse colour is the second, and is stored as alpha, blue, green and red.
-        materials.map(|material| [material[7], material[6], material[5]]).collect()
     }
 
     /// The saved triangles of a mesh object.
@@ -192,17 +167,13 @@ mod tests {
     }
 
     #[test]
-    fn the_gui_document_gives_the_colour_and_overrules_the_visibility() {
+    fn the_gui_document_overrules_the_visibility() {
         let gui = "<Document><ViewProviderData><ViewProvider name='Box'><Properties>
             <Property name='Visibility'><Bool value='false'/></Property>
-            <Property name='ShapeAppearance'><MaterialList file='colours'/></Property>
             </Properties></ViewProvider></ViewProviderData></Document>";
-        let materials = [1, 0, 0x1122_33ff, 0, 0, 0, 0].map(u32::to_le_bytes).concat();
-        let files = [("GuiDocument.xml", gui.as_bytes()), ("colours", &materials)];
+        let files = [("GuiDocument.xml", gui.as_bytes())];
         let document = document(&[("Box", "Part::Box", &[("Visibility", "<Bool value='true'/>")])], &files);
-        let object = &document.objects[0];
-        assert_eq!((object.visible, document.colour(object)), (Some(false), Some([0x11, 0x22, 0x33])));
-        assert_eq!(document.face_colours(object), [[0x11, 0x22, 0x33]]);
+        assert_eq!(document.objects[0].visible, Some(false));
     }
 
     #[test]

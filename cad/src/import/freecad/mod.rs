@@ -6,6 +6,7 @@ mod document;
 mod fixtures;
 mod hiding;
 mod history;
+mod looks;
 mod mesh;
 mod naming;
 mod object;

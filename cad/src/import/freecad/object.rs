@@ -215,6 +215,13 @@ impl Object {
         paths.filter(|(_, end)| end == "!hide").map(|(path, _)| path).collect()
     }
 
+    /// Whether it gives colours to single objects or faces within what it shows. A shape has those in its own list.
+    pub fn colours_elements(&self) -> bool {
+        let mut written = self.properties.get("ColoredElements").into_iter().flat_map(references);
+        !self.is_part()
+            && written.any(|reference| !reference.element.is_empty() && !reference.element.ends_with("!hide"))
+    }
+
     pub fn members(&self) -> Vec<String> {
         let group = if self.is_layer() { Vec::new() } else { self.links("Group") };
         [group, self.links("ElementList")].concat()

@@ -1,15 +1,17 @@
 //! The parts that an object's saved shape makes, in the object's own coordinates.
 
 use super::document::Document;
+use super::looks::Look;
 use super::object::Object;
 use super::reader::Reader;
 use super::{history, mesh};
 use crate::error::{Context, Error, Result};
 use crate::import::solids::Appearance;
 use crate::kernel::Shape;
-use crate::source::Body;
+use crate::source::{Body, Solid};
+use brep::paint::{PaintedSolid, carry_over};
+use brep::text::Brep;
 use lod_core::view::Colour;
-use std::collections::HashMap;
 
 /// What becomes of the solids of a shape without a history.
 #[derive(Clone, Copy, PartialEq)]
@@ -38,55 +40,71 @@ impl Reader {
     fn add(&mut self, document: &Document, object: &Object, solids: Solids) -> Result<Vec<u32>> {
         let name = object.label();
         let unplace = object.placement().inverse();
-        let colour = document.colour(object).map(Colour::opaque);
+        let look = Look::of(document, object);
         if object.is_mesh() {
             let Some(triangles) = mesh::triangles(&document.mesh(object)?) else {
                 self.source.warnings.push(format!("the mesh of {name:?} cannot be read, so it is left out"));
                 return Ok(Vec::new());
             };
-            return Ok(vec![self.source.add(&name, colour, Body::Triangles(triangles))]);
+            return Ok(vec![self.source.add(&name, look.ground, Body::Triangles(triangles))]);
         }
         let steps = history::read(&mut self.kernel, document, object, unplace, &mut self.source.warnings)?;
         let has_history = steps.len() > 1 || (object.is_body() && !steps.is_empty());
-        if has_history && document.face_colours(object).len() < 2 {
-            return Ok(vec![self.source.add(&name, colour, Body::History(steps))]);
+        if has_history && !look.has_face_colours() {
+            return Ok(vec![self.source.add(&name, look.ground, Body::History(steps))]);
         }
         let Some(shape) = document.shape(&mut self.kernel, object, "Shape", unplace)? else {
             if has_history {
-                return Ok(vec![self.source.add(&name, None, Body::History(steps))]);
+                return Ok(vec![self.source.add(&name, look.ground, Body::History(steps))]);
             }
             let warning = format!("{name:?} has no saved shape, so it is left out; recompute and save it in FreeCAD");
             self.source.warnings.push(warning);
             return Ok(Vec::new());
         };
-        let appearance = self.appearance(document, object, shape)?;
-        let body = if has_history {
-            Body::History(steps)
-        } else if solids == Solids::OnePart && self.kernel.count(shape, "face")? > 0 {
-            Body::Solid(self.kernel.save(shape)?)
-        } else {
+        if let Some(last) = steps.last().filter(|_| has_history) {
+            let faces = self.colours_of_history(&look, shape, &last.solid)?;
+            let part = self.source.add(&name, None, Body::History(steps));
+            self.source.parts[part as usize].set_colours(look.ground, faces);
+            return Ok(vec![part]);
+        }
+        let appearance = self.appearance(&look, shape)?;
+        if solids == Solids::PartEach || self.kernel.count(shape, "face")? == 0 {
             let parts = self.source.add_solids(&mut self.kernel, &name, shape, &appearance)?.shown;
             if parts.is_empty() {
                 self.warn(format!("{name:?} has no faces, so it is left out"));
             }
             return Ok(parts);
-        };
-        let part = self.source.add(&name, appearance.colour, body);
+        }
+        let part = self.source.add(&name, look.ground, Body::Solid(self.kernel.save(shape)?));
         appearance.paint(&mut self.kernel, shape, &mut self.source.parts[part as usize])?;
         Ok(vec![part])
     }
 
-    /// Where each face has a colour, the first one's must not stand for all, since that face may be a secret's.
-    fn appearance(&mut self, document: &Document, object: &Object, shape: Shape) -> Result<Appearance> {
-        let listed = document.face_colours(object);
-        if listed.len() < 2 {
-            return Ok(Appearance { colour: document.colour(object).map(Colour::opaque), ..Appearance::default() });
+    /// The colours of the faces of `shape`, by their identities.
+    fn appearance(&mut self, look: &Look, shape: Shape) -> Result<Appearance> {
+        let mut appearance = Appearance { colour: look.ground, ..Appearance::default() };
+        if look.has_face_colours() {
+            let faces = self.kernel.pieces(shape, "face")?;
+            for (&face, colour) in faces.iter().zip(look.faces(faces.len())) {
+                let identity = self.kernel.identity(face)?;
+                appearance.colours.extend(colour.map(|colour| (identity, colour)));
+            }
         }
-        let mut colours = HashMap::new();
-        for (face, colour) in self.kernel.pieces(shape, "face")?.into_iter().zip(listed) {
-            colours.insert(self.kernel.identity(face)?, Colour::opaque(colour));
+        Ok(appearance)
+    }
+
+    /// The colours of the faces of `finished`, which is the last step of the history of `shape`.
+    fn colours_of_history(&mut self, look: &Look, shape: Shape, finished: &Solid) -> Result<Vec<Option<Colour>>> {
+        let count = self.kernel.count(shape, "face")?;
+        let colours = look.faces(count);
+        let Ok(finished) = Brep::parse(&finished.brep) else { return Ok(colours) };
+        if finished.faces.len() == count {
+            return Ok(colours);
         }
-        Ok(Appearance { colours, ..Appearance::default() })
+        // The last operation was not saved, or its faces have been joined since.
+        let Ok(brep) = Brep::parse(&self.kernel.write(shape)?) else { return Ok(Vec::new()) };
+        let carried = carry_over(PaintedSolid { brep: &brep, colours: &colours }, &finished);
+        Ok(carried.into_iter().map(Option::flatten).collect())
     }
 
     /// The parts that `link` makes of some `elements` of an object. They go by the link's name.
@@ -104,9 +122,11 @@ impl Reader {
         let name = link.label();
         let about = |error: Error| error.about(Context::Object(name.clone()));
         let mut pieces = Vec::new();
+        let mut appearance = Appearance::default();
         if let Some(shape) =
             home.shape(&mut self.kernel, object, "Shape", object.placement().inverse()).map_err(about)?
         {
+            appearance = self.appearance(&Look::of(home, object), shape).map_err(about)?;
             for element in elements {
                 pieces.extend(self.element(shape, element).map_err(about)?);
             }
@@ -118,7 +138,6 @@ impl Reader {
                 .push(format!("{name:?} shows no saved face of {:?}, so it is left out", object.label()));
         } else {
             let shape = self.kernel.compound(&pieces)?;
-            let appearance = Appearance { colour: home.colour(object).map(Colour::opaque), ..Appearance::default() };
             parts = self.source.add_solids(&mut self.kernel, &name, shape, &appearance).map_err(about)?.shown;
             self.hidden.push(format!("the rest of {:?} in {name:?}", object.label()));
         }
