@@ -5,7 +5,7 @@ use crate::compile::PartJob;
 use crate::import::incremental::ScriptJob;
 use crate::import::{ImportJob, JoinJob, ReadJob};
 use crate::kernel::{Handler, PrepareJob, serve_one};
-use crate::package::{AssociateJob, MoveJob, RestoreJob, WriteJob};
+use crate::package::{AssociateJob, MoveJob, RepaintJob, RestoreJob, WriteJob};
 
 /// A new kind of job needs a line here.
 const HANDLERS: &[Handler] = &[
@@ -22,6 +22,7 @@ const HANDLERS: &[Handler] = &[
     Handler::of::<AssociateJob>(),
     Handler::of::<MoveJob>(),
     Handler::of::<RestoreJob>(),
+    Handler::of::<RepaintJob>(),
 ];
 
 /// Does one job from standard input. The program calls this when it is given [`crate::kernel::ARGUMENT`].

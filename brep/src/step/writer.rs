@@ -26,6 +26,11 @@ impl StepWriter {
 
     /// Adds a solid, which may have voids. Returns the volume of its mesh, in mm³.
     pub fn solid(&mut self, name: &str, solid: &PlacedSolid) -> Result<f64> {
+        self.coloured_solid(name, solid, None)
+    }
+
+    /// The same, in one colour of sRGB.
+    pub fn coloured_solid(&mut self, name: &str, solid: &PlacedSolid, colour: Option<[u8; 3]>) -> Result<f64> {
         let mut topology = Topology::new(&mut self.entities, solid);
         let mut outer = Vec::new();
         let mut voids = Vec::new();
@@ -55,6 +60,9 @@ impl StepWriter {
             format!("BREP_WITH_VOIDS('',{outer},{})", list(voids))
         });
         self.product(name, "ADVANCED_BREP_SHAPE_REPRESENTATION", body);
+        if let Some(colour) = colour {
+            self.style(body, colour);
+        }
         Ok(total_mm3)
     }
 
@@ -73,6 +81,21 @@ impl StepWriter {
     /// The text of the file.
     pub fn finish(self) -> String {
         self.entities.into_text()
+    }
+
+    /// The entities that lead from a colour to the `item` that has it.
+    fn style(&mut self, item: EntityId, colour: [u8; 3]) {
+        let [red, green, blue] = colour.map(|byte| f64::from(byte) / 255.0);
+        let colour = self.entities.add(format!("COLOUR_RGB('',{red:.6},{green:.6},{blue:.6})"));
+        let fill_colour = self.entities.add(format!("FILL_AREA_STYLE_COLOUR('',{colour})"));
+        let fill = self.entities.add(format!("FILL_AREA_STYLE('',({fill_colour}))"));
+        let surface_fill = self.entities.add(format!("SURFACE_STYLE_FILL_AREA({fill})"));
+        let side = self.entities.add(format!("SURFACE_SIDE_STYLE('',({surface_fill}))"));
+        let usage = self.entities.add(format!("SURFACE_STYLE_USAGE(.BOTH.,{side})"));
+        let assignment = self.entities.add(format!("PRESENTATION_STYLE_ASSIGNMENT(({usage}))"));
+        let styled = self.entities.add(format!("STYLED_ITEM('colour',({assignment}),{item})"));
+        let presentation = "MECHANICAL_DESIGN_GEOMETRIC_PRESENTATION_REPRESENTATION";
+        self.entities.add(format!("{presentation}('',({styled}),{GEOMETRIC_CONTEXT})"));
     }
 
     /// The entities that lead from a name to its shape, `item`.

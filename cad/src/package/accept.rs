@@ -2,10 +2,11 @@
 
 use super::read::returned;
 use super::record::{Package, digest};
+use super::repaint::RepaintJob;
 use super::restore::RestoreJob;
 use crate::error::{Context, Error, Result};
 use crate::kernel::Workers;
-use crate::source::Source;
+use crate::source::{Body, Source, SourcePart};
 
 /// The latest source with the returned parts in it. Nothing that the owner did or hid is overwritten.
 /// `is_ruled` says whether the role's rules bear on the part at a position in that source.
@@ -33,7 +34,24 @@ pub fn accepted(
             returned: solid,
             part_from_world: taken.world_from_part.inverse(),
         };
-        latest.parts[at].body = workers.run(&job).map_err(|error| error.about(Context::Part(taken.name.clone())))?;
+        let body = workers.run(&job).map_err(|error| error.about(Context::Part(taken.name.clone())))?;
+        if !repaint(&mut latest.parts[at], &body, workers) {
+            let warning =
+                format!("part {:?}: faces that are new or have moved have no colour of their own", taken.name);
+            latest.warnings.retain(|earlier| *earlier != warning);
+            latest.warnings.push(warning);
+        }
+        latest.parts[at].body = body;
     }
     Ok(latest)
+}
+
+/// Numbers the colours of `part` by the faces of its `new` body. Returns whether each of those has found its own.
+fn repaint(part: &mut SourcePart, new: &Body, workers: &Workers) -> bool {
+    let colours = part.paint.faces().to_vec();
+    let Some((old, new)) = part.body.solid().zip(new.solid()).filter(|_| !colours.is_empty()) else { return true };
+    // Colours are no reason to refuse a supplier's work.
+    let found = workers.run(&RepaintJob { old: old.clone(), colours, new: new.clone() }).unwrap_or_else(|_| vec![None]);
+    part.set_colours(part.paint.ground(), found.iter().map(|colour| colour.flatten()).collect());
+    found.iter().all(Option::is_some)
 }

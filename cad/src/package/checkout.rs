@@ -49,6 +49,7 @@ pub fn checkout(compiled: &Compiled, grant: &EffectiveGrant, names: &[String], w
     let shown_as = |instance: &Instance| granted.view.parts[instance.part].about.name.clone();
     let seen = |instance: &Instance| Seen {
         name: shown_as(instance),
+        colour: granted.view.parts[instance.part].about.colour,
         body: source.parts[instance.origin].body.clone(),
         rules: rules[instance.origin].clone(),
         world_from_part: instance.world_from_part,

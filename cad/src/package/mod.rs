@@ -10,6 +10,7 @@ mod checkout;
 mod read;
 mod reconcile;
 mod record;
+mod repaint;
 mod restore;
 mod write;
 
@@ -20,5 +21,6 @@ pub use record::{Association, Package, Partner, Taken};
 
 pub(crate) use associate::AssociateJob;
 pub(crate) use read::MoveJob;
+pub(crate) use repaint::RepaintJob;
 pub(crate) use restore::RestoreJob;
 pub(crate) use write::WriteJob;

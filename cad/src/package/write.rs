@@ -19,6 +19,8 @@ use std::collections::BTreeSet;
 #[derive(Serialize, Deserialize)]
 pub(crate) struct Seen {
     pub name: String,
+    /// That of most of what the role sees, in sRGB.
+    pub colour: Option<[u8; 3]>,
     pub body: Body,
     pub rules: Rules,
     pub world_from_part: DAffine3,
@@ -96,7 +98,8 @@ impl Job for WriteJob {
         for part in &self.parts {
             let named = |error: Error| error.about(Context::Part(part.name.clone()));
             let (solid, hidden) = part.permitted().map_err(named)?;
-            let volume_mm3 = writer.solid(&part.name, &solid).map_err(|cause| named(cause.into()))?;
+            let volume_mm3 =
+                writer.coloured_solid(&part.name, &solid, part.colour).map_err(|cause| named(cause.into()))?;
             parts.push(WrittenPart { volume_mm3, hidden });
             solids.push(solid);
         }

@@ -233,7 +233,7 @@ impl SourcePart {
         self.names().any(|known| nfc(known) == nfc(name))
     }
 
-    /// Takes the shape of `other`, and its colours if it has any.
+    /// Takes the shape of `other`, and its colours if it has any. Otherwise only the ground colour can stay.
     pub fn reshape(&mut self, other: Self) {
         self.body = other.body;
         if other.paint.is_empty() {

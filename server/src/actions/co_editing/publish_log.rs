@@ -84,6 +84,10 @@ impl SharedModel<'_> {
             if let Some(&upload) = design.uploads.get(&part.name)
                 && let Some(uploaded) = self.store.upload(upload)?.parts.pop()
             {
+                if uploaded.paint.is_empty() && !part.paint.faces().is_empty() {
+                    let name = &part.name;
+                    source.warnings.push(format!("part {name:?}: its upload has no colours, so its faces lose theirs"));
+                }
                 part.reshape(uploaded);
             }
         }
