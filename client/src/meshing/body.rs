@@ -4,7 +4,7 @@ use glam::DVec3;
 use lod_core::shape::space::is_near;
 use lod_core::shape::tessellate::{edge_points, tessellate};
 use lod_core::shape::{Bounds, Edge, Grid, Mesh, Shape, Surface, position_key};
-use lod_core::view::{FeatureRef, Scene, Skin};
+use lod_core::view::{Colour, FeatureRef, Scene, Skin};
 use std::collections::BTreeMap;
 use std::ops::Range;
 
@@ -17,13 +17,15 @@ const SAGS_BETWEEN_MESHES: f64 = 2.0;
 pub struct Body {
     pub grid: Grid,
     pub mesh: Mesh,
+    /// The own colour of each triangle of the mesh. Empty if none has one.
+    pub colours: Vec<Option<Colour>>,
     pub bounds: Bounds,
     /// In the order of their triangles.
     pub sheets: Vec<Sheet>,
     pub edges: Vec<DrawnEdge>,
 }
 
-/// All that is shown of one surface.
+/// All that is shown of one surface, in whatever colours.
 pub struct Sheet {
     pub surface: Surface,
     /// Positions among the triangles of the body's mesh.
@@ -38,18 +40,24 @@ pub struct DrawnEdge {
 
 impl Body {
     pub(super) fn new(skin: &mut Skin, grid: Grid) -> Self {
-        let mut sheets = Vec::new();
+        let mut sheets: Vec<Sheet> = Vec::new();
         let mut first = 0;
         for (surface, mesh) in skin.sheets() {
-            sheets.push(Sheet { surface: surface.clone(), triangles: first..first + mesh.triangles.len() });
-            first += mesh.triangles.len();
+            let end = first + mesh.triangles.len();
+            match sheets.last_mut() {
+                Some(of_another_colour) if of_another_colour.surface == *surface => {
+                    of_another_colour.triangles.end = end
+                }
+                _ => sheets.push(Sheet { surface: surface.clone(), triangles: first..end }),
+            }
+            first = end;
         }
         let mesh = skin.mesh();
         let mut edges: Vec<_> = skin.edges().into_iter().map(|edge| exact_edge(edge, grid)).collect();
         if edges.is_empty() {
             edges = creases(&mesh);
         }
-        Self { grid, bounds: mesh.bounds(), edges, mesh, sheets }
+        Self { grid, bounds: mesh.bounds(), edges, mesh, colours: skin.triangle_colours(), sheets }
     }
 
     pub fn corners(&self, triangle: usize) -> [DVec3; 3] {

@@ -2,7 +2,7 @@
 
 use super::body::Body;
 use lod_core::shape::Grid;
-use lod_core::view::{Shown, Skin};
+use lod_core::view::{PartColours, Shown, Skin};
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
@@ -21,6 +21,7 @@ pub struct MeshJob {
     pub generation: Generation,
     pub part: usize,
     pub grid: Grid,
+    pub colours: PartColours,
     pub shown: Shown,
 }
 
@@ -39,12 +40,12 @@ pub struct Mesher {
 }
 
 impl Mesher {
-    pub fn run(&mut self, MeshJob { generation, part, grid, shown }: MeshJob) -> MeshResult {
+    pub fn run(&mut self, MeshJob { generation, part, grid, colours, shown }: MeshJob) -> MeshResult {
         if generation != self.generation {
             self.generation = generation;
             self.skins.clear();
         }
-        let skin = self.skins.entry(part).or_insert_with(|| Skin::new(grid));
+        let skin = self.skins.entry(part).or_insert_with(|| Skin::coloured(grid, colours));
         skin.show(shown);
         MeshResult { generation, part, body: Arc::new(Body::new(skin, grid)) }
     }
@@ -60,7 +61,7 @@ mod tests {
         let packed = plates();
         let mut scene = Scene::from_packed(&packed).unwrap();
         scene.show(&packed.manifest.level(level));
-        MeshJob { generation, part: 0, grid, shown: scene.shown_of(0) }
+        MeshJob { generation, part: 0, grid, colours: PartColours::default(), shown: scene.shown_of(0) }
     }
 
     #[test]

@@ -39,6 +39,7 @@ impl MeshQueue {
             generation: self.generation,
             part,
             grid: scene.manifest().parts[part].grid,
+            colours: scene.appearance().part(part).clone(),
             shown: scene.shown_of(part),
         };
         free.into_iter().map(job).collect()

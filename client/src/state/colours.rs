@@ -2,10 +2,27 @@
 
 use super::client_state::State;
 use crate::model::{Instance, Model, Selected};
+use lod_core::view::{Colour, PlacementColour};
 
 const GREY: [u8; 3] = [176, 186, 198];
 const ORANGE: [u8; 3] = [255, 160, 40];
 const BLUE: [u8; 3] = [120, 190, 255];
+
+/// How an instance is coloured.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Look {
+    /// Of the faces that have no colour of their own, and of a section's cap.
+    pub ground: Colour,
+    /// The other faces have it too.
+    pub covers_faces: bool,
+}
+
+impl Look {
+    /// Opaque, whatever the faces are.
+    pub fn all_in(rgb: [u8; 3]) -> Self {
+        Self { ground: Colour::opaque(rgb), covers_faces: true }
+    }
+}
 
 impl State {
     /// The user wants changes coloured, and there is an earlier view to compare with. Nothing else then has a colour
@@ -14,17 +31,23 @@ impl State {
         self.shows_changes && self.model.as_ref().is_some_and(Model::has_earlier)
     }
 
-    /// Of one of the model's instances, and of its cap.
-    pub fn instance_colour(&self, instance: &Instance) -> [u8; 3] {
-        let Some(model) = &self.model else { return GREY };
+    /// Of one of the model's instances.
+    pub fn instance_look(&self, instance: &Instance) -> Look {
+        let Some(model) = &self.model else { return Look::all_in(GREY) };
         if let Some(Selected { node, feature: None }) = self.selected
             && model.lineage(instance.node).any(|above| above == node)
         {
-            return BLUE;
+            return Look::all_in(BLUE);
         }
-        match model.manifest().parts[instance.part].colour {
-            Some(own) if !self.colours_changes() => own,
-            _ => GREY,
+        if self.colours_changes() {
+            return Look::all_in(GREY);
+        }
+        let appearance = model.scene.appearance();
+        let placement = appearance.placement(instance.node);
+        let ground = placement.map(PlacementColour::colour).or(appearance.part(instance.part).ground());
+        Look {
+            ground: ground.unwrap_or(Colour::opaque(GREY)),
+            covers_faces: matches!(placement, Some(PlacementColour::Whole(_))),
         }
     }
 
@@ -39,7 +62,7 @@ mod tests {
     use crate::fixtures::{HOLE, LEFT, PAIR, model, plates_view, receive, whole_state};
 
     fn colours(state: &State) -> Vec<[u8; 3]> {
-        model(state).instances.iter().map(|instance| state.instance_colour(instance)).collect()
+        model(state).instances.iter().map(|instance| state.instance_look(instance).ground.rgb()).collect()
     }
 
     #[test]
@@ -65,5 +88,26 @@ mod tests {
         assert_eq!((colours(&state)[0], state.selected_feature_colour()), (GREY, BLUE));
         state.shows_changes = false;
         assert_eq!((colours(&state)[0], state.selected_feature_colour()), (red, ORANGE));
+    }
+
+    #[test]
+    fn faces_and_placements_have_their_colours_until_they_are_selected() {
+        use lod_core::view::{Appearance, PartColours};
+        let glass = Colour::new([0, 0, 255], 99);
+        let red = Colour::opaque([255, 0, 0]);
+        let mut view = plates_view();
+        let wall = view.parts[0].faces[1].iter().map(|face| face.host.is_none().then_some(red)).collect();
+        let parts = vec![PartColours::new(Some(glass), &[vec![], wall])];
+        Appearance::new(parts, vec![None, None, Some(PlacementColour::Whole(red))]).write_into(&mut view);
+        let mut state = whole_state();
+        receive(&mut state, &view);
+        let looks = |state: &State| Vec::from_iter(model(state).instances.iter().map(|it| state.instance_look(it)));
+        assert_eq!(looks(&state), [Look { ground: glass, covers_faces: false }, Look::all_in(red.rgb())]);
+        let body = &model(&state).instances[0].body;
+        assert_eq!(body.colours.iter().filter(|&&own| own == Some(red)).count(), body.sheets[6].triangles.len());
+        let facts = crate::text::part_facts(model(&state), LEFT, state.unit).unwrap();
+        assert!(facts.iter().all(|fact| !fact.value.contains('#')));
+        state.selected = Some(Selected { node: LEFT, feature: None });
+        assert_eq!(looks(&state)[0], Look::all_in(BLUE));
     }
 }

@@ -13,6 +13,7 @@ mod setup;
 mod updates;
 
 pub use client_state::State;
+pub use colours::Look;
 pub use commands::{Command, FrontEndAction, OTHER_CONTROLS};
 pub use mouse::Drag;
 pub use owner::Hideable;

@@ -2,7 +2,7 @@
 
 use crate::model::Model;
 use crate::tools::{Entity, Figure, Unit, readings};
-use lod_core::view::{Attributes, FeatureRef};
+use lod_core::view::{Attributes, FeatureRef, user_attributes};
 
 /// One row of a table of details.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -52,7 +52,7 @@ pub fn part_facts(model: &Model, node: usize, unit: Unit) -> Option<Vec<Fact>> {
 /// A number whose name ends in `_mm` is a length, and is given in the user's unit.
 fn attribute_facts(attributes: &Attributes, unit: Unit) -> Vec<Fact> {
     let mut facts = Vec::new();
-    for (name, value) in attributes {
+    for (name, value) in &user_attributes(attributes) {
         facts.push(match (name.strip_suffix("_mm"), value.parse()) {
             (Some(quantity), Ok(mm)) => fact(quantity, unit.nominal(mm)),
             _ => fact(name, value),

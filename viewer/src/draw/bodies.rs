@@ -1,6 +1,7 @@
 //! The buffers of each body, which are filled off the window's thread where the backend allows it.
 
 use super::geometry::{Drawable, Geometry};
+use super::layers::Layers;
 use client::meshing::Body;
 use kiss3d::context::Context;
 use std::collections::HashMap;
@@ -20,14 +21,16 @@ pub struct Bodies {
 struct Uploaded {
     body: Weak<Body>,
     drawable: Drawable,
+    layers: Layers,
 }
 
 impl Uploaded {
     fn new(device: &wgpu::Device, body: &Arc<Body>) -> Self {
         let origin = body.bounds.centre();
-        let faces = Geometry::faces(device, &body.mesh, &body.mesh.triangles, origin);
+        let (layers, triangles) = Layers::sort(&body.mesh.triangles, &body.colours);
+        let faces = Geometry::body(device, body, &triangles);
         let edges = Geometry::edges(device, body.edge_segments(), origin);
-        Self { body: Arc::downgrade(body), drawable: Drawable { faces, edges: Some(edges) } }
+        Self { body: Arc::downgrade(body), drawable: Drawable { faces, edges: Some(edges) }, layers }
     }
 }
 
@@ -82,8 +85,9 @@ impl Bodies {
     }
 
     /// The body must have been given to [`Bodies::ensure`].
-    pub fn drawable(&self, body: &Arc<Body>) -> &Drawable {
-        &self.held[&Arc::as_ptr(body)].drawable
+    pub fn drawable(&self, body: &Arc<Body>) -> (&Drawable, Layers) {
+        let uploaded = &self.held[&Arc::as_ptr(body)];
+        (&uploaded.drawable, uploaded.layers)
     }
 }
 

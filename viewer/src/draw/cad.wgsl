@@ -7,6 +7,10 @@ const HATCH_SHARE = 0.14;
 const EDGE_DEPTH_BIAS = 4e-5;
 // Below this linear luminance a part is dark, and gets light edges.
 const DARK_LUMINANCE = 0.035;
+// The values of `Style`.
+const CAP = 0u;
+const COLOURED_EDGES = 2u;
+const OWN_COLOURS = 3u;
 
 struct Frame {
     clip_from_view: mat4x4<f32>,
@@ -23,8 +27,9 @@ struct InstanceData {
     @location(2) x: vec4<f32>,
     @location(3) y: vec4<f32>,
     @location(4) z: vec4<f32>,
-    // The alpha is a `Style`: 0 for the cap of a section, 1 for anything plain, 2 for edges that keep the colour.
+    // Linear, with its alpha.
     @location(5) colour: vec4<f32>,
+    @location(6) style: f32,
 }
 
 struct Point {
@@ -32,6 +37,7 @@ struct Point {
     @location(0) view: vec3<f32>,
     @location(1) normal: vec3<f32>,
     @location(2) @interpolate(flat) colour: vec4<f32>,
+    @location(3) @interpolate(flat) style: u32,
 }
 
 fn placed(placement: InstanceData, v: vec4<f32>) -> vec3<f32> {
@@ -39,13 +45,24 @@ fn placed(placement: InstanceData, v: vec4<f32>) -> vec3<f32> {
 }
 
 fn is_cut(point: Point) -> bool {
-    return point.colour.a > 0.5 && dot(frame.cut, vec4(point.view, 1.0)) > 0.0;
+    return point.style != CAP && dot(frame.cut, vec4(point.view, 1.0)) > 0.0;
 }
 
+// The numbers are those of IEC 61966-2-1.
+fn linear_from_srgb(encoded: vec3<f32>) -> vec3<f32> {
+    return select(pow((encoded + 0.055) / 1.055, vec3(2.4)), encoded / 12.92, encoded <= vec3(0.04045));
+}
+
+// `own` is the face's own colour in sRGB, with an alpha of 0 for none.
 @vertex
-fn face_vertex(@location(0) position: vec3<f32>, @location(1) normal: vec3<f32>, placement: InstanceData) -> Point {
+fn face_vertex(@location(0) position: vec3<f32>, @location(1) normal: vec3<f32>, @location(7) own: vec4<f32>, placement: InstanceData) -> Point {
     let view = placed(placement, vec4(position, 1.0));
-    return Point(frame.clip_from_view * vec4(view, 1.0), view, placed(placement, vec4(normal, 0.0)), placement.colour);
+    let style = u32(placement.style);
+    var colour = placement.colour;
+    if style == OWN_COLOURS && own.a > 0.0 {
+        colour = vec4(linear_from_srgb(own.rgb), own.a);
+    }
+    return Point(frame.clip_from_view * vec4(view, 1.0), view, placed(placement, vec4(normal, 0.0)), colour, style);
 }
 
 @fragment
@@ -58,12 +75,12 @@ fn face_fragment(point: Point, @builtin(front_facing) front: bool) -> @location(
     let key = normalize(vec3(-0.35, 0.62, 0.70));
     let fill = normalize(vec3(0.75, -0.15, 0.55));
     var light = 0.20 + 0.68 * max(dot(normal, key), 0.0) + 0.20 * max(dot(normal, fill), 0.0) + 0.08 * max(normal.z, 0.0);
-    if point.colour.a < 0.5 {
+    if point.style == CAP {
         let stripe = fract((point.clip.x + point.clip.y) / (HATCH_PERIOD * frame.pixels.z));
         light = select(0.95, 0.42, stripe < HATCH_SHARE);
     }
     let shine = 0.10 * pow(max(dot(normal, normalize(key + vec3(0.0, 0.0, 1.0))), 0.0), 48.0);
-    return vec4(point.colour.rgb * light + shine, 1.0);
+    return vec4(point.colour.rgb * light + shine, point.colour.a);
 }
 
 // Each segment is a quad. A corner has its own end and the other one, and its side is in its index.
@@ -75,7 +92,7 @@ fn edge_vertex(@builtin(vertex_index) index: u32, @location(0) here: vec3<f32>, 
     let along = normalize((other.xy * clip.w - clip.xy * other.w) * frame.pixels.xy + vec2(1e-20, 0.0));
     let side = f32(index % 2u) * 2.0 - 1.0;
     let offset = vec2(-along.y, along.x) * side * frame.pixels.z / frame.pixels.xy * clip.w;
-    return Point(vec4(clip.xy + offset, clip.z - EDGE_DEPTH_BIAS * clip.w, clip.w), view, vec3(0.0), placement.colour);
+    return Point(vec4(clip.xy + offset, clip.z - EDGE_DEPTH_BIAS * clip.w, clip.w), view, vec3(0.0), placement.colour, u32(placement.style));
 }
 
 @fragment
@@ -83,7 +100,7 @@ fn edge_fragment(point: Point) -> @location(0) vec4<f32> {
     if is_cut(point) {
         discard;
     }
-    if point.colour.a > 1.5 {
+    if point.style == COLOURED_EDGES {
         return vec4(point.colour.rgb, 1.0);
     }
     let dark = dot(point.colour.rgb, vec3(0.3, 0.6, 0.1)) < DARK_LUMINANCE;

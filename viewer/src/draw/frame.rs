@@ -1,18 +1,21 @@
 //! The commands that draw one frame.
 //!
 //! All the placements of a frame go into one buffer, and each drawable is drawn once for a range of them. So an
-//! assembly takes two calls for each part, however often that is placed.
+//! assembly takes two calls for each part, however often that is placed. Transparent faces come last, from the
+//! farthest placement to the nearest.
 
 use super::geometry::{Drawable, buffer};
+use super::layers::Layers;
 use super::painter::Painter;
 use super::pipelines::{InstanceData, Pipelines, Uniforms};
 use client::model::{Change, Instance, Model, Plane};
 use client::state::State;
-use glam::{DAffine3, DVec4};
+use glam::{DAffine3, DVec3, DVec4};
 use kiss3d::camera::Camera3d;
 use kiss3d::context::Context;
 use kiss3d::renderer::Renderer3d;
 use kiss3d::resource::RenderContext;
+use lod_core::view::Colour;
 use std::ops::Range;
 use std::time::Instant;
 
@@ -61,14 +64,17 @@ fn cut_in_view(cut: Option<Plane>, view_from_world: DAffine3) -> DVec4 {
     view_from_world.transform_vector3(plane.normal).extend(plane.height(eye))
 }
 
-/// How the shader treats what is drawn. It is passed in the alpha of the colour.
+/// How the shader treats what is drawn.
 #[derive(Clone, Copy)]
 enum Style {
     /// Hatched, and not cut away.
     Cap = 0,
+    /// All of it has the one colour.
     Plain = 1,
-    /// Its edges have its colour, and not a darker one.
+    /// Its edges have its colour too, and not a darker one.
     ColouredEdges = 2,
+    /// The faces that have a colour of their own keep it.
+    OwnColours = 3,
 }
 
 /// All that a frame draws, in order. At equal depth, the later covers the earlier.
@@ -76,11 +82,15 @@ struct DrawList<'a> {
     view_from_world: DAffine3,
     linear: &'a [f32; 256],
     placements: Vec<InstanceData>,
+    /// The opaque faces, each with all the edges of its drawable.
     batches: Vec<Batch<'a>>,
+    /// The faces that are drawn after those, with their distance from the eye.
+    transparent: Vec<(f64, Batch<'a>)>,
 }
 
 struct Batch<'a> {
     drawable: &'a Drawable,
+    triangles: Range<u32>,
     placements: Range<u32>,
 }
 
@@ -91,42 +101,95 @@ impl<'a> DrawList<'a> {
             linear: &painter.linear,
             placements: Vec::with_capacity(model.instances.len()),
             batches: Vec::new(),
+            transparent: Vec::new(),
         };
         let overlays = &painter.overlays;
-        let own_colour = |instance: &Instance| state.instance_colour(instance);
         let only = |index: usize| std::slice::from_ref(&model.instances[index]);
 
         let by_part: Vec<_> = model.by_part().collect();
         for instances in &by_part {
-            list.add(painter.bodies.drawable(&instances[0].body), instances, Style::Plain, own_colour);
+            let (drawable, layers) = painter.bodies.drawable(&instances[0].body);
+            list.add_bodies(drawable, layers, instances, state);
         }
         for instances in &by_part {
             let Some(changes) = overlays.changes.get(&instances[0].part) else { continue };
             for (drawable, change) in changes.value.iter().zip(Change::ALL) {
-                list.add(drawable, instances, Style::ColouredEdges, |_| change.colour());
+                list.add_overlay(drawable, instances, Style::ColouredEdges, change.colour());
             }
         }
         if let Some(highlight) = &overlays.highlight {
             let colour = state.selected_feature_colour();
-            list.add(&highlight.faces.value, only(highlight.instance), Style::Plain, |_| colour);
+            list.add_overlay(&highlight.faces.value, only(highlight.instance), Style::Plain, colour);
         }
         for (&instance, cap) in &overlays.caps {
-            list.add(&cap.value, only(instance), Style::Cap, own_colour);
+            let colour = state.instance_look(&model.instances[instance]).ground.rgb();
+            list.add_overlay(&cap.value, only(instance), Style::Cap, colour);
         }
+        list.order_back_to_front();
         list
     }
 
-    fn add(&mut self, drawable: &'a Drawable, at: &[Instance], style: Style, colour: impl Fn(&Instance) -> [u8; 3]) {
+    /// The instances of one part. Those that have the same opaque triangles are drawn together.
+    fn add_bodies(&mut self, drawable: &'a Drawable, layers: Layers, instances: &[Instance], state: &State) {
+        let mut looks: Vec<_> = instances.iter().map(|instance| (state.instance_look(instance), instance)).collect();
+        looks.sort_by_key(|&(look, _)| layers.opaque(look));
+        for alike in looks.chunk_by(|a, b| layers.opaque(a.0) == layers.opaque(b.0)) {
+            let opaque = layers.opaque(alike[0].0);
+            let first = self.placements.len() as u32;
+            for (at, &(look, instance)) in (first..).zip(alike) {
+                let style = if look.covers_faces { Style::Plain } else { Style::OwnColours };
+                let centre = self.place(instance, style, look.ground);
+                if opaque < layers.end {
+                    let batch = Batch { drawable, triangles: opaque..layers.end, placements: at..at + 1 };
+                    self.transparent.push((-centre.z, batch));
+                }
+            }
+            self.batches.push(Batch {
+                drawable,
+                triangles: 0..opaque,
+                placements: first..self.placements.len() as u32,
+            });
+        }
+    }
+
+    fn add_overlay(&mut self, drawable: &'a Drawable, at: &[Instance], style: Style, colour: [u8; 3]) {
         let first = self.placements.len() as u32;
         for instance in at {
-            let view_from_part = self.view_from_world * instance.world_from_part;
-            // The buffers' positions are taken from the middle of the body.
-            let origin = view_from_part.transform_point3(instance.body.bounds.centre());
-            let row = |row: usize| view_from_part.matrix3.row(row).extend(origin[row]).as_vec4().to_array();
-            let [red, green, blue] = colour(instance).map(|byte| self.linear[usize::from(byte)]);
-            self.placements.push([row(0), row(1), row(2), [red, green, blue, f32::from(style as u8)]]);
+            self.place(instance, style, Colour::opaque(colour));
         }
-        self.batches.push(Batch { drawable, placements: first..self.placements.len() as u32 });
+        let placements = first..self.placements.len() as u32;
+        self.batches.push(Batch { drawable, triangles: drawable.faces.all(), placements });
+    }
+
+    /// Returns where the middle of the body is in the view.
+    fn place(&mut self, instance: &Instance, style: Style, colour: Colour) -> DVec3 {
+        let view_from_part = self.view_from_world * instance.world_from_part;
+        // The buffers' positions are taken from the middle of the body.
+        let origin = view_from_part.transform_point3(instance.body.bounds.centre());
+        let row = |row: usize| view_from_part.matrix3.row(row).extend(origin[row]).as_vec4().to_array();
+        let [red, green, blue] = colour.rgb().map(|byte| self.linear[usize::from(byte)]);
+        let colour = [red, green, blue, f32::from(colour.alpha()) / 255.0];
+        let mut data: InstanceData = [f32::from(style as u8); _];
+        let [before_the_style @ .., _] = &mut data;
+        before_the_style.copy_from_slice([row(0), row(1), row(2), colour].as_flattened());
+        self.placements.push(data);
+        origin
+    }
+
+    /// Each transparent placement is listed again in that order, so that neighbours of one part take one call.
+    fn order_back_to_front(&mut self) {
+        let mut unordered = std::mem::take(&mut self.transparent);
+        unordered.sort_by(|(one, _), (other, _)| other.total_cmp(one));
+        for (distance, batch) in unordered {
+            let at = self.placements.len() as u32;
+            self.placements.push(self.placements[batch.placements.start as usize]);
+            match self.transparent.last_mut() {
+                Some((_, last)) if std::ptr::eq(last.drawable, batch.drawable) && last.triangles == batch.triangles => {
+                    last.placements.end += 1;
+                }
+                _ => self.transparent.push((distance, Batch { placements: at..at + 1, ..batch })),
+            }
+        }
     }
 
     fn record(self, pass: &mut wgpu::RenderPass<'_>, pipelines: &Pipelines) {
@@ -134,13 +197,17 @@ impl<'a> DrawList<'a> {
         pass.set_vertex_buffer(1, placements.slice(..));
         pass.set_pipeline(&pipelines.faces);
         for batch in &self.batches {
-            batch.drawable.faces.draw(pass, batch.placements.clone());
+            batch.drawable.faces.draw(pass, batch.triangles.clone(), batch.placements.clone());
         }
         pass.set_pipeline(&pipelines.edges);
         for batch in &self.batches {
             if let Some(edges) = &batch.drawable.edges {
-                edges.draw(pass, batch.placements.clone());
+                edges.draw(pass, edges.all(), batch.placements.clone());
             }
+        }
+        pass.set_pipeline(&pipelines.transparent_faces);
+        for (_, batch) in self.transparent {
+            batch.drawable.faces.draw(pass, batch.triangles, batch.placements);
         }
     }
 }
@@ -148,7 +215,7 @@ impl<'a> DrawList<'a> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use glam::{DQuat, DVec3, dvec3};
+    use glam::{DQuat, dvec3};
 
     #[test]
     fn the_shader_is_given_the_height_of_a_point_above_the_cut() {

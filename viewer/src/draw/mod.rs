@@ -1,4 +1,4 @@
-//! Draws a state: shaded faces, true edges, the selection, changes, and the caps of a section.
+//! Draws a state: opaque and transparent faces, true edges, the selection, changes, and the caps of a section.
 //!
 //! The [`Painter`] keeps buffers on the graphics card from frame to frame: those of the `bodies`, and the `overlays` on
 //! top of them. A [`Frame`] places them for the camera and draws them with the shader in `cad.wgsl`.
@@ -6,6 +6,7 @@
 mod bodies;
 mod frame;
 mod geometry;
+mod layers;
 mod overlays;
 mod painter;
 mod pipelines;

@@ -1,15 +1,17 @@
 //! The pipelines for faces and edges. kiss3d's own materials can neither cut at a plane nor keep edges in front.
 
-use super::geometry::{Vertex, buffer};
+use super::geometry::{EdgeVertex, FaceVertex, buffer};
 use glam::{DMat4, DVec4};
 use kiss3d::context::Context;
 use kiss3d::resource::RenderContext;
 
-/// Faces are pushed back by this many times their change of depth across a pixel, so that their edges stay in front.
-const FACE_DEPTH_BIAS: f32 = 1.2;
+/// Faces are pushed back by so many times their change of depth across a pixel, so that their edges stay in front.
+const FACE_DEPTH_BIAS: wgpu::DepthBiasState = wgpu::DepthBiasState { constant: 0, slope_scale: 1.2, clamp: 0.0 };
+/// Transparent ones go a little farther, so that they do not flicker on an opaque face or a highlight that they touch.
+const TRANSPARENT_DEPTH_BIAS: wgpu::DepthBiasState = wgpu::DepthBiasState { constant: 8, slope_scale: 2.0, clamp: 0.0 };
 
-/// `InstanceData` in the shader: the three rows of `view_from_part`, and then a colour.
-pub type InstanceData = [[f32; 4]; 4];
+/// `InstanceData` in the shader: the three rows of `view_from_part`, a colour with its alpha, and a style.
+pub type InstanceData = [f32; 17];
 
 /// `Frame` in the shader.
 pub struct Uniforms {
@@ -22,6 +24,7 @@ pub struct Uniforms {
 
 pub struct Pipelines {
     pub faces: wgpu::RenderPipeline,
+    pub transparent_faces: wgpu::RenderPipeline,
     pub edges: wgpu::RenderPipeline,
     uniforms: wgpu::BindGroupLayout,
 }
@@ -38,8 +41,9 @@ impl Pipelines {
         let module = gpu.create_shader_module(None, include_str!("cad.wgsl"));
         let shared = Shared { gpu: &gpu, target, layout, module };
         Self {
-            faces: shared.pipeline("face_vertex", "face_fragment", FACE_DEPTH_BIAS),
-            edges: shared.pipeline("edge_vertex", "edge_fragment", 0.0),
+            faces: shared.pipeline(Pass::Faces),
+            transparent_faces: shared.pipeline(Pass::TransparentFaces),
+            edges: shared.pipeline(Pass::Edges),
             uniforms,
         }
     }
@@ -70,7 +74,15 @@ fn uniforms_layout(gpu: &Context) -> wgpu::BindGroupLayout {
     gpu.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor { label: None, entries: &[entry] })
 }
 
-/// What both pipelines are made from.
+#[derive(Clone, Copy)]
+enum Pass {
+    Faces,
+    /// They are blended, and hide nothing that is drawn later.
+    TransparentFaces,
+    Edges,
+}
+
+/// What all pipelines are made from.
 struct Shared<'a> {
     gpu: &'a Context,
     target: &'a RenderContext,
@@ -79,16 +91,27 @@ struct Shared<'a> {
 }
 
 impl Shared<'_> {
-    fn pipeline(&self, vertex_entry: &str, fragment_entry: &str, depth_bias: f32) -> wgpu::RenderPipeline {
+    fn pipeline(&self, pass: Pass) -> wgpu::RenderPipeline {
+        let of_edges = wgpu::vertex_attr_array![0 => Float32x3, 1 => Float32x3];
+        let of_faces = wgpu::vertex_attr_array![0 => Float32x3, 1 => Float32x3, 7 => Unorm8x4];
+        let (vertex_entry, fragment_entry, vertex_bytes, attributes) = match pass {
+            Pass::Edges => ("edge_vertex", "edge_fragment", size_of::<EdgeVertex>(), &of_edges[..]),
+            _ => ("face_vertex", "face_fragment", size_of::<FaceVertex>(), &of_faces[..]),
+        };
+        let (bias, blend) = match pass {
+            Pass::Faces => (FACE_DEPTH_BIAS, None),
+            Pass::TransparentFaces => (TRANSPARENT_DEPTH_BIAS, Some(wgpu::BlendState::ALPHA_BLENDING)),
+            Pass::Edges => (wgpu::DepthBiasState::default(), None),
+        };
         let vertices = wgpu::VertexBufferLayout {
-            array_stride: size_of::<Vertex>() as u64,
+            array_stride: vertex_bytes as u64,
             step_mode: wgpu::VertexStepMode::Vertex,
-            attributes: &wgpu::vertex_attr_array![0 => Float32x3, 1 => Float32x3],
+            attributes,
         };
         let placements = wgpu::VertexBufferLayout {
             array_stride: size_of::<InstanceData>() as u64,
             step_mode: wgpu::VertexStepMode::Instance,
-            attributes: &wgpu::vertex_attr_array![2 => Float32x4, 3 => Float32x4, 4 => Float32x4, 5 => Float32x4],
+            attributes: &wgpu::vertex_attr_array![2 => Float32x4, 3 => Float32x4, 4 => Float32x4, 5 => Float32x4, 6 => Float32],
         };
         self.gpu.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
             label: None,
@@ -102,16 +125,16 @@ impl Shared<'_> {
             fragment: Some(wgpu::FragmentState {
                 module: &self.module,
                 entry_point: Some(fragment_entry),
-                targets: &[Some(self.target.surface_format.into())],
+                targets: &[Some(wgpu::ColorTargetState { blend, ..self.target.surface_format.into() })],
                 compilation_options: Default::default(),
             }),
             primitive: wgpu::PrimitiveState::default(),
             depth_stencil: Some(wgpu::DepthStencilState {
                 format: Context::depth_format(),
-                depth_write_enabled: Some(true),
+                depth_write_enabled: Some(blend.is_none()),
                 depth_compare: Some(wgpu::CompareFunction::LessEqual),
                 stencil: wgpu::StencilState::default(),
-                bias: wgpu::DepthBiasState { constant: 0, slope_scale: depth_bias, clamp: 0.0 },
+                bias,
             }),
             multisample: wgpu::MultisampleState { count: self.target.sample_count, ..Default::default() },
             multiview_mask: None,
