@@ -7,6 +7,7 @@ mod access;
 mod assembly;
 mod bad_files;
 mod brep_fixtures;
+mod colours;
 mod cubes;
 mod decisions;
 mod decomposition;

@@ -12,7 +12,7 @@ fn skip(why: &str) {
     _ = std::io::Write::write_all(&mut std::io::stderr(), format!("skipped a window test: {why}\n").as_bytes());
 }
 
-fn lacks_adapter(lab: &Lab) -> bool {
+pub fn lacks_adapter(lab: &Lab) -> bool {
     let said = lab.command("owner", "preview m --role full --out probe.png").output().unwrap().stderr;
     let lacks_it = String::from_utf8_lossy(&said).contains("no graphics adapter");
     if lacks_it {
