@@ -4,7 +4,7 @@ use crate::error::{Error, Result};
 use crate::limits::{MAX_BYTES, past_the_limit};
 use glam::{DAffine3, DMat3, DVec3};
 use lod_core::shape::Mesh;
-use lod_core::view::{Colour, Node, Placement, PlacementColour, Scene, instances};
+use lod_core::view::{Colour, Node, PART_NUMBER, Placement, PlacementColour, Scene, instances};
 use std::collections::{BTreeMap, HashSet};
 
 /// A motion counts as rigid if its transpose is its inverse to within this, in each number of their product.
@@ -39,6 +39,8 @@ pub struct FormerPart {
 #[derive(Debug, Clone, Default)]
 pub struct ModelPart {
     pub name: String,
+    /// It is only written.
+    pub part_number: Option<String>,
     /// The ground colour, which a triangle has unless it has its own.
     pub colour: Option<Colour>,
     /// One for each triangle, or empty.
@@ -50,7 +52,7 @@ pub struct ModelPart {
 impl ModelPart {
     /// With no colours of its triangles.
     pub(crate) fn plain(name: &str, colour: Option<Colour>, mesh: Mesh) -> Self {
-        Self { name: name.into(), colour, triangle_colours: Vec::new(), mesh }
+        Self { name: name.into(), part_number: None, colour, triangle_colours: Vec::new(), mesh }
     }
 
     /// `colours` has one for each triangle. If they are all the same, that is the ground colour.
@@ -84,8 +86,10 @@ impl Model {
         for part in 0..scene.manifest().parts.len() {
             let skin = scene.skin(part);
             let (mesh, triangle_colours) = (skin.mesh(), skin.triangle_colours());
-            let name = scene.manifest().parts[part].name.clone();
-            parts.push(ModelPart { name, colour: scene.appearance().part(part).ground(), triangle_colours, mesh });
+            let about = &scene.manifest().parts[part];
+            let part_number = about.attributes.get(PART_NUMBER).cloned();
+            let plain = ModelPart::plain(&about.name, scene.appearance().part(part).ground(), mesh);
+            parts.push(ModelPart { part_number, triangle_colours, ..plain });
         }
         let mut nodes = scene.manifest().nodes.clone();
         for node in &mut nodes {

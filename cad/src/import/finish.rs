@@ -2,10 +2,11 @@
 
 use crate::error::{Error, Result};
 use crate::settings;
-use crate::source::{PART_NUMBER, Source, SourcePart, names};
+use crate::source::{Source, SourcePart, names};
 use exchange::text::nfc;
 use glam::DAffine3;
 use lod_core::text::plain;
+use lod_core::view::PART_NUMBER;
 use std::collections::HashSet;
 
 /// How many warnings are given as the reason why a file holds no shape.

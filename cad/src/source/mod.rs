@@ -5,7 +5,6 @@ pub(crate) mod names;
 mod paint;
 
 pub use model::{
-    Body, BuiltOn, Family, Former, Lent, NodeNames, PART_NUMBER, Script, Sheet, Solid, Source, SourcePart, Step, Tool,
-    Unread,
+    Body, BuiltOn, Family, Former, Lent, NodeNames, Script, Sheet, Solid, Source, SourcePart, Step, Tool, Unread,
 };
 pub use paint::Paint;

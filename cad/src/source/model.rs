@@ -11,9 +11,6 @@ use lod_core::view::{Attributes, Colour, Kind, Node, PlacementColour, ViewPart};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 
-/// The attribute that holds a part's number.
-pub const PART_NUMBER: &str = "part_number";
-
 /// One revision of a model, whole and unredacted.
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub struct Source {

@@ -1,7 +1,7 @@
 //! The tree of assemblies, parts and features, as rows.
 
 use crate::model::{Holding, Model, Selected, Switch};
-use lod_core::view::{FeatureRef, Manifest};
+use lod_core::view::{FeatureRef, Manifest, PART_NUMBER};
 use std::collections::BTreeMap;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -17,6 +17,8 @@ pub struct Row {
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct RowContent {
     pub name: String,
+    /// What follows the name: the part's own name where a placement's does not tell it, and its part number.
+    pub aside: String,
     /// None for a subassembly.
     pub holding: Option<Holding>,
     /// Its checkbox: a feature is wanted, or a node is not hidden.
@@ -29,16 +31,25 @@ impl Row {
         match feature {
             Some(feature) => RowContent {
                 name: model.manifest().feature(feature).name.clone(),
+                aside: String::new(),
                 holding: Some(model.holding(feature)),
                 switch: model.switch_of(feature),
             },
             None => RowContent {
                 name: model.name(node).into(),
+                aside: aside(model, node),
                 holding: model.manifest().nodes[node].part.map(|part| model.holding_of_part(part)),
                 switch: if model.hidden.contains(&node) { Switch::Off } else { Switch::On },
             },
         }
     }
+}
+
+fn aside(model: &Model, node: usize) -> String {
+    let manifest = model.manifest();
+    let Some(part) = manifest.nodes[node].part.map(|part| &manifest.parts[part as usize]) else { return String::new() };
+    let words = [Some(&part.name), part.attributes.get(PART_NUMBER)].into_iter().flatten().map(String::as_str);
+    Vec::from_iter(words.filter(|word| !model.name(node).contains(word))).join(", ")
 }
 
 #[derive(Default)]
@@ -67,7 +78,7 @@ impl Tree {
         self.scroll_to = Some(item);
     }
 
-    /// From top to bottom. A search lists what matches by name or kind, with the way to it.
+    /// From top to bottom. A search lists what matches by name, part number or kind, with the way to it.
     pub fn rows(&self, model: &Model) -> Vec<Row> {
         let manifest = model.manifest();
         let search = self.search.trim().to_lowercase();
@@ -128,6 +139,7 @@ impl Matches {
         for (index, node) in manifest.nodes.iter().enumerate().rev() {
             let is_listed = !children[index].is_empty()
                 || matches(model.name(index))
+                || matches(&aside(model, index))
                 || node.part.is_some_and(|part| !features[part as usize].is_empty());
             if is_listed {
                 match node.parent {
@@ -160,6 +172,16 @@ mod tests {
     }
 
     #[test]
+    fn a_placement_is_shown_and_found_with_its_parts_name_and_number() {
+        let mut view = plates_view();
+        view.parts[0].about.attributes.insert(PART_NUMBER.into(), "PN-7".into());
+        view.nodes[RIGHT].name = "Plate:2".into();
+        let model = model_of(&view);
+        let rows = Tree { search: "pn-7".into(), ..Tree::default() }.rows(&model);
+        assert_eq!(Vec::from_iter(rows.iter().map(|row| row.content(&model).aside)), ["", "Plate, PN-7", "PN-7"]);
+    }
+
+    #[test]
     fn revealing_a_row_opens_only_what_is_above_it() {
         let model = whole_model();
         let mut tree = Tree::default();
@@ -181,8 +203,15 @@ mod tests {
     fn a_row_says_whether_its_item_is_held_and_switched_on() {
         let model = state_with(1, base_level()).model.unwrap();
         let content = |feature| Row { item: Selected { node: LEFT, feature }, depth: 0, open: false }.content(&model);
-        assert_eq!(content(None), RowContent { name: "Left".into(), holding: Some(Holding::Held), switch: Switch::On });
-        let hole = RowContent { name: "bore".into(), holding: Some(Holding::NotAskedFor), switch: Switch::Off };
+        let left =
+            RowContent { name: "Left".into(), aside: "Plate".into(), holding: Some(Holding::Held), switch: Switch::On };
+        assert_eq!(content(None), left);
+        let hole = RowContent {
+            name: "bore".into(),
+            aside: String::new(),
+            holding: Some(Holding::NotAskedFor),
+            switch: Switch::Off,
+        };
         assert_eq!(content(Some(HOLE)), hole);
     }
 }

@@ -4,7 +4,7 @@ use crate::colour;
 use crate::model::{Model, ModelPart};
 use glam::{DVec3, Vec3};
 use lod_core::shape::Mesh;
-use lod_core::view::{Colour, PlacementColour};
+use lod_core::view::{Colour, PART_NUMBER, PlacementColour};
 use serde_json::{Value, json};
 use std::collections::{BTreeMap, HashMap};
 
@@ -93,7 +93,11 @@ impl Document {
             }
             primitives.push(primitive);
         }
-        self.push("meshes", json!({ "name": part.name, "primitives": primitives }))
+        let mut mesh = json!({ "name": part.name, "primitives": primitives });
+        if let Some(number) = &part.part_number {
+            mesh["extras"] = json!({ PART_NUMBER: number });
+        }
+        self.push("meshes", mesh)
     }
 
     fn material(&mut self, colour: Colour) -> usize {

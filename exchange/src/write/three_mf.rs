@@ -67,7 +67,7 @@ fn model_file(model: &Model) -> Element {
             resources.extend(object_resources(next_id, part, manifold, colour));
             next_id
         });
-        items.push(build_item(id, world));
+        items.push(build_item(id, &node.name, world));
     }
     Element::new("model")
         .with("unit", "millimeter")
@@ -99,6 +99,9 @@ fn object_resources(
     let materials_id = id - 1;
     let mut resources = Vec::new();
     let mut object = Element::new("object").with("id", id).with("type", kind).with("name", &part.name);
+    if let Some(number) = &part.part_number {
+        object = object.with("partnumber", number);
+    }
     if palette != [None] {
         let base = |colour: &Option<Colour>| {
             let hex = colour.unwrap_or(UNCOLOURED).to_hex();
@@ -130,9 +133,11 @@ fn mesh(
     ])
 }
 
-fn build_item(object_id: usize, world_from_part: DAffine3) -> Element {
+/// An item has no name, so a placement's goes where 3MF lets an item be identified.
+fn build_item(object_id: usize, name: &str, world_from_part: DAffine3) -> Element {
     let numbers = world_from_part.to_cols_array().map(|x| (x * TRANSFORM_PARTS).round() / TRANSFORM_PARTS + 0.0);
-    Element::new("item").with("objectid", object_id).with("transform", spaced(numbers))
+    let item = Element::new("item").with("objectid", object_id).with("transform", spaced(numbers));
+    if name.is_empty() { item } else { item.with("partnumber", name) }
 }
 
 #[cfg(test)]

@@ -31,7 +31,7 @@ pub use colour::{Colour, PlacementColour};
 pub use colour_attribute::user_attributes;
 pub use compiled::{Packed, View, ViewPart};
 pub use manifest::{MAX_BLOB_BYTES, Manifest, Run};
-pub use part::{Attributes, Feature, Kind, Part};
+pub use part::{Attributes, Feature, Kind, PART_NUMBER, Part};
 pub use placement::Placement;
 pub use scene::{Decoded, Scene};
 pub use selection::{FeatureRef, Selection, Switches, Unknown, Want, switches};

@@ -40,6 +40,9 @@ impl Kind {
 /// Named values that a role may be granted, such as a material or a diameter.
 pub type Attributes = BTreeMap<String, String>;
 
+/// The attribute that holds a part's number.
+pub const PART_NUMBER: &str = "part_number";
+
 /// One step of a part's history, which adds or removes material.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Feature {

@@ -3,7 +3,7 @@
 use super::fixtures::{imported, places_seen, seen};
 use crate::cubes::Step;
 use crate::support::lab::Lab;
-use cad::source::PART_NUMBER;
+use lod_core::view::PART_NUMBER;
 
 /// Drives at 100 and 200, each with a pin at 10 and at 20, and a lid at 5. `words` are the placements' names of the
 /// second drive and the second pin, and the part numbers of the drive and the pin.

@@ -56,7 +56,7 @@ fn rows(ui: &mut Ui, state: &mut State) {
 
 fn show_row(ui: &mut Ui, state: &mut State, row: Row) {
     let Some(model) = &state.model else { return };
-    let RowContent { name, holding, switch } = row.content(model);
+    let RowContent { name, aside, holding, switch } = row.content(model);
     ui.spacing_mut().item_spacing.x = 2.0;
     ui.add_space(row.depth as f32 * INDENT_POINTS);
     if arrow_clicked(ui, row) {
@@ -74,6 +74,9 @@ fn show_row(ui: &mut Ui, state: &mut State, row: Row) {
     }
     let button = egui::Button::selectable(state.selected == Some(row.item), label).truncate();
     let clicked = traced(&format!("row of {name}"), ui.add(button)).clicked();
+    if !aside.is_empty() {
+        ui.add(egui::Label::new(egui::RichText::new(aside).weak()).selectable(false).truncate());
+    }
 
     if switched {
         match row.item.feature {

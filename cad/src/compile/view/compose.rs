@@ -6,9 +6,9 @@ use super::{colours, naming};
 use crate::compile::granted::Granted;
 use crate::compile::targets::Targets;
 use crate::grant::{Grant, Level};
-use crate::source::PART_NUMBER;
 use crate::source::names::Unique;
 use lod_core::text::slug;
+use lod_core::view::PART_NUMBER;
 
 /// Fills in the view of `granted`, and all that goes by the view's parts and nodes.
 pub(crate) fn compose(

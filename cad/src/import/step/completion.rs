@@ -8,10 +8,10 @@ use crate::error::Result;
 use crate::import::solids::ProductBody;
 use crate::import::warnings::Imported;
 use crate::kernel::{Job, Workers};
-use crate::source::{Former, Lent, PART_NUMBER, Solid, Source, names};
+use crate::source::{Former, Lent, Solid, Source, names};
 use glam::DAffine3;
 use lod_core::text::plain;
-use lod_core::view::PlacementColour;
+use lod_core::view::{PART_NUMBER, PlacementColour};
 
 /// A part that has been made of a product's item.
 #[derive(Clone, Copy)]

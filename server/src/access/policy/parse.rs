@@ -22,7 +22,7 @@ const MAX_LIFETIME_SECONDS: u64 = 1 << 40;
 /// Of the levels that are written. A level's number has to fit a byte.
 const MAX_LEVELS: usize = 200;
 /// What a role's `attributes` may name, beside patterns.
-const ATTRIBUTES: [&str; 5] = ["sizes", "material", "notes", "author", cad::source::PART_NUMBER];
+const ATTRIBUTES: [&str; 5] = ["sizes", "material", "notes", "author", lod_core::view::PART_NUMBER];
 
 impl Policy {
     pub fn read(path: &Path) -> Result<Self> {
