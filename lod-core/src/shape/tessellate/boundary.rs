@@ -21,8 +21,16 @@ pub(super) struct Strips {
 
 impl Strips {
     /// The region lies on the left of each segment.
-    pub fn new(mut segments: Vec<[I64Vec2; 2]>, wraps: Wraps) -> Self {
-        let is_turned = wraps[0].is_none() && wraps[1].is_some();
+    pub fn new(segments: Vec<[I64Vec2; 2]>, wraps: Wraps) -> Self {
+        Self::laid_out(segments, wraps, wraps[0].is_none() && wraps[1].is_some())
+    }
+
+    /// With strips that lie flat, whatever wraps. These are good only for [`Self::is_clear`].
+    pub fn lying_flat(segments: Vec<[I64Vec2; 2]>) -> Self {
+        Self::laid_out(segments, [None; 2], true)
+    }
+
+    fn laid_out(mut segments: Vec<[I64Vec2; 2]>, wraps: Wraps, is_turned: bool) -> Self {
         if is_turned {
             for ends in &mut segments {
                 *ends = ends.map(I64Vec2::perp);

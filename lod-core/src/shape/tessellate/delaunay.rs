@@ -19,14 +19,16 @@ const STRETCH: usize = 32;
 const SHEAR_PARTS: i64 = 64;
 /// The margin of copies on each side is one part in this many of the period.
 const MARGIN_PARTS: i64 = 4;
+/// In a region that is higher than this, such as a thread's flank, one upright strip would hold a whole long side.
+const TALL_CELLS: f64 = 100.0;
 
 /// The triangles, as indices of the domain's vertices, to which the inner vertices are added.
 pub(super) fn triangles(chart: &Chart, domain: &mut Domain) -> Vec<[usize; 3]> {
     let wraps = domain.wraps;
     let segments = segments_with_copies(domain);
-    let boundary = Strips::new(segments.iter().map(|[from, to]| [from.at, to.at]).collect(), wraps);
+    let boundary = Strips::new(ends_of(&segments), wraps);
     let first_inner = domain.vertices.len();
-    add_inner_vertices(chart, &boundary, domain);
+    add_inner_vertices(chart, &segments, &boundary, domain);
 
     let mut hull = Hull { triangulation: Triangulation::new(), corners: Vec::new(), is_fenced: wraps == [None; 2] };
     let constraints = hull.insert_ends(&segments);
@@ -63,7 +65,11 @@ fn segments_with_copies(domain: &Domain) -> Vec<[Corner; 2]> {
     segments
 }
 
-fn add_inner_vertices(chart: &Chart, boundary: &Strips, domain: &mut Domain) {
+fn ends_of(segments: &[[Corner; 2]]) -> Vec<[I64Vec2; 2]> {
+    segments.iter().map(|[from, to]| [from.at, to.at]).collect()
+}
+
+fn add_inner_vertices(chart: &Chart, segments: &[[Corner; 2]], boundary: &Strips, domain: &mut Domain) {
     let places = || domain.vertices.iter().map(|vertex| vertex.at);
     let mut low = places().reduce(I64Vec2::min).unwrap_or_default();
     let mut high = places().reduce(I64Vec2::max).unwrap_or_default();
@@ -73,9 +79,12 @@ fn add_inner_vertices(chart: &Chart, boundary: &Strips, domain: &mut Domain) {
             high[axis] = period;
         }
     }
+    let is_tall = (high.y - low.y) as f64 > TALL_CELLS * CELL && high.y - low.y > high.x - low.x;
+    let lying_flat = is_tall.then(|| Strips::lying_flat(ends_of(segments)));
+    let for_clearance = lying_flat.as_ref().unwrap_or(boundary);
     for InnerPoint { at, clearance } in chart.inner_points(low.as_dvec2() / CELL, high.as_dvec2() / CELL) {
         let units = to_units(at);
-        if boundary.encloses(units * 3) && boundary.is_clear(units, clearance * CELL) {
+        if for_clearance.is_clear(units, clearance * CELL) && boundary.encloses(units * 3) {
             domain.vertices.push(Vertex { at: units, position: chart.evaluate(at).position });
         }
     }

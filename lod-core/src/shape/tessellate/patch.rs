@@ -4,6 +4,7 @@ use crate::shape::bounds::Bounds;
 use crate::shape::grid::vector;
 use crate::shape::surface::Patch;
 use glam::{DVec2, DVec3};
+use std::cell::Cell;
 
 /// A row or column whose points are all nearer than this to its first, in steps, has collapsed to a pole.
 const POLE_STEPS: f64 = 2.0;
@@ -15,10 +16,15 @@ const DAMPING: f64 = 1e-3;
 const MIN_DETERMINANT: f64 = 1e-9;
 /// A projected point stays within these coordinates of its cell, which itself runs from 0 to 1.
 const NEAR_THE_CELL: [DVec2; 2] = [DVec2::splat(-0.2), DVec2::splat(1.2)];
+/// So many cells of a row share a box: the root of the thousand that a row of a long thread has.
+const CELLS_IN_A_STRETCH: usize = 32;
+/// Far more than the rounding error of any distance on a grid of 32 bits, in steps.
+const ROUNDING_MARGIN_STEPS: f64 = 0.01;
 
 /// The boxes around one row of cells, which let a search skip most of a patch.
 struct RowBounds {
     whole: Bounds,
+    stretches: Vec<Bounds>,
     cells: Vec<Bounds>,
 }
 
@@ -28,13 +34,18 @@ pub(super) struct PatchChart {
     points: Vec<DVec3>,
     normals: Vec<DVec3>,
     rows: Vec<RowBounds>,
+    period: [Option<f64>; 2],
+    /// The column and row in which the last point was located.
+    last_cell: Cell<[usize; 2]>,
 }
 
 impl PatchChart {
     pub fn new(patch: &Patch) -> Self {
         let size = [patch.columns as usize, patch.points.len() / patch.columns as usize];
         let points: Vec<_> = patch.points.iter().map(|&point| vector(point)).collect();
-        let mut chart = Self { size, normals: vec![DVec3::ZERO; points.len()], points, rows: Vec::new() };
+        let normals = vec![DVec3::ZERO; points.len()];
+        let mut chart = Self { size, normals, points, rows: Vec::new(), period: [None; 2], last_cell: Cell::default() };
+        chart.period = [0, 1].map(|axis| chart.period_of(axis));
         for row in 0..size[1] - 1 {
             let mut cells = Vec::new();
             for column in 0..size[0] - 1 {
@@ -46,8 +57,8 @@ impl PatchChart {
                 }
                 cells.push(Bounds::from_iter([a, b, c, d]));
             }
-            let whole = cells.iter().copied().fold(Bounds::EMPTY, Bounds::union);
-            chart.rows.push(RowBounds { whole, cells });
+            let stretches: Vec<_> = cells.chunks(CELLS_IN_A_STRETCH).map(around).collect();
+            chart.rows.push(RowBounds { whole: around(&stretches), stretches, cells });
         }
         chart
     }
@@ -65,11 +76,13 @@ impl PatchChart {
     }
 
     /// A coordinate repeats if its first and last lines of points are the same.
+    fn period_of(&self, axis: usize) -> Option<f64> {
+        let last = self.size[axis] - 1;
+        (last > 2 && self.line(1 - axis, 0) == self.line(1 - axis, last)).then_some(last as f64)
+    }
+
     pub fn period(&self) -> [Option<f64>; 2] {
-        [0, 1].map(|axis| {
-            let last = self.size[axis] - 1;
-            (last > 2 && self.line(1 - axis, 0) == self.line(1 - axis, last)).then_some(last as f64)
-        })
+        self.period
     }
 
     /// For each coordinate, the values of the other at which it collapses to a point: low and high.
@@ -103,31 +116,52 @@ impl PatchChart {
     }
 
     /// The place on the map that is nearest to a point. Rows are searched nearest first, until none can be nearer.
+    ///
+    /// A ring's points come in order, so the last one's cell is near. No cell that is farther than that can win, and
+    /// none is looked at. So it saves time, and has no say in the result.
     pub fn locate(&self, point: DVec3) -> DVec2 {
         let gap = |bounds: &Bounds| point.distance(point.max(bounds.min).min(bounds.max));
-        let mut rows: Vec<_> = self.rows.iter().enumerate().map(|(row, bounds)| (gap(&bounds.whole), row)).collect();
+        let (_, to_last_cell) = self.nearest_in(self.last_cell.get(), point);
+        let mut nearest = to_last_cell + ROUNDING_MARGIN_STEPS;
+        let gaps = self.rows.iter().enumerate().map(|(row, bounds)| (gap(&bounds.whole), row));
+        let mut rows: Vec<_> = gaps.filter(|&(gap, _)| gap < nearest).collect();
         rows.sort_by(|(a, _), (b, _)| a.total_cmp(b));
-        let mut nearest = f64::INFINITY;
         let mut found = DVec2::ZERO;
         for (row_gap, row) in rows {
             if row_gap >= nearest {
                 break;
             }
-            for (column, bounds) in self.rows[row].cells.iter().enumerate() {
-                if gap(bounds) >= nearest {
+            let RowBounds { stretches, cells, .. } = &self.rows[row];
+            for (first, stretch) in (0..).step_by(CELLS_IN_A_STRETCH).zip(stretches) {
+                if gap(stretch) >= nearest {
                     continue;
                 }
-                let corners = self.cell(column, row).map(|i| self.points[i]);
-                let within = project(corners, point);
-                let distance = point.distance(blend(corners, within.clamp(DVec2::ZERO, DVec2::ONE)));
-                if distance < nearest {
-                    nearest = distance;
-                    found = within + DVec2::new(column as f64, row as f64);
+                for (column, bounds) in cells.iter().enumerate().skip(first).take(CELLS_IN_A_STRETCH) {
+                    if gap(bounds) >= nearest {
+                        continue;
+                    }
+                    let (within, distance) = self.nearest_in([column, row], point);
+                    if distance < nearest {
+                        nearest = distance;
+                        found = within + DVec2::new(column as f64, row as f64);
+                        self.last_cell.set([column, row]);
+                    }
                 }
             }
         }
         found
     }
+
+    /// A point in the coordinates of one cell, and how far it is from that cell.
+    fn nearest_in(&self, [column, row]: [usize; 2], point: DVec3) -> (DVec2, f64) {
+        let corners = self.cell(column, row).map(|i| self.points[i]);
+        let within = project(corners, point);
+        (within, point.distance(blend(corners, within.clamp(DVec2::ZERO, DVec2::ONE))))
+    }
+}
+
+fn around(boxes: &[Bounds]) -> Bounds {
+    boxes.iter().copied().fold(Bounds::EMPTY, Bounds::union)
 }
 
 /// Bilinear interpolation between a cell's corners.
@@ -174,5 +208,20 @@ mod tests {
         assert_eq!(chart.period(), [Some(4.0), None]);
         assert_eq!(chart.poles(), [[None, Some(1.0)], [None; 2]]);
         assert_eq!(chart.evaluate(DVec2::new(5.0, 0.0)), chart.evaluate(DVec2::new(1.0, 0.0)));
+    }
+
+    #[test]
+    fn where_a_point_is_located_does_not_depend_on_the_point_before() {
+        let on_thread = |radius: f64, step: f64| DVec2::from_angle(step / 3.0).extend(step / 100.0) * radius;
+        let row = |radius| (0..100).map(move |step| crate::shape::snap_point(on_thread(radius, step.into())));
+        let patch = Patch { columns: 100, points: [900.0, 1000.0, 1100.0].into_iter().flat_map(row).collect() };
+        let chart = PatchChart::new(&patch);
+        // The patch's own points are equally near to several cells.
+        let corners = patch.points.iter().rev().map(|&point| vector(point));
+        for point in corners.chain((0..99).map(|step| on_thread(950.0, f64::from(step) + 0.5))) {
+            let found = chart.locate(point);
+            assert_eq!(found, PatchChart::new(&patch).locate(point));
+            assert!(chart.evaluate(found).0.distance(point) < 15.0);
+        }
     }
 }
