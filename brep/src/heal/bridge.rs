@@ -3,7 +3,7 @@
 //! A fillet round the foot of a boss has two rims, each on one surface. Closed one by one they would give two lids. But
 //! the two surfaces should meet, so both rims are cut open at a point where they do, and made one.
 
-use super::rim::Rim;
+use super::segment::Rim;
 use crate::exact::{Arena, EdgeCurve, meet};
 use glam::DVec3;
 

@@ -1,6 +1,6 @@
 //! Sums a rim and its new edges into what each neighbouring surface must gain or give up.
 
-use super::healer::NewEdge;
+use super::moves::NewEdge;
 use super::rim::RimEdge;
 use super::solid::{EditableSolid, FaceSet};
 use crate::exact::{Arena, Boundary, Chain, EdgeId};

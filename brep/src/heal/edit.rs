@@ -75,8 +75,9 @@ impl EditableSolid<'_> {
         let Some(entry) = &mut self.faces[face] else { return };
         entry.chain.add(chain, times);
         entry.region.take();
+        self.users.resize(self.arena.edges.len(), Vec::new());
         for edge in chain.edge_ids() {
-            let users = self.users.entry(edge).or_default();
+            let users = &mut self.users[edge];
             users.retain(|&user| user != face);
             if entry.chain.edges.contains_key(&edge) {
                 users.push(face);

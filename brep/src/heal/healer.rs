@@ -14,10 +14,13 @@
 //! corner, so that the order of a file decides nothing.
 
 use super::intersection::Intersection;
-use super::rim::{Rim, Segment};
-use crate::exact::{Arena, EdgeCurve, Form, Side};
+use super::moves::{KnownMoves, Move, NewEdge};
+use super::segment::{Rim, Segment};
+use crate::exact::{Arena, EdgeCurve, Form};
 use glam::DVec3;
 use lod_core::shape::snap_point;
+use std::cell::OnceCell;
+use std::rc::Rc;
 
 /// How many moves are made before the search gives up on a short rim.
 const SEARCH_STEPS: usize = 300;
@@ -34,40 +37,35 @@ const TIE_STEPS_PER_MM: f64 = 10.0;
 /// A new edge is compared with the rim at these shares of their lengths.
 const COMPARED_AT: [f64; 3] = [0.25, 0.5, 0.75];
 
-/// The cap on `sides[0]` runs along it forwards, and that on `sides[1]` backwards.
-#[derive(Clone)]
-pub(super) struct NewEdge {
-    pub sides: [Side; 2],
-    pub curve: EdgeCurve,
-}
-
 /// New edges that close all rims.
 pub(super) type Solution = Vec<NewEdge>;
 
-/// One way to use up a segment.
-struct Move {
-    cost_mm: f64,
-    segment: usize,
-    edges: Vec<NewEdge>,
-    /// The new corner between its neighbours, unless those are one surface and merge.
-    corner: Option<DVec3>,
+/// A segment between two neighbours. A move changes only the two beside it, so the others are shared with the rim that
+/// it leaves, and their moves are not worked out again.
+struct OpenSegment {
+    segment: Segment,
+    cheapest_move: OnceCell<Option<Rc<Move>>>,
+}
+
+/// What is left to close of a rim.
+type OpenRim = Vec<Rc<OpenSegment>>;
+
+fn open(segment: Segment) -> Rc<OpenSegment> {
+    Rc::new(OpenSegment { segment, cheapest_move: OnceCell::new() })
 }
 
 impl Move {
-    /// What is left of the rim.
-    fn applied_to(&self, rim: &Rim) -> Rim {
-        let mut rest = rim.clone();
-        // Now the segment after comes first, and the one before comes last.
-        rest.rotate_left(self.segment + 1);
-        rest.pop();
-        if let Some(corner) = self.corner {
-            rest[0].corner = corner;
-        } else if rest.len() > 1 {
-            let after = rest.remove(0);
-            if let Some(before) = rest.last_mut() {
-                before.points.extend(after.points);
-            }
+    /// What is left of the rim when this has used up its segment at `position`.
+    fn applied_to(&self, rim: &OpenRim, position: usize) -> OpenRim {
+        // The segment after comes first, and the one before comes last.
+        let mut rest = [&rim[position + 1..], &rim[..position]].concat();
+        let Some(before) = rest.pop().filter(|_| !rest.is_empty()) else { return OpenRim::new() };
+        let mut before = before.segment.clone();
+        match self.corner {
+            Some(corner) => rest[0] = open(Segment { corner, ..rest[0].segment.clone() }),
+            None => before.points.extend(&rest.remove(0).segment.points),
         }
+        rest.push(open(before));
         rest
     }
 }
@@ -79,10 +77,18 @@ struct Search {
     found: Vec<Solution>,
 }
 
+impl Search {
+    fn is_over(&self) -> bool {
+        self.steps_left == 0 || self.found.len() >= MAX_SOLUTIONS
+    }
+}
+
 pub(super) struct Healer<'a> {
     pub arena: &'a Arena,
     /// No new vertex lies farther than this from the rim.
     pub reach_mm: f64,
+    /// Of this arena and this reach.
+    pub known: &'a KnownMoves,
 }
 
 impl Healer<'_> {
@@ -91,36 +97,57 @@ impl Healer<'_> {
         let segments: usize = rims.iter().map(Vec::len).sum();
         let steps_left = SEARCH_STEPS / (1 + segments / SEGMENTS_PER_DIVISION) + segments * STEPS_PER_SEGMENT;
         let mut search = Search { edges: Vec::new(), steps_left, found: Vec::new() };
-        self.close(rims, &mut search);
+        let to_close = rims.into_iter().filter(|rim| rim.len() > 1);
+        let to_close: Vec<OpenRim> = to_close.map(|rim| rim.into_iter().map(open).collect()).collect();
+        self.close_all(&to_close, &mut search);
         search.found
     }
 
-    fn close(&self, mut rims: Vec<Rim>, search: &mut Search) {
-        rims.retain(|rim| rim.len() > 1);
-        let Some(rim) = rims.pop() else {
-            // The same moves in another order give the same edges, which shows in their total length.
-            let length = |edges: &[NewEdge]| edges.iter().map(|edge| edge.curve.length()).sum::<f64>();
-            if search.found.iter().all(|known| (length(known) - length(&search.edges)).abs() > self.arena.loose_mm) {
-                search.found.push(search.edges.clone());
-            }
-            return;
-        };
-        let mut moves: Vec<_> = (0..rim.len()).filter_map(|segment| self.use_up(&rim, segment)).collect();
-        moves.sort_by_key(|next| {
-            let cost = (next.cost_mm / self.arena.loose_mm).round() as i64;
-            (cost, snap_point(rim[next.segment].corner * TIE_STEPS_PER_MM))
-        });
-        for next in moves.into_iter().take(MOVES_TRIED) {
-            if search.steps_left == 0 || search.found.len() >= MAX_SOLUTIONS {
+    /// The last rim is closed first.
+    fn close_all(&self, rims: &[OpenRim], search: &mut Search) {
+        if let Some((rim, others)) = rims.split_last() {
+            return self.close(rim, others, search);
+        }
+        // The same moves in another order give the same edges, which shows in their total length.
+        let length = |edges: &[NewEdge]| edges.iter().map(|edge| edge.curve.length()).sum::<f64>();
+        if search.found.iter().all(|known| (length(known) - length(&search.edges)).abs() > self.arena.loose_mm) {
+            search.found.push(search.edges.clone());
+        }
+    }
+
+    /// Closes `rim`, and then the `others`.
+    fn close(&self, rim: &OpenRim, others: &[OpenRim], search: &mut Search) {
+        if rim.len() <= 1 {
+            return self.close_all(others, search);
+        }
+        for (position, next) in self.cheapest_moves(rim) {
+            if search.is_over() {
                 return;
             }
             search.steps_left -= 1;
-            let rest = next.applied_to(&rim);
             let before_move = search.edges.len();
-            search.edges.extend(next.edges);
-            self.close(rims.iter().cloned().chain([rest]).collect(), search);
+            search.edges.extend_from_slice(&next.edges);
+            self.close(&next.applied_to(rim, position), others, search);
             search.edges.truncate(before_move);
         }
+    }
+
+    /// The moves to try, in their order, each with the position of its segment.
+    fn cheapest_moves<'r>(&self, rim: &'r OpenRim) -> Vec<(usize, &'r Move)> {
+        let mut cheapest = Vec::with_capacity(MOVES_TRIED + 1);
+        for (position, open) in rim.iter().enumerate() {
+            let find = || {
+                let around = [rim.len() - 1, 0, 1].map(|ahead| &rim[(position + ahead) % rim.len()].segment);
+                self.known.get_or_find(around, || self.use_up(around))
+            };
+            let Some(next) = open.cheapest_move.get_or_init(find).as_deref() else { continue };
+            let place = cheapest.partition_point(|&(_, other): &(_, &Move)| other.rank <= next.rank);
+            if place < MOVES_TRIED {
+                cheapest.insert(place, (position, next));
+                cheapest.truncate(MOVES_TRIED);
+            }
+        }
+        cheapest
     }
 
     fn form(&self, segment: &Segment) -> &Form {
@@ -132,16 +159,15 @@ impl Healer<'_> {
         Intersection::new([self.form(first), self.form(second)], second.corner, self.reach_mm, self.arena.loose_mm)
     }
 
-    /// The cheapest move that uses up a segment.
-    fn use_up(&self, rim: &Rim, segment: usize) -> Option<Move> {
-        let before = &rim[(segment + rim.len() - 1) % rim.len()];
-        let this = &rim[segment];
-        let after = &rim[(segment + 1) % rim.len()];
+    /// The cheapest move that uses up the middle one of three segments. It reads only what [`KnownMoves`] goes by.
+    fn use_up(&self, [before, this, after]: [&Segment; 3]) -> Option<Move> {
+        let place = snap_point(this.corner * TIE_STEPS_PER_MM);
+        let rank = |cost_mm: f64| ((cost_mm / self.arena.loose_mm).round() as i64, place);
         let opening = self.intersection(before, this);
         if before.side == after.side {
             let way = closest_way(&opening, this.corner, this.points.iter(), after.corner)?;
             let edges = vec![NewEdge { sides: [before.side, this.side], curve: way.curve }];
-            return Some(Move { cost_mm: way.gap_mm, segment, edges, corner: None });
+            return Some(Move { cost_mm: way.gap_mm, rank: rank(way.gap_mm), edges, corner: None });
         }
         let closing = self.intersection(this, after);
         let seeds = [this.corner, after.corner];
@@ -159,7 +185,7 @@ impl Healer<'_> {
                 NewEdge { sides: [before.side, this.side], curve: there.curve },
                 NewEdge { sides: [this.side, after.side], curve: back.curve },
             ];
-            Some(Move { cost_mm, segment, edges, corner: Some(corner) })
+            Some(Move { cost_mm, rank: rank(cost_mm), edges, corner: Some(corner) })
         };
         corners.into_iter().filter_map(meet_at).min_by(|a, b| a.cost_mm.total_cmp(&b.cost_mm))
     }
@@ -184,6 +210,7 @@ fn closest_way<'a>(along: &Intersection, from: DVec3, rim: impl Iterator<Item = 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::exact::Side;
     use crate::fixtures::{CHAMFER, IN_BLEND, IN_POCKET, IN_SLOT, POCKET, Part, SLOT, Space, faces_within};
 
     /// For each solution, the lengths of its edges in whole millimetres, ascending.
@@ -197,7 +224,11 @@ mod tests {
             lengths.sort();
             lengths
         };
-        Healer { arena: solid.arena, reach_mm: 50.0 }.solutions(rims).into_iter().map(sorted).collect()
+        Healer { arena: solid.arena, reach_mm: 50.0, known: &solid.moves }
+            .solutions(rims)
+            .into_iter()
+            .map(sorted)
+            .collect()
     }
 
     #[test]
@@ -215,5 +246,19 @@ mod tests {
     fn parallel_walls_never_meet() {
         // The floor of the pocket alone.
         assert!(lengths(POCKET, [[10.0, 10.0, 6.0], [30.0, 20.0, 6.0]]).is_empty());
+    }
+
+    #[test]
+    fn a_move_leaves_the_segments_beyond_its_neighbours_as_they_were() {
+        let segment =
+            |form| Segment { side: Side { form, inward: false }, corner: DVec3::ZERO, points: vec![DVec3::X] };
+        let rim: OpenRim = (0..5).map(segment).map(open).collect();
+        let rest = |corner| Move { cost_mm: 0.0, rank: (0, [0; 3]), edges: Vec::new(), corner }.applied_to(&rim, 1);
+        let is_shared = |open: &Rc<OpenSegment>| Rc::ptr_eq(open, &rim[open.segment.side.form]);
+        let summary = |rest: OpenRim| {
+            Vec::from_iter(rest.iter().map(|open| (open.segment.side.form, open.segment.points.len(), is_shared(open))))
+        };
+        assert_eq!(summary(rest(Some(DVec3::Y))), [(2, 1, false), (3, 1, true), (4, 1, true), (0, 1, false)]);
+        assert_eq!(summary(rest(None)), [(3, 1, true), (4, 1, true), (0, 2, false)]);
     }
 }

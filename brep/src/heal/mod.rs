@@ -18,8 +18,10 @@ mod caps;
 mod edit;
 mod healer;
 mod intersection;
+mod moves;
 mod remove;
 mod rim;
+mod segment;
 mod solid;
 mod verify;
 

@@ -30,7 +30,7 @@ impl EditableSolid<'_> {
     /// First with each rim by itself, and then with all joined. None if the group has no proper rim.
     fn ways_to_close(&self, faces: &FaceSet, kind: Option<Kind>) -> Option<Vec<Solution>> {
         let rims = self.rims(faces)?;
-        let healer = Healer { arena: self.arena, reach_mm: self.diagonal_mm() };
+        let healer = Healer { arena: self.arena, reach_mm: self.diagonal_mm(), known: &self.moves };
         let mut solutions = healer.solutions(rims.clone());
         if may_stand_for_an_edge(kind)
             && rims.len() > 1

@@ -1,8 +1,8 @@
 //! The rim of the gap that a group of faces would leave.
 
+use super::segment::{Rim, Segment};
 use super::solid::{EditableSolid, FaceSet};
 use crate::exact::{Chain, DirectedEdge, EdgeCurve, EdgeId, Side, VertexId};
-use glam::DVec3;
 use lod_core::shape::cycles;
 use std::collections::BTreeMap;
 
@@ -17,19 +17,6 @@ pub(super) struct RimEdge {
     /// What lies beyond it.
     pub beyond: Side,
 }
-
-/// The part of a rim that runs along one neighbouring surface.
-#[derive(Clone)]
-pub(super) struct Segment {
-    pub side: Side,
-    /// Where it begins: a point of its surface and of the one before.
-    pub corner: DVec3,
-    /// Points along it. New edges should keep close to them.
-    pub points: Vec<DVec3>,
-}
-
-/// One closed loop of segments.
-pub(super) type Rim = Vec<Segment>;
 
 /// An edge of a loop.
 struct Leg {

@@ -1,5 +1,6 @@
 //! A solid as connected faces that know their neighbours.
 
+use super::moves::KnownMoves;
 use crate::exact::{Arena, Bore, Boundary, Chain, EdgeCurve, EdgeId, Form, Side};
 use crate::grid::{Region, Snapper};
 use lod_core::DisjointSets;
@@ -35,10 +36,11 @@ pub struct EditableSolid<'a> {
     pub(crate) extent_mm: Bounds,
     /// None for a face that has gone.
     pub(super) faces: Vec<Option<FaceEntry>>,
-    /// The faces that each edge bounds.
-    pub(super) users: HashMap<EdgeId, Vec<FaceIndex>>,
+    /// The faces that each edge bounds. The arena's newest edges may lack an entry.
+    pub(super) users: Vec<Vec<FaceIndex>>,
     /// The angles that have been measured.
     pub(super) angles: RefCell<HashMap<EdgeBetween, f64>>,
+    pub(super) moves: KnownMoves,
     /// For each freeform surface that has been looked at, the bore that it is a piece of.
     pub(crate) bore_pieces: RefCell<HashMap<Side, Option<Bore>>>,
 }
@@ -54,15 +56,24 @@ impl<'a> EditableSolid<'a> {
         let corners = regions.iter().flat_map(|region| [region.bounds.min, region.bounds.max]);
         let extent_mm = corners.filter(|at| at.is_finite()).map(|at| snapper.grid.millimetres(at)).collect();
         let mut faces = Vec::new();
-        let mut users: HashMap<EdgeId, Vec<FaceIndex>> = HashMap::new();
+        let mut users = vec![Vec::new(); arena.edges.len()];
         for (id, region) in regions.into_iter().enumerate() {
             for edge in region.chain.edge_ids() {
-                users.entry(edge).or_default().push(id);
+                users[edge].push(id);
             }
             let chain = region.chain.clone();
             faces.push(Some(FaceEntry { side: region.side, chain, region: region.into(), origins: vec![id] }));
         }
-        Self { arena, snapper, extent_mm, faces, users, angles: RefCell::default(), bore_pieces: RefCell::default() }
+        Self {
+            arena,
+            snapper,
+            extent_mm,
+            faces,
+            users,
+            angles: RefCell::default(),
+            moves: KnownMoves::default(),
+            bore_pieces: RefCell::default(),
+        }
     }
 
     /// The solid as it is now.
@@ -130,7 +141,7 @@ impl<'a> EditableSolid<'a> {
 
     /// The faces that an edge bounds.
     pub(super) fn users(&self, edge: EdgeId) -> &[FaceIndex] {
-        self.users.get(&edge).map_or(&[], Vec::as_slice)
+        self.users.get(edge).map_or(&[], Vec::as_slice)
     }
 
     /// The face on the other side of an edge, if there is just one.
@@ -167,10 +178,14 @@ impl<'a> EditableSolid<'a> {
         joins: impl Fn(FaceIndex, EdgeId, FaceIndex) -> bool,
     ) -> Vec<FaceSet> {
         let faces = FaceSet::from_iter(faces);
+        let mut is_among = vec![false; self.faces.len()];
+        for &face in &faces {
+            is_among[face] = true;
+        }
         let mut sets = DisjointSets::new(self.faces.len());
         for &face in &faces {
             for (edge, other) in self.neighbours(face) {
-                if faces.contains(&other) && joins(face, edge, other) {
+                if is_among[other] && joins(face, edge, other) {
                     sets.join(face, other);
                 }
             }

@@ -16,7 +16,7 @@ use glam::DVec3;
 use lod_core::shape::space::{is_near, samples, winding};
 use lod_core::shape::{Bounds, Mesh};
 use lod_core::view::Kind;
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, VecDeque};
 
 /// A cap may add this share of its own area to a neighbour's improper area, for slivers where chords cross.
 const MOST_IMPROPER_SHARE: f64 = 0.05;
@@ -143,7 +143,29 @@ impl EditableSolid<'_> {
     }
 
     fn holds_the_part_together(&self, faces: &FaceSet) -> bool {
-        self.connected(self.ids().filter(|face| !faces.contains(face))).len() > self.connected(self.ids()).len()
+        !self.has_a_way_round(faces)
+            && self.connected(self.ids().filter(|face| !faces.contains(face))).len() > self.connected(self.ids()).len()
+    }
+
+    /// Whether the faces around a group hang together without it. That mostly shows within a few steps of the group, so
+    /// the search goes outwards, and seldom sees the rest of the part.
+    fn has_a_way_round(&self, faces: &FaceSet) -> bool {
+        let around = faces.iter().flat_map(|&face| self.beside(face));
+        let mut unreached: FaceSet = around.filter(|face| !faces.contains(face)).collect();
+        let mut reached = VecDeque::from_iter(unreached.pop_first());
+        let mut is_seen = vec![false; self.faces.len()];
+        for &face in faces.iter().chain(&reached) {
+            is_seen[face] = true;
+        }
+        while let Some(face) = reached.pop_front().filter(|_| !unreached.is_empty()) {
+            for other in self.beside(face) {
+                if !std::mem::replace(&mut is_seen[other], true) {
+                    unreached.remove(&other);
+                    reached.push_back(other);
+                }
+            }
+        }
+        unreached.is_empty()
     }
 
     /// Whether any other face reaches into the volume that would change, whose surface is `mesh`.
@@ -275,5 +297,16 @@ mod tests {
         let mut twice = once.clone();
         twice.append(&once);
         assert!(!crosses_itself(&once, 1.0) && crosses_itself(&twice, 1.0));
+    }
+
+    #[test]
+    fn there_is_a_way_round_a_slot_but_not_round_the_floor_of_a_groove() {
+        let has_a_way = |text, space| {
+            let mut part = Part::load(text);
+            let solid = part.editable();
+            solid.has_a_way_round(&faces_within(&solid, space))
+        };
+        assert!(has_a_way(SLOT, IN_SLOT));
+        assert!(!has_a_way(GROOVE, [[-8.0, -8.0, 18.0], [8.0, 8.0, 22.0]]));
     }
 }
