@@ -22,7 +22,7 @@ const SHARPEST_SMOOTH_TURN: f64 = 0.1;
 /// A chord sags by about an eighth of its length times its turn. Dividing by this leaves a margin.
 const SAG_DIVISOR: f64 = 6.0;
 /// A piece of a free curve drops the points that are within this share of its ends.
-const AT_AN_END: f64 = 1e-6;
+pub(crate) const AT_AN_END: f64 = 1e-6;
 
 #[derive(Debug, Clone)]
 pub enum EdgeCurve {

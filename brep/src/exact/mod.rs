@@ -55,4 +55,5 @@ pub use load::Loaded;
 
 pub(crate) use axis::PARALLEL_SINE;
 pub(crate) use circle::direction_across;
+pub(crate) use edge_curve::AT_AN_END;
 pub(crate) use meet::{CONVERGED_MM, meet};

@@ -1,5 +1,6 @@
 //! Cuts a free curve into chords whose ends depend on its shape alone.
 
+use super::measured::{MeasuredCurve, Place};
 use crate::exact::{EdgeCurve, Form, meet};
 use glam::DVec3;
 use lod_core::shape::tessellate::MAX_TURN;
@@ -27,23 +28,25 @@ pub(super) struct Chords<'a> {
 /// The end of a chord.
 #[derive(Clone, Copy)]
 struct End {
-    share: f64,
+    on_curve: Place,
+    /// The same place, on the two surfaces if it can be found there.
     point: DVec3,
 }
 
 impl Chords<'_> {
-    /// The ends of the chords, with those of the curve.
+    /// The ends of the chords of a free curve, with its own.
     pub fn along(&self, curve: &EdgeCurve) -> Vec<DVec3> {
         let [first, last] = curve.ends();
+        let curve = MeasuredCurve::new(curve.points());
         let mut points = vec![first];
-        let ends = [End { share: 0.0, point: first }, End { share: 1.0, point: last }];
-        self.cut(curve, ends, MOST_HALVINGS, &mut points);
+        let ends = [End { on_curve: curve.at(0.0), point: first }, End { on_curve: curve.at(1.0), point: last }];
+        self.cut(&curve, ends, MOST_HALVINGS, &mut points);
         points
     }
 
     /// Appends the points after `from`, up to and with `to`.
-    fn cut(&self, curve: &EdgeCurve, [from, to]: [End; 2], halvings_left: u32, points: &mut Vec<DVec3>) {
-        let piece = curve.piece(from.share, to.share);
+    fn cut(&self, curve: &MeasuredCurve, [from, to]: [End; 2], halvings_left: u32, points: &mut Vec<DVec3>) {
+        let piece = curve.piece(from.on_curve, to.on_curve);
         let length = piece.length();
         let chord = EdgeCurve::Line([from.point, to.point]);
         let sag = piece.points().iter().map(|&point| chord.nearest(point).distance).fold(0.0, f64::max);
@@ -56,27 +59,28 @@ impl Chords<'_> {
         let within_piece = if from.point.distance(to.point) > length * NEARLY_CLOSED_SHARE {
             self.equally_far(&piece, from.point, to.point)
         } else {
-            End { share: 0.5, point: piece.middle() }
+            piece.at(0.5)
         };
-        let middle = End { share: from.share + (to.share - from.share) * within_piece.share, ..within_piece };
+        let share = from.on_curve.share + (to.on_curve.share - from.on_curve.share) * within_piece.share;
+        let middle = End { on_curve: curve.at(share), point: within_piece.point };
         self.cut(curve, [from, middle], halvings_left - 1, points);
         self.cut(curve, [middle, to], halvings_left - 1, points);
     }
 
     /// The place on `piece` that is equally far from `a` and `b`.
-    fn equally_far(&self, piece: &EdgeCurve, a: DVec3, b: DVec3) -> End {
+    fn equally_far(&self, piece: &MeasuredCurve, a: DVec3, b: DVec3) -> Place {
         let mut low = 0.0;
         let mut high = 1.0;
         for _ in 0..BISECTIONS {
             let share = (low + high) / 2.0;
-            let at = piece.at(share);
+            let at = piece.at(share).point;
             if at.distance(a) < at.distance(b) { low = share } else { high = share }
         }
         let share = (low + high) / 2.0;
-        let rough = piece.at(share);
+        let rough = piece.at(share).point;
         let between = Form::Plane { point: (a + b) / 2.0, normal: (b - a).normalize_or_zero() };
         let exact = if let [first, second] = *self.forms { meet(&[first, second, &between], rough) } else { None };
-        End { share, point: exact.filter(|exact| exact.distance(rough) < self.sag_mm).unwrap_or(rough) }
+        Place { share, point: exact.filter(|exact| exact.distance(rough) < self.sag_mm).unwrap_or(rough) }
     }
 }
 

@@ -20,6 +20,8 @@ mod chords;
 mod closed_curve;
 mod connected;
 mod fit;
+mod measured;
+mod meshes;
 mod patch;
 mod region;
 mod sizing;

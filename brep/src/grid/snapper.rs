@@ -2,14 +2,15 @@
 
 use super::chords::Chords;
 use super::closed_curve::halves;
+use super::meshes::{Meshed, Meshes};
 use super::region::Region;
 use super::snap::{snap_arc, snap_form, snap_line, snap_polyline};
 use crate::exact::{Arena, Chain, EdgeCurve, EdgeId, Form, FormId, Side};
 use glam::DVec3;
-use lod_core::shape::tessellate::tessellate;
-use lod_core::shape::{Edge, Face, Grid, Mesh, Outline, Shape, Surface};
+use lod_core::shape::{Edge, Face, Grid, Outline, Shape, Surface};
 use std::cell::RefCell;
 use std::collections::HashMap;
+use std::rc::Rc;
 
 /// The chords of a free edge use this share of the sag that they are allowed, which leaves a margin.
 const SHARE_OF_SAG: f64 = 0.7;
@@ -23,11 +24,20 @@ pub struct Snapper {
     shapes: RefCell<HashMap<FormId, Shape>>,
     /// The forms that meet at each edge, where they are known.
     forms_at: HashMap<EdgeId, Vec<FormId>>,
+    /// Shared with its copies.
+    meshes: Rc<RefCell<Meshes>>,
 }
 
 impl Snapper {
     pub fn new(grid: Grid) -> Self {
-        Self { grid, edges: RefCell::default(), shapes: RefCell::default(), forms_at: HashMap::new() }
+        let meshes = Rc::new(RefCell::new(Meshes::new(grid.sag())));
+        Self { grid, edges: RefCell::default(), shapes: RefCell::default(), forms_at: HashMap::new(), meshes }
+    }
+
+    /// Forgets the edges and the surfaces that they lie on, so that they are rounded afresh.
+    pub fn forget_edges(&mut self) {
+        self.edges.get_mut().clear();
+        self.forms_at.clear();
     }
 
     /// Notes which surfaces each edge lies on, so that a free edge gets the same points however it was made. Edges that
@@ -115,13 +125,11 @@ impl Snapper {
     /// Meshes what a chain outlines.
     pub fn region(&self, arena: &Arena, side: Side, chain: Chain) -> Region {
         let loops = self.loops(arena, &chain);
-        let mut mesh = Mesh::default();
-        let mut improper_area = 0.0;
-        if !loops.is_empty() || chain.whole != 0 {
-            let made = tessellate(&self.surface(arena, side), &loops, self.grid.sag());
-            mesh = made.mesh;
-            improper_area = made.patched;
-        }
+        let Meshed { mesh, improper_area } = if loops.is_empty() && chain.whole == 0 {
+            Meshed::default()
+        } else {
+            self.meshes.borrow_mut().of(self.surface(arena, side), loops)
+        };
         Region { side, chain, bounds: mesh.bounds(), area: mesh.area(), improper_area, mesh }
     }
 

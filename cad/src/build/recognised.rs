@@ -77,6 +77,10 @@ impl Analysis {
     pub fn new(arena: Arena, whole: Boundary, tolerance_mm: Option<f64>) -> Self {
         let mut snapper = Snapper::fit(&arena, &whole, tolerance_mm);
         snapper.note_faces(whole.iter());
+        Self::of(Unsearched { arena, snapper, solid: whole }, tolerance_mm)
+    }
+
+    fn of(Unsearched { arena, snapper, solid: whole }: Unsearched, tolerance_mm: Option<f64>) -> Self {
         let features = vec![base(&arena, &snapper, &whole)];
         Self {
             arena,
@@ -111,8 +115,7 @@ impl Analysis {
         }
         self.before_search = Some(self.unsearched());
         if self.search(Finders::All) {
-            let Unsearched { arena, solid, .. } = self.unsearched();
-            let mut original = Self::new(arena, solid, self.tolerance_mm);
+            let mut original = Self::of(self.unsearched(), self.tolerance_mm);
             original.search(Finders::Original);
             self.inherit(&original);
         }
@@ -157,7 +160,7 @@ impl Analysis {
         let of_features = regions.iter_mut().map(|region| &mut region.chain);
         let mut chains: Vec<_> = of_features.chain(self.whole.0.values_mut()).collect();
         self.arena.simplify(&mut chains);
-        self.snapper = Snapper::new(self.snapper.grid);
+        self.snapper.forget_edges();
         self.snapper.note_faces(regions.iter().map(|region| (region.side, &region.chain)));
         for region in regions {
             *region = self.snapper.region(&self.arena, region.side, std::mem::take(&mut region.chain));
