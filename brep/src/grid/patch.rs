@@ -15,6 +15,10 @@ use std::ops::RangeInclusive;
 const SAG_DIVISOR: f64 = 2.5;
 /// Curvature alone gets no more than this many cells along one parameter.
 const MAX_CELLS_EACH_WAY: usize = 1000;
+/// Those keep within the sag where up to this many are wanted: [`SAG_DIVISOR`] leaves room for cells half as long again.
+const MOST_WANTED_OF_THOSE: usize = 1500;
+/// A narrow patch that wants more, such as the flank of a long thread, gets them up to this many cells in all.
+const MAX_CELLS_OF_A_STRIP: usize = 200_000;
 /// Twist adds no cells to a patch that has this many.
 const MAX_CELLS: usize = 20_000;
 /// A patch ends at marks that cut the surface's whole range into this many parts.
@@ -41,7 +45,8 @@ const FLOOR_SHARE: f64 = 0.05;
 pub(super) fn sample_patch(free: &Freeform, grid: &Grid) -> Patch {
     let sag_mm = grid.sag() * grid.step_mm / SAG_DIVISOR;
     let demands = [0, 1].map(|axis| demand(free, axis, sag_mm));
-    let mut cells = [0, 1].map(|axis| (demands[axis].iter().sum::<f64>().ceil() as usize).clamp(1, MAX_CELLS_EACH_WAY));
+    let wanted = demands.each_ref().map(|demand| (demand.iter().sum::<f64>().ceil() as usize).max(1));
+    let mut cells = [0, 1].map(|axis| cells_for(wanted[axis], wanted[1 - axis]));
     loop {
         let [us, vs] = [0, 1].map(|axis| spread(&demands[axis], cells[axis], covered_range(free, axis)));
         let points = vs.iter().flat_map(|&v| us.iter().map(move |&u| free.at(DVec2::new(u, v)))).collect();
@@ -55,6 +60,12 @@ pub(super) fn sample_patch(free: &Freeform, grid: &Grid) -> Patch {
         let points = rows.points.into_iter().map(|point| snap_point(grid.steps(point))).collect();
         return Patch { columns: rows.columns as u32, points };
     }
+}
+
+/// How many cells a parameter gets, of those that it wants.
+fn cells_for(wanted: usize, wanted_across: usize) -> usize {
+    let of_a_strip = if wanted > MOST_WANTED_OF_THOSE { MAX_CELLS_OF_A_STRIP / wanted_across } else { 0 };
+    wanted.min(MAX_CELLS_EACH_WAY.max(of_a_strip))
 }
 
 /// A patch in millimetres.
@@ -188,5 +199,12 @@ mod tests {
     fn cells_crowd_where_the_demand_is() {
         let ends = spread(&[0.0, 0.0, 0.0, 8.0], 4, [0.0, 4.0]);
         assert!(ends.len() == 5 && ends[1] > 3.0);
+    }
+
+    #[test]
+    fn only_a_narrow_patch_that_would_leave_its_sag_gets_more_than_a_thousand_cells() {
+        let cells = [(40, 40), (1400, 5), (3000, 5), (3000, 100), (3000, 3000)]
+            .map(|(wanted, across)| cells_for(wanted, across));
+        assert_eq!(cells, [40, 1000, 3000, 2000, 1000]);
     }
 }

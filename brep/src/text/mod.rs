@@ -12,6 +12,7 @@ mod spline;
 mod surface;
 mod tables;
 mod topology;
+mod volume;
 mod walk;
 mod words;
 

@@ -58,7 +58,7 @@ pub(super) struct Shape {
 pub(super) struct Tables {
     /// Location 0 is the identity.
     locations: Vec<DAffine3>,
-    curves_on_surfaces: Vec<Curve>,
+    curves_on_surfaces: Vec<Rc<Curve>>,
     curves: Vec<Rc<Curve>>,
     surfaces: Vec<Rc<Surface>>,
     /// Children come before their parents.
@@ -73,7 +73,9 @@ impl Tables {
         let mut records = records.split('*');
         Ok(Self {
             locations: read_locations(text)?,
-            curves_on_surfaces: read_table(text, "\nCurve2ds ", |words| Curve::read(words, Space::Parameters))?,
+            curves_on_surfaces: read_table(text, "\nCurve2ds ", |words| {
+                Curve::read(words, Space::Parameters).map(Rc::new)
+            })?,
             curves: read_table(text, "\nCurves ", |words| Curve::read(words, Space::Model).map(Rc::new))?,
             surfaces: read_table(text, "\nSurfaces ", |words| Surface::read(words).map(Rc::new))?,
             shapes: records.by_ref().take(total).map(|record| read_shape(record, total)).collect::<Result<_>>()?,
@@ -85,8 +87,8 @@ impl Tables {
         self.locations.get(number).copied().ok_or(Error::UnreadableText)
     }
 
-    pub fn curve_on_surface(&self, number: usize) -> Result<&Curve> {
-        counted_from_one(&self.curves_on_surfaces, number)
+    pub fn curve_on_surface(&self, number: usize) -> Result<Rc<Curve>> {
+        counted_from_one(&self.curves_on_surfaces, number).cloned()
     }
 
     pub fn curve(&self, number: usize) -> Result<Rc<Curve>> {

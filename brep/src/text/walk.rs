@@ -1,7 +1,7 @@
 //! Descends from the root of BREP text to its faces, edges and vertices, and numbers them as the kernel does.
 
 use super::tables::{CurveUse, IN_SPACE, Orientation, Shape, ShapeData, ShapeUse, Tables};
-use super::topology::{Brep, BrepEdge, BrepFace, PlacedCurve};
+use super::topology::{Brep, BrepEdge, BrepFace, PlacedCurve, Trim};
 use crate::error::{Error, Result};
 use glam::{DAffine3, DVec3};
 use std::collections::HashMap;
@@ -96,6 +96,7 @@ impl Walk<'_> {
                     reversed,
                     edges: Vec::new(),
                     window: None,
+                    trims: Vec::new(),
                 });
                 self.visit_all(children, Inherited { surface: Some(surface), ..here })?;
             }
@@ -148,6 +149,7 @@ impl Walk<'_> {
     fn add_to_last_face(&mut self, edge: usize, curves: &[CurveUse], here: Inherited) -> Result<()> {
         let face = self.brep.faces.last_mut().ok_or(Error::UnreadableText)?;
         face.edges.push((edge, !here.reversed));
+        let mut trims = Vec::new();
         for used in curves.iter().filter(|used| Some(used.surface) == here.surface) {
             let placed = here.motion * self.tables.location(used.location)?;
             if !placed.abs_diff_eq(face.part_from_surface, SAME_LOCATION) {
@@ -160,7 +162,10 @@ impl Walk<'_> {
                 let uv = curve.at(first + (last - first) * i as f64 / count as f64).truncate();
                 face.window = Some(face.window.map_or([uv; 2], |[low, high]| [low.min(uv), high.max(uv)]));
             }
+            trims.push(Trim { curve, range: if here.reversed { [last, first] } else { [first, last] } });
         }
+        // A seam has two curves. The first is for the use of it that runs the same way as the face.
+        face.trims.extend(if here.reversed == face.reversed { trims.into_iter().next() } else { trims.pop() });
         Ok(())
     }
 }

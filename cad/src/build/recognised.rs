@@ -38,7 +38,10 @@ pub(crate) struct Analysis {
     /// What the original finders could remove, and is now in the base.
     lost: Vec<Subject>,
     pub tolerance_mm: Option<f64>,
+    /// By the kernel.
     volume_mm3: Option<f64>,
+    /// What it was loaded from. It has no faces if it was not.
+    loaded_from: Brep,
     locations: FaceLocations,
     /// The solid as it was before it was searched. None until then.
     before_search: Option<Unsearched>,
@@ -70,7 +73,7 @@ impl Analysis {
             });
             analysis = Self::new(analysis.arena, Boundary(turned.collect()), tolerance_mm);
         }
-        Ok(Self { volume_mm3: solid.volume_mm3, locations, ..analysis })
+        Ok(Self { volume_mm3: solid.volume_mm3, loaded_from: brep, locations, ..analysis })
     }
 
     /// `whole` must be all that `arena` holds.
@@ -92,6 +95,7 @@ impl Analysis {
             lost: Vec::new(),
             tolerance_mm,
             volume_mm3: None,
+            loaded_from: Brep::default(),
             locations: FaceLocations::new(),
             before_search: None,
         }
@@ -201,9 +205,21 @@ impl Analysis {
         stuck
     }
 
+    /// The kernel's volume of a long thread is wrong. So before a mesh is refused for its volume, it is held against
+    /// that of the exact faces.
     pub fn build(&self) -> Result<Built> {
+        let built = self.build_to_hold(self.volume_mm3);
+        if let Err(Error::Brep(brep::Error::WrongVolume { .. })) = built
+            && let Some(exact_mm3) = self.loaded_from.volume_mm3()
+        {
+            return self.build_to_hold(Some(exact_mm3)).or(built);
+        }
+        built
+    }
+
+    fn build_to_hold(&self, volume_mm3: Option<f64>) -> Result<Built> {
         let mut drafts: Vec<_> = (0..self.features.len()).map(|index| self.draft(index)).collect();
-        drafts[self.features.len() - 1].volume_mm3 = self.volume_mm3;
+        drafts[self.features.len() - 1].volume_mm3 = volume_mm3;
         let extent = if self.is_open() { Extent::OpenSheet } else { Extent::Solid };
         let built = assemble(&self.arena, &self.snapper, &self.changes(), &drafts, &self.locations, extent)
             .map_err(|wrong| wrong.cause)?;
