@@ -32,6 +32,7 @@ mod recognition;
 mod revisions;
 mod secrets;
 mod shrinking;
+mod size;
 mod step_files;
 mod streaming;
 mod traces;

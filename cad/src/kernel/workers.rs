@@ -128,13 +128,16 @@ impl Workers {
         self.run_within(job, self.limits.time)
     }
 
-    /// As [`Self::run`], unless the cache has the answer. Failures are not cached.
+    /// As [`Self::run`], unless the cache has the answer. Of failures, it has only those of the geometry.
     pub(crate) fn run_cached<J: Job>(&self, job: &J) -> Result<J::Answer> {
         let key = self.key(&(J::NAME, job));
         if let Some(answer) = self.cached(key) {
             return Ok(answer);
         }
-        let answer = self.run(job)?;
+        if let Some(error) = self.cache().failure(key) {
+            return Err(error);
+        }
+        let answer = self.run(job).inspect_err(|error| self.cache().note_failure(key, error))?;
         self.keep(key, &answer);
         Ok(answer)
     }
@@ -147,7 +150,8 @@ impl Workers {
     }
 
     pub(crate) fn cached<T: DeserializeOwned>(&self, key: Digest) -> Option<T> {
-        self.cache().get(key).and_then(|bytes| from_bytes(bytes).ok())
+        let bytes = self.cache().get(key)?;
+        from_bytes(&bytes).ok()
     }
 
     pub(crate) fn keep(&self, key: Digest, answer: &impl Serialize) {
