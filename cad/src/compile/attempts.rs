@@ -8,6 +8,7 @@ use crate::kernel::{Progress, Workers};
 use crate::source::{Body, Source, SourcePart};
 use crate::warning::{Obstacle, Warning, WarningKind};
 use std::borrow::Cow;
+use std::cmp::Reverse;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 /// A part to compile whole, and then under each of some rules.
@@ -24,19 +25,21 @@ pub(super) fn attempt_all(
     tasks: &[Task],
     workers: &Workers,
 ) -> Vec<Result<PartResult>> {
+    let batches = batches(source, tasks);
     let next = AtomicUsize::new(0);
     let done = AtomicUsize::new(0);
     let total = tasks.len();
     let work = || {
         let mut results = Vec::new();
-        loop {
-            let index = next.fetch_add(1, Ordering::Relaxed);
-            let Some(Task { part, rules }) = tasks.get(index) else { return results };
+        let taken = std::iter::from_fn(|| batches.get(next.fetch_add(1, Ordering::Relaxed)));
+        for &index in taken.flatten() {
+            let Task { part, rules } = &tasks[index];
             let part = &source.parts[*part];
             (workers.progress)(Progress::Part { name: &part.name, done: done.load(Ordering::Relaxed), total });
             results.push((index, attempt(part, options, rules, workers)));
             done.fetch_add(1, Ordering::Relaxed);
         }
+        results
     };
     let mut results: Vec<_> = std::thread::scope(|threads| {
         let cores = std::thread::available_parallelism().map_or(1, usize::from).min(total);
@@ -45,6 +48,28 @@ pub(super) fn attempt_all(
     });
     results.sort_by_key(|(index, _)| *index);
     results.into_iter().map(|(_, result)| result).collect()
+}
+
+/// The positions of the tasks, in the order in which they are begun. The largest part goes first, so that it does not
+/// keep one core busy long after the others. Equal tasks are one batch, of which all but the first come from the cache.
+fn batches(source: &Source, tasks: &[Task]) -> Vec<Vec<usize>> {
+    let body = |task: &usize| &source.parts[tasks[*task].part].body;
+    let text = |task: &usize| body(task).solid().map(|solid| &solid.brep);
+    let mut order = Vec::from_iter(0..tasks.len());
+    order.sort_by_key(|task| (Reverse(size_in_bytes(body(task))), text(task)));
+    let are_equal =
+        |a: &usize, b: &usize| text(a).is_some() && text(a) == text(b) && tasks[*a].rules == tasks[*b].rules;
+    order.chunk_by(are_equal).map(Vec::from).collect()
+}
+
+/// Stands in for the time that a body takes.
+fn size_in_bytes(body: &Body) -> usize {
+    match body {
+        Body::Solid(solid) => solid.brep.len(),
+        Body::History(steps) => steps.iter().map(|step| step.solid.brep.len()).sum(),
+        Body::Triangles(triangles) => size_of_val(&triangles[..]),
+        Body::Decomposed(part) => part.faces.iter().map(|faces| size_of_val(&faces[..])).sum(),
+    }
 }
 
 /// An exact part whose features cannot be found is tried as one feature, and then as the kernel's mesh. Coarser is
@@ -110,5 +135,17 @@ mod tests {
             result.redacted[0].as_ref().err().unwrap().to_string(),
             "its features cannot be taken apart, because it took over 5 s, which is the --time-limit"
         );
+    }
+
+    #[test]
+    fn the_largest_part_goes_first_and_equal_ones_go_together_unless_their_rules_differ() {
+        let mut source = Source::default();
+        for text in ["pin", "nut", "housing", "pin", "pin"] {
+            let solid = crate::source::Solid { brep: text.into(), volume_mm3: None };
+            source.parts.push(crate::source::SourcePart { body: Body::Solid(solid), ..mesh_part(text) });
+        }
+        let mut tasks = Vec::from_iter((0..5).map(|part| Task { part, rules: Vec::new() }));
+        tasks[4].rules.push(Rules { envelope: true, ..Rules::default() });
+        assert_eq!(batches(&source, &tasks), [vec![2], vec![1], vec![0, 3], vec![4]]);
     }
 }
