@@ -1,5 +1,7 @@
 //! Names and numbers as users see them. Names come from other people's files, so they are made harmless first.
 
+use std::collections::HashMap;
+
 /// Added to a length before it is rounded, so that noise cannot tip one that ends in exactly half a micrometre.
 const ROUNDING_BIAS_MM: f64 = 1.37e-7;
 /// The most names that one message lists.
@@ -33,8 +35,10 @@ pub fn millimetres(length: f64) -> String {
 /// Names in the order of their first mention, with equal ones counted: `3 × "Hole Ø5", "Slot"`.
 pub fn tally(names: impl IntoIterator<Item = impl AsRef<str>>) -> String {
     let mut counts: Vec<(String, usize)> = Vec::new();
+    let mut positions = HashMap::new();
     for name in names {
-        match counts.iter_mut().find(|(known, _)| known == name.as_ref()) {
+        let position = *positions.entry(name.as_ref().to_owned()).or_insert(counts.len());
+        match counts.get_mut(position) {
             Some((_, count)) => *count += 1,
             None => counts.push((name.as_ref().into(), 1)),
         }

@@ -4,6 +4,7 @@ use crate::source::{Body, Source, SourcePart};
 use brep::text::Brep;
 use glam::DVec3;
 use lod_core::shape::Bounds;
+use std::collections::BTreeSet;
 
 /// The product that a numbered body belongs to.
 fn product(part: &SourcePart) -> Option<&str> {
@@ -40,12 +41,15 @@ fn distance(Extent { volume_mm3: a, bounds: ours }: &Extent, Extent { volume_mm3
     by_volume + if by_place.is_finite() { by_place.min(1.0) } else { 0.0 }
 }
 
-/// An old body and a new one that may be the same.
+/// An old body and a new one that may be the same. The least is the likeliest.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
 struct PossiblePair {
+    has_another_name: bool,
+    /// The bits of a number that is not negative sort as the number does.
+    distance_bits: u64,
+    /// Positions among the product's bodies.
     old: usize,
     new: usize,
-    is_namesake: bool,
-    distance: f64,
 }
 
 /// Pairs of positions in `old` and `new`, for the bodies of the product that `old`'s part `body` belongs to.
@@ -58,18 +62,22 @@ pub fn same_bodies(old: &Source, body: usize, new: &Source) -> Vec<(usize, usize
     };
     let before = bodies(old);
     let after = bodies(new);
-    let mut ranked = Vec::new();
-    for (a, ours) in &before {
-        for (b, theirs) in &after {
-            let is_namesake = own_name(&old.parts[*a]).is_some_and(|name| own_name(&new.parts[*b]) == Some(name));
-            ranked.push(PossiblePair { old: *a, new: *b, is_namesake, distance: distance(ours, theirs) });
-        }
-    }
-    ranked.sort_by(|a, b| b.is_namesake.cmp(&a.is_namesake).then(a.distance.total_cmp(&b.distance)));
-    let mut pairs: Vec<(usize, usize)> = Vec::new();
-    for candidate in ranked {
-        if pairs.iter().all(|&(old, new)| old != candidate.old && new != candidate.new) {
-            pairs.push((candidate.old, candidate.new));
+    let pair = |a: usize, b: usize| {
+        let [(ours, our_extent), (theirs, their_extent)] = [&before[a], &after[b]];
+        let is_namesake = own_name(&old.parts[*ours]).is_some_and(|name| own_name(&new.parts[*theirs]) == Some(name));
+        let distance_bits = distance(our_extent, their_extent).to_bits();
+        PossiblePair { has_another_name: !is_namesake, distance_bits, old: a, new: b }
+    };
+    // A product may have thousands of bodies, so only each old one's likeliest pair is held, and not all pairs.
+    let likeliest = |a: usize, free: &BTreeSet<usize>| free.iter().map(|&b| pair(a, b)).min();
+    let mut free: BTreeSet<_> = (0..after.len()).collect();
+    let mut ranked: BTreeSet<_> = (0..before.len()).filter_map(|a| likeliest(a, &free)).collect();
+    let mut pairs = Vec::new();
+    while let Some(next) = ranked.pop_first() {
+        if free.remove(&next.new) {
+            pairs.push((before[next.old].0, after[next.new].0));
+        } else {
+            ranked.extend(likeliest(next.old, &free));
         }
     }
     pairs
@@ -102,5 +110,11 @@ mod tests {
         assert_eq!(pairs(&[("", 0.0), ("", 5.0)], &[("Impeller", 5.1), ("Housing", 0.0)]), [(0, 1), (1, 0)]);
         assert_eq!(pairs(&[("A", 0.0), ("B", 5.0)], &[("A", 5.0), ("B", 0.0)]), [(0, 0), (1, 1)]);
         assert_eq!(pairs(&[("", 0.0), ("", 5.0)], &[("", 9.0), ("", 0.0), ("", 5.0)]), [(0, 1), (1, 2)]);
+    }
+
+    #[test]
+    fn a_body_whose_likeliest_successor_is_taken_gets_the_next() {
+        let old = pump(&[("", 0.2), ("", 0.0), ("", 0.9)]);
+        assert_eq!(same_bodies(&old, 0, &pump(&[("", 0.0), ("", 0.5)])), [(1, 0), (0, 1)]);
     }
 }

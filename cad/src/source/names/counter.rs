@@ -6,14 +6,18 @@ use std::collections::{HashMap, HashSet};
 
 /// Hands out ids, with a counter on those that are taken.
 #[derive(Default)]
-pub(crate) struct Unique(HashSet<String>);
+pub(crate) struct Unique {
+    taken: HashSet<String>,
+    /// For each id that has been wanted, the count up to which all are taken.
+    counts: HashMap<String, usize>,
+}
 
 impl Unique {
     pub fn take(&mut self, wanted: String) -> String {
         let mut id = wanted.clone();
-        let mut count = 1;
-        while !self.0.insert(id.clone()) {
-            count += 1;
+        let count = self.counts.entry(wanted.clone()).or_insert(1);
+        while !self.taken.insert(id.clone()) {
+            *count += 1;
             id = format!("{wanted}-{count}");
         }
         id
