@@ -45,8 +45,9 @@ struct PartReview {
     world_before: DAffine3,
     features: Section,
     placements: Section,
-    /// The role's solid, if it has been searched.
-    surface: Option<Surface>,
+    /// The hidden features whose faces the role's solid has all the same, if it has been searched. The solids
+    /// themselves are not kept, since those of a large assembly would take gigabytes.
+    in_the_solid: Option<BTreeSet<usize>>,
 }
 
 /// A review under way: [`Self::new`], then [`Self::search_solids`], then [`Self::finish`].
@@ -113,7 +114,7 @@ impl<'a> Review<'a> {
                 world_before: record.world_from_part.affine(),
                 features: Section::new(record.features, part.features, owner, &change, &marks, is_automatic),
                 placements: Section::new(record.placements, part.placements, owner, &change, &[], is_automatic),
-                surface: None,
+                in_the_solid: None,
             });
         }
         let mut review = Self { occasion, memory, parts, within, revealed: Vec::new() };
@@ -227,7 +228,9 @@ impl<'a> Review<'a> {
                     }
                 }
             }
-            part.surface = Some(surface);
+            let hidden = features.items.iter().enumerate().filter(|&(at, item)| features.found.hides(at, item));
+            part.in_the_solid =
+                Some(hidden.filter(|(_, item)| surface.shows(&item.probes)).map(|(at, _)| at).collect());
         }
     }
 
@@ -240,8 +243,8 @@ impl<'a> Review<'a> {
         };
         let is_automatic = self.occasion.is_automatic();
         let mut last_showing = self.memory.last_showing;
-        let mut updated = |section: &Section, gets: &dyn Fn(usize) -> bool, surface: Option<&Surface>| {
-            let outcome = Outcome { revision, is_automatic, gets, surface };
+        let mut updated = |section: &Section, gets: &dyn Fn(usize) -> bool, in_the_solid: Option<&BTreeSet<usize>>| {
+            let outcome = Outcome { revision, is_automatic, gets, in_the_solid };
             let (register, last) = section.register.updated(&section.items, &section.found, outcome);
             last_showing = last_showing.max(last);
             register
@@ -257,18 +260,19 @@ impl<'a> Review<'a> {
             }
         }
         note(&self.parts);
-        self.memory.parts = updated(&self.parts, &|at| gets(self.within[at].index), None);
+        let gets: Vec<_> = self.within.iter().map(|part| gets(part.index)).collect();
+        self.memory.parts = updated(&self.parts, &|at| gets[at], None);
         for (at, part) in self.within.iter().enumerate() {
             if self.parts.shows(at) {
                 note(&part.features);
                 note(&part.placements);
             }
-            let gets = |_| gets(part.index);
+            let gets = |_| gets[at];
             self.memory.records.push(PartRecord {
                 part: self.parts.items[at].mark.clone(),
                 world_from_part: part.worlds.first().map_or(Placement::IDENTITY, |&world| Placement::new(world)),
                 has_left: false,
-                features: updated(&part.features, &gets, part.surface.as_ref()),
+                features: updated(&part.features, &gets, part.in_the_solid.as_ref()),
                 placements: updated(&part.placements, &gets, None),
             });
         }

@@ -31,6 +31,13 @@ pub(crate) struct Comparison {
     pub is_unchanged: bool,
 }
 
+impl Comparison {
+    /// Whether the rules or the memory hide an item, which is at this position.
+    pub fn hides(&self, at: usize, item: &Item) -> bool {
+        item.cause.is_some() || self.kept.contains_key(&at)
+    }
+}
+
 /// What the role was shown last time.
 struct LastShown<'a> {
     marks: Vec<&'a Mark>,

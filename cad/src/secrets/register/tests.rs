@@ -48,7 +48,7 @@ impl Life {
         let found = self.register.compare(items, is_automatic);
         self.revision += 1;
         let gets = |_| found.uncertain.is_empty();
-        let outcome = Outcome { revision: self.revision, is_automatic, gets: &gets, surface: None };
+        let outcome = Outcome { revision: self.revision, is_automatic, gets: &gets, in_the_solid: None };
         (self.register, self.last_showing) = self.register.updated(items, &found, outcome);
         let kept = found.kept.keys().map(|&at| items[at].mark.name.clone());
         kept.chain(found.uncertain.values().flatten().map(|&at| format!("{}?", items[at].mark.name))).collect()

@@ -4,7 +4,6 @@ use super::compare::Comparison;
 use super::entries::{Item, Register, Secret, Shown, State};
 use crate::secrets::cause::Bearing;
 use crate::secrets::mark::{KnownShape, Mark};
-use crate::secrets::surface::Surface;
 use std::collections::{BTreeSet, HashMap};
 
 /// What has become of the part that a register is about.
@@ -14,8 +13,8 @@ pub(crate) struct Outcome<'a> {
     pub is_automatic: bool,
     /// Whether the role gets the item at a position, unless it is a secret.
     pub gets: &'a dyn Fn(usize) -> bool,
-    /// The role's solid, if it has changed.
-    pub surface: Option<&'a Surface>,
+    /// The hidden items whose faces the role's solid has all the same. None if that has not changed.
+    pub in_the_solid: Option<&'a BTreeSet<usize>>,
 }
 
 /// A revision's items, once the secrets have been told from the rest.
@@ -36,9 +35,10 @@ impl Register {
         let suspected: BTreeSet<_> = found.uncertain.values().flatten().collect();
         let mut innocent = Vec::new();
         for (at, item) in items.iter().enumerate() {
-            if item.cause.is_some() || found.kept.contains_key(&at) {
+            if found.hides(at, item) {
                 let earlier = found.known.get(&at).into_iter().flatten().map(|&index| &self.secrets[index]);
-                next.secrets.push(Secret::of(item, &earlier.collect::<Vec<_>>(), outcome.surface));
+                let is_in_the_solid = outcome.in_the_solid.map(|items| items.contains(&at));
+                next.secrets.push(Secret::of(item, &earlier.collect::<Vec<_>>(), is_in_the_solid));
             } else if !suspected.contains(&at) {
                 innocent.push(at);
             }
@@ -120,7 +120,7 @@ impl Register {
 
 impl Secret {
     /// `earlier` holds the secrets that `item` was found to be.
-    fn of(item: &Item, earlier: &[&Self], surface: Option<&Surface>) -> Self {
+    fn of(item: &Item, earlier: &[&Self], is_in_the_solid: Option<bool>) -> Self {
         let mut cause = item.cause.clone().unwrap_or_default();
         let is_picked = item.cause.as_ref().is_some_and(|cause| cause.bearing == Bearing::Picked);
         for secret in earlier {
@@ -131,8 +131,8 @@ impl Secret {
             Some(secret) if !is_picked && secret.mark.shape != KnownShape::Unknown => secret.picked_as.clone(),
             _ => Mark { shape: KnownShape::Unknown, ..item.mark.clone() },
         };
-        let probes = match (surface, earlier.iter().find(|secret| secret.mark == item.mark)) {
-            (Some(surface), _) if surface.shows(&item.probes) => Vec::new(),
+        let probes = match (is_in_the_solid, earlier.iter().find(|secret| secret.mark == item.mark)) {
+            (Some(true), _) => Vec::new(),
             (None, Some(same)) => same.probes.clone(),
             _ => item.probes.clone(),
         };

@@ -9,6 +9,7 @@ use std::collections::BTreeMap;
 
 /// Only `packed` is for the role. The rest is for the owner and the store.
 pub struct RoleView {
+    /// Its view is empty: that has been packed, and its faces take many times as much memory as `packed`.
     pub granted: Granted,
     pub packed: Packed,
     /// What the role's memory has found.

@@ -28,7 +28,7 @@ pub(crate) fn prepare_roles(
     let mut faults = Vec::new();
     for name in policy.roles.keys() {
         let Reviewed { grant, memory, report } = review(compiled, policy, name, memories, occasion, revision, workers);
-        let granted = match compiled.granted(&grant) {
+        let mut granted = match compiled.granted(&grant) {
             Ok(granted) => granted,
             Err(cause) if is_by_owner => {
                 faults.extend(unremovable(name, &cause, &report));
@@ -40,7 +40,8 @@ pub(crate) fn prepare_roles(
             warnings.push(Warning::new(WarningKind::Role, format!("role {name:?} sees nothing")));
         }
         let source_names = source_names(source, &granted, memory.secret_features());
-        roles.insert(name.clone(), RoleView { packed: granted.view.pack()?, granted, report, source_names, memory });
+        let packed = std::mem::take(&mut granted.view).pack()?;
+        roles.insert(name.clone(), RoleView { packed, granted, report, source_names, memory });
     }
     if !faults.is_empty() {
         return refuse(format!(

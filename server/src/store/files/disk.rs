@@ -8,7 +8,8 @@ use tempfile::TempDir;
 
 /// Leaves a file alone that has these bytes already, and so replaces one that is damaged.
 pub fn write_if_different(path: &Path, bytes: &[u8]) -> Result<()> {
-    if std::fs::read(path).is_ok_and(|present| present == bytes) {
+    let has_the_length = path.metadata().is_ok_and(|about| about.len() == bytes.len() as u64);
+    if has_the_length && std::fs::read(path).is_ok_and(|present| present == bytes) {
         return Ok(());
     }
     Ok(net::home::write(path, bytes)?)

@@ -8,10 +8,12 @@ use crate::{Error, Result};
 use cad::source::Source;
 use flate2::{Compression, read::DeflateDecoder, write::DeflateEncoder};
 use lod_core::Digest;
-use std::io::{Read, Write};
+use std::io::{BufReader, BufWriter, Read};
 use std::path::{Path, PathBuf};
 
 const HEADER: &[u8] = b"switchface source 2\n";
+/// The room for one text while a source is read piece by piece. Few solids have a longer one.
+const ROOM_FOR_A_TEXT_BYTES: usize = 32 << 20;
 
 impl Store {
     pub(crate) fn put_source(&self, source: &Source) -> Result<Digest> {
@@ -34,9 +36,7 @@ impl Store {
 }
 
 pub(super) fn put_source(folder: &Path, source: &Source) -> Result<Digest> {
-    let mut encoder = DeflateEncoder::new(HEADER.to_vec(), Compression::fast());
-    let plain = postcard::to_stdvec(source).expect("a source is plain data");
-    let bytes = encoder.write_all(&plain).and_then(|()| encoder.finish()).expect("writing to memory");
+    let bytes = encode(source);
     let digest = Digest::of(&bytes);
     write_if_different(&folder.join(digest.to_string()), &bytes)?;
     Ok(digest)
@@ -47,10 +47,25 @@ pub(super) fn read_source(path: PathBuf, digest: Digest) -> Result<Source> {
     verified.and_then(|bytes| decode(&bytes)).ok_or(Error::Damaged(path))
 }
 
+/// A source may be as large as its file, so it is deflated as it is encoded.
+fn encode(source: &Source) -> Vec<u8> {
+    let encoder = BufWriter::new(DeflateEncoder::new(HEADER.to_vec(), Compression::fast()));
+    let encoder = postcard::to_io(source, encoder).expect("a source is plain data");
+    encoder.into_inner().map_err(Into::into).and_then(DeflateEncoder::finish).expect("writing to memory")
+}
+
 fn decode(bytes: &[u8]) -> Option<Source> {
     match bytes.strip_prefix(source_v1::HEADER) {
         Some(deflated) => source_v1::read(&inflate(deflated)?),
-        None => postcard::from_bytes(&inflate(bytes.strip_prefix(HEADER)?)?).ok(),
+        None => decode_deflated(bytes.strip_prefix(HEADER)?, &mut vec![0; ROOM_FOR_A_TEXT_BYTES]),
+    }
+}
+
+/// It is inflated as it is decoded. Only a source with a text that does not fit into `room` is inflated whole.
+fn decode_deflated(deflated: &[u8], room: &mut [u8]) -> Option<Source> {
+    match postcard::from_io((BufReader::new(DeflateDecoder::new(deflated)), room)) {
+        Ok((source, _)) => Some(source),
+        Err(_) => postcard::from_bytes(&inflate(deflated)?).ok(),
     }
 }
 
@@ -62,6 +77,7 @@ fn inflate(deflated: &[u8]) -> Option<Vec<u8>> {
 
 #[cfg(test)]
 mod tests {
+    use super::*;
     use crate::store::fixtures::{Home, assert_refused, source};
 
     #[test]
@@ -75,5 +91,13 @@ mod tests {
         let folder = home.path().join("store/sources");
         std::fs::copy(folder.join(second.to_string()), folder.join(first.to_string())).unwrap();
         assert_refused(home.store.source(first), "damaged or missing");
+    }
+
+    #[test]
+    fn a_text_is_read_whether_or_not_there_is_room_for_it() {
+        let bytes = encode(&source("a long text"));
+        for room in [4, 4000] {
+            assert_eq!(decode_deflated(&bytes[HEADER.len()..], &mut vec![0; room]).unwrap().levels, ["a long text"]);
+        }
     }
 }
