@@ -1,6 +1,7 @@
 //! The figures of docs/performance.md, each beside its baseline: `cargo bench -- NAME [STEP files]`.
 
 mod frames;
+mod large;
 mod link;
 mod parts;
 mod peers;
@@ -14,11 +15,13 @@ use std::path::PathBuf;
 
 type Figure = fn(&[PathBuf]);
 
-const FIGURES: [(&str, Figure); 15] = [
+const FIGURES: [(&str, Figure); 17] = [
     ("bytes", parts::bytes),
     ("tolerance", parts::tolerance),
     ("decode", parts::decode),
     ("publish", parts::publish),
+    ("large", large::large),
+    ("growth", large::growth),
     ("link", link::slow),
     ("drops", link::dropping),
     ("holes", scale::holes),
@@ -31,6 +34,9 @@ const FIGURES: [(&str, Figure); 15] = [
     ("save", together::save),
     ("turns", together::turns),
 ];
+
+/// It takes so long that it runs only when it is named.
+const SLOWEST: &str = "growth";
 
 fn main() {
     tracing_subscriber::fmt()
@@ -48,9 +54,8 @@ fn main() {
         files.push(folder.path().join("gear-pump-cover.stp"));
         std::fs::write(&files[0], support::step_of(include_str!("../../samples/gear-pump-cover.toml"))).unwrap();
     }
-    for (name, figure) in
-        FIGURES.iter().filter(|(name, _)| names.is_empty() || names.iter().any(|wanted| wanted == name))
-    {
+    let is_wanted = |name: &str| if names.is_empty() { name != SLOWEST } else { names.iter().any(|it| it == name) };
+    for (name, figure) in FIGURES.iter().filter(|(name, _)| is_wanted(name)) {
         println!("\n== {name}");
         figure(&files);
     }

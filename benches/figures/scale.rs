@@ -9,25 +9,32 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 /// What it takes to publish a file.
-struct Cost {
-    seconds: f64,
+pub struct Cost {
+    pub seconds: f64,
     /// The most in any one process.
-    megabytes: f64,
+    pub megabytes: f64,
     /// Of the view.
-    bytes: u64,
+    pub bytes: u64,
 }
 
 fn measure(name: &str, text: &str) -> Cost {
     let lab = Lab::new();
     lab.write(name, text);
+    let (cost, said) = publish(&lab, name);
+    assert_eq!(said["warnings"], serde_json::json!([]), "{said}");
+    cost
+}
+
+/// Publishes one of the lab's files as the model "m". Also returns what the command said.
+pub fn publish(lab: &Lab, name: &str) -> (Cost, serde_json::Value) {
     let words = ["-f", "%M", "-o", "memory", PROGRAM, "publish", name, "--name", "m", "--home", "owner", "--json"];
     let Timed { value: output, seconds } = timed(|| {
         std::process::Command::new("time").args(words).current_dir(lab.path("")).output().expect("install time")
     });
     let said: serde_json::Value = serde_json::from_slice(&output.stdout).unwrap();
-    assert_eq!(said["warnings"], serde_json::json!([]), "{said}");
+    assert!(output.status.success(), "{said}");
     let kilobytes: f64 = String::from_utf8(lab.read("memory")).unwrap().trim().parse().unwrap();
-    Cost { seconds, megabytes: kilobytes / 1e3, bytes: said["roles"]["full"]["bytes"].as_u64().unwrap() }
+    (Cost { seconds, megabytes: kilobytes / 1e3, bytes: said["roles"]["full"]["bytes"].as_u64().unwrap() }, said)
 }
 
 /// As STEP, so that each hole is a feature of its own.
