@@ -6,6 +6,7 @@ use crate::support::timed;
 use std::io::{BufWriter, Write};
 use std::path::{Path, PathBuf};
 
+const CYLINDER: &str = "CYLINDRICAL_SURFACE";
 /// A radius that is changed by this share makes its solid another, and leaves it as closed as it was.
 const SLIGHTLY: f64 = 1e-8;
 /// The smaller of the two sizes of `growth`, unless `SWITCHFACE_MB` gives another.
@@ -19,13 +20,13 @@ fn text_of(file: &Path) -> String {
 
 /// STEP text in which the first `count` cylinders are wider by a share.
 fn with_wider_cylinders(step: &str, count: usize, share: f64) -> String {
-    let mut pieces = step.splitn(count.saturating_add(1), "CYLINDRICAL_SURFACE");
+    let mut pieces = step.splitn(count.saturating_add(1), CYLINDER);
     let mut changed = pieces.next().unwrap().to_owned();
     for piece in pieces {
         let (entity, rest) = piece.split_once(';').unwrap();
         let (before, radius) = entity.rsplit_once(',').unwrap();
         let radius: f64 = radius.replace([')', ' ', '\r', '\n'], "").parse().unwrap();
-        changed += &format!("CYLINDRICAL_SURFACE{before},{:.15});{rest}", radius * (1.0 + share));
+        changed += &format!("{CYLINDER}{before},{:.15});{rest}", radius * (1.0 + share));
     }
     changed
 }
@@ -33,6 +34,7 @@ fn with_wider_cylinders(step: &str, count: usize, share: f64) -> String {
 pub fn large(files: &[PathBuf]) {
     for file in files {
         let step = text_of(file);
+        assert!(step.contains(CYLINDER), "{} has no cylinder to change", file.display());
         let lab = Lab::new();
         lab.write("first.stp", &step);
         lab.write("second.stp", with_wider_cylinders(&step, 1, SLIGHTLY));
