@@ -1,6 +1,6 @@
 //! The volume of a solid from its exact surfaces, without any mesh.
 //!
-//! The kernel integrates each face at a fixed number of points, so its volume of a long thread can be a tenth off. This
+//! The kernel's volume of a rod with 250 turns of thread is 2% off, which is more than a mesh is allowed. This
 //! takes points in proportion to a face's spans, and is the second opinion where a mesh and the kernel disagree.
 //!
 //! The volume is the sum of the cones from one point to each face. By Green's theorem, the integral over a face is one
