@@ -103,7 +103,14 @@ fn add_polygon(brep: &mut Brep, loops: &[Vec<DVec3>]) {
         }
     }
     let surface = Surface::Plane(Frame { origin: a, x, y: z.cross(x), z }).into();
-    brep.faces.push(BrepFace { surface, part_from_surface: DAffine3::IDENTITY, reversed: false, edges, window: None });
+    brep.faces.push(BrepFace {
+        surface,
+        part_from_surface: DAffine3::IDENTITY,
+        reversed: false,
+        edges,
+        window: None,
+        trims: Vec::new(),
+    });
 }
 
 /// The block, with these faces in place of its top. Each is a colour and some loops.
@@ -166,7 +173,7 @@ fn a_split_line_may_end_on_a_circle() {
     for (half, ends) in halves.into_iter().zip([[a, b], [b, a]]) {
         let edges = vec![(brep.edges.len(), forwards), (line, forwards == (ends[0] == a))];
         brep.edges.push(BrepEdge { ends, curve: Some(half) });
-        brep.faces.push(BrepFace { edges, surface: disc.surface.clone(), ..disc });
+        brep.faces.push(BrepFace { edges, surface: disc.surface.clone(), trims: Vec::new(), ..disc });
     }
     let painted = painted(&[PIN], &(brep, vec![None, None, RED, BLUE]), Detail::SplitLines);
     assert_eq!((areas_mm2(&painted, 1), painted.is_coarser), ([14.0; 2], false));

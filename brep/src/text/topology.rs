@@ -24,11 +24,11 @@ pub struct BrepFace {
     /// plane.
     pub window: Option<[DVec2; 2]>,
     /// Its boundary in the surface's parameters. Empty if there is no window.
-    pub(super) trims: Vec<Trim>,
+    pub(crate) trims: Vec<Trim>,
 }
 
 /// One edge of a face, as a curve whose x and y are the parameters of the face's surface.
-pub(super) struct Trim {
+pub(crate) struct Trim {
     pub curve: Rc<Curve>,
     /// From where the face enters it to where the face leaves it.
     pub range: [f64; 2],

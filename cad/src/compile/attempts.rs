@@ -4,7 +4,7 @@ use super::options::Options;
 use super::part_job::{Effort, PartJob, PartResult};
 use crate::error::{Error, Result};
 use crate::grant::Rules;
-use crate::kernel::{Progress, Workers};
+use crate::kernel::{Progress, Workers, on_all_cores};
 use crate::source::{Body, Source, SourcePart};
 use crate::warning::{Obstacle, Warning, WarningKind};
 use std::borrow::Cow;
@@ -26,26 +26,17 @@ pub(super) fn attempt_all(
     workers: &Workers,
 ) -> Vec<Result<PartResult>> {
     let batches = batches(source, tasks);
-    let next = AtomicUsize::new(0);
     let done = AtomicUsize::new(0);
-    let total = tasks.len();
-    let work = || {
-        let mut results = Vec::new();
-        let taken = std::iter::from_fn(|| batches.get(next.fetch_add(1, Ordering::Relaxed)));
-        for &index in taken.flatten() {
-            let Task { part, rules } = &tasks[index];
-            let part = &source.parts[*part];
-            (workers.progress)(Progress::Part { name: &part.name, done: done.load(Ordering::Relaxed), total });
-            results.push((index, attempt(part, options, rules, workers)));
-            done.fetch_add(1, Ordering::Relaxed);
-        }
-        results
+    let attempt_one = |&index: &usize| {
+        let Task { part, rules } = &tasks[index];
+        let part = &source.parts[*part];
+        (workers.progress)(Progress::Part { name: &part.name, done: done.load(Ordering::Relaxed), total: tasks.len() });
+        let result = attempt(part, options, rules, workers);
+        done.fetch_add(1, Ordering::Relaxed);
+        (index, result)
     };
-    let mut results: Vec<_> = std::thread::scope(|threads| {
-        let cores = std::thread::available_parallelism().map_or(1, usize::from).min(total);
-        let threads: Vec<_> = (0..cores).map(|_| threads.spawn(work)).collect();
-        threads.into_iter().flat_map(|thread| thread.join().expect("the work is done in child processes")).collect()
-    });
+    let by_batch = on_all_cores(&batches, |batch| Vec::from_iter(batch.iter().map(attempt_one)));
+    let mut results = Vec::from_iter(by_batch.into_iter().flatten());
     results.sort_by_key(|(index, _)| *index);
     results.into_iter().map(|(_, result)| result).collect()
 }
@@ -69,6 +60,7 @@ fn size_in_bytes(body: &Body) -> usize {
         Body::History(steps) => steps.iter().map(|step| step.solid.brep.len()).sum(),
         Body::Triangles(triangles) => size_of_val(&triangles[..]),
         Body::Decomposed(part) => part.faces.iter().map(|faces| size_of_val(&faces[..])).sum(),
+        Body::Unread(_) => 0,
     }
 }
 

@@ -12,10 +12,18 @@ use std::io::{Read, Write};
 
 const DIGEST_BYTES: usize = size_of::<Digest>();
 
+/// What an answer is for.
+#[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) enum Stage {
+    /// A new policy or placement reads no file, and the next file will still need these.
+    Reading,
+    Compiling,
+}
+
 #[derive(Serialize, Deserialize)]
 enum Entry {
     /// Encoded, and then deflated.
-    Answer(Vec<u8>),
+    Answer(Stage, Vec<u8>),
     Failure(Error),
 }
 
@@ -25,7 +33,7 @@ pub(super) struct Cache {
     /// Loaded, and not yet asked for.
     loaded: BTreeMap<Digest, Entry>,
     used: BTreeMap<Digest, Entry>,
-    /// How many of the loaded answers have been asked for. Failures do not count.
+    /// How many of the loaded answers for compiling have been asked for.
     pub hits: usize,
 }
 
@@ -39,9 +47,14 @@ impl Cache {
         self.hits = 0;
     }
 
-    /// The entries that have been used, after their hash.
+    /// The entries that have been used, and those for reading if nothing has been read, after their hash.
     pub fn to_bytes(&self) -> Vec<u8> {
-        let mut bytes = postcard::to_extend(&self.used, vec![0; DIGEST_BYTES]).expect("entries are plain data");
+        let is_for_reading = |entry: &Entry| matches!(entry, Entry::Answer(Stage::Reading, _));
+        let mut kept = BTreeMap::from_iter(&self.used);
+        if !self.used.values().any(is_for_reading) {
+            kept.extend(self.loaded.iter().filter(|(_, entry)| is_for_reading(entry)));
+        }
+        let mut bytes = postcard::to_extend(&kept, vec![0; DIGEST_BYTES]).expect("entries are plain data");
         let (digest, rest) = bytes.split_at_mut(DIGEST_BYTES);
         digest.copy_from_slice(&Digest::of(rest).0);
         bytes
@@ -49,7 +62,7 @@ impl Cache {
 
     fn ask_for(&mut self, key: Digest) -> Option<&Entry> {
         if let Some(entry) = self.loaded.remove(&key) {
-            self.hits += usize::from(matches!(entry, Entry::Answer(_)));
+            self.hits += usize::from(matches!(entry, Entry::Answer(Stage::Compiling, _)));
             self.used.insert(key, entry);
         }
         self.used.get(&key)
@@ -57,17 +70,17 @@ impl Cache {
 
     /// The encoded answer.
     pub fn get(&mut self, key: Digest) -> Option<Vec<u8>> {
-        let Entry::Answer(deflated) = self.ask_for(key)? else { return None };
+        let Entry::Answer(_, deflated) = self.ask_for(key)? else { return None };
         let mut answer = Vec::new();
         DeflateDecoder::new(&deflated[..]).read_to_end(&mut answer).ok()?;
         Some(answer)
     }
 
-    pub fn insert(&mut self, key: Digest, answer: Vec<u8>) {
+    pub fn insert(&mut self, key: Digest, stage: Stage, answer: Vec<u8>) {
         let mut encoder = DeflateEncoder::new(Vec::new(), Compression::fast());
         let mut deflated = encoder.write_all(&answer).and_then(|()| encoder.finish()).expect("writing to memory");
         deflated.shrink_to_fit();
-        self.used.insert(key, Entry::Answer(deflated));
+        self.used.insert(key, Entry::Answer(stage, deflated));
     }
 
     /// Why the job has failed before.
@@ -97,9 +110,20 @@ mod tests {
 
     fn saved() -> Vec<u8> {
         let mut cache = Cache::default();
-        cache.insert(Digest::of(b"lid"), vec![1]);
-        cache.insert(Digest::of(b"pin"), vec![2]);
+        cache.insert(Digest::of(b"lid"), Stage::Compiling, vec![1]);
+        cache.insert(Digest::of(b"pin"), Stage::Compiling, vec![2]);
         cache.to_bytes()
+    }
+
+    #[test]
+    fn what_was_read_is_kept_until_another_file_is_read() {
+        let [old, new] = [b"old", b"new"].map(|text| Digest::of(text));
+        let mut cache = Cache::default();
+        cache.insert(old, Stage::Reading, vec![1]);
+        let mut after_a_policy = loaded(&loaded(&cache.to_bytes()).to_bytes());
+        assert!(loaded(&after_a_policy.to_bytes()).get(old).is_some());
+        after_a_policy.insert(new, Stage::Reading, vec![2]);
+        assert_eq!(loaded(&after_a_policy.to_bytes()).get(old), None);
     }
 
     #[test]
@@ -127,7 +151,7 @@ mod tests {
     fn an_answer_is_kept_deflated() {
         let answer = b"CASCADE Topology ".repeat(1000);
         let mut cache = Cache::default();
-        cache.insert(Digest::of(b"lid"), answer.clone());
+        cache.insert(Digest::of(b"lid"), Stage::Compiling, answer.clone());
         assert!(cache.to_bytes().len() < answer.len() / 10);
         assert_eq!(loaded(&cache.to_bytes()).get(Digest::of(b"lid")), Some(answer));
     }

@@ -1,5 +1,6 @@
 //! What a parent and its child agree on: what a job is, and how it and its answer cross the pipes.
 
+use super::cache::Stage;
 use crate::error::{Error, Result};
 use serde::{Serialize, de::DeserializeOwned};
 
@@ -14,6 +15,8 @@ pub(crate) trait Job: Serialize + DeserializeOwned {
     const NAME: &'static str;
     /// Whether the child limits its own memory before it begins.
     const HAS_MEMORY_LIMIT: bool = true;
+    /// For the cache.
+    const STAGE: Stage = Stage::Compiling;
 
     type Answer: Serialize + DeserializeOwned;
 

@@ -17,6 +17,7 @@ pub use job::ARGUMENT;
 pub use memory::Allocator;
 pub use workers::{Limits, Progress, Workers};
 
+pub(crate) use cache::Stage;
 pub(crate) use child::{Handler, serve_one};
 pub(crate) use cores::on_all_cores;
 pub(crate) use job::Job;

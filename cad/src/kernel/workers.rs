@@ -1,6 +1,6 @@
 //! The parent's side: starts a child for each job, and kills it when it has answered or its time is up.
 
-use super::cache::Cache;
+use super::cache::{Cache, Stage};
 use super::job::{self, ARGUMENT, Job};
 use super::memory::OUT_OF_MEMORY_STATUS;
 use super::module::{self, NotKept};
@@ -138,7 +138,7 @@ impl Workers {
             return Err(error);
         }
         let answer = self.run(job).inspect_err(|error| self.cache().note_failure(key, error))?;
-        self.keep(key, &answer);
+        self.keep(key, J::STAGE, &answer);
         Ok(answer)
     }
 
@@ -154,8 +154,8 @@ impl Workers {
         from_bytes(&bytes).ok()
     }
 
-    pub(crate) fn keep(&self, key: Digest, answer: &impl Serialize) {
-        self.cache().insert(key, to_bytes(answer));
+    pub(crate) fn keep(&self, key: Digest, stage: Stage, answer: &impl Serialize) {
+        self.cache().insert(key, stage, to_bytes(answer));
     }
 
     fn run_within<J: Job>(&self, job: &J, limit: Duration) -> Result<J::Answer> {

@@ -57,7 +57,7 @@ pub(super) fn read_all(readings: &[Reading], workers: &Workers) -> Vec<Result<Re
         let read = read_batch(&Vec::from_iter(batch.iter().map(|&position| &readings[position])), workers);
         for (&position, read) in batch.iter().zip(&read) {
             if let Ok(read) = read {
-                workers.keep(keys[position], read);
+                workers.keep(keys[position], ReadJob::STAGE, read);
             }
         }
         done.fetch_add(batch.len(), Ordering::Relaxed);

@@ -5,7 +5,7 @@ use super::face_tie::FaceVertices;
 use super::strings::Masked;
 use super::structure::Cut;
 use crate::error::{Error, Result};
-use crate::kernel::{Job, Kernel, Shape};
+use crate::kernel::{Job, Kernel, Shape, Stage};
 use crate::source::Solid;
 use brep::text::Brep;
 use glam::{DAffine3, DVec3};
@@ -54,6 +54,7 @@ pub(crate) struct ReadJob<'a>(pub(super) Vec<Reading<'a>>);
 
 impl Job for ReadJob<'_> {
     const NAME: &'static str = "read";
+    const STAGE: Stage = Stage::Reading;
     type Answer = Vec<Result<Read>>;
 
     fn run(self) -> Result<Self::Answer> {
@@ -151,6 +152,7 @@ pub(crate) struct JoinJob(pub(super) Vec<String>);
 
 impl Job for JoinJob {
     const NAME: &'static str = "join";
+    const STAGE: Stage = Stage::Reading;
     type Answer = Solid;
 
     fn run(self) -> Result<Solid> {
