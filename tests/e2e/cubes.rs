@@ -136,6 +136,11 @@ impl Step {
         ));
     }
 
+    /// Makes two shapes belong together.
+    pub fn relate(&mut self, one: usize, other: usize) {
+        self.add(format!("SHAPE_REPRESENTATION_RELATIONSHIP('','',#{one},#{other})"));
+    }
+
     /// A shape that belongs to no product.
     pub fn shape(&mut self, items: &[usize]) -> usize {
         self.add(format!("SHAPE_REPRESENTATION('',({}),#{CONTEXT})", list(&[&[ORIGIN], items].concat())))

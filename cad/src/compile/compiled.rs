@@ -231,6 +231,13 @@ impl Compiled<'_> {
         })
     }
 
+    /// Whether a selector would hide something, and yet shows nothing.
+    pub fn only_hides(&self, selector: &Selector) -> bool {
+        let mut nodes = 0..self.source().nodes.len();
+        nodes.clone().any(|node| self.targets.covers(selector, node))
+            && !nodes.any(|node| self.targets.grants(selector, node))
+    }
+
     /// If a selector names a sheet that has been joined into a solid, the names of both.
     pub fn joined_sheet(&self, selector: &Selector) -> Option<(String, String)> {
         self.targets.sheet_named_by(selector).map(|(solid, sheet)| (sheet.name.clone(), solid.name.clone()))

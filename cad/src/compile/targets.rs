@@ -116,10 +116,12 @@ impl<'a> Targets<'a> {
         above.chain(part.into_iter().flat_map(SourcePart::plain_names)).filter(|name| !name.is_empty())
     }
 
-    /// The placements' names and the part numbers of a node and of the subassemblies above it.
+    /// The placements' names and the part numbers of a node and of the subassemblies above it, and a named body's name.
     fn further_names(&self, node: usize) -> impl Iterator<Item = &str> {
         let upwards = std::iter::successors(Some(node as u32), |&node| self.source.nodes[node as usize].parent);
-        upwards.filter_map(|node| self.source.node_names.get(&node)).flat_map(NodeNames::all)
+        let part = self.source.nodes[node].part.map(|part| &self.source.parts[part as usize]);
+        let body = part.filter(|part| part.is_named_body()).map(|part| part.name.as_str());
+        upwards.filter_map(|node| self.source.node_names.get(&node)).flat_map(NodeNames::all).chain(body)
     }
 
     /// Both, and a body's name in the file, which other parts may have too. That is enough to hide it, not to show it.
@@ -133,10 +135,10 @@ impl<'a> Targets<'a> {
         self.fits_any(selector, node, self.names(node))
     }
 
-    /// Whether a selector that shows has it among its targets. A pattern that names some part or subassembly is meant
-    /// for that, and does not also show whatever has such a part number or placement.
-    fn grants(&self, selector: &Selector, node: usize) -> bool {
-        let is_for_further_names = |pattern: &String| !self.fits_plain_name(pattern);
+    /// Whether a selector that shows has it among its targets. A stored policy was written without the further names,
+    /// and must show no more for their sake. So they count only in full, and where no plain name is meant.
+    pub fn grants(&self, selector: &Selector, node: usize) -> bool {
+        let is_for_further_names = |pattern: &String| !pattern.contains(['*', '?']) && !self.fits_plain_name(pattern);
         self.fits_any(selector, node, self.plain_names(node))
             || (self.fits_any(selector, node, self.further_names(node))
                 && selector.part.iter().all(is_for_further_names))

@@ -207,18 +207,26 @@ impl SourcePart {
         self.paint = Paint::new(ground, faces);
     }
 
-    /// All that a user may call it: its plain names, and its name in the file.
+    /// All that a user may call it.
     pub fn names(&self) -> impl Iterator<Item = &str> {
         self.plain_names().chain(self.own_name.as_deref())
     }
 
-    /// Its name, its alias, and what the first release called it.
+    /// Whether it is one of a product's numbered bodies, and goes by its own name.
+    pub fn is_named_body(&self) -> bool {
+        let is_number = |(product, alias): (&String, &String)| alias.starts_with(&format!("{product} #"));
+        self.own_name.as_ref() == Some(&self.name)
+            && self.product.as_ref().zip(self.alias.as_ref()).is_some_and(is_number)
+    }
+
+    /// Its name unless that is a body's own, its alias, and what the first release called it.
     pub fn plain_names(&self) -> impl Iterator<Item = &str> {
         let former = match &self.former {
             Former::Called { name, product } | Former::TakenFor { name, product } => [Some(name), Some(product)],
             Former::Same | Former::Missing => [None; 2],
         };
-        [Some(&self.name), self.alias.as_ref()].into_iter().chain(former).flatten().map(String::as_str)
+        let name = Some(&self.name).filter(|_| !self.is_named_body());
+        [name, self.alias.as_ref()].into_iter().chain(former).flatten().map(String::as_str)
     }
 
     /// How it differs from its original, if it is a variant.

@@ -1,6 +1,6 @@
 //! Which bodies a product has, where they are, and what colours their faces have.
 
-use super::fixtures::{case, imported, names_seen, seen};
+use super::fixtures::{case, imported, names_seen, places_seen, seen};
 use crate::cubes::{RED, Step, list, pump};
 use crate::parts::{compile, script};
 use crate::support::lab::Lab;
@@ -106,7 +106,7 @@ fn the_surfaces_of_several_shapes_are_one_sheet_without_the_hidden_ones() {
     });
     let own = step.product("Skin", &[first]).shape;
     let further = step.shape(&[second]);
-    step.add(format!("SHAPE_REPRESENTATION_RELATIONSHIP('','',#{own},#{further})"));
+    step.relate(own, further);
     step.hide(faces[3]);
     // The cube itself would keep its face.
     step.edit(faces[5] + 2, "FACETED_BREP", "REPRESENTATION_ITEM");
@@ -158,4 +158,79 @@ fn a_body_that_the_kernel_cannot_read_is_named_and_the_others_go_on() {
     let [warning] = &prepared.warnings[..] else { panic!("{:?}", prepared.warnings) };
     assert!(warning.to_string().starts_with("part \"Lid\": it is left out, because the kernel"), "{warning}");
     assert_eq!(prepared.roles["full"].packed.manifest.parts.len(), 2);
+}
+
+#[test]
+fn damaged_triangles_cost_only_their_own_body() {
+    let lab = Lab::new();
+    let text = std::fs::read_to_string(case("exact-and-mesh-body.stp")).unwrap();
+    lab.write("a.stp", text.replace("(2,8,6)", "(2,8,60)"));
+    let printed = lab.expect(0, "owner", "inspect a.stp");
+    assert_eq!(printed.err, "warning: part \"Mixed #2\": it is left out, because its triangles in #77 are damaged\n");
+    assert!(printed.out.starts_with("Mixed #1: 1000.0 mm³"));
+}
+
+/// A pin at 100 and a lid at 200, and the relationship that places the pin.
+fn pin_and_lid() -> (Step, usize) {
+    let mut step = Step::new();
+    let top = step.product("Top", &[]);
+    let [first, _] = [("Pin", 3, 100), ("Lid", 4, 200)].map(|(name, size, y)| {
+        let cube = step.cube("", size);
+        let product = step.product(name, &[cube]);
+        step.place(top, product, y)
+    });
+    (step, first)
+}
+
+#[test]
+fn a_usage_finds_a_relationship_that_nothing_ties_to_it_or_is_told_of() {
+    let (mut step, relationship) = pin_and_lid();
+    step.edit(relationship + 3, "CONTEXT_DEPENDENT_SHAPE_REPRESENTATION", "UNRELATED");
+    let source = imported(&step);
+    assert_eq!((places_seen(&source, ""), source.warnings.len()), (vec![100.0, 200.0], 0));
+    step.edit(relationship, "SHAPE_REPRESENTATION_RELATIONSHIP", "UNRELATED");
+    let source = imported(&step);
+    assert_eq!(places_seen(&source, ""), [0.0, 200.0]);
+    assert!(source.warnings[0].starts_with("part \"Pin\": a placement is missing"), "{:?}", source.warnings);
+}
+
+#[test]
+fn a_file_may_use_the_standards_short_names() {
+    let names = [
+        ("NEXT_ASSEMBLY_USAGE_OCCURRENCE", "NAUO"),
+        ("CONTEXT_DEPENDENT_SHAPE_REPRESENTATION", "CDSR"),
+        ("SHAPE_REPRESENTATION", "SHPRPR"),
+        ("PRODUCT_DEFINITION", "PRDDFN"),
+        ("AXIS2_PLACEMENT_3D", "A2PL3D"),
+        ("FACETED_BREP", "FCTBR"),
+        ("CLOSED_SHELL", "CLSSHL"),
+    ];
+    let (step, _) = pin_and_lid();
+    let lab = Lab::new();
+    lab.write(
+        "top.stp",
+        names.iter().fold(step.text(), |text, (full, short)| text.replace(&format!("={full}("), &format!("={short}("))),
+    );
+    assert!(seen(&import(&lab.path("top.stp")).unwrap(), "") == seen(&imported(&step), ""));
+}
+
+#[test]
+fn a_hidden_mesh_changes_nothing_in_how_nameless_pieces_come_over() {
+    let [exact, mesh] = [false, true].map(|is_mesh| {
+        let mut step = Step::new();
+        let [top, chip] = ["ASSEMBLY", "Chip"].map(|name| step.product(name, &[]));
+        for size in [3, 4] {
+            let cube = step.cube("", size);
+            let piece = step.product("SOLID", &[cube]);
+            step.place(chip, piece, size);
+        }
+        let points = step.add("COORDINATES_LIST('',3,((0.,0.,0.),(9.,0.,0.),(0.,9.,0.)))".into());
+        let triangle = step.add(format!("TRIANGULATED_FACE('',#{points},3,(),$,(),((1,2,3)))"));
+        let body = if is_mesh { step.add(format!("TESSELLATED_SHELL('',(#{triangle}),$)")) } else { step.cube("", 9) };
+        let secret = step.product("Secret", &[body]);
+        step.place(top, chip, 100);
+        step.place(top, secret, 200);
+        seen(&imported(&step), "hide = [{ part = \"Secret\" }]")
+    });
+    assert!(exact == mesh);
 }

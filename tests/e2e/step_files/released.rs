@@ -1,7 +1,7 @@
 //! The names and ids that the first release gave, as its `inspect` printed them, still pick the same things.
 
 use super::fixtures::{case, imported, names_seen, seen};
-use crate::cubes::Step;
+use crate::cubes::{Product, Step, pump};
 use crate::support::import;
 
 #[test]
@@ -72,26 +72,125 @@ fn components_that_only_mapped_items_place_keep_their_numbers_and_gain_their_nam
     assert_eq!(seen(&source, "show = [{ part = \"Pin\" }]").manifest.parts.len(), 2);
 }
 
+/// The size and the place along y of each cube that a role sees.
+fn cubes_seen(step: &Step, rule: &str) -> Vec<[u32; 2]> {
+    let packed = seen(&imported(step), rule);
+    let mut scene = crate::support::scene_of(&packed);
+    let cube = |(part, world): (usize, glam::DAffine3)| {
+        let bounds = scene.skin(part).mesh().bounds();
+        [bounds.size().x, world.transform_point3(bounds.min).y].map(|mm| mm.round() as u32)
+    };
+    lod_core::view::instances(&packed.manifest.nodes).into_iter().map(cube).collect()
+}
+
 #[test]
-fn products_that_share_a_shape_all_answer_to_the_last_ones_name() {
-    let mut step = Step::new();
-    let top = step.product("Top", &[]);
-    let [cube, other] = [2, 3].map(|size| step.cube("", size));
-    let left = step.product("Left", &[cube]);
-    let right = step.product("Right", &[]);
-    step.edit(right.shape + 2, &format!(",#{})", right.shape), &format!(",#{})", left.shape));
-    let lid = step.product("Lid", &[other]);
-    for (product, y) in [(left, 10), (right, 20), (lid, 30)] {
-        let relationship = step.place(top, product, y);
-        step.edit(
-            relationship,
-            &format!("#{},", product.shape),
-            &format!("#{},", if y == 30 { lid } else { left }.shape),
+fn each_way_of_mapping_a_body_counts_it_among_its_neighbours() {
+    // Each gives the shape to copy, and its product if that has a usage.
+    type Way = fn(&mut Step, usize) -> (usize, Option<Product>);
+    let ways: [Way; 5] = [
+        |step, cube| (step.shape(&[cube]), None),
+        |step, cube| {
+            let [outer, inner] = [step.shape(&[]), step.shape(&[cube])];
+            step.relate(outer, inner);
+            (outer, None)
+        },
+        |step, cube| {
+            let pin = step.product("Pin", &[cube]);
+            (pin.shape, Some(pin))
+        },
+        |step, cube| {
+            let pin = step.product("Pin", &[]);
+            let inner = step.shape(&[cube]);
+            step.relate(pin.shape, inner);
+            (pin.shape, Some(pin))
+        },
+        |step, cube| {
+            let pin = step.product("Pin", &[]);
+            let inner = step.shape(&[cube]);
+            step.relate(pin.shape, inner);
+            (inner, Some(pin))
+        },
+    ];
+    for (number, way) in ways.into_iter().enumerate() {
+        let mut step = Step::new();
+        let [first, small, last] = [5, 3, 7].map(|size| step.cube("", size));
+        let (shape, pin) = way(&mut step, small);
+        let items = [first, step.copy(shape, 100), step.copy(shape, 100), step.copy(shape, 200), last];
+        let row = step.product("Row", &items);
+        if let Some(pin) = pin {
+            step.use_unplaced(row, pin);
+        }
+        assert_eq!(
+            cubes_seen(&step, "hide = [{ part = \"Row #4\" }]"),
+            [[5, 0], [3, 100], [3, 100], [7, 0]],
+            "{number}"
         );
     }
-    let source = imported(&step);
-    assert_eq!(names_seen(&source, ""), ["Left", "Right", "Lid"]);
-    for selector in ["part = \"Right\"", "id = \"right/base\""] {
-        assert_eq!(names_seen(&source, &format!("hide = [{{ {selector} }}]")), ["Lid"], "{selector}");
+}
+
+#[test]
+fn bodies_between_mapped_products_each_answer_to_the_files_name() {
+    let mut step = Step::new();
+    let [first, small, last] = [5, 3, 7].map(|size| step.cube("", size));
+    let pin = step.product("Pin", &[small]);
+    let items = [first, step.copy(pin.shape, 100), last];
+    step.product("Row", &items);
+    assert_eq!(cubes_seen(&step, "hide = [{ id = \"top/base\" }]"), [[3, 100], [7, 0]]);
+    assert_eq!(cubes_seen(&step, "hide = [{ id = \"top-2/base\" }]"), [[3, 100], [5, 0]]);
+}
+
+#[test]
+fn bodies_beside_a_mapped_subassembly_that_was_not_found_keep_their_numbers() {
+    let mut step = Step::new();
+    let [small, first, last] = [3, 4, 5].map(|size| step.cube("", size));
+    let pin = step.product("Pin", &[small]);
+    let drive = step.product("Drive", &[]);
+    step.place(drive, pin, 10);
+    let items = [step.copy(drive.shape, 200), first, last];
+    let row = step.product("Row", &items);
+    step.use_unplaced(row, drive);
+    assert_eq!(cubes_seen(&step, "hide = [{ id = \"row-1/base\" }]"), [[3, 210], [5, 0]]);
+}
+
+#[test]
+fn triangles_that_come_before_their_exact_body_keep_a_number() {
+    let mut step = Step::new();
+    let cubes = [4, 5, 6].map(|size| step.cube("", size));
+    let mesh = step.add(format!("TESSELLATED_SOLID('',(),#{})", cubes[0]));
+    step.product("Pump", &[&[mesh], &cubes[..]].concat());
+    assert_eq!(cubes_seen(&step, "hide = [{ part = \"Pump #3\" }]"), [[4, 0], [6, 0]]);
+}
+
+#[test]
+fn products_of_one_shape_all_answer_to_the_name_that_it_had() {
+    for (is_one_representation, name) in [(true, "Left"), (false, "Right")] {
+        let mut step = Step::new();
+        let top = step.product("Top", &[]);
+        let [cube, other] = [2, 3].map(|size| step.cube("", size));
+        let [left, mut right] = ["Left", "Right"].map(|name| step.product(name, &[cube]));
+        if is_one_representation {
+            step.edit(right.shape + 2, &format!(",#{})", right.shape), &format!(",#{})", left.shape));
+            right.shape = left.shape;
+        }
+        let lid = step.product("Lid", &[other]);
+        for (product, y) in [(left, 10), (right, 20), (lid, 30)] {
+            step.place(top, product, y);
+        }
+        let source = imported(&step);
+        assert_eq!(names_seen(&source, ""), ["Left", "Right", "Lid"]);
+        for selector in [format!("part = {name:?}"), format!("id = \"{}/base\"", name.to_lowercase())] {
+            assert_eq!(names_seen(&source, &format!("hide = [{{ {selector} }}]")), ["Lid"], "{selector}");
+        }
     }
+}
+
+#[test]
+fn a_bodys_own_name_shows_it_only_when_written_in_full() {
+    let (mut step, _) = pump(&[("Lid seal", 3), ("Core", 4)]);
+    let cube = step.cube("", 5);
+    step.product("Lid", &[cube]);
+    assert_eq!(cubes_seen(&step, "show = [{ part = \"Lid*\" }]"), [[5, 0]]);
+    assert_eq!(cubes_seen(&step, "show = [{ part = \"Lid seal\" }]"), [[3, 0]]);
+    let warnings = crate::parts::compile(&imported(&step), "[roles.r]\nshow = [{ part = \"Cor*\" }]").unwrap().warnings;
+    assert!(warnings.iter().any(|warning| warning.text.contains("\"Cor*\" shows nothing")), "{warnings:?}");
 }

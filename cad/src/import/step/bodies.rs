@@ -34,6 +34,8 @@ pub(super) enum Status {
     Hidden,
     /// It seems to stand for an exact body, and would show all that a role is kept from in that.
     Copy,
+    /// The file says that it does.
+    StandIn,
 }
 
 #[derive(Clone, Copy)]
@@ -73,6 +75,8 @@ pub(super) fn bodies(
         match &shapes[item.shape] {
             Shape::Mesh(triangles) if item.is_solid => bodies.all.push(mesh_body(product, position, triangles)),
             Shape::Mesh(triangles) => mesh_surfaces.push(mesh_body(product, position, triangles)),
+            Shape::Damaged(cause) => bodies.all.push(unread_body(product, position, cause)),
+            Shape::StandIn => bodies.all.push(Unnamed { status: Status::StandIn, ..mesh_body(product, position, &[]) }),
             Shape::Exact(_) => match reads.next().expect("each exact item has been read") {
                 Ok(Read { solids, sheet, filled }) => {
                     bodies.all.extend(solids.into_iter().map(|solid| exact_body(product, position, solid)));
@@ -145,10 +149,16 @@ impl Bodies {
         self.all.push(Unnamed { is_new: true, ..self.checked(body) });
     }
 
-    /// A copy may be of one solid, or of all together.
+    /// A copy may be of one solid, or of all together. The kernel's box of a freeform solid can be far too large, so
+    /// the volume may speak instead.
     fn status_beside_solids(&self, body: &Unnamed) -> Status {
         let together = self.solids.iter().copied().reduce(Extent::with);
-        let is_copy = self.solids.iter().chain(&together).any(|solid| body.extent.may_be_copy_of(solid));
+        let is_of_one = |solid: &Extent| {
+            body.extent.fills(solid) || (body.extent.lies_in(solid) && body.extent.has_volume_of(solid))
+        };
+        let is_of_all =
+            |all: Extent| body.extent.fills(&all) && (body.extent.has_volume_of(&all) || body.extent.volume_mm3 == 0.0);
+        let is_copy = self.solids.iter().any(is_of_one) || together.is_some_and(is_of_all);
         if is_copy && body.status == Status::Shown { Status::Copy } else { body.status }
     }
 }
@@ -163,13 +173,22 @@ impl Extent {
         Self { bounds: corners.into_iter().collect(), volume_mm3: self.volume_mm3 + other.volume_mm3 }
     }
 
-    /// The kernel's box of a freeform solid can be far too large, so the volume may speak instead.
-    fn may_be_copy_of(&self, solid: &Self) -> bool {
-        let slack_mm = solid.bounds.size().length() * COPY_SLACK_SHARE;
-        let around = solid.bounds.grown(slack_mm);
-        let fills_the_box = self.bounds.size().cmpge(solid.bounds.size() * (1.0 - COPY_SIZE_SHARE) - slack_mm).all();
-        let has_the_volume = (self.volume_mm3 - solid.volume_mm3).abs() < solid.volume_mm3 * COPY_SIZE_SHARE;
-        around.contains(self.bounds.min) && around.contains(self.bounds.max) && (fills_the_box || has_the_volume)
+    fn slack_mm(&self) -> f64 {
+        self.bounds.size().length() * COPY_SLACK_SHARE
+    }
+
+    fn lies_in(&self, solid: &Self) -> bool {
+        let around = solid.bounds.grown(solid.slack_mm());
+        around.contains(self.bounds.min) && around.contains(self.bounds.max)
+    }
+
+    fn fills(&self, solid: &Self) -> bool {
+        let least = solid.bounds.size() * (1.0 - COPY_SIZE_SHARE) - solid.slack_mm();
+        self.lies_in(solid) && self.bounds.size().cmpge(least).all()
+    }
+
+    fn has_volume_of(&self, solid: &Self) -> bool {
+        (self.volume_mm3 - solid.volume_mm3).abs() < solid.volume_mm3 * COPY_SIZE_SHARE
     }
 }
 
@@ -203,8 +222,8 @@ fn unread_body(product: &Product, item: usize, cause: &Error) -> Unnamed {
     let unread = Unread { cause: cause.to_string(), obstacle: Obstacle::of(cause) };
     let extent = Extent { bounds: Bounds::EMPTY, volume_mm3: 0.0 };
     let mut body = Unnamed::new(product, item, Body::Unread(unread), Vec::new(), extent);
-    let may_be_sound = cause.is_shortage() || matches!(cause, Error::ChildCrashed { .. } | Error::System(_));
-    body.is_new |= !may_be_sound || !product.items[item].is_solid;
+    // The first release did not count a body of which the kernel makes nothing.
+    body.is_new |= matches!(cause, Error::Kernel(_) | Error::NoShape(_)) || !product.items[item].is_solid;
     body
 }
 
@@ -318,6 +337,18 @@ mod tests {
     fn triangles_in_the_place_of_an_exact_solid_are_its_copy() {
         let status = |x| divided(vec![item(0, true, 0.0), item(1, true, x)], vec![solid(0.0)]).0[1].1;
         assert_eq!([0.0, 0.1, 5.0].map(status), [Status::Copy, Status::Copy, Status::Shown]);
+    }
+
+    #[test]
+    fn triangles_between_two_solids_are_no_copy_of_both() {
+        let half = |x| {
+            Ok(Read {
+                solids: vec![Exact { solid: Solid { brep: String::new(), volume_mm3: Some(500.0) }, ..cube(x) }],
+                ..Read::default()
+            })
+        };
+        let items = vec![item(0, true, 0.0), item(0, true, 0.0), item(1, true, 20.0)];
+        assert_eq!(divided(items, vec![half(0.0), half(40.0)]).0[2].1, Status::Shown);
     }
 
     #[test]

@@ -2,7 +2,7 @@
 
 use super::division::Division;
 use super::products::Component;
-use super::representations::{Representation, Tie};
+use super::representations::{MOST_REPRESENTATIONS, Representation, Tie};
 use super::shapes::ItemKind;
 use super::styles::Styles;
 use crate::error::{Error, Result};
@@ -28,7 +28,7 @@ pub(super) struct Place {
     pub holder: Option<String>,
     /// The first release did not find it.
     pub is_new: bool,
-    /// Which of the product's representations leads to it.
+    /// Counts the product's representations. In one that places components, it counts each item.
     pub branch: usize,
 }
 
@@ -41,6 +41,13 @@ pub(super) struct Found {
     pub place: Place,
 }
 
+/// Which of the components that mapped items place are taken in.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Copies {
+    OnlyFolded,
+    All,
+}
+
 pub(super) struct Contents<'a> {
     division: &'a Division<'a>,
     styles: &'a Styles,
@@ -49,8 +56,9 @@ pub(super) struct Contents<'a> {
     pub has_lost_place: bool,
     /// The folded-in components in which nothing has been found.
     pub empty: Vec<u64>,
-    /// The items that have been found, each with the bits of its motion.
-    seen: HashSet<(u64, [u64; 12])>,
+    /// The items that have been found, each with its path and the bits of its motion.
+    seen: HashSet<(u64, Vec<u64>, [u64; 12])>,
+    branches: usize,
     copies: usize,
 }
 
@@ -63,6 +71,7 @@ impl<'a> Contents<'a> {
             has_lost_place: false,
             empty: Vec::new(),
             seen: HashSet::new(),
+            branches: 0,
             copies: 0,
         }
     }
@@ -82,33 +91,43 @@ impl<'a> Contents<'a> {
     /// A product without those of its components that are parts of their own.
     pub fn add_own(&mut self, product: u64, place: &Place) -> Result<()> {
         let products = &self.division.products;
-        let components = products.components(product);
-        let mut placed: HashMap<_, _> = components.iter().filter_map(|it| Some((it.mapped_item?, it))).collect();
         let colour = products.shapes.own(product).iter().find_map(|&shape| self.styles.of(shape)).or(place.colour);
         let place = Place { colour, ..place.clone() };
-        self.add_representations(&products.shapes.of_product(product), &place, &placed)?;
-        // A usage may name a mapped item that the assembly's shape does not list.
-        for shape in products.shapes.of_product(product) {
-            for (item, _) in products.shapes.items(shape.id) {
-                placed.remove(item);
-            }
-        }
-        for component in components.iter().filter(|it| it.mapped_item.is_some_and(|item| placed.contains_key(&item))) {
-            if self.division.is_folded_in(component) {
-                self.add_component(component, &Place { is_new: true, ..place.clone() })?;
-            }
+        let shapes = products.shapes.of_product(product);
+        let components = products.components(product);
+        self.add_representations(&shapes, &place, components, Copies::OnlyFolded)?;
+        for component in self.not_listed_in(&shapes, components).filter(|it| self.division.is_folded_in(it)) {
+            self.add_component(component, &Place { is_new: true, ..place.clone() })?;
         }
         Ok(())
     }
 
-    /// `components` are those that the mapped items of these representations place.
+    /// The components that no mapped item of these representations places.
+    fn not_listed_in(
+        &self,
+        shapes: &[Representation],
+        all: &'a [Component],
+    ) -> impl Iterator<Item = &'a Component> + use<'a> {
+        let items = shapes.iter().flat_map(|shape| self.division.products.shapes.items(shape.id));
+        let listed: HashSet<_> = items.map(|(item, _)| *item).collect();
+        all.iter().filter(move |component| component.mapped_item.is_none_or(|item| !listed.contains(&item)))
+    }
+
+    /// Some of their mapped items may place `components`.
     pub fn add_representations(
         &mut self,
         shapes: &[Representation],
         outer: &Place,
-        components: &HashMap<u64, &Component>,
+        components: &[Component],
+        copies: Copies,
     ) -> Result<()> {
-        for (branch, shape) in shapes.iter().enumerate() {
+        if shapes.len() >= MOST_REPRESENTATIONS {
+            return Err(Error::Unsupported(format!("it has {MOST_REPRESENTATIONS} representations or more")));
+        }
+        let components: HashMap<_, _> = components.iter().filter_map(|it| Some((it.mapped_item?, it))).collect();
+        let is_added = |component| copies == Copies::All || self.division.is_folded_in(component);
+        let apart: HashSet<_> = components.iter().filter(|(_, it)| !is_added(it)).map(|(item, _)| *item).collect();
+        for shape in shapes {
             let items = self.division.products.shapes.items(shape.id);
             if items.is_empty() {
                 continue;
@@ -116,17 +135,17 @@ impl<'a> Contents<'a> {
             let mut place = self.moved(outer, shape.product_from_shape);
             place.colour = self.styles.of(shape.id).or(outer.colour);
             place.is_new |= shape.tie == Tie::Remote;
-            if outer.path.is_empty() {
-                place.branch = branch;
-            }
+            let places_components = items.iter().any(|(item, _)| apart.contains(item));
             let context = self.division.products.entities.context_of(shape.id);
-            for &(item, kind) in items {
+            for (position, &(item, kind)) in items.iter().enumerate() {
+                if outer.path.is_empty() && (position == 0 || places_components) {
+                    self.branches += 1;
+                    place.branch = self.branches;
+                }
                 match (kind, components.get(&item)) {
                     _ if shape.tie == Tie::Aspect && !self.adds_to_its_product(item, kind) => {}
-                    (_, Some(component)) if self.division.is_folded_in(component) => {
-                        self.add_component(component, &place)?
-                    }
-                    (_, Some(_)) => {}
+                    _ if apart.contains(&item) => {}
+                    (_, Some(component)) => self.add_component(component, &place)?,
                     (ItemKind::Mapped, None) => self.add_copy(item, shape.id, &place)?,
                     _ => self.add_item(Found { item, kind, context, place: place.clone() })?,
                 }
@@ -147,7 +166,7 @@ impl<'a> Contents<'a> {
         }
         // Adding zero turns -0.0 into 0.0.
         let motion = found.place.product_from_item.to_cols_array().map(|number| (number + 0.0).to_bits());
-        if self.seen.insert((found.item, motion)) {
+        if self.seen.insert((found.item, found.place.path.clone(), motion)) {
             self.found.push(found);
         }
         Ok(())
@@ -171,10 +190,7 @@ impl<'a> Contents<'a> {
         if shapes.iter().any(|related| related.id == holder) {
             shapes.truncate(1);
         }
-        for related in shapes.iter_mut().skip(1) {
-            related.tie = Tie::Remote;
-        }
-        self.add_representations(&shapes, &place, &HashMap::new())
+        self.add_representations(&shapes, &place, &[], Copies::All)
     }
 
     fn add_component(&mut self, component: &Component, outer: &Place) -> Result<()> {
@@ -189,9 +205,27 @@ impl<'a> Contents<'a> {
             place.names.extend([name, products.part_number(component.product), placement].into_iter().flatten());
         }
         let before = self.found.len();
-        self.add_whole(component.product, &place)?;
+        match component.mapped_item.and_then(|item| products.entities.mapped_shape(item)) {
+            Some(shape) if self.division.is_folded_in(component) => {
+                self.add_mapped(component.product, shape, &place)?
+            }
+            _ => self.add_whole(component.product, &place)?,
+        }
         if self.found.len() == before && products.components(component.product).is_empty() {
             self.empty.push(component.product);
+        }
+        Ok(())
+    }
+
+    /// The shape of a product that a mapped item copies, and then the components which that shape does not hold.
+    fn add_mapped(&mut self, product: u64, shape: u64, place: &Place) -> Result<()> {
+        let products = &self.division.products;
+        let shapes = products.shapes.with_related(&[shape]);
+        let components = products.components(product);
+        let place = Place { colour: self.styles.of(shape).or(place.colour), ..place.clone() };
+        self.add_representations(&shapes, &place, components, Copies::All)?;
+        for component in self.not_listed_in(&shapes, components) {
+            self.add_component(component, &Place { is_new: true, ..place.clone() })?;
         }
         Ok(())
     }

@@ -92,7 +92,7 @@ impl Cutter<'_> {
         let with_voids = as_plain_solid_with_voids(self.entities, entity);
         let mut rest = with_voids.as_deref().or(self.entities.record(entity)).unwrap_or_default();
         // A unit may be known by its name.
-        let keeps_names = rest.contains("CONVERSION_BASED_UNIT");
+        let keeps_names = self.entities.is(entity, |kind| kind == "CONVERSION_BASED_UNIT");
         let is_list_of_faces = self.entities.is(entity, holds_faces);
         _ = write!(self.text, "#{id}=");
         while let Some(at) = rest.bytes().position(|byte| matches!(byte, b'#' | b'\'')) {

@@ -1,5 +1,6 @@
 //! The entities of a STEP file, parsed only when they are looked at.
 
+use super::short_names::full_name;
 use super::strings::Masked;
 use std::collections::HashMap;
 
@@ -96,6 +97,10 @@ fn id_and_record(statement: &str) -> Option<(u64, &str)> {
 
 /// The one type of a record, or the several types of one such as `(A(…)B(…))`.
 fn kinds(record: &str) -> impl Iterator<Item = &str> {
+    written_kinds(record).map(full_name)
+}
+
+fn written_kinds(record: &str) -> impl Iterator<Item = &str> {
     let several = record.strip_prefix('(');
     let mut depth = 0_i64;
     let outermost = several.unwrap_or(record).split_inclusive(['(', ')']).filter_map(move |piece| {
@@ -159,7 +164,7 @@ impl<'a> Entities<'a> {
 
     /// Empty for an entity of several types.
     pub fn kind(&self, id: u64) -> &'a str {
-        self.record(id).and_then(|record| record.split('(').next()).unwrap_or_default()
+        full_name(self.record(id).and_then(|record| record.split('(').next()).unwrap_or_default())
     }
 
     /// The arguments of an entity of one type.
@@ -170,7 +175,7 @@ impl<'a> Entities<'a> {
     /// The arguments of one of an entity's types.
     pub fn get_as(&self, id: u64, kind: &str) -> Option<Value<'a>> {
         let record = self.record(id)?;
-        let found = kinds(record).find(|known| *known == kind)?;
+        let found = written_kinds(record).find(|written| full_name(written) == kind)?;
         value(&mut &record[found.as_ptr().addr() - record.as_ptr().addr()..], MOST_NESTED_LISTS)
     }
 

@@ -8,7 +8,6 @@ use super::shapes::ItemKind;
 use super::structure::{Cut, Item, Look, Shape};
 use super::styles::{StyledBody, Styles};
 use super::tessellated;
-use crate::error::Result;
 use crate::source::{NodeNames, names};
 use lod_core::Digest;
 use lod_core::view::Colour;
@@ -68,7 +67,7 @@ impl<'a> Items<'a> {
     }
 
     /// Surfaces that follow each other in one representation are one item.
-    pub fn make(&mut self, found: &[Found], shapes: &mut Shapes) -> Result<Made> {
+    pub fn make(&mut self, found: &[Found], shapes: &mut Shapes) -> Made {
         let is_run = |a: &Found, b: &Found| {
             [a.kind, b.kind] == [ItemKind::Surfaces; 2]
                 && (a.context, &a.place.path, a.place.branch) == (b.context, &b.place.path, b.place.branch)
@@ -77,14 +76,14 @@ impl<'a> Items<'a> {
         for run in self.without_repeats(found).chunk_by(is_run) {
             let Found { item, kind, context, ref place } = run[0];
             let entities = Vec::from_iter(run.iter().map(|found| found.item));
-            let is_solid = matches!(kind, ItemKind::Solid | ItemKind::MeshSolid);
+            let is_solid = !matches!(kind, ItemKind::Surfaces | ItemKind::MeshSurfaces);
             let has_hidden_faces =
                 |&item: &u64| self.entities.faces(item).iter().any(|it| self.invisible.faces.contains(it));
             made.hides_surfaces |=
                 !is_solid && !self.invisible.faces.is_empty() && entities.iter().any(has_hidden_faces);
             let key = (entities, context);
             if !self.originals.contains_key(&key) {
-                let original = self.original(&key.0, kind, context, shapes)?;
+                let original = self.original(&key.0, kind, context, shapes);
                 self.originals.insert(key.clone(), original.map(Rc::new));
             }
             let Some(original) = self.originals[&key].clone() else { continue };
@@ -102,10 +101,11 @@ impl<'a> Items<'a> {
             });
             made.origins.push(Origin { path: place.path.clone(), original });
         }
-        Ok(made)
+        made
     }
 
-    /// The bodies and surfaces, less those that only repeat a body: its own faces, or its triangles.
+    /// The bodies and surfaces, less those that only repeat a body: its own faces, or its triangles. Triangles that
+    /// need a [`Shape::StandIn`] stay, as items of no kind.
     fn without_repeats(&self, found: &[Found]) -> Vec<Found> {
         let has_exact = found.iter().any(|found| found.kind.is_exact());
         let mut faces_of_solids = HashSet::new();
@@ -113,22 +113,25 @@ impl<'a> Items<'a> {
             let solids: HashSet<_> = found.iter().filter(|it| it.kind == ItemKind::Solid).map(|it| it.item).collect();
             faces_of_solids.extend(solids.into_iter().flat_map(|solid| self.entities.faces(solid)));
         }
-        let is_kept = |found: &&Found| match found.kind {
-            ItemKind::Solid => true,
-            ItemKind::Surfaces => !self.entities.faces(found.item).iter().all(|face| faces_of_solids.contains(face)),
-            kind => kind.is_mesh() && !(has_exact && self.entities.stands_for_exact_shape(found.item)),
-        };
-        found.iter().filter(is_kept).cloned().collect()
+        let mut kept: Vec<Found> = Vec::new();
+        for found in found {
+            let Found { item, kind, .. } = *found;
+            let is_stand_in = kind.is_mesh() && has_exact && self.entities.stands_for_exact_shape(item);
+            let follows_its_body = || self.entities.references(item).any(|id| kept.iter().any(|body| body.item == id));
+            match kind {
+                ItemKind::Surfaces if self.entities.faces(item).iter().all(|it| faces_of_solids.contains(it)) => {}
+                ItemKind::MeshSolid if is_stand_in && !follows_its_body() => {
+                    kept.push(Found { kind: ItemKind::Other, ..found.clone() });
+                }
+                _ if (kind.is_exact() || kind.is_mesh()) && !is_stand_in => kept.push(found.clone()),
+                _ => {}
+            }
+        }
+        kept
     }
 
     /// None if all its surfaces are hidden. A solid keeps all its faces.
-    fn original(
-        &self,
-        items: &[u64],
-        kind: ItemKind,
-        context: Option<u64>,
-        shapes: &mut Shapes,
-    ) -> Result<Option<Original>> {
+    fn original(&self, items: &[u64], kind: ItemKind, context: Option<u64>, shapes: &mut Shapes) -> Option<Original> {
         let entities = self.entities;
         let may_lose_faces =
             !self.invisible.faces.is_empty() && matches!(kind, ItemKind::Surfaces | ItemKind::MeshSurfaces);
@@ -150,24 +153,29 @@ impl<'a> Items<'a> {
         let mut faces = Vec::from_iter(items.iter().flat_map(|&item| entities.faces_with(item, own_colour)));
         faces.retain(|&(face, _)| seen.insert(face) && !is_left_out(face));
         if items.is_empty() {
-            return Ok(None);
+            return None;
         }
         let ids = Vec::from_iter(faces.iter().map(|(face, _)| *face));
         let mut face_colours = Vec::from_iter(faces.iter().map(|(_, colour)| *colour));
         let shape = if kind.is_exact() {
             shapes.add_cut(&cut(entities, &items, &ids, context, is_left_out))
+        } else if kind.is_mesh() {
+            shapes.add(match tessellated::triangles(entities, &ids, context) {
+                Ok(triangles) => {
+                    face_colours =
+                        triangles.iter().zip(face_colours).flat_map(|(of_face, it)| vec![it; of_face.len()]).collect();
+                    Shape::Mesh(triangles.concat())
+                }
+                Err(cause) => Shape::Damaged(cause),
+            })
         } else {
-            let triangles = tessellated::triangles(entities, &ids, context)?;
-            face_colours =
-                triangles.iter().zip(face_colours).flat_map(|(of_face, it)| vec![it; of_face.len()]).collect();
-            shapes.all.push(Shape::Mesh(triangles.concat()));
-            shapes.all.len() - 1
+            shapes.add(Shape::StandIn)
         };
         if face_colours.iter().all(Option::is_none) {
             face_colours = Vec::new();
         }
         let colour = wholes.iter().find_map(|&whole| self.styles.of(whole));
-        Ok(Some(Original { shape, colour, face_colours, wholes, faces }))
+        Some(Original { shape, colour, face_colours, wholes, faces })
     }
 
     /// How an item looks where `outer` leads to its product.
@@ -181,6 +189,11 @@ impl<'a> Items<'a> {
 }
 
 impl Shapes {
+    fn add(&mut self, shape: Shape) -> usize {
+        self.all.push(shape);
+        self.all.len() - 1
+    }
+
     fn add_cut(&mut self, text: &str) -> usize {
         let digest = Digest::of(text.as_bytes());
         *self.by_digest.entry(digest).or_insert_with(|| {

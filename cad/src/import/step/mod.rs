@@ -5,7 +5,7 @@
 //!
 //! | Modules | Find |
 //! |---|---|
-//! | `strings`, `entities` | the records |
+//! | `strings`, `short_names`, `entities` | the records |
 //! | `shapes`, `frames`, `representations`, `documents`, `products` | the product tree |
 //! | `occurrences`, `styles`, `invisible` | colours and what is hidden, everywhere or in single placements |
 //! | `division`, `contents` | which bodies belong to which part |
@@ -35,6 +35,7 @@ mod products;
 mod reader;
 mod representations;
 mod shapes;
+mod short_names;
 mod strings;
 mod structure;
 mod styles;

@@ -21,6 +21,8 @@ pub(super) struct Products<'a> {
     /// Of the products that have no exact shape in this file.
     pub documents: HashMap<u64, Document>,
     components: HashMap<u64, Vec<Component>>,
+    /// Those whose shape is simply a part of their assembly's.
+    absorbed: HashSet<u64>,
 }
 
 /// One placement of a product in an assembly. It has a usage, a mapped item, or both.
@@ -30,7 +32,7 @@ pub(super) struct Component {
     /// A NEXT_ASSEMBLY_USAGE_OCCURRENCE.
     pub usage: Option<u64>,
     pub mapped_item: Option<u64>,
-    /// None if the file's is damaged.
+    /// None if the file's is missing or damaged.
     pub assembly_from_component: Option<DAffine3>,
 }
 
@@ -52,9 +54,18 @@ impl<'a> Products<'a> {
     pub fn new(entities: &'a Entities<'a>) -> Self {
         let mut shapes = Representations::new(entities);
         let mut usages: HashMap<u64, Vec<(u64, u64)>> = HashMap::new();
+        let mut absorbed = HashSet::new();
         for usage in entities.ids(|kind| kind == "NEXT_ASSEMBLY_USAGE_OCCURRENCE") {
             let about = entities.own(usage, "PRODUCT_DEFINITION_RELATIONSHIP", 0);
             let Some((assembly, component)) = about.at(3).reference().zip(about.at(4).reference()) else { continue };
+            match shapes.unclaimed(assembly, component).filter(|_| !shapes.placing.contains_key(&usage)) {
+                Some((_, false)) if shapes.kinds(component).iter().any(|kind| kind.is_exact()) => {
+                    absorbed.insert(component);
+                    continue;
+                }
+                Some((relationship, _)) => shapes.claim(usage, relationship),
+                None => {}
+            }
             usages.entry(assembly).or_default().push((usage, component));
             if let Some(relationship) = shapes.placing.get(&usage).and_then(|&id| entities.relationship(id)) {
                 shapes.adopt(component, relationship.first);
@@ -65,7 +76,7 @@ impl<'a> Products<'a> {
         let mut all = entities.ids(is_product);
         let is_elsewhere = |id: &u64| matches!(documents.get(id), Some(Document::Step(_)));
         all.retain(|id| !shapes.own(*id).is_empty() || usages.contains_key(id) || is_elsewhere(id));
-        let mut products = Self { entities, shapes, all, documents, components: HashMap::new() };
+        let mut products = Self { entities, shapes, all, documents, components: HashMap::new(), absorbed };
         for assembly in products.all.clone() {
             let components = products.find_components(assembly, &usages.remove(&assembly).unwrap_or_default());
             products.components.insert(assembly, components);
@@ -83,7 +94,7 @@ impl<'a> Products<'a> {
             let named = self.named_copy(usage);
             taken.extend(named.map(|copy| copy.item));
             let motion = self.shapes.placing.get(&usage).map(|&id| self.motion(assembly, product, id));
-            let assembly_from_component = motion.unwrap_or(named.map_or(Some(DAffine3::IDENTITY), |copy| copy.motion));
+            let assembly_from_component = motion.unwrap_or(named.and_then(|copy| copy.motion));
             components.push(Component {
                 product,
                 usage: Some(usage),
@@ -123,7 +134,7 @@ impl<'a> Products<'a> {
     /// The mapped items of an assembly that are copies of other products, by product.
     fn copies_in(&self, assembly: u64) -> HashMap<u64, Vec<Mapped>> {
         let mut copies: HashMap<u64, Vec<Mapped>> = HashMap::new();
-        for &holder in self.shapes.own(assembly) {
+        for holder in self.shapes.direct(self.shapes.own(assembly)) {
             for &(item, _) in self.shapes.items(holder).iter().filter(|(_, kind)| *kind == ItemKind::Mapped) {
                 let product = self.entities.mapped_shape(item).and_then(|shape| self.shapes.product_of(shape));
                 if let Some(product) = product.filter(|&product| product != assembly) {
@@ -168,7 +179,7 @@ impl<'a> Products<'a> {
     /// The products that no assembly uses.
     pub fn roots(&self) -> Vec<u64> {
         let used: HashSet<_> = self.components.values().flatten().map(|component| component.product).collect();
-        self.all.iter().copied().filter(|product| !used.contains(product)).collect()
+        self.all.iter().copied().filter(|product| !used.contains(product) && !self.absorbed.contains(product)).collect()
     }
 
     fn about(&self, product: u64) -> Value<'a> {

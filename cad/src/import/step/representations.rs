@@ -5,6 +5,9 @@ use super::shapes::{ItemKind, is_representation};
 use glam::DAffine3;
 use std::collections::{HashMap, HashSet};
 
+/// Relationships that move can place one shape in a product many times, and a small file can ask for billions.
+pub(super) const MOST_REPRESENTATIONS: usize = 10_000;
+
 /// How a representation is tied to its product.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Tie {
@@ -126,8 +129,9 @@ impl<'a> Representations<'a> {
         self.own.get(&owner).map_or(&[], Vec::as_slice)
     }
 
+    /// The product whose own shape it is, or whose own shape it is directly related to.
     pub fn product_of(&self, shape: u64) -> Option<u64> {
-        self.products.get(&shape).copied()
+        self.direct(&[shape]).iter().find_map(|shape| self.products.get(shape).copied())
     }
 
     pub fn items(&self, shape: u64) -> &[(u64, ItemKind)] {
@@ -146,41 +150,69 @@ impl<'a> Representations<'a> {
         found
     }
 
-    /// `shapes`, and all that belongs with them and is not another product's.
-    pub fn with_related(&self, shapes: &[u64]) -> Vec<Representation> {
-        let related = |shape| self.related.get(&shape).into_iter().flatten();
+    /// `shapes`, and those that are directly related to them, each once.
+    pub fn direct(&self, shapes: &[u64]) -> Vec<u64> {
         let mut seen = HashSet::new();
-        let mut found = Vec::new();
-        for &shape in shapes {
-            for id in [shape].into_iter().chain(related(shape).filter(|it| !it.moves).map(|it| it.id)) {
-                if seen.insert(id) {
-                    found.push(Representation { id, tie: Tie::Direct, product_from_shape: Some(DAffine3::IDENTITY) });
-                }
-            }
-        }
-        let mut followed = HashSet::new();
+        let with_related =
+            |&shape| [shape].into_iter().chain(self.related(shape).filter(|it| !it.moves).map(|it| it.id));
+        shapes.iter().flat_map(with_related).filter(|&id| seen.insert(id)).collect()
+    }
+
+    fn related(&self, shape: u64) -> impl Iterator<Item = &Related> {
+        self.related.get(&shape).into_iter().flatten()
+    }
+
+    /// Those, and all else that belongs with them and is not another product's. It stops at [`MOST_REPRESENTATIONS`].
+    pub fn with_related(&self, shapes: &[u64]) -> Vec<Representation> {
+        let direct = |id| Representation { id, tie: Tie::Direct, product_from_shape: Some(DAffine3::IDENTITY) };
+        let mut found = Vec::from_iter(self.direct(shapes).into_iter().map(direct));
+        // For each one, the relationships that have moved it. A shape counts once for each such way to it.
+        let mut ways = vec![Vec::new(); found.len()];
+        let mut seen: HashSet<_> = found.iter().map(|shape| (shape.id, Vec::new())).collect();
         let mut next = 0;
         while let Some(&Representation { id, product_from_shape, .. }) = found.get(next) {
-            next += 1;
-            for other in related(id).filter(|other| !self.products.contains_key(&other.id)) {
-                // One shape may be moved to several places, each by a relationship of its own.
-                if followed.insert(other.relationship) && (seen.insert(other.id) || other.moves) {
-                    let motion = self
-                        .entities
-                        .relationship(other.relationship)
-                        .and_then(|it| it.second_from_first(self.entities));
+            for other in self.related(id).filter(|other| !self.products.contains_key(&other.id)) {
+                if found.len() >= MOST_REPRESENTATIONS || ways[next].len() > exchange::MAX_DEPTH {
+                    return found;
+                }
+                let mut way: Vec<u64> = ways[next].clone();
+                way.extend(other.moves.then_some(other.relationship));
+                if !ways[next].contains(&other.relationship) && seen.insert((other.id, way.clone())) {
+                    let relationship = self.entities.relationship(other.relationship);
+                    let motion = relationship.and_then(|it| it.second_from_first(self.entities));
                     let product_from_shape = product_from_shape.zip(motion).map(|(outer, inner)| outer * inner);
                     found.push(Representation { id: other.id, tie: Tie::Remote, product_from_shape });
+                    ways.push(way);
                 }
             }
+            next += 1;
         }
         found
     }
 
+    /// A relationship between the shapes of two products that no usage names, and whether it moves the inner one.
+    pub fn unclaimed(&self, outer: u64, inner: u64) -> Option<(u64, bool)> {
+        let mut related = self.own(outer).iter().flat_map(|&shape| self.related(shape));
+        related.find(|other| self.own(inner).contains(&other.id)).map(|other| (other.relationship, other.moves))
+    }
+
+    /// Lets such a relationship place a usage. Its two shapes no longer belong together.
+    pub fn claim(&mut self, usage: u64, id: u64) {
+        self.placing.insert(usage, id);
+        let Some(relationship) = self.entities.relationship(id) else { return };
+        for shape in [relationship.first, relationship.second] {
+            self.related.entry(shape).or_default().retain(|other| other.relationship != id);
+        }
+    }
+
+    /// The kinds of item that some shapes have, with those that are directly related to them.
+    pub fn kinds_in(&self, shapes: &[u64]) -> Vec<ItemKind> {
+        self.direct(shapes).into_iter().flat_map(|shape| self.items(shape)).map(|(_, kind)| *kind).collect()
+    }
+
     /// The kinds of item that a product has itself.
     pub fn kinds(&self, product: u64) -> Vec<ItemKind> {
-        let direct = self.with_related(self.own(product)).into_iter().filter(|shape| shape.tie == Tie::Direct);
-        direct.flat_map(|shape| self.items(shape.id)).map(|(_, kind)| *kind).collect()
+        self.kinds_in(self.own(product))
     }
 }
 
@@ -197,5 +229,18 @@ mod tests {
         let entities = Entities::new(&masked);
         let found = Vec::from_iter(Representations::new(&entities).of_product(1).iter().map(|it| (it.id, it.tie)));
         assert_eq!(found, [(6, Tie::Direct), (40, Tie::Direct), (41, Tie::Remote), (42, Tie::Aspect)]);
+    }
+
+    #[test]
+    fn a_shape_counts_once_for_each_way_by_which_it_is_moved() {
+        let moving = |id, inner, outer| {
+            format!(
+                "#{id}=(REPRESENTATION_RELATIONSHIP('','',#{inner},#{outer})REPRESENTATION_RELATIONSHIP_WITH_TRANSFORMATION(#99)SHAPE_REPRESENTATION_RELATIONSHIP());"
+            )
+        };
+        let masked = file(&(product(1, "Table", "") + &moving(30, 40, 6) + &moving(31, 40, 6) + &moving(32, 41, 40)));
+        let entities = Entities::new(&masked);
+        let found = Representations::new(&entities).of_product(1);
+        assert_eq!(Vec::from_iter(found.iter().map(|shape| shape.id)), [6, 40, 40, 41, 41]);
     }
 }

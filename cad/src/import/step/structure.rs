@@ -25,6 +25,10 @@ pub(crate) struct Structure {
 pub(super) enum Shape {
     Exact(Cut),
     Mesh(Vec<[DVec3; 3]>),
+    /// Triangles that cannot be read.
+    Damaged(Error),
+    /// Triangles that say that they stand for an exact body. The first release gave them a number, which stays taken.
+    StandIn,
 }
 
 /// The text of a cut. All of a model's together are nearly as long as its file, so they are kept deflated.
@@ -95,6 +99,7 @@ impl Shape {
         match self {
             Self::Exact(cut) => cut.bytes,
             Self::Mesh(triangles) => size_of_val(&triangles[..]),
+            Self::Damaged(_) | Self::StandIn => 0,
         }
     }
 }

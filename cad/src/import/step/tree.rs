@@ -1,6 +1,6 @@
 //! Walks one file's product tree, and lists each product where it is first met.
 
-use super::contents::{Contents, Found, Place};
+use super::contents::{Contents, Copies, Found, Place};
 use super::division::Division;
 use super::documents::Document;
 use super::invisible::Invisible;
@@ -132,6 +132,7 @@ impl<'a> Walk<'a> {
                 self.tree.nodes.push(node);
             }
             Listed::Assembly(own) => {
+                node.names.others.extend(self.division.former_name(product).filter(|former| *former != name));
                 let colour = products.shapes.own(product).iter().find_map(|&shape| self.styles.of(shape));
                 let inherited_colour = colour.or(node.inherited_colour);
                 let below = Node { parent: Some(self.tree.nodes.len()), inherited_colour, ..Node::default() };
@@ -183,7 +184,9 @@ impl<'a> Walk<'a> {
         let division = self.division;
         let products = &division.products;
         let is_leaf = division.is_one_product(product, |component| self.listed.contains_key(&component));
-        if let Some(Document::Step(file)) = products.documents.get(&product).filter(|_| is_leaf) {
+        if let Some(Document::Step(file)) =
+            products.documents.get(&product).filter(|_| products.components(product).is_empty())
+        {
             return Ok(Listed::Elsewhere(file.clone()));
         }
         let name = self.name(product);
@@ -202,29 +205,29 @@ impl<'a> Walk<'a> {
         }
         let about = Product { name: name.clone(), part_number: products.part_number(product), ..Product::default() };
         if is_leaf {
-            // The first release knew a shape that several products share by the name of the last.
-            let sharer = products.shapes.own(product).first().and_then(|&shape| products.shapes.product_of(shape));
-            let sharer = sharer.filter(|&last| last != product && division.is_self_contained);
-            let former_name = Some(sharer.map_or(name, |last| self.name(last)));
-            return Ok(Listed::Leaf(
-                self.add(Product { former_name, shares_shape: sharer.is_some(), ..about }, &contents.found)?,
-            ));
+            let former_name = Some(division.former_name(product).unwrap_or(self.file_name.into()));
+            let shares_shape = division.sharer(product).is_some();
+            return Ok(Listed::Leaf(self.add(Product { former_name, shares_shape, ..about }, &contents.found)));
+        }
+        if division.had_no_components(product) && !contents.found.is_empty() {
+            let former_name = Some(division.former_name(product).unwrap_or(self.file_name.into()));
+            return Ok(Listed::Assembly(vec![self.add(Product { former_name, ..about }, &contents.found)]));
         }
         let former_name = division.is_self_contained.then(|| self.file_name.to_owned());
         let mut own = Vec::new();
         for found in contents.found.chunk_by(|a, b| a.place.branch == b.place.branch) {
             if found.iter().any(|found| found.kind != ItemKind::Wires) {
-                own.push(self.add(Product { former_name: former_name.clone(), ..about.clone() }, found)?);
+                own.push(self.add(Product { former_name: former_name.clone(), ..about.clone() }, found));
             }
         }
         Ok(Listed::Assembly(own))
     }
 
     /// Gives a product its items, and returns its position in the structure.
-    fn add(&mut self, product: Product, found: &[Found]) -> Result<usize> {
+    fn add(&mut self, product: Product, found: &[Found]) -> usize {
         let name = &product.name;
         self.reached.extend(found.iter().map(|found| found.item));
-        let made = self.items.make(found, self.shapes)?;
+        let made = self.items.make(found, self.shapes);
         if made.hides_surfaces {
             self.structure.hidden.push(format!("surfaces of {name:?}"));
         }
@@ -236,7 +239,7 @@ impl<'a> Walk<'a> {
         }
         self.origins.insert(self.structure.products.len(), made.origins);
         self.structure.products.push(Product { items: made.items, ..product });
-        Ok(self.structure.products.len() - 1)
+        self.structure.products.len() - 1
     }
 
     /// What belongs to no product is the model, if there is no other. Beside one, no CAD system would show it.
@@ -263,14 +266,14 @@ impl<'a> Walk<'a> {
         let inner: HashSet<_> = products.shapes.with_related(&inner).iter().map(|shape| shape.id).collect();
         let tops = Vec::from_iter(shapes.iter().copied().filter(|shape| !inner.contains(shape)));
         let mut contents = Contents::new(self.division, self.styles);
-        contents.add_representations(&products.shapes.with_related(&tops), &Place::default(), &HashMap::new())?;
+        contents.add_representations(&products.shapes.with_related(&tops), &Place::default(), &[], Copies::All)?;
         let found: HashSet<_> = contents.found.iter().map(|found| found.item).collect();
         let context = entities.ids(|kind| kind == "GLOBAL_UNIT_ASSIGNED_CONTEXT").first().copied();
         for item in solids.into_iter().filter(|solid| !found.contains(solid)) {
             contents.add_item(Found { item, kind: ItemKind::Solid, context, place: Place::default() })?;
         }
         if !contents.found.is_empty() {
-            let product = self.add(Product { name: name.into(), ..Product::default() }, &contents.found)?;
+            let product = self.add(Product { name: name.into(), ..Product::default() }, &contents.found);
             self.place_leaf(product, Node { name: name.into(), ..Node::default() });
             self.empty.clear();
         }
@@ -290,7 +293,9 @@ impl<'a> Walk<'a> {
     }
 
     fn warn_of_lost_place(&mut self, name: &str) {
-        self.warn_first(format!("part {name:?}: a placement is damaged, so it stands at its assembly's origin"));
+        self.warn_first(format!(
+            "part {name:?}: a placement is missing or damaged, so it stands at its assembly's origin"
+        ));
     }
 
     /// Of a file's many warnings, only the first few are printed.

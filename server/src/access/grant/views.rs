@@ -26,7 +26,7 @@ pub(crate) fn prepare_roles(
     let mut warnings = compiled.warnings.clone();
     let mut roles = BTreeMap::new();
     let mut faults = Vec::new();
-    for name in policy.roles.keys() {
+    for (name, role) in &policy.roles {
         let Reviewed { grant, memory, report } = review(compiled, policy, name, memories, occasion, revision, workers);
         let mut granted = match compiled.granted(&grant) {
             Ok(granted) => granted,
@@ -38,6 +38,13 @@ pub(crate) fn prepare_roles(
         };
         if is_by_owner && granted.view.parts.is_empty() && name != FULL {
             warnings.push(Warning::new(WarningKind::Role, format!("role {name:?} sees nothing")));
+        }
+        let shown = role.grant.show.iter().flatten().filter(|selector| is_by_owner && compiled.only_hides(selector));
+        for pattern in shown.filter_map(|selector| selector.part.as_ref()) {
+            let text = format!(
+                "role {name:?}: {pattern:?} shows nothing; write a body's name, a placement's name or a part number in full"
+            );
+            warnings.push(Warning::new(WarningKind::Policy, text));
         }
         let source_names = source_names(source, &granted, memory.secret_features());
         let packed = std::mem::take(&mut granted.view).pack()?;
