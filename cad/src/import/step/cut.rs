@@ -73,7 +73,7 @@ fn add_product(items: &str, context: Option<usize>, mut add: impl FnMut(&str) ->
 
 /// The kernel drops the voids of a solid that is of several types, as a faceted one with voids is.
 fn as_plain_solid_with_voids(entities: &Entities, solid: u64) -> Option<String> {
-    let voids = entities.get_as(solid, "BREP_WITH_VOIDS").filter(|_| entities.kind(solid).is_empty())?;
+    let voids = entities.get_as(solid, "BREP_WITH_VOIDS")?;
     let voids = Vec::from_iter(voids.at(0).references().map(|void| format!("#{void}")));
     let shell = entities.get_as(solid, "MANIFOLD_SOLID_BREP")?.at(0).reference()?;
     Some(format!("BREP_WITH_VOIDS('',#{shell},({}))", voids.join(",")))
@@ -89,11 +89,13 @@ impl Cutter<'_> {
     }
 
     fn copy(&mut self, entity: u64, id: usize, is_left_out: impl Fn(u64) -> bool) {
-        let with_voids = as_plain_solid_with_voids(self.entities, entity);
+        let kind = self.entities.kind(entity);
+        let has_several_types = kind.is_empty();
+        let with_voids = has_several_types.then(|| as_plain_solid_with_voids(self.entities, entity)).flatten();
         let mut rest = with_voids.as_deref().or(self.entities.record(entity)).unwrap_or_default();
         // A unit may be known by its name.
-        let keeps_names = self.entities.is(entity, |kind| kind == "CONVERSION_BASED_UNIT");
-        let is_list_of_faces = self.entities.is(entity, holds_faces);
+        let keeps_names = has_several_types && self.entities.is(entity, |kind| kind == "CONVERSION_BASED_UNIT");
+        let is_list_of_faces = holds_faces(kind);
         _ = write!(self.text, "#{id}=");
         while let Some(at) = rest.bytes().position(|byte| matches!(byte, b'#' | b'\'')) {
             self.text += &rest[..at];

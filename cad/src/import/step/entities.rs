@@ -219,8 +219,9 @@ impl<'a> Entities<'a> {
 
     /// The first entity whose brackets do not match. The kernel can hang on one.
     pub fn unbalanced(&self) -> Option<u64> {
-        let count = |span, bracket: u8| self.text_of(span).bytes().filter(|&byte| byte == bracket).count();
-        self.spans.iter().find(|span| count(span, b'(') != count(span, b')')).map(|span| span.id)
+        let depth =
+            |span| self.text_of(span).bytes().map(|it| i32::from(it == b'(') - i32::from(it == b')')).sum::<i32>();
+        self.spans.iter().find(|span| depth(span) != 0).map(|span| span.id)
     }
 
     /// The first entity that a solid's topology refers to, and that is not there. The kernel skips such a face in

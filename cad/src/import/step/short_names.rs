@@ -94,7 +94,8 @@ const SHORT_NAMES: [(&str, &str); 87] = [
 ];
 
 pub(super) fn full_name(written: &str) -> &str {
-    if written.len() > MOST_LETTERS {
+    // Most entities that pass for short are these, and a large file has millions.
+    if written.len() > MOST_LETTERS || matches!(written, "LINE" | "VECTOR" | "CIRCLE" | "PLANE") {
         return written;
     }
     SHORT_NAMES.binary_search_by_key(&written, |(short, _)| short).map_or(written, |found| SHORT_NAMES[found].1)
