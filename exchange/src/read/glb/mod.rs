@@ -1,21 +1,19 @@
 //! Reads binary glTF.
 
 mod accessors;
+mod colours;
 mod instances;
 mod names;
 mod open;
 
 use super::omissions::Omissions;
-use crate::colour;
 use crate::error::{Error, Result};
 use crate::limits::check_nesting;
 use crate::model::{Model, ModelPart, is_rigid};
 use crate::read::checked::checked_mesh;
 use glam::{DAffine3, DMat4, DVec3};
-use gltf::material::AlphaMode;
 use gltf::mesh::Mode;
 use lod_core::shape::Mesh;
-use lod_core::view::Colour;
 use names::Names;
 use open::{INSTANCING, Opened, open};
 use std::collections::HashSet;
@@ -61,18 +59,11 @@ fn part(mesh: &gltf::Mesh, blob: &[u8], name: &str) -> Result<ModelPart> {
     let mut whole = Mesh::default();
     let mut colours = Vec::new();
     for primitive in mesh.primitives() {
-        whole.append(&triangles(&primitive, blob)?);
-        colours.resize(whole.triangles.len(), colour_of(&primitive.material()));
+        let mesh = triangles(&primitive, blob)?;
+        colours.extend(colours::of_triangles(&primitive, &mesh, blob));
+        whole.append(&mesh);
     }
     Ok(ModelPart::plain(name, None, whole).with_triangle_colours(colours))
-}
-
-/// None for the default material. An alpha counts only in a material that blends.
-fn colour_of(material: &gltf::Material) -> Option<Colour> {
-    material.index()?;
-    let [red, green, blue, alpha] = material.pbr_metallic_roughness().base_color_factor().map(f64::from);
-    let transparency = if material.alpha_mode() == AlphaMode::Blend { 1.0 - alpha } else { 0.0 };
-    Some(Colour::opaque([red, green, blue].map(colour::from_linear)).with_transparency(transparency))
 }
 
 fn unreadable(primitive: &gltf::Primitive) -> Error {
@@ -212,6 +203,7 @@ mod tests {
     use super::open::cannot_open;
     use super::*;
     use crate::fixtures::{boxes, changed};
+    use lod_core::view::Colour;
 
     /// One triangle, 2 m along x and 3 m up, placed 1 m along x.
     const JSON: &str = r#"{"asset":{"version":"2.0"},"scenes":[{"nodes":[0]}],
@@ -328,6 +320,18 @@ mod tests {
             "materials":[{"pbrMetallicRoughness":{"baseColorFactor":[1,0.5,0,1],"baseColorTexture":{"index":0}}}],"#;
         let json = changed(&changed(JSON, "{", extras), "\"attributes\"", "\"material\":0,\"attributes\"");
         assert_eq!(glb(&file(&json), "file").unwrap().parts[0].colour, Some(Colour::opaque([255, 188, 0])));
+    }
+
+    #[test]
+    fn a_triangle_has_its_first_corners_colour_times_its_materials() {
+        // Bytes 12 to 23 are the numbers 2, 0 and 0, which is more than red.
+        let colours = r#"[2,3,0]},{"bufferView":0,"byteOffset":12,"componentType":5126,"type":"VEC3","count":1}"#;
+        let json = changed(&changed(JSON, "[2,3,0]}", colours), "\"POSITION\":0", "\"POSITION\":0,\"COLOR_0\":1");
+        let colour = |json: &str| glb(&file(json), "file").unwrap().parts[0].colour;
+        assert_eq!(colour(&json), Some(Colour::opaque([255, 0, 0])));
+        let grey = r#"{"materials":[{"pbrMetallicRoughness":{"baseColorFactor":[0.5,0.5,0.5,1]}}],"#;
+        let json = changed(&changed(&json, "{", grey), "\"attributes\"", "\"material\":0,\"attributes\"");
+        assert_eq!(colour(&json), Some(Colour::opaque([188, 0, 0])));
     }
 
     #[test]

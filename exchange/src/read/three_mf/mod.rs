@@ -120,6 +120,7 @@ impl Reader<'_> {
         if !self.files.contains_key(path) {
             let file = Element::parse(&self.archive.read(path)?)?;
             self.omissions.note_extensions(&file);
+            self.omissions.note_colours(&file);
             self.palettes.insert(path.into(), Palettes::new(&file));
             self.files.insert(path.into(), file.into());
         }

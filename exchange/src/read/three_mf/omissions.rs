@@ -14,6 +14,8 @@ const UNREAD_SHAPES: [(&str, &str); 5] = [
     ("levelset", "level sets"),
     ("mirrormesh", "mirrored halves"),
 ];
+/// The groups whose colours are not read.
+const UNREAD_COLOURS: [&str; 3] = ["multiproperties", "compositematerials", "texture2dgroup"];
 
 impl Omissions {
     pub(super) fn note_extensions(&mut self, model: &Element) {
@@ -23,6 +25,13 @@ impl Omissions {
                 let warning = "it requires extensions that are not supported, so shapes may be wrong or missing";
                 self.add(warning, namespace.into());
             }
+        }
+    }
+
+    pub(super) fn note_colours(&mut self, model: &Element) {
+        let resources = model.all("resources").flat_map(|all| &all.children);
+        for group in resources.filter(|group| UNREAD_COLOURS.contains(&&*group.name)) {
+            self.add("colours of these kinds are left out", group.name.to_string());
         }
     }
 
@@ -66,5 +75,13 @@ mod tests {
         omissions.note_extensions(&Element::parse(model.as_bytes()).unwrap());
         let [warning] = &omissions.into_warnings()[..] else { panic!("not one warning") };
         assert!(warning.starts_with("it requires extensions") && warning.ends_with(": a/volumetric/1, x"));
+    }
+
+    #[test]
+    fn colours_that_are_mixed_or_layered_are_named() {
+        let mut omissions = Omissions::default();
+        let model = "<model><resources><basematerials/><m:multiproperties/></resources></model>";
+        omissions.note_colours(&Element::parse(model.as_bytes()).unwrap());
+        assert_eq!(omissions.into_warnings(), ["colours of these kinds are left out: multiproperties"]);
     }
 }
