@@ -74,7 +74,7 @@ impl FileFace {
 
 /// The colours of the file's faces that lie on `face`, beginning with the one that should stand for them all.
 ///
-/// That must not go by area. So a colour within the reach of another, such as a logo's, comes last. Otherwise the
+/// A colour within the reach of another, such as a logo's, comes last. Otherwise the
 /// ground colour comes first, and then the colours in their own order.
 pub(super) fn colours_on(arena: &Arena, snapper: &Snapper, face: &Region, file_faces: &[FileFace]) -> Vec<Own> {
     let lying: Vec<_> = file_faces.iter().filter(|it| it.lies_on(arena, snapper, face)).collect();

@@ -10,8 +10,8 @@
 //! The sum of each feature's packets stays the same region, so nothing that was derived from the part changes.
 //!
 //! A solid from which features have been removed is painted from the faces of the whole one. A face that does not
-//! overlap it counts for nothing, and no choice goes by the area of a file's face, from which a hidden feature may have
-//! taken some. Split lines are left out there: a hidden feature that crossed one would leave a gap in it.
+//! overlap it counts for nothing, and no choice goes by the size or shape of a file's face, which a hidden feature may
+//! have trimmed. Split lines are left out there: a hidden feature that crossed one would leave a gap in it.
 
 mod file_faces;
 mod packets;

@@ -124,6 +124,7 @@ pub(super) fn share(part: &ViewPart, packets: &[At], pieces: &[Piece]) -> Shared
     let mut to_cut: BTreeMap<usize, Vec<&Piece>> = BTreeMap::new();
     for (piece, makers) in pieces.iter().zip(&makers) {
         match makers[..] {
+            [] => shared.is_coarser = true,
             _ if makers.iter().all(|&(maker, _)| colour_of(maker) == piece.colour) => {}
             [(maker, _)] => to_cut.entry(maker).or_default().push(piece),
             _ => shared.is_coarser = true,

@@ -9,6 +9,7 @@ use crate::grid::{Region, Snapper};
 use crate::text::Brep;
 use lod_core::shape::Surface;
 use lod_core::view::ViewPart;
+use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
 /// A solid as its file has it.
@@ -59,13 +60,15 @@ pub fn paint(part: &ViewPart, exact: Exact, file: PaintedSolid, detail: Detail) 
     };
     let mut split = part.clone();
     lines.split_edges_of(&arena, &snapper, &mut split.faces);
-    let mut finder = Finder { arena, snapper, solid, faces, lines, detail, is_coarser: false };
+    let mut finder = Finder { arena, snapper, solid, faces, lines, detail, is_coarser: false, plain: BTreeMap::new() };
 
     let mut colours = BTreeMap::new();
     let mut cuts = Vec::new();
-    for (surface, packets) in packets_by_surface(&split) {
-        let Some(sides) = sides_of.get(surface) else { continue };
-        match finder.sheet(sides) {
+    let mut surfaces = packets_by_surface(&split);
+    surfaces.retain(|surface, _| sides_of.contains_key(surface));
+    let sheets = finder.sheets(&Vec::from_iter(surfaces.keys().map(|surface| &sides_of[surface][..])));
+    for (packets, sheet) in surfaces.into_values().zip(sheets) {
+        match sheet {
             Sheet::Unknown => {}
             Sheet::Plain(colour) => colours.extend(packets.into_iter().map(|at| (at, colour))),
             Sheet::Pieces(pieces) => {
@@ -92,8 +95,8 @@ pub fn paint(part: &ViewPart, exact: Exact, file: PaintedSolid, detail: Detail) 
     if check_part(&cut.part, &[]).is_ok() { cut } else { Painted { is_coarser: true, ..uncut } }
 }
 
-/// For each face of `new`, the colour of the face of `old` that lay there. None where there was none.
-pub fn carry_over(old: PaintedSolid, new: &Brep) -> Vec<Option<Own>> {
+/// For each face of `new`, the colours of the faces of `old` that lay there. The first should stand for them all.
+pub fn carry_over(old: PaintedSolid, new: &Brep) -> Vec<Vec<Own>> {
     let mut arena = Arena::for_brep(new);
     let loaded = arena.load(new);
     let solid = loaded.boundary(&arena);
@@ -101,7 +104,7 @@ pub fn carry_over(old: PaintedSolid, new: &Brep) -> Vec<Option<Own>> {
     let old_faces = file_faces::load(&mut arena, old.brep, old.colours, &solid);
     let colour = |(side, chain): &(Side, _)| {
         let face = region_of(&arena, &snapper, *side, chain);
-        colours_on(&arena, &snapper, &face, old_faces.get(side)?).first().copied()
+        old_faces.get(side).map_or(Vec::new(), |old_faces| colours_on(&arena, &snapper, &face, old_faces))
     };
     loaded.faces.iter().map(colour).collect()
 }
@@ -145,9 +148,33 @@ struct Finder {
     lines: SplitLines,
     detail: Detail,
     is_coarser: bool,
+    /// How many surfaces have each colour, and no other.
+    plain: BTreeMap<Own, usize>,
 }
 
 impl Finder {
+    /// A surface on which a face has to choose among colours is looked at again, once the plain ones are counted.
+    fn sheets(&mut self, surfaces: &[&[Side]]) -> Vec<Sheet> {
+        let mut sheets = Vec::new();
+        let mut undecided = Vec::new();
+        for (position, sides) in surfaces.iter().enumerate() {
+            self.is_coarser = false;
+            sheets.push(self.sheet(sides));
+            match sheets[position] {
+                _ if self.is_coarser => undecided.push(position),
+                Sheet::Plain(colour) => *self.plain.entry(colour).or_default() += 1,
+                Sheet::Unknown | Sheet::Pieces(_) => {}
+            }
+        }
+        if self.detail == Detail::WholeFaces {
+            for &position in &undecided {
+                sheets[position] = self.sheet(surfaces[position]);
+            }
+        }
+        self.is_coarser = !undecided.is_empty();
+        sheets
+    }
+
     /// `sides` are one surface on the grid.
     fn sheet(&mut self, sides: &[Side]) -> Sheet {
         let mut colours = sides.iter().flat_map(|side| self.faces_on(*side)).map(|face| face.colour);
@@ -195,7 +222,11 @@ impl Finder {
             return regions;
         }
         for face in connected(rim) {
-            let colours = colours_on(arena, snapper, &face, self.faces_on(side));
+            let mut colours = colours_on(arena, snapper, &face, self.faces_on(side));
+            if self.detail == Detail::WholeFaces {
+                // A hidden feature may have trimmed any of the file's faces, so their shapes must not decide.
+                colours.sort_by_key(|colour| (Reverse(self.plain.get(colour).copied()), *colour));
+            }
             self.is_coarser |= colours.len() > 1;
             regions.extend(colours.first().map(|&colour| (face, colour)));
         }

@@ -85,7 +85,7 @@ fn a_feature_that_the_solid_lacks_leaves_no_colour() {
 fn a_changed_solid_keeps_the_colours_of_the_faces_that_lie_as_before() {
     let (brep, colours) = by_place(HOLE, |face| RED.filter(|_| is_top(face)));
     let carried = carry_over(PaintedSolid { brep: &brep, colours: &colours }, &Brep::parse(FILLET).unwrap());
-    let count = |wanted| carried.iter().filter(|&&colour| colour == wanted).count();
+    let count = |wanted| carried.iter().filter(|colours| colours.first().copied() == wanted).count();
     assert_eq!([Some(RED), Some(None), None].map(count), [1, 5, 1]);
 }
 
@@ -143,12 +143,26 @@ fn a_split_line_is_carried_through_a_later_feature_and_splits_the_edges_that_it_
 }
 
 #[test]
-fn a_logo_is_carried_or_else_gives_way_to_what_is_around_it() {
+fn a_logo_is_carried_or_else_gives_way_to_the_colour_of_most_surfaces() {
     let logo = rectangle([1.0, 39.0], [1.0, 29.0]);
     let around = vec![rectangle([0.0, 40.0], [0.0, 30.0]), logo.iter().rev().copied().collect()];
-    let file = with_top(&[(BLUE, vec![logo]), (RED, around)]);
+    let mut file = with_top(&[(BLUE, vec![logo]), (RED, around)]);
     assert_eq!(areas_mm2(&painted(&[BLOCK], &file, Detail::SplitLines), 1), [136.0, 1064.0]);
-    assert_eq!(areas_mm2(&painted(&[BLOCK], &file, Detail::WholeFaces), 1), [1200.0, 0.0]);
+    let carried = carry_over(PaintedSolid { brep: &file.0, colours: &file.1 }, &Brep::parse(BLOCK).unwrap());
+    assert!(carried.contains(&vec![RED, BLUE]));
+    file.1[..5].fill(RED);
+    assert_eq!(areas_mm2(&painted(&[BLOCK], &file, Detail::WholeFaces), 1), [3800.0, 0.0]);
+}
+
+#[test]
+fn what_a_missing_feature_has_trimmed_from_a_face_does_not_choose_its_colour() {
+    let label = rectangle([0.0, 5.0], [0.0, 5.0]);
+    let corner = |x: f64, y: f64| DVec3::new(x, y, 10.0);
+    let whole = [(40.0, 0.0), (40.0, 30.0), (0.0, 30.0), (0.0, 5.0), (5.0, 5.0), (5.0, 0.0)];
+    let [whole, trimmed] = [whole.map(|(x, y)| corner(x, y)).into(), rectangle([5.0, 40.0], [0.0, 30.0])].map(|rest| {
+        painted(&[BLOCK], &with_top(&[(BLUE, vec![label.clone()]), (RED, vec![rest])]), Detail::WholeFaces)
+    });
+    assert_eq!(whole.colours, trimmed.colours);
 }
 
 #[test]

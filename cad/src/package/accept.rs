@@ -35,9 +35,8 @@ pub fn accepted(
             part_from_world: taken.world_from_part.inverse(),
         };
         let body = workers.run(&job).map_err(|error| error.about(Context::Part(taken.name.clone())))?;
-        if !repaint(&mut latest.parts[at], &body, workers) {
-            let warning =
-                format!("part {:?}: faces that are new or have moved have no colour of their own", taken.name);
+        for loss in repaint(&mut latest.parts[at], &body, workers) {
+            let warning = format!("part {:?}: {loss}", taken.name);
             latest.warnings.retain(|earlier| *earlier != warning);
             latest.warnings.push(warning);
         }
@@ -46,12 +45,21 @@ pub fn accepted(
     Ok(latest)
 }
 
-/// Numbers the colours of `part` by the faces of its `new` body. Returns whether each of those has found its own.
-fn repaint(part: &mut SourcePart, new: &Body, workers: &Workers) -> bool {
+/// Numbers the colours of `part` by the faces of its `new` body. Returns what is lost by that, in words.
+fn repaint(part: &mut SourcePart, new: &Body, workers: &Workers) -> Vec<&'static str> {
     let colours = part.paint.faces().to_vec();
-    let Some((old, new)) = part.body.solid().zip(new.solid()).filter(|_| !colours.is_empty()) else { return true };
+    let Some((old, new)) = part.body.solid().zip(new.solid()).filter(|_| !colours.is_empty()) else {
+        return Vec::new();
+    };
     // Colours are no reason to refuse a supplier's work.
-    let found = workers.run(&RepaintJob { old: old.clone(), colours, new: new.clone() }).unwrap_or_else(|_| vec![None]);
-    part.set_colours(part.paint.ground(), found.iter().map(|colour| colour.flatten()).collect());
-    found.iter().all(Option::is_some)
+    let found = workers.run(&RepaintJob { old: old.clone(), colours, new: new.clone() }).unwrap_or(vec![Vec::new()]);
+    part.set_colours(part.paint.ground(), found.iter().map(|colours| *colours.first()?).collect());
+    let losses = [
+        (found.iter().any(Vec::is_empty), "faces that are new or have moved have no colour of their own"),
+        (
+            found.iter().any(|colours| colours.len() > 1),
+            "a face with a split line or a logo has come back in one colour",
+        ),
+    ];
+    losses.into_iter().filter(|(is_lost, _)| *is_lost).map(|(_, words)| words).collect()
 }

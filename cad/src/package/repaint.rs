@@ -17,8 +17,8 @@ pub(crate) struct RepaintJob {
 
 impl Job for RepaintJob {
     const NAME: &'static str = "repaint";
-    /// For each new face, the colour of the old one that lay there, if any did.
-    type Answer = Vec<Option<Own>>;
+    /// For each new face, the colours of the old ones that lay there.
+    type Answer = Vec<Vec<Own>>;
 
     fn run(self) -> Result<Self::Answer> {
         let old = PaintedSolid { brep: &Brep::parse(&self.old.brep)?, colours: &self.colours };

@@ -104,7 +104,7 @@ impl Reader {
         // The last operation was not saved, or its faces have been joined since.
         let Ok(brep) = Brep::parse(&self.kernel.write(shape)?) else { return Ok(Vec::new()) };
         let carried = carry_over(PaintedSolid { brep: &brep, colours: &colours }, &finished);
-        Ok(carried.into_iter().map(Option::flatten).collect())
+        Ok(carried.into_iter().map(|colours| *colours.first()?).collect())
     }
 
     /// The parts that `link` makes of some `elements` of an object. They go by the link's name.

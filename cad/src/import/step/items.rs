@@ -10,7 +10,7 @@ use super::styles::{StyledBody, Styles};
 use super::tessellated;
 use crate::source::{NodeNames, names};
 use lod_core::Digest;
-use lod_core::view::Colour;
+use lod_core::view::{Colour, PlacementColour};
 use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
 
@@ -184,7 +184,7 @@ impl<'a> Items<'a> {
         let body = StyledBody { wholes: &origin.original.wholes, faces: &origin.original.faces };
         let restyled = self.styles.restyled(&path, &body);
         self.loses_face_colours |= restyled.loses_faces;
-        Look { hidden: self.invisible.hides(&path), colour: restyled.colour }
+        Look { hidden: self.invisible.hides(&path), colour: restyled.colour.map(PlacementColour::Ground) }
     }
 }
 

@@ -3,7 +3,7 @@
 use super::entities::Entities;
 use super::occurrences::{ByOccurrence, Contexts};
 use super::shapes::{holds_faces, is_face};
-use lod_core::view::{Colour, PlacementColour};
+use lod_core::view::Colour;
 use std::collections::HashMap;
 
 /// For a style that says only how transparent a surface is.
@@ -32,8 +32,9 @@ pub(super) struct StyledBody<'a> {
 /// What the styles of one occurrence make of a body.
 #[derive(Debug, Default, PartialEq)]
 pub(super) struct Restyled {
-    pub colour: Option<PlacementColour>,
-    /// They give some faces other colours than that, which a placement cannot carry.
+    /// It replaces the body's own. It owes nothing to the styles of faces, any of which may be a secret's.
+    pub colour: Option<Colour>,
+    /// They give some faces other colours, which a placement cannot carry.
     pub loses_faces: bool,
 }
 
@@ -64,7 +65,7 @@ impl Styles {
 
     /// The colour of all that lies on a path, whichever body it is.
     pub fn of_path(&self, path: &[u64]) -> Option<Colour> {
-        self.restyled(path, &StyledBody { wholes: &[], faces: &[] }).colour.map(PlacementColour::colour)
+        self.restyled(path, &StyledBody { wholes: &[], faces: &[] }).colour
     }
 
     /// A higher assembly's style wins over a lower one's, and then the one that says more exactly where it holds.
@@ -84,16 +85,9 @@ impl Styles {
                 None => ground = Some(*colour),
             }
         }
-        if !body.faces.iter().any(|(face, _)| of_items.contains_key(face)) {
-            return Restyled { colour: ground.map(PlacementColour::Ground), loses_faces: false };
-        }
-        let mut shown = body.faces.iter().map(|(face, own)| of_items.get(face).copied().or(*own).or(ground));
-        match shown.next().flatten() {
-            Some(first) if shown.all(|colour| colour == Some(first)) => {
-                Restyled { colour: Some(PlacementColour::Whole(first)), loses_faces: false }
-            }
-            _ => Restyled { colour: ground.map(PlacementColour::Ground), loses_faces: true },
-        }
+        let is_lost =
+            |(face, own): &(u64, Option<Colour>)| of_items.get(face).is_some_and(|&it| Some(it) != own.or(ground));
+        Restyled { colour: ground, loses_faces: body.faces.iter().any(is_lost) }
     }
 }
 
@@ -128,7 +122,12 @@ fn side_colour(entities: &Entities, side: Option<u64>) -> Option<Colour> {
         }
     }
     match transparency.filter(|&share| share > 0.0) {
-        Some(share) => Some(filled.or(rendered).unwrap_or(NEUTRAL).with_transparency(share)),
+        // Some systems write per cent.
+        Some(share) => Some(filled.or(rendered).unwrap_or(NEUTRAL).with_transparency(if share > 1.0 {
+            share / 100.0
+        } else {
+            share
+        })),
         None => filled.or(rendered),
     }
 }
@@ -186,7 +185,9 @@ mod tests {
     fn a_rendering_gives_the_transparency() {
         let glass = "#112=SURFACE_SIDE_STYLE('',(#60,#113));#61=SURFACE_STYLE_TRANSPARENT(0.6);
             #60=SURFACE_STYLE_RENDERING_WITH_PROPERTIES(.NORMAL_SHADING.,#106,(#61));#50=STYLED_ITEM('',(#110),#1);";
-        assert_eq!(styles(glass).of(1), Some(Colour::new([0, 0, 255], 102)));
+        for written in ["0.6", "60."] {
+            assert_eq!(styles(&glass.replace("0.6", written)).of(1), Some(Colour::new([0, 0, 255], 102)));
+        }
     }
 
     #[test]
@@ -208,16 +209,15 @@ mod tests {
     #[test]
     fn an_occurrence_takes_the_style_of_the_highest_assembly_and_never_another_bodys() {
         let given = [[100, 1, 20], [110, 1, 21]];
-        assert_eq!(restyled(&given, &[20, 21]).colour, Some(PlacementColour::Ground(RED)));
-        assert_eq!(restyled(&given, &[22, 21]).colour, Some(PlacementColour::Ground(BLUE)));
+        assert_eq!(restyled(&given, &[20, 21]).colour, Some(RED));
+        assert_eq!(restyled(&given, &[22, 21]).colour, Some(BLUE));
         assert_eq!(restyled(&given, &[22]), Restyled::default());
         assert_eq!(restyled(&[[100, 5, 20]], &[20]), Restyled::default());
     }
 
     #[test]
-    fn the_faces_of_an_occurrence_are_restyled_only_all_alike() {
-        let all = restyled(&[[100, 1, 20], [100, 3, 20]], &[20]);
-        assert_eq!(all, Restyled { colour: Some(PlacementColour::Whole(RED)), loses_faces: false });
-        assert_eq!(restyled(&[[100, 4, 20]], &[20]), Restyled { colour: None, loses_faces: true });
+    fn the_styles_of_an_occurrences_faces_set_no_colour_and_are_told_where_that_shows() {
+        assert_eq!(restyled(&[[100, 3, 20], [100, 4, 20]], &[20]), Restyled { colour: None, loses_faces: true });
+        assert_eq!(restyled(&[[100, 1, 20], [100, 4, 20]], &[20]), Restyled { colour: Some(RED), loses_faces: false });
     }
 }
