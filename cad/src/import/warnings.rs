@@ -7,7 +7,7 @@ use std::collections::HashSet;
 pub(super) const SAVE_AS_UTF_8: &str = "save it as UTF-8";
 
 /// What the reader of a CAD system's file gives.
-pub(super) struct Imported {
+pub(crate) struct Imported {
     pub source: Source,
     /// What the CAD system hides, and is left out for that reason. Names have their quotes.
     pub hidden: Vec<String>,

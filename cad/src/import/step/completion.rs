@@ -22,13 +22,13 @@ struct Made {
 }
 
 impl Structure {
-    pub(in crate::import) fn complete(self, workers: &Workers) -> Result<Imported> {
+    pub(crate) fn complete(self, workers: &Workers) -> Result<Imported> {
         let reads = read_all(&readings(&self), workers);
         self.into_source(reads, |job| workers.run_cached(&job))
     }
 
     /// Without a child process.
-    pub(in crate::import) fn complete_here(self) -> Result<Imported> {
+    pub(crate) fn complete_here(self) -> Result<Imported> {
         let reads = ReadJob(readings(&self)).run()?;
         self.into_source(reads, JoinJob::run)
     }
