@@ -2,6 +2,7 @@
 
 use super::address::Address;
 use super::key::{PublicKey, peer_of};
+use super::pasted::{SCHEME, after_each_scheme};
 use crate::error::{Error, Result};
 use data_encoding::BASE32_NOPAD;
 use lod_core::wire::message::Secret;
@@ -9,7 +10,6 @@ use lod_core::{Digest, FormatError};
 use std::fmt;
 use std::str::FromStr;
 
-const SCHEME: &str = "switchface://";
 const VERSION: u8 = 1;
 /// The first bytes of the link's digest, by which a typo is told from a link that the server does not know.
 const CHECKSUM_BYTES: usize = 4;
@@ -26,6 +26,24 @@ impl Link {
     /// Names the link without giving it away. The address is left out, because a server can move.
     pub fn digest(&self) -> Digest {
         Digest::of(&[&self.server.0[..], &self.secret.0].concat())
+    }
+
+    /// Whether `text` is meant as a link, whole or not, and so is no name of a file, a model or a user.
+    pub fn is_meant_by(text: &str) -> bool {
+        !after_each_scheme(text).is_empty()
+    }
+
+    /// `rest` is what comes after the scheme. The link ends with the last letter or digit of its secret.
+    fn from_rest(rest: &str) -> Result<Self> {
+        let pieces: Vec<_> = rest.splitn(4, '/').collect();
+        if let Some(found) = pieces.get(1).and_then(|version| version.parse().ok())
+            && found != VERSION
+        {
+            return Err(FormatError::Version { what: "link", found }.into());
+        }
+        let [address, "1", key, last] = pieces[..] else { return Err(Error::Link("a piece of it is missing")) };
+        let secret = last.split(|c: char| !c.is_ascii_alphanumeric()).next().unwrap_or_default();
+        Self::from_pieces(address, key, secret).ok_or(Error::Link("it is cut short or altered"))
     }
 
     /// None unless each piece is well formed and the checksum holds.
@@ -60,19 +78,18 @@ impl fmt::Display for Link {
 impl FromStr for Link {
     type Err = Error;
 
-    /// Mail programs wrap a link in brackets and break its line, so both are forgiven.
+    /// Forgives what mail programs do: capitals, broken lines, and brackets, quotes or punctuation around it. They
+    /// may also give it twice, as a label that may be shortened and as its target.
     fn from_str(text: &str) -> Result<Self> {
-        let text: String = text.split_whitespace().collect();
-        let text = text.trim_matches(['<', '>', '"', '\'', '.', '/']);
-        let rest = text.strip_prefix(SCHEME).ok_or(Error::Link("it does not begin with switchface://"))?;
-        let pieces: Vec<_> = rest.split('/').collect();
-        if let Some(found) = pieces.get(1).and_then(|version| version.parse().ok())
-            && found != VERSION
-        {
-            return Err(FormatError::Version { what: "link", found }.into());
+        let mut outcome = Err(Error::Link("it does not begin with switchface://"));
+        for rest in after_each_scheme(text) {
+            match (&outcome, Self::from_rest(&rest)) {
+                (Ok(first), Ok(next)) if *first != next => return Err(Error::Link("it holds two different links")),
+                (Ok(_), _) => {}
+                (Err(_), next) => outcome = next,
+            }
         }
-        let [address, "1", key, secret] = pieces[..] else { return Err(Error::Link("a piece of it is missing")) };
-        Self::from_pieces(address, key, secret).ok_or(Error::Link("it is cut short or altered"))
+        outcome
     }
 }
 
@@ -124,5 +141,64 @@ mod tests {
     fn a_later_version_is_named() {
         let error = link().to_string().replace("/1/", "/2/").parse::<Link>().unwrap_err();
         assert!(matches!(error, Error::Format(FormatError::Version { what: "link", found: 2 })));
+    }
+
+    #[test]
+    fn a_link_is_the_same_in_capitals_and_within_any_punctuation() {
+        let over_ipv6 = Link { address: "[::1]:7340".parse().unwrap(), ..link() };
+        let named = Link { address: "cad.example.com:7340".parse().unwrap(), ..link() };
+        let wrappings = [
+            "@",
+            "(@)",
+            "[@]",
+            "{@}",
+            "\"@\",",
+            "'@';",
+            "`@`",
+            "“@”",
+            "„@“",
+            "‘@’",
+            "« @ »",
+            "「@」。",
+            "*@*",
+            "_@_",
+            "<URL:@>",
+            "(<@>).",
+            "@/",
+            "@!",
+            "@?",
+            "@…",
+            "@%3E",
+            "@<@>",
+            "[@](@)",
+            "[switchface://cad…](@)",
+            "Link: @",
+        ];
+        for link in [link(), over_ipv6, named] {
+            let text = link.to_string();
+            for written in [text.to_uppercase(), text.replacen('s', "S", 1), text] {
+                for pasted in wrappings.map(|wrapping| wrapping.replace('@', &written)) {
+                    assert!(Link::is_meant_by(&pasted));
+                    assert_eq!(pasted.parse::<Link>().ok().as_ref(), Some(&link), "{pasted}");
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn a_line_can_be_broken_anywhere() {
+        let text = link().to_string();
+        for at in 0..text.len() {
+            for gap in ["\n", "\r\n> > ", " >> ", "=\r\n", "\u{a0}", "\u{200b}", "\u{ad}\n"] {
+                let broken = format!("{}{gap}{}", &text[..at], &text[at..]);
+                assert_eq!(broken.parse::<Link>().ok(), Some(link()), "{broken:?}");
+            }
+        }
+    }
+
+    #[test]
+    fn of_two_different_links_neither_is_taken() {
+        let other = Link { secret: Secret([8; 16]), ..link() };
+        assert!(format!("<{}> <{other}>", link()).parse::<Link>().is_err());
     }
 }

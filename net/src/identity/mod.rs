@@ -5,6 +5,7 @@ pub mod ticket;
 mod address;
 mod key;
 mod link;
+mod pasted;
 
 pub use address::Address;
 pub use key::{Identity, PublicKey, SERVER_KEY_FILE, verifies};

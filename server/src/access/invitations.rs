@@ -2,7 +2,7 @@
 
 use crate::error::{Result, refuse};
 use crate::store::{LinkRef, Time};
-use net::identity::Address;
+use net::identity::{Address, Link};
 use std::time::Duration;
 
 /// Refuses an address that can only be listened on: that of all interfaces, or port 0.
@@ -38,7 +38,7 @@ pub(crate) enum Revokee<'a> {
 impl<'a> Revocation<'a> {
     pub(crate) fn revokee(self) -> Result<Revokee<'a>> {
         match self {
-            Self::UserOrLink(user) if !user.contains("switchface://") => Ok(Revokee::User(user)),
+            Self::UserOrLink(user) if !Link::is_meant_by(user) => Ok(Revokee::User(user)),
             Self::UserOrLink(link) | Self::Link(link) => Ok(Revokee::Link(link.parse()?)),
         }
     }
@@ -70,6 +70,7 @@ mod tests {
     #[test]
     fn a_damaged_link_is_not_taken_for_a_user() {
         assert!(Revocation::UserOrLink("<switchface://localhost:1/1/cut").revokee().is_err());
+        assert!(Revocation::UserOrLink("Switchface://localhost:1/1/cut").revokee().is_err());
         assert!(Revocation::Link("ada").revokee().is_err());
     }
 }
