@@ -8,6 +8,8 @@
 //! |---|---|---|
 //! | [`Receiver`] | the transfer | what is held and what is missing; it verifies and keeps what arrives |
 //! | [`Reconnection`] | the transfer | how long to wait for a connection, and whether to try again |
+//! | [`TransportChoice`] | the dealings with one address | which transport to dial first, and whether to leave it |
+//! | [`Pulse`] | one stream | when its silence casts doubt on its transport |
 //! | [`Conversation`] | one stream to the server | what to do about each message, and what to send |
 //! | [`peers::Gathering`] | one round with peers | whom to dial, and which piece to ask of whom |
 //!
@@ -21,8 +23,10 @@ mod blob_cache;
 mod conversation;
 mod event;
 mod held;
+mod pulse;
 mod receiver;
 mod reconnection;
+mod transports;
 mod wish;
 
 #[cfg(test)]
@@ -33,6 +37,8 @@ mod whole_fetch_tests;
 pub use blob_cache::{BlobCache, Download};
 pub use conversation::{Conversation, DriverStep, SILENCE_LIMIT};
 pub use event::{Event, Hop, Progress, SERVER_NAME, TransferState};
+pub use pulse::Pulse;
 pub use receiver::Receiver;
 pub use reconnection::{Failure, Fallback, LONGEST_PAUSE, Reconnection, Retry};
+pub use transports::{Transport, TransportChoice};
 pub use wish::{Until, Wish};
