@@ -22,6 +22,9 @@ use std::time::Duration;
 pub const SILENCE_LIMIT: Duration = Duration::from_secs(12);
 /// How long a client that does not subscribe puts up with nothing but signs of life.
 const STALL_LIMIT: Duration = Duration::from_secs(60);
+/// The server gives signs of life only while it has no request to answer. If they go on for this long after one, which
+/// takes two of them, the request has not arrived.
+const UNHEARD_LIMIT: Duration = Duration::from_secs(6);
 /// How often the client asks again when the server is done and runs are still missing. Once is normal: the server
 /// may send the manifest alone, to learn which runs the client has from other links.
 const MAX_REPEATED_REQUESTS: u32 = 3;
@@ -42,7 +45,7 @@ pub enum DriverStep {
     Close,
     /// Get the view from peers. The stream goes on as one to a peer.
     Referred { pass: Box<Pass>, round_trip: Duration },
-    /// The server is alive but sends nothing of use. Treat the stream as broken.
+    /// The server is alive but sends nothing of use. Treat the stream as broken, and try another transport.
     Stalled,
 }
 
@@ -56,7 +59,7 @@ struct Body<S: BlobCache> {
 
 enum Content {
     ManifestDelta { view: Digest, base: Option<Digest> },
-    Run { index: u32 },
+    Run { index: u32, is_resumed: bool },
     RunDelta { index: u32, base: Digest, base_runs: Vec<u32> },
 }
 
@@ -64,6 +67,8 @@ pub struct Conversation<S: BlobCache> {
     until: Until,
     must_request: bool,
     requests_sent: u32,
+    /// As the last `Done` has counted them.
+    requests_answered: Option<u32>,
     last_request_at: Duration,
     /// Since the client was last complete.
     repeated_requests: u32,
@@ -78,6 +83,7 @@ impl<S: BlobCache> Conversation<S> {
             until,
             must_request: true,
             requests_sent: 0,
+            requests_answered: None,
             last_request_at: Duration::ZERO,
             repeated_requests: 0,
             glimpsed_first_run: false,
@@ -135,11 +141,12 @@ impl<S: BlobCache> Conversation<S> {
             }
             FromServer::Run { index, offset } => {
                 let run = receiver.run(index)?.clone();
-                self.begin_body(receiver, Content::Run { index }, run.digest, offset..run.bytes)
+                self.begin_body(receiver, Content::Run { index, is_resumed: offset > 0 }, run.digest, offset..run.bytes)
             }
             FromServer::Patch { index, base, from, bytes } => {
                 // A name of its own keeps a partial delta from being taken for the beginning of the run.
                 let name = Digest::of(&receiver.run(index)?.digest.0);
+                receiver.begin_run_delta(index as usize);
                 self.begin_body(receiver, Content::RunDelta { index, base, base_runs: from }, name, 0..bytes)
             }
             FromServer::Done(answered) => Ok(self.on_done(receiver, answered)?),
@@ -148,7 +155,7 @@ impl<S: BlobCache> Conversation<S> {
                 Ok(DriverStep::Continue)
             }
             FromServer::Idle => {
-                let is_stalled = !self.until.subscribes() && now.saturating_sub(receiver.advanced_at()) > STALL_LIMIT;
+                let is_stalled = self.is_stalled(receiver.advanced_at(), now);
                 Ok(if is_stalled { DriverStep::Stalled } else { DriverStep::Continue })
             }
             FromServer::Pass(pass, referred) => {
@@ -210,8 +217,11 @@ impl<S: BlobCache> Conversation<S> {
                 receiver.take_manifest_delta(view, base, &delta)?;
                 Ok(self.after_manifest())
             }
-            Content::Run { index } => {
-                let run = body.download.finish(receiver.store())?.ok_or(FormatError::Damaged("run"))?;
+            Content::Run { index, is_resumed } => {
+                let Some(run) = body.download.finish(receiver.store())? else {
+                    // Its beginning may be a lying peer's, which must not cost the server a stream for each such run.
+                    return if is_resumed { Ok(DriverStep::Continue) } else { Err(FormatError::Damaged("run").into()) };
+                };
                 receiver.take_run(index as usize, run);
                 Ok(DriverStep::Acknowledge(FromClient::Acknowledge(index)))
             }
@@ -221,6 +231,14 @@ impl<S: BlobCache> Conversation<S> {
                 Ok(DriverStep::Acknowledge(FromClient::Acknowledge(index)))
             }
         }
+    }
+
+    /// Judges a sign of life. `advanced_at` is when the last useful byte came.
+    fn is_stalled(&self, advanced_at: Duration, now: Duration) -> bool {
+        let awaits_answer = self.requests_answered.is_some_and(|answered| answered < self.requests_sent);
+        // On a slow link, old signs of life may come right after the bytes that they have queued behind.
+        let is_unheard = awaits_answer && now.saturating_sub(advanced_at.max(self.last_request_at)) > UNHEARD_LIMIT;
+        is_unheard || (!self.until.subscribes() && now.saturating_sub(advanced_at) > STALL_LIMIT)
     }
 
     fn after_manifest(&mut self) -> DriverStep {
@@ -236,6 +254,7 @@ impl<S: BlobCache> Conversation<S> {
         receiver: &mut Receiver<S, impl FnMut(Event)>,
         answered: u32,
     ) -> Result<DriverStep, FormatError> {
+        self.requests_answered = Some(answered);
         if answered < self.requests_sent {
             return Ok(DriverStep::Continue);
         }
@@ -392,5 +411,30 @@ mod tests {
     #[test]
     fn a_refusal_ends_the_conversation() {
         assert_eq!(Client::holding(&[], ONCE).hear(FromServer::Refused(Refusal::Link)), Err(Refusal::Link.into()));
+    }
+
+    #[test]
+    fn signs_of_life_in_place_of_an_answer_show_that_a_request_has_not_arrived() {
+        for until in [ONCE, Until::Dropped] {
+            let mut client = Client::holding(&[0], until);
+            client.hear(FromServer::Done(1)).unwrap();
+            assert!(client.sends_a_request());
+            assert_eq!(client.hear_at(4, FromServer::Idle), Ok(DriverStep::Continue));
+            assert_eq!(client.hear_at(8, FromServer::Idle), Ok(DriverStep::Stalled));
+            client.receiver.count_bytes(SERVER_NAME, 1, 0, Duration::from_secs(50));
+            assert_eq!(client.hear_at(50, FromServer::Idle), Ok(DriverStep::Continue));
+        }
+    }
+
+    #[test]
+    fn a_run_that_is_resumed_from_a_wrong_beginning_is_dropped_and_the_stream_goes_on() {
+        let packed = revision(1);
+        let digest = packed.manifest.runs[2].digest;
+        let store = InMemoryCache::holding(&packed, &[0, 1]);
+        Download::resume(&store, digest, 0).unwrap().append(&store, b"lie").unwrap();
+        let mut client = Client::new(&store, ONCE);
+        client.hear(FromServer::Run { index: 2, offset: 3 }).unwrap();
+        assert_eq!(client.read(&packed.runs[2][3..]), Ok(DriverStep::Continue));
+        assert!(client.receiver.is_missing(2) && store.partial_len(digest) == 0);
     }
 }

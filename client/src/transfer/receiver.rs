@@ -20,6 +20,16 @@ use std::time::Duration;
 const UNEXPECTED: FormatError = FormatError::Damaged("message");
 /// The most partial runs that one request lists, which bounds its length.
 const MAX_PARTIAL_RUNS: usize = 1000;
+/// A run's delta cannot be resumed, and may be more than any connection carries. After so many cuts the run is asked
+/// for whole, which can.
+const MAX_CUTS_OF_A_DELTA: u32 = 2;
+
+/// The run whose delta was begun last, and how often in a row.
+#[derive(Clone, Copy)]
+struct DeltaTries {
+    run: usize,
+    count: u32,
+}
 
 pub struct Receiver<S, Sink> {
     store: S,
@@ -35,6 +45,7 @@ pub struct Receiver<S, Sink> {
     current: Option<HeldView>,
     /// The view before, against which the server may send deltas.
     earlier: Option<HeldView>,
+    delta_tries: Option<DeltaTries>,
     /// The runs that the wish needs and that are not held.
     /// None without a manifest, or if the wish names what the view does not have.
     missing: Option<BTreeSet<usize>>,
@@ -56,6 +67,7 @@ impl<S: BlobCache, Sink: FnMut(Event)> Receiver<S, Sink> {
             banned: BTreeSet::new(),
             current: None,
             earlier: None,
+            delta_tries: None,
             missing: None,
             progress: Progress::default(),
             advanced_at: now,
@@ -89,6 +101,11 @@ impl<S: BlobCache, Sink: FnMut(Event)> Receiver<S, Sink> {
     pub fn blobs_in_use(&self) -> HashSet<Digest> {
         let runs = self.current.iter().flat_map(|held| &held.manifest.runs);
         runs.map(|run| run.digest).chain(self.store.views()).collect()
+    }
+
+    /// Whether a peer has sent bad bytes during this transfer.
+    pub fn is_banned(&self, peer: Key) -> bool {
+        self.banned.contains(&peer)
     }
 
     pub fn into_progress(self) -> Progress {
@@ -159,7 +176,7 @@ impl<S: BlobCache, Sink: FnMut(Event)> Receiver<S, Sink> {
         if let Some(current) = &self.current {
             held.push(Holdings { begun: self.partial_runs(&current.manifest), ..current.holdings.clone() });
         }
-        if let Some(earlier) = &self.earlier {
+        if let Some(earlier) = self.earlier.as_ref().filter(|_| !self.is_stuck_on_a_delta()) {
             held.push(earlier.holdings.clone());
         }
         Request {
@@ -172,6 +189,18 @@ impl<S: BlobCache, Sink: FnMut(Event)> Receiver<S, Sink> {
             cold: self.current.is_none() && self.store.is_empty(),
             peers: self.referable,
         }
+    }
+
+    /// The server sends no delta for a run that is begun, so from then on the other runs can have theirs again.
+    fn is_stuck_on_a_delta(&self) -> bool {
+        let Some(DeltaTries { run, count }) = self.delta_tries else { return false };
+        let is_begun = self.run(run as u32).is_ok_and(|run| self.store.partial_len(run.digest) > 0);
+        count >= MAX_CUTS_OF_A_DELTA && self.is_missing(run) && !is_begun
+    }
+
+    pub(super) fn begin_run_delta(&mut self, run: usize) {
+        let before = self.delta_tries.filter(|tries| tries.run == run).map_or(0, |tries| tries.count);
+        self.delta_tries = Some(DeltaTries { run, count: before.saturating_add(1) });
     }
 
     /// The missing runs that were cut short, each with how many of its bytes are held.
@@ -200,6 +229,7 @@ impl<S: BlobCache, Sink: FnMut(Event)> Receiver<S, Sink> {
         self.emit(Event::View(view, manifest.clone()));
         let held = HeldView::load(&self.store, view, manifest, |index, bytes| (self.sink)(Event::Run(index, bytes)));
         self.earlier = self.current.replace(held);
+        self.delta_tries = None;
         self.find_missing();
         Ok(())
     }
@@ -282,8 +312,13 @@ impl<S: BlobCache, Sink: FnMut(Event)> Receiver<S, Sink> {
 
     /// Counts `bytes` more from `source`. `unverified` is how much of the blob that they belong to is in.
     pub(super) fn count_bytes(&mut self, source: &str, bytes: usize, unverified: u64, now: Duration) {
-        *self.progress.sources.entry(source.into()).or_default() += bytes as u64;
         self.advanced_at = now;
+        self.count_repeated_bytes(source, bytes, unverified);
+    }
+
+    /// The same for bytes that are held already. They are no progress, so a link that repeats itself is given up.
+    pub(super) fn count_repeated_bytes(&mut self, source: &str, bytes: usize, unverified: u64) {
+        *self.progress.sources.entry(source.into()).or_default() += bytes as u64;
         self.progress.state = TransferState::Receiving;
         self.report(unverified);
     }
@@ -375,5 +410,19 @@ mod tests {
         assert_eq!(receiver.request().held.len(), 2);
         assert!(receiver.take_run_delta(2, old.digest(), &[2], b"no delta").is_err());
         assert_eq!(receiver.request().held.len(), 1);
+    }
+
+    #[test]
+    fn a_run_whose_delta_is_cut_twice_is_asked_for_whole_until_it_is_begun() {
+        let new = revision(2);
+        let store = InMemoryCache::holding(&revision(1), &[0, 1, 2]);
+        let mut receiver = receiver(&store);
+        receiver.take_manifest(new.digest(), &new.manifest_bytes).unwrap();
+        for views_offered in [2, 1] {
+            receiver.begin_run_delta(2);
+            assert_eq!(receiver.request().held.len(), views_offered);
+        }
+        Download::resume(&store, new.manifest.runs[2].digest, 0).unwrap().append(&store, &new.runs[2][..5]).unwrap();
+        assert_eq!(receiver.request().held.len(), 2);
     }
 }
