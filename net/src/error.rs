@@ -1,5 +1,6 @@
 //! What can go wrong on the network or on disk.
 
+use client::transfer::Transport;
 use lod_core::FormatError;
 use lod_core::wire::message::Refusal;
 use std::io::ErrorKind;
@@ -21,6 +22,8 @@ pub enum Error {
     NoPass(String),
     #[error("the connection broke: {0}")]
     Broken(std::io::Error),
+    #[error("the server may or may not have done it, since its answer was lost: {0}")]
+    Unanswered(Box<Error>),
     #[error(transparent)]
     Refused(#[from] Refusal),
     #[error(transparent)]
@@ -31,7 +34,17 @@ pub enum Error {
 
 pub type Result<T> = std::result::Result<T, Error>;
 
+/// Why a stream is broken off whose transport brings nothing, while the other is open.
+#[derive(Debug, thiserror::Error)]
+#[error("nothing comes over {0}")]
+pub(crate) struct Stall(pub Transport);
+
 impl Error {
+    /// Whether a new connection is worth trying at once, because it will take another transport.
+    pub fn is_stall(&self) -> bool {
+        matches!(self, Self::Broken(cause) if cause.get_ref().is_some_and(|cause| cause.is::<Stall>()))
+    }
+
     /// A connection that is of no more use, for a reason of our own.
     pub(crate) fn broken(why: impl std::fmt::Display) -> Self {
         Self::Broken(std::io::Error::other(why.to_string()))

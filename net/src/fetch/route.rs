@@ -41,7 +41,7 @@ pub(super) async fn work(
         Err(error) => Err(error),
     };
     if let Err(error) = ended {
-        report(News::Ended(error.to_string()));
+        report(if error.is_stall() { News::Stalled } else { News::Ended(error.to_string()) });
     }
 }
 
@@ -55,7 +55,8 @@ async fn open(
         Start::Server(pipe) => return Ok(pipe),
         Start::Reached(pipe) => (pipe, true),
         Start::Dial(Dial { first, beyond, may_relay }) => {
-            let pipe = if may_relay { dialler.reach_or_relay(&first).await? } else { dialler.reach(&first).await? };
+            let pipe =
+                if may_relay { dialler.reach_or_relay(&first).await? } else { Box::new(dialler.reach(&first).await?) };
             (dialler.through(pipe, &beyond).await?, beyond.is_empty())
         }
     };
@@ -98,16 +99,17 @@ async fn read_answers(
     report: &impl Fn(News),
 ) -> Result<Infallible> {
     loop {
-        let length = match frame::receive(&mut reader).await? {
-            FromPeer::Awaited => {
-                report(News::Awaited);
-                continue;
+        // A read that waits while nothing is owed would look like a stall. After the last order, it waits for the end.
+        let max_bytes = limits.recv().await;
+        let length = loop {
+            match frame::receive(&mut reader).await? {
+                FromPeer::Awaited => report(News::Awaited),
+                FromPeer::Bytes(length) => break Some(length),
+                FromPeer::Lacking => break None,
+                _ => return Err(Error::broken("it no longer accepts our ticket")),
             }
-            FromPeer::Bytes(length) => Some(length),
-            FromPeer::Lacking => None,
-            _ => return Err(Error::broken("it no longer accepts our ticket")),
         };
-        if limits.recv().await.is_none_or(|max_bytes| u64::from(length.unwrap_or(0)) > max_bytes) {
+        if max_bytes.is_none_or(|max_bytes| u64::from(length.unwrap_or(0)) > max_bytes) {
             return Err(Error::broken("it sent more than was asked for"));
         }
         let news = match length {
@@ -128,7 +130,7 @@ async fn read_piece(reader: &mut (impl AsyncRead + Unpin), length: usize, report
             return Err(Error::broken("it hung up"));
         }
         bytes.extend(&buffer[..count]);
-        report(News::Bytes(count));
+        report(News::Bytes(buffer[..count].into()));
     }
     Ok(bytes)
 }
@@ -142,6 +144,7 @@ mod tests {
     async fn answered_with(message: FromPeer, body: &[u8]) -> (Vec<News>, String) {
         let (limit_sender, limits) = unbounded_channel();
         limit_sender.send(3).unwrap();
+        drop(limit_sender);
         let stream = [&frame::framed(&message), body].concat();
         let all_news = RefCell::new(Vec::new());
         let Err(error) = read_answers(&stream[..], limits, &|news| all_news.borrow_mut().push(news)).await;
@@ -151,7 +154,7 @@ mod tests {
     #[tokio::test]
     async fn a_piece_is_counted_as_it_arrives_and_is_then_handed_over() {
         let (news, _) = answered_with(FromPeer::Bytes(3), b"run").await;
-        assert!(matches!(&news[..], [News::Bytes(3), News::Piece(bytes)] if bytes == b"run"));
+        assert!(matches!(&news[..], [News::Bytes(first), News::Piece(all)] if first == b"run" && all == first));
         let (news, _) = answered_with(FromPeer::Lacking, b"").await;
         assert!(matches!(news[..], [News::NotHeld]));
     }
@@ -161,6 +164,6 @@ mod tests {
         let (news, error) = answered_with(FromPeer::Bytes(4), b"runs").await;
         assert!(news.is_empty() && error.ends_with("it sent more than was asked for"));
         let (news, error) = answered_with(FromPeer::Bytes(3), b"ru").await;
-        assert!(matches!(news[..], [News::Bytes(2)]) && error.ends_with("it hung up"));
+        assert!(matches!(&news[..], [News::Bytes(bytes)] if bytes == b"ru") && error.ends_with("it hung up"));
     }
 }

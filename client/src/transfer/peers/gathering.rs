@@ -3,6 +3,7 @@
 //! The driver repeats three things until [`Gathering::is_over`]: it carries out what [`Gathering::poll`] returns,
 //! closes the routes that are no longer [open](Gathering::is_open), and reports [`News`] or lets a moment pass.
 
+use super::begun::BegunRuns;
 use super::messages::{Action, Dial, News};
 use super::schedule::{ServerUse, next_orders};
 use super::speeds::{correct_speeds, fail_silent_routes};
@@ -33,6 +34,8 @@ const SETTLE_MARGIN_SECONDS: f64 = 0.15;
 const NEIGHBOUR_SECONDS: f64 = 5.0;
 /// With this many routes open, no more peers are dialled directly: each costs a handshake and a probe.
 const MAX_DIRECT_ROUTES: usize = 12;
+/// What a new connection to the server costs. A shorter beginning of a run is not worth one.
+const RECONNECTION_BYTES: u32 = 2400;
 
 /// The client that gathers.
 pub struct Asker {
@@ -45,7 +48,7 @@ pub struct Asker {
     pub server_round_trip: Option<Duration>,
 }
 
-pub struct Gathering<'a> {
+pub struct Gathering<'a, S: BlobCache> {
     pass: &'a Pass,
     swarm: Swarm,
     began: Duration,
@@ -58,17 +61,16 @@ pub struct Gathering<'a> {
     next_to_dial: usize,
     /// When the first peer became ready.
     first_ready: Option<f64>,
+    /// The routes that have stalled once, and those of them that are yet to be dialled again.
+    stalled: BTreeSet<Route>,
+    to_redial: Vec<Route>,
+    begun: BegunRuns<S>,
     runs_kept: Vec<u32>,
     is_over: bool,
 }
 
-impl<'a> Gathering<'a> {
-    pub fn new(
-        receiver: &Receiver<impl BlobCache, impl FnMut(Event)>,
-        pass: &'a Pass,
-        asker: Asker,
-        now: Duration,
-    ) -> Self {
+impl<'a, S: BlobCache> Gathering<'a, S> {
+    pub fn new(receiver: &Receiver<S, impl FnMut(Event)>, pass: &'a Pass, asker: Asker, now: Duration) -> Self {
         let mut swarm = Swarm::new(asker.strategy, if asker.shares { ASSUMED_CROWD } else { 1.0 });
         let without_address = |key| Contact { key, addresses: Vec::new(), near: false };
         for contact in [asker.key, asker.server].map(without_address).iter().chain(&pass.contacts) {
@@ -97,6 +99,9 @@ impl<'a> Gathering<'a> {
             open,
             next_to_dial: SERVER + 1,
             first_ready: None,
+            stalled: BTreeSet::new(),
+            to_redial: Vec::new(),
+            begun: BegunRuns::new(),
             runs_kept: Vec::new(),
             is_over: false,
         }
@@ -114,7 +119,7 @@ impl<'a> Gathering<'a> {
     /// What to do now. `strangers` counts the peers that the driver is still dialling by their address alone.
     pub fn poll(
         &mut self,
-        receiver: &Receiver<impl BlobCache, impl FnMut(Event)>,
+        receiver: &Receiver<S, impl FnMut(Event)>,
         strangers: usize,
         now: Duration,
     ) -> Result<Vec<Action>, FormatError> {
@@ -126,7 +131,9 @@ impl<'a> Gathering<'a> {
         let awaits_greetings = self.awaits_greetings(strangers);
         if self.has_settled(now) || !awaits_greetings || (self.has_server && !self.has_neighbour()) {
             let server_use = self.server_use(now);
-            for (route, piece) in next_orders(&mut self.swarm, &missing, server_use, now) {
+            let mut wanted = missing.clone();
+            wanted.retain(|sized| !self.is_left_to_resume(receiver, sized.piece));
+            for (route, piece) in next_orders(&mut self.swarm, &wanted, server_use, now) {
                 tracing::debug!("{now:.2} s: {piece:?} by {route:?}, at {:.0?}", self.speeds(&route));
                 let max_bytes = match piece {
                     Piece::Manifest => MAX_BLOB_BYTES,
@@ -146,18 +153,18 @@ impl<'a> Gathering<'a> {
     /// Takes a peer that the driver has reached by its address alone. Returns its route, unless it is of no use.
     pub fn on_stranger(
         &mut self,
-        receiver: &Receiver<impl BlobCache, impl FnMut(Event)>,
+        receiver: &Receiver<S, impl FnMut(Event)>,
         contact: &Contact,
         now: Duration,
     ) -> Option<Route> {
         // A peer whose announced address is still being tried gets a second number for the user's.
-        let node = self.swarm.add(contact).filter(|_| !receiver.banned.contains(&contact.key))?;
+        let node = self.swarm.add(contact).filter(|_| !receiver.is_banned(contact.key))?;
         self.swarm.open(vec![node], self.seconds(now));
         self.open.insert(vec![node]);
         Some(vec![node])
     }
 
-    pub fn on_news<S: BlobCache>(
+    pub fn on_news(
         &mut self,
         receiver: &mut Receiver<S, impl FnMut(Event)>,
         route: &Route,
@@ -176,15 +183,18 @@ impl<'a> Gathering<'a> {
             News::Ready(link) => self.swarm.on_ready(route, link, seconds),
             News::Awaited => self.swarm.on_awaited(route, seconds),
             News::NotHeld => self.swarm.on_not_held(route, seconds),
-            News::Bytes(count) => {
-                self.swarm.on_bytes(route, count, seconds);
-                receiver.count_bytes(&self.swarm.name(holder_of(route)), count, 0, now);
-            }
+            News::Bytes(bytes) => self.take_bytes(receiver, route, &bytes, now)?,
             News::Piece(bytes) => {
                 if let Some(piece) = self.swarm.on_answer(route, seconds) {
                     self.take_piece(receiver, route, piece, bytes)?;
                 }
             }
+            News::Stalled if holder_of(route) != SERVER && self.stalled.insert(route.clone()) => {
+                self.swarm.lanes.remove(route);
+                self.open.remove(route);
+                self.to_redial.push(route.clone());
+            }
+            News::Stalled => self.swarm.fail(route),
             News::Ended(cause) => {
                 tracing::info!("the route to {} has ended: {cause}", self.swarm.name(holder_of(route)));
                 self.swarm.fail(route);
@@ -194,7 +204,7 @@ impl<'a> Gathering<'a> {
     }
 
     /// Puts the links into the receiver's progress. Returns the runs that were kept, for the server's audit log.
-    pub fn finish(self, receiver: &mut Receiver<impl BlobCache, impl FnMut(Event)>) -> Vec<u32> {
+    pub fn finish(self, receiver: &mut Receiver<S, impl FnMut(Event)>) -> Vec<u32> {
         receiver.set_tree(self.swarm.describe_links());
         self.runs_kept
     }
@@ -228,11 +238,24 @@ impl<'a> Gathering<'a> {
         if now < self.neighbour_seconds && awaits_neighbour { ServerUse::Spared } else { ServerUse::Allowed }
     }
 
-    fn missing_pieces(&self, receiver: &Receiver<impl BlobCache, impl FnMut(Event)>) -> Vec<SizedPiece> {
+    fn missing_pieces(&self, receiver: &Receiver<S, impl FnMut(Event)>) -> Vec<SizedPiece> {
         let Some(runs) = receiver.missing_in_order(self.pass.view) else {
             return vec![SizedPiece { piece: Piece::Manifest, bytes: ASSUMED_MANIFEST_BYTES }];
         };
         runs.map(|(index, run)| SizedPiece { piece: Piece::Run(index as u32), bytes: run.bytes.into() }).collect()
+    }
+
+    /// Only a request to the server can name the byte to go on from, so a run that was cut may be left for the one
+    /// that follows this round. But a peer that has the run is asked for all of it if most is missing, to spare the
+    /// server's link.
+    fn is_left_to_resume(&mut self, receiver: &Receiver<S, impl FnMut(Event)>, piece: Piece) -> bool {
+        let Piece::Run(index) = piece else { return false };
+        let Ok(run) = receiver.run(index) else { return false };
+        let held = self.begun.held_bytes(receiver.store(), run.digest);
+        self.has_server
+            && held >= RECONNECTION_BYTES
+            && !self.swarm.is_asked(piece)
+            && (held >= run.bytes / 2 || !self.swarm.is_with_a_peer(piece))
     }
 
     /// Each new peer is tried directly. It is tried through others once the direct tries have had their time.
@@ -241,6 +264,7 @@ impl<'a> Gathering<'a> {
         self.next_to_dial = self.swarm.nodes.len();
         let mut routes: Vec<_> =
             new_nodes.filter(|&node| !self.swarm.nodes[node].banned).map(|node| vec![node]).collect();
+        routes.append(&mut self.to_redial);
         if self.has_settled(now) || !self.awaits_greetings(strangers) {
             routes.extend(self.swarm.unexplored());
         }
@@ -265,7 +289,36 @@ impl<'a> Gathering<'a> {
         Action::Dial(route, Dial { first, beyond, may_relay })
     }
 
-    fn take_piece<S: BlobCache>(
+    fn take_bytes(
+        &mut self,
+        receiver: &mut Receiver<S, impl FnMut(Event)>,
+        route: &Route,
+        bytes: &[u8],
+        now: Duration,
+    ) -> Result<(), S::Error> {
+        let mut is_new = true;
+        if let Some((Piece::Run(index), position)) = self.swarm.lanes.get(route).and_then(Lane::arriving)
+            && receiver.is_missing(index as usize)
+        {
+            let run = receiver.run(index)?;
+            let end = position.saturating_add(bytes.len() as u32);
+            // The last bytes are followed at once by the whole run.
+            if end < run.bytes {
+                is_new = end > self.begun.held_bytes(receiver.store(), run.digest);
+                self.begun.keep(receiver.store(), run.digest, position, bytes)?;
+            }
+        }
+        self.swarm.on_bytes(route, bytes.len(), self.seconds(now));
+        let source = self.swarm.name(holder_of(route));
+        if is_new {
+            receiver.count_bytes(&source, bytes.len(), 0, now);
+        } else {
+            receiver.count_repeated_bytes(&source, bytes.len(), 0);
+        }
+        Ok(())
+    }
+
+    fn take_piece(
         &mut self,
         receiver: &mut Receiver<S, impl FnMut(Event)>,
         route: &Route,
@@ -277,6 +330,7 @@ impl<'a> Gathering<'a> {
             Piece::Manifest => (view, delta::apply_to_bytes(&[], &bytes).unwrap_or_default()),
             Piece::Run(index) => (receiver.run(index)?.digest, bytes),
         };
+        self.begun.discard(receiver.store(), digest);
         if Digest::of(&bytes) != digest {
             // A tunnel is authenticated from end to end, so bad bytes are the holder's own and no forwarder's.
             let holder = holder_of(route);
@@ -385,5 +439,95 @@ mod tests {
         assert_eq!(poll_at(4), []);
         let get = Action::Get { route: vec![SERVER], piece: Piece::Manifest, max_bytes: MAX_BLOB_BYTES };
         assert_eq!(poll_at(5), [get]);
+    }
+
+    /// One run of 20,000 bytes is missing. Its bytes are never judged, since it never arrives whole.
+    fn with_a_long_run() -> (Packed, InMemoryCache) {
+        let mut packed = revision(1);
+        packed.manifest.runs[2].bytes = 20_000;
+        packed.manifest_bytes = packed.manifest.to_bytes();
+        let store = InMemoryCache::holding(&packed, &[0, 1]);
+        (packed, store)
+    }
+
+    /// A round in which the first peer is asked for the long run, sends so many bytes at `seconds`, and ends with
+    /// `last`. Returns what the next poll gives, and whether the round is then over.
+    fn cut_off(
+        receiver: &mut TestReceiver,
+        pass: &Pass,
+        asker: Asker,
+        (bytes, seconds): (usize, u64),
+        last: News,
+    ) -> (Vec<Action>, bool) {
+        let now = Duration::from_secs(seconds);
+        let mut gathering = Gathering::new(receiver, pass, asker, now);
+        gathering.poll(receiver, 0, now).unwrap();
+        for node in (2..).take(pass.contacts.len()) {
+            for news in [News::Greeted(greeting()), News::Ready(Some(link(1e7 / node as f64)))] {
+                gathering.on_news(receiver, &vec![node], news, now).unwrap();
+            }
+        }
+        let get = Action::Get { route: vec![2], piece: Piece::Run(2), max_bytes: 20_000 };
+        assert_eq!(gathering.poll(receiver, 0, now).unwrap(), [get]);
+        for news in [News::Bytes(vec![7; bytes]), last] {
+            gathering.on_news(receiver, &vec![2], news, now).unwrap();
+        }
+        (gathering.poll(receiver, 0, now).unwrap(), gathering.is_over())
+    }
+
+    fn neighbours(count: u8) -> Vec<Contact> {
+        (2..2 + count).map(|byte| Contact { near: true, ..contact(byte) }).collect()
+    }
+
+    fn hang_up() -> News {
+        News::Ended("it hung up".into())
+    }
+
+    #[test]
+    fn a_run_that_is_cut_off_is_left_for_the_server_to_resume_unless_little_of_it_is_in() {
+        for (peers, bytes, asked_whole) in
+            [(1, 3000, None), (2, 15_000, None), (2, 3000, Some(3)), (1, 100, Some(SERVER))]
+        {
+            let (packed, store) = with_a_long_run();
+            let mut first_process = receiver(&store);
+            let pass = pass(&packed, &neighbours(peers));
+            let (actions, is_over) =
+                cut_off(&mut first_process, &pass, asker(Some(Duration::ZERO)), (bytes, 0), hang_up());
+            let get = |holder| Action::Get { route: vec![holder], piece: Piece::Run(2), max_bytes: 20_000 };
+            assert_eq!(actions, Vec::from_iter(asked_whole.map(get)), "{bytes} bytes, {peers} peers");
+            assert_eq!(is_over, asked_whole.is_none());
+            assert_eq!(receiver(&store).request().held[0].begun, [(2, bytes as u32)]);
+        }
+    }
+
+    #[test]
+    fn without_the_server_a_cut_run_is_asked_for_again_and_only_its_new_bytes_are_progress() {
+        let (packed, store) = with_a_long_run();
+        let mut receiver = receiver(&store);
+        let pass = pass(&packed, &neighbours(1));
+        for (bytes, seconds, advanced_at) in [(15_000, 1, 1), (15_000, 2, 1), (16_000, 3, 3)] {
+            cut_off(&mut receiver, &pass, asker(None), (bytes, seconds), hang_up());
+            assert_eq!(receiver.advanced_at().as_secs(), advanced_at);
+        }
+    }
+
+    #[test]
+    fn nothing_is_kept_of_a_run_that_turns_out_wrong() {
+        let (packed, store) = with_a_long_run();
+        let wrong = News::Piece(vec![7; 3000]);
+        cut_off(&mut receiver(&store), &pass(&packed, &neighbours(1)), asker(None), (3000, 0), wrong);
+        assert_eq!(store.partial_len(packed.manifest.runs[2].digest), 0);
+    }
+
+    #[test]
+    fn a_peer_whose_transport_stalls_is_dialled_once_more() {
+        let pass = pass(&revision(1), &[contact(2)]);
+        let mut receiver = receiver(&InMemoryCache::default());
+        let mut gathering = Gathering::new(&receiver, &pass, asker(None), Duration::ZERO);
+        for _ in 0..2 {
+            assert!(matches!(gathering.poll(&receiver, 0, Duration::ZERO).unwrap()[..], [Action::Dial(..)]));
+            gathering.on_news(&mut receiver, &vec![2], News::Stalled, Duration::ZERO).unwrap();
+        }
+        assert!(gathering.poll(&receiver, 0, Duration::ZERO).unwrap().is_empty() && gathering.is_over());
     }
 }

@@ -29,14 +29,16 @@ pub enum News {
     Greeted(Greeting),
     /// Pieces can come now. A direct route brings the measure of its link.
     Ready(Option<Link>),
-    /// So many more bytes of a piece are in.
-    Bytes(usize),
+    /// The next bytes of a piece.
+    Bytes(Vec<u8>),
     /// The holder is still waiting for the piece itself.
     Awaited,
     /// The answer to the oldest order, not yet verified.
     Piece(Vec<u8>),
     /// The holder does not have what the oldest order asked for.
     NotHeld,
+    /// The route has ended because its transport has stalled. A new dial will take the other.
+    Stalled,
     /// With the reason.
     Ended(String),
 }

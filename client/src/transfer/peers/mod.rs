@@ -4,8 +4,10 @@
 //! nodes that a piece passes, from the asker's neighbour to its holder, and a *lane* is the state of an open route.
 //!
 //! `swarm` is what the asker knows, `speeds` corrects that by what arrives, and `schedule` decides what to ask of
-//! whom. [`Gathering`] joins them to the receiver, and is what a driver deals with.
+//! whom. `begun` keeps the runs that are half in. [`Gathering`] joins them to the receiver, and is what a driver deals
+//! with.
 
+mod begun;
 mod gathering;
 mod messages;
 mod schedule;

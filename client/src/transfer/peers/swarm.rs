@@ -69,6 +69,11 @@ impl Lane {
     pub fn is_idle(&self) -> bool {
         self.asked.is_empty()
     }
+
+    /// The piece that the next bytes belong to, and their position in it.
+    pub fn arriving(&self) -> Option<(Piece, u32)> {
+        Some((self.asked.front()?.piece, self.received_bytes as u32))
+    }
 }
 
 #[derive(Default)]
@@ -234,6 +239,16 @@ impl Swarm {
             Piece::Run(index) => greeting.holdings.as_ref().is_some_and(|holdings| holdings.holds(index as usize)),
         };
         !banned && !denied.contains(&piece) && (node == SERVER || greeting.as_ref().is_some_and(claims))
+    }
+
+    /// Whether a piece is on its way.
+    pub fn is_asked(&self, piece: Piece) -> bool {
+        self.lanes.values().any(|lane| lane.asked.iter().any(|asked| asked.piece == piece))
+    }
+
+    /// Whether a peer that is still within reach holds a piece.
+    pub fn is_with_a_peer(&self, piece: Piece) -> bool {
+        self.links.keys().any(|&(_, from)| from > SERVER && self.holds(from, piece))
     }
 
     /// The links, loaded with what is still to come on each lane.
