@@ -3,7 +3,7 @@
 use crate::plot;
 use crate::subject::{Fetch, RIVALS, Seen, Subject, solids};
 use crate::support::timed;
-use crate::support::wire::{Shape, Wire};
+use crate::support::wire::{Cut, Shape, Wire};
 use std::io::{Read, Write};
 use std::net::{TcpListener, TcpStream};
 use std::path::PathBuf;
@@ -13,8 +13,11 @@ const SLOW: Shape = Shape {
     bytes_per_second: Some(32_000.0),
     round_trip: Duration::from_millis(200),
     lifetime: None,
+    cut: None,
     no_tcp: false,
     no_udp: false,
+    datagrams_down: None,
+    datagrams_up: None,
 };
 
 /// The web server's side of one connection. A byte each way stands for TLS, and the request is the number of bytes.
@@ -109,6 +112,32 @@ pub fn slow(files: &[PathBuf]) {
     .unwrap();
 }
 
+/// Each connection lasts 2 s, which a small transfer would outrun. So the first one of each is also cut halfway through
+/// that transfer's own bytes.
 pub fn dropping(files: &[PathBuf]) {
-    compare(files, &[("TCP", Shape { lifetime: Some(Duration::from_secs(2)), no_udp: true, ..SLOW })]);
+    let tcp = Shape { no_udp: true, ..SLOW };
+    let dropping = |bytes: u64| Shape {
+        lifetime: Some(Duration::from_secs(2)),
+        cut: Some(Cut { after_bytes: bytes / 2, connections: 1 }),
+        ..tcp
+    };
+    let parts = files.len() as f64;
+    let mut our_seconds = 0.0;
+    let mut our_cuts = 0;
+    let mut rivals_seconds = [0.0; RIVALS.len()];
+    for subject in files.iter().map(|file| Subject::new(file)) {
+        let calm = Wire::new(subject.address, tcp);
+        subject.fetch(&calm, None);
+        let wire = Wire::new(subject.address, dropping(calm.down()));
+        our_seconds += solids(&subject.fetch(&wire, None).seen).next_back().unwrap().seconds;
+        assert!(wire.connections() > 1, "{} was not cut", subject.name);
+        our_cuts += wire.connections() - 1;
+        for (seconds, bytes) in rivals_seconds.iter_mut().zip(subject.rivals) {
+            *seconds += download(bytes, dropping(bytes as u64));
+        }
+    }
+    println!("{:14} last face {:.2} s, with {:.1} cuts", "TCP", our_seconds / parts, our_cuts as f64 / parts);
+    for (name, seconds) in RIVALS.iter().zip(rivals_seconds) {
+        println!("{name:14} all at once {:.2} s", seconds / parts);
+    }
 }

@@ -2,11 +2,11 @@
 
 use std::collections::HashMap;
 use std::net::SocketAddr;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicU32, AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
-use tokio::io::{AsyncReadExt, AsyncWriteExt};
-use tokio::net::tcp::{OwnedReadHalf, OwnedWriteHalf};
+use tokio::io::{AsyncRead, AsyncReadExt, AsyncWriteExt};
+use tokio::net::tcp::OwnedWriteHalf;
 use tokio::net::{TcpListener, TcpStream, UdpSocket};
 use tokio::sync::mpsc::unbounded_channel;
 use tokio::time::{Instant, sleep_until};
@@ -32,8 +32,19 @@ pub struct Shape {
     pub round_trip: Duration,
     /// Each TCP connection ends after this long.
     pub lifetime: Option<Duration>,
+    pub cut: Option<Cut>,
     pub no_tcp: bool,
     pub no_udp: bool,
+    /// A firewall passes only so many datagrams of each flow, to the client and to the server.
+    pub datagrams_down: Option<u32>,
+    pub datagrams_up: Option<u32>,
+}
+
+/// The first so many TCP connections end once they have brought the client so many bytes.
+#[derive(Clone, Copy)]
+pub struct Cut {
+    pub after_bytes: u64,
+    pub connections: u64,
 }
 
 struct Shared {
@@ -42,6 +53,7 @@ struct Shared {
     free: Mutex<[Instant; 2]>,
     /// The bytes that have gone to clients.
     down: AtomicU64,
+    connections: AtomicU64,
 }
 
 impl Shared {
@@ -71,7 +83,8 @@ pub struct Wire {
 impl Wire {
     pub fn new(server: SocketAddr, shape: Shape) -> Self {
         let runtime = tokio::runtime::Builder::new_multi_thread().worker_threads(1).enable_all().build().unwrap();
-        let shared = Arc::new(Shared { shape, free: Mutex::new([Instant::now(); 2]), down: 0.into() });
+        let shared =
+            Arc::new(Shared { shape, free: Mutex::new([Instant::now(); 2]), down: 0.into(), connections: 0.into() });
         let (tcp, udp) = runtime.block_on(async {
             loop {
                 let tcp = TcpListener::bind("127.0.0.1:0").await.unwrap();
@@ -90,11 +103,18 @@ impl Wire {
     pub fn down(&self) -> u64 {
         self.shared.down.load(Relaxed)
     }
+
+    /// The TCP connections that clients have made.
+    pub fn connections(&self) -> u64 {
+        self.shared.connections.load(Relaxed)
+    }
 }
 
 async fn streams(listener: TcpListener, server: SocketAddr, shared: Arc<Shared>) {
     while let Ok((client, _)) = listener.accept().await {
         let shared = shared.clone();
+        let earlier = shared.connections.fetch_add(1, Relaxed);
+        let cut = shared.shape.cut.filter(|cut| earlier < cut.connections);
         tokio::spawn(async move {
             // TCP's own handshake takes a round trip, which loopback has skipped.
             let end = Instant::now() + shared.shape.lifetime.unwrap_or(Duration::from_secs(86_400));
@@ -105,7 +125,12 @@ async fn streams(listener: TcpListener, server: SocketAddr, shared: Arc<Shared>)
             let (from_client, to_client) = client.into_split();
             let (from_server, to_server) = server.into_split();
             let both = futures::future::join(
-                carry(from_server, to_client, Direction::ToClient, &shared),
+                carry(
+                    from_server.take(cut.map_or(u64::MAX, |cut| cut.after_bytes)),
+                    to_client,
+                    Direction::ToClient,
+                    &shared,
+                ),
                 carry(from_client, to_server, Direction::ToServer, &shared),
             );
             _ = tokio::time::timeout_at(end, both).await;
@@ -113,7 +138,7 @@ async fn streams(listener: TcpListener, server: SocketAddr, shared: Arc<Shared>)
     }
 }
 
-async fn carry(mut from: OwnedReadHalf, mut to: OwnedWriteHalf, direction: Direction, shared: &Shared) {
+async fn carry(mut from: impl AsyncRead + Unpin, mut to: OwnedWriteHalf, direction: Direction, shared: &Shared) {
     let (sender, mut flying) = unbounded_channel();
     let sending = async move {
         let mut bytes = [0; SEGMENT_BYTES];
@@ -145,8 +170,12 @@ fn datagram_line(socket: Arc<UdpSocket>, to: SocketAddr, direction: Direction, s
             _ = socket.send_to(&bytes, to).await;
         }
     });
+    let limit = if direction == Direction::ToClient { shared.shape.datagrams_down } else { shared.shape.datagrams_up };
+    let seen = AtomicU32::new(0);
     move |bytes| {
-        if let Some(left) = shared.book(direction, bytes.len(), QUEUE) {
+        if limit.is_none_or(|limit| seen.fetch_add(1, Relaxed) < limit)
+            && let Some(left) = shared.book(direction, bytes.len(), QUEUE)
+        {
             _ = sender.send((left + shared.shape.round_trip / 2, bytes.into()));
         }
     }
