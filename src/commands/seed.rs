@@ -2,6 +2,7 @@
 
 use super::common::arguments::{Transfer, Wanted};
 use super::common::connection::{Connection, runtime};
+use super::common::listening;
 use super::common::sharing::{Offer, Shared, Sharing};
 use crate::output::{self, Context, Outcome};
 use anyhow::Result;
@@ -33,10 +34,12 @@ impl Seed {
     async fn share_until_stopped(&self, context: &Context) -> Result<Outcome> {
         let connection = Connection::new(&context.home, &self.link.parse()?, &self.transfer)?;
         let offer = if self.fetch { Offer::AlsoWhatIsComing } else { Offer::WhatIsHeld };
-        let Shared { address, share, task } = self.sharing.start(&connection, offer).await?;
+        let Shared { addresses, share, task } = self.sharing.start(&connection, offer).await?;
         let name = connection.endpoint.identity().public().name();
         output::note(format_args!("sharing as {name}"));
-        context.result(json!({ "listening": address.to_string(), "name": name }), format!("listening on {address}"))?;
+        let mut json = listening::as_json(&addresses);
+        json["name"] = json!(name);
+        context.result(json, listening::as_text(&addresses))?;
         // The transfer goes on for as long as the sender lives.
         let (_sender, wish) = tokio::sync::watch::channel(Wish { want: self.wanted.want(), first: Vec::new() });
         tokio::select! {

@@ -3,7 +3,7 @@
 #[cfg(feature = "server")]
 mod file;
 
-use super::common::arguments::{Transfer, Wanted, number, positive};
+use super::common::arguments::{Transfer, Wanted, is_link, number, positive};
 use super::common::download::{PeerPlan, download};
 use super::common::sharing::Sharing;
 use super::common::window::show_link;
@@ -66,7 +66,7 @@ impl View {
         }
         let want = self.wanted.want();
         let setup = self.setup();
-        if !self.source.contains("://") {
+        if !is_link(&self.source) {
             #[cfg(feature = "server")]
             return self.for_a_file.view(context, self.source.as_ref(), want, &setup, screenshot);
             #[cfg(not(feature = "server"))]

@@ -186,11 +186,14 @@ fn a_corrupting_peer_is_dropped_and_nothing_of_it_is_kept() {
     let view = site.pass("asker", &asker).view;
     let liar = runtime.block_on(async {
         let endpoint = Endpoint::new(&Identity::generate());
-        let (address, accepted) = endpoint.listen(&"127.0.0.1:0".parse().unwrap()).await.unwrap();
+        let (addresses, accepted) = endpoint.listen(&["127.0.0.1:0".parse().unwrap()]).await.unwrap();
         tokio::spawn(corrupt(endpoint, accepted, view));
-        address
+        addresses[0]
     });
-    let Printed { out, err } = site.lab.expect(3, "asker", &format!("fetch {asker} --peer {liar} --timeout 2"));
+    let liar = Wire::new(liar, Shape { no_udp: true, ..Shape::default() });
+    let Printed { out, err } =
+        site.lab.expect(3, "asker", &format!("fetch {asker} --peer {} --timeout 2", liar.address));
+    assert_eq!(liar.connections(), 1, "it is not dialled again");
     assert!(err.contains("sent bad data") && out.starts_with("1 of 19"), "{out}{err}");
     site.lab.run("asker", &format!("fetch {asker} --peer {} --out part.obj", honest.address));
     site.assert_whole("part.obj");

@@ -2,11 +2,12 @@
 //!
 //! They run on a thread of their own, and all that happens on them comes to the editor as an [`Event`].
 
+use super::options::Editing;
 use crate::log::Message;
 use lod_core::wire::message::FromClient;
 use lod_core::wire::peers::Key;
 use net::identity::{Address, Identity, Link};
-use net::transport::{Endpoint, Stream};
+use net::transport::{ByteStream, Endpoint};
 use std::collections::BTreeMap;
 use std::net::SocketAddr;
 use std::sync::Arc;
@@ -37,8 +38,8 @@ pub(super) enum Event {
 }
 
 pub(super) struct Listening {
-    pub bound: SocketAddr,
-    /// Where others can reach that.
+    pub bound: Vec<SocketAddr>,
+    /// Where others can reach those.
     pub dialable: Vec<SocketAddr>,
 }
 
@@ -56,7 +57,7 @@ pub(super) struct Network {
 }
 
 /// Turns a stream into events until it ends. Sending one fails only when the editor has finished.
-async fn carry(duplex: Stream, key: Key, events: Sender<Event>) -> net::Result<()> {
+async fn carry(duplex: impl ByteStream, key: Key, events: Sender<Event>) -> net::Result<()> {
     let stream = u64::from_le_bytes(net::random());
     let (sender, outgoing) = unbounded_channel();
     _ = events.send(Event::Opened { stream, key, sender });
@@ -67,16 +68,24 @@ async fn carry(duplex: Stream, key: Key, events: Sender<Event>) -> net::Result<(
     outcome
 }
 
-async fn connect_to_server(endpoint: &Endpoint, link: &Link, events: Sender<Event>) -> net::Result<()> {
-    let mut stream = endpoint.open(&link.address, link.server).await?;
+async fn connect_to_server(
+    endpoint: &Endpoint,
+    link: &Link,
+    patience: Duration,
+    events: Sender<Event>,
+) -> net::Result<()> {
+    let mut stream = endpoint.open_watched(&link.address, link.server).await?.with_patience(patience);
     net::transport::frame::send(&mut stream, &FromClient::Edit(link.secret)).await?;
     carry(stream, link.server, events).await
 }
 
-async fn keep_dialling_server(endpoint: Arc<Endpoint>, link: Link, events: Sender<Event>) {
+async fn keep_dialling_server(endpoint: Arc<Endpoint>, link: Link, patience: Duration, events: Sender<Event>) {
     loop {
-        if let Err(error) = connect_to_server(&endpoint, &link, events.clone()).await {
-            _ = events.send(Event::ServerFailed(error));
+        match connect_to_server(&endpoint, &link, patience, events.clone()).await {
+            // The server is not lost, since the other transport has just reached it.
+            Err(error) if error.is_stall() => continue,
+            Err(error) => _ = events.send(Event::ServerFailed(error)),
+            Ok(()) => {}
         }
         tokio::time::sleep(SERVER_RETRY).await;
     }
@@ -100,29 +109,30 @@ async fn report_interrupts(events: Sender<Event>) {
 
 impl Network {
     /// Keeps a stream to the server open.
-    pub fn new(identity: &Identity, link: Link, events: Sender<Event>) -> net::Result<Self> {
+    pub fn new(identity: &Identity, options: &Editing, events: Sender<Event>) -> net::Result<Self> {
         let runtime = tokio::runtime::Builder::new_multi_thread()
             .worker_threads(1)
             .enable_all()
             .build()
             .map_err(net::Error::Broken)?;
-        let endpoint = Arc::new(runtime.block_on(async { Endpoint::new(identity) }));
-        runtime.spawn(keep_dialling_server(endpoint.clone(), link, events.clone()));
+        let endpoint = Arc::new(runtime.block_on(async { Endpoint::restricted(identity, options.transport) }));
+        let patience = options.once.unwrap_or(Duration::MAX);
+        runtime.spawn(keep_dialling_server(endpoint.clone(), options.link.clone(), patience, events.clone()));
         runtime.spawn(report_interrupts(events.clone()));
         Ok(Self { endpoint, events, diallers: BTreeMap::new(), runtime })
     }
 
     /// Accepts streams from other editors.
-    pub fn listen(&self, address: &Address) -> net::Result<Listening> {
+    pub fn listen(&self, addresses: &[Address]) -> net::Result<Listening> {
         self.runtime.block_on(async {
-            let (bound, mut accepted) = self.endpoint.listen(address).await?;
+            let (bound, mut accepted) = self.endpoint.listen(addresses).await?;
             let events = self.events.clone();
             tokio::spawn(async move {
                 while let Some(editor) = accepted.recv().await {
                     tokio::spawn(carry(editor.stream, editor.key, events.clone()));
                 }
             });
-            Ok(Listening { bound, dialable: self.endpoint.dialable(bound).await })
+            Ok(Listening { dialable: self.endpoint.dialable(&bound).await, bound })
         })
     }
 

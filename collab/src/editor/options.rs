@@ -1,6 +1,7 @@
 //! What an editor is asked to do, and what it reports.
 
 use net::identity::{Address, Link};
+use net::transport::Transport;
 use std::net::SocketAddr;
 use std::path::Path;
 use std::time::Duration;
@@ -12,7 +13,9 @@ pub struct Editing<'a> {
     /// Sync and return, giving up after this long without progress.
     pub once: Option<Duration>,
     /// Where other editors can dial this one.
-    pub listen: Option<&'a Address>,
+    pub listen: &'a [Address],
+    /// None allows both.
+    pub transport: Option<Transport>,
     /// More editors to dial.
     pub peers: &'a [Address],
     /// The numbers of withdrawn operations to apply again.

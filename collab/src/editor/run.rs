@@ -67,7 +67,7 @@ impl Editing<'_> {
     pub fn run(&self, workers: &Workers, report: &dyn Fn(Report)) -> Result<Summary> {
         let identity = Identity::of_client(self.home)?;
         let (sender, events) = channel();
-        let network = Network::new(&identity, self.link.clone(), sender)?;
+        let network = Network::new(&identity, self, sender)?;
 
         let folder = self.home.join("edits").join("1");
         let tag_path = folder.join("links").join(self.link.digest().to_string());
@@ -75,11 +75,10 @@ impl Editing<'_> {
         let tag = model_tag(&tag_path, &events, &mut pending, self.once.unwrap_or(FIRST_CONTACT))?;
         let site = Site::open(&folder.join(tag.to_string()), SignedLog::new(tag, self.link.server), identity, workers)?;
 
-        let listening = self.listen.map(|address| network.listen(address)).transpose()?;
+        let listening = network.listen(self.listen)?;
         // The user is told where it listens only when it is ready for a save.
-        let mut unreported_address = listening.as_ref().map(|listening| listening.bound);
-        let addresses = listening.map_or(Vec::new(), |listening| listening.dialable);
-        let mut session = Session::new(self, report, site, network, addresses);
+        let mut unreported_addresses = listening.bound;
+        let mut session = Session::new(self, report, site, network, listening.dialable);
 
         let mut last_arrival = Instant::now();
         let mut last_read = LastRead::Never;
@@ -96,10 +95,12 @@ impl Editing<'_> {
             session.exchange()?;
             if session.is_ready() && is_steady {
                 session.handle_changes(bytes)?;
-                if let Some(address) = unreported_address.take() {
+                if !unreported_addresses.is_empty() {
                     // The first save then has only its own features to build.
                     session.site.kernel.build(session.site.sequence.script(), UNNAMED_PART)?;
-                    report(Report::Listening(address));
+                    for address in unreported_addresses.drain(..) {
+                        report(Report::Listening(address));
+                    }
                 }
             }
             if session.site.log().arrived().len() > arrived_before {

@@ -43,7 +43,7 @@ pub(super) async fn gather(
     pass: &Pass,
     server: Option<ServerAsPeer>,
 ) -> Result<()> {
-    let Session { link, receiver, clock } = session;
+    let Session { link, receiver, clock, met } = session;
     let asker = Asker {
         key: peers.endpoint.identity().public(),
         server: link.server,
@@ -58,7 +58,9 @@ pub(super) async fn gather(
         workers.start(vec![SERVER], Start::Server(server.pipe));
     }
     let unlisted = peers.hints.iter().filter(|hint| !pass.contacts.iter().any(|contact| hint.names(contact.key)));
-    let mut strangers: FuturesUnordered<_> = unlisted.map(|hint| peers.endpoint.open_unknown(&hint.address)).collect();
+    let unbanned = unlisted.filter(|hint| !met.get(&hint.address).is_some_and(|&key| receiver.is_banned(key)));
+    let mut strangers: FuturesUnordered<_> =
+        unbanned.map(|hint| async move { (hint, peers.endpoint.open_unknown(&hint.address).await) }).collect();
     loop {
         let polled_at = clock.now();
         for action in gathering.poll(receiver, strangers.len(), polled_at)? {
@@ -73,8 +75,9 @@ pub(super) async fn gather(
         }
         tokio::select! {
             Some((route, news)) = workers.next_news() => gathering.on_news(receiver, &route, news, clock.now())?,
-            Some(reached) = strangers.next() => {
+            Some((hint, reached)) = strangers.next() => {
                 if let Ok(Opened { key, host, stream }) = reached {
+                    met.insert(hint.address.clone(), key);
                     let contact = Contact { key, addresses: vec![host], near: false };
                     if let Some(route) = gathering.on_stranger(receiver, &contact, polled_at) {
                         workers.start(route, Start::Reached(Box::new(stream)));

@@ -19,6 +19,8 @@ const CLOSE_LIMIT: Duration = Duration::from_secs(2);
 pub(super) enum Ending {
     /// Everything is in, or a subscriber's caller has let go.
     Closed,
+    /// The server gives signs of life, but does not answer.
+    Stalled,
     Referred {
         pass: Box<Pass>,
         server: ServerAsPeer,
@@ -72,7 +74,7 @@ pub(super) async fn converse(
             DriverStep::Referred { pass, round_trip } => {
                 return Ok(Ending::Referred { pass, server: ServerAsPeer { pipe: Box::new(stream), round_trip } });
             }
-            DriverStep::Stalled => return Err(Error::timed_out()),
+            DriverStep::Stalled => return Ok(Ending::Stalled),
         }
     }
     // The server closes its half once it has read everything.

@@ -1,8 +1,9 @@
 //! What the parts of one fetch share.
 
 use crate::cache::LinkCache;
-use crate::identity::Link;
+use crate::identity::{Address, Link, PublicKey};
 use client::transfer::Receiver;
+use std::collections::BTreeMap;
 use std::time::Duration;
 use tokio::time::Instant;
 
@@ -10,6 +11,8 @@ pub(super) struct Session<'a, Sink> {
     pub link: &'a Link,
     pub receiver: Receiver<LinkCache<'a>, Sink>,
     pub clock: Clock,
+    /// Who has answered at the addresses that the user has named.
+    pub met: BTreeMap<Address, PublicKey>,
 }
 
 /// Gives the time as the client core takes it: since the fetch began.

@@ -7,10 +7,11 @@ use crate::cache::{Cache, LinkCache};
 use crate::error::{Error, Result};
 use crate::identity::{Link, ticket};
 use crate::randomness::random;
-use crate::transport::ByteStream;
+use crate::transport::{ByteStream, Endpoint};
 use client::transfer::{Event, Failure, Fallback, Progress, Receiver, Reconnection, Retry, TransferState, Until, Wish};
 use lod_core::FormatError;
 use lod_core::wire::message::Refusal;
+use std::collections::BTreeMap;
 use std::sync::atomic::Ordering;
 use std::time::Duration;
 use tokio::sync::watch;
@@ -28,6 +29,8 @@ pub struct Transfer<'a> {
     pub cache_limit_bytes: u64,
     /// Used only for the latest view.
     pub peers: Option<Peers<'a>>,
+    /// The one that connects to the server. It is told of a stall that only the conversation can see.
+    pub endpoint: Option<&'a Endpoint>,
 }
 
 impl<'a> Transfer<'a> {
@@ -41,6 +44,7 @@ impl<'a> Transfer<'a> {
             until,
             cache_limit_bytes: u64::MAX,
             peers: None,
+            endpoint: None,
         }
     }
 
@@ -58,7 +62,7 @@ impl<'a> Transfer<'a> {
         let wish = self.wish.borrow_and_update().clone();
         let mut receiver = Receiver::new(store, self.link.secret, self.back, wish, sink, clock.now());
         receiver.referable = self.peers.is_some();
-        let mut session = Session { link: self.link, receiver, clock };
+        let mut session = Session { link: self.link, receiver, clock, met: BTreeMap::new() };
         let outcome = self.keep_trying(&mut session, connect).await;
         if let Err(Error::Refused(Refusal::Link)) = outcome {
             self.cache.forget(self.link);
@@ -91,6 +95,12 @@ impl<'a> Transfer<'a> {
                         return Ok(());
                     }
                     continue;
+                }
+                Ok(Ending::Stalled) => {
+                    if let Some(endpoint) = self.endpoint {
+                        endpoint.note_one_way_stream(&self.link.address);
+                    }
+                    Error::timed_out()
                 }
                 Err(error) => error,
             };

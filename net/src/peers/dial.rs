@@ -4,9 +4,9 @@ use super::hint::Hint;
 use super::tunnel;
 use crate::error::{Error, Result};
 use crate::identity::{Address, Link};
-use crate::transport::{Endpoint, Pipe, frame};
+use crate::transport::{Endpoint, Pipe, Watched, frame};
 use futures::future::select_ok;
-use futures::{AsyncReadExt, FutureExt};
+use futures::{AsyncReadExt, FutureExt, TryFutureExt};
 use lod_core::wire::message::FromClient;
 use lod_core::wire::peers::{Contact, FromPeer, Greeting, Key, Ticket, ToPeer, plan};
 use std::net::SocketAddr;
@@ -34,7 +34,7 @@ pub(crate) struct Dialler<'a> {
 
 impl Dialler<'_> {
     /// At whichever of the peer's addresses answers first. The user's hints replace those that it announces.
-    pub async fn reach(self, contact: &Contact) -> Result<Pipe> {
+    pub async fn reach(self, contact: &Contact) -> Result<Watched> {
         let hinted = self.hints.iter().filter(|hint| hint.names(contact.key));
         let mut addresses: Vec<Address> = hinted.map(|hint| hint.address.clone()).collect();
         if addresses.is_empty() {
@@ -43,14 +43,14 @@ impl Dialler<'_> {
         if addresses.is_empty() {
             return Err(Error::broken("it has no address"));
         }
-        let dials = addresses.iter().map(|address| self.endpoint.open(address, contact.key).boxed());
+        let dials = addresses.iter().map(|address| self.endpoint.open_watched(address, contact.key).boxed());
         let (stream, _) = select_ok(dials).await?;
-        Ok(Box::new(stream))
+        Ok(stream)
     }
 
     /// As [`Self::reach`], but also through the server if that fails or is slow.
     pub async fn reach_or_relay(self, contact: &Contact) -> Result<Pipe> {
-        let mut direct = self.reach(contact).boxed();
+        let mut direct = self.reach(contact).map_ok(|stream| Box::new(stream) as Pipe).boxed();
         let head_start = if contact.near { RELAY_NEIGHBOUR_AFTER } else { RELAY_AFTER };
         match timeout(head_start, &mut direct).await {
             Ok(Ok(pipe)) => Ok(pipe),
@@ -63,7 +63,7 @@ impl Dialler<'_> {
     }
 
     async fn relay(self, to: Key) -> Result<Pipe> {
-        let mut pipe: Pipe = Box::new(self.endpoint.open(&self.link.address, self.link.server).await?);
+        let mut pipe: Pipe = Box::new(self.endpoint.open_watched(&self.link.address, self.link.server).await?);
         frame::send(&mut pipe, &FromClient::Relay(self.ticket.clone(), to)).await?;
         await_next_hop(&mut pipe).await?;
         tunnel::open(pipe, self.endpoint.identity(), to).await

@@ -115,7 +115,8 @@ async fn open_onward(share: &Share, onward: &[Key]) -> Option<Pipe> {
     let (contact, _) = neighbours.into_iter().find(|(contact, _)| contact.key == *next)?;
     let ticket = share.own_ticket()?;
     let dialler = share.dialler(&ticket);
-    let mut pipe = dialler.reach(&contact).await.ok()?;
+    // Only the asker knows whether a silence in its tunnel is a stall.
+    let mut pipe: Pipe = Box::new(dialler.reach(&contact).await.ok()?.unwatched());
     if !beyond.is_empty() {
         dialler.ask_to_forward(&mut pipe, beyond).await.ok()?;
     }

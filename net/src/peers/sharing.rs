@@ -61,10 +61,16 @@ async fn answer_call(share: Arc<Share>, token: u64) -> Result<()> {
 async fn measure(share: Arc<Share>, contact: Contact) -> Result<()> {
     let ticket = share.own_ticket().ok_or_else(|| Error::broken("we have no ticket"))?;
     let dialler = share.dialler(&ticket);
-    let measuring = async {
-        let mut pipe = dialler.reach(&contact).await?;
+    let measure_once = async || {
+        let mut pipe: Pipe = Box::new(dialler.reach(&contact).await?);
         let (_, greeting_seconds) = dialler.greet(&mut pipe, share.addresses()).await?;
         probe(&mut pipe, greeting_seconds).await
+    };
+    let measuring = async {
+        match measure_once().await {
+            Err(error) if error.is_stall() => measure_once().await,
+            outcome => outcome,
+        }
     };
     let link = timeout(MEASURE_LIMIT, measuring).await.ok().and_then(Result::ok);
     tracing::info!("link from {}: {link:?}", contact.key.name());

@@ -3,9 +3,11 @@
 use super::stop_after_failure::StopAfterFailure;
 use super::streams::{Event, Negotiation, Streams};
 use super::yamux::Yamux;
+use crate::error::Error;
 use crate::identity::{Identity, PublicKey, key_of};
+use client::transfer::Transport;
 use futures::StreamExt;
-use libp2p::core::{Transport, multiaddr::Protocol, muxing::StreamMuxerBox, upgrade::Version};
+use libp2p::core::{Transport as _, multiaddr::Protocol, muxing::StreamMuxerBox, upgrade::Version};
 use libp2p::swarm::dial_opts::{DialOpts, PeerCondition};
 use libp2p::swarm::{self, ConnectionId, DialError, SwarmEvent};
 use libp2p::{Multiaddr, PeerId, Swarm, quic, tcp};
@@ -27,6 +29,7 @@ const QUIC_CONNECTION_WINDOW_BYTES: u32 = 4 << 20;
 const UNUSED_CONNECTION_LIMIT: Duration = Duration::from_secs(10);
 /// The most streams that the other end may be negotiating on one connection.
 const NEGOTIATING_STREAMS: usize = 4;
+pub(super) const DRIVER_STOPPED: &str = "the network has stopped";
 
 /// The one stream of a connection.
 pub type Stream = StopAfterFailure<libp2p::Stream>;
@@ -39,12 +42,6 @@ pub struct Accepted {
     pub stream: Stream,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum TransportKind {
-    Quic,
-    Tcp,
-}
-
 pub(super) enum DialFailure {
     WrongKey,
     Other(String),
@@ -54,22 +51,36 @@ pub(super) type Dialled = Result<(PublicKey, Stream), DialFailure>;
 
 pub(super) enum Command {
     /// Without a peer, whoever is at the address will do.
-    Dial { peer: Option<PeerId>, address: SocketAddr, kind: TransportKind, reply: oneshot::Sender<Dialled> },
-    /// On both transports.
+    Dial { peer: Option<PeerId>, address: SocketAddr, kind: Transport, reply: oneshot::Sender<Dialled> },
+    /// On all of these, or on none.
     Listen {
-        address: SocketAddr,
+        sockets: Vec<(SocketAddr, Transport)>,
         acceptor: mpsc::UnboundedSender<Accepted>,
-        reply: oneshot::Sender<Result<(), String>>,
+        reply: oneshot::Sender<Result<(), Error>>,
     },
     /// Asks for the addresses of this computer that are listened on.
     ListeningHosts(oneshot::Sender<Vec<IpAddr>>),
 }
 
+pub(super) type Commands = mpsc::UnboundedSender<Command>;
+
 /// Starts the task. It ends, and closes its connections, when the returned sender is dropped.
-pub(super) fn spawn(identity: &Identity) -> mpsc::UnboundedSender<Command> {
+pub(super) fn spawn(identity: &Identity) -> Commands {
     let (sender, commands) = mpsc::unbounded_channel();
     tokio::spawn(Driver { swarm: build_swarm(identity), dialling: HashMap::new(), acceptor: None }.run(commands));
     sender
+}
+
+/// Waits for the task's reply. None if the task has stopped.
+pub(super) async fn ask<T>(commands: &Commands, with_reply: impl FnOnce(oneshot::Sender<T>) -> Command) -> Option<T> {
+    let (reply, answer) = oneshot::channel();
+    _ = commands.send(with_reply(reply));
+    answer.await.ok()
+}
+
+pub(super) async fn dial(commands: &Commands, peer: Option<PeerId>, address: SocketAddr, kind: Transport) -> Dialled {
+    let dialled = ask(commands, |reply| Command::Dial { peer, address, kind, reply }).await;
+    dialled.unwrap_or(Err(DialFailure::Other(DRIVER_STOPPED.into())))
 }
 
 fn build_swarm(identity: &Identity) -> Swarm<Streams> {
@@ -126,17 +137,26 @@ impl Driver {
                     self.finish_dial(connection, Err(dial_failure(&error)));
                 }
             }
-            Command::Listen { address, acceptor, reply } => {
+            Command::Listen { sockets, acceptor, reply } => {
                 self.acceptor = Some(acceptor);
-                _ = reply.send(self.listen(address));
+                _ = reply.send(self.listen(&sockets));
             }
             Command::ListeningHosts(reply) => _ = reply.send(self.swarm.listeners().filter_map(ip_of).collect()),
         }
     }
 
-    fn listen(&mut self, address: SocketAddr) -> Result<(), String> {
-        for kind in [TransportKind::Quic, TransportKind::Tcp] {
-            self.swarm.listen_on(multiaddr(address, kind)).map_err(|error| innermost_cause(&error))?;
+    fn listen(&mut self, sockets: &[(SocketAddr, Transport)]) -> Result<(), Error> {
+        let mut listeners = Vec::new();
+        for &(address, kind) in sockets {
+            match self.swarm.listen_on(multiaddr(address, kind)) {
+                Ok(listener) => listeners.push(listener),
+                Err(error) => {
+                    for listener in listeners {
+                        self.swarm.remove_listener(listener);
+                    }
+                    return Err(Error::Listen(address.to_string(), innermost_cause(&error)));
+                }
+            }
         }
         Ok(())
     }
@@ -189,11 +209,11 @@ fn dial_options(peer: Option<PeerId>, address: Multiaddr) -> DialOpts {
     }
 }
 
-fn multiaddr(address: SocketAddr, kind: TransportKind) -> Multiaddr {
+fn multiaddr(address: SocketAddr, kind: Transport) -> Multiaddr {
     let host = Multiaddr::from(address.ip());
     match kind {
-        TransportKind::Quic => host.with(Protocol::Udp(address.port())).with(Protocol::QuicV1),
-        TransportKind::Tcp => host.with(Protocol::Tcp(address.port())),
+        Transport::Quic => host.with(Protocol::Udp(address.port())).with(Protocol::QuicV1),
+        Transport::Tcp => host.with(Protocol::Tcp(address.port())),
     }
 }
 
@@ -228,7 +248,7 @@ mod tests {
     #[test]
     fn both_transports_use_one_port() {
         let address = "127.0.0.1:7340".parse().unwrap();
-        assert_eq!(multiaddr(address, TransportKind::Quic).to_string(), "/ip4/127.0.0.1/udp/7340/quic-v1");
-        assert_eq!(multiaddr(address, TransportKind::Tcp).to_string(), "/ip4/127.0.0.1/tcp/7340");
+        assert_eq!(multiaddr(address, Transport::Quic).to_string(), "/ip4/127.0.0.1/udp/7340/quic-v1");
+        assert_eq!(multiaddr(address, Transport::Tcp).to_string(), "/ip4/127.0.0.1/tcp/7340");
     }
 }

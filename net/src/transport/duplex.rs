@@ -3,9 +3,9 @@
 //! Each message is sent as an `Option`, and `None` is a sign of life.
 
 use super::frame;
-use super::pipe::within;
+use super::pipe::{ByteStream, READ_BYTES, within};
 use crate::error::{Error, Result};
-use futures::{AsyncRead, AsyncReadExt, AsyncWrite, AsyncWriteExt};
+use futures::{AsyncRead, AsyncReadExt, AsyncWrite, AsyncWriteExt, StreamExt, TryStreamExt};
 use serde::{Serialize, de::DeserializeOwned};
 use std::convert::Infallible;
 use std::time::Duration;
@@ -16,8 +16,8 @@ use tokio::time::timeout;
 pub const MAX_BYTES: usize = 8 << 20;
 /// An end that has had nothing to send for this long gives a sign of life.
 const SIGN_OF_LIFE_AFTER: Duration = Duration::from_secs(4);
-/// A stream that has missed three signs of life is dead.
-const SILENCE_LIMIT: Duration = Duration::from_secs(15);
+/// A stream that has missed three signs of life is dead, and so is one that is as long silent within a message.
+pub(crate) const SILENCE_LIMIT: Duration = Duration::from_secs(15);
 /// For a message to pass once it has begun.
 const STALL_LIMIT: Duration = Duration::from_secs(120);
 /// For each end to close its half.
@@ -25,7 +25,7 @@ const CLOSE_LIMIT: Duration = Duration::from_secs(2);
 
 /// Sends `outgoing` and delivers what arrives. Ends well once `outgoing` has no sender and all of it has been sent.
 pub async fn exchange<Out: Serialize, In: DeserializeOwned>(
-    stream: impl AsyncRead + AsyncWrite + Unpin,
+    stream: impl ByteStream,
     outgoing: UnboundedReceiver<Out>,
     deliver: impl FnMut(In),
 ) -> Result<()> {
@@ -59,18 +59,31 @@ async fn send_all(
 }
 
 async fn receive_all<In: DeserializeOwned>(
-    reader: &mut (impl AsyncRead + Unpin),
+    reader: &mut (impl AsyncRead + Send + Unpin),
     mut deliver: impl FnMut(In),
 ) -> Result<Infallible> {
+    let mut reader = with_silence_limit(reader);
     loop {
         let mut first = [0];
-        within(SILENCE_LIMIT, reader.read_exact(&mut first)).await?.map_err(Error::Broken)?;
-        let mut whole = first.chain(&mut *reader);
+        reader.read_exact(&mut first).await.map_err(Error::Broken)?;
+        let mut whole = first.chain(&mut reader);
         let message: Option<In> = within(STALL_LIMIT, frame::receive_at_most(&mut whole, MAX_BYTES)).await??;
         if let Some(message) = message {
             deliver(message);
         }
     }
+}
+
+fn with_silence_limit<'a>(reader: impl AsyncRead + Send + Unpin + 'a) -> Box<dyn AsyncRead + Send + Unpin + 'a> {
+    Box::new(futures::stream::try_unfold(reader, next_chunk).boxed().into_async_read())
+}
+
+/// None at the stream's end.
+async fn next_chunk<R: AsyncRead + Unpin>(mut reader: R) -> std::io::Result<Option<(Vec<u8>, R)>> {
+    let mut chunk = vec![0; READ_BYTES];
+    let count = timeout(SILENCE_LIMIT, reader.read(&mut chunk)).await??;
+    chunk.truncate(count);
+    Ok((count > 0).then_some((chunk, reader)))
 }
 
 #[cfg(test)]

@@ -11,7 +11,7 @@ use crate::store::Claim;
 use cad::kernel::Limits;
 use lod_core::wire::message::FromClient;
 use net::identity::{Address, PublicKey};
-use net::transport::{ByteStream, Endpoint, Pipe};
+use net::transport::{ByteStream, Endpoint, Pipe, Transport};
 use std::net::{IpAddr, SocketAddr};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
@@ -60,10 +60,15 @@ impl Server {
         self.context.lock_store().has_models()
     }
 
-    /// Returns the address, and the work of serving, which goes on until it is dropped.
-    pub async fn listen(self: Arc<Self>, address: &Address) -> Result<(SocketAddr, impl Future<Output = ()> + use<>)> {
-        let endpoint = Endpoint::new(&self.context.identity);
-        let (address, mut accepted) = endpoint.listen(address).await?;
+    /// Returns what is listened on, and the work of serving, which goes on until it is dropped. Without `only`, both
+    /// transports are served.
+    pub async fn listen(
+        self: Arc<Self>,
+        addresses: &[Address],
+        only: Option<Transport>,
+    ) -> Result<(Vec<SocketAddr>, impl Future<Output = ()> + use<>)> {
+        let endpoint = Endpoint::restricted(&self.context.identity, only);
+        let (addresses, mut accepted) = endpoint.listen(addresses).await?;
         meeting::publish_unshown_logs(&self.context)?;
         let serving = async move {
             let _keeps_listening = endpoint;
@@ -75,7 +80,7 @@ impl Server {
                 while tasks.try_join_next().is_some() {}
             }
         };
-        Ok((address, serving))
+        Ok((addresses, serving))
     }
 
     /// Serves one stream from the holder of `key` until it ends.

@@ -1,7 +1,8 @@
 //! The arguments that say what of a model is wanted and how it is fetched, and the parsers of numbers.
 
-use clap::Args;
+use clap::{Args, ValueEnum};
 use lod_core::view::Want;
+use net::transport::Transport;
 use std::ops::Range;
 
 /// Bounds a tolerance, a rate or a number of seconds. Any of these seconds make a valid duration.
@@ -23,6 +24,32 @@ impl Wanted {
     }
 }
 
+#[derive(Args, Clone, Copy, Default)]
+pub struct Transports {
+    /// Use only this one; auto takes whichever makes progress
+    #[arg(long, value_enum, default_value_t, display_order = 91)]
+    transport: TransportName,
+}
+
+#[derive(ValueEnum, Clone, Copy, Default)]
+enum TransportName {
+    #[default]
+    Auto,
+    Quic,
+    Tcp,
+}
+
+impl Transports {
+    /// None allows both.
+    pub fn only(self) -> Option<Transport> {
+        match self.transport {
+            TransportName::Auto => None,
+            TransportName::Quic => Some(Transport::Quic),
+            TransportName::Tcp => Some(Transport::Tcp),
+        }
+    }
+}
+
 #[derive(Args, Clone)]
 pub struct Transfer {
     /// The revision this many before the latest, counting those that differ for your role
@@ -37,13 +64,22 @@ pub struct Transfer {
     /// One more peer to ask; with its name, in place of the address that it announces
     #[arg(long, value_name = "[NAME=]HOST:PORT")]
     pub peer: Vec<net::peers::Hint>,
+    #[command(flatten)]
+    pub transports: Transports,
 }
 
 /// For the commands that do not take these arguments.
 impl Default for Transfer {
     fn default() -> Self {
-        Self { earlier: 0, timeout: 30.0, cache_limit: 1024, peer: Vec::new() }
+        Self { earlier: 0, timeout: 30.0, cache_limit: 1024, peer: Vec::new(), transports: Transports::default() }
     }
+}
+
+/// Whether an argument that may also name a file or a model is to be read as a link. So is one with another scheme, for
+/// the sake of the error.
+#[cfg(any(feature = "server", feature = "viewer"))]
+pub fn is_link(text: &str) -> bool {
+    text.contains("://") || net::identity::Link::is_meant_by(text)
 }
 
 pub fn number(text: &str) -> Result<f64, String> {

@@ -22,10 +22,15 @@ pub fn runtime() -> Result<tokio::runtime::Runtime> {
     Ok(tokio::runtime::Builder::new_current_thread().enable_all().build()?)
 }
 
-/// Does one piece of work with the default options, and waits for it.
-pub fn with_connection<T>(home: &Path, link: &Link, work: impl AsyncFnOnce(&Connection) -> Result<T>) -> Result<T> {
+/// Does one piece of work, and waits for it.
+pub fn with_connection<T>(
+    home: &Path,
+    link: &Link,
+    options: &Transfer,
+    work: impl AsyncFnOnce(&Connection) -> Result<T>,
+) -> Result<T> {
     runtime()?.block_on(async {
-        let connection = Connection::new(home, link, &Transfer::default())?;
+        let connection = Connection::new(home, link, options)?;
         work(&connection).await
     })
 }
@@ -44,7 +49,7 @@ impl Connection {
         Ok(Self {
             cache: Cache::open(home)?,
             link: link.clone(),
-            endpoint: Endpoint::new(&Identity::of_client(home)?).into(),
+            endpoint: Endpoint::restricted(&Identity::of_client(home)?, options.transports.only()).into(),
             options: options.clone(),
         })
     }
@@ -66,13 +71,19 @@ impl Connection {
             until,
             cache_limit_bytes: u64::from(options.cache_limit) * BYTES_IN_A_MEGABYTE,
             peers: Some(Peers { endpoint, hints: &options.peer, share, strategy: Strategy::default() }),
+            endpoint: Some(endpoint),
         };
-        Ok(transfer.run(|| endpoint.open(&link.address, link.server), sink).await?)
+        let patience = match until {
+            Until::CompleteOr(patience) => patience,
+            Until::Dropped => Duration::MAX,
+        };
+        let connect = async || Ok(endpoint.open_watched(&link.address, link.server).await?.with_patience(patience));
+        Ok(transfer.run(connect, sink).await?)
     }
 
     /// For the whole file of the package or the part with this name.
-    pub fn file_transfer<'a>(&'a self, name: Option<&'a str>, timeout_seconds: f64) -> FileTransfer<'a> {
-        let patience = Duration::from_secs_f64(timeout_seconds);
+    pub fn file_transfer<'a>(&'a self, name: Option<&'a str>) -> FileTransfer<'a> {
+        let patience = Duration::from_secs_f64(self.options.timeout);
         FileTransfer { endpoint: &self.endpoint, cache: &self.cache, link: &self.link, name, patience }
     }
 }

@@ -4,6 +4,7 @@ pub mod arguments;
 pub mod connection;
 pub mod decisions;
 pub mod download;
+pub mod listening;
 #[cfg(feature = "server")]
 pub mod owner;
 pub mod sharing;

@@ -14,12 +14,12 @@ use tokio::task::JoinHandle;
 
 #[derive(Args)]
 pub struct Sharing {
-    /// 0.0.0.0:0 is open to other computers; without that, only the server's relay leads here
+    /// 0.0.0.0:0 is open to other computers; without that, only the server's relay leads here. Can be repeated
     #[arg(long, value_name = "HOST:PORT", default_value = "127.0.0.1:0")]
-    listen: Address,
-    /// The address that peers should dial, if it is not the one listened on
+    listen: Vec<Address>,
+    /// The address that peers should dial, if it is not the one listened on. Can be repeated
     #[arg(long, value_name = "IP:PORT")]
-    announce: Option<SocketAddr>,
+    announce: Vec<SocketAddr>,
     /// The most to send to peers, in kilobytes a second
     #[arg(long, value_name = "KB/S", value_parser = positive)]
     upload_limit: Option<f64>,
@@ -34,8 +34,8 @@ pub enum Offer {
 }
 
 pub struct Shared {
-    /// The one that is listened on.
-    pub address: SocketAddr,
+    /// Those that are listened on.
+    pub addresses: Vec<SocketAddr>,
     pub share: Arc<Share>,
     /// It ends with the reason why sharing has stopped.
     pub task: JoinHandle<net::Error>,
@@ -45,11 +45,9 @@ impl Sharing {
     /// Returns once the server knows of it, or has turned out to be away.
     pub async fn start(&self, connection: &Connection, offer: Offer) -> Result<Shared> {
         let Connection { cache, link, endpoint, options } = connection;
-        let (address, accepted) = endpoint.listen(&self.listen).await?;
-        let announced = match self.announce {
-            Some(announced) => vec![announced],
-            None => endpoint.dialable(address).await,
-        };
+        let (addresses, accepted) = endpoint.listen(&self.listen).await?;
+        let announced =
+            if self.announce.is_empty() { endpoint.dialable(&addresses).await } else { self.announce.clone() };
         let bytes_per_second = self.upload_limit.map(|kilobytes| kilobytes * 1e3);
         let share = Share::new(cache, link, endpoint.clone(), announced, &options.peer, bytes_per_second);
         share.expects.store(offer == Offer::AlsoWhatIsComing, Ordering::Relaxed);
@@ -61,6 +59,6 @@ impl Sharing {
         if let Some(cause) = trouble {
             output::warn(format_args!("{cause}; sharing with the peers that know of this one"));
         }
-        Ok(Shared { address, share, task })
+        Ok(Shared { addresses, share, task })
     }
 }

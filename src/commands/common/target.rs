@@ -1,6 +1,6 @@
 //! `LINK|MODEL`: a model that is worked on together, over a link or, by the owner, at the store itself.
 
-use super::arguments::{Transfer, positive};
+use super::arguments::{Transfer, Transports, positive};
 use super::connection::with_connection;
 use super::download::download;
 #[cfg(feature = "server")]
@@ -22,6 +22,8 @@ pub struct Target {
     /// Give up after this long without progress
     #[arg(long, value_name = "SECONDS", default_value = "60", value_parser = positive, display_order = 90)]
     timeout: f64,
+    #[command(flatten)]
+    transports: Transports,
 }
 
 // A build without the store takes every target for a link.
@@ -29,7 +31,11 @@ impl Target {
     /// None for a link.
     #[cfg(feature = "server")]
     fn model(&self) -> Option<&str> {
-        (!self.target.contains("://")).then_some(&self.target)
+        (!super::arguments::is_link(&self.target)).then_some(&self.target)
+    }
+
+    fn options(&self) -> Transfer {
+        Transfer { timeout: self.timeout, transports: self.transports, ..Transfer::default() }
     }
 
     pub fn ask(&self, context: &Context, question: Question) -> Result<Rationale> {
@@ -37,9 +43,10 @@ impl Target {
         if let Some(model) = self.model() {
             return at_store::ask(context, model, question);
         }
-        with_connection(&context.home, &self.target.parse()?, async |connection| {
-            let asking = net::meeting::ask(&connection.endpoint, &connection.link, question);
-            let answer = tokio::time::timeout(Duration::from_secs_f64(self.timeout), asking).await;
+        with_connection(&context.home, &self.target.parse()?, &self.options(), async |connection| {
+            let patience = Duration::from_secs_f64(self.timeout);
+            let asking = net::meeting::ask(&connection.endpoint, &connection.link, question, patience);
+            let answer = tokio::time::timeout(patience, asking).await;
             Ok(answer.context("the server has not answered, and may or may not have done it")??)
         })
     }
@@ -50,8 +57,7 @@ impl Target {
         if let Some(model) = self.model() {
             return at_store::whole_model(context, model);
         }
-        let options = Transfer { timeout: self.timeout, ..Transfer::default() };
-        let downloaded = download(&context.home, &self.target.parse()?, &Want::default(), &options)?;
+        let downloaded = download(&context.home, &self.target.parse()?, &Want::default(), &self.options())?;
         Ok((downloaded.view, downloaded.scene))
     }
 
@@ -60,8 +66,8 @@ impl Target {
         if let Some(model) = self.model() {
             return at_store::upload(context, model, part, file_name, bytes);
         }
-        with_connection(&context.home, &self.target.parse()?, async |connection| {
-            let transfer = connection.file_transfer(Some(part), self.timeout);
+        with_connection(&context.home, &self.target.parse()?, &self.options(), async |connection| {
+            let transfer = connection.file_transfer(Some(part));
             Ok(transfer.upload(file_name, &exchange::archive::gzip(bytes)).await?)
         })
     }

@@ -75,9 +75,9 @@ impl Demo {
         let runtime = tokio::runtime::Runtime::new()?;
         let serve = |bytes_per_second: u32| -> Result<Link> {
             let server = Server::new(&owners_home, std::env::current_exe()?, Some(bytes_per_second))?;
-            let (address, serving) = runtime.block_on(server.listen(&"127.0.0.1:0".parse()?))?;
+            let (addresses, serving) = runtime.block_on(server.listen(&["127.0.0.1:0".parse()?], None))?;
             runtime.spawn(serving);
-            Ok(invitation.link(address.into()))
+            Ok(invitation.link(addresses[0].into()))
         };
         let folder = match self.headless {
             Some(folder) => folder,

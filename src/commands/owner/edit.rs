@@ -1,6 +1,6 @@
 //! `edit`. It works over a link, but needs the kernel.
 
-use crate::commands::common::arguments::positive;
+use crate::commands::common::arguments::{Transports, positive};
 use crate::commands::common::owner::kernel::Limit;
 use crate::output::{self, Context, Outcome, counted};
 use anyhow::Result;
@@ -24,15 +24,17 @@ pub struct Edit {
     /// With --once, give up after this long without progress
     #[arg(long, value_name = "SECONDS", default_value = "30", value_parser = positive)]
     timeout: f64,
-    /// For the other editors; 0.0.0.0:0 is open to other computers
+    /// For the other editors; 0.0.0.0:0 is open to other computers. Can be repeated
     #[arg(long, value_name = "HOST:PORT", default_value = "127.0.0.1:0", conflicts_with = "once")]
-    listen: Address,
+    listen: Vec<Address>,
     /// One more editor to dial
     #[arg(long, value_name = "HOST:PORT")]
     peer: Vec<Address>,
     /// Apply a withdrawn operation of yours again
     #[arg(long, value_name = "N")]
     again: Vec<u32>,
+    #[command(flatten)]
+    transports: Transports,
     #[command(flatten)]
     limit: Limit,
 }
@@ -46,7 +48,8 @@ impl Edit {
             link: &link,
             file: &self.file,
             once: self.once.then(|| Duration::from_secs_f64(self.timeout)),
-            listen: (!self.once).then_some(&self.listen),
+            listen: if self.once { &[] } else { &self.listen },
+            transport: self.transports.only(),
             peers: &self.peer,
             again: &self.again,
         };

@@ -1,20 +1,23 @@
 //! `serve`.
 
+use crate::commands::common::arguments::Transports;
+use crate::commands::common::listening;
 use crate::commands::common::owner::kernel::Limit;
 use crate::output::{self, Context, Outcome};
 use anyhow::{Result, bail};
 use clap::Args;
 use net::identity::Address;
-use serde_json::json;
 use server::serve::Server;
 use server::store::Store;
 
 /// Serve the store until stopped
 #[derive(Args)]
 pub struct Serve {
-    /// For TCP and QUIC; 0.0.0.0:7340 is open to other computers, and port 0 picks one
+    /// For TCP and QUIC; 0.0.0.0:7340 is open to other computers, and port 0 picks one. Repeat it with `[::]:7340` for IPv6
     #[arg(long, value_name = "HOST:PORT", default_value = "127.0.0.1:7340")]
-    listen: Address,
+    listen: Vec<Address>,
+    #[command(flatten)]
+    transports: Transports,
     #[command(flatten)]
     limit: Limit,
 }
@@ -35,8 +38,8 @@ impl Serve {
             output::warn(format_args!("{lack}\n  publish a model, restore a backup, or name another --home"));
         }
         tokio::runtime::Runtime::new()?.block_on(async {
-            let (address, serving) = server.listen(&self.listen).await?;
-            context.result(json!({ "listening": address.to_string() }), format!("listening on {address}"))?;
+            let (addresses, serving) = server.listen(&self.listen, self.transports.only()).await?;
+            context.result(listening::as_json(&addresses), listening::as_text(&addresses))?;
             tokio::select! {
                 () = serving => bail!("the network has stopped"),
                 stopped = tokio::signal::ctrl_c() => stopped?,

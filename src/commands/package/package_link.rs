@@ -1,6 +1,6 @@
 //! How a supplier names a package: by the link that leads to it.
 
-use crate::commands::common::arguments::positive;
+use crate::commands::common::arguments::{Transfer, Transports, positive};
 use crate::commands::common::connection::with_connection;
 use crate::output::Context;
 use anyhow::Result;
@@ -16,6 +16,8 @@ pub struct PackageLink {
     /// Give up after this long without progress
     #[arg(long, value_name = "SECONDS", default_value = "30", value_parser = positive)]
     timeout: f64,
+    #[command(flatten)]
+    transports: Transports,
 }
 
 impl PackageLink {
@@ -24,8 +26,9 @@ impl PackageLink {
         context: &Context,
         work: impl AsyncFnOnce(FileTransfer) -> net::Result<T>,
     ) -> Result<T> {
-        with_connection(&context.home, &self.link.parse()?, async |connection| {
-            Ok(work(connection.file_transfer(self.name.as_deref(), self.timeout)).await?)
+        let options = Transfer { timeout: self.timeout, transports: self.transports, ..Transfer::default() };
+        with_connection(&context.home, &self.link.parse()?, &options, async |connection| {
+            Ok(work(connection.file_transfer(self.name.as_deref())).await?)
         })
     }
 }

@@ -37,7 +37,8 @@ fn serve_with_a_gate(lab: &Lab) -> (tokio::runtime::Runtime, SocketAddr) {
     std::fs::set_permissions(lab.path("gate"), std::os::unix::fs::PermissionsExt::from_mode(0o700)).unwrap();
     let runtime = tokio::runtime::Runtime::new().unwrap();
     let server = server::serve::Server::new(&lab.path("owner"), lab.path("gate"), None).unwrap();
-    let (address, serving) = runtime.block_on(server.listen(&"127.0.0.1:0".parse().unwrap())).unwrap();
+    let (addresses, serving) = runtime.block_on(server.listen(&["127.0.0.1:0".parse().unwrap()], None)).unwrap();
+    let address = addresses[0];
     runtime.spawn(serving);
     (runtime, address)
 }
