@@ -6,7 +6,7 @@
 use crate::cache::{Cache, LinkCache};
 use crate::error::{Error, Result};
 use crate::identity::Link;
-use crate::transport::{ByteStream, Endpoint, READ_BYTES, frame};
+use crate::transport::{ByteStream, Endpoint, READ_BYTES, Watched, frame};
 use client::transfer::{BlobCache, Download, LONGEST_PAUSE, SILENCE_LIMIT};
 use futures::{AsyncRead, AsyncReadExt, AsyncWrite, AsyncWriteExt};
 use lod_core::view::MAX_BLOB_BYTES;
@@ -47,7 +47,7 @@ impl FileTransfer<'_> {
         let store = LinkCache::for_package(self.cache, self.link);
         with_retries(self.patience, async |advanced_at| {
             let request = self.request(FileAction::Download(partial_package(&store)));
-            let stream = self.endpoint.open(&self.link.address, self.link.server).await?;
+            let stream = self.connect().await?;
             download_over(stream, request, &store, advanced_at).await
         })
         .await
@@ -69,10 +69,14 @@ impl FileTransfer<'_> {
             return Err(Refusal::Because(format!("a file may have at most {} MB", MAX_BLOB_BYTES >> 20)).into());
         }
         with_retries(self.patience, async |advanced_at| {
-            let stream = self.endpoint.open(&self.link.address, self.link.server).await?;
+            let stream = self.connect().await?;
             send_over(stream, self.request(action), file, advanced_at).await
         })
         .await
+    }
+
+    async fn connect(&self) -> Result<Watched> {
+        Ok(self.endpoint.open_watched(&self.link.address, self.link.server).await?.with_patience(self.patience))
     }
 
     fn request(&self, action: FileAction) -> PackageRequest {
@@ -169,6 +173,7 @@ async fn with_retries<T>(patience: Duration, attempt: impl AsyncFn(&Cell<Instant
         };
         let idle = advanced_at.get().elapsed();
         match outcome {
+            Err(error) if error.is_stall() && idle < patience => {}
             Err(Error::Broken(_) | Error::Unreachable(..)) if idle < patience => {
                 sleep((idle / 2).min(LONGEST_PAUSE)).await;
             }

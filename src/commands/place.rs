@@ -7,8 +7,9 @@ use anyhow::Result;
 use clap::Args;
 use client::meeting::{Motion, Moved};
 use glam::DVec3;
+use lod_core::Digest;
 use lod_core::text::millimetres;
-use lod_core::view::Placement;
+use lod_core::view::{Manifest, Placement, Scene, worlds};
 use lod_core::wire::meeting::Question;
 use serde_json::json;
 
@@ -57,11 +58,29 @@ impl Place {
         };
         let Moved { node, label, world_from_node } = motion.apply(&mut scene)?;
         let placement = Placement::new(world_from_node);
-        self.target.ask(context, Question::Place { view, node: node as u32, world_from_node: placement })?;
+        let question = Question::Place { view, node: node as u32, world_from_node: placement };
+        if let Err(error) = self.target.ask(context, question) {
+            // The answer may be lost, but the model shows whether the part has moved.
+            let is_unanswered = matches!(error.downcast_ref(), Some(net::Error::Unanswered(_)));
+            let is_placed = |(latest, after): (Digest, Scene)| {
+                latest != view && stands_at(after.manifest(), node, &scene.manifest().nodes[node].name, placement)
+            };
+            if !is_unanswered || !self.target.whole_model(context).is_ok_and(is_placed) {
+                return Err(error);
+            }
+        }
         let at = placement.translation_mm().to_array();
         let text = format!("{label:?} now has its origin at {}", at.map(millimetres).join(", "));
         context.result(json!({ "part": label, "at": at, "rotation": placement.rotation().to_array() }), text)
     }
+}
+
+/// Whether the node still has this name, and has this place in the world.
+fn stands_at(manifest: &Manifest, node: usize, name: &str, place: Placement) -> bool {
+    /// In millimetres, and in the entries of a rotation. It allows for rounding on the way through the node's parents.
+    const TOLERANCE: f64 = 1e-3;
+    manifest.nodes.get(node).is_some_and(|node| node.name == name)
+        && worlds(&manifest.nodes)[node].abs_diff_eq(place.affine(), TOLERANCE)
 }
 
 fn padded_number(text: &str) -> Result<f64, String> {

@@ -2,7 +2,7 @@
 
 use super::share::{RegistrationState, Share};
 use crate::error::{Error, Result};
-use crate::transport::frame;
+use crate::transport::{frame, within};
 use futures::{AsyncRead, AsyncReadExt, StreamExt};
 use lod_core::wire::message::{FromClient, FromServer, Refusal, Registration};
 use std::convert::Infallible;
@@ -28,6 +28,9 @@ pub(super) async fn stay_registered(share: &Share, calls: UnboundedSender<u64>) 
             share.cache.drop_pass(&share.link);
             return error;
         }
+        if error.is_stall() {
+            continue;
+        }
         share.registration.send_replace(RegistrationState::Failed(error.to_string()));
         sleep(pause).await;
         pause = (pause * 2).min(LONGEST_PAUSE);
@@ -36,7 +39,7 @@ pub(super) async fn stay_registered(share: &Share, calls: UnboundedSender<u64>) 
 
 /// Over one connection. The registration is sent again whenever the holdings change.
 async fn register(share: &Share, calls: &UnboundedSender<u64>) -> Result<Infallible> {
-    let (reader, mut writer) = share.endpoint.open(&share.link.address, share.link.server).await?.split();
+    let (reader, mut writer) = share.endpoint.open_watched(&share.link.address, share.link.server).await?.split();
     // As a stream, a message that is half read survives the timeout below.
     let mut messages = std::pin::pin!(futures::stream::unfold(reader, next_message));
     let mut last_sent = None;
@@ -48,15 +51,16 @@ async fn register(share: &Share, calls: &UnboundedSender<u64>) -> Result<Infalli
             continue;
         }
         match timeout(HOLDINGS_CHECK, messages.next()).await {
-            Ok(Some(message)) => on_message(share, message, calls)?,
-            Ok(None) => return Err(Error::broken("the server hung up")),
+            Ok(Some(Ok(message))) => on_message(share, message, calls)?,
+            Ok(Some(Err(error))) if error.is_stall() => return Err(error),
+            Ok(_) => return Err(Error::broken("the server hung up")),
             Err(_) => {}
         }
     }
 }
 
-async fn next_message<R: AsyncRead + Unpin>(mut reader: R) -> Option<(FromServer, R)> {
-    let message = timeout(SILENCE_LIMIT, frame::receive(&mut reader)).await.ok()?.ok()?;
+async fn next_message<R: AsyncRead + Unpin>(mut reader: R) -> Option<(Result<FromServer>, R)> {
+    let message = within(SILENCE_LIMIT, frame::receive(&mut reader)).await.flatten();
     Some((message, reader))
 }
 
