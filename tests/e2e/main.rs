@@ -6,6 +6,7 @@ mod support;
 mod access;
 mod assembly;
 mod bad_files;
+mod bad_links;
 mod brep_fixtures;
 mod colours;
 mod cubes;
