@@ -9,6 +9,7 @@
 //! new edge ends at the loop's start, at the start of an open edge, or at a new point. No length is sent: a loop is
 //! over when it is back at its start, which is why it must be a simple cycle.
 
+use super::pending::PendingLoops;
 use super::range::{Coded, Coder, Context, DAMAGED};
 use super::sampled::polyline;
 use super::shapes::ShapeKind;
@@ -52,6 +53,8 @@ impl EdgeKind {
 pub(super) struct LoopCoder {
     /// The edges that the next faces are expected to have, oldest first.
     open: VecDeque<Edge>,
+    /// Positions among those, of the ones that may come next. It is kept only for its memory.
+    fitting: Vec<usize>,
     centres: Recent<Point>,
     /// The end and the start of the last new edge that had any.
     last_ends: [Point; 2],
@@ -80,29 +83,21 @@ impl LoopCoder {
         let signed = |edges: &Vec<Edge>| -> Vec<Edge> {
             if is_switch { edges.iter().rev().map(Edge::reversed).collect() } else { edges.clone() }
         };
-        let mut pending: Option<Vec<_>> = loops.map(|loops| loops.iter().map(signed).collect());
+        let mut pending = loops.map(|loops| PendingLoops::new(loops.iter().map(signed).collect()));
         let mut done: Vec<Vec<Edge>> = Vec::new();
+        let mut circles = 0;
         loop {
-            let circles = done.iter().filter(|edges| edges.len() == 1).count().min(2);
-            let more = const { Context::named("loop") }.with(shape as usize).with(done.len().min(3)).with(circles);
+            let more =
+                const { Context::named("loop") }.with(shape as usize).with(done.len().min(3)).with(circles.min(2));
             if !coder.bit(more.with(usize::from(is_switch)), pending.as_ref().map(|pending| !pending.is_empty()))? {
-                return Ok(done.iter().map(signed).collect());
+                return Ok(if is_switch { done.iter().map(signed).collect() } else { done });
             }
-            let next = pending.as_mut().map(|pending| self.take_cheapest(pending));
+            let next = pending.as_mut().and_then(|pending| pending.take(self.open.iter().take(OPEN_EDGES_SEARCHED)));
             let context = const { Context::named("edge") }.with(shape as usize);
-            done.push(self.cycle(coder, values, context, done.len(), next.as_deref())?);
+            let edges = self.cycle(coder, values, context, done.len(), next.as_deref())?;
+            circles += usize::from(edges.len() == 1);
+            done.push(edges);
         }
-    }
-
-    /// Takes the loop with the oldest open edge, starting at that edge.
-    fn take_cheapest(&self, pending: &mut Vec<Vec<Edge>>) -> Vec<Edge> {
-        let find = |open: &Edge| {
-            pending.iter().enumerate().find_map(|(i, edges)| Some((i, edges.iter().position(|e| e == open)?)))
-        };
-        let (index, first) = self.open.iter().take(OPEN_EDGES_SEARCHED).find_map(find).unwrap_or((0, 0));
-        let mut edges = pending.remove(index);
-        edges.rotate_left(first);
-        edges
     }
 
     /// One loop, of a face that has so many `earlier_loops`.
@@ -154,10 +149,11 @@ impl LoopCoder {
         edge: Option<&Edge>,
     ) -> Coded<Option<Edge>> {
         let fits = |open: &Edge| at.is_none_or(|at| open.ends().is_some_and(|(from, _)| from == at));
-        let fitting: Vec<usize> = (0..self.open.len()).filter(|&i| fits(&self.open[i])).collect();
+        self.fitting.clear();
+        self.fitting.extend(self.open.iter().enumerate().filter(|(_, open)| fits(open)).map(|(i, _)| i));
         let open = &self.open;
-        let chosen = coder.choice_by(context, &fitting, edge.map(|edge| move |&i: &usize| open[i] == *edge))?;
-        Ok(chosen.and_then(|position| self.open.remove(fitting[position])))
+        let chosen = coder.choice_by(context, &self.fitting, edge.map(|edge| move |&i: &usize| open[i] == *edge))?;
+        Ok(chosen.and_then(|position| self.open.remove(self.fitting[position])))
     }
 
     /// An edge that no face has had yet, which comes after those that are `done` in its loop.
@@ -241,13 +237,10 @@ impl LoopCoder {
             None => start_of(done).unwrap_or(from),
         };
         let starts = self.open.iter().filter_map(Edge::ends).map(|(start, _)| start);
-        let mut known: Vec<_> = starts.filter(|&at| at != from).collect();
-        let distance = |at: &Point| vector(*at).distance(vector(from)) + vector(*at).distance(vector(guess));
-        known.sort_by_cached_key(|at| (distance(at) as u64, *at));
-        known.dedup();
+        let distance = |at: Point| (vector(at).distance(vector(from)) + vector(at).distance(vector(guess))) as u64;
         let context = const { Context::named("vertex") }.with(done.len().min(3));
-        if let Some(position) = coder.choice(context, &known, to.as_ref())? {
-            return Ok(known[position]);
+        if let Some(known) = coder.ranked_choice(context, starts.filter(|&at| at != from), distance, to)? {
+            return Ok(known);
         }
         let context = const { Context::named("end") }.with(kind as usize).with(done.len().min(2));
         values.point(coder, context, [from, guess], to)

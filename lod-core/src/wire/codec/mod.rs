@@ -6,7 +6,7 @@
 //! |---|---|
 //! | `run` | the version and length around it all |
 //! | `faces` | each feature's faces: the kind of surface, the host, the loops, and then the surface's numbers |
-//! | `loops` | loops of edges, mostly as references to edges of earlier faces |
+//! | `loops`, `pending` | loops of edges, mostly as references to edges of earlier faces |
 //! | `shapes`, `analytic`, `sampled` | surfaces, guessed from the edges |
 //! | `values`, `numbers` | points, lengths and directions, mostly as references to recent ones |
 //! | `range` | single bits, at the cost that their context has learnt |
@@ -22,6 +22,7 @@ mod analytic;
 mod faces;
 mod loops;
 mod numbers;
+mod pending;
 mod range;
 mod run;
 mod sampled;

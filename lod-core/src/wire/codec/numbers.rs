@@ -2,6 +2,7 @@
 
 use super::range::{Coded, Coder, Context, DAMAGED};
 use crate::shape::Point;
+use std::collections::BTreeSet;
 
 /// The most bits that a count has after its leading 1.
 const MAX_COUNT_BITS: usize = 32;
@@ -79,7 +80,29 @@ impl Coder<'_> {
         self.choice_by(context, list, value.map(|value| move |item: &T| item == value))
     }
 
-    /// The same, where the encoder has a test for its value.
+    /// As [`Self::choice`] among the distinct `items` in the order of a key, but without sorting them all.
+    pub fn ranked_choice<T: Ord + Copy>(
+        &mut self,
+        context: Context,
+        items: impl Iterator<Item = T> + Clone,
+        key: impl Fn(T) -> u64,
+        value: Option<T>,
+    ) -> Coded<Option<T>> {
+        let Some(first) = items.clone().next() else { return Ok(None) };
+        if !self.bit(context, value.map(|value| items.clone().any(|item| item == value)))? {
+            return Ok(None);
+        }
+        if items.clone().all(|item| item == first) {
+            return Ok(Some(first));
+        }
+        let keyed = |item| (key(item), item);
+        let ranked: Vec<_> = items.map(keyed).collect();
+        let rank = self.count(context.with(0), value.map(|value| rank_of(&ranked, keyed(value))))?;
+        let (_, item) = at_rank(ranked, rank).ok_or(DAMAGED)?;
+        Ok(Some(item))
+    }
+
+    /// As [`Self::choice`], where the encoder has a test for its value.
     pub fn choice_by<T>(
         &mut self,
         context: Context,
@@ -93,6 +116,27 @@ impl Coder<'_> {
         let index = if list.len() == 1 { 0 } else { self.count(context.with(0), position)? };
         if index < list.len() { Ok(Some(index)) } else { Err(DAMAGED) }
     }
+}
+
+/// How many distinct items are less than a value.
+fn rank_of<T: Ord + Copy>(items: &[T], value: T) -> usize {
+    BTreeSet::from_iter(items.iter().filter(|&&item| item < value)).len()
+}
+
+/// The inverse of [`rank_of`]. Ranks are mostly small, so only the least items are sorted, and more if they repeat.
+fn at_rank<T: Ord + Copy>(mut items: Vec<T>, rank: usize) -> Option<T> {
+    let mut count = rank.saturating_add(1);
+    while count < items.len() {
+        let (least, ..) = items.select_nth_unstable(count);
+        least.sort_unstable();
+        if let Some(equal) = least.chunk_by(T::eq).nth(rank) {
+            return Some(equal[0]);
+        }
+        count *= 2;
+    }
+    items.sort_unstable();
+    items.dedup();
+    items.get(rank).copied()
 }
 
 #[cfg(test)]
@@ -123,6 +167,21 @@ mod tests {
 
     proptest! {
         #![proptest_config(config())]
+
+        #[test]
+        fn a_ranked_choice_is_a_choice_in_the_sorted_list(items in prop::collection::vec(0..12_u64, 0..20), value in 0..12_u64) {
+            let key = |item| item % 5;
+            let mut sorted = items.clone();
+            sorted.sort_by_key(|&item| (key(item), item));
+            sorted.dedup();
+            let plain = round_trip(&Some(value), |coder, given| {
+                Ok(coder.choice(CONTEXT, &sorted, given.and_then(Option::as_ref))?.map(|index| sorted[index]))
+            });
+            let ranked = round_trip(&Some(value), |coder, given| {
+                coder.ranked_choice(CONTEXT, items.iter().copied(), key, given.copied().flatten())
+            });
+            prop_assert_eq!(ranked, plain);
+        }
 
         #[test]
         fn numbers_of_any_size_come_back(bits in any::<u32>(), shift in 0..32_u32, guess in any::<i32>()) {

@@ -25,6 +25,8 @@ const EVEN: u32 = CERTAIN / 2;
 const MIN_CHANCE: u32 = 512;
 /// A context stops counting its bits here, so that it goes on adapting.
 const MAX_SEEN: u32 = 40;
+/// About as many as a long run uses. With room for them, the table seldom has to grow.
+const USUAL_CONTEXTS: usize = 800;
 /// The window has 4 bytes and the encoder ends with 1, so the decoder reads this many zeros past the input's end.
 const BYTES_PAST_THE_END: usize = 3;
 
@@ -106,7 +108,8 @@ impl<'a> Coder<'a> {
 
     pub fn decoder(input: &'a [u8]) -> Self {
         let window = (0..4).fold(0, |window, i| window << 8 | u32::from(input.get(i).copied().unwrap_or(0)));
-        Self { input: Some(input), window, read: 4, ..Self::encoder() }
+        let odds = HashMap::with_capacity_and_hasher((input.len() * 4).min(USUAL_CONTEXTS), Default::default());
+        Self { input: Some(input), window, read: 4, odds, ..Self::encoder() }
     }
 
     /// Ends the output with a byte that lies in the range whatever zeros follow it.
@@ -124,20 +127,21 @@ impl<'a> Coder<'a> {
 
     /// A bit that is as likely 1 as 0.
     pub fn raw_bit(&mut self, bit: Option<bool>) -> Coded<bool> {
-        self.code(EVEN, bit)
+        let middle = split(self.low, self.high, EVEN);
+        self.narrow(middle, bit.unwrap_or(self.window <= middle))
     }
 
     /// A bit that is as likely as its context has learnt.
     pub fn bit(&mut self, context: Context, bit: Option<bool>) -> Coded<bool> {
-        let odds = self.odds.get(&context.0).copied().unwrap_or(Odds::UNKNOWN);
-        let bit = self.code(odds.chance, bit)?;
-        self.odds.insert(context.0, odds.after(bit));
-        Ok(bit)
+        let odds = self.odds.entry(context.0).or_insert(Odds::UNKNOWN);
+        let middle = split(self.low, self.high, odds.chance);
+        let bit = bit.unwrap_or(self.window <= middle);
+        *odds = odds.after(bit);
+        self.narrow(middle, bit)
     }
 
-    fn code(&mut self, chance: u32, bit: Option<bool>) -> Coded<bool> {
-        let middle = self.low + ((u64::from(self.high - self.low) * u64::from(chance)) >> 16) as u32;
-        let bit = bit.unwrap_or(self.window <= middle);
+    /// Keeps the bit's side of the range.
+    fn narrow(&mut self, middle: u32, bit: bool) -> Coded<bool> {
         if bit {
             self.high = middle;
         } else {
@@ -157,6 +161,11 @@ impl<'a> Coder<'a> {
         }
         Ok(bit)
     }
+}
+
+/// The last value of a range that stands for a 1.
+fn split(low: u32, high: u32, chance: u32) -> u32 {
+    low + ((u64::from(high - low) * u64::from(chance)) >> 16) as u32
 }
 
 /// Runs the same steps in an encoder, with the value, and in a decoder, without. Returns what that gives, and the
