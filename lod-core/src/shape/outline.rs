@@ -1,10 +1,10 @@
 //! Sums of edges, by which regions of one surface are added and subtracted.
 
-use super::cycles::cycles;
+use super::cycles::cycles_of_list;
 use super::edge::Edge;
-use super::grid::Point;
 use std::cmp::Ordering;
 use std::collections::BTreeMap;
+use std::collections::btree_map::Entry;
 
 /// A sum of directed edges, in which an edge and its reverse cancel: the outline of a region.
 ///
@@ -21,10 +21,12 @@ impl Outline {
             Ordering::Greater => (edge.clone(), times),
             Ordering::Equal => return,
         };
-        match self.0.get(&key).unwrap_or(&0) + times {
-            0 => self.0.remove(&key),
-            sum => self.0.insert(key, sum),
-        };
+        match self.0.entry(key) {
+            Entry::Occupied(known) if known.get() + times == 0 => _ = known.remove(),
+            Entry::Occupied(mut known) => *known.get_mut() += times,
+            Entry::Vacant(_) if times == 0 => {}
+            Entry::Vacant(new) => _ = new.insert(times),
+        }
     }
 
     /// Whether all its edges have cancelled.
@@ -40,17 +42,17 @@ impl Outline {
     /// The edges joined into loops, each of which ends the first time that it is back at its start.
     pub fn loops(&self) -> Vec<Vec<Edge>> {
         let mut loops = Vec::new();
-        let mut leaving: BTreeMap<Point, Vec<Edge>> = BTreeMap::new();
+        let mut with_ends = Vec::with_capacity(self.0.len());
         for (edge, &times) in &self.0 {
             let edge = if times < 0 { edge.reversed() } else { edge.clone() };
-            for _ in 0..times.abs() {
+            for edge in std::iter::repeat_n(edge, times.unsigned_abs() as usize) {
                 match edge.ends() {
-                    Some((from, _)) => leaving.entry(from).or_default().push(edge.clone()),
-                    None => loops.push(vec![edge.clone()]),
+                    Some((from, _)) => with_ends.push((from, edge)),
+                    None => loops.push(vec![edge]),
                 }
             }
         }
-        loops.extend(cycles(leaving, |edge| edge.ends().map_or([0; 3], |(_, to)| to)));
+        loops.extend(cycles_of_list(with_ends, |edge| edge.ends().map_or([0; 3], |(_, to)| to)));
         loops
     }
 }

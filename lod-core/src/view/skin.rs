@@ -142,8 +142,14 @@ impl Skin {
 
     /// The sheets together, in the part's own millimetres.
     pub fn mesh(&mut self) -> Mesh {
-        let mut mesh = Mesh::default();
-        for (_, sheet) in self.sheets() {
+        let sheets: Vec<_> = self.sheets().map(|(_, sheet)| sheet).collect();
+        let vertices = sheets.iter().map(|sheet| sheet.positions.len()).sum();
+        let mut mesh = Mesh {
+            positions: Vec::with_capacity(vertices),
+            normals: Vec::with_capacity(vertices),
+            triangles: Vec::with_capacity(sheets.iter().map(|sheet| sheet.triangles.len()).sum()),
+        };
+        for sheet in sheets {
             mesh.append(sheet);
         }
         for position in &mut mesh.positions {

@@ -58,7 +58,12 @@ pub(super) fn to_units(at: DVec2) -> I64Vec2 {
 
 /// A difference along a periodic coordinate, taken the short way round.
 pub(super) fn short_way(difference: i64, period: i64) -> i64 {
-    (difference + period / 2).rem_euclid(period) - period / 2
+    within(difference + period / 2, period) - period / 2
+}
+
+/// The remainder in `0..period`. Most values are there already, and dividing is slow.
+fn within(value: i64, period: i64) -> i64 {
+    if (0..period).contains(&value) { value } else { value.rem_euclid(period) }
 }
 
 /// Exactly twice a triangle's area, which is positive if it runs anticlockwise.
@@ -69,9 +74,15 @@ pub(super) fn turn(a: I64Vec2, b: I64Vec2, c: I64Vec2) -> i128 {
 impl Domain {
     pub fn new(chart: &Chart, rings: &[Vec<DVec3>]) -> Self {
         let wraps = chart.period.map(|period| period.map(|period| (period * CELL) as i64));
-        let mut domain = Self { vertices: Vec::new(), segments: Vec::new(), wraps };
+        let points = rings.iter().map(Vec::len).sum();
+        let mut domain = Self { vertices: Vec::with_capacity(points), segments: Vec::with_capacity(points), wraps };
+        let poles = Pole::all_of(chart);
         for ring in rings {
-            domain.add_ring(open_poles(chart, ring));
+            if poles.is_empty() {
+                domain.add_ring(ring.iter().map(|&position| Vertex { at: to_units(chart.locate(position)), position }));
+            } else {
+                domain.add_ring(open_poles(chart, &poles, ring));
+            }
         }
         for axis in 0..2 {
             domain.cap_pole(chart, axis);
@@ -82,13 +93,12 @@ impl Domain {
         domain
     }
 
-    fn add_ring(&mut self, ring: Vec<Vertex>) {
+    fn add_ring(&mut self, ring: impl IntoIterator<Item = Vertex>) {
         let first = self.vertices.len();
-        let count = ring.len();
         self.vertices.extend(ring);
-        for i in 0..count {
-            let from = first + i;
-            let to = first + (i + 1) % count;
+        let end = self.vertices.len();
+        for from in first..end {
+            let to = if from + 1 < end { from + 1 } else { first };
             let mut step = self.vertices[to].at - self.vertices[from].at;
             for axis in 0..2 {
                 if let Some(period) = self.wraps[axis] {
@@ -107,7 +117,7 @@ impl Domain {
         let Some(pole) = chart.poles[axis][usize::from(high)].filter(|_| winding != 0) else { return };
         let at = |i: i64| on_pole(axis, (-winding * i) as f64 + 0.5, pole);
         let position = chart.evaluate(at(0)).position;
-        self.add_ring((0..period as i64).map(|i| Vertex { at: to_units(at(i)), position }).collect());
+        self.add_ring((0..period as i64).map(|i| Vertex { at: to_units(at(i)), position }));
     }
 
     /// Cuts the period open in a gap that the region does not cover, if there is one.
@@ -116,7 +126,7 @@ impl Domain {
         let gap = self.find_gap(axis, period);
         let start = gap.unwrap_or(0);
         for vertex in &mut self.vertices {
-            vertex.at[axis] = (vertex.at[axis] - start).rem_euclid(period) + start;
+            vertex.at[axis] = within(vertex.at[axis] - start, period) + start;
         }
         if gap.is_some() {
             self.wraps[axis] = None;
@@ -126,10 +136,11 @@ impl Domain {
     /// The middle of the first stretch of the period that no segment covers and that lies outside the region.
     fn find_gap(&self, axis: usize, period: i64) -> Option<i64> {
         let start_and_length = |&Segment { from, step, .. }: &Segment| {
-            ((self.vertices[from].at[axis] + step[axis].min(0)).rem_euclid(period), step[axis].abs())
+            (within(self.vertices[from].at[axis] + step[axis].min(0), period), step[axis].abs())
         };
         let mut spans: Vec<_> = self.segments.iter().map(start_and_length).collect();
-        spans.sort_unstable();
+        // The spans of a rim are in order already, which this sort makes use of.
+        spans.sort();
         let mut covered_to = spans.iter().map(|(start, length)| start + length - period).max().unwrap_or(0);
         for (start, length) in spans {
             let middle = (start + covered_to) / 2;
@@ -145,7 +156,7 @@ impl Domain {
     fn encloses_area(&self, axis: usize, cut: i64, period: i64) -> bool {
         let mut twice = 0;
         for &Segment { from, step, .. } in &self.segments {
-            let start = (self.vertices[from].at[axis] - cut).rem_euclid(period);
+            let start = within(self.vertices[from].at[axis] - cut, period);
             twice += i128::from(2 * start + step[axis]) * i128::from(step[1 - axis]);
         }
         if axis == 0 { twice > 0 } else { twice < 0 }
@@ -193,10 +204,9 @@ impl Pole {
 }
 
 /// Locates a ring's points. One at a pole becomes a line from where the ring arrives to where it leaves.
-fn open_poles(chart: &Chart, ring: &[DVec3]) -> Vec<Vertex> {
-    let poles = Pole::all_of(chart);
+fn open_poles(chart: &Chart, poles: &[Pole], ring: &[DVec3]) -> Vec<Vertex> {
     let located: Vec<_> = ring.iter().map(|&point| chart.locate(point)).collect();
-    let mut opened = Vec::new();
+    let mut opened = Vec::with_capacity(ring.len());
     for (i, &position) in ring.iter().enumerate() {
         let before = located[(i + ring.len() - 1) % ring.len()];
         let after = located[(i + 1) % ring.len()];

@@ -13,6 +13,8 @@ pub const MAX_TURN: f64 = TAU / 36.0;
 const SPARE_SEGMENT: f64 = 0.02;
 /// Bounds the work for one arc, whatever its radius.
 const MAX_SEGMENTS: usize = 2048;
+/// Room for a circle, so that few rings have to grow.
+const USUAL_CHORDS: usize = 36;
 
 /// How many chords an arc needs, so that none is more than `sag` from it or turns by more than `max_turn`.
 pub(super) fn segments(radius: f64, sweep: f64, sag: f64, max_turn: f64) -> usize {
@@ -22,30 +24,49 @@ pub(super) fn segments(radius: f64, sweep: f64, sag: f64, max_turn: f64) -> usiz
 
 /// The points of an edge, both ends included. Its reverse has the same points.
 pub fn edge_points(edge: &Edge, sag: f64) -> Vec<DVec3> {
-    let reversed = edge.reversed();
-    if reversed < *edge {
-        let mut points = edge_points(&reversed, sag);
-        points.reverse();
-        return points;
+    let mut points = Vec::new();
+    push_points(edge, sag, &mut points);
+    points
+}
+
+/// The points of a loop, from the one after its start round to its start.
+pub(super) fn ring(edges: &[Edge], sag: f64) -> Vec<DVec3> {
+    let mut ring = Vec::with_capacity(edges.len() + USUAL_CHORDS);
+    for edge in edges {
+        let start = ring.len();
+        push_points(edge, sag, &mut ring);
+        ring.remove(start);
     }
-    match *edge {
-        Edge::Line { from, to } => vec![vector(from), vector(to)],
+    ring
+}
+
+fn push_points(edge: &Edge, sag: f64, points: &mut Vec<DVec3>) {
+    let start = points.len();
+    let reversed = edge.reversed();
+    let is_backwards = reversed < *edge;
+    match *(if is_backwards { &reversed } else { edge }) {
+        Edge::Line { from, to } => points.extend([from, to].map(vector)),
         Edge::Polyline { from, to, ref between } => {
-            [from].iter().chain(between).chain([&to]).map(|&point| vector(point)).collect()
+            points.extend([from].iter().chain(between).chain([&to]).map(|&point| vector(point)));
         }
-        Edge::Circle { centre, axis, radius } => circle_points(vector(centre), axis, radius.into(), sag),
-        Edge::Arc { from, to, centre, axis } => arc_points(vector(from), vector(to), vector(centre), axis, sag),
+        Edge::Circle { centre, axis, radius } => points.extend(circle_points(vector(centre), axis, radius.into(), sag)),
+        Edge::Arc { from, to, centre, axis } => {
+            points.extend(arc_points(vector(from), vector(to), vector(centre), axis, sag))
+        }
+    }
+    if is_backwards {
+        points[start..].reverse();
     }
 }
 
-fn circle_points(centre: DVec3, axis: Direction, radius: f64, sag: f64) -> Vec<DVec3> {
+fn circle_points(centre: DVec3, axis: Direction, radius: f64, sag: f64) -> impl Iterator<Item = DVec3> {
     let [x, y, _] = axis.frame();
     let count = segments(radius, TAU, sag, MAX_TURN).next_multiple_of(4);
-    (0..=count).map(|i| centre + turned(x, y, TAU * (i % count) as f64 / count as f64) * radius).collect()
+    (0..count).chain([0]).map(move |i| centre + turned(x, y, TAU * i as f64 / count as f64) * radius)
 }
 
 /// Rounding moves the ends off the circle, so radius and height blend from one end's to the other's.
-fn arc_points(from: DVec3, to: DVec3, centre: DVec3, axis: Direction, sag: f64) -> Vec<DVec3> {
+fn arc_points(from: DVec3, to: DVec3, centre: DVec3, axis: Direction, sag: f64) -> impl Iterator<Item = DVec3> {
     let [x, y, z] = axis.frame();
     // Angle, radius and height.
     let cylindrical = |point: DVec3| {
@@ -58,11 +79,11 @@ fn arc_points(from: DVec3, to: DVec3, centre: DVec3, axis: Direction, sag: f64) 
         end.x += TAU;
     }
     let count = segments(start.y, end.x - start.x, sag, MAX_TURN);
-    let between = (1..count).map(|i| {
+    let between = (1..count).map(move |i| {
         let [angle, radius, height] = (start + (end - start) * (i as f64 / count as f64)).to_array();
         centre + turned(x, y, angle) * radius + z * height
     });
-    [from].into_iter().chain(between).chain([to]).collect()
+    [from].into_iter().chain(between).chain([to])
 }
 
 /// `x` turned towards `y`.

@@ -12,7 +12,7 @@ pub(super) fn mesh(chart: &Chart, rings: &[Vec<DVec3>]) -> Mesh {
     let zipped = if chart.is_ruled() { strip::triangles(&domain) } else { None };
     let triangles = zipped.unwrap_or_else(|| delaunay::triangles(chart, &mut domain));
     let vertices = domain.vertices;
-    let mut mesh = Mesh::default();
+    let mut mesh = Mesh { triangles: Vec::with_capacity(triangles.len()), ..Mesh::default() };
     for triangle in triangles {
         // One with two corners on a pole has no area in space.
         let [a, b, c] = triangle.map(|vertex| vertices[vertex].position);
@@ -21,10 +21,32 @@ pub(super) fn mesh(chart: &Chart, rings: &[Vec<DVec3>]) -> Mesh {
             mesh.triangles.push([0, 1, 2].map(|i| triangle[(first + i) % 3] as u32));
         }
     }
-    mesh.triangles.sort_unstable_by_key(|&[a, b, c]| u128::from(a) << 64 | u128::from(b) << 32 | u128::from(c));
+    mesh.triangles = sorted(&mesh.triangles, vertices.len());
     mesh.positions = vertices.iter().map(|vertex| vertex.position).collect();
     mesh.normals = vertices.iter().map(|vertex| chart.evaluate(vertex.at.as_dvec2() / CELL).normal).collect();
     mesh
+}
+
+/// Counts the triangles into a place for each first vertex, which leaves only a few to compare.
+fn sorted(triangles: &[[u32; 3]], vertices: usize) -> Vec<[u32; 3]> {
+    let mut places = vec![0; vertices];
+    for &[first, ..] in triangles {
+        places[first as usize] += 1;
+    }
+    let mut before = 0;
+    for place in &mut places {
+        before += std::mem::replace(place, before);
+    }
+    let mut sorted = vec![[0; 3]; triangles.len()];
+    for &triangle in triangles {
+        let place = &mut places[triangle[0] as usize];
+        sorted[*place] = triangle;
+        *place += 1;
+    }
+    for same_first in sorted.chunk_by_mut(|a, b| a[0] == b[0]) {
+        same_first.sort_unstable_by_key(|&[_, b, c]| (b, c));
+    }
+    sorted
 }
 
 #[cfg(test)]

@@ -1,7 +1,7 @@
 //! From a surface and its loops to a mesh.
 
 use super::chart::Chart;
-use super::edge::edge_points;
+use super::edge::ring;
 use super::fill::close_gaps;
 use super::{facets, region, whole};
 use crate::shape::edge::Edge;
@@ -21,7 +21,7 @@ pub struct Tessellation {
 pub fn tessellate(surface: &Surface, loops: &[Vec<Edge>], sag: f64) -> Tessellation {
     let mut rings: Vec<Vec<DVec3>> = Vec::new();
     for edges in loops {
-        let mut ring: Vec<_> = edges.iter().flat_map(|edge| edge_points(edge, sag).into_iter().skip(1)).collect();
+        let mut ring = ring(edges, sag);
         if surface.inward {
             ring.reverse();
         }
