@@ -16,6 +16,7 @@
 //! fixed rules. So every platform gets the same bits, and changing the order of a floating-point sum here changes
 //! meshes.
 
+mod any_hull;
 mod boundary;
 mod chart;
 mod delaunay;
@@ -23,10 +24,14 @@ mod domain;
 mod edge;
 mod facets;
 mod fill;
+mod flips;
+mod half_edges;
+mod layout;
 mod patch;
 mod region;
 mod strip;
 mod tessellation;
+mod unique_hull;
 mod whole;
 
 pub use edge::{MAX_TURN, edge_points};
