@@ -121,13 +121,19 @@ pub fn model_of(view: &View) -> Model {
     state.model.unwrap()
 }
 
-/// Runs all the meshing that is due, as a front end would.
+/// Runs all the jobs that are due, as a front end would.
 pub fn settle(state: &mut State) {
     let mut mesher = Mesher::default();
     for job in state.take_mesh_jobs() {
         state.accept_mesh(mesher.run(job));
     }
+    while let Some(job) = state.take_pick_job() {
+        state.accept_pick(job.run());
+    }
     state.refresh();
+    if let Some(job) = state.take_overlay_job() {
+        state.accept_overlays(job.run());
+    }
 }
 
 pub fn model(state: &State) -> &Model {
@@ -146,4 +152,5 @@ pub fn drilled_body() -> Arc<Body> {
 /// Clicks where a point of the world is on the screen.
 pub fn click(state: &mut State, at: DVec3) {
     state.click(state.camera.project(at).unwrap());
+    settle(state);
 }

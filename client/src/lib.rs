@@ -7,7 +7,8 @@
 //! 1. It applies the [`feed::Update`]s that have arrived, and passes on what the user did.
 //! 2. It sends off the [`feed::Request`]s that these gave rise to.
 //! 3. It gives back the meshes that are ready, and hands out new [`meshing::MeshJob`]s to a thread or a worker.
-//! 4. It refreshes the state, and draws it.
+//!    It does the same with each [`tools::PickJob`].
+//! 4. It refreshes the state, exchanges the [`overlays::OverlayJob`] likewise, and draws.
 //!
 //! Times are seconds on any steady clock of the front end's. Imports point up this list:
 //!
@@ -18,6 +19,7 @@
 //! | [`meshing`] | from a part's faces to a body, as jobs that can run elsewhere |
 //! | [`model`] | one view: its wanted features, its placed bodies, and what changed since the last |
 //! | [`tools`] | the camera, picking, measuring and sections |
+//! | [`overlays`] | caps, the selected feature and changes, as jobs too |
 //! | [`text`] | the tree's rows, the selection's details and the status line |
 //! | [`meeting`] | leading and following, placing parts, and asking why |
 //! | [`state`] | all of these together, and what each update, key and click does to them |
@@ -57,6 +59,8 @@
 //! state.refresh();
 //!
 //! state.click(glam::DVec2::ZERO);
+//! let job = state.take_pick_job().unwrap();
+//! state.accept_pick(job.run());
 //! let node = state.selected.unwrap().node;
 //! assert_eq!(state.model.unwrap().name(node), "Ball");
 //! # Ok::<(), String>(())
@@ -66,6 +70,7 @@ pub mod feed;
 pub mod meeting;
 pub mod meshing;
 pub mod model;
+pub mod overlays;
 pub mod state;
 pub mod text;
 pub mod tools;

@@ -91,7 +91,7 @@ mod tests {
 
     /// Clicks a face from a millimetre in front of it.
     fn pick(placing: &mut Placing, model: &Model, at: DVec3, normal: DVec3) -> Pick {
-        let hit = first_hit(model, Ray { from: at + normal, along: -normal }, None).unwrap();
+        let hit = first_hit(&model.instances, Ray { from: at + normal, along: -normal }, None).unwrap();
         placing.pick(model, &model.instances[hit.instance], hit.triangle.unwrap(), hit.point)
     }
 

@@ -3,8 +3,8 @@
 use glam::DVec3;
 use lod_core::shape::space::is_near;
 use lod_core::shape::tessellate::{edge_points, tessellate};
-use lod_core::shape::{Bounds, Edge, Grid, Mesh, Shape, Surface, position_key};
-use lod_core::view::{Colour, FeatureRef, Scene, Skin};
+use lod_core::shape::{Bounds, Edge, Face, Grid, Mesh, Shape, Surface, position_key};
+use lod_core::view::{Colour, Shown, Skin};
 use std::collections::BTreeMap;
 use std::ops::Range;
 
@@ -60,6 +60,29 @@ impl Body {
         Self { grid, bounds: mesh.bounds(), edges, mesh, colours: skin.triangle_colours(), sheets }
     }
 
+    /// Something to draw on top of this body. It has the same bounds, so that equal positions are drawn alike.
+    pub(crate) fn overlay(&self, mesh: Mesh, lines: Vec<[DVec3; 2]>) -> Self {
+        let edges = lines.into_iter().map(|ends| DrawnEdge { exact: None, points: ends.into() }).collect();
+        Self { mesh, edges, colours: Vec::new(), sheets: Vec::new(), ..*self }
+    }
+
+    /// An overlay of some of its triangles.
+    pub(crate) fn only(&self, triangles: &[[u32; 3]]) -> Self {
+        let mut mesh = Mesh::default();
+        let mut renumbered = vec![None; self.mesh.positions.len()];
+        for triangle in triangles {
+            let corners = triangle.map(|old| {
+                *renumbered[old as usize].get_or_insert_with(|| {
+                    mesh.positions.push(self.mesh.positions[old as usize]);
+                    mesh.normals.push(self.mesh.normals[old as usize]);
+                    mesh.positions.len() as u32 - 1
+                })
+            });
+            mesh.triangles.push(corners);
+        }
+        self.overlay(mesh, Vec::new())
+    }
+
     pub fn corners(&self, triangle: usize) -> [DVec3; 3] {
         self.mesh.triangles[triangle].map(|index| self.mesh.positions[index as usize])
     }
@@ -73,19 +96,18 @@ impl Body {
         self.edges.iter().flat_map(|edge| edge.points.windows(2).map(|pair| [pair[0], pair[1]]))
     }
 
-    /// The last shown feature that made the surface at a point of a triangle, or else the base.
-    pub fn maker(&self, scene: &Scene, part: usize, triangle: usize, point: DVec3) -> FeatureRef {
+    /// The index of the last shown feature that made the surface at a point of a triangle, or else the base's.
+    pub(crate) fn maker(&self, shown: &Shown, triangle: usize, point: DVec3) -> u32 {
         let surface = self.surface(triangle);
-        let mut shown = scene.shown().iter().copied().filter(|feature| feature.part as usize == part);
-        let found = shown.rfind(|&feature| self.lies_on(&self.faces_made(scene, feature, surface), point));
-        found.unwrap_or(FeatureRef { part: part as u32, index: 0 })
+        let found = shown.iter().rfind(|(_, feature)| self.lies_on(&self.faces_made(feature, surface), point));
+        found.map_or(0, |(&index, _)| index)
     }
 
     /// The shown triangles that a feature made.
-    pub fn triangles_of(&self, scene: &Scene, feature: FeatureRef) -> Vec<[u32; 3]> {
+    pub(crate) fn triangles_of(&self, feature: &[Face]) -> Vec<[u32; 3]> {
         let mut found = Vec::new();
         for sheet in &self.sheets {
-            let faces = self.faces_made(scene, feature, &sheet.surface);
+            let faces = self.faces_made(feature, &sheet.surface);
             // A surface of facets is shown whole or not at all.
             let made_all = matches!(sheet.surface.shape, Shape::Facets(_)) && !faces.is_empty();
             for triangle in sheet.triangles.clone() {
@@ -98,9 +120,8 @@ impl Body {
     }
 
     /// The meshes, in grid steps, of the faces that a feature made on a surface. Switch faces are left out.
-    fn faces_made(&self, scene: &Scene, feature: FeatureRef, surface: &Surface) -> Vec<Mesh> {
-        let faces = scene.faces(feature).unwrap_or_default();
-        let own = faces.iter().filter(|face| face.host.is_none() && face.surface == *surface);
+    fn faces_made(&self, feature: &[Face], surface: &Surface) -> Vec<Mesh> {
+        let own = feature.iter().filter(|face| face.host.is_none() && face.surface == *surface);
         own.map(|face| tessellate(surface, &face.loops, self.grid.sag()).mesh).collect()
     }
 
@@ -164,9 +185,9 @@ mod tests {
         for triangle in 0..body.mesh.triangles.len() {
             let middle = body.corners(triangle).iter().sum::<DVec3>() / 3.0;
             let expected = if matches!(body.surface(triangle).shape, Shape::Cylinder { .. }) { HOLE } else { BLOCK };
-            assert_eq!(body.maker(&model.scene, 0, triangle, middle), expected);
+            assert_eq!(body.maker(&model.scene.shown_of(0), triangle, middle), expected.index);
         }
-        let wall = Mesh { triangles: body.triangles_of(&model.scene, HOLE), ..body.mesh.clone() };
+        let wall = Mesh { triangles: body.triangles_of(model.scene.faces(HOLE).unwrap()), ..body.mesh.clone() };
         assert!((wall.area() - 100.0 * PI).abs() < 1.0);
     }
 

@@ -1,33 +1,20 @@
 //! The work of meshing one part, as a job and its result.
 
 use super::body::Body;
-use lod_core::shape::Grid;
-use lod_core::view::{PartColours, Shown, Skin};
+use super::part_faces::{Generation, PartFaces};
+use lod_core::view::Skin;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-/// Counts the models that a client has shown, since a part's number means something else in each.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-pub struct Generation(u64);
-
-impl Generation {
-    pub(crate) fn next(self) -> Self {
-        Self(self.0 + 1)
-    }
-}
-
 /// All that it takes to mesh a part. It does not depend on earlier jobs.
 pub struct MeshJob {
-    pub generation: Generation,
     pub part: usize,
-    pub grid: Grid,
-    pub colours: PartColours,
-    pub shown: Shown,
+    pub faces: Arc<PartFaces>,
 }
 
 pub struct MeshResult {
-    pub generation: Generation,
     pub part: usize,
+    pub faces: Arc<PartFaces>,
     pub body: Arc<Body>,
 }
 
@@ -40,14 +27,18 @@ pub struct Mesher {
 }
 
 impl Mesher {
-    pub fn run(&mut self, MeshJob { generation, part, grid, colours, shown }: MeshJob) -> MeshResult {
-        if generation != self.generation {
-            self.generation = generation;
+    pub fn run(&mut self, MeshJob { part, faces }: MeshJob) -> MeshResult {
+        if faces.generation != self.generation {
+            self.generation = faces.generation;
             self.skins.clear();
         }
-        let skin = self.skins.entry(part).or_insert_with(|| Skin::coloured(grid, colours));
-        skin.show(shown);
-        MeshResult { generation, part, body: Arc::new(Body::new(skin, grid)) }
+        let mesh = || {
+            let skin = self.skins.entry(part).or_insert_with(|| Skin::coloured(faces.grid, faces.colours.clone()));
+            skin.show(faces.shown.clone());
+            Arc::new(Body::new(skin, faces.grid))
+        };
+        let body = faces.exact.get_or_init(mesh).clone();
+        MeshResult { part, faces, body }
     }
 }
 
@@ -55,13 +46,14 @@ impl Mesher {
 mod tests {
     use super::*;
     use crate::fixtures::{GRID, plates};
+    use lod_core::shape::Grid;
     use lod_core::view::Scene;
 
     fn job(generation: Generation, level: usize, grid: Grid) -> MeshJob {
         let packed = plates();
         let mut scene = Scene::from_packed(&packed).unwrap();
         scene.show(&packed.manifest.level(level));
-        MeshJob { generation, part: 0, grid, colours: PartColours::default(), shown: scene.shown_of(0) }
+        MeshJob { part: 0, faces: Arc::new(PartFaces { grid, ..PartFaces::new(generation, &scene, 0) }) }
     }
 
     #[test]

@@ -6,8 +6,10 @@
 
 mod body;
 mod mesher;
+mod part_faces;
 mod queue;
 
 pub use body::{Body, DrawnEdge, Sheet};
-pub use mesher::{Generation, MeshJob, MeshResult, Mesher};
+pub use mesher::{MeshJob, MeshResult, Mesher};
+pub use part_faces::{Generation, PartFaces};
 pub(crate) use queue::MeshQueue;

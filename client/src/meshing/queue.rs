@@ -1,8 +1,10 @@
 //! Which parts of a scene need meshing, and which are being meshed.
 
-use super::mesher::{Generation, MeshJob};
+use super::mesher::MeshJob;
+use super::part_faces::{Generation, PartFaces};
 use lod_core::view::Scene;
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
 /// A part has one job out at a time. Whatever changes meanwhile goes into its next, so jobs never pile up.
 pub struct MeshQueue {
@@ -35,13 +37,7 @@ impl MeshQueue {
     pub fn take_jobs(&mut self, scene: &Scene) -> Vec<MeshJob> {
         let free: Vec<_> = self.due.extract_if(.., |part| !self.busy.contains(part)).collect();
         self.busy.extend(&free);
-        let job = |part: usize| MeshJob {
-            generation: self.generation,
-            part,
-            grid: scene.manifest().parts[part].grid,
-            colours: scene.appearance().part(part).clone(),
-            shown: scene.shown_of(part),
-        };
+        let job = |part| MeshJob { part, faces: Arc::new(PartFaces::new(self.generation, scene, part)) };
         free.into_iter().map(job).collect()
     }
 
@@ -68,7 +64,7 @@ mod tests {
             assert!(queue.take_jobs(&scene).is_empty());
         }
         queue.finished(0);
-        let features: Vec<_> = queue.take_jobs(&scene).iter().map(|job| job.shown.len()).collect();
+        let features: Vec<_> = queue.take_jobs(&scene).iter().map(|job| job.faces.shown.len()).collect();
         assert_eq!(features, [2]);
 
         assert!(!queue.is_idle());

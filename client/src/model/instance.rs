@@ -1,15 +1,18 @@
 //! A body at one of its places in the world.
 
 use super::plane::Plane;
-use crate::meshing::Body;
+use crate::meshing::{Body, PartFaces};
 use glam::{DAffine3, DVec3};
 use lod_core::shape::Bounds;
 use std::sync::Arc;
 
 /// A placement that is not hidden, and whose part has something to show.
+#[derive(Clone)]
 pub struct Instance {
     pub node: usize,
     pub part: usize,
+    /// What the body was made from.
+    pub faces: Arc<PartFaces>,
     pub body: Arc<Body>,
     /// Includes `exploded_by`.
     pub world_from_part: DAffine3,
@@ -42,14 +45,14 @@ impl Instance {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::fixtures::plain_body;
+    use crate::fixtures::whole_model;
     use glam::{DQuat, dvec3};
 
     #[test]
     fn bounds_and_planes_turn_and_move_with_the_placement() {
         let quarter_turn = DQuat::from_rotation_z(90_f64.to_radians());
         let world_from_part = DAffine3::from_rotation_translation(quarter_turn, dvec3(100.0, 0.0, 0.0));
-        let instance = Instance { node: 0, part: 0, body: plain_body(), world_from_part, exploded_by: DVec3::ZERO };
+        let instance = Instance { world_from_part, ..whole_model().instances[0].clone() };
         assert!(instance.bounds().min.abs_diff_eq(dvec3(70.0, 0.0, 0.0), 1e-9));
         assert!(instance.bounds().max.abs_diff_eq(dvec3(100.0, 40.0, 10.0), 1e-9));
 

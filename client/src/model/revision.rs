@@ -4,8 +4,8 @@
 //! number and its name together.
 
 use super::selected::Selected;
-use super::shown::Model;
-use crate::meshing::Body;
+use super::shown::{Meshed, Model};
+use crate::meshing::PartFaces;
 use lod_core::view::Want;
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -59,21 +59,21 @@ impl Model {
     }
 
     /// What a part was before this view came. If each model has only one part, it is the same whatever its name.
-    pub fn earlier_body(&self, part: usize) -> Option<&Body> {
+    pub(crate) fn earlier_faces(&self, part: usize) -> Option<&Arc<PartFaces>> {
         let parts = &self.manifest().parts;
         let body = if parts.len() == 1 && self.earlier.len() == 1 {
             self.earlier.values().next()
         } else {
             self.earlier.get(&parts[part].name)
         };
-        body.map(Arc::as_ref)
+        body.map(|meshed| &meshed.faces)
     }
 
     fn has_same_node(&self, earlier: &Self, node: usize) -> bool {
         node < self.manifest().nodes.len() && self.name(node) == earlier.name(node)
     }
 
-    fn bodies_by_name(&self) -> HashMap<String, Arc<Body>> {
+    fn bodies_by_name(&self) -> HashMap<String, Meshed> {
         let parts = self.manifest().parts.iter().zip(&self.bodies);
         parts.filter_map(|(part, body)| Some((part.name.clone(), body.clone()?))).collect()
     }
@@ -126,8 +126,8 @@ mod tests {
         let mut view = plates_view();
         view.parts[0].about.name = "Renamed".into();
         let mut model = model_of(&view);
-        assert!(model.earlier_body(0).is_none());
+        assert!(model.earlier_faces(0).is_none());
         model.carry_over(&whole_model());
-        assert!(model.earlier_body(0).is_some());
+        assert!(model.earlier_faces(0).is_some());
     }
 }

@@ -6,7 +6,7 @@
 
 use super::instance::Instance;
 use crate::log;
-use crate::meshing::{Body, Generation, MeshJob, MeshQueue, MeshResult};
+use crate::meshing::{Body, Generation, MeshJob, MeshQueue, MeshResult, PartFaces};
 use glam::{DAffine3, DVec3};
 use lod_core::shape::Bounds;
 use lod_core::view::{Decoded, FeatureRef, Manifest, Node, Scene, Selection, worlds};
@@ -20,8 +20,8 @@ pub struct Model {
     pub scene: Scene,
     /// Nodes. What is under one is hidden too.
     pub hidden: BTreeSet<usize>,
-    /// Sorted by part.
-    pub instances: Vec<Instance>,
+    /// Sorted by part. Jobs share them.
+    pub instances: Arc<[Instance]>,
     /// Around the instances.
     pub bounds: Bounds,
     /// The features to show once they are held.
@@ -33,14 +33,21 @@ pub struct Model {
     /// What is wanted or held has changed since the scene was last told what to show.
     pub(super) stale: bool,
     /// For each part.
-    pub(super) bodies: Vec<Option<Arc<Body>>>,
+    pub(super) bodies: Vec<Option<Meshed>>,
     /// The parts as they were shown before this view came, by name.
-    pub(super) earlier: HashMap<String, Arc<Body>>,
+    pub(super) earlier: HashMap<String, Meshed>,
     queue: MeshQueue,
     /// Sorted by part.
     placements: Vec<PlacedPart>,
     /// What the instances were made for. None once a body has changed.
     arranged_for: Option<Arrangement>,
+}
+
+/// A body, with what it was made from.
+#[derive(Clone)]
+pub(super) struct Meshed {
+    pub faces: Arc<PartFaces>,
+    pub body: Arc<Body>,
 }
 
 /// A node that places a part.
@@ -66,7 +73,7 @@ impl Model {
     pub(crate) fn new(scene: Scene, generation: Generation) -> Self {
         Self {
             hidden: BTreeSet::new(),
-            instances: Vec::new(),
+            instances: Arc::default(),
             bounds: Bounds::EMPTY,
             wanted: scene.shown().clone(),
             routes: HashMap::new(),
@@ -137,13 +144,13 @@ impl Model {
     }
 
     /// A result for an earlier model is dropped.
-    pub(crate) fn accept_mesh(&mut self, MeshResult { generation, part, body }: MeshResult) {
-        if generation != self.generation() {
+    pub(crate) fn accept_mesh(&mut self, MeshResult { part, faces, body }: MeshResult) {
+        if faces.generation != self.generation() {
             return;
         }
         self.show_wanted();
         self.queue.finished(part);
-        self.bodies[part] = if body.mesh.triangles.is_empty() { None } else { Some(body) };
+        self.bodies[part] = if body.mesh.triangles.is_empty() { None } else { Some(Meshed { faces, body }) };
         self.arranged_for = None;
     }
 
@@ -188,22 +195,23 @@ impl Model {
     }
 
     fn arrange(&mut self, explode: f64) {
-        self.instances.clear();
+        let mut instances = Vec::with_capacity(self.placements.len());
         for &PlacedPart { node, part, world_from_part } in &self.placements {
-            if let Some(body) = self.bodies[part].clone() {
-                self.instances.push(Instance { node, part, body, world_from_part, exploded_by: DVec3::ZERO });
+            if let Some(Meshed { faces, body }) = self.bodies[part].clone() {
+                instances.push(Instance { node, part, faces, body, world_from_part, exploded_by: DVec3::ZERO });
             }
         }
         if explode != 0.0 {
             // Hidden parts count here, so that hiding one does not move the others.
-            let centre = bounds_of(&self.instances).centre();
-            for instance in &mut self.instances {
+            let centre = bounds_of(&instances).centre();
+            for instance in &mut instances {
                 instance.exploded_by = (instance.bounds().centre() - centre) * explode;
                 instance.world_from_part.translation += instance.exploded_by;
             }
         }
         let visible = self.visible();
-        self.instances.retain(|instance| visible[instance.node]);
+        instances.retain(|instance| visible[instance.node]);
+        self.instances = instances.into();
         self.bounds = bounds_of(&self.instances);
         self.arranged_for = Some(Arrangement { explode, hidden: self.hidden.clone() });
     }
@@ -224,7 +232,7 @@ impl Model {
             return self.instances.iter().flat_map(Instance::corners).collect();
         }
         let mut points = Vec::with_capacity(vertices);
-        for Instance { body, world_from_part, .. } in &self.instances {
+        for Instance { body, world_from_part, .. } in self.instances.iter() {
             points.extend(body.mesh.positions.iter().map(|&at| world_from_part.transform_point3(at)));
         }
         points

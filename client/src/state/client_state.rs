@@ -6,11 +6,13 @@ use crate::log;
 use crate::meeting::Participant;
 use crate::meshing::{Generation, MeshJob, MeshResult};
 use crate::model::{Model, Plane, Selected, Switch};
+use crate::overlays::{Overlays, Wanted};
 use crate::text::{StatusLine, Tree};
-use crate::tools::{Camera, Entity, Projection, Section, Unit};
-use glam::UVec2;
+use crate::tools::{Camera, Entity, Gestures, Projection, Section, Unit};
+use glam::{DVec3, UVec2};
 use lod_core::Digest;
 use lod_core::view::{FeatureRef, Scene, Want};
+use std::sync::Arc;
 
 /// A front end may bind its widgets straight to the public fields. [`State::refresh`] notices what they change.
 pub struct State {
@@ -41,6 +43,14 @@ pub struct State {
     pub(super) first_want: Want,
     /// Not yet taken by the front end, oldest first.
     pub(super) requests: Vec<Request>,
+    pub(super) gestures: Gestures,
+    /// The point that the current drag turns about or holds.
+    pub(super) grabbed: DVec3,
+    /// The result of the last overlay job.
+    pub(super) overlays: Arc<Overlays>,
+    /// What the last overlay job was for. None if the instances have changed since.
+    pub(super) overlays_asked_for: Option<Wanted>,
+    pub(super) is_overlay_job_out: bool,
     /// Of the last model that was made.
     generation: Generation,
 }
@@ -67,6 +77,11 @@ impl State {
             is_glimpse: false,
             first_want,
             requests: Vec::new(),
+            gestures: Gestures::default(),
+            grabbed: DVec3::ZERO,
+            overlays: Arc::default(),
+            overlays_asked_for: Some(Wanted::default()),
+            is_overlay_job_out: false,
             generation: Generation::default(),
         }
     }
@@ -80,6 +95,8 @@ impl State {
 
     pub(super) fn next_model(&mut self, scene: Scene) -> Model {
         self.generation = self.generation.next();
+        // They would name nodes and features of the last model.
+        self.gestures.forget_clicks();
         Model::new(scene, self.generation)
     }
 
@@ -105,6 +122,7 @@ impl State {
     pub fn refresh(&mut self) -> bool {
         let changed = self.model.as_mut().is_some_and(|model| model.refresh(self.explode));
         if changed {
+            self.overlays_asked_for.take_if(|asked| *asked != Wanted::default());
             self.keep_fitted();
         }
         changed

@@ -127,6 +127,7 @@ impl State {
 
     /// What the escape key does.
     pub fn cancel(&mut self) {
+        self.gestures.forget_clicks();
         self.selected = None;
         self.measuring = None;
         self.meeting.placing = None;

@@ -4,7 +4,7 @@ use super::client_state::State;
 use crate::feed::{Request, Standing};
 use crate::log;
 use crate::meeting::{Pick, Placing, selected_in};
-use crate::model::Selected;
+use crate::model::{Instance, Selected};
 use crate::tools::Hit;
 use lod_core::Digest;
 use lod_core::view::Placement;
@@ -63,10 +63,9 @@ impl State {
         self.measuring = None;
     }
 
-    pub(super) fn click_to_place(&mut self, hit: Option<Hit>) {
-        let Some(Hit { instance, triangle: Some(triangle), point }) = hit else { return };
+    pub(super) fn click_to_place(&mut self, instance: &Instance, hit: Hit) {
+        let Hit { triangle: Some(triangle), point, .. } = hit else { return };
         let (Some(model), Some(placing)) = (&self.model, &mut self.meeting.placing) else { return };
-        let instance = &model.instances[instance];
         self.status.notice.clear();
         match placing.pick(model, instance, triangle, point) {
             Pick::First => self.selected = Some(Selected { node: instance.node, feature: None }),

@@ -1,13 +1,14 @@
 //! All that a client knows, in one [`State`], and what each update, key and click does to it.
 //!
 //! `client_state` has the fields and the steps that the rest share. Each other file adds the methods for one kind of
-//! input, except `colours`, which says how the result looks.
+//! input, except `colours` and `overlays`, which say how the result looks.
 
 mod client_state;
 mod colours;
 mod commands;
 mod meeting;
 mod mouse;
+mod overlays;
 mod owner;
 mod setup;
 mod updates;
@@ -15,6 +16,5 @@ mod updates;
 pub use client_state::State;
 pub use colours::Look;
 pub use commands::{Command, FrontEndAction, OTHER_CONTROLS};
-pub use mouse::Drag;
 pub use owner::Hideable;
 pub use setup::Setup;

@@ -5,9 +5,8 @@
 //! Of hits at the same distance, the first instance and the first triangle win.
 
 use super::ray::{Crossing, Ray};
-use crate::model::{Model, Plane};
+use crate::model::{Instance, Plane};
 use glam::DVec3;
-use lod_core::view::FeatureRef;
 use std::ops::Range;
 
 /// A body's box is grown by this, so that rounding cannot lose a hit on a face that lies in its side.
@@ -15,7 +14,7 @@ const BOX_MARGIN_MM: f64 = 1e-6;
 
 #[derive(Debug, Clone, Copy)]
 pub struct Hit {
-    /// A position among the model's instances.
+    /// A position among the instances.
     pub instance: usize,
     /// None on the cap of a section.
     pub triangle: Option<usize>,
@@ -24,11 +23,10 @@ pub struct Hit {
 }
 
 impl Hit {
-    /// The feature that made the surface here. None on a cap.
-    pub fn feature(&self, model: &Model) -> Option<FeatureRef> {
-        let instance = &model.instances[self.instance];
+    /// The index of the feature that made the surface here, on the instance that was hit. None on a cap.
+    pub fn feature(&self, instance: &Instance) -> Option<u32> {
         let in_part = instance.world_from_part.inverse().transform_point3(self.point);
-        Some(instance.body.maker(&model.scene, instance.part, self.triangle?, in_part))
+        Some(instance.body.maker(&instance.faces.shown, self.triangle?, in_part))
     }
 }
 
@@ -39,9 +37,10 @@ struct InstanceHit {
     triangle: Option<usize>,
 }
 
-pub fn first_hit(model: &Model, ray: Ray, cut: Option<Plane>) -> Option<Hit> {
+pub fn first_hit(instances: &[Instance], ray: Ray, cut: Option<Plane>) -> Option<Hit> {
     let kept = kept_stretch(ray, cut)?;
-    let candidates = (0..model.instances.len()).filter_map(|instance| hit_instance(model, instance, ray, &kept));
+    let candidates =
+        instances.iter().enumerate().filter_map(|(index, instance)| hit_instance(instance, index, ray, &kept));
     let InstanceHit { distance, instance, triangle } = candidates.min_by(|a, b| a.distance.total_cmp(&b.distance))?;
     Some(Hit { instance, triangle, point: ray.from + ray.along * distance })
 }
@@ -61,8 +60,7 @@ fn kept_stretch(ray: Ray, cut: Option<Plane>) -> Option<Range<f64>> {
     }
 }
 
-fn hit_instance(model: &Model, index: usize, ray: Ray, kept: &Range<f64>) -> Option<InstanceHit> {
-    let instance = &model.instances[index];
+fn hit_instance(instance: &Instance, index: usize, ray: Ray, kept: &Range<f64>) -> Option<InstanceHit> {
     let ray = ray.in_part(instance.world_from_part);
     if !ray.meets_box(instance.body.bounds.grown(BOX_MARGIN_MM)) {
         return None;
@@ -73,8 +71,7 @@ fn hit_instance(model: &Model, index: usize, ray: Ray, kept: &Range<f64>) -> Opt
         .filter(|(_, crossing)| kept.contains(&crossing.distance))
         .min_by(|(_, a), (_, b)| a.distance.total_cmp(&b.distance))?;
     let came_through_plane = kept.start > 0.0;
-    let is_solid = !model.manifest().parts[instance.part].open;
-    if came_through_plane && is_solid && !from_outside {
+    if came_through_plane && instance.faces.is_solid && !from_outside {
         return Some(InstanceHit { distance: kept.start, instance: index, triangle: None });
     }
     Some(InstanceHit { distance, instance: index, triangle: Some(triangle) })
@@ -95,23 +92,23 @@ mod tests {
     #[test]
     fn a_ray_hits_the_nearest_face_or_passes_through_the_hole() {
         let model = whole_model();
-        let hit = first_hit(&model, down_at(105.0, 5.0), None).unwrap();
-        assert_eq!((hit.instance, hit.feature(&model)), (1, Some(BLOCK)));
+        let hit = first_hit(&model.instances, down_at(105.0, 5.0), None).unwrap();
+        assert_eq!((hit.instance, hit.feature(&model.instances[1])), (1, Some(BLOCK.index)));
         assert!(hit.point.abs_diff_eq(dvec3(105.0, 5.0, 10.0), 1e-9));
-        assert!(first_hit(&model, down_at(20.0, 15.0), None).is_none());
+        assert!(first_hit(&model.instances, down_at(20.0, 15.0), None).is_none());
 
         let through_both = Ray { from: dvec3(200.0, 5.0, 5.0), along: -DVec3::X };
-        assert_eq!(first_hit(&model, through_both, None).unwrap().point.x.round(), 140.0);
+        assert_eq!(first_hit(&model.instances, through_both, None).unwrap().point.x.round(), 140.0);
     }
 
     #[test]
     fn a_cut_solid_has_a_cap_and_a_cut_sheet_shows_its_inside() {
-        let cap = first_hit(&whole_model(), down_at(5.0, 5.0), TOP_HALF_AWAY).unwrap();
+        let cap = first_hit(&whole_model().instances, down_at(5.0, 5.0), TOP_HALF_AWAY).unwrap();
         assert_eq!((cap.triangle, cap.point.z), (None, 5.0));
 
         let mut view = plates_view();
         view.parts[0].about.open = true;
-        let inside = first_hit(&model_of(&view), down_at(5.0, 5.0), TOP_HALF_AWAY).unwrap();
+        let inside = first_hit(&model_of(&view).instances, down_at(5.0, 5.0), TOP_HALF_AWAY).unwrap();
         assert!(inside.triangle.is_some() && inside.point.z.abs() < 1e-9);
     }
 
@@ -119,7 +116,7 @@ mod tests {
     fn a_ray_that_stays_on_the_side_that_is_cut_away_hits_nothing() {
         let model = whole_model();
         let ray = Ray { from: dvec3(-10.0, 5.0, 8.0), along: DVec3::X };
-        assert!(first_hit(&model, ray, None).is_some());
-        assert!(first_hit(&model, ray, TOP_HALF_AWAY).is_none());
+        assert!(first_hit(&model.instances, ray, None).is_some());
+        assert!(first_hit(&model.instances, ray, TOP_HALF_AWAY).is_none());
     }
 }

@@ -6,7 +6,7 @@
 //! plane counts as below it.
 
 use crate::meshing::Body;
-use crate::model::{Instance, Model, Plane};
+use crate::model::{Instance, Plane};
 use glam::DVec3;
 use lod_core::shape::tessellate::tessellate;
 use lod_core::shape::{Bounds, Direction, Edge, Grid, Mesh, Outline, Point, Shape, Surface, snap_point, vector};
@@ -58,11 +58,11 @@ pub struct Cap {
 
 impl Cap {
     /// The plane of an instance's cap, in the part's own coordinates. None if `cut` misses its box, or it is no solid.
-    pub fn plane_for(model: &Model, instance: &Instance, cut: Plane) -> Option<Plane> {
+    pub fn plane_for(instance: &Instance, cut: Plane) -> Option<Plane> {
         let corners = instance.corners();
         let beyond = corners.iter().filter(|corner| corner.dot(cut.normal) > cut.distance).count();
         let is_crossed = 0 < beyond && beyond < corners.len();
-        (is_crossed && !model.manifest().parts[instance.part].open).then(|| instance.plane_in_part(cut))
+        (is_crossed && instance.faces.is_solid).then(|| instance.plane_in_part(cut))
     }
 
     /// `plane` is in the part's own coordinates.
@@ -106,7 +106,8 @@ fn crossing(grid: Grid, plane: Plane, low: DVec3, high: DVec3) -> Option<Point> 
 mod tests {
     use super::*;
     use crate::fixtures::{drilled_body, model, whole_model, whole_state};
-    use crate::tools::StandardView;
+    use crate::state::State;
+    use crate::tools::{StandardView, first_hit};
     use glam::dvec3;
 
     #[test]
@@ -118,10 +119,14 @@ mod tests {
             let cap = Cap::new(&instance.body, instance.plane_in_part(state.cut().unwrap()));
             assert!((cap.mesh.area() - area).abs() < 0.5);
         }
-        let hit = state.hit(state.camera.project(dvec3(5.0, 5.0, 5.0)).unwrap()).unwrap();
+        let hit_at = |state: &State, at| {
+            let ray = state.camera.ray(state.camera.project(at).unwrap(), model(state).bounds);
+            first_hit(&model(state).instances, ray, state.cut()).unwrap()
+        };
+        let hit = hit_at(&state, dvec3(5.0, 5.0, 5.0));
         assert!(hit.triangle.is_none() && hit.point.distance(dvec3(5.0, 5.0, 5.0)) < 0.01);
         state.camera.look_from(StandardView::Bottom);
-        assert!(state.hit(state.camera.project(dvec3(5.0, 5.0, 0.0)).unwrap()).unwrap().triangle.is_some());
+        assert!(hit_at(&state, dvec3(5.0, 5.0, 0.0)).triangle.is_some());
     }
 
     #[test]
@@ -144,7 +149,7 @@ mod tests {
     fn only_an_instance_that_the_plane_crosses_has_a_cap() {
         let model = whole_model();
         let cut = Plane { normal: DVec3::X, distance: 110.0 };
-        assert_eq!(Cap::plane_for(&model, &model.instances[0], cut), None);
-        assert_eq!(Cap::plane_for(&model, &model.instances[1], cut), Some(Plane { normal: DVec3::X, distance: 10.0 }));
+        assert_eq!(Cap::plane_for(&model.instances[0], cut), None);
+        assert_eq!(Cap::plane_for(&model.instances[1], cut), Some(Plane { normal: DVec3::X, distance: 10.0 }));
     }
 }

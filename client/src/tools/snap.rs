@@ -9,9 +9,9 @@ use super::measure::{Entity, Figure};
 use super::pick::{Hit, first_hit};
 use super::ray::Ray;
 use crate::meshing::DrawnEdge;
-use crate::model::{Instance, Model, Plane};
+use crate::model::{Instance, Plane};
 use glam::{DVec2, DVec3};
-use lod_core::shape::{Direction, Edge, Point, Shape, vector};
+use lod_core::shape::{Bounds, Direction, Edge, Point, Shape, vector};
 
 /// How near the cursor must be to a vertex or an edge.
 const SNAP_PIXELS: f64 = 7.0;
@@ -20,21 +20,28 @@ const COVER_SLACK_PIXELS: f64 = 4.0;
 /// Bounds the time that a click takes, since each candidate that is tried costs a ray.
 const MAX_TRIED_CANDIDATES: usize = 64;
 
-pub fn entity_at(model: &Model, camera: &Camera, pixel: DVec2, cut: Option<Plane>) -> Option<Entity> {
-    let cursor = Cursor { camera, pixel, ray: camera.ray(pixel, model.bounds) };
+/// `bounds` is around the instances.
+pub fn entity_at(
+    instances: &[Instance],
+    bounds: Bounds,
+    camera: &Camera,
+    pixel: DVec2,
+    cut: Option<Plane>,
+) -> Option<Entity> {
+    let cursor = Cursor { camera, pixel, ray: camera.ray(pixel, bounds) };
     let mut candidates = Vec::new();
-    for instance in model.instances.iter().filter(|instance| cursor.is_near(instance)) {
+    for instance in instances.iter().filter(|instance| cursor.is_near(instance)) {
         for edge in &instance.body.edges {
             cursor.add_candidates(instance, edge, &mut candidates);
         }
     }
     candidates.sort_by(|a, b| a.rank.total_cmp(&b.rank));
     for RankedEntity { entity, .. } in candidates.into_iter().take(MAX_TRIED_CANDIDATES) {
-        if is_seen(model, camera, cut, entity.picked) {
+        if is_seen(instances, bounds, camera, cut, entity.picked) {
             return Some(entity);
         }
     }
-    Some(on_face(model, first_hit(model, cursor.ray, cut)?))
+    Some(on_face(instances, first_hit(instances, cursor.ray, cut)?))
 }
 
 struct RankedEntity {
@@ -83,12 +90,12 @@ impl Cursor<'_> {
 }
 
 /// Whether a point is neither cut away nor behind a face.
-fn is_seen(model: &Model, camera: &Camera, cut: Option<Plane>, at: DVec3) -> bool {
+fn is_seen(instances: &[Instance], bounds: Bounds, camera: &Camera, cut: Option<Plane>, at: DVec3) -> bool {
     let Some(pixel) = camera.project(at) else { return false };
-    let ray = camera.ray(pixel, model.bounds);
+    let ray = camera.ray(pixel, bounds);
     let slack_mm = camera.pixel_mm(at) * COVER_SLACK_PIXELS;
     cut.is_none_or(|plane| at.dot(plane.normal) <= plane.distance + slack_mm)
-        && first_hit(model, ray, cut).is_none_or(|hit| (at - hit.point).dot(ray.along) <= slack_mm)
+        && first_hit(instances, ray, cut).is_none_or(|hit| (at - hit.point).dot(ray.along) <= slack_mm)
 }
 
 /// An entity that is off by rounding to the grid alone.
@@ -132,8 +139,8 @@ fn on_edge(instance: &Instance, edge: &DrawnEdge, drawn: Vec<DVec3>, picked: DVe
     Entity { drawn, ..entity }
 }
 
-fn on_face(model: &Model, hit: Hit) -> Entity {
-    let instance = &model.instances[hit.instance];
+fn on_face(instances: &[Instance], hit: Hit) -> Entity {
+    let instance = &instances[hit.instance];
     let Some(triangle) = hit.triangle else { return on_mesh(instance, hit.point) };
     let turned = |direction: Direction| instance.world_from_part.transform_vector3(direction.unit());
     let length_mm = |steps: i32| f64::from(steps) * instance.body.grid.step_mm;
@@ -163,7 +170,7 @@ mod tests {
     fn near(at: DVec3, cut: Option<Plane>) -> Option<Entity> {
         let state = whole_state();
         let pixel = state.camera.project(at).unwrap() + DVec2::X * 3.0;
-        entity_at(model(&state), &state.camera, pixel, cut)
+        entity_at(&model(&state).instances, model(&state).bounds, &state.camera, pixel, cut)
     }
 
     #[test]

@@ -1,17 +1,20 @@
 //! The loop of the window.
 //!
-//! It ticks at a steady rate, and never waits for the network or for a mesh. Each tick takes in some updates, passes on
-//! requests and exchanges meshes. It draws only if its pace says so.
+//! It ticks at a steady rate, and never waits for the network or for a job. Each tick takes in some updates, passes on
+//! requests and exchanges jobs. It draws only if its pace says so.
 
 use super::mesh_thread::MeshThread;
 use super::pace::{Activity, Pace};
 use super::window;
-use crate::draw::Painter;
+use super::worker::Worker;
+use crate::draw::{Painter, Uploader};
 use crate::error::Error;
 use crate::files;
 use crate::panels::{self, Panels};
 use client::feed::{Request, Update};
+use client::overlays::{OverlayJob, Overlays};
 use client::state::{Setup, State};
+use client::tools::{PickJob, PickResult};
 use kiss3d::window::Window;
 use lod_core::view::Want;
 use std::ops::ControlFlow;
@@ -39,6 +42,8 @@ pub fn show(feed: Feed, setup: &Setup) -> Result<(), Error> {
     let mut app = App {
         state: State::new(setup, feed.want.clone()),
         meshing: MeshThread::new(Some(painter.uploader())),
+        picking: Worker::start(PickJob::run),
+        overlaying: overlay_worker(painter.uploader()),
         painter,
         window,
         feed,
@@ -56,12 +61,25 @@ pub fn show(feed: Feed, setup: &Setup) -> Result<(), Error> {
     }
 }
 
+fn overlay_worker(uploader: Uploader) -> Worker<OverlayJob, Overlays> {
+    Worker::start(move |job: OverlayJob| {
+        let overlays = job.run();
+        for body in overlays.new_bodies() {
+            uploader.upload(body);
+        }
+        overlays
+    })
+}
+
 /// The order of the fields is the order in which they are dropped. The painter must go before the window. The state
 /// goes before the meshing thread, which then frees the bodies.
 struct App<'a> {
     painter: Painter,
     state: State,
     meshing: MeshThread,
+    /// Each kind of job has a thread, so that the mouse never waits behind a mesh or a cap.
+    picking: Worker<PickJob, PickResult>,
+    overlaying: Worker<OverlayJob, Overlays>,
     window: Window,
     feed: Feed<'a>,
     panels: Panels,
@@ -82,6 +100,11 @@ impl App<'_> {
         let began_seconds = self.seconds();
         self.take_updates(began)?;
 
+        if let Some(result) = self.picking.take_result() {
+            self.state.accept_pick(result);
+            self.pace.change();
+        }
+
         let activity = if self.state.status.transfer.link.is_waiting() { Activity::Spinning } else { Activity::Still };
         let draws = self.pace.is_due(began_seconds, activity);
         if draws {
@@ -94,13 +117,12 @@ impl App<'_> {
             (self.feed.ask)(request);
         }
 
-        self.meshing.exchange(&mut self.state);
-        let instances_changed = self.state.refresh();
-        self.painter.update(&self.state, instances_changed);
-        if instances_changed {
+        let has_changed = self.exchange_jobs();
+        self.painter.update(&self.state, has_changed);
+        if has_changed {
             self.pace.change();
         }
-        if draws || instances_changed {
+        if draws || has_changed {
             self.own_time += began.elapsed();
         }
 
@@ -120,6 +142,19 @@ impl App<'_> {
             self.pace.input(self.seconds());
         }
         Ok(ControlFlow::Continue(()))
+    }
+
+    /// Returns whether the instances or the overlays have changed.
+    fn exchange_jobs(&mut self) -> bool {
+        self.picking.give(self.state.take_pick_job());
+        self.meshing.exchange(&mut self.state);
+        let mut has_changed = self.state.refresh();
+        if let Some(overlays) = self.overlaying.take_result() {
+            self.state.accept_overlays(overlays);
+            has_changed = true;
+        }
+        self.overlaying.give(self.state.take_overlay_job());
+        has_changed
     }
 
     fn take_updates(&mut self, began: Instant) -> Result<(), Error> {

@@ -1,10 +1,11 @@
-//! The window's loop and its pace, the thread that meshes, and pictures without a window.
+//! The window's loop and its pace, the threads that run jobs, and pictures without a window.
 
 mod event_loop;
 mod mesh_thread;
 mod pace;
 mod screenshots;
 mod window;
+mod worker;
 
 pub use event_loop::{Feed, show};
 pub use screenshots::{screenshot, screenshots};

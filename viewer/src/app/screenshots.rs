@@ -26,9 +26,12 @@ fn picture(window: &mut Window, scene: &mut Scene, setup: &Setup) -> Result<Vec<
     let mut state = State::of_scene(setup, std::mem::replace(scene, Scene::new(Manifest::default())));
     let mut meshing = MeshThread::new(None);
     meshing.finish(&mut state);
-    let instances_changed = state.refresh();
+    state.refresh();
+    if let Some(job) = state.take_overlay_job() {
+        state.accept_overlays(job.run());
+    }
     let mut painter = Painter::new();
-    painter.update(&state, instances_changed);
+    painter.update(&state, true);
 
     let area = Rect::from_min_size(Pos2::ZERO, setup.size.map(|pixels| pixels as f32).into());
     window.draw_ui(|context| panels::triad(&context.debug_painter(), area, &state.camera));

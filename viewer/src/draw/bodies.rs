@@ -8,7 +8,7 @@ use std::collections::HashMap;
 use std::sync::mpsc::{Receiver, Sender, channel};
 use std::sync::{Arc, Mutex, Weak};
 
-/// Freeing a buffer is slow, so a whole assembly is not freed in one frame.
+/// Freeing a buffer is slow, so a whole assembly is not freed in one frame. As many more go as have come.
 const BODIES_FREED_AT_ONCE: usize = 16;
 
 pub struct Bodies {
@@ -16,6 +16,8 @@ pub struct Bodies {
     held: HashMap<*const Body, Uploaded>,
     arriving: Receiver<Uploaded>,
     uploader: Uploader,
+    /// How many were held after the last tidying.
+    tidied_count: usize,
 }
 
 struct Uploaded {
@@ -30,7 +32,7 @@ impl Uploaded {
         let (layers, triangles) = Layers::sort(&body.mesh.triangles, &body.colours);
         let faces = Geometry::body(device, body, &triangles);
         let edges = Geometry::edges(device, body.edge_segments(), origin);
-        Self { body: Arc::downgrade(body), drawable: Drawable { faces, edges: Some(edges) }, layers }
+        Self { body: Arc::downgrade(body), drawable: Drawable { faces, edges }, layers }
     }
 }
 
@@ -61,7 +63,12 @@ impl Bodies {
         // OpenGL has one context, and a second thread gives up waiting for it during a slow frame.
         let allows_threads = gpu.adapter.get_info().backend != wgpu::Backend::Gl;
         let lent = allows_threads.then(|| LentDevice { device: (*gpu.device).clone(), uploaded });
-        Self { held: HashMap::new(), arriving, uploader: Uploader { lent: Arc::new(Mutex::new(lent)) } }
+        Self {
+            held: HashMap::new(),
+            arriving,
+            tidied_count: 0,
+            uploader: Uploader { lent: Arc::new(Mutex::new(lent)) },
+        }
     }
 
     pub fn uploader(&self) -> Uploader {
@@ -73,10 +80,12 @@ impl Bodies {
         for uploaded in self.arriving.try_iter() {
             self.held.insert(uploaded.body.as_ptr(), uploaded);
         }
+        let come = self.held.len() - self.tidied_count;
         let gone = self.held.extract_if(|_, uploaded| uploaded.body.strong_count() == 0);
-        for freed in gone.take(BODIES_FREED_AT_ONCE) {
+        for freed in gone.take(BODIES_FREED_AT_ONCE + come) {
             drop(freed);
         }
+        self.tidied_count = self.held.len();
     }
 
     /// Fills a body's buffers now, unless the uploader has.

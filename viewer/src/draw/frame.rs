@@ -8,7 +8,9 @@ use super::geometry::{Drawable, buffer};
 use super::layers::Layers;
 use super::painter::Painter;
 use super::pipelines::{InstanceData, Pipelines, Uniforms};
-use client::model::{Change, Instance, Model, Plane};
+use client::meshing::Body;
+use client::model::{Instance, Model, Plane};
+use client::overlays::{Overlay, OverlayKind};
 use client::state::State;
 use glam::{DAffine3, DVec3, DVec4};
 use kiss3d::camera::Camera3d;
@@ -46,7 +48,7 @@ impl Renderer3d for Frame<'_> {
         let list = DrawList::new(self.painter, self.state, model);
         let uniforms = Uniforms {
             clip_from_view: self.state.camera.clip_from_view(model.bounds),
-            cut: cut_in_view(self.state.cut(), list.view_from_world),
+            cut: cut_in_view(self.state.drawn_cut(), list.view_from_world),
             viewport_pixels: [width, height],
             edge_pixels: EDGE_POINTS * self.pixels_per_point,
         };
@@ -103,27 +105,12 @@ impl<'a> DrawList<'a> {
             batches: Vec::new(),
             transparent: Vec::new(),
         };
-        let overlays = &painter.overlays;
-        let only = |index: usize| std::slice::from_ref(&model.instances[index]);
-
-        let by_part: Vec<_> = model.by_part().collect();
-        for instances in &by_part {
+        for instances in model.by_part() {
             let (drawable, layers) = painter.bodies.drawable(&instances[0].body);
             list.add_bodies(drawable, layers, instances, state);
         }
-        for instances in &by_part {
-            let Some(changes) = overlays.changes.get(&instances[0].part) else { continue };
-            for (drawable, change) in changes.value.iter().zip(Change::ALL) {
-                list.add_overlay(drawable, instances, Style::ColouredEdges, change.colour());
-            }
-        }
-        if let Some(highlight) = &overlays.highlight {
-            let colour = state.selected_feature_colour();
-            list.add_overlay(&highlight.faces.value, only(highlight.instance), Style::Plain, colour);
-        }
-        for (&instance, cap) in &overlays.caps {
-            let colour = state.instance_look(&model.instances[instance]).ground.rgb();
-            list.add_overlay(&cap.value, only(instance), Style::Cap, colour);
+        for overlay in state.overlays_to_draw() {
+            list.add_overlay(painter.bodies.drawable(overlay.body).0, &overlay, state);
         }
         list.order_back_to_front();
         list
@@ -138,7 +125,7 @@ impl<'a> DrawList<'a> {
             let first = self.placements.len() as u32;
             for (at, &(look, instance)) in (first..).zip(alike) {
                 let style = if look.covers_faces { Style::Plain } else { Style::OwnColours };
-                let centre = self.place(instance, style, look.ground);
+                let centre = self.place(&instance.body, instance, style, look.ground);
                 if opaque < layers.end {
                     let batch = Batch { drawable, triangles: opaque..layers.end, placements: at..at + 1 };
                     self.transparent.push((-centre.z, batch));
@@ -152,20 +139,25 @@ impl<'a> DrawList<'a> {
         }
     }
 
-    fn add_overlay(&mut self, drawable: &'a Drawable, at: &[Instance], style: Style, colour: [u8; 3]) {
+    fn add_overlay(&mut self, drawable: &'a Drawable, overlay: &Overlay, state: &State) {
         let first = self.placements.len() as u32;
-        for instance in at {
-            self.place(instance, style, Colour::opaque(colour));
+        for instance in overlay.instances {
+            let (style, colour) = match overlay.kind {
+                OverlayKind::Change(change) => (Style::ColouredEdges, change.colour()),
+                OverlayKind::Highlight => (Style::Plain, state.selected_feature_colour()),
+                OverlayKind::Cap => (Style::Cap, state.instance_look(instance).ground.rgb()),
+            };
+            self.place(overlay.body, instance, style, Colour::opaque(colour));
         }
         let placements = first..self.placements.len() as u32;
         self.batches.push(Batch { drawable, triangles: drawable.faces.all(), placements });
     }
 
     /// Returns where the middle of the body is in the view.
-    fn place(&mut self, instance: &Instance, style: Style, colour: Colour) -> DVec3 {
+    fn place(&mut self, body: &Body, instance: &Instance, style: Style, colour: Colour) -> DVec3 {
         let view_from_part = self.view_from_world * instance.world_from_part;
         // The buffers' positions are taken from the middle of the body.
-        let origin = view_from_part.transform_point3(instance.body.bounds.centre());
+        let origin = view_from_part.transform_point3(body.bounds.centre());
         let row = |row: usize| view_from_part.matrix3.row(row).extend(origin[row]).as_vec4().to_array();
         let [red, green, blue] = colour.rgb().map(|byte| self.linear[usize::from(byte)]);
         let colour = [red, green, blue, f32::from(colour.alpha()) / 255.0];
@@ -201,9 +193,8 @@ impl<'a> DrawList<'a> {
         }
         pass.set_pipeline(&pipelines.edges);
         for batch in &self.batches {
-            if let Some(edges) = &batch.drawable.edges {
-                edges.draw(pass, edges.all(), batch.placements.clone());
-            }
+            let edges = &batch.drawable.edges;
+            edges.draw(pass, edges.all(), batch.placements.clone());
         }
         pass.set_pipeline(&pipelines.transparent_faces);
         for (_, batch) in self.transparent {

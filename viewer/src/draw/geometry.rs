@@ -16,7 +16,7 @@ pub fn buffer<T: bytemuck::Pod>(device: &wgpu::Device, items: &[T], usage: wgpu:
 /// Something that is drawn at each of its placements.
 pub struct Drawable {
     pub faces: Geometry,
-    pub edges: Option<Geometry>,
+    pub edges: Geometry,
 }
 
 /// The bits of a position and of its normal, and then the bytes of the face's own colour. Its alpha is 0 for none.
@@ -56,11 +56,6 @@ impl Geometry {
             indices: buffer(device, triangles, wgpu::BufferUsages::INDEX),
             triangle_count: triangles.len() as u32,
         }
-    }
-
-    /// Some or all of a mesh's triangles, with no colours of their own.
-    pub fn faces(device: &wgpu::Device, mesh: &Mesh, triangles: &[[u32; 3]], origin: DVec3) -> Self {
-        Self::new(device, &face_vertices(mesh, &[], origin), triangles)
     }
 
     /// A body's triangles, in some order, with their own colours.

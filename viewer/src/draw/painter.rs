@@ -1,7 +1,6 @@
 //! What stays on the graphics card from frame to frame.
 
 use super::bodies::{Bodies, Uploader};
-use super::overlays::Overlays;
 use super::pipelines::Pipelines;
 use client::state::State;
 use kiss3d::context::Context;
@@ -12,7 +11,6 @@ pub struct Painter {
     /// Made in the first frame, which says what is drawn to.
     pub(super) pipelines: Option<Pipelines>,
     pub(super) bodies: Bodies,
-    pub(super) overlays: Overlays,
     /// The linear value of each byte of sRGB.
     pub(super) linear: [f32; 256],
     pub(super) recording_time: Duration,
@@ -23,7 +21,6 @@ impl Painter {
         Self {
             pipelines: None,
             bodies: Bodies::new(),
-            overlays: Overlays::default(),
             linear: std::array::from_fn(|byte| exchange::colour::to_linear(byte as u8) as f32),
             recording_time: Duration::ZERO,
         }
@@ -33,17 +30,19 @@ impl Painter {
         self.bodies.uploader()
     }
 
-    /// Call this after each [`State::refresh`], with what that returned.
-    pub fn update(&mut self, state: &State, instances_changed: bool) {
+    /// Call this in each tick, and say whether the instances or the overlays have changed.
+    pub fn update(&mut self, state: &State, has_changed: bool) {
         let Some(model) = &state.model else { return };
         let device = Context::get().device;
         self.bodies.tidy();
-        if instances_changed {
+        if has_changed {
             for instances in model.by_part() {
                 self.bodies.ensure(&device, &instances[0].body);
             }
+            for body in state.overlays().bodies() {
+                self.bodies.ensure(&device, body);
+            }
         }
-        self.overlays.update(&device, state, model, instances_changed);
     }
 
     /// How long the last frame's commands took to record.

@@ -1,9 +1,9 @@
 //! The mouse over the model, and what is drawn flat on top of it.
 
 use super::widgets::{colour, traced};
-use client::state::{Drag, State};
+use client::state::State;
 use client::text::measuring_label;
-use client::tools::Camera;
+use client::tools::{Camera, Drag};
 use glam::{DVec2, DVec3};
 use kiss3d::egui::{
     self, Align2, Color32, FontId, Painter, PointerButton, Pos2, Rect, Response, Sense, Stroke, Ui, Vec2,
@@ -20,13 +20,11 @@ const END_ON_COSINE: f64 = 0.99;
 
 pub struct Viewport {
     pub area: Rect,
-    /// The point that the current drag turns about or holds.
-    grabbed: DVec3,
 }
 
 impl Default for Viewport {
     fn default() -> Self {
-        Self { area: Rect::ZERO, grabbed: DVec3::ZERO }
+        Self { area: Rect::ZERO }
     }
 }
 
@@ -45,18 +43,18 @@ impl Viewport {
         measurement(&painter, area, state);
     }
 
-    fn take_mouse(&mut self, ui: &Ui, response: &Response, state: &mut State) {
+    fn take_mouse(&self, ui: &Ui, response: &Response, state: &mut State) {
         let centre = self.area.center();
         let pixel = |at: Pos2| to_camera(at - centre);
         if response.drag_started()
             && let Some(at) = ui.input(|input| input.pointer.press_origin())
         {
-            self.grabbed = state.grab(pixel(at));
+            state.grab(pixel(at));
         }
         if response.dragged() {
             let orbits = response.dragged_by(PointerButton::Primary) && !ui.input(|input| input.modifiers.shift);
             let drag = if orbits { Drag::Orbit } else { Drag::Pan };
-            state.drag(drag, self.grabbed, to_camera(response.drag_delta()));
+            state.drag(drag, to_camera(response.drag_delta()));
         }
         let scrolled: f64 = ui.input(|input| input.events.iter().map(scrolled_points).sum());
         if scrolled != 0.0
