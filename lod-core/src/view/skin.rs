@@ -5,8 +5,8 @@
 
 use super::appearance::PartColours;
 use super::colour::Colour;
-use crate::shape::tessellate::tessellate;
-use crate::shape::{Edge, Face, Grid, Mesh, Outline, Shape, Surface};
+use crate::shape::tessellate::{Chords, Detail, edge_points, mesh_bounds, tessellate_with};
+use crate::shape::{Bounds, Edge, Face, Grid, Mesh, Outline, Shape, Surface};
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::{Arc, Mutex};
 
@@ -20,6 +20,8 @@ struct Sheet {
     /// How many times the whole surface is shown.
     whole: i32,
     mesh: Option<Mesh>,
+    /// Around its exact mesh, in steps, where a coarse skin has needed that.
+    exact_bounds: Option<Bounds>,
 }
 
 impl Sheet {
@@ -27,12 +29,13 @@ impl Sheet {
         self.whole > 0 || !self.outline.is_empty()
     }
 
-    fn mesh(&mut self, surface: &Surface, sag: f64) -> &Mesh {
-        self.mesh.get_or_insert_with(|| {
-            let loops = if matches!(surface.shape, Shape::Facets(_)) { Vec::new() } else { self.outline.loops() };
-            tessellate(surface, &loops, sag).mesh
-        })
+    fn mesh(&mut self, surface: &Surface, chords: Chords) -> &Mesh {
+        self.mesh.get_or_insert_with(|| tessellate_with(surface, &loops_of(&self.outline, surface), chords).mesh)
     }
+}
+
+fn loops_of(outline: &Outline, surface: &Surface) -> Vec<Vec<Edge>> {
+    if matches!(surface.shape, Shape::Facets(_)) { Vec::new() } else { outline.loops() }
 }
 
 /// Fewer sheets than this are not worth a thread.
@@ -41,6 +44,7 @@ const SHEETS_FOR_A_THREAD: usize = 16;
 /// The shown surface of one part. Only the surfaces that a feature touches are meshed again.
 pub struct Skin {
     grid: Grid,
+    detail: Detail,
     colours: PartColours,
     /// By the surface, and the colour that the faces have of their own.
     sheets: BTreeMap<(Surface, Option<Colour>), Sheet>,
@@ -55,7 +59,17 @@ impl Skin {
 
     /// The same, and keeps faces of different colours apart.
     pub fn coloured(grid: Grid, colours: PartColours) -> Self {
-        Self { grid, colours, sheets: BTreeMap::new(), shown: Shown::new() }
+        Self::with_detail(grid, colours, Detail::EXACT)
+    }
+
+    /// The same at any detail. Facets are never made coarser, so a part that has some needs [`Detail::EXACT`].
+    pub fn with_detail(grid: Grid, colours: PartColours, detail: Detail) -> Self {
+        Self { grid, detail, colours, sheets: BTreeMap::new(), shown: Shown::new() }
+    }
+
+    /// How finely it is meshed.
+    pub fn detail(&self) -> Detail {
+        self.detail
     }
 
     /// Switches the features in which `shown` differs from the last, and meshes what they touch on all cores.
@@ -73,7 +87,7 @@ impl Skin {
     }
 
     fn mesh_on_all_cores(&mut self) {
-        let sag = self.grid.sag();
+        let chords = self.detail.chords(self.grid);
         let unmeshed: Vec<_> =
             self.sheets.iter_mut().filter(|(_, sheet)| sheet.is_shown() && sheet.mesh.is_none()).collect();
         let worthwhile = unmeshed.len() / SHEETS_FOR_A_THREAD;
@@ -83,7 +97,7 @@ impl Skin {
         let next = || queue.lock().ok()?.pop();
         let work = || {
             while let Some(((surface, _), sheet)) = next() {
-                sheet.mesh(surface, sag);
+                sheet.mesh(surface, chords);
             }
         };
         std::thread::scope(|threads| {
@@ -117,6 +131,7 @@ impl Skin {
                 sheet.whole += times;
             }
             sheet.mesh = None;
+            sheet.exact_bounds = None;
         }
     }
 
@@ -135,9 +150,9 @@ impl Skin {
 
     /// [`Self::sheets`], each with the colour that its faces have of their own.
     pub fn coloured_sheets(&mut self) -> impl Iterator<Item = (&Surface, Option<Colour>, &Mesh)> {
-        let sag = self.grid.sag();
+        let chords = self.detail.chords(self.grid);
         let shown = self.sheets.iter_mut().filter(|(_, sheet)| sheet.is_shown());
-        shown.map(move |((surface, colour), sheet)| (surface, *colour, sheet.mesh(surface, sag)))
+        shown.map(move |((surface, colour), sheet)| (surface, *colour, sheet.mesh(surface, chords)))
     }
 
     /// The sheets together, in the part's own millimetres.
@@ -156,6 +171,25 @@ impl Skin {
             *position = self.grid.millimetres(*position);
         }
         mesh
+    }
+
+    /// The box that the exact mesh has, in millimetres, so that sizes and positions do not change with the detail.
+    ///
+    /// A plane or a cylinder reaches no farther than its edges. Other sheets get their exact vertices if they may.
+    pub fn exact_bounds(&mut self) -> Bounds {
+        let coarse = self.detail.chords(self.grid);
+        let sag = self.grid.sag();
+        let mut steps: Bounds = self.edges().into_iter().flat_map(|edge| edge_points(edge, sag)).collect();
+        for ((surface, _), sheet) in self.sheets.iter_mut().filter(|(_, sheet)| sheet.is_shown()) {
+            let is_within_edges = matches!(surface.shape, Shape::Plane { .. } | Shape::Cylinder { .. });
+            if !is_within_edges && steps.union(sheet.mesh(surface, coarse).bounds().grown(coarse.sag)) != steps {
+                let own = sheet
+                    .exact_bounds
+                    .get_or_insert_with(|| mesh_bounds(surface, &loops_of(&sheet.outline, surface), sag));
+                steps = steps.union(*own);
+            }
+        }
+        Bounds { min: self.grid.millimetres(steps.min), max: self.grid.millimetres(steps.max) }
     }
 
     /// The solid's true edges, and the borders between colours. The rims of switch faces have cancelled.
@@ -181,6 +215,25 @@ mod tests {
         skin.switch(&faces[1], -1);
         assert_eq!(skin.mesh(), base);
         assert_eq!(skin.sheets().count(), 6);
+    }
+
+    #[test]
+    fn every_detail_is_a_solid_with_the_bounds_of_the_exact_one() {
+        let axis = crate::shape::Direction::new(glam::DVec3::new(1.0, 2.0, 3.0));
+        let ring = crate::fixtures::face(Shape::Torus { centre: [0; 3], axis, major: 3000, minor: 1000 }, Vec::new());
+        for faces in [plate().parts.remove(0).faces.concat(), vec![ring]] {
+            let skins = Detail::ALL.map(|detail| {
+                let mut skin = Skin::with_detail(GRID, PartColours::default(), detail);
+                skin.switch(&faces, 1);
+                (skin.mesh(), skin.exact_bounds())
+            });
+            let exact = &skins[0].0;
+            for (mesh, bounds) in &skins {
+                assert_near(mesh.solid_volume().unwrap(), exact.volume(), 0.2);
+                assert_eq!(*bounds, exact.bounds());
+            }
+            assert!(skins[3].0.triangles.len() * 2 < exact.triangles.len());
+        }
     }
 
     #[test]

@@ -1,20 +1,22 @@
 //! Flat maps of surfaces. A unit square of the map is about one cell of the mesh.
 
-use super::edge::{MAX_TURN, segments, turned};
+use super::detail::Chords;
+use super::edge::{segments, turned};
 use super::patch::PatchChart;
+use super::thinning::ThinnedPatch;
 use crate::shape::bounds::Bounds;
 use crate::shape::grid::vector;
 use crate::shape::surface::{SLOPE_ONE, Shape};
 use glam::{DVec2, DVec3};
 use std::f64::consts::{PI, TAU};
 
-/// A torus gets a vertex at least this often round its tube, in radians.
-const MAX_INNER_TURN: f64 = MAX_TURN * 1.5;
+/// Round a torus's tube, a cell may turn by this many times as much as a chord of an edge.
+const INNER_TURN_FACTOR: f64 = 1.5;
 /// Bounds the cells in a full turn, and so the work for one face.
 const MAX_CELLS: usize = 512;
 /// The cells along the diagonal of the box around a flat region.
 const PLANE_CELLS: f64 = 64.0;
-/// The cells round a cylinder or cone: one for each [`MAX_TURN`].
+/// The cells round a cylinder or cone: one for each chord of an exact mesh.
 const RULED_CELLS: f64 = 36.0;
 /// A cell of a cylinder or cone is this many times as high as the whole region, so that triangles run its whole length.
 const RULED_CELL_HEIGHT: f64 = 4.0;
@@ -62,6 +64,7 @@ pub(super) enum Map {
         cells: f64,
     },
     Patch(PatchChart),
+    Thinned(ThinnedPatch),
 }
 
 #[derive(Clone, Copy)]
@@ -79,7 +82,7 @@ pub(super) struct InnerPoint {
 
 impl Chart {
     /// A map that suits the region of `shape` within `rings`.
-    pub fn new(shape: &Shape, rings: &[Vec<DVec3>], sag: f64) -> Self {
+    pub fn new(shape: &Shape, rings: &[Vec<DVec3>], chords: Chords) -> Self {
         let bounds: Bounds = rings.iter().flatten().copied().collect();
         match *shape {
             Shape::Plane { normal, .. } => {
@@ -91,9 +94,17 @@ impl Chart {
             Shape::Cone { foot, axis, radius, slope } => {
                 Self::ruled(vector(foot), axis.frame(), radius.into(), f64::from(slope) / SLOPE_ONE, bounds)
             }
-            Shape::Sphere { centre, radius } => Self::sphere(vector(centre), f64::from(radius).max(1.0), rings, sag),
+            Shape::Sphere { centre, radius } => Self::sphere(vector(centre), f64::from(radius).max(1.0), rings, chords),
             Shape::Torus { centre, axis, major, minor } => {
-                Self::torus(vector(centre), axis.frame(), major.into(), f64::from(minor).max(1.0), sag)
+                Self::torus(vector(centre), axis.frame(), major.into(), f64::from(minor).max(1.0), chords)
+            }
+            Shape::Patch(ref patch) if chords.thins => {
+                let patch = ThinnedPatch::new(PatchChart::new(patch), chords);
+                Self {
+                    period: patch.period(),
+                    poles: patch.poles(),
+                    ..Self::open(DVec3::ZERO, DVec3::AXES, Map::Thinned(patch))
+                }
             }
             Shape::Patch(ref patch) => {
                 let patch = PatchChart::new(patch);
@@ -125,18 +136,18 @@ impl Chart {
         }
     }
 
-    fn sphere(centre: DVec3, radius: f64, rings: &[Vec<DVec3>], sag: f64) -> Self {
+    fn sphere(centre: DVec3, radius: f64, rings: &[Vec<DVec3>], chords: Chords) -> Self {
         let z = opposite_a_gap(centre, rings);
         let x = z.any_orthonormal_vector();
-        let rings = cells_around(radius, sag / TUBE_SAG_DIVISOR, MAX_TURN) as usize / 2;
+        let rings = cells_around(radius, chords.sag / TUBE_SAG_DIVISOR, chords.max_turn) as usize / 2;
         Self::open(centre, [x, z.cross(x), z], Map::Sphere { radius, rings })
     }
 
-    fn torus(centre: DVec3, frame: [DVec3; 3], major: f64, minor: f64, sag: f64) -> Self {
-        let cells = cells_around(minor, sag / TUBE_SAG_DIVISOR, MAX_INNER_TURN);
+    fn torus(centre: DVec3, frame: [DVec3; 3], major: f64, minor: f64, chords: Chords) -> Self {
+        let cells = cells_around(minor, chords.sag / TUBE_SAG_DIVISOR, chords.max_turn * INNER_TURN_FACTOR);
         // A tube that comes within a step of the axis ends there in two poles, and does not go all the way round.
         let pole = (major <= minor + 1.0).then(|| libm::acos((-major / minor).clamp(-1.0, 1.0)) / TAU * cells);
-        let around_axis = cells_around(major + minor, sag / AXIS_SAG_DIVISOR, MAX_TURN);
+        let around_axis = cells_around(major + minor, chords.sag / AXIS_SAG_DIVISOR, chords.max_turn);
         Self {
             period: [Some(around_axis), pole.is_none().then_some(cells)],
             poles: [[pole.map(|v| -v), pole], [None; 2]],
@@ -167,6 +178,7 @@ impl Chart {
                 DVec2::new(around(), libm::atan2(d.z, d.truncate().length() - major) / TAU * cells)
             }
             Map::Patch(ref patch) => patch.locate(point),
+            Map::Thinned(ref patch) => patch.locate(point),
         }
     }
 
@@ -196,6 +208,10 @@ impl Chart {
                 let (position, normal) = patch.evaluate(at);
                 SurfacePoint { position, normal }
             }
+            Map::Thinned(ref patch) => {
+                let (position, normal) = patch.evaluate(at);
+                SurfacePoint { position, normal }
+            }
         }
     }
 
@@ -207,7 +223,7 @@ impl Chart {
                 .flat_map(|ring| circle_of_latitude(ring, rings))
                 .filter(|point| low.cmple(point.at).all() && point.at.cmple(high).all())
                 .collect(),
-            Map::Torus { .. } | Map::Patch(_) => {
+            Map::Torus { .. } | Map::Patch(_) | Map::Thinned(_) => {
                 let range = |low: f64, high: f64| (low.ceil() as i32..high.ceil() as i32).map(f64::from);
                 let point = |u, v| InnerPoint { at: DVec2::new(u, v), clearance: INNER_CLEARANCE };
                 range(low.y, high.y).flat_map(|v| range(low.x, high.x).map(move |u| point(u, v))).collect()
@@ -276,7 +292,7 @@ mod tests {
             (Shape::Sphere { centre: [0; 3], radius: 500 }, outward),
             (Shape::Torus { centre: [0; 3], axis: UP, major: 600, minor: 100 }, -outward),
         ] {
-            let chart = Chart::new(&shape, &[vec![point, DVec3::X * 500.0]], 4.0);
+            let chart = Chart::new(&shape, &[vec![point, DVec3::X * 500.0]], Chords::exact(4.0));
             let found = chart.evaluate(chart.locate(point));
             assert!(found.position.abs_diff_eq(point, 1e-9) && found.normal.abs_diff_eq(normal, 1e-9), "{shape:?}");
         }
@@ -284,7 +300,8 @@ mod tests {
 
     #[test]
     fn a_torus_that_reaches_its_axis_has_poles_in_place_of_a_second_period() {
-        let torus = |major| Chart::new(&Shape::Torus { centre: [0; 3], axis: UP, major, minor: 100 }, &[], 4.0);
+        let torus =
+            |major| Chart::new(&Shape::Torus { centre: [0; 3], axis: UP, major, minor: 100 }, &[], Chords::exact(4.0));
         assert_eq!(torus(200).period, [Some(36.0), Some(24.0)]);
         assert_eq!(torus(0).period, [Some(36.0), None]);
         assert_eq!(torus(0).poles[0], [Some(-6.0), Some(6.0)]);

@@ -21,6 +21,7 @@ pub(super) fn triangles(chart: &Chart, domain: &mut Domain) -> Vec<[usize; 3]> {
 
 #[cfg(test)]
 mod tests {
+    use super::super::detail::Chords;
     use super::*;
     use crate::fixtures::{UP, config};
     use crate::shape::Shape;
@@ -35,7 +36,7 @@ mod tests {
             ring([(0.0, 0.0), (90.0, 0.0), (90.0, 90.0), (0.0, 90.0)]),
             ring([(30.0, 30.0), (30.0, 60.0), (60.0, 60.0), (60.0, 30.0)]),
         ];
-        let chart = Chart::new(&Shape::Plane { normal: UP, offset: 0 }, &rings, 4.0);
+        let chart = Chart::new(&Shape::Plane { normal: UP, offset: 0 }, &rings, Chords::exact(4.0));
         let found = triangles(&chart, &mut Domain::new(&chart, &rings));
         assert_eq!(found.len(), 8);
         assert!(found.iter().all(|corners| corners.iter().any(|&vertex| vertex < 4)));
@@ -52,7 +53,7 @@ mod tests {
 
     /// The quick way's triangles, if it has any, and the general way's.
     fn both_ways(shape: &Shape, rings: &[Vec<DVec3>]) -> (Option<Vec<[usize; 3]>>, Vec<[usize; 3]>) {
-        let chart = Chart::new(shape, rings, 50.0);
+        let chart = Chart::new(shape, rings, Chords::exact(50.0));
         let layout = Layout::new(&chart, &mut Domain::new(&chart, rings));
         (unique_hull::triangles(&layout).map(sorted), sorted(any_hull::triangles(&layout)))
     }

@@ -224,6 +224,7 @@ fn open_poles(chart: &Chart, poles: &[Pole], ring: &[DVec3]) -> Vec<Vertex> {
 
 #[cfg(test)]
 mod tests {
+    use super::super::detail::Chords;
     use super::*;
     use crate::fixtures::UP;
     use crate::shape::{SLOPE_ONE, Shape};
@@ -237,7 +238,7 @@ mod tests {
     }
 
     fn laid_out(shape: &Shape, rings: &[Vec<DVec3>]) -> Domain {
-        Domain::new(&Chart::new(shape, rings, 4.0), rings)
+        Domain::new(&Chart::new(shape, rings, Chords::exact(4.0)), rings)
     }
 
     #[test]

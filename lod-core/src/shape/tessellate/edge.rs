@@ -1,13 +1,13 @@
 //! Edges as polylines.
 
+use super::detail::Chords;
+use super::thinning;
 use crate::shape::direction::Direction;
 use crate::shape::edge::Edge;
 use crate::shape::grid::vector;
 use glam::DVec3;
 use std::f64::consts::TAU;
 
-/// The most that one segment turns, in radians: 10 degrees.
-pub const MAX_TURN: f64 = TAU / 36.0;
 /// The part of a segment by which an arc may be too long, which keeps a quarter circle at 9 when rounding has widened
 /// it.
 const SPARE_SEGMENT: f64 = 0.02;
@@ -24,23 +24,28 @@ pub(super) fn segments(radius: f64, sweep: f64, sag: f64, max_turn: f64) -> usiz
 
 /// The points of an edge, both ends included. Its reverse has the same points.
 pub fn edge_points(edge: &Edge, sag: f64) -> Vec<DVec3> {
+    edge_points_with(edge, Chords::exact(sag))
+}
+
+/// The same at any detail.
+pub fn edge_points_with(edge: &Edge, chords: Chords) -> Vec<DVec3> {
     let mut points = Vec::new();
-    push_points(edge, sag, &mut points);
+    push_points(edge, chords, &mut points);
     points
 }
 
 /// The points of a loop, from the one after its start round to its start.
-pub(super) fn ring(edges: &[Edge], sag: f64) -> Vec<DVec3> {
+pub(super) fn ring(edges: &[Edge], chords: Chords) -> Vec<DVec3> {
     let mut ring = Vec::with_capacity(edges.len() + USUAL_CHORDS);
     for edge in edges {
         let start = ring.len();
-        push_points(edge, sag, &mut ring);
+        push_points(edge, chords, &mut ring);
         ring.remove(start);
     }
     ring
 }
 
-fn push_points(edge: &Edge, sag: f64, points: &mut Vec<DVec3>) {
+fn push_points(edge: &Edge, chords: Chords, points: &mut Vec<DVec3>) {
     let start = points.len();
     let reversed = edge.reversed();
     let is_backwards = reversed < *edge;
@@ -48,10 +53,16 @@ fn push_points(edge: &Edge, sag: f64, points: &mut Vec<DVec3>) {
         Edge::Line { from, to } => points.extend([from, to].map(vector)),
         Edge::Polyline { from, to, ref between } => {
             points.extend([from].iter().chain(between).chain([&to]).map(|&point| vector(point)));
+            if chords.thins {
+                let all = points.split_off(start);
+                points.extend(thinning::polyline(&all, chords));
+            }
         }
-        Edge::Circle { centre, axis, radius } => points.extend(circle_points(vector(centre), axis, radius.into(), sag)),
+        Edge::Circle { centre, axis, radius } => {
+            points.extend(circle_points(vector(centre), axis, radius.into(), chords))
+        }
         Edge::Arc { from, to, centre, axis } => {
-            points.extend(arc_points(vector(from), vector(to), vector(centre), axis, sag))
+            points.extend(arc_points(vector(from), vector(to), vector(centre), axis, chords))
         }
     }
     if is_backwards {
@@ -59,14 +70,14 @@ fn push_points(edge: &Edge, sag: f64, points: &mut Vec<DVec3>) {
     }
 }
 
-fn circle_points(centre: DVec3, axis: Direction, radius: f64, sag: f64) -> impl Iterator<Item = DVec3> {
+fn circle_points(centre: DVec3, axis: Direction, radius: f64, chords: Chords) -> impl Iterator<Item = DVec3> {
     let [x, y, _] = axis.frame();
-    let count = segments(radius, TAU, sag, MAX_TURN).next_multiple_of(4);
+    let count = segments(radius, TAU, chords.sag, chords.max_turn).next_multiple_of(4);
     (0..count).chain([0]).map(move |i| centre + turned(x, y, TAU * i as f64 / count as f64) * radius)
 }
 
 /// Rounding moves the ends off the circle, so radius and height blend from one end's to the other's.
-fn arc_points(from: DVec3, to: DVec3, centre: DVec3, axis: Direction, sag: f64) -> impl Iterator<Item = DVec3> {
+fn arc_points(from: DVec3, to: DVec3, centre: DVec3, axis: Direction, chords: Chords) -> impl Iterator<Item = DVec3> {
     let [x, y, z] = axis.frame();
     // Angle, radius and height.
     let cylindrical = |point: DVec3| {
@@ -78,7 +89,7 @@ fn arc_points(from: DVec3, to: DVec3, centre: DVec3, axis: Direction, sag: f64) 
     if end.x <= start.x {
         end.x += TAU;
     }
-    let count = segments(start.y, end.x - start.x, sag, MAX_TURN);
+    let count = segments(start.y, end.x - start.x, chords.sag, chords.max_turn);
     let between = (1..count).map(move |i| {
         let [angle, radius, height] = (start + (end - start) * (i as f64 / count as f64)).to_array();
         centre + turned(x, y, angle) * radius + z * height

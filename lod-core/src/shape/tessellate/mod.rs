@@ -12,6 +12,8 @@
 //! 4. Where the triangles do not reach the rings, for instance because rounding has made two chords cross, the gap is
 //!    filled (`fill`). This step is what makes the invariant hold for any input.
 //!
+//! A coarser [`Detail`] goes the same way with longer chords (`detail`, `thinning`), so it is closed too.
+//!
 //! Only IEEE arithmetic and `libm` are used, the tests of which side a point lies on are exact, and ties are broken by
 //! fixed rules. So every platform gets the same bits, and changing the order of a floating-point sum here changes
 //! meshes.
@@ -20,6 +22,7 @@ mod any_hull;
 mod boundary;
 mod chart;
 mod delaunay;
+mod detail;
 mod domain;
 mod edge;
 mod facets;
@@ -31,9 +34,12 @@ mod patch;
 mod region;
 mod strip;
 mod tessellation;
+mod thinning;
 mod unique_hull;
 mod whole;
 
-pub use edge::{MAX_TURN, edge_points};
+pub use detail::{Chords, Detail, MAX_TURN};
+pub use edge::{edge_points, edge_points_with};
 pub use fill::close_gaps;
-pub use tessellation::{Tessellation, tessellate};
+pub(crate) use tessellation::mesh_bounds;
+pub use tessellation::{Tessellation, tessellate, tessellate_with};

@@ -29,7 +29,6 @@ struct RowBounds {
 }
 
 pub(super) struct PatchChart {
-    /// How many points a row and a column have.
     size: [usize; 2],
     points: Vec<DVec3>,
     normals: Vec<DVec3>,
@@ -69,10 +68,22 @@ impl PatchChart {
         [first, first + 1, first + self.size[0], first + self.size[0] + 1]
     }
 
-    /// The points along `axis`, at one value of the other coordinate.
-    fn line(&self, axis: usize, at: usize) -> Vec<DVec3> {
-        let index = |i| if axis == 0 { at * self.size[0] + i } else { i * self.size[0] + at };
-        (0..self.size[axis]).map(|i| self.points[index(i)]).collect()
+    /// How many points a row and a column have.
+    pub fn size(&self) -> [usize; 2] {
+        self.size
+    }
+
+    /// The indices along `axis`, at one value of the other coordinate.
+    fn indices_of_line(&self, axis: usize, at: usize) -> impl Iterator<Item = usize> {
+        (0..self.size[axis]).map(move |i| if axis == 0 { at * self.size[0] + i } else { i * self.size[0] + at })
+    }
+
+    pub fn line(&self, axis: usize, at: usize) -> Vec<DVec3> {
+        self.indices_of_line(axis, at).map(|i| self.points[i]).collect()
+    }
+
+    pub fn normals_of_line(&self, axis: usize, at: usize) -> Vec<DVec3> {
+        self.indices_of_line(axis, at).map(|i| self.normals[i].normalize_or_zero()).collect()
     }
 
     /// A coordinate repeats if its first and last lines of points are the same.

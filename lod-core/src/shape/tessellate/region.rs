@@ -2,7 +2,9 @@
 
 use super::chart::Chart;
 use super::domain::{CELL, Domain};
+use super::layout::Layout;
 use super::{delaunay, strip};
+use crate::shape::bounds::Bounds;
 use crate::shape::mesh::Mesh;
 use glam::DVec3;
 
@@ -25,6 +27,13 @@ pub(super) fn mesh(chart: &Chart, rings: &[Vec<DVec3>]) -> Mesh {
     mesh.positions = vertices.iter().map(|vertex| vertex.position).collect();
     mesh.normals = vertices.iter().map(|vertex| chart.evaluate(vertex.at.as_dvec2() / CELL).normal).collect();
     mesh
+}
+
+/// The box around the positions of [`mesh`], without the work of joining them.
+pub(super) fn bounds(chart: &Chart, rings: &[Vec<DVec3>]) -> Bounds {
+    let mut domain = Domain::new(chart, rings);
+    Layout::new(chart, &mut domain);
+    domain.vertices.iter().map(|vertex| vertex.position).collect()
 }
 
 /// Counts the triangles into a place for each first vertex, which leaves only a few to compare.
@@ -51,6 +60,7 @@ fn sorted(triangles: &[[u32; 3]], vertices: usize) -> Vec<[u32; 3]> {
 
 #[cfg(test)]
 mod tests {
+    use super::super::detail::Chords;
     use super::*;
     use crate::fixtures::UP;
     use crate::shape::Shape;
@@ -59,7 +69,7 @@ mod tests {
     fn triangles_come_in_a_canonical_order() {
         // A dart, whose only inner diagonal runs from its notch to its tip.
         let rings = [[(0.0, 0.0), (50.0, 20.0), (100.0, 0.0), (50.0, 90.0)].map(|(x, y)| DVec3::new(x, y, 0.0)).into()];
-        let dart = mesh(&Chart::new(&Shape::Plane { normal: UP, offset: 0 }, &rings, 4.0), &rings);
+        let dart = mesh(&Chart::new(&Shape::Plane { normal: UP, offset: 0 }, &rings, Chords::exact(4.0)), &rings);
         assert_eq!(dart.triangles, [[0, 1, 3], [1, 2, 3]]);
         assert_eq!(dart.normals, [DVec3::Z; 4]);
     }

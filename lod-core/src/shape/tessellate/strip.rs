@@ -103,6 +103,7 @@ impl Band<'_> {
 
 #[cfg(test)]
 mod tests {
+    use super::super::detail::Chords;
     use super::super::{chart::Chart, close_gaps, domain::Domain};
     use crate::shape::direction::Direction;
     use crate::shape::mesh::Mesh;
@@ -116,7 +117,7 @@ mod tests {
         };
         let rings: Vec<Vec<_>> = rings.iter().map(|ring| ring.iter().map(point).collect()).collect();
         let shape = Shape::Cylinder { foot: [0; 3], axis: Direction::new(DVec3::Z), radius: 1000 };
-        let domain = Domain::new(&Chart::new(&shape, &rings, 4.0), &rings);
+        let domain = Domain::new(&Chart::new(&shape, &rings, Chords::exact(4.0)), &rings);
         let mut mesh = Mesh {
             triangles: super::triangles(&domain)?.iter().map(|corners| corners.map(|vertex| vertex as u32)).collect(),
             positions: domain.vertices.iter().map(|vertex| vertex.position).collect(),

@@ -1,9 +1,11 @@
 //! From a surface and its loops to a mesh.
 
 use super::chart::Chart;
+use super::detail::Chords;
 use super::edge::ring;
 use super::fill::close_gaps;
 use super::{facets, region, whole};
+use crate::shape::bounds::Bounds;
 use crate::shape::edge::Edge;
 use crate::shape::mesh::Mesh;
 use crate::shape::surface::{Shape, Surface};
@@ -19,18 +21,16 @@ pub struct Tessellation {
 
 /// Meshes what lies on the left of `loops`, with chords at most `sag` steps from the surface.
 pub fn tessellate(surface: &Surface, loops: &[Vec<Edge>], sag: f64) -> Tessellation {
-    let mut rings: Vec<Vec<DVec3>> = Vec::new();
-    for edges in loops {
-        let mut ring = ring(edges, sag);
-        if surface.inward {
-            ring.reverse();
-        }
-        rings.push(ring);
-    }
+    tessellate_with(surface, loops, Chords::exact(sag))
+}
+
+/// The same at any detail.
+pub fn tessellate_with(surface: &Surface, loops: &[Vec<Edge>], chords: Chords) -> Tessellation {
+    let rings = rings(surface, loops, chords);
     let mut mesh = match &surface.shape {
         Shape::Facets(facets) => facets::mesh(facets),
         shape => {
-            let chart = Chart::new(shape, &rings, sag);
+            let chart = Chart::new(shape, &rings, chords);
             if rings.is_empty() { whole::mesh(&chart) } else { region::mesh(&chart, &rings) }
         }
     };
@@ -41,11 +41,32 @@ pub fn tessellate(surface: &Surface, loops: &[Vec<Edge>], sag: f64) -> Tessellat
     Tessellation { mesh, patched }
 }
 
+/// The box around the mesh that [`tessellate`] would give.
+pub(crate) fn mesh_bounds(surface: &Surface, loops: &[Vec<Edge>], sag: f64) -> Bounds {
+    if loops.is_empty() {
+        return tessellate(surface, loops, sag).mesh.bounds();
+    }
+    let rings = rings(surface, loops, Chords::exact(sag));
+    region::bounds(&Chart::new(&surface.shape, &rings, Chords::exact(sag)), &rings)
+}
+
+/// With the region on their left, seen from the side that the shape's normal points to.
+fn rings(surface: &Surface, loops: &[Vec<Edge>], chords: Chords) -> Vec<Vec<DVec3>> {
+    let mut rings: Vec<_> = loops.iter().map(|edges| ring(edges, chords)).collect();
+    if surface.inward {
+        for ring in &mut rings {
+            ring.reverse();
+        }
+    }
+    rings
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
     use crate::fixtures::{UP, assert_near, circle, config, polygon};
-    use crate::shape::{Facets, Patch, SLOPE_ONE};
+    use crate::shape::tessellate::Detail;
+    use crate::shape::{Facets, Grid, Patch, SLOPE_ONE, snap_point};
     use proptest::prelude::*;
     use std::f64::consts::{PI, SQRT_2};
 
@@ -57,7 +78,9 @@ mod tests {
     const TORUS: Shape = Shape::Torus { centre: [0; 3], axis: UP, major: 3 * RADIUS, minor: RADIUS };
 
     fn meshed(shape: Shape, loops: &[Vec<Edge>]) -> Mesh {
-        let Tessellation { mesh, patched } = tessellate(&Surface { shape, inward: false }, loops, 8.0);
+        let surface = Surface { shape, inward: false };
+        let Tessellation { mesh, patched } = tessellate(&surface, loops, 8.0);
+        assert_eq!(mesh_bounds(&surface, loops, 8.0), mesh.bounds());
         assert_eq!(patched, 0.0);
         mesh
     }
@@ -125,6 +148,27 @@ mod tests {
     }
 
     #[test]
+    fn a_coarse_thread_follows_its_turns_with_far_fewer_triangles() {
+        let at = |radius: f64, step: i32| {
+            let angle = f64::from(step * 5).to_radians();
+            snap_point((glam::DVec2::from_angle(angle) * radius).extend(angle * 10.0))
+        };
+        let rows = [3000.0, 2500.0, 2000.0].map(|radius| Vec::from_iter((0..=360).map(|step| at(radius, step))));
+        let [outer, inner] =
+            [&rows[0], &rows[2]].map(|row| Edge::Polyline { from: row[0], to: row[360], between: row[1..360].into() });
+        let across = |from: usize, to: usize, step: usize| Edge::Line { from: rows[from][step], to: rows[to][step] };
+        let loops = [vec![outer, across(0, 2, 360), inner.reversed(), across(2, 0, 0)]];
+        let flank =
+            Surface { shape: Shape::Patch(Patch { columns: 361, points: rows.concat() }.into()), inward: false };
+        let grid = Grid { origin_mm: [0.0; 3], step_mm: 1.0, tolerance_mm: 9.0 };
+        // The turns are 63 steps apart, and the coarse sag is 128.
+        let [exact, coarse] = [0, 2].map(|detail| tessellate_with(&flank, &loops, Detail::ALL[detail].chords(grid)));
+        assert_eq!(coarse.patched, 0.0);
+        assert!(coarse.mesh.triangles.len() * 8 < exact.mesh.triangles.len());
+        assert_near(coarse.mesh.area(), exact.mesh.area(), 0.06);
+    }
+
+    #[test]
     fn facets_stay_as_they_are() {
         let facets = Shape::Facets(Facets(vec![[[0, 0, 0], [4, 0, 0], [0, 3, 0]]]).into());
         assert_eq!(meshed(facets, &[]).area(), 6.0);
@@ -143,6 +187,19 @@ mod tests {
             prop_assert_eq!(both.open_edges(), corners.len());
             corners.reverse();
             both.append(&tessellate(&Surface { shape: PLANE, inward: false }, &[polygon(&corners)], 50.0).mesh);
+            prop_assert_eq!(both.open_edges(), 0);
+        }
+
+        #[test]
+        fn two_faces_meet_along_any_polyline_at_any_detail(
+            points in prop::collection::vec(prop::array::uniform3(-1500..1500), 12),
+            detail in prop::sample::select(Detail::ALL.to_vec()),
+        ) {
+            let chords = detail.chords(Grid { origin_mm: [0.0; 3], step_mm: 1.0, tolerance_mm: 50.0 });
+            let rim = Edge::Polyline { from: points[0], to: points[0], between: points[1..].into() };
+            let patch = Surface { shape: Shape::Patch(Patch { columns: 4, points }.into()), inward: false };
+            let mut both = tessellate_with(&Surface { shape: TORUS, inward: false }, &[vec![rim.reversed()]], chords).mesh;
+            both.append(&tessellate_with(&patch, &[vec![rim]], chords).mesh);
             prop_assert_eq!(both.open_edges(), 0);
         }
     }

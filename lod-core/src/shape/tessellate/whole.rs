@@ -72,19 +72,21 @@ fn grid([columns, rows]: [usize; 2], node: impl Fn([usize; 2]) -> SurfacePoint) 
 
 #[cfg(test)]
 mod tests {
+    use super::super::detail::Chords;
     use super::*;
     use crate::fixtures::{UP, assert_near};
     use crate::shape::Shape;
 
     #[test]
     fn a_torus_with_no_major_radius_closes_at_its_poles_as_a_ball() {
-        let chart = Chart::new(&Shape::Torus { centre: [0; 3], axis: UP, major: 0, minor: 1000 }, &[], 8.0);
+        let chart =
+            Chart::new(&Shape::Torus { centre: [0; 3], axis: UP, major: 0, minor: 1000 }, &[], Chords::exact(8.0));
         assert_near(mesh(&chart).solid_volume().unwrap(), 4.0 / 3.0 * PI * 1e9, 0.03);
     }
 
     #[test]
     fn an_endless_surface_has_no_whole_mesh() {
-        let chart = Chart::new(&Shape::Cylinder { foot: [0; 3], axis: UP, radius: 1000 }, &[], 8.0);
+        let chart = Chart::new(&Shape::Cylinder { foot: [0; 3], axis: UP, radius: 1000 }, &[], Chords::exact(8.0));
         assert_eq!(mesh(&chart), Mesh::default());
     }
 }
