@@ -124,15 +124,19 @@ pub fn model_of(view: &View) -> Model {
 /// Runs all the jobs that are due, as a front end would.
 pub fn settle(state: &mut State) {
     let mut mesher = Mesher::default();
-    for job in state.take_mesh_jobs() {
-        state.accept_mesh(mesher.run(job));
-    }
     while let Some(job) = state.take_pick_job() {
         state.accept_pick(job.run());
     }
-    state.refresh();
-    if let Some(job) = state.take_overlay_job() {
-        state.accept_overlays(job.run());
+    loop {
+        for job in state.take_mesh_jobs() {
+            state.accept_mesh(mesher.run(job));
+        }
+        state.refresh();
+        if let Some(job) = state.take_overlay_job() {
+            state.accept_overlays(job.run());
+        } else if state.model.as_ref().is_none_or(Model::is_meshed) {
+            return;
+        }
     }
 }
 

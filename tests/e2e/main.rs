@@ -12,6 +12,7 @@ mod colours;
 mod cubes;
 mod decisions;
 mod decomposition;
+mod details;
 mod editing;
 mod faults;
 mod formats;

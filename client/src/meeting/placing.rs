@@ -41,9 +41,11 @@ impl Placing {
         }
     }
 
-    /// Takes a click at a point of the world, on a triangle of an instance.
+    /// Takes a click at a point of the world, on a triangle of an instance's exact body.
     pub(crate) fn pick(&mut self, model: &Model, instance: &Instance, triangle: usize, point: DVec3) -> Pick {
-        let Instance { node, ref body, .. } = *instance;
+        let node = instance.node;
+        // The pick has meshed it already.
+        let body = instance.faces.exact();
         // A triangle's corner is on the true surface, which the cursor's point need not be.
         let Some(datum) = Datum::of(body.surface(triangle), body.grid, body.corners(triangle)[0]) else {
             return Pick::Refused("click a flat or a round face");

@@ -2,7 +2,7 @@
 
 use glam::DVec3;
 use lod_core::shape::space::is_near;
-use lod_core::shape::tessellate::{edge_points, tessellate};
+use lod_core::shape::tessellate::{Chords, Detail, edge_points_with, tessellate};
 use lod_core::shape::{Bounds, Edge, Face, Grid, Mesh, Shape, Surface, position_key};
 use lod_core::view::{Colour, Shown, Skin};
 use std::collections::BTreeMap;
@@ -19,6 +19,7 @@ pub struct Body {
     pub mesh: Mesh,
     /// The own colour of each triangle of the mesh. Empty if none has one.
     pub colours: Vec<Option<Colour>>,
+    /// Of the exact mesh, whatever the detail of this one.
     pub bounds: Bounds,
     /// In the order of their triangles.
     pub sheets: Vec<Sheet>,
@@ -53,11 +54,13 @@ impl Body {
             first = end;
         }
         let mesh = skin.mesh();
-        let mut edges: Vec<_> = skin.edges().into_iter().map(|edge| exact_edge(edge, grid)).collect();
+        let bounds = if skin.detail() == Detail::EXACT { mesh.bounds() } else { skin.exact_bounds() };
+        let chords = skin.detail().chords(grid);
+        let mut edges: Vec<_> = skin.edges().into_iter().map(|edge| exact_edge(edge, grid, chords)).collect();
         if edges.is_empty() {
             edges = creases(&mesh);
         }
-        Self { grid, bounds: mesh.bounds(), edges, mesh, colours: skin.triangle_colours(), sheets }
+        Self { grid, bounds, edges, mesh, colours: skin.triangle_colours(), sheets }
     }
 
     /// Something to draw on top of this body. It has the same bounds, so that equal positions are drawn alike.
@@ -130,8 +133,8 @@ impl Body {
     }
 }
 
-fn exact_edge(edge: &Edge, grid: Grid) -> DrawnEdge {
-    let points = edge_points(edge, grid.sag()).into_iter().map(|at| grid.millimetres(at)).collect();
+fn exact_edge(edge: &Edge, grid: Grid, chords: Chords) -> DrawnEdge {
+    let points = edge_points_with(edge, chords).into_iter().map(|at| grid.millimetres(at)).collect();
     DrawnEdge { exact: Some(edge.clone()), points }
 }
 

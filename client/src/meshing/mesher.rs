@@ -2,6 +2,7 @@
 
 use super::body::Body;
 use super::part_faces::{Generation, PartFaces};
+use lod_core::shape::tessellate::Detail;
 use lod_core::view::Skin;
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -10,6 +11,7 @@ use std::sync::Arc;
 pub struct MeshJob {
     pub part: usize,
     pub faces: Arc<PartFaces>,
+    pub detail: Detail,
 }
 
 pub struct MeshResult {
@@ -23,21 +25,23 @@ pub struct MeshResult {
 pub struct Mesher {
     /// What the skins belong to.
     generation: Generation,
-    skins: BTreeMap<usize, Skin>,
+    skins: BTreeMap<(usize, Detail), Skin>,
 }
 
 impl Mesher {
-    pub fn run(&mut self, MeshJob { part, faces }: MeshJob) -> MeshResult {
+    pub fn run(&mut self, MeshJob { part, faces, detail }: MeshJob) -> MeshResult {
         if faces.generation != self.generation {
             self.generation = faces.generation;
             self.skins.clear();
         }
-        let mesh = || {
-            let skin = self.skins.entry(part).or_insert_with(|| Skin::coloured(faces.grid, faces.colours.clone()));
+        let detail = if faces.can_be_coarser() { detail } else { Detail::EXACT };
+        let mut mesh = || {
+            let new_skin = || Skin::with_detail(faces.grid, faces.colours.clone(), detail);
+            let skin = self.skins.entry((part, detail)).or_insert_with(new_skin);
             skin.show(faces.shown.clone());
             Arc::new(Body::new(skin, faces.grid))
         };
-        let body = faces.exact.get_or_init(mesh).clone();
+        let body = if detail == Detail::EXACT { faces.exact.get_or_init(mesh).clone() } else { mesh() };
         MeshResult { part, faces, body }
     }
 }
@@ -53,7 +57,11 @@ mod tests {
         let packed = plates();
         let mut scene = Scene::from_packed(&packed).unwrap();
         scene.show(&packed.manifest.level(level));
-        MeshJob { part: 0, faces: Arc::new(PartFaces { grid, ..PartFaces::new(generation, &scene, 0) }) }
+        MeshJob {
+            part: 0,
+            detail: Detail::EXACT,
+            faces: Arc::new(PartFaces { grid, ..PartFaces::new(generation, &scene, 0) }),
+        }
     }
 
     #[test]

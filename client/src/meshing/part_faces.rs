@@ -1,7 +1,7 @@
 //! The faces that a part shows at one moment.
 
 use super::body::Body;
-use lod_core::shape::Grid;
+use lod_core::shape::{Edge, Face, Grid, Shape};
 use lod_core::view::{PartColours, Scene, Shown, Skin};
 use std::sync::{Arc, OnceLock};
 
@@ -39,7 +39,17 @@ impl PartFaces {
         }
     }
 
-    /// The body within the part's tolerance. It is meshed if nothing has needed it yet, so only a job may call this.
+    /// Whether it has anything curved, and no facets, which stay as they are and would no longer meet the rest.
+    pub(super) fn can_be_coarser(&self) -> bool {
+        let faces = || self.shown.values().flat_map(|feature| feature.iter());
+        let is_polygon = |face: &Face| {
+            matches!(face.surface.shape, Shape::Plane { .. })
+                && face.edges().all(|edge| matches!(edge, Edge::Line { .. }))
+        };
+        !faces().all(is_polygon) && !faces().any(|face| matches!(face.surface.shape, Shape::Facets(_)))
+    }
+
+    /// The body within the part's tolerance. It is meshed if nothing has needed it yet, which is work for a job.
     pub(crate) fn exact(&self) -> &Arc<Body> {
         self.exact.get_or_init(|| {
             let mut skin = Skin::coloured(self.grid, self.colours.clone());

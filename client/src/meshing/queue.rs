@@ -2,24 +2,44 @@
 
 use super::mesher::MeshJob;
 use super::part_faces::{Generation, PartFaces};
+use lod_core::shape::tessellate::Detail;
 use lod_core::view::Scene;
-use std::collections::BTreeSet;
+use std::collections::BTreeMap;
 use std::sync::Arc;
+
+/// Why a part is meshed.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Reason {
+    /// It shows other features.
+    Faces,
+    /// Only its detail has changed.
+    Detail,
+}
 
 /// A part has one job out at a time. Whatever changes meanwhile goes into its next, so jobs never pile up.
 pub struct MeshQueue {
     generation: Generation,
     /// The parts that have changed since their last job was made.
-    due: BTreeSet<usize>,
+    due: BTreeMap<usize, Reason>,
     /// The parts whose job is out.
-    busy: BTreeSet<usize>,
+    busy: BTreeMap<usize, Reason>,
+    /// By part, what is wanted.
+    details: Vec<Detail>,
+    /// By part, those of its last job.
+    faces: Vec<Option<Arc<PartFaces>>>,
 }
 
 impl MeshQueue {
     /// Every part that the scene already shows is due.
     pub fn new(generation: Generation, scene: &Scene) -> Self {
-        let due = scene.shown().iter().map(|feature| feature.part as usize).collect();
-        Self { generation, due, busy: BTreeSet::new() }
+        let parts = scene.manifest().parts.len();
+        Self {
+            generation,
+            due: scene.shown().iter().map(|feature| (feature.part as usize, Reason::Faces)).collect(),
+            busy: BTreeMap::new(),
+            details: vec![Detail::EXACT; parts],
+            faces: vec![None; parts],
+        }
     }
 
     pub fn generation(&self) -> Generation {
@@ -30,19 +50,43 @@ impl MeshQueue {
         self.busy.is_empty() && self.due.is_empty()
     }
 
+    /// Whether some part's body does not have the faces that it should.
+    pub fn awaits_faces(&self) -> bool {
+        self.due.values().chain(self.busy.values()).any(|&reason| reason == Reason::Faces)
+    }
+
     pub fn changed(&mut self, parts: impl IntoIterator<Item = usize>) {
-        self.due.extend(parts);
+        self.due.extend(parts.into_iter().map(|part| (part, Reason::Faces)));
+    }
+
+    pub fn detail(&self, part: usize) -> Detail {
+        self.details[part]
+    }
+
+    /// A part that has had no job yet gets none for this.
+    pub fn set_detail(&mut self, part: usize, detail: Detail) {
+        if std::mem::replace(&mut self.details[part], detail) != detail && self.faces[part].is_some() {
+            self.due.entry(part).or_insert(Reason::Detail);
+        }
     }
 
     pub fn take_jobs(&mut self, scene: &Scene) -> Vec<MeshJob> {
-        let free: Vec<_> = self.due.extract_if(.., |part| !self.busy.contains(part)).collect();
-        self.busy.extend(&free);
-        let job = |part| MeshJob { part, faces: Arc::new(PartFaces::new(self.generation, scene, part)) };
-        free.into_iter().map(job).collect()
+        let free: Vec<_> = self.due.extract_if(.., |part, _| !self.busy.contains_key(part)).collect();
+        let mut jobs = Vec::new();
+        for (part, reason) in free {
+            if reason == Reason::Faces {
+                self.faces[part] = None;
+            }
+            let faces = self.faces[part].get_or_insert_with(|| Arc::new(PartFaces::new(self.generation, scene, part)));
+            jobs.push(MeshJob { part, faces: faces.clone(), detail: self.details[part] });
+            self.busy.insert(part, reason);
+        }
+        jobs
     }
 
-    pub fn finished(&mut self, part: usize) {
-        self.busy.remove(&part);
+    /// Returns what the part's job was for.
+    pub fn finished(&mut self, part: usize) -> Option<Reason> {
+        self.busy.remove(&part)
     }
 }
 

@@ -13,6 +13,7 @@ pub struct Instance {
     pub part: usize,
     /// What the body was made from.
     pub faces: Arc<PartFaces>,
+    /// As it is drawn, which may be coarsely.
     pub body: Arc<Body>,
     /// Includes `exploded_by`.
     pub world_from_part: DAffine3,

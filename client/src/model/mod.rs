@@ -14,5 +14,5 @@ pub use instance::Instance;
 pub use plane::Plane;
 pub use selected::Selected;
 pub use shown::Model;
-pub(crate) use shown::lineage;
+pub(crate) use shown::{Refreshed, lineage};
 pub use wanted::{Holding, Switch};

@@ -11,11 +11,16 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 impl Model {
-    /// Until a wanted part is meshed, its namesake in an earlier model is shown, so that it does not blink.
+    /// Until a wanted part is meshed, its namesake in an earlier model is shown, so that it does not blink. It
+    /// also takes over the detail.
     pub(crate) fn borrow_bodies(&mut self, earlier: &Self) {
-        let bodies = earlier.bodies_by_name();
+        let meshed = earlier.manifest().parts.iter().enumerate().filter(|&(old, _)| earlier.bodies[old].is_some());
+        let by_name: HashMap<_, _> = meshed.map(|(old, about)| (&about.name, old)).collect();
         for (part, about) in self.scene.manifest().parts.iter().enumerate() {
-            self.bodies[part] = bodies.get(&about.name).cloned();
+            if let Some(&old) = by_name.get(&about.name) {
+                self.bodies[part] = earlier.bodies[old].clone();
+                self.queue.set_detail(part, earlier.queue.detail(old));
+            }
         }
     }
 

@@ -6,7 +6,7 @@
 
 use super::instance::Instance;
 use crate::log;
-use crate::meshing::{Body, Generation, MeshJob, MeshQueue, MeshResult, PartFaces};
+use crate::meshing::{Body, Generation, MeshJob, MeshQueue, MeshResult, PartFaces, Reason, detail_for};
 use glam::{DAffine3, DVec3};
 use lod_core::shape::Bounds;
 use lod_core::view::{Decoded, FeatureRef, Manifest, Node, Scene, Selection, worlds};
@@ -36,11 +36,23 @@ pub struct Model {
     pub(super) bodies: Vec<Option<Meshed>>,
     /// The parts as they were shown before this view came, by name.
     pub(super) earlier: HashMap<String, Meshed>,
-    queue: MeshQueue,
+    pub(crate) queue: MeshQueue,
     /// Sorted by part.
     placements: Vec<PlacedPart>,
-    /// What the instances were made for. None once a body has changed.
+    /// What the instances were made for. None once a part's faces have changed.
     arranged_for: Option<Arrangement>,
+    /// A body has got another detail since the instances were made.
+    has_new_detail: bool,
+}
+
+/// What has changed about the instances.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Refreshed {
+    Nothing,
+    /// Only how finely some are meshed.
+    Detail,
+    /// Their faces or their places.
+    Shapes,
 }
 
 /// A body, with what it was made from.
@@ -84,7 +96,20 @@ impl Model {
             queue: MeshQueue::new(generation, &scene),
             placements: placed_parts(scene.manifest()),
             arranged_for: None,
+            has_new_detail: false,
             scene,
+        }
+    }
+
+    /// Before any part is meshed, guesses how small each will be when all fit into so many pixels. A part's grid has
+    /// its origin near the part.
+    pub(crate) fn guess_details(&mut self, pixels: f64) {
+        let parts = &self.scene.manifest().parts;
+        let origin =
+            |placed: &PlacedPart| placed.world_from_part.transform_point3(parts[placed.part].grid.origin_mm.into());
+        let pixel_mm = Bounds::from_iter(self.placements.iter().map(origin)).size().length() / pixels;
+        for (part, about) in parts.iter().enumerate() {
+            self.queue.set_detail(part, detail_for(about.grid, pixel_mm));
         }
     }
 
@@ -149,9 +174,11 @@ impl Model {
             return;
         }
         self.show_wanted();
-        self.queue.finished(part);
         self.bodies[part] = if body.mesh.triangles.is_empty() { None } else { Some(Meshed { faces, body }) };
-        self.arranged_for = None;
+        match self.queue.finished(part) {
+            Some(Reason::Detail) => self.has_new_detail = true,
+            _ => self.arranged_for = None,
+        }
     }
 
     /// No part is being meshed, or waits to be.
@@ -159,14 +186,20 @@ impl Model {
         !self.stale && self.queue.is_idle()
     }
 
-    /// Brings the instances up to date. Returns whether they were made anew.
-    pub(crate) fn refresh(&mut self, explode: f64) -> bool {
+    /// Brings the instances up to date.
+    pub(crate) fn refresh(&mut self, explode: f64) -> Refreshed {
         self.show_wanted();
-        if self.arranged_for.as_ref().is_some_and(|last| last.explode == explode && last.hidden == self.hidden) {
-            return false;
+        let has_new_detail = std::mem::take(&mut self.has_new_detail);
+        let is_arranged =
+            self.arranged_for.as_ref().is_some_and(|last| last.explode == explode && last.hidden == self.hidden);
+        if is_arranged && !has_new_detail {
+            return Refreshed::Nothing;
         }
         self.arrange(explode);
-        if self.is_meshed() {
+        if is_arranged {
+            return Refreshed::Detail;
+        }
+        if !self.queue.awaits_faces() {
             tracing::info!(
                 target: log::WINDOW,
                 "showing {} of {} features in {} placements",
@@ -175,7 +208,7 @@ impl Model {
                 self.instances.len()
             );
         }
-        true
+        Refreshed::Shapes
     }
 
     /// Tells the scene what to show, and queues the parts that this changes.
@@ -257,6 +290,7 @@ fn bounds_of(instances: &[Instance]) -> Bounds {
 
 #[cfg(test)]
 mod tests {
+    use super::Refreshed;
     use crate::fixtures::{LEFT, PAIR, RIGHT, model_of, plates_view, whole_model};
 
     #[test]
@@ -271,9 +305,9 @@ mod tests {
     #[test]
     fn hiding_a_subassembly_hides_its_parts_and_nothing_is_redone_without_a_change() {
         let mut model = whole_model();
-        assert!(!model.refresh(0.0));
+        assert_eq!(model.refresh(0.0), Refreshed::Nothing);
         model.hidden.insert(PAIR);
-        assert!(model.refresh(0.0));
+        assert_eq!(model.refresh(0.0), Refreshed::Shapes);
         assert!(model.instances.is_empty());
     }
 

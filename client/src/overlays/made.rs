@@ -56,6 +56,12 @@ impl Overlays {
         self.each().filter_map(|(body, is_new)| is_new.then_some(body))
     }
 
+    /// Whether one of them lies on a part's faces. The part must then be drawn from the same triangles.
+    pub(crate) fn lies_on(&self, part: usize) -> bool {
+        self.highlight.as_ref().is_some_and(|made| made.key.part as usize == part)
+            || self.changes.get(&part).is_some_and(|made| !made.value.is_empty())
+    }
+
     fn each(&self) -> impl Iterator<Item = (&Arc<Body>, bool)> {
         let changes = self.changes.values().flat_map(|made| made.value.iter().map(|body| (body, made.is_new)));
         let highlight = self.highlight.iter().map(|made| (&made.value, made.is_new));

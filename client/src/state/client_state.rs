@@ -5,7 +5,7 @@ use crate::feed::{OwnerStatus, Request};
 use crate::log;
 use crate::meeting::Participant;
 use crate::meshing::{Generation, MeshJob, MeshResult};
-use crate::model::{Model, Plane, Selected, Switch};
+use crate::model::{Model, Plane, Refreshed, Selected, Switch};
 use crate::overlays::{Overlays, Wanted};
 use crate::text::{StatusLine, Tree};
 use crate::tools::{Camera, Entity, Gestures, Projection, Section, Unit};
@@ -19,6 +19,8 @@ pub struct State {
     /// None until the manifest is in.
     pub model: Option<Model>,
     pub camera: Camera,
+    /// How many of the screen's pixels there are across one of the camera's.
+    pub pixel_ratio: f64,
     pub selected: Option<Selected>,
     pub section: Option<Section>,
     /// At 0 the parts are assembled, and at 1 each is twice as far from the centre.
@@ -43,6 +45,8 @@ pub struct State {
     pub(super) first_want: Want,
     /// Not yet taken by the front end, oldest first.
     pub(super) requests: Vec<Request>,
+    /// The camera and the pixel ratio. None if the instances or the overlays have changed since.
+    pub(super) details_chosen_for: Option<(Camera, f64)>,
     pub(super) gestures: Gestures,
     /// The point that the current drag turns about or holds.
     pub(super) grabbed: DVec3,
@@ -62,6 +66,7 @@ impl State {
         Self {
             model: None,
             camera: Camera::new(setup.camera, projection, UVec2::from(setup.size).as_dvec2()),
+            pixel_ratio: 1.0,
             selected: None,
             section: setup.section.map(|(axis, at_mm)| Section { axis, at_mm, flipped: false }),
             explode: setup.explode,
@@ -77,6 +82,7 @@ impl State {
             is_glimpse: false,
             first_want,
             requests: Vec::new(),
+            details_chosen_for: None,
             gestures: Gestures::default(),
             grabbed: DVec3::ZERO,
             overlays: Arc::default(),
@@ -97,7 +103,9 @@ impl State {
         self.generation = self.generation.next();
         // They would name nodes and features of the last model.
         self.gestures.forget_clicks();
-        Model::new(scene, self.generation)
+        let mut model = Model::new(scene, self.generation);
+        model.guess_details(self.camera.viewport.min_element() * self.pixel_ratio);
+        model
     }
 
     /// What to send to the feed, in order. Requests about a glimpse are dropped, since its features are not the view's.
@@ -120,12 +128,15 @@ impl State {
 
     /// Call this before drawing. Returns whether the model's instances have changed.
     pub fn refresh(&mut self) -> bool {
-        let changed = self.model.as_mut().is_some_and(|model| model.refresh(self.explode));
-        if changed {
+        let refreshed = self.model.as_mut().map_or(Refreshed::Nothing, |model| model.refresh(self.explode));
+        // A new detail must not move the camera, which would ask for another.
+        if refreshed == Refreshed::Shapes {
             self.overlays_asked_for.take_if(|asked| *asked != Wanted::default());
+            self.details_chosen_for = None;
             self.keep_fitted();
         }
-        changed
+        self.choose_details();
+        refreshed != Refreshed::Nothing
     }
 
     /// Fits the camera again, unless the user has moved it. Call this when the viewport has changed.

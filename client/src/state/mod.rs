@@ -1,11 +1,12 @@
 //! All that a client knows, in one [`State`], and what each update, key and click does to it.
 //!
 //! `client_state` has the fields and the steps that the rest share. Each other file adds the methods for one kind of
-//! input, except `colours` and `overlays`, which say how the result looks.
+//! input, except `colours`, `detail` and `overlays`, which say how the result looks.
 
 mod client_state;
 mod colours;
 mod commands;
+mod detail;
 mod meeting;
 mod mouse;
 mod overlays;

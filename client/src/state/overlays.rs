@@ -45,6 +45,7 @@ impl State {
         }
         self.is_overlay_job_out = false;
         self.overlays = Arc::new(overlays);
+        self.details_chosen_for = None;
     }
 
     /// All that [`State::overlays_to_draw`] chooses from.

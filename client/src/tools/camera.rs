@@ -117,6 +117,16 @@ impl Camera {
         depth * HALF_FIELD * 2.0 / self.viewport.y
     }
 
+    /// The fewest millimetres in a pixel anywhere on a ball. None if the ball is out of sight.
+    ///
+    /// `centre` is in the coordinates of [`Camera::view_from_world`].
+    pub(crate) fn finest_pixel_mm(&self, centre: DVec3, radius: f64) -> Option<f64> {
+        let depths = if self.is_orthographic() { [self.distance; 2] } else { [-centre.z - radius, -centre.z + radius] };
+        let [finest, coarsest] = depths.map(|depth| depth * HALF_FIELD * 2.0 / self.viewport.y);
+        let is_in_sight = (centre.truncate().abs() - radius).cmple(self.viewport / 2.0 * coarsest).all();
+        (coarsest > 0.0 && is_in_sight).then_some(finest.max(0.0))
+    }
+
     /// The pixel of a point. None behind the eye.
     pub fn project(&self, at: DVec3) -> Option<DVec2> {
         let pixel_mm = self.pixel_mm(at);

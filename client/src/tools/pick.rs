@@ -5,6 +5,7 @@
 //! Of hits at the same distance, the first instance and the first triangle win.
 
 use super::ray::{Crossing, Ray};
+use crate::meshing::Body;
 use crate::model::{Instance, Plane};
 use glam::DVec3;
 use std::ops::Range;
@@ -16,7 +17,7 @@ const BOX_MARGIN_MM: f64 = 1e-6;
 pub struct Hit {
     /// A position among the instances.
     pub instance: usize,
-    /// None on the cap of a section.
+    /// Of the exact body. None on the cap of a section.
     pub triangle: Option<usize>,
     /// In the world.
     pub point: DVec3,
@@ -26,7 +27,7 @@ impl Hit {
     /// The index of the feature that made the surface here, on the instance that was hit. None on a cap.
     pub fn feature(&self, instance: &Instance) -> Option<u32> {
         let in_part = instance.world_from_part.inverse().transform_point3(self.point);
-        Some(instance.body.maker(&instance.faces.shown, self.triangle?, in_part))
+        Some(instance.faces.exact().maker(&instance.faces.shown, self.triangle?, in_part))
     }
 }
 
@@ -37,10 +38,22 @@ struct InstanceHit {
     triangle: Option<usize>,
 }
 
+/// On the exact bodies, which are meshed as far as the ray comes near them.
 pub fn first_hit(instances: &[Instance], ray: Ray, cut: Option<Plane>) -> Option<Hit> {
+    first_hit_on(|instance| instance.faces.exact(), instances, ray, cut)
+}
+
+/// On the bodies as they are drawn, which is enough for the camera.
+pub(super) fn first_drawn_point(instances: &[Instance], ray: Ray, cut: Option<Plane>) -> Option<DVec3> {
+    Some(first_hit_on(|instance| &instance.body, instances, ray, cut)?.point)
+}
+
+type BodyOf = fn(&Instance) -> &Body;
+
+fn first_hit_on(body_of: BodyOf, instances: &[Instance], ray: Ray, cut: Option<Plane>) -> Option<Hit> {
     let kept = kept_stretch(ray, cut)?;
     let candidates =
-        instances.iter().enumerate().filter_map(|(index, instance)| hit_instance(instance, index, ray, &kept));
+        instances.iter().enumerate().filter_map(|(index, it)| hit_instance(body_of, it, index, ray, &kept));
     let InstanceHit { distance, instance, triangle } = candidates.min_by(|a, b| a.distance.total_cmp(&b.distance))?;
     Some(Hit { instance, triangle, point: ray.from + ray.along * distance })
 }
@@ -60,12 +73,18 @@ fn kept_stretch(ray: Ray, cut: Option<Plane>) -> Option<Range<f64>> {
     }
 }
 
-fn hit_instance(instance: &Instance, index: usize, ray: Ray, kept: &Range<f64>) -> Option<InstanceHit> {
+fn hit_instance(
+    body_of: BodyOf,
+    instance: &Instance,
+    index: usize,
+    ray: Ray,
+    kept: &Range<f64>,
+) -> Option<InstanceHit> {
     let ray = ray.in_part(instance.world_from_part);
     if !ray.meets_box(instance.body.bounds.grown(BOX_MARGIN_MM)) {
         return None;
     }
-    let triangles = instance.body.mesh.corners().enumerate();
+    let triangles = body_of(instance).mesh.corners().enumerate();
     let (triangle, Crossing { distance, from_outside }) = triangles
         .filter_map(|(triangle, corners)| Some((triangle, ray.cross_triangle(corners)?)))
         .filter(|(_, crossing)| kept.contains(&crossing.distance))

@@ -2,7 +2,7 @@
 
 use super::camera::Camera;
 use super::measure::Entity;
-use super::pick::{Hit, first_hit};
+use super::pick::{Hit, first_drawn_point, first_hit};
 use super::snap::entity_at;
 use crate::meshing::Generation;
 use crate::model::{Instance, Plane, Selected};
@@ -46,21 +46,20 @@ pub(crate) enum Picked {
 
 impl PickJob {
     pub fn run(self) -> PickResult {
+        let ray = self.camera.ray(self.pixel, self.bounds);
+        let hit = || first_hit(&self.instances, ray, self.cut);
         // Without a hit, the camera turns or zooms about a point that is as far away as its target.
-        let hit_or = |pixel| self.hit().map_or(self.camera.at_target_depth(pixel), |hit| hit.point);
+        let hit_or =
+            |pixel| first_drawn_point(&self.instances, ray, self.cut).unwrap_or(self.camera.at_target_depth(pixel));
         PickResult(match self.purpose {
-            Purpose::Select => Picked::Select(self.hit().map(|hit| self.selected(hit))),
+            Purpose::Select => Picked::Select(hit().map(|hit| self.selected(hit))),
             Purpose::Measure => {
                 Picked::Measure(entity_at(&self.instances, self.bounds, &self.camera, self.pixel, self.cut))
             }
-            Purpose::Place => Picked::Place(self.hit().map(|hit| (self.instances[hit.instance].clone(), hit))),
+            Purpose::Place => Picked::Place(hit().map(|hit| (self.instances[hit.instance].clone(), hit))),
             Purpose::Grab => Picked::Grab(hit_or(DVec2::ZERO)),
             Purpose::Zoom(factor) => Picked::Zoom { about: hit_or(self.pixel), factor },
         })
-    }
-
-    fn hit(&self) -> Option<Hit> {
-        first_hit(&self.instances, self.camera.ray(self.pixel, self.bounds), self.cut)
     }
 
     fn selected(&self, hit: Hit) -> Selected {

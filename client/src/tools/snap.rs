@@ -31,7 +31,7 @@ pub fn entity_at(
     let cursor = Cursor { camera, pixel, ray: camera.ray(pixel, bounds) };
     let mut candidates = Vec::new();
     for instance in instances.iter().filter(|instance| cursor.is_near(instance)) {
-        for edge in &instance.body.edges {
+        for edge in &instance.faces.exact().edges {
             cursor.add_candidates(instance, edge, &mut candidates);
         }
     }
@@ -144,7 +144,7 @@ fn on_face(instances: &[Instance], hit: Hit) -> Entity {
     let Some(triangle) = hit.triangle else { return on_mesh(instance, hit.point) };
     let turned = |direction: Direction| instance.world_from_part.transform_vector3(direction.unit());
     let length_mm = |steps: i32| f64::from(steps) * instance.body.grid.step_mm;
-    match instance.body.surface(triangle).shape {
+    match instance.faces.exact().surface(triangle).shape {
         Shape::Plane { normal, .. } => exact(instance, hit.point, Figure::Plane { normal: turned(normal) }),
         Shape::Cylinder { foot, axis, radius } => {
             let axis = turned(axis);

@@ -71,10 +71,16 @@ fn work(jobs: Receiver<MeshJob>, results: Sender<MeshResult>, uploader: Option<U
     for job in jobs {
         replaced.retain(|body| Arc::strong_count(body) > 1);
         let result = mesher.run(job);
-        if let Some(uploader) = &uploader {
-            uploader.upload(&result.body);
+        let last = latest.insert(result.part, result.body.clone());
+        // A part that cannot be coarser has one body for every detail.
+        if last.as_ref().is_none_or(|last| !Arc::ptr_eq(last, &result.body)) {
+            if let Some(uploader) = &uploader {
+                uploader.upload(&result.body);
+            }
+            // An exact body can come and go again, and must not be kept alive by a second entry.
+            replaced.retain(|body| !Arc::ptr_eq(body, &result.body));
+            replaced.extend(last);
         }
-        replaced.extend(latest.insert(result.part, result.body.clone()));
         if results.send(result).is_err() {
             return;
         }

@@ -25,8 +25,15 @@ fn picture(window: &mut Window, scene: &mut Scene, setup: &Setup) -> Result<Vec<
     // A state owns its scene, so the caller's is taken for the picture and put back afterwards.
     let mut state = State::of_scene(setup, std::mem::replace(scene, Scene::new(Manifest::default())));
     let mut meshing = MeshThread::new(None);
-    meshing.finish(&mut state);
-    state.refresh();
+    // The first meshes fit the camera, and that says which must be finer. Timing has no say in either.
+    for _ in 0..2 {
+        meshing.finish(&mut state);
+        state.refresh();
+    }
+    if let Some(model) = &state.model {
+        let triangles = || model.instances.iter().map(|instance| instance.body.mesh.triangles.len()).sum::<usize>();
+        tracing::info!("drawing {} triangles", triangles());
+    }
     if let Some(job) = state.take_overlay_job() {
         state.accept_overlays(job.run());
     }

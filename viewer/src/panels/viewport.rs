@@ -33,6 +33,7 @@ impl Viewport {
         let area = ui.available_rect_before_wrap();
         let response = traced("model", ui.allocate_rect(area, Sense::click_and_drag()));
         state.camera.viewport = to_camera(area.size()).abs().max(DVec2::ONE);
+        state.pixel_ratio = ui.pixels_per_point().into();
         if area != self.area {
             self.area = area;
             state.keep_fitted();
