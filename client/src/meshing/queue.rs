@@ -17,6 +17,8 @@ pub enum Reason {
 }
 
 /// A part has one job out at a time. Whatever changes meanwhile goes into its next, so jobs never pile up.
+///
+/// Jobs for a new detail go out in rounds, so that the picture changes once for each and not once for each part.
 pub struct MeshQueue {
     generation: Generation,
     /// The parts that have changed since their last job was made.
@@ -55,6 +57,11 @@ impl MeshQueue {
         self.due.values().chain(self.busy.values()).any(|&reason| reason == Reason::Faces)
     }
 
+    /// Whether a round of jobs for new details is out.
+    pub fn is_refining(&self) -> bool {
+        self.busy.values().any(|&reason| reason == Reason::Detail)
+    }
+
     pub fn changed(&mut self, parts: impl IntoIterator<Item = usize>) {
         self.due.extend(parts.into_iter().map(|part| (part, Reason::Faces)));
     }
@@ -71,7 +78,11 @@ impl MeshQueue {
     }
 
     pub fn take_jobs(&mut self, scene: &Scene) -> Vec<MeshJob> {
-        let free: Vec<_> = self.due.extract_if(.., |part, _| !self.busy.contains_key(part)).collect();
+        let is_refining = self.is_refining();
+        let is_free = |part: &usize, reason: &mut Reason| {
+            !self.busy.contains_key(part) && (*reason == Reason::Faces || !is_refining)
+        };
+        let free: Vec<_> = self.due.extract_if(.., is_free).collect();
         let mut jobs = Vec::new();
         for (part, reason) in free {
             if reason == Reason::Faces {

@@ -41,7 +41,7 @@ pub struct Model {
     placements: Vec<PlacedPart>,
     /// What the instances were made for. None once a part's faces have changed.
     arranged_for: Option<Arrangement>,
-    /// A body has got another detail since the instances were made.
+    /// A round of new details has ended since the instances were made.
     has_new_detail: bool,
 }
 
@@ -176,7 +176,7 @@ impl Model {
         self.show_wanted();
         self.bodies[part] = if body.mesh.triangles.is_empty() { None } else { Some(Meshed { faces, body }) };
         match self.queue.finished(part) {
-            Some(Reason::Detail) => self.has_new_detail = true,
+            Some(Reason::Detail) => self.has_new_detail |= !self.queue.is_refining(),
             _ => self.arranged_for = None,
         }
     }

@@ -80,6 +80,27 @@ mod tests {
     }
 
     #[test]
+    fn the_parts_that_need_more_detail_in_perspective_change_together() {
+        let mut view = far_apart();
+        view.parts.push(view.parts[0].clone());
+        for feature in &mut view.parts[1].about.features {
+            feature.id.push('2');
+        }
+        view.nodes.push(lod_core::view::Node { part: Some(1), ..view.nodes[LEFT].clone() });
+        let mut state = State::new(&Setup::default(), Want::default());
+        receive(&mut state, &view);
+        state.camera.zoom(dvec3(20.0, 15.0, 10.0), 0.02);
+        state.refresh();
+        let mut changed = Vec::new();
+        for job in state.take_mesh_jobs() {
+            state.accept_mesh(crate::meshing::Mesher::default().run(job));
+            changed.push(state.refresh());
+        }
+        assert_eq!(changed, [false, true]);
+        assert!(is_exact(&state));
+    }
+
+    #[test]
     fn a_part_that_is_out_of_sight_is_not_refined() {
         let mut state = from_afar();
         state.camera.zoom(dvec3(1000.0, 15.0, 10.0), 0.02);
