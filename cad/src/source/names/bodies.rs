@@ -20,7 +20,7 @@ pub(crate) fn is_meaningful(name: &str) -> bool {
     !is_position && !is_internal && !PLACEHOLDERS.contains(&name.as_str()) && name.contains(char::is_alphanumeric)
 }
 
-/// Not for what exporters write where a placement has no name, such as "NAUO12" or "=>[0:1:1:5]".
+/// Not for what exporters write where a placement has no name, such as `NAUO12` or `=>[0:1:1:5]`.
 pub(crate) fn is_placement_name(name: &str) -> bool {
     let words = name.trim_end_matches(|letter: char| !letter.is_alphabetic()).to_lowercase();
     is_meaningful(name) && !words.is_empty() && !PLACEMENT_PLACEHOLDERS.contains(&words.as_str())
