@@ -207,6 +207,7 @@ pub fn extruded_ellipse(x_radius: f64, y_radius: f64) -> Freeform {
         surface: Rc::new(Surface::Extrusion { along: DVec3::Z, profile }),
         part_from_surface: DAffine3::IDENTITY,
         window: [DVec2::ZERO, DVec2::new(TAU, 10.0)],
+        faces: Vec::new(),
     }
 }
 

@@ -144,6 +144,16 @@ fn a_curved_rim_does_not_begin_where_a_hidden_hole_crossed_it() {
 }
 
 #[test]
+fn a_patch_does_not_reach_to_a_hidden_boss_whose_wall_is_on_the_same_surface() {
+    let [plain, twin] =
+        [include_str!("../cases/traces/oval-in-one-piece.stp"), include_str!("../cases/traces/oval-in-two-pieces.stp")]
+            .map(from_step);
+    assert_eq!(names(&twin), ["Boss 17.32 × 10 × 8", "Boss 24 × 20 × 8"]);
+    let rule = "hide = [{ kind = \"boss\", below_mm = 20, optional = true }]";
+    assert!(seen(&twin, rule).unwrap() == seen(&plain, rule).unwrap());
+}
+
+#[test]
 fn a_hole_of_splines_is_a_hole() {
     let plain = seen(&solid(&[BLOCK, BOLT]), SMALL_HOLES).unwrap();
     let files = [

@@ -6,6 +6,8 @@
 
 use super::arena::{Arena, DirectedEdge};
 use super::chain::{Boundary, Chain, EdgeId, FormId, Side};
+use super::edge_curve::EdgeCurve;
+use super::form::Form;
 use super::load::Loaded;
 use crate::numeric::OFF_ROUND;
 use glam::DVec3;
@@ -71,6 +73,22 @@ impl Arena {
             result
         };
         Canonical { arena: fresh, solids: solids.iter().map(translate).collect(), new_forms }
+    }
+
+    /// Fits each freeform to the faces that `solid` has on it. Its patch would otherwise reach to where a hidden face
+    /// of the same surface was.
+    pub fn narrow_freeforms(&mut self, solid: &Boundary) {
+        for form in 0..self.forms.len() {
+            let Form::Free(mut free) = self.forms[form].clone() else { continue };
+            let chains = [false, true].map(|inward| solid.0.get(&Side { form, inward }));
+            let edges = || chains.iter().flatten().flat_map(|chain| chain.edge_ids());
+            // A whole surface has no rim by which to know it.
+            if free.faces.len() > 1 && chains.iter().flatten().all(|chain| chain.whole == 0) {
+                let is_on = |point, curve: &EdgeCurve| curve.nearest(point).distance <= self.loose_mm + curve.slack();
+                free.narrow(|point| edges().any(|edge| is_on(point, self.curve(edge))));
+                self.forms[form] = Form::Free(free);
+            }
+        }
     }
 
     /// Copies the edges in use in the order of their bounds, each running from its lower end.

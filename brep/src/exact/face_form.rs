@@ -2,7 +2,7 @@
 
 use super::circle::Circle;
 use super::form::Form;
-use super::freeform::Freeform;
+use super::freeform::{FaceWindow, Freeform};
 use crate::text::{BrepFace, Frame, Surface};
 use glam::{DVec2, DVec3};
 use lod_core::shape::Direction;
@@ -45,7 +45,10 @@ pub(super) fn form_of(face: &BrepFace, within_mm: f64) -> FaceForm {
             Form::Torus { centre: point(frame.origin), axis: unsigned(axis(frame)), major, minor: minor * scale }
         }
         _ => {
-            let free = Freeform { surface: face.surface.clone(), part_from_surface: motion, window: [low, high] };
+            let rim = face.trims.iter().map(|trim| trim.curve.at(trim.range[0].midpoint(trim.range[1])).truncate());
+            let faces = vec![FaceWindow { window: [low, high], rim: rim.collect() }];
+            let free =
+                Freeform { surface: face.surface.clone(), part_from_surface: motion, window: [low, high], faces };
             plane_or_cylinder(&free, within_mm).unwrap_or(Form::Free(free))
         }
     };

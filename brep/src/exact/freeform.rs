@@ -18,6 +18,16 @@ pub struct Freeform {
     pub part_from_surface: DAffine3,
     /// The lowest and highest parameters that any face uses.
     pub window: [DVec2; 2],
+    /// The faces of the file that lie on it.
+    pub faces: Vec<FaceWindow>,
+}
+
+/// The parameters that one face uses.
+#[derive(Debug, Clone)]
+pub struct FaceWindow {
+    pub window: [DVec2; 2],
+    /// Those of a point on each of its edges, by which it is known again.
+    pub rim: Rc<[DVec2]>,
 }
 
 impl Freeform {
@@ -62,12 +72,28 @@ impl Freeform {
 
     /// Makes the window hold that of `other` too.
     pub fn widen(&mut self, other: &Self) {
-        self.window = [self.window[0].min(other.window[0]), self.window[1].max(other.window[1])];
+        self.window = around(self.window, other.window);
+        self.faces.extend(other.faces.iter().cloned());
     }
+
+    /// Makes the window that of the faces which still have a point of their rim, if there are any.
+    pub fn narrow(&mut self, is_on_a_rim: impl Fn(DVec3) -> bool) {
+        let is_left = |face: &&FaceWindow| face.rim.iter().any(|&uv| is_on_a_rim(self.at(uv)));
+        let left: Vec<_> = self.faces.iter().filter(is_left).cloned().collect();
+        if let Some(window) = left.iter().map(|face| face.window).reduce(around) {
+            self.window = window;
+            self.faces = left;
+        }
+    }
+}
+
+fn around(first: [DVec2; 2], second: [DVec2; 2]) -> [DVec2; 2] {
+    [first[0].min(second[0]), first[1].max(second[1])]
 }
 
 #[cfg(test)]
 mod tests {
+    use super::*;
     use crate::fixtures::extruded_ellipse;
 
     #[test]
@@ -87,5 +113,17 @@ mod tests {
         let probes = extruded_ellipse(3.0, 3.0).probes();
         assert_eq!(probes.len(), 121);
         assert!(probes.iter().all(|&(point, normal)| normal.distance(point.with_z(0.0) / 3.0) < 1e-3));
+    }
+
+    #[test]
+    fn a_face_that_has_gone_no_longer_widens_the_window() {
+        let mut wall = extruded_ellipse(3.0, 2.0);
+        let face =
+            |low: f64| FaceWindow { window: [DVec2::Y * low, DVec2::ONE * (low + 1.0)], rim: [DVec2::Y * low].into() };
+        wall.faces = vec![face(0.0), face(9.0)];
+        wall.narrow(|_| false);
+        assert_eq!(wall.window[1].y, 10.0);
+        wall.narrow(|point| point.z < 5.0);
+        assert_eq!(wall.window, [DVec2::ZERO, DVec2::ONE]);
     }
 }

@@ -78,6 +78,7 @@ pub(crate) fn redact_solid(
             redacted.note_taken_along(cavity);
         }
         let mut canonical = rest.arena.canonicalise(vec![rest.solid]);
+        canonical.arena.narrow_freeforms(&canonical.solids[0]);
         let mut next = Analysis::new(canonical.arena, canonical.solids.remove(0), analysis.tolerance_mm);
         next.recognise();
         built = next.build().map_err(|error| error.about(Context::Without(tally(&redacted.hidden))))?;
