@@ -1,7 +1,8 @@
 //! Shapes and a view for the tests, whose volumes can be worked out by hand.
 
-use crate::shape::{Direction, Edge, Face, Grid, Host, Point, Shape, Surface};
+use crate::shape::{Direction, Edge, Face, Facets, Grid, Host, Patch, Point, Shape, Surface, snap_point};
 use crate::view::{Attributes, Feature, FeatureRef, Kind, Manifest, Node, Part, Placement, Scene, View, ViewPart};
+use glam::{DVec2, DVec3};
 use proptest::test_runner::{Config, RngSeed};
 
 pub fn config() -> Config {
@@ -61,6 +62,45 @@ pub fn block(corners: [Point; 2], sign: i32) -> Vec<Face> {
 
 fn switch_on(face: Face, host: usize) -> Face {
     Face { host: Some(Host { maker: 1, face: host as u32 }), ..face }
+}
+
+/// A quarter of a pipe of radius 2,000 about a bend of radius 9,000, as a patch that ends at its four arcs.
+pub fn quarter_pipe() -> Face {
+    let [columns, rows] = [17, 9];
+    let points =
+        (0..columns * rows).map(|i| snap_point(on_pipe(f64::from(i % columns) / 16.0, f64::from(i / columns) / 8.0)));
+    let patch = Patch { columns: columns as u32, points: points.collect() };
+    let [a, b, c, d] = [[11_000, 0, 0], [0, 11_000, 0], [0, 9000, 2000], [9000, 0, 2000]];
+    let arc = |from, to, centre, axis| Edge::Arc { from, to, centre, axis: Direction::new(axis) };
+    let edges = vec![
+        arc(a, b, [0; 3], DVec3::Z),
+        arc(b, c, [0, 9000, 0], DVec3::X),
+        arc(c, d, [0, 0, 2000], -DVec3::Z),
+        arc(d, a, [9000, 0, 0], DVec3::Y),
+    ];
+    face(Shape::Patch(patch.into()), vec![edges])
+}
+
+/// At so many quarter turns round the bend, and round the pipe.
+pub fn on_pipe(along: f64, around: f64) -> DVec3 {
+    let [along, around] = [along, around].map(|quarters| DVec2::from_angle(quarters * std::f64::consts::FRAC_PI_2));
+    (along * (9000.0 + 2000.0 * around.x)).extend(2000.0 * around.y)
+}
+
+/// How far a point is outside that pipe.
+pub fn off_pipe(point: DVec3) -> f64 {
+    DVec2::new(point.truncate().length() - 9000.0, point.z).length() - 2000.0
+}
+
+/// The whole ring of that pipe, with so many cells each way.
+pub fn ring_of_triangles(cells: i32) -> Facets {
+    let quarters = |cell: i32| f64::from(cell % cells) * 4.0 / f64::from(cells);
+    let of_cell = |i: i32| {
+        let [a, b, c, d] = [[0, 0], [1, 0], [1, 1], [0, 1]]
+            .map(|[u, v]| snap_point(on_pipe(quarters(i / cells + u), quarters(i % cells + v))));
+        [[a, b, c], [a, c, d]]
+    };
+    Facets((0..cells * cells).flat_map(of_cell).collect())
 }
 
 pub fn feature(id: &str, kind: Kind, level: u8, depends_on: &[u32]) -> Feature {

@@ -3,8 +3,10 @@
 //! Each kind of surface has a context of its own, and the small number in each `context.with` only tells that surface's
 //! values apart.
 
-use super::range::{Coded, Coder, Context};
-use super::values::{Recent, Values};
+use super::context::Context;
+use super::range::{Coded, Coder};
+use super::recent::Recent;
+use super::values::Values;
 use crate::shape::{Direction, Edge, Point, SLOPE_ONE, Shape, snap, snap_point, vector};
 use glam::DVec3;
 
@@ -67,6 +69,20 @@ pub(super) struct AnalyticCoder<'a, 'input> {
     points: Vec<DVec3>,
     /// The first of those, or the origin.
     on_face: DVec3,
+    /// From its start to its end, or zero.
+    longest_line: DVec3,
+}
+
+fn point_of(edge: &Edge) -> DVec3 {
+    match *edge {
+        Edge::Circle { centre, axis, radius } => vector(centre) + axis.frame()[0] * f64::from(radius),
+        Edge::Arc { from, .. } | Edge::Line { from, .. } | Edge::Polyline { from, .. } => vector(from),
+    }
+}
+
+/// A point of a face's first edge, or the origin.
+pub(super) fn point_on(loops: &[Vec<Edge>]) -> Point {
+    snap_point(loops.iter().flatten().next().map(point_of).unwrap_or_default())
 }
 
 impl<'a, 'input> AnalyticCoder<'a, 'input> {
@@ -79,25 +95,27 @@ impl<'a, 'input> AnalyticCoder<'a, 'input> {
     ) -> Self {
         let mut rounds = Vec::new();
         let mut points = Vec::new();
+        let mut longest_line = DVec3::ZERO;
         for edge in loops.iter().flatten() {
+            points.push(point_of(edge));
             match *edge {
                 Edge::Circle { centre, axis, radius } => {
                     rounds.push(Round { centre: vector(centre), axis, radius: radius.into() });
-                    points.push(vector(centre) + axis.frame()[0] * f64::from(radius));
                 }
                 Edge::Arc { from, centre, axis, .. } => {
                     rounds.push(Round { centre: vector(centre), axis, radius: vector(from).distance(vector(centre)) });
-                    points.push(vector(from));
                 }
-                Edge::Line { from, .. } | Edge::Polyline { from, .. } => points.push(vector(from)),
+                Edge::Line { from, to } if from != to => {
+                    let line = vector(to) - vector(from);
+                    if line.length_squared() > longest_line.length_squared() {
+                        longest_line = line;
+                    }
+                }
+                _ => {}
             }
         }
         let on_face = points.first().copied().unwrap_or_default();
-        Self { coder, values, context, given: Given::of(shape), rounds, points, on_face }
-    }
-
-    pub fn point_on_face(&self) -> Point {
-        snap_point(self.on_face)
+        Self { coder, values, context, given: Given::of(shape), rounds, points, on_face, longest_line }
     }
 
     /// The normal is guessed to be that of the polygon of the edges' points, or the axis of the first round edge.
@@ -107,7 +125,9 @@ impl<'a, 'input> AnalyticCoder<'a, 'input> {
         let of_round = self.rounds.first().map(|round| round.axis);
         let best =
             if area.length() > 0.0 { Direction::new(area) } else { of_round.unwrap_or(Direction::new(DVec3::Z)) };
-        let normal = self.direction([best].into_iter().chain(of_round).collect())?;
+        let reach = self.points.iter().map(|point| point.distance(on)).fold(0.0, f64::max);
+        let rough = (area, reach / area.length().max(1.0));
+        let normal = self.direction([best].into_iter().chain(of_round).collect(), rough)?;
         Ok(Shape::Plane { normal, offset: self.size(on.dot(normal.unit()))? })
     }
 
@@ -169,14 +189,19 @@ impl<'a, 'input> AnalyticCoder<'a, 'input> {
 
     /// An axis is likely to be that of a round edge.
     fn axis(&mut self) -> Coded<Direction> {
-        self.direction(self.rounds.iter().map(|round| round.axis.unsigned()).collect())
+        let rough = (self.longest_line, 1.0 / self.longest_line.length().max(1.0));
+        self.direction(self.rounds.iter().map(|round| round.axis.unsigned()).collect(), rough)
     }
 
-    fn direction(&mut self, mut guesses: Vec<Direction>) -> Coded<Direction> {
+    /// One of `guesses`. Or else it may be near the `rough` vector, within about that angle.
+    fn direction(&mut self, mut guesses: Vec<Direction>, (rough, angle): (DVec3, f64)) -> Coded<Direction> {
         guesses.dedup();
         match self.coder.choice(self.context, &guesses, self.given.axis.as_ref())? {
             Some(position) => Ok(guesses[position]),
-            None => self.values.direction(self.coder, self.context.with(1), self.given.axis),
+            None if self.coder.is_compact() => {
+                self.values.directions.near(self.coder, self.context.with(1), rough, angle, self.given.axis)
+            }
+            None => self.values.directions.any(self.coder, self.context.with(1), self.given.axis),
         }
     }
 

@@ -1,17 +1,19 @@
 //! The faces of a feature, one packet after another.
 
+use super::context::Context;
 use super::loops::LoopCoder;
-use super::range::{Coded, Coder, Context, DAMAGED};
+use super::range::{Coded, Coder, DAMAGED};
 use super::shapes::{ShapeCoder, ShapeKind};
 use super::values::Values;
-use crate::shape::{Edge, Face, Host, Surface};
+use crate::shape::{Edge, Face, Host, Patch, Surface};
 use std::collections::{HashMap, VecDeque};
+use std::sync::Arc;
 
 /// Stands for the face before the first of a feature, in the contexts that go by the last face.
 const NO_FACE: usize = 99;
 
-pub(super) struct FaceCoder<'a> {
-    coder: Coder<'a>,
+pub(crate) struct FaceCoder<'a> {
+    pub coder: Coder<'a>,
     values: Values,
     loops: LoopCoder,
     shapes: ShapeCoder,
@@ -33,12 +35,9 @@ impl<'a> FaceCoder<'a> {
         }
     }
 
-    pub fn finish(self) -> Vec<u8> {
-        self.coder.finish()
-    }
-
-    pub fn used_all_input(&self) -> bool {
-        self.coder.used_all_input()
+    /// Lets the faces to come refer to a patch that both ends have.
+    pub fn lend(&mut self, patch: Arc<Patch>) {
+        self.shapes.lend(patch);
     }
 
     /// Before each face, a bit says that there is one more. That is nearly certain while some edge lacks its second

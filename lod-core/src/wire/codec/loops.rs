@@ -9,11 +9,13 @@
 //! new edge ends at the loop's start, at the start of an open edge, or at a new point. No length is sent: a loop is
 //! over when it is back at its start, which is why it must be a simple cycle.
 
+use super::context::Context;
 use super::pending::PendingLoops;
-use super::range::{Coded, Coder, Context, DAMAGED};
-use super::sampled::polyline;
+use super::range::{Coded, Coder, DAMAGED};
+use super::recent::Recent;
 use super::shapes::ShapeKind;
-use super::values::{Recent, Values};
+use super::values::Values;
+use super::{arc, freeform, sampled};
 use crate::shape::{Direction, Edge, Point, snap_point, vector};
 use std::collections::VecDeque;
 
@@ -183,6 +185,7 @@ impl LoopCoder {
             EdgeKind::Arc => self.arc(coder, values, [from, to], edge),
             EdgeKind::Polyline => {
                 let given = if let Some(Edge::Polyline { between, .. }) = edge { Some(&between[..]) } else { None };
+                let polyline = if coder.is_compact() { freeform::polyline } else { sampled::polyline };
                 Ok(Edge::Polyline { from, to, between: polyline(coder, from, to, given)? })
             }
             EdgeKind::Circle => Err(DAMAGED),
@@ -206,19 +209,22 @@ impl LoopCoder {
         let latest = self.centres.latest().copied().unwrap_or_default();
         let context = const { Context::named("circle") }.with(usize::from(self.open.is_empty()));
         let centre = values.point(coder, context, [latest; 2], centre)?;
-        let axis = values.direction(coder, const { Context::named("axis") }, axis)?;
+        let axis = values.directions.any(coder, const { Context::named("axis") }, axis)?;
         let radius = values.length(coder, const { Context::named("radius") }, radius)? as i32;
         Ok(Edge::Circle { centre, axis, radius })
     }
 
     fn arc(&self, coder: &mut Coder, values: &mut Values, [from, to]: [Point; 2], edge: Option<&Edge>) -> Coded<Edge> {
         let (centre, axis) = centre_and_axis(edge).unzip();
+        if coder.is_compact() {
+            return arc::arc(coder, values, &self.centres, [from, to], centre.zip(axis));
+        }
         let context = const { Context::named("centre") };
         let centre = match self.centres.recall(coder, context, centre.as_ref())? {
             Some(centre) => centre,
             None => values.point(coder, context.with(1), [from, to], centre)?,
         };
-        Ok(Edge::Arc { from, to, centre, axis: values.direction(coder, const { Context::named("axis") }, axis)? })
+        Ok(Edge::Arc { from, to, centre, axis: values.directions.any(coder, const { Context::named("axis") }, axis)? })
     }
 
     /// The far end of a new edge: the start of an open edge, by nearness, or a new point.

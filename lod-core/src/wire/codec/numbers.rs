@@ -1,6 +1,7 @@
 //! Whole numbers as bits.
 
-use super::range::{Coded, Coder, Context, DAMAGED};
+use super::context::{Context, bit_length};
+use super::range::{Coded, Coder, DAMAGED};
 use crate::shape::Point;
 use std::collections::BTreeSet;
 
@@ -12,6 +13,10 @@ const LENGTH_BITS: usize = 5;
 const RAW_FROM_BITS: usize = 6;
 /// Keeps the contexts of a number's digits apart from those of its length.
 const DIGIT_CONTEXTS: usize = 64;
+/// And that of its sign from both.
+const SIGN_CONTEXT: usize = 200;
+/// The most factors of 5 or of 2 that are taken out of a round number.
+const MAX_FACTORS: u32 = 7;
 
 impl Coder<'_> {
     /// A number that is likely to be small, in an Exp-Golomb code whose length and leading bits are modelled.
@@ -24,7 +29,7 @@ impl Coder<'_> {
                 return Err(DAMAGED);
             }
         }
-        Ok(self.mantissa(context, length, value)? as usize - 1)
+        usize::try_from(self.mantissa(context, length, value)? - 1).map_err(|_| DAMAGED)
     }
 
     /// The `length` bits after the leading 1 of a number. In a small one, the first two have contexts.
@@ -53,9 +58,62 @@ impl Coder<'_> {
         Ok((self.mantissa(context, node - (1 << LENGTH_BITS), value)? - 1) as u32)
     }
 
+    /// A number of either sign that is likely to be small. Only in version 2.
+    pub fn small(&mut self, context: Context, value: Option<i32>) -> Coded<i32> {
+        let size = self.count(context, value.map(|value| value.unsigned_abs() as usize))? as i32;
+        let is_negative = size != 0 && self.bit(context.with(SIGN_CONTEXT), value.map(|value| value < 0))?;
+        Ok(if is_negative { size.wrapping_neg() } else { size })
+    }
+
+    /// Whether a number is negative. Version 1 takes that for as likely as not.
+    pub fn sign(&mut self, context: Context, is_negative: Option<bool>) -> Coded<bool> {
+        if self.is_compact() { self.bit(context.with(SIGN_CONTEXT), is_negative) } else { self.raw_bit(is_negative) }
+    }
+
+    /// A number that a designer may have chosen, as its factors of 5 and of 2, and the rest. Only in version 2.
+    pub fn round_number(&mut self, context: Context, value: Option<u64>) -> Coded<u64> {
+        let times =
+            |factor: u64, value: u64| (0..MAX_FACTORS).take_while(|&n| value.is_multiple_of(factor.pow(n + 1))).count();
+        let fives = self.count(context, value.map(|value| times(5, value)))?.min(MAX_FACTORS as usize) as u32;
+        if fives == 0 {
+            // Its position among the numbers that are no multiples of 5.
+            let position = self.wide(context.with(1), value.map(|value| value - value / 5 - 1))?;
+            return Ok(position.wrapping_add(position / 4 + 1));
+        }
+        let twos = self.count(context.with(2).with(fives as usize), value.map(|value| times(2, value)))?;
+        let twos = twos.min(MAX_FACTORS as usize) as u32;
+        let factor = 5_u64.pow(fives) << twos;
+        let is_odd = u32::from(twos < MAX_FACTORS);
+        let rest =
+            self.wide(context.with(3).with(factor.ilog2() as usize), value.map(|value| (value / factor) >> is_odd))?;
+        Ok((rest << is_odd | u64::from(is_odd)).wrapping_mul(factor))
+    }
+
+    /// A number below 2 to the 64 less 1.
+    fn wide(&mut self, context: Context, value: Option<u64>) -> Coded<u64> {
+        let value = value.map(|value| value + 1);
+        let mut node = 1;
+        for place in (0..=LENGTH_BITS).rev() {
+            node = node << 1 | usize::from(self.bit(context.with(node), value.map(|v| v.ilog2() >> place & 1 == 1))?);
+        }
+        Ok(self.mantissa(context, node - (2 << LENGTH_BITS), value)? - 1)
+    }
+
+    /// So many bits that nothing can guess.
+    pub fn raw_bits(&mut self, count: u32, value: Option<u32>) -> Coded<u32> {
+        let mut bits = 0;
+        for place in (0..count).rev() {
+            bits = bits << 1 | u32::from(self.raw_bit(value.map(|value| value >> place & 1 == 1))?);
+        }
+        Ok(bits)
+    }
+
     /// A number that is likely to be near `guess`.
     pub fn near(&mut self, context: Context, guess: i32, value: Option<i32>) -> Coded<i32> {
         let miss = value.map(|value| value.wrapping_sub(guess));
+        if self.is_compact() {
+            return Ok(guess.wrapping_add(self.small(context, miss)?));
+        }
         if self.bit(context, miss.map(|miss| miss == 0))? {
             return Ok(guess);
         }
@@ -68,7 +126,9 @@ impl Coder<'_> {
         let mut point = guess;
         // Whether the last coordinate was guessed right, or 2 for the first.
         let mut exact = 2;
-        for axis in 0..3 {
+        for axis in 0..3_usize {
+            let last_miss = axis.checked_sub(1).map_or(0, |last| point[last].abs_diff(guess[last]));
+            let context = context.hinted(bit_length(last_miss.into()));
             point[axis] = self.near(context.with(exact), guess[axis], value.map(|value| value[axis]))?;
             exact = usize::from(point[axis] == guess[axis]);
         }
@@ -143,7 +203,7 @@ fn at_rank<T: Ord + Copy>(mut items: Vec<T>, rank: usize) -> Option<T> {
 mod tests {
     use super::*;
     use crate::fixtures::config;
-    use crate::wire::codec::range::round_trip;
+    use crate::wire::codec::range::{compact_trip, round_trip};
     use proptest::prelude::*;
 
     const CONTEXT: Context = Context::named("test");
@@ -181,6 +241,14 @@ mod tests {
                 coder.ranked_choice(CONTEXT, items.iter().copied(), key, given.copied().flatten())
             });
             prop_assert_eq!(ranked, plain);
+        }
+
+        #[test]
+        fn round_numbers_and_others_come_back_in_version_2(digits: u32, twos in 0..10_u32, fives in 0..10_u32, shift in 0..33_u32) {
+            let number = (u64::from(digits) >> shift << twos) * 5_u64.pow(fives);
+            prop_assert_eq!(compact_trip(&number, |coder, it| coder.round_number(CONTEXT, it.copied())).0, number);
+            let signed = digits as i32 >> shift.min(31);
+            prop_assert_eq!(compact_trip(&signed, |coder, it| coder.small(CONTEXT, it.copied())).0, signed);
         }
 
         #[test]

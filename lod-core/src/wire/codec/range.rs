@@ -9,173 +9,205 @@
 //! on which the window lies. Both ends then move that context's chance towards the bit, in the same way, so they always
 //! agree on the next split without any table being sent.
 
+use super::context::Context;
+use super::counting::{Counting, EVEN};
+use super::mixing::Mixing;
+use super::priors::PRIORS;
 use crate::error::FormatError;
-use std::collections::HashMap;
-use std::hash::{BuildHasherDefault, Hasher};
+use crate::view::MAX_BLOB_BYTES;
+use std::hint::select_unpredictable;
 
-pub(super) const DAMAGED: FormatError = FormatError::Damaged("run");
+pub(crate) const DAMAGED: FormatError = FormatError::Damaged("run");
 
 /// A value that has been coded, in either direction.
-pub(super) type Coded<T> = Result<T, FormatError>;
+pub(crate) type Coded<T> = Result<T, FormatError>;
 
-/// Chances are in parts of this.
-const CERTAIN: u32 = 1 << 16;
-const EVEN: u32 = CERTAIN / 2;
-/// No bit is ever less likely than this. So every bit costs something, which bounds what a short input can decode to.
-const MIN_CHANCE: u32 = 512;
-/// A context stops counting its bits here, so that it goes on adapting.
-const MAX_SEEN: u32 = 40;
-/// About as many as a long run uses. With room for them, the table seldom has to grow.
-const USUAL_CONTEXTS: usize = 800;
 /// The window has 4 bytes and the encoder ends with 1, so the decoder reads this many zeros past the input's end.
 const BYTES_PAST_THE_END: usize = 3;
+/// Version 2 begins with the size of its table, as this many bits that count doublings of the smallest.
+const TABLE_SIZE_BITS: u32 = 3;
+const FEWEST_SLOTS: usize = 1 << 12;
+/// About how many contexts version 2 uses for what takes one byte in version 1.
+const SLOTS_PER_BYTE: usize = 6;
+/// How many bytes may be copied from earlier values for each byte of input, and before the first.
+const COPIED_PER_BYTE: u64 = 4096;
+const COPIED_AT_FIRST: u64 = 1 << 20;
 
-/// A hash of what a bit means and of what is known when it is coded. Bits of one context share their odds.
-#[derive(Clone, Copy)]
-pub(super) struct Context(u64);
-
-impl Context {
-    pub const fn named(name: &str) -> Self {
-        let mut context = Self(0);
-        let mut i = 0;
-        while i < name.len() {
-            context = context.with(name.as_bytes()[i] as usize);
-            i += 1;
-        }
-        context
-    }
-
-    /// A narrower context. Callers keep the details of different bits apart by adding offsets to them.
-    pub const fn with(self, detail: usize) -> Self {
-        Self((self.0.rotate_left(23) ^ (detail as u64 + 1)).wrapping_mul(0x9e37_79b9_7f4a_7c15))
-    }
-}
-
-/// Contexts are hashes already, so the table does not hash them again.
-#[derive(Default)]
-struct Unhashed(u64);
-
-impl Hasher for Unhashed {
-    fn write(&mut self, bytes: &[u8]) {
-        self.0 = bytes.iter().fold(self.0, |hash, &byte| hash.rotate_left(8) ^ u64::from(byte));
-    }
-
-    fn write_u64(&mut self, hash: u64) {
-        self.0 = hash ^ hash >> 32;
-    }
-
-    fn finish(&self) -> u64 {
-        self.0
-    }
-}
-
-/// What one context has learnt.
-#[derive(Clone, Copy)]
-struct Odds {
-    /// Of a 1.
-    chance: u32,
-    seen: u32,
-}
-
-impl Odds {
-    const UNKNOWN: Self = Self { chance: EVEN, seen: 0 };
-
-    /// The chance moves 1 / (seen + 5/3) of the way towards the bit: far at first, and less as the evidence grows.
-    fn after(self, bit: bool) -> Self {
-        let step = |room: u32| room * 3 / (self.seen * 3 + 5);
-        let chance = if bit { self.chance + step(CERTAIN - self.chance) } else { self.chance - step(self.chance) };
-        Self { chance: chance.clamp(MIN_CHANCE, CERTAIN - MIN_CHANCE), seen: (self.seen + 1).min(MAX_SEEN) }
-    }
+enum Model {
+    Version1(Counting),
+    Version2(Box<Mixing<'static>>),
 }
 
 /// An encoder or a decoder.
-pub(super) struct Coder<'a> {
-    low: u32,
-    high: u32,
-    /// When decoding: the input, and the window of 4 bytes that ends at `read`.
-    input: Option<&'a [u8]>,
-    window: u32,
-    read: usize,
-    output: Vec<u8>,
-    /// By context.
-    odds: HashMap<u64, Odds, BuildHasherDefault<Unhashed>>,
+pub(crate) struct Coder<'a> {
+    range: Range<'a>,
+    model: Model,
+    copied_bytes: u64,
 }
 
 impl<'a> Coder<'a> {
     pub fn encoder() -> Self {
-        Self { low: 0, high: u32::MAX, input: None, window: 0, read: 0, output: Vec::new(), odds: HashMap::default() }
+        Self { range: Range::encoder(), model: Model::Version1(Counting::new(0)), copied_bytes: 0 }
     }
 
     pub fn decoder(input: &'a [u8]) -> Self {
-        let window = (0..4).fold(0, |window, i| window << 8 | u32::from(input.get(i).copied().unwrap_or(0)));
-        let odds = HashMap::with_capacity_and_hasher((input.len() * 4).min(USUAL_CONTEXTS), Default::default());
-        Self { input: Some(input), window, read: 4, odds, ..Self::encoder() }
+        Self { range: Range::decoder(input), model: Model::Version1(Counting::new(input.len())), copied_bytes: 0 }
+    }
+
+    /// Of version 2, for what takes about so many `bytes` in version 1.
+    pub fn compact_encoder(bytes: usize) -> Coded<Self> {
+        let doublings = (bytes * SLOTS_PER_BYTE).div_ceil(FEWEST_SLOTS).next_power_of_two().ilog2();
+        Self::compact(Range::encoder(), Some(doublings.min((1 << TABLE_SIZE_BITS) - 1)))
+    }
+
+    pub fn compact_decoder(input: &'a [u8]) -> Coded<Self> {
+        Self::compact(Range::decoder(input), None)
+    }
+
+    fn compact(mut range: Range<'a>, given: Option<u32>) -> Coded<Self> {
+        let mut doublings = 0;
+        for place in 0..TABLE_SIZE_BITS {
+            doublings |= u32::from(range.bit(EVEN, given.map(|given| given >> place & 1 == 1))?) << place;
+        }
+        let slots = FEWEST_SLOTS << doublings;
+        #[cfg(test)]
+        super::recording::begin(slots);
+        Ok(Self { range, model: Model::Version2(Mixing::new(&PRIORS, slots).into()), copied_bytes: 0 })
+    }
+
+    /// Whether it codes version 2.
+    pub fn is_compact(&self) -> bool {
+        matches!(self.model, Model::Version2(_))
     }
 
     /// Ends the output with a byte that lies in the range whatever zeros follow it.
-    pub fn finish(mut self) -> Vec<u8> {
-        self.output.push((self.low >> 24) as u8 + 1);
-        self.output
+    pub fn finish(self) -> Vec<u8> {
+        let Range { low, mut output, .. } = self.range;
+        output.push((low >> 24) as u8 + 1);
+        output
     }
 
     /// Whether the input ends just where the encoder would have ended it.
     pub fn used_all_input(&self) -> bool {
-        self.input.is_some_and(|input| {
-            input.len() + BYTES_PAST_THE_END == self.read && self.window >> 24 == (self.low >> 24) + 1
-        })
+        let Range { input, shifted, window, low, .. } = self.range;
+        input.is_some_and(|input| input.len() == shifted + 1 && window >> 24 == (low >> 24) + 1)
     }
 
     /// A bit that is as likely 1 as 0.
     pub fn raw_bit(&mut self, bit: Option<bool>) -> Coded<bool> {
-        let middle = split(self.low, self.high, EVEN);
-        self.narrow(middle, bit.unwrap_or(self.window <= middle))
+        match &mut self.model {
+            Model::Version1(_) => self.range.bit(EVEN, bit),
+            Model::Version2(mixing) => mixed_bit(&mut self.range, mixing, None, bit),
+        }
     }
 
     /// A bit that is as likely as its context has learnt.
     pub fn bit(&mut self, context: Context, bit: Option<bool>) -> Coded<bool> {
-        let odds = self.odds.entry(context.0).or_insert(Odds::UNKNOWN);
-        let middle = split(self.low, self.high, odds.chance);
-        let bit = bit.unwrap_or(self.window <= middle);
-        *odds = odds.after(bit);
-        self.narrow(middle, bit)
+        match &mut self.model {
+            Model::Version1(counting) => {
+                let odds = counting.odds(context);
+                let bit = self.range.bit(odds.chance, bit)?;
+                odds.learn(bit);
+                Ok(bit)
+            }
+            Model::Version2(mixing) => mixed_bit(&mut self.range, mixing, Some(context), bit),
+        }
     }
 
-    /// Keeps the bit's side of the range.
-    fn narrow(&mut self, middle: u32, bit: bool) -> Coded<bool> {
-        if bit {
-            self.high = middle;
-        } else {
-            self.low = middle + 1;
+    /// Notes that a value is copied from an earlier one. Too much of that fails, so that a short input stays small.
+    pub fn copy(&mut self, bytes: usize) -> Coded<()> {
+        self.copied_bytes += bytes as u64;
+        let allowed = COPIED_AT_FIRST + self.range.shifted as u64 * COPIED_PER_BYTE;
+        if self.copied_bytes <= allowed.min(MAX_BLOB_BYTES) { Ok(()) } else { Err(DAMAGED) }
+    }
+}
+
+fn mixed_bit(range: &mut Range, mixing: &mut Mixing, context: Option<Context>, bit: Option<bool>) -> Coded<bool> {
+    let guesses = mixing.guess(context);
+    let bit = range.bit(mixing.chance(&guesses), bit)?;
+    mixing.learn(&guesses, bit);
+    #[cfg(test)]
+    super::recording::note(context, bit);
+    Ok(bit)
+}
+
+struct Range<'a> {
+    low: u32,
+    high: u32,
+    /// How many bytes have been shifted out.
+    shifted: usize,
+    /// When decoding: the input, and its 4 bytes after those.
+    input: Option<&'a [u8]>,
+    window: u32,
+    output: Vec<u8>,
+}
+
+impl<'a> Range<'a> {
+    fn encoder() -> Self {
+        Self { low: 0, high: u32::MAX, shifted: 0, input: None, window: 0, output: Vec::new() }
+    }
+
+    fn decoder(input: &'a [u8]) -> Self {
+        let window = (0..4).fold(0, |window, i| window << 8 | u32::from(input.get(i).copied().unwrap_or(0)));
+        Self { input: Some(input), window, ..Self::encoder() }
+    }
+
+    /// Keeps the bit's side of the range. `chance` is that of a 1.
+    #[inline]
+    fn bit(&mut self, chance: u32, bit: Option<bool>) -> Coded<bool> {
+        let last_of_1 = self.low + ((u64::from(self.high - self.low) * u64::from(chance)) >> 16) as u32;
+        let bit = bit.unwrap_or(self.window <= last_of_1);
+        // A well coded bit cannot be foreseen, so a branch on it would often stall the processor.
+        (self.low, self.high) =
+            select_unpredictable(bit, (self.low, last_of_1), (last_of_1.wrapping_add(1), self.high));
+        if (self.low ^ self.high) >> 24 == 0 {
+            self.shift()?;
         }
+        Ok(bit)
+    }
+
+    /// Writes or reads each top byte on which `low` and `high` agree.
+    fn shift(&mut self) -> Coded<()> {
         while (self.low ^ self.high) >> 24 == 0 {
+            self.shifted += 1;
             match self.input {
                 None => self.output.push((self.low >> 24) as u8),
-                Some(input) if self.read >= input.len() + BYTES_PAST_THE_END => return Err(DAMAGED),
+                Some(input) if self.shifted >= input.len() => return Err(DAMAGED),
                 Some(input) => {
-                    self.window = self.window << 8 | u32::from(input.get(self.read).copied().unwrap_or(0));
-                    self.read += 1;
+                    let next = input.get(self.shifted + BYTES_PAST_THE_END).copied().unwrap_or(0);
+                    self.window = self.window << 8 | u32::from(next);
                 }
             }
             self.low <<= 8;
             self.high = self.high << 8 | 0xff;
         }
-        Ok(bit)
+        Ok(())
     }
-}
-
-/// The last value of a range that stands for a 1.
-fn split(low: u32, high: u32, chance: u32) -> u32 {
-    low + ((u64::from(high - low) * u64::from(chance)) >> 16) as u32
 }
 
 /// Runs the same steps in an encoder, with the value, and in a decoder, without. Returns what that gives, and the
 /// bytes.
 #[cfg(test)]
-pub(super) fn round_trip<T>(value: &T, steps: impl Fn(&mut Coder, Option<&T>) -> Coded<T>) -> (T, Vec<u8>) {
-    let mut encoder = Coder::encoder();
+pub(crate) fn round_trip<T>(value: &T, steps: impl Fn(&mut Coder, Option<&T>) -> Coded<T>) -> (T, Vec<u8>) {
+    there_and_back(Coder::encoder(), value, steps)
+}
+
+/// The same in version 2.
+#[cfg(test)]
+pub(crate) fn compact_trip<T>(value: &T, steps: impl Fn(&mut Coder, Option<&T>) -> Coded<T>) -> (T, Vec<u8>) {
+    there_and_back(Coder::compact_encoder(1000).unwrap(), value, steps)
+}
+
+#[cfg(test)]
+fn there_and_back<T>(
+    mut encoder: Coder,
+    value: &T,
+    steps: impl Fn(&mut Coder, Option<&T>) -> Coded<T>,
+) -> (T, Vec<u8>) {
+    let is_compact = encoder.is_compact();
     steps(&mut encoder, Some(value)).unwrap();
     let bytes = encoder.finish();
-    let mut decoder = Coder::decoder(&bytes);
+    let mut decoder = if is_compact { Coder::compact_decoder(&bytes).unwrap() } else { Coder::decoder(&bytes) };
     let decoded = steps(&mut decoder, None).unwrap();
     assert!(decoder.used_all_input());
     (decoded, bytes)
@@ -207,6 +239,14 @@ mod tests {
     fn a_short_input_cannot_decode_to_endless_bits() {
         let mut decoder = Coder::decoder(&[0]);
         assert!((0..1000).any(|_| decoder.bit(Context::named("test"), None) == Err(DAMAGED)));
+        let mut decoder = Coder::compact_decoder(&[0]).unwrap();
+        assert!((0..3000).any(|_| decoder.bit(Context::named("test"), None) == Err(DAMAGED)));
+    }
+
+    #[test]
+    fn a_short_input_cannot_copy_without_end() {
+        let mut decoder = Coder::compact_decoder(&[0; 10]).unwrap();
+        assert_eq!((decoder.copy(1_000_000), decoder.copy(1_000_000)), (Ok(()), Err(DAMAGED)));
     }
 
     proptest! {

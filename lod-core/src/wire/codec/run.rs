@@ -15,7 +15,7 @@ pub fn encode(features: &[&[Face]]) -> Vec<u8> {
         _ = coder.feature(Some(faces));
     }
     // Without its length, a prefix of one run could happen to be another.
-    crate::encoding::to_bytes(&(VERSION, coder.finish()))
+    crate::encoding::to_bytes(&(VERSION, coder.coder.finish()))
 }
 
 /// The faces of each feature of a run that has so many `features`. Safe on any bytes.
@@ -27,7 +27,7 @@ pub fn decode(bytes: &[u8], features: usize) -> Result<Vec<Vec<Face>>, FormatErr
     let Ok((body, [])) = postcard::take_from_bytes::<&[u8]>(body) else { return Err(DAMAGED) };
     let mut coder = FaceCoder::new(Coder::decoder(body));
     let faces = (0..features).map(|_| coder.feature(None)).collect::<Coded<_>>()?;
-    if coder.used_all_input() { Ok(faces) } else { Err(DAMAGED) }
+    if coder.coder.used_all_input() { Ok(faces) } else { Err(DAMAGED) }
 }
 
 #[cfg(test)]
@@ -129,6 +129,20 @@ mod tests {
             let bytes = encoded(&features);
             prop_assert_eq!(decode(&bytes[..cut.index(bytes.len())], features.len()), Err(DAMAGED));
             prop_assert_eq!(decode(&bytes, features.len()), Ok(features));
+        }
+
+        #[test]
+        fn any_faces_come_back_in_version_2(features in vec(vec(any_face(), 0..5), 1..3)) {
+            let mut encoder = FaceCoder::new(Coder::compact_encoder(100).unwrap());
+            for faces in &features {
+                encoder.feature(Some(faces)).unwrap();
+            }
+            let bytes = encoder.coder.finish();
+            let mut decoder = FaceCoder::new(Coder::compact_decoder(&bytes).unwrap());
+            for faces in features {
+                prop_assert_eq!(decoder.feature(None), Ok(faces));
+            }
+            prop_assert!(decoder.coder.used_all_input());
         }
 
         #[test]

@@ -1,7 +1,8 @@
 //! What is sent point by point: polylines, patches and facets. Each point is coded as its miss from a guess.
 
-use super::range::{Coded, Coder, Context, DAMAGED};
-use super::values::Recent;
+use super::context::Context;
+use super::range::{Coded, Coder, DAMAGED};
+use super::recent::Recent;
 use crate::shape::{Facets, Patch, Point, snap_point, vector};
 
 /// Bounds the memory for one patch.

@@ -6,11 +6,13 @@
 //! That is done in `analytic`. Patches and facets cannot be guessed in this way, and are sent point by point by
 //! `sampled`.
 
-use super::analytic::AnalyticCoder;
-use super::range::{Coded, Coder, Context};
-use super::sampled;
-use super::values::{Recent, Values};
-use crate::shape::{Edge, Patch, Point, Shape};
+use super::analytic::{AnalyticCoder, point_on};
+use super::context::Context;
+use super::range::{Coded, Coder};
+use super::recent::Recent;
+use super::values::Values;
+use super::{freeform, sampled};
+use crate::shape::{Edge, Patch, Shape};
 use std::sync::Arc;
 
 /// The numbers are those on the wire.
@@ -66,23 +68,39 @@ impl ShapeCoder {
             ShapeKind::Cone => analytic.cone(&mut self.slopes),
             ShapeKind::Torus => analytic.torus(),
             ShapeKind::Sphere => analytic.sphere(),
-            ShapeKind::Patch => {
-                let near = analytic.point_on_face();
-                self.patch(coder, context, near, shape)
-            }
+            ShapeKind::Patch => self.patch(coder, context, loops, shape),
             ShapeKind::Facets => {
                 let given = if let Some(Shape::Facets(facets)) = shape { Some(&**facets) } else { None };
-                Ok(Shape::Facets(Arc::new(sampled::facets(coder, given)?)))
+                let facets = if coder.is_compact() {
+                    freeform::facets(coder, values, given)
+                } else {
+                    sampled::facets(coder, given)
+                };
+                Ok(Shape::Facets(Arc::new(facets?)))
             }
         }
     }
 
-    /// A recent patch, or a new one that is guessed to start `near` a point.
-    fn patch(&mut self, coder: &mut Coder, context: Context, near: Point, shape: Option<&Shape>) -> Coded<Shape> {
+    /// Lets the faces to come refer to a patch that both ends have.
+    pub fn lend(&mut self, patch: Arc<Patch>) {
+        self.patches.note(patch);
+    }
+
+    /// A recent patch, or a new one.
+    fn patch(
+        &mut self,
+        coder: &mut Coder,
+        context: Context,
+        loops: &[Vec<Edge>],
+        shape: Option<&Shape>,
+    ) -> Coded<Shape> {
         let given = if let Some(Shape::Patch(patch)) = shape { Some(patch) } else { None };
         let patch = match self.patches.recall(coder, context, given)? {
             Some(patch) => patch,
-            None => Arc::new(sampled::patch(coder, near, given.map(Arc::as_ref))?),
+            None if coder.is_compact() => {
+                freeform::patch(coder, loops, point_on(loops), given.map(Arc::as_ref))?.into()
+            }
+            None => sampled::patch(coder, point_on(loops), given.map(Arc::as_ref))?.into(),
         };
         self.patches.note(patch.clone());
         Ok(Shape::Patch(patch))
