@@ -12,7 +12,7 @@ use super::manifest::Manifest;
 use super::part::{Attributes, Part};
 use std::collections::HashMap;
 
-const KEY: &str = "switchface:colours";
+pub(crate) const KEY: &str = "switchface:colours";
 const NO_COLOUR: &str = "-";
 /// Follows a placement's colour that covers every face.
 const WHOLE: &str = "!";

@@ -28,6 +28,7 @@ pub use appearance::{Appearance, PartColours};
 pub(crate) use assembly::is_tree;
 pub use assembly::{Node, instances, labels, worlds};
 pub use colour::{Colour, PlacementColour};
+pub(crate) use colour_attribute::KEY as COLOURS_KEY;
 pub use colour_attribute::user_attributes;
 pub use compiled::{Packed, View, ViewPart};
 pub use manifest::{MAX_BLOB_BYTES, Manifest, Run};

@@ -4,7 +4,7 @@ use glam::{DAffine3, DQuat, DVec3, DVec4};
 use serde::{Deserialize, Serialize};
 
 /// What the largest component of a quaternion is scaled to, which sets the resolution of a rotation.
-const ONE: i32 = 1 << 23;
+const ONE: i32 = Placement::ONE;
 /// A translation is kept to 10 nanometres.
 const UNITS_IN_A_MM: f64 = 1e5;
 /// A component of this share of the largest counts as just as large. Quarter turns have equal components, and noise
@@ -15,13 +15,15 @@ const NEARLY_LARGEST: f64 = 0.99;
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub struct Placement {
     /// Which component of the quaternion (x, y, z, w) is largest. It is scaled to `ONE`.
-    pub(super) largest: u8,
+    pub(crate) largest: u8,
     /// The others, from the one after it.
-    pub(super) others: [i32; 3],
-    pub(super) translation: [i64; 3],
+    pub(crate) others: [i32; 3],
+    pub(crate) translation: [i64; 3],
 }
 
 impl Placement {
+    pub(crate) const ONE: i32 = 1 << 23;
+
     /// Moves nothing.
     pub const IDENTITY: Self = Self { largest: 3, others: [0; 3], translation: [0; 3] };
 
