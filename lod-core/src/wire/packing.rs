@@ -3,7 +3,7 @@
 use super::{codec, delta};
 use crate::digest::Digest;
 use crate::error::FormatError;
-use crate::view::{Decoded, Manifest, Packed, Run, Scene, View, ViewPart, is_tree};
+use crate::view::{Decoded, Manifest, Node, Packed, Part, Run, Scene, View, ViewPart, is_tree};
 use std::sync::Arc;
 
 /// In a part with no more features than this, a run ends as soon as the name of its features changes.
@@ -24,7 +24,7 @@ impl View {
         let parts = self.parts.iter().map(|part| part.about.clone()).collect();
         let mut manifest = Manifest { levels: self.levels.clone(), parts, nodes: self.nodes.clone(), runs: Vec::new() };
         let mut runs = Vec::new();
-        let order = sending_order(self);
+        let order = sending_order(&manifest.parts, &manifest.nodes);
         for level in 1..=self.levels.len() {
             for &index in &order {
                 let part = &self.parts[index];
@@ -50,13 +50,13 @@ impl View {
 }
 
 /// The parts that fill most of the picture go first. A part's tolerance grows with its size, and stands in for that.
-fn sending_order(view: &View) -> Vec<usize> {
-    let mut placed = vec![0; view.parts.len()];
-    for part in view.nodes.iter().filter_map(|node| node.part) {
+pub(super) fn sending_order(parts: &[Part], nodes: &[Node]) -> Vec<usize> {
+    let mut placed = vec![0; parts.len()];
+    for part in nodes.iter().filter_map(|node| node.part) {
         placed[part as usize] += 1;
     }
-    let prominence = |part: usize| view.parts[part].about.grid.tolerance_mm * f64::from(placed[part]).sqrt();
-    let mut order: Vec<_> = (0..view.parts.len()).collect();
+    let prominence = |part: usize| parts[part].grid.tolerance_mm * f64::from(placed[part]).sqrt();
+    let mut order: Vec<_> = (0..parts.len()).collect();
     order.sort_by(|&a, &b| prominence(b).total_cmp(&prominence(a)));
     order
 }
