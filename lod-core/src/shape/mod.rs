@@ -15,6 +15,7 @@ mod face;
 mod grid;
 mod mesh;
 mod outline;
+mod simplify;
 mod surface;
 
 pub use bounds::Bounds;
@@ -25,4 +26,5 @@ pub use face::{Face, Host};
 pub use grid::{Grid, Point, snap, snap_point, vector};
 pub use mesh::{Mesh, NotSolid, position_key};
 pub use outline::Outline;
+pub(crate) use simplify::Simplifier;
 pub use surface::{Facets, Patch, SLOPE_ONE, Shape, Surface};

@@ -26,15 +26,17 @@ pub fn is_near(mesh: &Mesh, point: DVec3, reach: f64) -> bool {
     mesh.corners().any(|corners| is_near_triangle(corners, point, reach))
 }
 
-fn is_near_triangle([a, b, c]: [DVec3; 3], point: DVec3, reach: f64) -> bool {
-    if !Bounds::from_iter([a, b, c]).grown(reach).contains(point) {
-        return false;
-    }
+fn is_near_triangle(corners: [DVec3; 3], point: DVec3, reach: f64) -> bool {
+    Bounds::from_iter(corners).grown(reach).contains(point) && distance_to_triangle(corners, point) <= reach
+}
+
+pub(super) fn distance_to_triangle([a, b, c]: [DVec3; 3], point: DVec3) -> f64 {
     let normal = normal_of([a, b, c]);
     let sides = [(a, b), (b, c), (c, a)];
-    let is_over_it = sides.iter().all(|&(from, to)| (to - from).cross(point - from).dot(normal) > 0.0);
-    (is_over_it && (point - a).dot(normal).abs() <= reach)
-        || sides.iter().any(|&(from, to)| distance_to_side(point, from, to) <= reach)
+    if sides.iter().all(|&(from, to)| (to - from).cross(point - from).dot(normal) > 0.0) {
+        return (point - a).dot(normal).abs();
+    }
+    sides.into_iter().map(|(from, to)| distance_to_side(point, from, to)).fold(f64::INFINITY, f64::min)
 }
 
 fn distance_to_side(point: DVec3, from: DVec3, to: DVec3) -> f64 {
