@@ -5,6 +5,9 @@ use super::part::Feature;
 use serde::{Deserialize, Serialize};
 use std::collections::{BTreeSet, HashMap};
 
+/// Levels beyond this one count alike in a ranking.
+const LEVELS_RANKED: u8 = 16;
+
 /// A feature of a view. These sort in dependency order.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct FeatureRef {
@@ -138,6 +141,31 @@ impl Manifest {
         runs.sort_by_cached_key(|&run| !self.run_features(run).any(|at| urgent.contains(&at)));
         runs
     }
+
+    /// As [`Self::lacking`]. But after what is `first` come the parts of `ranking`, and then all others.
+    ///
+    /// A level counts like a part that is twice as far down the ranking. So a housing gets its pocket before the
+    /// hundredth screw comes at all.
+    pub fn lacking_by_rank(
+        &self,
+        selection: &Selection,
+        first: &[FeatureRef],
+        ranking: &[u32],
+        holds: impl Fn(usize) -> bool,
+    ) -> Vec<usize> {
+        let ranks: HashMap<_, _> = ranking.iter().copied().zip(1_u64..).collect();
+        let urgent = self.closure(first.iter().copied().filter(|feature| selection.contains(feature)));
+        let mut runs = self.lacking(selection, first, holds);
+        runs.sort_by_cached_key(|&run| {
+            let features = || self.run_features(run);
+            if features().any(|at| urgent.contains(&at)) {
+                return 0;
+            }
+            let level = features().map(|at| self.feature(at).level).max().unwrap_or(1);
+            ranks.get(&self.runs[run].part).map_or(u64::MAX, |&rank| rank << level.min(LEVELS_RANKED))
+        });
+        runs
+    }
 }
 
 #[cfg(test)]
@@ -178,5 +206,17 @@ mod tests {
         let manifest = plate_manifest();
         assert_eq!(manifest.lacking(&manifest.level(2), &[], |run| run == 0), [1, 2]);
         assert_eq!(manifest.lacking(&manifest.level(3), &[POCKET], |_| false), [0, 1, 3, 2]);
+    }
+
+    #[test]
+    fn ranked_parts_come_after_what_is_urgent_and_the_first_gets_its_features_before_the_third_its_base() {
+        let mut view = crate::fixtures::plate();
+        view.parts = vec![view.parts[0].clone(); 4];
+        let manifest = view.pack().unwrap().manifest;
+        let runs = manifest.lacking_by_rank(&manifest.level(2), &[BASE], &[3, 2, 1], |_| false);
+        assert_eq!(
+            Vec::from_iter(runs.into_iter().map(|run| manifest.runs[run].part)),
+            [0, 3, 2, 3, 3, 1, 2, 2, 1, 1, 0, 0]
+        );
     }
 }

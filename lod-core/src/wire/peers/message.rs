@@ -28,6 +28,26 @@ pub enum ToPeer {
     Got(Vec<u32>),
 }
 
+/// Marks a number in [`ToPeer::Got`] that is no run's.
+const OFFSET_MARK: u32 = 1 << 31;
+
+impl ToPeer {
+    /// Asks that the answer to the next `Get` leave out so many bytes at its start, which the asker holds.
+    ///
+    /// It is a `Got` of no run, which version 1 passes over. The answer's length tells whether it was heeded.
+    pub fn skip(bytes: u32) -> Self {
+        Self::Got(vec![bytes | OFFSET_MARK])
+    }
+
+    /// The inverse of [`Self::skip`].
+    pub fn bytes_to_skip(&self) -> Option<usize> {
+        match self {
+            Self::Got(numbers) if numbers.len() == 1 => numbers[0].checked_sub(OFFSET_MARK).map(|bytes| bytes as usize),
+            _ => None,
+        }
+    }
+}
+
 /// A peer's answer to [`ToPeer::Hello`].
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct Greeting {
@@ -65,5 +85,10 @@ mod tests {
         assert_eq!(to_bytes(&ToPeer::Get(Piece::Run(7))), [4, 1, 7]);
         assert_eq!(from_bytes(&[2, 100]), Ok(FromPeer::Bytes(100)));
         assert!(from_bytes::<FromPeer>(&[6]).is_err());
+    }
+
+    #[test]
+    fn bytes_to_skip_are_told_from_runs_that_were_kept() {
+        assert_eq!([ToPeer::skip(300), ToPeer::Got(vec![300])].map(|it| it.bytes_to_skip()), [Some(300), None]);
     }
 }
