@@ -6,9 +6,11 @@ use super::{colours, naming};
 use crate::compile::granted::Granted;
 use crate::compile::targets::Targets;
 use crate::grant::{Grant, Level};
+use crate::source::Body;
 use crate::source::names::Unique;
 use lod_core::text::slug;
 use lod_core::view::PART_NUMBER;
+use lod_core::wire::compact::round_part;
 
 /// Fills in the view of `granted`, and all that goes by the view's parts and nodes.
 pub(crate) fn compose(
@@ -27,6 +29,10 @@ pub(crate) fn compose(
     for (&Shown { index, built, .. }, name) in tree.parts.iter().zip(part_names) {
         let original = &source.parts[index];
         let mut part = built.part.clone();
+        // What comes from XC3D has been rounded once already.
+        if !matches!(original.body, Body::Decomposed(_)) {
+            round_part(&mut part);
+        }
         levels.assign(index, built, &mut part.about.features);
         let stem = if grant.sees_everything() { targets.prefix(index).into() } else { slug(&name) };
         let prefix = if tree.parts.len() > 1 { prefixes.take(stem) + "/" } else { String::new() };
