@@ -41,7 +41,7 @@ impl Seed {
         json["name"] = json!(name);
         context.result(json, listening::as_text(&addresses))?;
         // The transfer goes on for as long as the sender lives.
-        let (_sender, wish) = tokio::sync::watch::channel(Wish { want: self.wanted.want(), first: Vec::new() });
+        let (_sender, wish) = tokio::sync::watch::channel(Wish { want: self.wanted.want(), ..Wish::default() });
         tokio::select! {
             refusal = task => return Err(refusal?.into()),
             ended = connection.transfer(wish, Until::Dropped, Some(&share), tell_when_up_to_date()), if self.fetch => {

@@ -22,7 +22,10 @@ impl Decoder {
                 Update::View(manifest)
             }
             Event::Route(index, route) => Update::Route(index, route),
-            Event::Run(index, bytes) => Update::run(&self.manifest, index, &bytes),
+            Event::Run(index, run) => match run.decoded(&self.manifest, index) {
+                Ok(decoded) => Update::Run(index, decoded),
+                Err(error) => Update::Fatal(error.to_string()),
+            },
             Event::Progress(progress) => Update::Status(status(progress)),
         }
     }
@@ -52,7 +55,7 @@ mod tests {
     #[test]
     fn runs_are_decoded_against_the_last_view() {
         let packed = plates();
-        let hole = || Event::Run(1, packed.runs[1].clone());
+        let hole = || Event::Run(1, packed.runs[1].clone().into());
         let mut decoder = Decoder::default();
         assert!(matches!(decoder.update(hole()), Update::Fatal(_)));
 

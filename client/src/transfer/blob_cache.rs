@@ -65,7 +65,7 @@ impl<S: BlobCache> Download<S> {
         Ok(Some(self.bytes))
     }
 
-    /// Takes the bytes out of the store, since they are not the blob itself but a delta that makes it.
+    /// Takes the bytes out of the store, since they are not the blob itself but a delta or a body that makes it.
     pub(super) fn into_delta(self, store: &S) -> Vec<u8> {
         store.discard(self.partial);
         self.bytes

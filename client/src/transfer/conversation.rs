@@ -8,10 +8,12 @@
 //! [`Conversation::on_message`], and takes the [`DriverStep`] that this returns.
 
 use super::blob_cache::{BlobCache, Download};
+use super::compact::body_name;
 use super::event::{Event, SERVER_NAME, TransferState};
 use super::receiver::Receiver;
 use super::wish::{Until, Wish};
 use lod_core::view::MAX_BLOB_BYTES;
+use lod_core::wire::compact::{self, Answer};
 use lod_core::wire::message::{FromClient, FromServer};
 use lod_core::wire::peers::Pass;
 use lod_core::{Digest, FormatError};
@@ -37,8 +39,8 @@ pub enum DriverStep {
     Continue,
     /// Hand the stream's next bytes to [`Conversation::on_body`], at most `left` of them.
     ReadBody { left: usize },
-    /// Send this, and go on even if that fails: what has arrived is good although the stream has just broken.
-    Acknowledge(FromClient),
+    /// Acknowledge each of these runs, and go on even if that fails: what has arrived is good all the same.
+    Acknowledge(Vec<u32>),
     /// Everything is in. Stay for new revisions.
     UpToDate,
     /// Everything is in. Close the stream.
@@ -61,6 +63,8 @@ enum Content {
     ManifestDelta { view: Digest, base: Option<Digest> },
     Run { index: u32, is_resumed: bool },
     RunDelta { index: u32, base: Digest, base_runs: Vec<u32> },
+    CompactManifest { view: Digest },
+    CompactRun { index: u32 },
 }
 
 pub struct Conversation<S: BlobCache> {
@@ -72,8 +76,6 @@ pub struct Conversation<S: BlobCache> {
     last_request_at: Duration,
     /// Since the client was last complete.
     repeated_requests: u32,
-    /// The glimpse held the view's first run, which is acknowledged once the manifest is in.
-    glimpsed_first_run: bool,
     body: Option<Body<S>>,
 }
 
@@ -86,7 +88,6 @@ impl<S: BlobCache> Conversation<S> {
             requests_answered: None,
             last_request_at: Duration::ZERO,
             repeated_requests: 0,
-            glimpsed_first_run: false,
             body: None,
         }
     }
@@ -100,8 +101,8 @@ impl<S: BlobCache> Conversation<S> {
     }
 
     /// The request that is due, if any. Once it is sent, call [`Self::on_request_sent`].
-    pub fn take_request(&mut self, receiver: &Receiver<S, impl FnMut(Event)>) -> Option<FromClient> {
-        std::mem::take(&mut self.must_request).then(|| FromClient::Request(receiver.request()))
+    pub fn take_request(&mut self, receiver: &mut Receiver<S, impl FnMut(Event)>) -> Option<FromClient> {
+        std::mem::take(&mut self.must_request).then(|| FromClient::Request(receiver.request_with_offer()))
     }
 
     pub fn on_request_sent(&mut self, now: Duration) {
@@ -118,12 +119,38 @@ impl<S: BlobCache> Conversation<S> {
     pub fn on_message(
         &mut self,
         receiver: &mut Receiver<S, impl FnMut(Event)>,
+        message: impl Into<Answer>,
+        now: Duration,
+    ) -> Result<DriverStep, S::Error> {
+        match message.into() {
+            Answer::Version1(message) => self.on_released_message(receiver, message, now),
+            Answer::Glimpse(glimpse) => receiver.take_compact_glimpse(&glimpse, now).map(|()| DriverStep::Continue),
+            Answer::Body { content, bytes, offset } => {
+                let (content, blob) = match content {
+                    compact::Content::Manifest(view) => {
+                        receiver.expect_view(view)?;
+                        (Content::CompactManifest { view }, view)
+                    }
+                    compact::Content::Run(index) => (Content::CompactRun { index }, receiver.run(index)?.digest),
+                    compact::Content::Delta { index, base, from } => {
+                        (Content::RunDelta { index, base, base_runs: from }, receiver.run(index)?.digest)
+                    }
+                    _ => return Err(UNEXPECTED_ANSWER.into()),
+                };
+                self.begin_body(receiver, content, body_name(blob), offset..bytes)
+            }
+            _ => Ok(DriverStep::Continue),
+        }
+    }
+
+    fn on_released_message(
+        &mut self,
+        receiver: &mut Receiver<S, impl FnMut(Event)>,
         message: FromServer,
         now: Duration,
     ) -> Result<DriverStep, S::Error> {
         match message {
             FromServer::Glimpse(glimpse) => {
-                self.glimpsed_first_run = glimpse.is_first_run;
                 receiver.take_glimpse(glimpse, now)?;
                 Ok(DriverStep::Continue)
             }
@@ -137,15 +164,14 @@ impl<S: BlobCache> Conversation<S> {
                     let manifest = receiver.store().get(digest).ok_or(FormatError::Damaged("manifest"))?;
                     receiver.take_manifest(digest, &manifest)?;
                 }
-                Ok(self.after_manifest())
+                Ok(after_manifest(receiver))
             }
             FromServer::Run { index, offset } => {
                 let run = receiver.run(index)?.clone();
                 self.begin_body(receiver, Content::Run { index, is_resumed: offset > 0 }, run.digest, offset..run.bytes)
             }
             FromServer::Patch { index, base, from, bytes } => {
-                // A name of its own keeps a partial delta from being taken for the beginning of the run.
-                let name = Digest::of(&receiver.run(index)?.digest.0);
+                let name = body_name(receiver.run(index)?.digest);
                 receiver.begin_run_delta(index as usize);
                 self.begin_body(receiver, Content::RunDelta { index, base, base_runs: from }, name, 0..bytes)
             }
@@ -215,20 +241,27 @@ impl<S: BlobCache> Conversation<S> {
             Content::ManifestDelta { view, base } => {
                 let delta = body.download.into_delta(receiver.store());
                 receiver.take_manifest_delta(view, base, &delta)?;
-                Ok(self.after_manifest())
+                Ok(after_manifest(receiver))
             }
             Content::Run { index, is_resumed } => {
                 let Some(run) = body.download.finish(receiver.store())? else {
                     // Its beginning may be a lying peer's, which must not cost the server a stream for each such run.
                     return if is_resumed { Ok(DriverStep::Continue) } else { Err(FormatError::Damaged("run").into()) };
                 };
-                receiver.take_run(index as usize, run);
-                Ok(DriverStep::Acknowledge(FromClient::Acknowledge(index)))
+                Ok(DriverStep::Acknowledge(receiver.take_run(index as usize, run.into())))
             }
             Content::RunDelta { index, base, base_runs } => {
                 let delta = body.download.into_delta(receiver.store());
-                receiver.take_run_delta(index, base, &base_runs, &delta)?;
-                Ok(DriverStep::Acknowledge(FromClient::Acknowledge(index)))
+                receiver.take_run_delta(index, base, &base_runs, &delta).map(DriverStep::Acknowledge)
+            }
+            Content::CompactManifest { view } => {
+                let coded = body.download.into_delta(receiver.store());
+                receiver.take_compact_manifest(view, &coded)?;
+                Ok(after_manifest(receiver))
+            }
+            Content::CompactRun { index } => {
+                let coded = body.download.into_delta(receiver.store());
+                receiver.take_compact_run(index, &coded).map(DriverStep::Acknowledge)
             }
         }
     }
@@ -239,14 +272,6 @@ impl<S: BlobCache> Conversation<S> {
         // On a slow link, old signs of life may come right after the bytes that they have queued behind.
         let is_unheard = awaits_answer && now.saturating_sub(advanced_at.max(self.last_request_at)) > UNHEARD_LIMIT;
         is_unheard || (!self.until.subscribes() && now.saturating_sub(advanced_at) > STALL_LIMIT)
-    }
-
-    fn after_manifest(&mut self) -> DriverStep {
-        if std::mem::take(&mut self.glimpsed_first_run) {
-            DriverStep::Acknowledge(FromClient::Acknowledge(0))
-        } else {
-            DriverStep::Continue
-        }
     }
 
     fn on_done(
@@ -275,6 +300,11 @@ impl<S: BlobCache> Conversation<S> {
     }
 }
 
+fn after_manifest<S: BlobCache>(receiver: &mut Receiver<S, impl FnMut(Event)>) -> DriverStep {
+    let early = receiver.take_early_runs();
+    if early.is_empty() { DriverStep::Continue } else { DriverStep::Acknowledge(early) }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -301,7 +331,7 @@ mod tests {
         }
 
         fn sends_a_request(&mut self) -> bool {
-            let is_due = self.conversation.take_request(&self.receiver).is_some();
+            let is_due = self.conversation.take_request(&mut self.receiver).is_some();
             if is_due {
                 self.conversation.on_request_sent(Duration::ZERO);
             }
@@ -327,7 +357,7 @@ mod tests {
         let mut client = Client::holding(&[0, 1], ONCE);
         assert_eq!(client.hear(FromServer::Run { index: 2, offset: 0 }), Ok(DriverStep::ReadBody { left: run.len() }));
         assert_eq!(client.read(&run[..3]), Ok(DriverStep::ReadBody { left: run.len() - 3 }));
-        assert_eq!(client.read(&run[3..]), Ok(DriverStep::Acknowledge(FromClient::Acknowledge(2))));
+        assert_eq!(client.read(&run[3..]), Ok(DriverStep::Acknowledge(vec![2])));
         assert_eq!(client.hear(FromServer::Done(1)), Ok(DriverStep::Close));
     }
 
@@ -339,7 +369,7 @@ mod tests {
         assert_eq!(client.hear(FromServer::Glimpse(Glimpse::of(&packed).unwrap())), Ok(DriverStep::Continue));
         let view = FromServer::View { digest: packed.digest(), base: None, bytes: delta.len() as u32, offset: 0 };
         client.hear(view).unwrap();
-        assert_eq!(client.read(&delta), Ok(DriverStep::Acknowledge(FromClient::Acknowledge(0))));
+        assert_eq!(client.read(&delta), Ok(DriverStep::Acknowledge(vec![0])));
         assert_eq!([0, 1, 2].map(|run| client.receiver.is_missing(run)), [false, true, true]);
     }
 

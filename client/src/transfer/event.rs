@@ -1,8 +1,9 @@
 //! What a transfer tells its caller.
 
-use lod_core::Digest;
-use lod_core::view::{Manifest, Packed};
+use lod_core::view::{Decoded, Manifest, Packed};
+use lod_core::wire::decode_run;
 use lod_core::wire::peers::plan;
+use lod_core::{Digest, FormatError};
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
@@ -16,10 +17,30 @@ pub enum Event {
     /// The runs that come after this belong to this view.
     View(Digest, Arc<Manifest>),
     /// A verified run, from the store or the network.
-    Run(usize, Vec<u8>),
+    Run(usize, VerifiedRun),
     /// The way by which the next run has come, from its holder on. Only where peers are involved.
     Route(usize, Vec<String>),
     Progress(Progress),
+}
+
+/// A run's bytes, and its faces if they had to be decoded on the way.
+#[derive(Debug, Clone)]
+pub struct VerifiedRun {
+    pub bytes: Vec<u8>,
+    pub(super) faces: Option<Decoded>,
+}
+
+impl From<Vec<u8>> for VerifiedRun {
+    fn from(bytes: Vec<u8>) -> Self {
+        Self { bytes, faces: None }
+    }
+}
+
+impl VerifiedRun {
+    /// `index` is its position in `manifest`.
+    pub fn decoded(self, manifest: &Manifest, index: usize) -> Result<Decoded, FormatError> {
+        self.faces.map_or_else(|| decode_run(manifest, index, &self.bytes), Ok)
+    }
 }
 
 #[derive(Debug, Clone, Default, PartialEq)]

@@ -13,7 +13,12 @@ const MAX_PREFIX_BYTES: u32 = 4;
 
 /// A message with its length in front.
 pub fn framed(message: &impl Serialize) -> Vec<u8> {
-    to_bytes(&to_bytes(message))
+    framed_bytes(&to_bytes(message))
+}
+
+/// The same for a message that is bytes already.
+pub fn framed_bytes(message: &[u8]) -> Vec<u8> {
+    to_bytes(&message)
 }
 
 /// Reads the length in front of one message, a byte at a time.

@@ -6,11 +6,14 @@ use lod_core::shape::Face;
 use lod_core::view::Manifest;
 use lod_core::wire::codec;
 use lod_core::wire::message::Holdings;
+use std::collections::HashMap;
 use std::sync::Arc;
 
 pub(super) struct HeldView {
     pub manifest: Arc<Manifest>,
     pub holdings: Holdings,
+    /// The runs that have each hash.
+    pub by_digest: HashMap<Digest, Vec<usize>>,
 }
 
 impl HeldView {
@@ -22,13 +25,15 @@ impl HeldView {
         mut found: impl FnMut(usize, Vec<u8>),
     ) -> Self {
         let mut holdings = Holdings { view, runs: Vec::new(), begun: Vec::new() };
+        let mut by_digest: HashMap<_, Vec<_>> = HashMap::new();
         for (index, run) in manifest.runs.iter().enumerate() {
+            by_digest.entry(run.digest).or_default().push(index);
             if let Some(bytes) = store.get(run.digest) {
                 holdings.hold(index);
                 found(index, bytes);
             }
         }
-        Self { manifest, holdings }
+        Self { manifest, holdings, by_digest }
     }
 
     pub fn digest(&self) -> Digest {

@@ -20,9 +20,11 @@ pub mod framing;
 pub mod peers;
 
 mod blob_cache;
+mod compact;
 mod conversation;
 mod event;
 mod held;
+mod intake;
 mod pulse;
 mod receiver;
 mod reconnection;
@@ -36,7 +38,7 @@ mod whole_fetch_tests;
 
 pub use blob_cache::{BlobCache, Download};
 pub use conversation::{Conversation, DriverStep, SILENCE_LIMIT};
-pub use event::{Event, Hop, Progress, SERVER_NAME, TransferState};
+pub use event::{Event, Hop, Progress, SERVER_NAME, TransferState, VerifiedRun};
 pub use pulse::Pulse;
 pub use receiver::Receiver;
 pub use reconnection::{Failure, Fallback, LONGEST_PAUSE, Reconnection, Retry};

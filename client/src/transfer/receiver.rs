@@ -3,37 +3,35 @@
 //! The receiver outlives connections, and all that it knows can be read back from the store. So a new connection and
 //! a new process both begin with a request that says what is held, down to the byte.
 
-use super::blob_cache::{BlobCache, put};
-use super::event::{Event, Hop, Progress, SERVER_NAME, TransferState};
+use super::blob_cache::BlobCache;
+use super::compact::Compact;
+use super::event::{Event, Hop, Progress, TransferState};
 use super::held::HeldView;
 use super::wish::Wish;
 use lod_core::view::{Manifest, Run};
-use lod_core::wire::delta;
-use lod_core::wire::glimpse::Glimpse;
 use lod_core::wire::message::{Holdings, Request, Secret};
 use lod_core::wire::peers::Key;
 use lod_core::{Digest, FormatError};
 use std::collections::{BTreeSet, HashSet};
-use std::sync::Arc;
 use std::time::Duration;
 
-const UNEXPECTED: FormatError = FormatError::Damaged("message");
+pub(super) const UNEXPECTED: FormatError = FormatError::Damaged("message");
 /// The most partial runs that one request lists, which bounds its length.
 const MAX_PARTIAL_RUNS: usize = 1000;
-/// A run's delta cannot be resumed, and may be more than any connection carries. After so many cuts the run is asked
+/// In version 1 a run's delta cannot be resumed, and may be more than any connection carries. After so many cuts the run is asked
 /// for whole, which can.
 const MAX_CUTS_OF_A_DELTA: u32 = 2;
 
 /// The run whose delta was begun last, and how often in a row.
 #[derive(Clone, Copy)]
-struct DeltaTries {
+pub(super) struct DeltaTries {
     run: usize,
     count: u32,
 }
 
 pub struct Receiver<S, Sink> {
-    store: S,
-    sink: Sink,
+    pub(super) store: S,
+    pub(super) sink: Sink,
     secret: Secret,
     /// How many of the role's views before the latest.
     back: u32,
@@ -42,14 +40,17 @@ pub struct Receiver<S, Sink> {
     pub referable: bool,
     /// The peers that have sent bad bytes during this transfer.
     pub(super) banned: BTreeSet<Key>,
-    current: Option<HeldView>,
+    pub(super) current: Option<HeldView>,
     /// The view before, against which the server may send deltas.
-    earlier: Option<HeldView>,
-    delta_tries: Option<DeltaTries>,
+    pub(super) earlier: Option<HeldView>,
+    pub(super) delta_tries: Option<DeltaTries>,
+    pub(super) compact: Compact,
+    /// The runs that have come in a glimpse or inside the manifest. They are acknowledged once that is in.
+    pub(super) early_runs: HashSet<Digest>,
     /// The runs that the wish needs and that are not held.
     /// None without a manifest, or if the wish names what the view does not have.
-    missing: Option<BTreeSet<usize>>,
-    progress: Progress,
+    pub(super) missing: Option<BTreeSet<usize>>,
+    pub(super) progress: Progress,
     /// When the last useful byte came.
     advanced_at: Duration,
 }
@@ -68,6 +69,8 @@ impl<S: BlobCache, Sink: FnMut(Event)> Receiver<S, Sink> {
             current: None,
             earlier: None,
             delta_tries: None,
+            compact: Compact::default(),
+            early_runs: HashSet::new(),
             missing: None,
             progress: Progress::default(),
             advanced_at: now,
@@ -161,12 +164,18 @@ impl<S: BlobCache, Sink: FnMut(Event)> Receiver<S, Sink> {
         self.current.as_ref().and_then(|held| held.manifest.runs.get(index as usize)).ok_or(UNEXPECTED)
     }
 
-    /// The missing runs of `view` by their index, the most urgent first. None without its manifest.
+    /// The missing runs of `view` by their index, the most urgent first and equal ones once. None without its manifest.
     pub(super) fn missing_in_order(&self, view: Digest) -> Option<impl Iterator<Item = (usize, &Run)>> {
-        let HeldView { manifest, holdings } = self.current.as_ref().filter(|held| held.digest() == view)?;
+        let HeldView { manifest, holdings, .. } = self.current.as_ref().filter(|held| held.digest() == view)?;
         let selection = manifest.select(&self.wish.want).unwrap_or_default();
-        let runs = manifest.lacking(&selection, &self.wish.first, |run| holdings.holds(run));
-        Some(runs.into_iter().map(|index| (index, &manifest.runs[index])))
+        let runs =
+            manifest.lacking_by_rank(&selection, &self.wish.first, &self.wish.ranking, |run| holdings.holds(run));
+        let mut seen = HashSet::new();
+        Some(
+            runs.into_iter()
+                .map(|index| (index, &manifest.runs[index]))
+                .filter(move |(_, run)| seen.insert(run.digest)),
+        )
     }
 
     pub(super) fn request(&self) -> Request {
@@ -191,6 +200,17 @@ impl<S: BlobCache, Sink: FnMut(Event)> Receiver<S, Sink> {
         }
     }
 
+    /// The request, with the offer of version 2 unless that has failed.
+    pub(super) fn request_with_offer(&mut self) -> Request {
+        let mut request = self.request();
+        let runs = self
+            .current
+            .iter()
+            .flat_map(|held| self.missing.iter().flatten().map(|&run| (run as u32, held.manifest.runs[run].digest)));
+        self.compact.add_offer(&self.store, &self.wish, runs, &mut request);
+        request
+    }
+
     /// The server sends no delta for a run that is begun, so from then on the other runs can have theirs again.
     fn is_stuck_on_a_delta(&self) -> bool {
         let Some(DeltaTries { run, count }) = self.delta_tries else { return false };
@@ -210,94 +230,8 @@ impl<S: BlobCache, Sink: FnMut(Event)> Receiver<S, Sink> {
         lengths.filter(|&(_, bytes)| bytes > 0).take(MAX_PARTIAL_RUNS).collect()
     }
 
-    pub(super) fn take_glimpse(&mut self, glimpse: Glimpse, now: Duration) -> Result<(), S::Error> {
-        let is_first_run = glimpse.is_first_run;
-        let bytes = glimpse.bytes();
-        let packed = glimpse.open()?;
-        if is_first_run {
-            put(&self.store, Digest::of(&packed.runs[0]), &packed.runs[0])?;
-            self.progress.packets_received += u64::from(packed.manifest.runs[0].packets);
-        }
-        self.count_bytes(SERVER_NAME, bytes, 0, now);
-        self.emit(Event::Glimpse(packed.into()));
-        Ok(())
-    }
-
-    /// Makes `view` the current one, with whatever runs of it the store has. `verified` is its manifest.
-    pub(super) fn take_manifest(&mut self, view: Digest, verified: &[u8]) -> Result<(), FormatError> {
-        let manifest = Arc::new(Manifest::from_bytes(verified)?);
-        self.emit(Event::View(view, manifest.clone()));
-        let held = HeldView::load(&self.store, view, manifest, |index, bytes| (self.sink)(Event::Run(index, bytes)));
-        self.earlier = self.current.replace(held);
-        self.delta_tries = None;
-        self.find_missing();
-        Ok(())
-    }
-
-    /// Makes the manifest of `view` from that of `base`, or from nothing.
-    pub(super) fn take_manifest_delta(
-        &mut self,
-        view: Digest,
-        base: Option<Digest>,
-        delta: &[u8],
-    ) -> Result<(), S::Error> {
-        let base = base.and_then(|base| self.store.get(base)).unwrap_or_default();
-        let manifest = delta::apply_to_bytes(&base, delta)?;
-        self.keep_result_of_delta(view, &manifest)?;
-        Ok(self.take_manifest(view, &manifest)?)
-    }
-
-    /// Notes a run that has been verified and stored.
-    pub(super) fn take_run(&mut self, index: usize, verified: Vec<u8>) {
-        let Some(held) = &mut self.current else { return };
-        if self.missing.as_mut().is_some_and(|missing| missing.remove(&index)) {
-            self.progress.held_bytes += verified.len() as u64;
-        }
-        held.holdings.hold(index);
-        self.progress.packets_received += u64::from(held.manifest.runs[index].packets);
-        self.emit(Event::Run(index, verified));
-        self.report(0);
-    }
-
-    /// Makes a run from the faces of `base_runs` of the earlier view, which must be `base`.
-    pub(super) fn take_run_delta(
-        &mut self,
-        index: u32,
-        base: Digest,
-        base_runs: &[u32],
-        delta: &[u8],
-    ) -> Result<(), S::Error> {
-        match self.make_run(index, base, base_runs, delta) {
-            Ok(run) => {
-                self.take_run(index as usize, run);
-                Ok(())
-            }
-            Err(error) => {
-                // The next request offers no base, so the run then comes whole.
-                self.earlier = None;
-                Err(error)
-            }
-        }
-    }
-
-    fn make_run(&self, index: u32, base: Digest, base_runs: &[u32], delta: &[u8]) -> Result<Vec<u8>, S::Error> {
-        let run = self.run(index)?;
-        let earlier = self.earlier.as_ref().filter(|earlier| earlier.digest() == base).ok_or(UNEXPECTED)?;
-        let faces = earlier.faces(&self.store, base_runs).ok_or(UNEXPECTED)?;
-        let bytes = delta::apply_to_run(&faces, delta, run.packets as usize)?;
-        self.keep_result_of_delta(run.digest, &bytes)?;
-        Ok(bytes)
-    }
-
-    fn keep_result_of_delta(&self, digest: Digest, bytes: &[u8]) -> Result<(), S::Error> {
-        if Digest::of(bytes) != digest {
-            return Err(FormatError::Damaged("patch").into());
-        }
-        put(&self.store, digest, bytes)
-    }
-
-    fn find_missing(&mut self) {
-        if let Some(HeldView { manifest, holdings }) = &self.current {
+    pub(super) fn find_missing(&mut self) {
+        if let Some(HeldView { manifest, holdings, .. }) = &self.current {
             let selection = manifest.select(&self.wish.want).ok();
             let needed = selection.map(|selection| manifest.lacking(&selection, &[], |_| false));
             self.missing =
@@ -332,7 +266,7 @@ impl<S: BlobCache, Sink: FnMut(Event)> Receiver<S, Sink> {
     }
 
     /// Unverified bytes count as held here, so that a progress bar moves during a long run.
-    fn report(&mut self, unverified: u64) {
+    pub(super) fn report(&mut self, unverified: u64) {
         let held_bytes = (self.progress.held_bytes + unverified).min(self.progress.needed_bytes);
         self.emit(Event::Progress(Progress { held_bytes, ..self.progress.clone() }));
     }
@@ -344,9 +278,10 @@ mod tests {
     use crate::transfer::blob_cache::Download;
     use crate::transfer::fixtures::{InMemoryCache, receiver, revision};
     use lod_core::view::{FeatureRef, Want};
+    use lod_core::wire::delta;
 
     fn wish_for_level(level: &str) -> Wish {
-        Wish { want: Want { level: Some(level.into()), features: Vec::new() }, first: Vec::new() }
+        Wish { want: Want { level: Some(level.into()), features: Vec::new() }, ..Wish::default() }
     }
 
     #[test]

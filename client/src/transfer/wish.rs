@@ -9,6 +9,10 @@ pub struct Wish {
     pub want: Want,
     /// To come before the rest.
     pub first: Vec<FeatureRef>,
+    /// Somebody is looking, so glimpses are of use.
+    pub is_watched: bool,
+    /// The parts that are on the screen, largest first.
+    pub ranking: Vec<u32>,
 }
 
 /// When a transfer ends.

@@ -66,7 +66,9 @@ pub(super) async fn gather(
         for action in gathering.poll(receiver, strangers.len(), polled_at)? {
             match action {
                 Action::Dial(route, dial) => workers.start(route, Start::Dial(dial)),
-                Action::Get { route, piece, max_bytes } => workers.order(&route, Order::Get { piece, max_bytes }),
+                Action::Get { route, piece, max_bytes, begun } => {
+                    workers.order(&route, Order::Get { piece, max_bytes, begun })
+                }
             }
         }
         workers.orders.retain(|route, _| gathering.is_open(route));

@@ -23,6 +23,7 @@ pub(super) enum Order {
     Get {
         piece: Piece,
         max_bytes: u64,
+        begun: Vec<u8>,
     },
     /// Tells the server which runs were kept. It is the last order.
     Got(Vec<u32>),
@@ -75,17 +76,20 @@ async fn fetch(pipe: Pipe, orders: UnboundedReceiver<Order>, report: &impl Fn(Ne
     Ok(())
 }
 
-/// Passes on to `limits` the most bytes that each answer may have.
+/// Passes on to `limits` the most bytes that each answer may have, and those that are held of it.
 async fn send_orders(
     mut writer: impl AsyncWrite + Unpin,
     mut orders: UnboundedReceiver<Order>,
-    limits: UnboundedSender<u64>,
+    limits: UnboundedSender<(u64, Vec<u8>)>,
 ) -> Result<()> {
     while let Some(order) = orders.recv().await {
         match order {
-            Order::Get { piece, max_bytes } => {
+            Order::Get { piece, max_bytes, begun } => {
+                if !begun.is_empty() {
+                    frame::send(&mut writer, &ToPeer::skip(begun.len() as u32)).await?;
+                }
                 frame::send(&mut writer, &ToPeer::Get(piece)).await?;
-                _ = limits.send(max_bytes);
+                _ = limits.send((max_bytes, begun));
             }
             Order::Got(runs) => frame::send(&mut writer, &ToPeer::Got(runs)).await?,
         }
@@ -95,12 +99,12 @@ async fn send_orders(
 
 async fn read_answers(
     mut reader: impl AsyncRead + Unpin,
-    mut limits: UnboundedReceiver<u64>,
+    mut limits: UnboundedReceiver<(u64, Vec<u8>)>,
     report: &impl Fn(News),
 ) -> Result<Infallible> {
     loop {
         // A read that waits while nothing is owed would look like a stall. After the last order, it waits for the end.
-        let max_bytes = limits.recv().await;
+        let (max_bytes, begun) = limits.recv().await.unzip();
         let length = loop {
             match frame::receive(&mut reader).await? {
                 FromPeer::Awaited => report(News::Awaited),
@@ -113,7 +117,14 @@ async fn read_answers(
             return Err(Error::broken("it sent more than was asked for"));
         }
         let news = match length {
-            Some(length) => News::Piece(read_piece(&mut reader, length as usize, report).await?),
+            Some(length) => {
+                let is_rest =
+                    |begun: &Vec<u8>| !begun.is_empty() && Some(begun.len() as u64 + u64::from(length)) == max_bytes;
+                let mut bytes =
+                    begun.filter(is_rest).inspect(|begun| report(News::Skipped(begun.len()))).unwrap_or_default();
+                bytes.extend(read_piece(&mut reader, length as usize, report).await?);
+                News::Piece(bytes)
+            }
             None => News::NotHeld,
         };
         report(news);
@@ -142,8 +153,12 @@ mod tests {
 
     /// The news and the error that come of one order for at most three bytes, if the holder sends this and hangs up.
     async fn answered_with(message: FromPeer, body: &[u8]) -> (Vec<News>, String) {
+        answered_after(b"", message, body).await
+    }
+
+    async fn answered_after(begun: &[u8], message: FromPeer, body: &[u8]) -> (Vec<News>, String) {
         let (limit_sender, limits) = unbounded_channel();
-        limit_sender.send(3).unwrap();
+        limit_sender.send((3, begun.into())).unwrap();
         drop(limit_sender);
         let stream = [&frame::framed(&message), body].concat();
         let all_news = RefCell::new(Vec::new());
@@ -157,6 +172,14 @@ mod tests {
         assert!(matches!(&news[..], [News::Bytes(first), News::Piece(all)] if first == b"run" && all == first));
         let (news, _) = answered_with(FromPeer::Lacking, b"").await;
         assert!(matches!(news[..], [News::NotHeld]));
+    }
+
+    #[tokio::test]
+    async fn a_begun_piece_is_whole_whether_the_holder_skips_its_beginning_or_is_of_version_1() {
+        let (news, _) = answered_after(b"r", FromPeer::Bytes(2), b"un").await;
+        assert!(matches!(&news[..], [News::Skipped(1), News::Bytes(_), News::Piece(all)] if all == b"run"));
+        let (news, _) = answered_after(b"r", FromPeer::Bytes(3), b"run").await;
+        assert!(matches!(&news[..], [News::Bytes(_), News::Piece(all)] if all == b"run"));
     }
 
     #[tokio::test]

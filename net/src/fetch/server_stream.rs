@@ -7,6 +7,7 @@ use crate::transport::{Pipe, frame, within};
 use client::transfer::{Conversation, DriverStep, Event, Until, Wish};
 use futures::io::BufReader;
 use futures::{AsyncBufReadExt, AsyncReadExt, AsyncWriteExt};
+use lod_core::wire::message::FromClient;
 use lod_core::wire::peers::Pass;
 use std::time::Duration;
 use tokio::sync::watch;
@@ -44,7 +45,7 @@ pub(super) async fn converse(
     let mut stream = BufReader::new(stream);
     let mut conversation = Conversation::new(until);
     loop {
-        if let Some(request) = conversation.take_request(&session.receiver) {
+        if let Some(request) = conversation.take_request(&mut session.receiver) {
             frame::send(&mut stream, &request).await?;
             conversation.on_request_sent(session.clock.now());
             set_expects(true);
@@ -65,7 +66,11 @@ pub(super) async fn converse(
         }
         match read_message_and_body(&mut stream, &mut conversation, session).await? {
             DriverStep::Continue | DriverStep::ReadBody { .. } => {}
-            DriverStep::Acknowledge(message) => _ = frame::send(&mut stream, &message).await,
+            DriverStep::Acknowledge(runs) => {
+                let messages: Vec<_> =
+                    runs.into_iter().flat_map(|run| frame::framed(&FromClient::Acknowledge(run))).collect();
+                _ = stream.write_all(&messages).await.and(stream.flush().await);
+            }
             DriverStep::UpToDate => set_expects(false),
             DriverStep::Close => {
                 set_expects(false);
@@ -89,7 +94,7 @@ async fn read_message_and_body<'a>(
     session: &mut Session<'a, impl FnMut(Event)>,
 ) -> Result<DriverStep> {
     let limit = conversation.silence_limit();
-    let message = within(limit, frame::receive(stream)).await??;
+    let message = within(limit, frame::receive_answer(stream)).await??;
     let mut step = conversation.on_message(&mut session.receiver, message, session.clock.now())?;
     while let DriverStep::ReadBody { left } = step {
         let arrived = within(limit, stream.fill_buf()).await?.map_err(Error::Broken)?;

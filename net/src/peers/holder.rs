@@ -35,6 +35,7 @@ pub(super) async fn answer(share: &Share, mut pipe: Pipe, mut key: PublicKey) ->
     let went_quiet = |_| Error::broken("it went quiet");
     let mut shown: Option<Ticket> = None;
     let mut tunnels = 0;
+    let mut skipped = 0;
     loop {
         let limit = if shown.is_some() { QUIET_LIMIT } else { STRANGER_LIMIT };
         let message = timeout(limit, frame::receive(&mut pipe)).await.map_err(went_quiet)??;
@@ -59,8 +60,10 @@ pub(super) async fn answer(share: &Share, mut pipe: Pipe, mut key: PublicKey) ->
                 return forward(share, pipe, &onward).await;
             }
             (ToPeer::Probe, Some(_)) => send_bytes(&mut pipe, Some(&[0; PROBE_BYTES]), &share.upload_limit).await?,
-            (ToPeer::Get(piece), Some(ticket)) => send_piece(share, &mut pipe, ticket, piece).await?,
-            (ToPeer::Got(_), Some(_)) => {}
+            (ToPeer::Get(piece), Some(ticket)) => {
+                send_piece(share, &mut pipe, ticket, piece, std::mem::take(&mut skipped)).await?
+            }
+            (got @ ToPeer::Got(_), Some(_)) => skipped = got.bytes_to_skip().unwrap_or(0),
             _ => return frame::send(&mut pipe, &FromPeer::Refused).await,
         }
     }
@@ -80,7 +83,7 @@ fn greeting(share: &Share, ticket: &Ticket) -> Greeting {
 }
 
 /// Waits for a piece that is not held, for as long as the server is sending to this peer.
-async fn send_piece(share: &Share, pipe: &mut Pipe, ticket: &Ticket, piece: Piece) -> Result<()> {
+async fn send_piece(share: &Share, pipe: &mut Pipe, ticket: &Ticket, piece: Piece, skipped: usize) -> Result<()> {
     let mut told_at: Option<Instant> = None;
     loop {
         let view = share.view_for(ticket);
@@ -88,7 +91,7 @@ async fn send_piece(share: &Share, pipe: &mut Pipe, ticket: &Ticket, piece: Piec
         let expects = share.expects.load(Ordering::Relaxed);
         let bytes = view.and_then(|view| share.piece(view, piece));
         if bytes.is_some() || view.is_none() || !expects {
-            return send_bytes(pipe, bytes.as_deref(), &share.upload_limit).await;
+            return send_bytes(pipe, bytes.as_ref().and_then(|bytes| bytes.get(skipped..)), &share.upload_limit).await;
         }
         if told_at.is_none_or(|told_at| told_at.elapsed() > AWAIT_NOTICE) {
             frame::send(pipe, &FromPeer::Awaited).await?;

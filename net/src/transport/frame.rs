@@ -3,11 +3,12 @@
 use crate::error::{Error, Result};
 use client::transfer::framing::LengthPrefix;
 use futures::{AsyncRead, AsyncReadExt, AsyncWrite, AsyncWriteExt};
+use lod_core::wire::compact::Answer;
 use lod_core::wire::message::{MAX_MESSAGE_BYTES, from_bytes};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-pub use client::transfer::framing::framed;
+pub use client::transfer::framing::{framed, framed_bytes};
 
 pub async fn send(stream: &mut (impl AsyncWrite + Unpin), message: &impl Serialize) -> Result<()> {
     stream.write_all(&framed(message)).await.map_err(Error::Broken)?;
@@ -19,11 +20,20 @@ pub async fn receive<T: DeserializeOwned>(stream: &mut (impl AsyncRead + Unpin))
     receive_at_most(stream, MAX_MESSAGE_BYTES).await
 }
 
-/// Memory grows with the bytes that arrive, not with the length that is claimed.
+/// The same for a message of either version, from the server to a client that has offered version 2.
+pub async fn receive_answer(stream: &mut (impl AsyncRead + Unpin)) -> Result<Answer> {
+    Ok(Answer::from_bytes(&receive_bytes(stream, MAX_MESSAGE_BYTES).await?)?)
+}
+
 pub(super) async fn receive_at_most<T: DeserializeOwned>(
     stream: &mut (impl AsyncRead + Unpin),
     max_bytes: usize,
 ) -> Result<T> {
+    Ok(from_bytes(&receive_bytes(stream, max_bytes).await?)?)
+}
+
+/// Memory grows with the bytes that arrive, not with the length that is claimed.
+async fn receive_bytes(stream: &mut (impl AsyncRead + Unpin), max_bytes: usize) -> Result<Vec<u8>> {
     let mut prefix = LengthPrefix::new(max_bytes);
     let length = loop {
         let mut byte = [0];
@@ -36,7 +46,7 @@ pub(super) async fn receive_at_most<T: DeserializeOwned>(
     if stream.take(length as u64).read_to_end(&mut bytes).await.map_err(Error::Broken)? < length {
         return Err(Error::ended_early());
     }
-    Ok(from_bytes(&bytes)?)
+    Ok(bytes)
 }
 
 #[cfg(test)]

@@ -36,7 +36,7 @@ pub fn download(home: &Path, link: &Link, want: &Want, options: &Transfer) -> Re
             view = Some((digest, manifest));
             runs.clear();
         }
-        Event::Run(index, bytes) => runs.push((index, bytes)),
+        Event::Run(index, run) => runs.push((index, run)),
         Event::Route(run, route) => {
             routes.insert(run, route);
         }
@@ -44,7 +44,7 @@ pub fn download(home: &Path, link: &Link, want: &Want, options: &Transfer) -> Re
         Event::Glimpse(_) => {}
     };
     // The wish never changes, so its sender can go at once.
-    let (_, wish) = tokio::sync::watch::channel(Wish { want: want.clone(), first: Vec::new() });
+    let (_, wish) = tokio::sync::watch::channel(Wish { want: want.clone(), ..Wish::default() });
     let until = Until::CompleteOr(Duration::from_secs_f64(options.timeout));
     let progress =
         runtime()?.block_on(async { Connection::new(home, link, options)?.transfer(wish, until, None, sink).await })?;
@@ -53,8 +53,8 @@ pub fn download(home: &Path, link: &Link, want: &Want, options: &Transfer) -> Re
     let (view, manifest) = view.context("the server sent no model")?;
     let wanted = manifest.select(want)?;
     let mut scene = Scene::new((*manifest).clone());
-    for (index, bytes) in &runs {
-        scene.receive(*index, bytes)?;
+    for (index, run) in runs {
+        scene.hold(index, run.decoded(&manifest, index)?);
     }
     scene.show(&wanted);
     let missing = &wanted - scene.shown();

@@ -1,7 +1,7 @@
 //! The beginnings of the runs that are on their way from peers. They go to the store as they come, so that neither a
 //! cut nor a kill loses them.
 //!
-//! Every route sends a run from its first byte, and two may send the same one. So only what lies beyond the bytes that
+//! A peer of version 1 sends a run from its first byte, and two routes may send the same one. So only what lies beyond the bytes that
 //! are held is added. The run's hash judges them all in the end.
 
 use crate::transfer::blob_cache::BlobCache;
@@ -23,6 +23,18 @@ impl<S: BlobCache> BegunRuns<S> {
     /// How many bytes of a run are held, from this round or from before.
     pub fn held_bytes(&mut self, store: &S, run: Digest) -> u32 {
         *self.lengths.entry(run).or_insert_with(|| store.partial_len(run))
+    }
+
+    /// What is held of a run. It stays open, so that [`Self::discard`] finds it.
+    pub fn bytes(&mut self, store: &S, run: Digest) -> Vec<u8> {
+        match self.held_bytes(store, run) {
+            0 => Vec::new(),
+            held => {
+                let Ok((partial, bytes)) = store.open_partial(run, held) else { return Vec::new() };
+                self.open.insert(run, partial);
+                bytes
+            }
+        }
     }
 
     /// Keeps what is new of the `bytes` that belong at `position` of a run.

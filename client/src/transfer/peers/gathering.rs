@@ -135,14 +135,17 @@ impl<'a, S: BlobCache> Gathering<'a, S> {
             wanted.retain(|sized| !self.is_left_to_resume(receiver, sized.piece));
             for (route, piece) in next_orders(&mut self.swarm, &wanted, server_use, now) {
                 tracing::debug!("{now:.2} s: {piece:?} by {route:?}, at {:.0?}", self.speeds(&route));
-                let max_bytes = match piece {
-                    Piece::Manifest => MAX_BLOB_BYTES,
-                    Piece::Run(index) => receiver.run(index)?.bytes.into(),
+                let (max_bytes, begun) = match piece {
+                    Piece::Manifest => (MAX_BLOB_BYTES, Vec::new()),
+                    Piece::Run(index) => {
+                        let run = receiver.run(index)?;
+                        (run.bytes.into(), self.begun.bytes(receiver.store(), run.digest))
+                    }
                 };
                 if !self.is_open(&route) {
                     actions.push(self.dial(route.clone()));
                 }
-                actions.push(Action::Get { route, piece, max_bytes });
+                actions.push(Action::Get { route, piece, max_bytes, begun });
             }
         }
         self.open.retain(|route| self.swarm.lanes.contains_key(route));
@@ -184,9 +187,11 @@ impl<'a, S: BlobCache> Gathering<'a, S> {
             News::Awaited => self.swarm.on_awaited(route, seconds),
             News::NotHeld => self.swarm.on_not_held(route, seconds),
             News::Bytes(bytes) => self.take_bytes(receiver, route, &bytes, now)?,
+            News::Skipped(bytes) => _ = self.swarm.lanes.entry(route.clone()).and_modify(|lane| lane.skip(bytes)),
             News::Piece(bytes) => {
+                let is_resumed = self.swarm.lanes[route].is_resumed;
                 if let Some(piece) = self.swarm.on_answer(route, seconds) {
-                    self.take_piece(receiver, route, piece, bytes)?;
+                    self.take_piece(receiver, route, piece, bytes, is_resumed)?;
                 }
             }
             News::Stalled if holder_of(route) != SERVER && self.stalled.insert(route.clone()) => {
@@ -245,9 +250,8 @@ impl<'a, S: BlobCache> Gathering<'a, S> {
         runs.map(|(index, run)| SizedPiece { piece: Piece::Run(index as u32), bytes: run.bytes.into() }).collect()
     }
 
-    /// Only a request to the server can name the byte to go on from, so a run that was cut may be left for the one
-    /// that follows this round. But a peer that has the run is asked for all of it if most is missing, to spare the
-    /// server's link.
+    /// A peer of version 1 would send a cut run from its start, so it may be left for the request to the server that
+    /// follows this round. But a peer that has the run is asked if most is missing, to spare the server's link.
     fn is_left_to_resume(&mut self, receiver: &Receiver<S, impl FnMut(Event)>, piece: Piece) -> bool {
         let Piece::Run(index) = piece else { return false };
         let Ok(run) = receiver.run(index) else { return false };
@@ -324,6 +328,7 @@ impl<'a, S: BlobCache> Gathering<'a, S> {
         route: &Route,
         piece: Piece,
         bytes: Vec<u8>,
+        is_resumed: bool,
     ) -> Result<(), S::Error> {
         let view = self.pass.view;
         let (digest, bytes) = match piece {
@@ -332,6 +337,10 @@ impl<'a, S: BlobCache> Gathering<'a, S> {
         };
         self.begun.discard(receiver.store(), digest);
         if Digest::of(&bytes) != digest {
+            // Its beginning may be another's lie. It is asked for again, whole.
+            if is_resumed {
+                return Ok(());
+            }
             // A tunnel is authenticated from end to end, so bad bytes are the holder's own and no forwarder's.
             let holder = holder_of(route);
             tracing::warn!("{} sent bad data, and is dropped", self.swarm.name(holder));
@@ -347,8 +356,7 @@ impl<'a, S: BlobCache> Gathering<'a, S> {
             Piece::Run(index) if receiver.is_missing(index as usize) => {
                 let names = route.iter().rev().map(|&node| self.swarm.name(node)).collect();
                 receiver.emit(Event::Route(index as usize, names));
-                receiver.take_run(index as usize, bytes);
-                self.runs_kept.push(index);
+                self.runs_kept.extend(receiver.take_run(index as usize, bytes.into()));
             }
             // Another route has brought it first.
             _ => {}
@@ -437,7 +445,8 @@ mod tests {
         let mut poll_at = |seconds| gathering.poll(&receiver, 0, Duration::from_secs(seconds)).unwrap();
         assert!(matches!(poll_at(0)[..], [Action::Dial(_, Dial { may_relay: true, .. })]));
         assert_eq!(poll_at(4), []);
-        let get = Action::Get { route: vec![SERVER], piece: Piece::Manifest, max_bytes: MAX_BLOB_BYTES };
+        let get =
+            Action::Get { route: vec![SERVER], piece: Piece::Manifest, max_bytes: MAX_BLOB_BYTES, begun: Vec::new() };
         assert_eq!(poll_at(5), [get]);
     }
 
@@ -467,7 +476,8 @@ mod tests {
                 gathering.on_news(receiver, &vec![node], news, now).unwrap();
             }
         }
-        let get = Action::Get { route: vec![2], piece: Piece::Run(2), max_bytes: 20_000 };
+        let begun = vec![7; receiver.store().partial_len(receiver.run(2).unwrap().digest) as usize];
+        let get = Action::Get { route: vec![2], piece: Piece::Run(2), max_bytes: 20_000, begun };
         assert_eq!(gathering.poll(receiver, 0, now).unwrap(), [get]);
         for news in [News::Bytes(vec![7; bytes]), last] {
             gathering.on_news(receiver, &vec![2], news, now).unwrap();
@@ -493,7 +503,12 @@ mod tests {
             let pass = pass(&packed, &neighbours(peers));
             let (actions, is_over) =
                 cut_off(&mut first_process, &pass, asker(Some(Duration::ZERO)), (bytes, 0), hang_up());
-            let get = |holder| Action::Get { route: vec![holder], piece: Piece::Run(2), max_bytes: 20_000 };
+            let get = |holder| Action::Get {
+                route: vec![holder],
+                piece: Piece::Run(2),
+                max_bytes: 20_000,
+                begun: vec![7; bytes],
+            };
             assert_eq!(actions, Vec::from_iter(asked_whole.map(get)), "{bytes} bytes, {peers} peers");
             assert_eq!(is_over, asked_whole.is_none());
             assert_eq!(receiver(&store).request().held[0].begun, [(2, bytes as u32)]);
@@ -517,6 +532,31 @@ mod tests {
         let wrong = News::Piece(vec![7; 3000]);
         cut_off(&mut receiver(&store), &pass(&packed, &neighbours(1)), asker(None), (3000, 0), wrong);
         assert_eq!(store.partial_len(packed.manifest.runs[2].digest), 0);
+    }
+
+    #[test]
+    fn a_peer_that_goes_on_from_a_wrong_beginning_is_not_blamed_and_is_asked_for_the_whole() {
+        let packed = revision(1);
+        let store = InMemoryCache::holding(&packed, &[0, 1]);
+        let (mut partial, _) = store.open_partial(packed.manifest.runs[2].digest, 0).unwrap();
+        store.append(&mut partial, b"lie").unwrap();
+        let mut receiver = receiver(&store);
+        let pass = pass(&packed, &[contact(2)]);
+        let mut gathering = Gathering::new(&receiver, &pass, asker(None), Duration::ZERO);
+        let mut answer = |all_news: Vec<News>| {
+            for news in all_news {
+                gathering.on_news(&mut receiver, &vec![2], news, Duration::ZERO).unwrap();
+            }
+            let actions = gathering.poll(&receiver, 0, Duration::ZERO).unwrap();
+            actions
+                .into_iter()
+                .find_map(|action| if let Action::Get { begun, .. } = action { Some(begun) } else { None })
+        };
+        answer(Vec::new());
+        assert_eq!(answer(vec![News::Greeted(greeting()), News::Ready(Some(link(1e5)))]).unwrap(), b"lie");
+        assert_eq!(answer(vec![News::Skipped(3), News::Piece([b"lie", &packed.runs[2][3..]].concat())]).unwrap(), b"");
+        assert_eq!(answer(vec![honest(&packed, Piece::Run(2))]), None);
+        assert!(receiver.is_complete() && !receiver.is_banned(contact(2).key));
     }
 
     #[test]

@@ -9,7 +9,8 @@ pub enum Action {
     /// Open a route, and greet its holder.
     Dial(Route, Dial),
     /// Ask for a piece on a route that is open or being dialled. An answer of more than `max_bytes` ends the route.
-    Get { route: Route, piece: Piece, max_bytes: u64 },
+    /// `begun` is the beginning of a run that was cut off, which need not come again.
+    Get { route: Route, piece: Piece, max_bytes: u64, begun: Vec<u8> },
 }
 
 /// How a route is opened.
@@ -29,6 +30,8 @@ pub enum News {
     Greeted(Greeting),
     /// Pieces can come now. A direct route brings the measure of its link.
     Ready(Option<Link>),
+    /// The holder leaves out so many bytes at the start of the piece, as it was asked to.
+    Skipped(usize),
     /// The next bytes of a piece.
     Bytes(Vec<u8>),
     /// The holder is still waiting for the piece itself.

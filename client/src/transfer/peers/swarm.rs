@@ -57,6 +57,8 @@ pub(super) struct Lane {
     pub asked: VecDeque<SizedPiece>,
     /// Of the oldest piece.
     received_bytes: f64,
+    /// The beginning of the oldest piece has come from elsewhere.
+    pub is_resumed: bool,
     pub last_heard: f64,
     pub window: Window,
     /// It is slower than was thought, so others may be asked for its pieces too.
@@ -66,6 +68,11 @@ pub(super) struct Lane {
 }
 
 impl Lane {
+    pub fn skip(&mut self, bytes: usize) {
+        self.received_bytes = bytes as f64;
+        self.is_resumed = true;
+    }
+
     pub fn is_idle(&self) -> bool {
         self.asked.is_empty()
     }
@@ -184,6 +191,7 @@ impl Swarm {
         let answered = lane.asked.pop_front()?;
         lane.last_heard = now;
         lane.received_bytes = 0.0;
+        lane.is_resumed = false;
         lane.lagging = lane.lagging && !lane.is_idle();
         Some(answered.piece)
     }
