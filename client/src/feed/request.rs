@@ -7,6 +7,8 @@ use lod_core::wire::meeting::ToHost;
 pub enum Request {
     /// What the client wants, and what of it should come first.
     Features(Want, Vec<FeatureRef>),
+    /// The parts that are on the screen, largest first. The others can wait.
+    Ranking(Vec<u32>),
     /// Show the owner's file as this role sees it.
     Role(String),
     /// Hide a feature of the current view, or its whole part, from a role, which may be new.

@@ -249,6 +249,14 @@ impl Model {
         self.arranged_for = Some(Arrangement { explode, hidden: self.hidden.clone() });
     }
 
+    /// Each placement that is not hidden and whose part has no body yet, as the part and its `world_from_part`.
+    pub(crate) fn awaited_placements(&self) -> Vec<(usize, DAffine3)> {
+        let visible = self.visible();
+        let awaited =
+            self.placements.iter().filter(|placed| visible[placed.node] && self.bodies[placed.part].is_none());
+        awaited.map(|placed| (placed.part, placed.world_from_part)).collect()
+    }
+
     /// The instances of each part that has any.
     pub fn by_part(&self) -> impl Iterator<Item = &[Instance]> {
         self.instances.chunk_by(|a, b| a.part == b.part)

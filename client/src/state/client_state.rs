@@ -47,6 +47,9 @@ pub struct State {
     pub(super) requests: Vec<Request>,
     /// The camera and the pixel ratio. None if the instances or the overlays have changed since.
     pub(super) details_chosen_for: Option<(Camera, f64)>,
+    /// The last that the feed was told, and the seconds at which it was last looked at.
+    pub(super) ranking: Vec<u32>,
+    pub(super) ranked_at: Option<f64>,
     pub(super) gestures: Gestures,
     /// The point that the current drag turns about or holds.
     pub(super) grabbed: DVec3,
@@ -83,6 +86,8 @@ impl State {
             first_want,
             requests: Vec::new(),
             details_chosen_for: None,
+            ranking: Vec::new(),
+            ranked_at: None,
             gestures: Gestures::default(),
             grabbed: DVec3::ZERO,
             overlays: Arc::default(),

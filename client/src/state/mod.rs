@@ -11,6 +11,7 @@ mod meeting;
 mod mouse;
 mod overlays;
 mod owner;
+mod ranking;
 mod setup;
 mod updates;
 

@@ -28,7 +28,10 @@ impl State {
                     model.note_route(run, &route);
                 }
             }
-            Update::Status(status) => self.status.record(status, seconds),
+            Update::Status(status) => {
+                self.status.record(status, seconds);
+                self.rank_parts(seconds);
+            }
             Update::Owner(owner) => self.owner = Some(owner),
             Update::Seat(seat) => self.meeting.take_seat(seat),
             Update::Sight(sight) => self.meeting.sights.receive(sight),
@@ -42,7 +45,12 @@ impl State {
     fn show_glimpse(&mut self, packed: &Packed) -> Result<(), String> {
         let mut scene = Scene::from_packed(packed).map_err(|error| error.to_string())?;
         scene.show(&packed.manifest.level(1));
-        self.model = Some(self.next_model(scene));
+        let mut model = self.next_model(scene);
+        if let Some(earlier) = &self.model {
+            model.borrow_bodies(earlier);
+        }
+        self.model = Some(model);
+        self.selected = None;
         self.is_glimpse = true;
         Ok(())
     }

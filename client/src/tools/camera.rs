@@ -113,7 +113,11 @@ impl Camera {
 
     /// The millimetres in a pixel at a point.
     pub fn pixel_mm(&self, at: DVec3) -> f64 {
-        let depth = if self.is_orthographic() { self.distance } else { self.depth(at) };
+        self.pixel_mm_at_depth(self.depth(at))
+    }
+
+    pub(crate) fn pixel_mm_at_depth(&self, depth: f64) -> f64 {
+        let depth = if self.is_orthographic() { self.distance } else { depth };
         depth * HALF_FIELD * 2.0 / self.viewport.y
     }
 

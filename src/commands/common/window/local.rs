@@ -32,7 +32,7 @@ pub fn show_local(local: LocalView, want: Want, setup: &Setup) -> Result<()> {
 fn serve_window(mut local: LocalView, asks: Receiver<Request>, window: &Sender<Update>) {
     for ask in asks {
         // The window has every feature already.
-        if matches!(ask, Request::Features(..)) {
+        if matches!(ask, Request::Features(..) | Request::Ranking(_)) {
             continue;
         }
         let held = local.view().ok().map(Packed::digest);
@@ -53,7 +53,7 @@ fn carry_out(local: &mut LocalView, ask: Request) -> Result<String> {
         Request::SavePolicy => return Ok(format!("wrote {}", output::shown(local.save_policy()?))),
         Request::Role(role) => local.look_as(role),
         Request::Undo => local.undo(),
-        Request::Features(..) | Request::Host(_) => {}
+        Request::Features(..) | Request::Ranking(_) | Request::Host(_) => {}
     }
     Ok(String::new())
 }

@@ -38,7 +38,7 @@ pub fn show_link(
 ) -> Result<()> {
     let (window, updates) = channel();
     let (decoder, undecoded) = channel();
-    let (wishes, wish) = watch::channel(Wish { want: want.clone(), first: Vec::new() });
+    let (wishes, wish) = watch::channel(Wish { want: want.clone(), is_watched: true, ..Wish::default() });
     let (to_host, from_window) = unbounded_channel();
     let subscription = Subscription {
         home: home.into(),
@@ -51,9 +51,8 @@ pub fn show_link(
     std::thread::spawn(move || decode(undecoded, &window));
     let transfer = std::thread::spawn(move || subscription.run(wish, from_window));
     let ask = move |ask| match ask {
-        Request::Features(want, first) => {
-            wishes.send_replace(Wish { want, first });
-        }
+        Request::Features(want, first) => wishes.send_modify(|wish| (wish.want, wish.first) = (want, first)),
+        Request::Ranking(ranking) => wishes.send_modify(|wish| wish.ranking = ranking),
         Request::Host(message) => _ = to_host.send(message),
         _ => {}
     };
