@@ -1,5 +1,6 @@
 //! The views that are in memory, so that many clients cost one reading of a pack.
 
+use super::compact_view::CompactView;
 use crate::Result;
 use crate::serve::context::locked;
 use crate::store::Store;
@@ -21,6 +22,7 @@ pub struct LoadedView {
     pub whole_manifest: Arc<[u8]>,
     /// None where the manifest and the first run come as quickly as a glimpse would.
     pub glimpse: Option<Glimpse>,
+    pub compact: CompactView,
 }
 
 impl LoadedView {
@@ -28,7 +30,13 @@ impl LoadedView {
         let whole_manifest = lod_core::wire::delta::of_bytes(&[], &packed.manifest_bytes);
         let bytes_to_first_picture = whole_manifest.len() + packed.runs.first().map_or(0, Vec::len);
         let glimpse = if bytes_to_first_picture > GLIMPSE_BYTES { Glimpse::of(&packed) } else { None };
-        Self { digest: packed.digest(), packed, whole_manifest: whole_manifest.into(), glimpse }
+        Self {
+            digest: packed.digest(),
+            compact: CompactView::new(&packed),
+            packed,
+            whole_manifest: whole_manifest.into(),
+            glimpse,
+        }
     }
 }
 

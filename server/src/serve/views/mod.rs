@@ -1,10 +1,15 @@
 //! Sending a view. A client names none: it gets the one that its invitation leads to.
 //!
-//! `session` runs the stream. It takes the view from `cache`, asks `reply` what the client lacks, and writes that
-//! through `outbox`. A client that is referred to its peers goes on in `pieces`.
+//! `session` runs the stream. It takes the view from `cache`, with its version 2 in `compact_view`, and asks `reply` what
+//! the client lacks. `delivery` writes each `item` of that through `outbox`, as `pacing` allows. A client that is
+//! referred to its peers goes on in `pieces`.
 
 mod cache;
+mod compact_view;
+mod delivery;
+mod item;
 mod outbox;
+mod pacing;
 mod pieces;
 mod reply;
 mod serving;

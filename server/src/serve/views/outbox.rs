@@ -8,8 +8,9 @@ use tokio::time::{Instant, sleep_until, timeout};
 
 /// A reader that takes nothing for this long is dropped. It resumes where it was.
 const STALL_LIMIT: Duration = Duration::from_secs(120);
-/// Bounds what is sent between two checks of the client's access.
-const WRITE_BYTES: usize = 4096;
+/// Bounds what is sent between two checks of the client's access. Over TCP each write is a Yamux frame, which is of no
+/// use until all of it is in, so this is also the most that a cut wastes. With its header it fills one Noise frame.
+const WRITE_BYTES: usize = 988;
 /// Under a limit on the rate, each second's bytes are spread over this many writes.
 const WRITES_A_SECOND: usize = 20;
 
@@ -70,12 +71,12 @@ mod tests {
     #[tokio::test]
     async fn bytes_are_gathered_until_a_write_is_full() {
         let mut outbox = Outbox::new(Vec::new(), None);
-        assert!(outbox.fill(&[1; 4000]).is_empty() && !outbox.is_full());
-        assert_eq!(outbox.fill(&[2; 100]), [2; 4]);
+        assert!(outbox.fill(&[1; 900]).is_empty() && !outbox.is_full());
+        assert_eq!(outbox.fill(&[2; 100]), [2; 12]);
         assert!(outbox.is_full() && outbox.writer.is_empty());
         outbox.flush().await.unwrap();
         assert!(!outbox.is_full());
-        assert_eq!(outbox.into_writer(), [&[1; 4000][..], &[2; 96]].concat());
+        assert_eq!(outbox.into_writer(), [&[1; 900][..], &[2; 88]].concat());
     }
 
     #[test]

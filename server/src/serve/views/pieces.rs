@@ -18,7 +18,12 @@ const QUIET_LIMIT: Duration = Duration::from_secs(60);
 pub async fn serve_pieces(context: &Context, mut pipe: Pipe, claim: Claim, view: &LoadedView) -> Result<()> {
     let runs = &view.packed.runs;
     let is_in_view = |&run: &usize| run < runs.len();
-    while let Ok(Ok(message)) = timeout(QUIET_LIMIT, frame::receive(&mut pipe)).await {
+    let mut skipped = 0;
+    while let Ok(Ok(message)) = timeout(QUIET_LIMIT, frame::receive::<ToPeer>(&mut pipe)).await {
+        if let Some(bytes) = message.bytes_to_skip() {
+            skipped = bytes;
+            continue;
+        }
         let (asked, received): (_, Vec<_>) = match message {
             ToPeer::Get(piece) => (Some(piece), Vec::new()),
             ToPeer::Got(got) => (None, got.into_iter().map(|run| run as usize).filter(is_in_view).collect()),
@@ -38,7 +43,12 @@ pub async fn serve_pieces(context: &Context, mut pipe: Pipe, claim: Claim, view:
                 Piece::Manifest => Some(&view.whole_manifest[..]),
                 Piece::Run(run) => runs.get(run as usize).map(Vec::as_slice),
             };
-            send_bytes(&mut pipe, bytes, &RateLimit::new(None)).await?;
+            send_bytes(
+                &mut pipe,
+                bytes.and_then(|bytes| bytes.get(std::mem::take(&mut skipped)..)),
+                &RateLimit::new(None),
+            )
+            .await?;
         }
     }
     Ok(())

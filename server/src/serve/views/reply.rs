@@ -7,117 +7,117 @@
 //! front. A run is known by its hash, so one that is unchanged since the earlier view is not lacking. A run that was
 //! cut goes on from where it was. A run that has changed is sent as a delta against the faces that it supersedes, if
 //! that is smaller.
+//!
+//! A client that offers version 2 gets the manifest and the runs in that, and equal runs once.
 
 use super::cache::LoadedView;
+use super::compact_view::CodedManifest;
+use super::item::{Item, RunDelta};
 use lod_core::Digest;
 use lod_core::shape::Face;
-use lod_core::view::{Run, Selection};
+use lod_core::view::{Manifest, Run, Selection};
 use lod_core::wire::codec;
-use lod_core::wire::glimpse::Glimpse;
-use lod_core::wire::message::{FromServer, Holdings, Request};
+use lod_core::wire::compact::Offer;
+use lod_core::wire::message::{Holdings, Request};
 use std::collections::{BTreeSet, HashMap, HashSet, VecDeque};
 use std::sync::Arc;
 
-/// What a delta's message is reckoned to cost beyond a run's, mostly for the hash of its base.
-const DELTA_MESSAGE_BYTES: usize = 40;
+/// A manifest in version 2 is longer than what it takes in version 1, divided by this.
+const SURELY_SHORTER: usize = 8;
 
-/// One message of a reply, with the bytes that follow it. `offset` counts those that the client has already.
-pub enum Item {
-    Glimpse(Glimpse),
-    Manifest {
-        base: Option<Digest>,
-        delta: Arc<[u8]>,
-        offset: u32,
-    },
-    Run {
-        index: usize,
-        offset: u32,
-    },
-    /// A run, made from the runs `from` of the view `base`.
-    Delta {
-        index: usize,
-        base: Digest,
-        from: Vec<u32>,
-        delta: Vec<u8>,
-    },
-}
-
-impl Item {
-    /// The run that the client has once it has this.
-    pub fn run(&self) -> Option<usize> {
-        match self {
-            Self::Glimpse(glimpse) => glimpse.is_first_run.then_some(0),
-            Self::Manifest { .. } => None,
-            Self::Run { index, .. } | Self::Delta { index, .. } => Some(*index),
-        }
-    }
-
-    pub fn message_and_bytes<'a>(&'a self, view: &'a LoadedView) -> (FromServer, &'a [u8]) {
-        match self {
-            Self::Glimpse(glimpse) => (FromServer::Glimpse(glimpse.clone()), &[]),
-            &Self::Manifest { base, ref delta, offset } => {
-                let message = FromServer::View { digest: view.digest, base, bytes: delta.len() as u32, offset };
-                (message, &delta[offset as usize..])
-            }
-            &Self::Run { index, offset } => {
-                (FromServer::Run { index: index as u32, offset }, &view.packed.runs[index][offset as usize..])
-            }
-            &Self::Delta { index, base, ref from, ref delta } => {
-                (FromServer::Patch { index: index as u32, base, from: from.clone(), bytes: delta.len() as u32 }, delta)
-            }
-        }
-    }
+/// A request, as either version puts it.
+pub struct Asked {
+    pub request: Request,
+    /// None from a client of version 1.
+    pub offer: Option<Offer>,
+    pub selection: Selection,
+    /// The runs that the stream has sent. None until it has sent the manifest.
+    pub carried: Option<BTreeSet<usize>>,
+    /// Those that it has sent in glimpses, just before.
+    pub glimpsed: BTreeSet<usize>,
 }
 
 /// `earlier` must be a view that this very client was sent, because a delta tells a lot about its base.
-/// `carried` holds the runs that the stream has sent, and is None until it has sent the manifest.
-pub fn reply(
-    view: &LoadedView,
-    earlier: Option<&LoadedView>,
-    request: &Request,
-    selection: &Selection,
-    carried: Option<&BTreeSet<usize>>,
-) -> VecDeque<Item> {
+pub fn reply(view: &LoadedView, earlier: Option<&LoadedView>, asked: &Asked) -> VecDeque<Item> {
+    let Asked { request, offer, selection, carried, glimpsed } = asked;
     let holdings_of = |view: &LoadedView| request.held.iter().find(|holdings| holdings.view == view.digest);
     let current = holdings_of(view);
     let base = earlier.and_then(|view| Some(Base { view, holdings: holdings_of(view)? }));
-
-    let mut items = VecDeque::new();
-    if carried.is_none() {
-        let wants_glimpse = request.cold && request.unfinished.is_none() && request.want.features.is_empty();
-        if wants_glimpse && let Some(glimpse) = &view.glimpse {
-            items.push_back(Item::Glimpse(glimpse.clone()));
-        }
-        items.push_back(manifest_item(view, current, base, request.unfinished));
-    }
+    let mut items = if carried.is_none() { opening(view, current, base, asked) } else { VecDeque::new() };
     // Without the manifest, a client cannot tell which runs it has from other links. It will ask again.
     if current.is_none() && base.is_none() && !request.cold {
         return items;
     }
 
     let manifest = &view.packed.manifest;
-    let glimpsed = items.front().and_then(Item::run);
     let held_of_base: HashSet<_> = base.iter().flat_map(Base::held_runs).map(|(_, run)| run.digest).collect();
-    let holds = |run: usize| {
-        let is_held = match current {
-            Some(holdings) => holdings.holds(run),
-            None => held_of_base.contains(&manifest.runs[run].digest),
-        };
-        is_held || glimpsed == Some(run) || carried.is_some_and(|carried| carried.contains(&run))
+    let is_held =
+        |&run: &usize| current.map_or(held_of_base.contains(&manifest.runs[run].digest), |held| held.holds(run));
+    // What the client will have by the time of the next item.
+    let mut has: HashSet<_> = (0..manifest.runs.len()).filter(is_held).collect();
+    has.extend(items.iter().flat_map(|item| item.runs(view)).chain(carried.iter().flatten().chain(glimpsed).copied()));
+    let ranking = match offer {
+        Some(offer) if offer.is_watched && offer.ranking.is_empty() => &largest_first(manifest),
+        Some(offer) => &offer.ranking,
+        None => &Vec::new(),
     };
+    let begun: HashMap<_, _> = offer.iter().flat_map(|offer| &offer.runs).copied().collect();
     let mut superseded_by_part = HashMap::new();
-    for index in manifest.lacking(selection, &request.first, holds) {
+    for index in manifest.lacking_by_rank(selection, &request.first, ranking, |run| has.contains(&run)) {
+        if has.contains(&index) {
+            continue;
+        }
         let run = &manifest.runs[index];
-        let offset = current.map_or(0, |holdings| holdings.bytes_of(index));
-        let delta = match base {
-            Some(base) if offset == 0 => {
-                superseded_by_part.entry(run.part).or_insert_with(|| base.superseded(view, run.part)).delta(view, index)
-            }
-            _ => None,
+        let offset = current.map_or(0, |holdings| holdings.bytes_of(index)).min(run.bytes);
+        let delta = base.filter(|_| offset == 0).and_then(|base| {
+            superseded_by_part.entry(run.part).or_insert_with(|| base.superseded(view, run.part)).delta(view, index)
+        });
+        let item = if offer.is_some() {
+            let may_borrow = view.compact.dependencies(manifest, index).all(|on| has.contains(&on));
+            Item::CompactRun { index, offset, delta, may_borrow, begun: begun.get(&(index as u32)).copied() }
+        } else {
+            delta.map_or(Item::Run { index, offset }, |delta| Item::Delta { index, delta })
         };
-        items.push_back(delta.unwrap_or(Item::Run { index, offset: offset.min(run.bytes) }));
+        has.extend(item.runs(view));
+        items.push_back(item);
     }
     items
+}
+
+/// The ranking until a window has sent its own. A part's tolerance grows with its size.
+fn largest_first(manifest: &Manifest) -> Vec<u32> {
+    let size = |part: &u32| manifest.parts[*part as usize].grid.tolerance_mm;
+    let mut parts = Vec::from_iter(0..manifest.parts.len() as u32);
+    parts.sort_by(|a, b| size(b).total_cmp(&size(a)));
+    parts
+}
+
+/// The manifest, and perhaps a glimpse before it.
+fn opening(view: &LoadedView, current: Option<&Holdings>, base: Option<Base>, asked: &Asked) -> VecDeque<Item> {
+    let Asked { request, offer, .. } = asked;
+    let released = manifest_item(view, current, base, request.unfinished);
+    let Some(offer) = offer else {
+        let wants_glimpse = request.cold && request.unfinished.is_none() && request.want.features.is_empty();
+        let glimpse = view.glimpse.clone().filter(|_| wants_glimpse);
+        return glimpse.map(Item::Glimpse).into_iter().chain([released]).collect();
+    };
+    let is_begun_in_version_1 = request.unfinished.is_some_and(|(digest, held)| digest == view.digest && held > 0);
+    let Item::Manifest { delta, .. } = &released else { return [released].into() };
+    // Where little has changed, a delta is surely shorter, and nothing need be coded to find that out.
+    if is_begun_in_version_1 || delta.len() * SURELY_SHORTER < view.whole_manifest.len() {
+        return [released].into();
+    }
+    let manifest = &view.packed.manifest;
+    let held: HashSet<_> = base.iter().flat_map(Base::held_runs).map(|(_, run)| run.digest).collect();
+    let wanted =
+        manifest.lacking(&asked.selection, &[], |run| offer.is_watched || held.contains(&manifest.runs[run].digest));
+    let is_shorter = |coded: &Arc<CodedManifest>| {
+        // By themselves, the runs would take about half of what they do in version 1.
+        coded.bytes.len()
+            < delta.len() + coded.inlined.iter().map(|&run| view.packed.runs[run].len() / 2).sum::<usize>()
+    };
+    let Some(coded) = view.compact.manifest(&view.packed, &wanted).filter(is_shorter) else { return [released].into() };
+    [Item::CompactManifest { offset: offer.manifest.map_or(0, |begun| begun.within(&coded.bytes)), coded }].into()
 }
 
 /// `unfinished` is a view whose manifest was cut short, and how many bytes of that the client has.
@@ -184,15 +184,15 @@ struct Superseded {
 
 impl Superseded {
     /// None unless it is smaller than the run.
-    fn delta(&self, view: &LoadedView, index: usize) -> Option<Item> {
+    fn delta(&self, view: &LoadedView, index: usize) -> Option<RunDelta> {
         if self.runs.is_empty() {
             return None;
         }
         let run = &view.packed.manifest.runs[index];
         let features = codec::decode(&view.packed.runs[index], run.features.len()).ok()?;
         let delta = lod_core::wire::delta::of_run(&self.faces, &features);
-        let is_smaller = delta.len() + self.runs.len() + DELTA_MESSAGE_BYTES < run.bytes as usize;
-        is_smaller.then(|| Item::Delta { index, base: self.base, from: self.runs.clone(), delta })
+        Some(RunDelta { base: self.base, from: self.runs.clone(), bytes: delta })
+            .filter(|delta| delta.cost() < run.bytes as usize)
     }
 }
 
@@ -202,8 +202,10 @@ mod tests {
     use crate::serve::fixtures::{cold_request, holdings};
     use crate::store::fixtures::{faces, plate, view};
     use lod_core::view::{FeatureRef, Want};
+    use lod_core::wire::compact::Beginning;
     use lod_core::wire::delta::{apply_to_bytes, apply_to_run};
-    use lod_core::wire::message::Secret;
+    use lod_core::wire::glimpse::Glimpse;
+    use lod_core::wire::message::{FromServer, Secret};
 
     const FEATURES: [&str; 3] = ["base", "hole", "slot"];
 
@@ -227,8 +229,19 @@ mod tests {
         Request { held: held.into_iter().collect(), cold: false, ..cold() }
     }
 
+    fn asked(view: &LoadedView, request: &Request) -> Asked {
+        let selection = view.packed.manifest.select(&request.want).unwrap();
+        Asked { request: request.clone(), offer: None, selection, carried: None, glimpsed: BTreeSet::new() }
+    }
+
     fn first_reply(view: &LoadedView, earlier: Option<&LoadedView>, request: &Request) -> VecDeque<Item> {
-        reply(view, earlier, request, &view.packed.manifest.select(&request.want).unwrap(), None)
+        reply(view, earlier, &asked(view, request))
+    }
+
+    fn offered(view: &LoadedView, request: &Request, change: impl FnOnce(&mut Offer)) -> VecDeque<Item> {
+        let mut offer = Offer::default();
+        change(&mut offer);
+        reply(view, None, &Asked { offer: Some(offer), ..asked(view, request) })
     }
 
     fn words(items: &VecDeque<Item>) -> String {
@@ -240,7 +253,11 @@ mod tests {
             Item::Manifest { offset, .. } => format!("manifest from {offset}"),
             Item::Run { index, offset: 0 } => format!("run {index}"),
             Item::Run { index, offset } => format!("run {index} from {offset}"),
-            Item::Delta { index, from, .. } => format!("delta {index} of {from:?}"),
+            Item::Delta { index, delta } => format!("delta {index} of {:?}", delta.from),
+            Item::CompactManifest { coded, offset: 0 } => format!("manifest with {:?}", coded.inlined),
+            Item::CompactManifest { offset, .. } => format!("compact manifest from {offset}"),
+            Item::CompactRun { index, may_borrow: true, .. } => format!("compact {index}"),
+            Item::CompactRun { index, .. } => format!("{index} alone"),
         };
         items.iter().map(word).collect::<Vec<String>>().join(", ")
     }
@@ -268,8 +285,7 @@ mod tests {
         assert_eq!(sent(&view, holding([holdings(view.digest, &[0, 1, 2])])), "no manifest");
         let request = holding([holdings(view.digest, &[0])]);
         assert_eq!(sent(&view, request.clone()), "no manifest, run 1, run 2");
-        let everything = view.packed.manifest.features().collect();
-        assert_eq!(words(&reply(&view, None, &request, &everything, Some(&[1].into()))), "run 2");
+        assert_eq!(words(&reply(&view, None, &Asked { carried: Some([1].into()), ..asked(&view, &request) })), "run 2");
     }
 
     #[test]
@@ -288,7 +304,7 @@ mod tests {
         let items = first_reply(&view, None, &holding([cut]));
         assert_eq!(
             items[1].message_and_bytes(&view),
-            (FromServer::Run { index: 1, offset: 10 }, &view.packed.runs[1][10..])
+            (FromServer::Run { index: 1, offset: 10 }.into(), &view.packed.runs[1][10..])
         );
         assert_eq!(sent(&view, Request { unfinished: Some((view.digest, 10)), ..holding([]) }), "manifest from 10");
         assert_eq!(sent(&view, Request { unfinished: Some((Digest([0; 32]), 10)), ..holding([]) }), "manifest");
@@ -337,5 +353,54 @@ mod tests {
         let resumed = Request { unfinished: Some((view.digest, 10)), ..cold() };
         assert_eq!(sent(&view, resumed), "manifest from 10, run 0, run 1, run 2");
         assert_eq!(sent(&view, holding([])), "manifest");
+    }
+
+    /// The runs 3 and 4 of the second are equal to the runs 0 and 1 of the first.
+    fn two_plates() -> LoadedView {
+        LoadedView::new(view(&[("Plate", &FEATURES), ("Twin", &FEATURES[..2])]).pack().unwrap())
+    }
+
+    #[test]
+    fn version_2_sends_equal_runs_once_and_leaves_out_those_of_the_glimpses() {
+        let view = two_plates();
+        let watched = |offer: &mut Offer| offer.is_watched = true;
+        let items = offered(&view, &cold(), watched);
+        assert_eq!(words(&items), "manifest with {}, compact 0, compact 1, compact 2");
+        assert_eq!(Vec::from_iter(items.iter().flat_map(|item| item.runs(&view))), [0, 3, 1, 4, 2]);
+        assert_eq!(sent(&view, cold()).matches("run").count(), 5);
+
+        let mut offer = Offer::default();
+        watched(&mut offer);
+        let after_glimpse = Asked { offer: Some(offer), glimpsed: [0, 3].into(), ..asked(&view, &cold()) };
+        assert_eq!(words(&reply(&view, None, &after_glimpse)), "manifest with {}, compact 1, compact 2");
+    }
+
+    #[test]
+    fn the_parts_on_the_screen_come_before_the_rest() {
+        let view = LoadedView::new(
+            view(&[("Motor", &["a", "b"]), ("Lid", &["c", "d"]), ("Case", &["e", "f"])]).pack().unwrap(),
+        );
+        let items = offered(&view, &holding([holdings(view.digest, &[])]), |offer| offer.ranking = vec![2, 99, 1]);
+        let parts: Vec<_> =
+            items.iter().flat_map(|item| item.runs(&view)).map(|run| view.packed.manifest.runs[run].part).collect();
+        assert_eq!(parts, [2, 2, 1, 1, 0, 0]);
+    }
+
+    #[test]
+    fn only_short_runs_that_are_wanted_come_inside_the_manifest_which_goes_on_where_it_was_cut() {
+        let mut plate = view(&[("Plate", &FEATURES)]);
+        plate.parts[0].faces = vec![faces("base", 2), faces("hole", 200), faces("slot", 2)];
+        let view = LoadedView::new(plate.pack().unwrap());
+        let items = offered(&view, &cold(), |_| {});
+        assert_eq!(words(&items), "manifest with {0, 2}, compact 1");
+        let base_only = Request { want: Want { level: None, features: vec!["base".into()] }, ..cold() };
+        assert_eq!(words(&offered(&view, &base_only, |_| {})), "manifest with {0}");
+
+        let begun = Some(Beginning::of(&items[0].message_and_bytes(&view).1[..70]));
+        assert_eq!(
+            words(&offered(&view, &cold(), |offer| offer.manifest = begun)),
+            "compact manifest from 70, compact 1"
+        );
+        assert_eq!(words(&offered(&view, &base_only, |offer| offer.manifest = begun)), "manifest with {0}");
     }
 }

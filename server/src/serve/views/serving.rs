@@ -12,6 +12,8 @@ pub struct Serving {
     pub view: Arc<LoadedView>,
     /// The runs that this stream has carried. None until it has carried the manifest.
     pub carried: Option<BTreeSet<usize>>,
+    /// Those in its glimpses, which count as carried once the manifest is.
+    pub glimpsed: BTreeSet<usize>,
     /// Those that the client has, and that are not yet in the audit log as received.
     pub acknowledged: BTreeSet<usize>,
 }
@@ -29,7 +31,12 @@ impl Serving {
             }
             _ => BTreeSet::new(),
         };
-        Self { claim, access, view, carried, acknowledged }
+        Self { claim, access, view, carried, glimpsed: BTreeSet::new(), acknowledged }
+    }
+
+    /// Notes an item with these runs. The first is the manifest, or comes with it.
+    pub fn carry(&mut self, runs: &[usize]) {
+        self.carried.get_or_insert_default().extend(runs.iter().copied().chain(std::mem::take(&mut self.glimpsed)));
     }
 
     /// Only a run that this stream has carried counts.

@@ -4,26 +4,29 @@
 //! before it is sent, and a change in the store is heeded before the next full write.
 
 use super::cache::{LoadedView, ViewCache};
+use super::item::Item;
 use super::outbox::Outbox;
+use super::pacing::{LONGEST_HOLD, Pacing};
 use super::pieces::serve_pieces;
-use super::reply::{Item, reply};
+use super::reply::{Asked, reply};
 use super::serving::Serving;
 use crate::serve::context::Context;
 use crate::serve::peers::{Directory, Supplier, issue_pass};
 use crate::serve::stream::{Caller, SIGN_OF_LIFE, broken, client_messages, refused};
-use crate::store::{Access, Admission, Claim, Denial, now};
+use crate::store::{Access, Admission, Claim, Denial};
 use crate::{Error, Result};
 use futures::io::{BufReader, WriteHalf};
 use futures::{AsyncReadExt, AsyncWriteExt, FutureExt, Stream, StreamExt};
 use lod_core::view::Selection;
+use lod_core::wire::compact::Offer;
 use lod_core::wire::message::{FromClient, FromServer, Refusal, Request};
 use net::transport::{Pipe, frame};
-use std::collections::VecDeque;
+use std::collections::{BTreeSet, VecDeque};
 use std::io::ErrorKind;
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 use tokio::sync::watch;
-use tokio::time::{sleep, timeout};
+use tokio::time::{Instant, sleep, timeout};
 
 /// How long closing the stream may take.
 const CLOSE_LIMIT: Duration = Duration::from_secs(4);
@@ -32,18 +35,20 @@ const READ_BUFFER_BYTES: usize = 512;
 /// Bounds how much of a client's own words gets into the audit log.
 const MAX_REASON_CHARS: usize = 200;
 
-struct Session<'a> {
-    context: &'a Context,
+pub(super) struct Session<'a> {
+    pub context: &'a Context,
     cache: &'a Arc<ViewCache>,
     directory: &'a Mutex<Directory>,
     caller: Caller,
-    outbox: Outbox<WriteHalf<Pipe>>,
-    store_changes: watch::Receiver<i64>,
+    pub outbox: Outbox<WriteHalf<Pipe>>,
+    pub store_changes: watch::Receiver<i64>,
     /// None until a request has been let in.
-    serving: Option<Serving>,
+    pub serving: Option<Serving>,
     /// How many have been answered. [`FromServer::Done`] tells the client.
-    requests: u32,
-    queue: VecDeque<Item>,
+    pub requests: u32,
+    pub queue: VecDeque<Item>,
+    /// Some for a client that somebody is looking at, and that has other parts to choose from.
+    pub pacing: Option<Pacing>,
 }
 
 /// Only a stream's first request can be referred to peers, because the stream then changes its protocol.
@@ -80,6 +85,7 @@ pub async fn serve(
         serving: None,
         requests: 0,
         queue: VecDeque::new(),
+        pacing: None,
     };
     let outcome = match (session.answer(first, Position::First).await, &session.serving) {
         (Ok(Next::ReferToPeers), Some(serving)) => {
@@ -108,6 +114,9 @@ impl Session<'_> {
                     if let Some(serving) = &mut self.serving {
                         serving.acknowledge(run as usize);
                     }
+                    if let Some(pacing) = &mut self.pacing {
+                        pacing.on_acknowledged(run as usize, Instant::now());
+                    }
                 }
                 _ => return Ok(()),
             }
@@ -124,6 +133,13 @@ impl Session<'_> {
             if let Some(message) = messages.next().now_or_never() {
                 return Ok(message);
             }
+            if !self.queue.is_empty() && self.pacing.as_mut().is_some_and(|pacing| !pacing.has_room(Instant::now())) {
+                self.hang_up_if_stale().await?;
+                self.outbox.flush().await?;
+                if let Ok(message) = timeout(LONGEST_HOLD, messages.next()).await {
+                    return Ok(message);
+                }
+            }
             if let Some(item) = self.queue.pop_front() {
                 self.deliver(item).await?;
                 continue;
@@ -135,14 +151,15 @@ impl Session<'_> {
                 () = sleep(SIGN_OF_LIFE) => {
                     self.record_acknowledged().await?;
                     self.hang_up_if_stale().await?;
-                    self.send(&FromServer::Idle, &[]).await?;
+                    self.send(FromServer::Idle, &[]).await?;
                 }
             }
         }
     }
 
     /// Queues the reply to a request, or refers the client to its peers.
-    async fn answer(&mut self, request: Request, position: Position) -> Result<Next> {
+    async fn answer(&mut self, mut request: Request, position: Position) -> Result<Next> {
+        let offer = Offer::take_from(&mut request);
         let claim = Claim { secret: request.secret, key: self.caller.key, back: request.back };
         let (access, view) = self.authorise(claim).await?;
         let selection = match view.packed.manifest.select(&request.want) {
@@ -169,11 +186,20 @@ impl Session<'_> {
             }
         }
 
-        // Making deltas decodes and codes runs, which would hold other streams back.
-        let replying = move || reply(&view, earlier.as_deref(), &request, &selection, carried.as_ref());
-        self.queue = tokio::task::spawn_blocking(replying).await.map_err(broken)?;
+        let is_paced = offer.as_ref().is_some_and(|offer| offer.is_watched) && view.packed.manifest.parts.len() > 1;
+        self.pacing = is_paced.then(|| self.pacing.take().filter(|_| carried.is_some()).unwrap_or_default());
+        let wants_glimpses =
+            offer.as_ref().is_some_and(|offer| offer.wants_glimpses) && request.want.features.is_empty();
+        let glimpsed =
+            if wants_glimpses && carried.is_none() { self.send_glimpses(&view).await? } else { BTreeSet::new() };
+        if let Some(serving) = &mut self.serving {
+            serving.glimpsed.extend(&glimpsed);
+        }
+        let asked = Asked { request, offer, selection, carried, glimpsed };
+        let replied_from = view.clone();
+        self.queue = self.work(move || reply(&replied_from, earlier.as_deref(), &asked)).await?;
         self.requests = self.requests.wrapping_add(1);
-        self.record(self.queue.iter().filter_map(Item::run).collect()).await?;
+        self.record(self.queue.iter().flat_map(|item| item.runs(&view)).collect()).await?;
         self.send_done_if_queue_is_empty().await?;
         Ok(Next::Stream)
     }
@@ -196,60 +222,15 @@ impl Session<'_> {
             return Ok(Next::Stream);
         };
         let is_referred = issued.supplier == Supplier::Peers;
-        self.send(&FromServer::Pass(issued.pass.into(), is_referred), &[]).await?;
+        self.send(FromServer::Pass(issued.pass.into(), is_referred), &[]).await?;
         Ok(if is_referred { Next::ReferToPeers } else { Next::Stream })
-    }
-
-    async fn deliver(&mut self, item: Item) -> Result<()> {
-        // A glimpse and its manifest go together, so that no other request comes between them.
-        let manifest = self.queue.pop_front_if(|_| matches!(item, Item::Glimpse(_)));
-        for item in [item].into_iter().chain(manifest) {
-            let Some(serving) = &mut self.serving else { break };
-            serving.carried.get_or_insert_default().extend(item.run());
-            let view = serving.view.clone();
-            let (message, bytes) = item.message_and_bytes(&view);
-            self.send(&message, bytes).await?;
-        }
-        self.send_done_if_queue_is_empty().await
-    }
-
-    async fn send_done_if_queue_is_empty(&mut self) -> Result<()> {
-        if self.queue.is_empty() { self.send(&FromServer::Done(self.requests), &[]).await } else { Ok(()) }
-    }
-
-    /// Access is checked between writes, so a revocation does not wait for the end of a run.
-    async fn send(&mut self, message: &FromServer, blob: &[u8]) -> Result<()> {
-        for mut unsent in [&frame::framed(message)[..], blob] {
-            while !unsent.is_empty() {
-                unsent = self.outbox.fill(unsent);
-                if self.outbox.is_full() {
-                    self.hang_up_if_stale().await?;
-                    self.outbox.flush().await?;
-                }
-            }
-        }
-        Ok(())
-    }
-
-    /// Ends the stream if the link no longer leads to its view. No message fits in the middle of a blob, so the client
-    /// learns why when it reconnects.
-    async fn hang_up_if_stale(&mut self) -> Result<()> {
-        let Some(Serving { claim, access, .. }) = self.serving else { return Ok(()) };
-        let store_has_changed = self.store_changes.borrow_and_update().has_changed();
-        if !store_has_changed && access.expires.is_none_or(|end| end > now()) {
-            return Ok(());
-        }
-        match self.context.authorise(claim).await? {
-            Admission::Granted(latest) if latest.view == access.view => Ok(()),
-            _ => Err(broken(ErrorKind::ConnectionAborted)),
-        }
     }
 
     /// A revision that changes nothing for the role is not mentioned.
     async fn tell_of_new_view(&mut self) -> Result<()> {
         let Some(Serving { claim, access, .. }) = self.serving else { return Ok(()) };
         let (latest, _) = self.authorise(claim).await?;
-        if latest.view == access.view { Ok(()) } else { self.send(&FromServer::Changed, &[]).await }
+        if latest.view == access.view { Ok(()) } else { self.send(FromServer::Changed, &[]).await }
     }
 
     /// Refuses the client unless its link leads to a view that can be read.
@@ -270,7 +251,7 @@ impl Session<'_> {
     }
 
     /// Notes the runs that are about to be sent, and those acknowledged. If that fails, nothing is sent.
-    async fn record(&mut self, sent: Vec<usize>) -> Result<()> {
+    pub async fn record(&mut self, sent: Vec<usize>) -> Result<()> {
         let Some(serving) = &mut self.serving else { return Ok(()) };
         if sent.is_empty() && serving.acknowledged.is_empty() {
             return Ok(());
