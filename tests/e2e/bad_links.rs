@@ -46,8 +46,7 @@ fn a_fetch_goes_on_over_tcp_wherever_and_whichever_way_udp_stops() {
                 let _wire = wire;
                 let got = lab.json(user, &fetch);
                 assert_eq!(got["features"], calm["features"]);
-                // Only a glimpse may come twice.
-                assert!(bytes_received(&got) <= bytes_received(calm) + 2000, "{user}: {got}");
+                assert!(bytes_received(&got) <= bytes_received(calm), "{user}: {got}");
             });
         }
     });
@@ -105,23 +104,27 @@ fn a_sharer_registers_and_is_fetched_from_through_such_firewalls() {
 }
 
 #[test]
-fn a_run_that_is_cut_off_on_its_way_from_a_peer_goes_on_from_the_server() {
+fn a_run_that_is_cut_off_on_its_way_from_a_peer_goes_on_from_that_peer_or_from_the_server() {
     let lab = rough_model(2);
     let (server, address) = lab.serve();
     let (sharer, sharing, asker) = sharer_and_asker(&lab, address, address);
     drop(server);
-    let cut = Some(Cut { after_bytes: 40_000, connections: u64::MAX });
-    let wire = Wire::new(sharing, Shape { cut, no_udp: true, ..Shape::default() });
-    lab.expect(3, "asker", &format!("fetch {asker} --timeout 2 --peer {}", wire.address));
-    drop(sharer);
     let view = lab.full_view();
-    let run = view.manifest.runs.iter().find(|run| view.manifest.parts[run.part as usize].name == "p1").unwrap();
-    let held = lab.read(&format!("asker/cache/1/blobs/{}.part", run.digest)).len() as u64;
-    assert!(held > 0);
+    let index = view.manifest.runs.iter().position(|run| view.manifest.parts[run.part as usize].name == "p1").unwrap();
+    let run = &view.runs[index];
+    // No connection carries a whole run.
+    let cut = Some(Cut { after_bytes: run.len() as u64 * 3 / 4, connections: u64::MAX });
+    let wire = Wire::new(sharing, Shape { cut, no_udp: true, ..Shape::default() });
+    let got = lab.json("asker", &format!("fetch {asker} --timeout 20 --peer {}", wire.address));
+    assert!(wire.connections() > 1 && bytes_received(&got) <= view.wire_bytes() as u64, "{got}");
+    drop(sharer);
 
+    let blob = format!("asker/cache/1/blobs/{}", view.manifest.runs[index].digest);
+    std::fs::remove_file(lab.path(&blob)).unwrap();
+    lab.write(&format!("{blob}.part"), &run[..run.len() - 5000]);
     let (_server, moved) = lab.serve();
     let rest = lab.json("asker", &format!("fetch {}", asker.replace(&address.to_string(), &moved.to_string())));
-    assert_eq!(held + bytes_received(&rest), u64::from(run.bytes));
+    assert_eq!(bytes_received(&rest), 5000);
 }
 
 #[test]

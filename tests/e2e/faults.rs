@@ -1,54 +1,18 @@
 //! Cuts, kills, flipped bits and full disks end in the same mesh or in a clear error.
 
+use crate::in_memory::in_memory;
 use crate::parts::*;
 use crate::support::lab::{Lab, Running};
 use crate::support::property::{Property, lists_of};
 use crate::support::wire::{Shape, Wire};
-use client::transfer::{Event, TransferState, Until};
-use futures::{AsyncRead, AsyncWrite, ready};
+use client::transfer::{Event, TransferState, Until, Wish};
 use net::cache::Cache;
 use net::fetch::Transfer;
 use proptest::prelude::*;
 use std::cell::Cell;
-use std::io::Result;
 use std::path::Path;
-use std::pin::Pin;
 use std::process::Stdio;
-use std::task::{Context, Poll};
 use std::time::Duration;
-use tokio::io::{DuplexStream, ReadBuf};
-
-/// One end of a link in memory, which breaks after it has delivered `left` bytes.
-struct Simulated {
-    pipe: DuplexStream,
-    left: usize,
-}
-
-impl AsyncRead for Simulated {
-    fn poll_read(mut self: Pin<&mut Self>, task: &mut Context<'_>, bytes: &mut [u8]) -> Poll<Result<usize>> {
-        let room = bytes.len().min(self.left);
-        let mut buffer = ReadBuf::new(&mut bytes[..room]);
-        if room > 0 {
-            ready!(tokio::io::AsyncRead::poll_read(Pin::new(&mut self.pipe), task, &mut buffer))?;
-        }
-        self.left -= buffer.filled().len();
-        Poll::Ready(Ok(buffer.filled().len()))
-    }
-}
-
-impl AsyncWrite for Simulated {
-    fn poll_write(mut self: Pin<&mut Self>, task: &mut Context<'_>, bytes: &[u8]) -> Poll<Result<usize>> {
-        tokio::io::AsyncWrite::poll_write(Pin::new(&mut self.pipe), task, bytes)
-    }
-
-    fn poll_flush(self: Pin<&mut Self>, _: &mut Context<'_>) -> Poll<Result<()>> {
-        Poll::Ready(Ok(()))
-    }
-
-    fn poll_close(mut self: Pin<&mut Self>, task: &mut Context<'_>) -> Poll<Result<()>> {
-        tokio::io::AsyncWrite::poll_shutdown(Pin::new(&mut self.pipe), task)
-    }
-}
 
 /// One bit of one file in a folder. `file` and `byte` wrap around.
 #[derive(Debug, Clone, Copy)]
@@ -90,6 +54,8 @@ struct Schedule {
     /// For each connection, the bytes that it delivers.
     cuts: Vec<usize>,
     kills: Vec<Kill>,
+    /// Then each run comes by itself, and none inside the manifest.
+    is_watched: bool,
 }
 
 fn schedules(model_bytes: usize) -> impl Strategy<Value = Schedule> {
@@ -97,7 +63,8 @@ fn schedules(model_bytes: usize) -> impl Strategy<Value = Schedule> {
     let reports = (0.0..1.0f64).prop_map(|chance| (1.0 - chance).log(15.0 / 16.0) as u32);
     let flips = (0..1000usize, 0..100_000usize, 0..8u8).prop_map(|(file, byte, bit)| Flip { file, byte, bit });
     let kills = (reports, proptest::option::of(flips)).prop_map(|(after_reports, flip)| Kill { after_reports, flip });
-    (lists_of(256, 30..model_bytes + 30), lists_of(64, kills)).prop_map(|(cuts, kills)| Schedule { cuts, kills })
+    (lists_of(256, 30..model_bytes + 30), lists_of(64, kills), proptest::bool::ANY)
+        .prop_map(|(cuts, kills, is_watched)| Schedule { cuts, kills, is_watched })
 }
 
 #[test]
@@ -108,16 +75,15 @@ fn thousands_of_schedules_of_cuts_kills_and_flipped_bits_end_in_the_same_runs() 
     let server = server::serve::Server::new(&lab.path("owner"), crate::support::PROGRAM.into(), None).unwrap();
     let key = net::identity::Identity::generate().public();
     let all_cuts = Cell::new(0);
-    Property::costly(2000).check_concurrently(40, schedules(packed.wire_bytes()), async |schedule: Schedule| {
+    let once = [false, true].map(|is_watched| cold_transfer(&lab, Wish { is_watched, ..Wish::default() }).bytes);
+    Property::costly(2000).check_concurrently(40, schedules(once[0] as usize), async |schedule: Schedule| {
         let home = tempfile::tempdir().unwrap();
         let cache = Cache::open(home.path()).unwrap();
         let connections = Cell::new(0);
         let connect = async || {
             let cut = schedule.cuts.get(connections.replace(connections.get() + 1));
             all_cuts.set(all_cuts.get() + usize::from(cut.is_some()));
-            let (near, far) = tokio::io::duplex(1 << 16);
-            tokio::spawn(server.clone().answer(Simulated { pipe: far, left: usize::MAX }, key, None));
-            Ok(Simulated { pipe: near, left: cut.copied().unwrap_or(usize::MAX) })
+            Ok(in_memory(&server, key).cut_after(cut.copied().unwrap_or(usize::MAX)))
         };
         let received = Cell::new(0);
         let mut is_damaged = false;
@@ -128,7 +94,7 @@ fn thousands_of_schedules_of_cuts_kills_and_flipped_bits_end_in_the_same_runs() 
             let mut reports = 0;
             let before = received.get();
             let sink = |event| match event {
-                Event::Run(index, bytes) => runs[index] = bytes,
+                Event::Run(index, run) => runs[index] = run.bytes,
                 Event::Progress(progress) => {
                     reports += u32::from(progress.state == TransferState::Receiving);
                     if reports > kill.after_reports {
@@ -138,7 +104,7 @@ fn thousands_of_schedules_of_cuts_kills_and_flipped_bits_end_in_the_same_runs() 
                 }
                 _ => {}
             };
-            let (_, wish) = tokio::sync::watch::channel(Default::default());
+            let (_, wish) = tokio::sync::watch::channel(Wish { is_watched: schedule.is_watched, ..Wish::default() });
             let transfer =
                 Transfer { wish, ..Transfer::new(&cache, &link, Until::CompleteOr(Duration::from_secs(600))) };
             let ended = tokio::select! {
@@ -149,7 +115,10 @@ fn thousands_of_schedules_of_cuts_kills_and_flipped_bits_end_in_the_same_runs() 
             if let Some(ended) = ended {
                 assert_eq!(ended.state, TransferState::Complete);
                 assert!(runs == packed.runs, "the runs differ");
-                assert!(is_damaged || received.get() <= packed.wire_bytes() as u64, "something was sent twice");
+                assert!(
+                    is_damaged || received.get() <= once[usize::from(schedule.is_watched)],
+                    "something was sent twice"
+                );
                 return;
             }
             if let Some(flip) = kill.flip {
@@ -163,7 +132,9 @@ fn thousands_of_schedules_of_cuts_kills_and_flipped_bits_end_in_the_same_runs() 
 
 #[test]
 fn a_killed_client_and_a_killed_server_resume() {
-    let lab = published(&sieve(70), "");
+    let lab = Lab::new();
+    lab.write("parts.obj", crate::support::rough_parts(2, 500));
+    lab.run("owner", "publish parts.obj --name m");
     lab.run("owner", "preview m --role full --out calm.obj");
     let (server, address) = lab.serve();
     let wire = Wire::new(address, Shape { bytes_per_second: Some(1500.0), no_udp: true, ..Shape::default() });

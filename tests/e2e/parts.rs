@@ -3,6 +3,7 @@
 use crate::support::lab::Lab;
 use crate::support::{import_script, workers};
 use cad::source::Source;
+use client::transfer::{Event, Until, Wish};
 use fastrand::Rng;
 use lod_core::shape::Mesh;
 use lod_core::view::Packed;
@@ -171,4 +172,31 @@ pub fn eventually<T>(what: &str, mut look: impl FnMut() -> Option<T>) -> T {
         assert!(began.elapsed() < Duration::from_secs(45), "never: {what}");
         std::thread::sleep(Duration::from_millis(20));
     }
+}
+
+pub struct ColdTransfer {
+    /// Each with the bytes that had come by then.
+    pub events: Vec<(Event, u64)>,
+    pub bytes: u64,
+}
+
+/// Of the full view, into an empty cache.
+pub fn cold_transfer(lab: &Lab, wish: Wish) -> ColdTransfer {
+    let (_server, address) = lab.serve();
+    let link: net::identity::Link = lab.invite("cold", "full", address).parse().unwrap();
+    let home = tempfile::tempdir().unwrap();
+    let cache = net::cache::Cache::open(home.path()).unwrap();
+    let mut got = ColdTransfer { events: Vec::new(), bytes: 0 };
+    tokio::runtime::Runtime::new().unwrap().block_on(async {
+        let endpoint = net::transport::Endpoint::new(&net::identity::Identity::generate());
+        let until = Until::CompleteOr(std::time::Duration::from_secs(60));
+        let (_, wish) = tokio::sync::watch::channel(wish);
+        let transfer = net::fetch::Transfer { wish, ..net::fetch::Transfer::new(&cache, &link, until) };
+        let sink = |event| match event {
+            Event::Progress(progress) => got.bytes = progress.sources.values().sum(),
+            event => got.events.push((event, got.bytes)),
+        };
+        transfer.run(|| endpoint.open(&link.address, link.server), sink).await.unwrap();
+    });
+    got
 }

@@ -4,8 +4,7 @@ use crate::parts::*;
 use crate::support::lab::Lab;
 use crate::support::step_of;
 use crate::support::wire::{Shape, Wire};
-use client::transfer::{Event, Until, Wish};
-use std::time::Duration;
+use client::transfer::{Event, Wish};
 
 #[test]
 fn the_demo_runs_from_any_folder_and_without_a_display() {
@@ -79,13 +78,12 @@ fn a_revision_costs_its_change_and_an_earlier_one_can_be_asked_for() {
     let (_server, address) = lab.serve();
     let link = lab.invite("user", "full", address);
     let cold = lab.json("user", &format!("fetch {link} --out first.obj"));
+    let whole_in_version_1 = lab.full_view().wire_bytes();
     lab.write("part.toml", sieve(71));
     lab.run("owner", "publish part.toml --name m");
     let warm = lab.json("user", &format!("fetch {link} --out warm.obj"));
-    assert!(
-        warm["bytes_received"].as_u64().unwrap() * 3 < cold["bytes_received"].as_u64().unwrap(),
-        "{warm} after {cold}"
-    );
+    let [update, whole] = [&warm, &cold].map(|report| report["bytes_received"].as_u64().unwrap() as usize);
+    assert!(update * 3 < whole_in_version_1 && update * 2 < whole, "{update} after {whole}");
     lab.run("owner", "preview m --role full --out latest.obj");
     assert_eq!(lab.read("warm.obj"), lab.read("latest.obj"));
     assert_eq!(lab.json("user", &format!("fetch {link} --earlier 1"))["view"], cold["view"]);
@@ -94,30 +92,13 @@ fn a_revision_costs_its_change_and_an_earlier_one_can_be_asked_for() {
     assert!(lab.expect(1, "user", &format!("fetch {link} --earlier 1")).err.contains("no revision that far back"));
 }
 
-/// The events of a cold transfer, each with the bytes that had come by then.
-fn events(lab: &Lab, wish: Wish) -> Vec<(Event, u64)> {
-    let (_server, address) = lab.serve();
-    let link: net::identity::Link = lab.invite("user", "full", address).parse().unwrap();
-    let cache = net::cache::Cache::open(&lab.path("user")).unwrap();
-    let mut events = Vec::new();
-    let mut bytes = 0;
-    tokio::runtime::Runtime::new().unwrap().block_on(async {
-        let endpoint = net::transport::Endpoint::new(&net::identity::Identity::generate());
-        let until = Until::CompleteOr(Duration::from_secs(60));
-        let (_, wish) = tokio::sync::watch::channel(wish);
-        let transfer = net::fetch::Transfer { wish, ..net::fetch::Transfer::new(&cache, &link, until) };
-        let sink = |event| match event {
-            Event::Progress(progress) => bytes = progress.sources.values().sum(),
-            event => events.push((event, bytes)),
-        };
-        transfer.run(|| endpoint.open(&link.address, link.server), sink).await.unwrap();
-    });
-    events
+fn watched() -> Wish {
+    Wish { is_watched: true, ..Wish::default() }
 }
 
 #[test]
 fn a_long_manifest_is_preceded_by_a_solid() {
-    let events = events(&published(&(bracket() + &scattered_places(400)), ""), Wish::default());
+    let events = cold_transfer(&published(&(bracket() + &scattered_places(400)), ""), watched()).events;
     let [(Event::Glimpse(glimpse), _), (Event::View(..), manifest_bytes), ..] = &events[..] else {
         panic!("no glimpse came first")
     };
@@ -128,7 +109,7 @@ fn a_long_manifest_is_preceded_by_a_solid() {
 #[test]
 fn a_feature_can_be_moved_to_the_front() {
     let first = vec![lod_core::view::FeatureRef { part: 0, index: 16 }];
-    let events = events(&published(COVER, COVER_POLICY), Wish { first, ..Wish::default() });
+    let events = cold_transfer(&published(COVER, COVER_POLICY), Wish { first, ..watched() }).events;
     let [(Event::View(_, manifest), _), (Event::Run(0, _), _), (Event::Run(second, _), _), ..] = &events[..] else {
         panic!("the base must lead")
     };

@@ -1,8 +1,10 @@
-//! Mutated runs, manifests, deltas and glimpses.
+//! Mutated runs, manifests, deltas and glimpses, in both versions.
 
 use super::mutation::{assert_refuses_other_lengths, check_mutations};
 use crate::parts::*;
-use lod_core::view::Manifest;
+use crate::support::rough_parts;
+use lod_core::view::{Manifest, Packed, Scene};
+use lod_core::wire::compact::{self, Answer, GlimpseMaker, Glimpses};
 use lod_core::wire::message::{FromClient, FromServer, from_bytes, to_bytes};
 use lod_core::wire::{codec, delta};
 
@@ -54,4 +56,65 @@ fn manifests_deltas_and_glimpses_survive_every_mutation() {
             _ = glimpse.open();
         }
     });
+}
+
+/// Between them they have arcs, free edges, patches, facets and placements.
+fn views_of_every_kind() -> Vec<Packed> {
+    let of_file = |name: &str, text: &str| {
+        let lab = crate::support::lab::Lab::new();
+        lab.write(name, text);
+        lab.run("owner", &format!("publish {name} --name m"));
+        lab.full_view()
+    };
+    let splines = of_file("part.stp", include_str!("../../cases/traces/counterbore-of-splines.stp"));
+    vec![view_of(COVER, "", "full"), view_of(MOULD, "", "full"), splines, of_file("parts.obj", &rough_parts(2, 30))]
+}
+
+fn mesh_all(packed: &Packed) {
+    let Ok(mut scene) = Scene::from_packed(packed) else { return };
+    scene.show(&packed.manifest.features().collect());
+    for part in 0..packed.manifest.parts.len() {
+        scene.skin(part).mesh();
+    }
+}
+
+#[test]
+fn version_2_refuses_every_prefix_and_survives_every_mutation() {
+    for packed in views_of_every_kind() {
+        let held = |digest| {
+            packed.manifest.runs.iter().position(|run| run.digest == digest).map(|run| packed.runs[run].clone())
+        };
+        for index in 0..packed.runs.len() {
+            let bytes = compact::encode_run(&packed, index).unwrap();
+            let decode = |bytes: &[u8]| compact::decode_run(&packed.manifest, index, bytes, held);
+            assert_refuses_other_lengths(&bytes, |bytes| decode(bytes).is_ok());
+            check_mutations(&bytes, 300, |mutated| {
+                assert!(decode(&mutated).ok().is_none_or(|(run, _)| run == packed.runs[index]))
+            });
+        }
+        for inlined in [0, packed.runs.len()] {
+            let bytes = compact::encode_manifest(&packed, &(0..inlined).collect()).unwrap();
+            assert_refuses_other_lengths(&bytes, |bytes| compact::decode_manifest(bytes).is_ok());
+            check_mutations(&bytes, 1000, |mutated| {
+                let Ok((manifest, runs)) = compact::decode_manifest(&mutated) else { return };
+                assert_eq!(Manifest::from_bytes(&manifest.to_bytes()).as_ref(), Ok(&manifest));
+                if runs.len() == manifest.runs.len() {
+                    mesh_all(&Packed {
+                        manifest,
+                        manifest_bytes: Vec::new(),
+                        runs: runs.into_iter().map(|(_, run)| run).collect(),
+                    });
+                }
+            });
+        }
+        let glimpse =
+            Answer::Glimpse(GlimpseMaker::new(&packed, usize::MAX / 2).next(&packed).unwrap().glimpse).to_bytes();
+        check_mutations(&glimpse, 1000, |mutated| {
+            let Ok(Answer::Glimpse(glimpse)) = Answer::from_bytes(&mutated) else { return };
+            let mut glimpses = Glimpses::default();
+            if let Ok(view) = glimpses.add(&glimpse).and_then(|_| glimpses.view()) {
+                mesh_all(&view);
+            }
+        });
+    }
 }
