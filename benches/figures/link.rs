@@ -1,9 +1,9 @@
 //! Times over an emulated link of 256 kbit/s with a round trip of 200 ms.
 
-use crate::plot;
-use crate::subject::{Fetch, RIVALS, Seen, Subject, solids};
+use crate::subject::{Fetch, RIVALS, Seen, Subject, Watching, solids};
 use crate::support::timed;
 use crate::support::wire::{Cut, Shape, Wire};
+use crate::{picture, plot};
 use std::io::{Read, Write};
 use std::net::{TcpListener, TcpStream};
 use std::path::PathBuf;
@@ -70,8 +70,10 @@ fn compare(files: &[PathBuf], shapes: &[(&str, Shape)]) -> Vec<Run> {
     let mut runs = Vec::new();
     let (_, first_shape) = shapes[0];
     for subject in files.iter().map(|file| Subject::new(file)) {
-        let mut all: Vec<_> =
-            shapes.iter().map(|(_, shape)| subject.fetch(&Wire::new(subject.address, *shape), None).seen).collect();
+        let mut all: Vec<_> = shapes
+            .iter()
+            .map(|(_, shape)| subject.fetch(&Wire::new(subject.address, *shape), None, Watching::Somebody).seen)
+            .collect();
         for ([first, last], seen) in ours.iter_mut().zip(&all) {
             *first += solids(seen).next().unwrap().seconds / files.len() as f64;
             *last += solids(seen).next_back().unwrap().seconds / files.len() as f64;
@@ -98,7 +100,7 @@ pub fn slow(files: &[PathBuf]) {
     // With a long round trip and no limit on the speed, time is all round trips.
     let far =
         Wire::new(subject.address, Shape { round_trip: Duration::from_millis(1000), no_tcp: true, ..Shape::default() });
-    let Fetch { seen: events, handshake_bytes } = subject.fetch(&far, None);
+    let Fetch { seen: events, handshake_bytes } = subject.fetch(&far, None, Watching::Somebody);
     let first = solids(&events).next().unwrap();
     println!(
         "QUIC: {:.0} round trips to the first solid; the server's half of the handshake is {handshake_bytes} bytes",
@@ -110,6 +112,27 @@ pub fn slow(files: &[PathBuf]) {
         plot::error_against_time(subject, seen, *rivals_seconds),
     )
     .unwrap();
+}
+
+/// For each file, what a window has when. A rival shows nothing until it is all in.
+pub fn picture(files: &[PathBuf]) {
+    for subject in files.iter().map(|file| Subject::new(file)) {
+        let wire = Wire::new(subject.address, Shape { no_udp: true, ..SLOW });
+        let seen = subject.fetch(&wire, None, Watching::Somebody).seen;
+        let [draco, gltfpack] = std::thread::scope(|threads| {
+            [0, 1]
+                .map(|rival| subject.rivals[rival])
+                .map(|bytes| threads.spawn(move || download(bytes, SLOW)))
+                .map(|it| it.join().unwrap())
+        });
+        println!(
+            "{:20} first solid {:.2} s, 90% right {:.2} s, all {:.2} s; Draco {draco:.2} s, gltfpack {gltfpack:.2} s",
+            subject.name,
+            solids(&seen).next().unwrap().seconds,
+            picture::seconds_until_right(&subject.packed, &seen, 0.9),
+            solids(&seen).next_back().unwrap().seconds,
+        );
+    }
 }
 
 /// Each connection lasts 2 s, which a small transfer would outrun. So the first one of each is also cut halfway through
@@ -127,9 +150,9 @@ pub fn dropping(files: &[PathBuf]) {
     let mut rivals_seconds = [0.0; RIVALS.len()];
     for subject in files.iter().map(|file| Subject::new(file)) {
         let calm = Wire::new(subject.address, tcp);
-        subject.fetch(&calm, None);
+        subject.fetch(&calm, None, Watching::Somebody);
         let wire = Wire::new(subject.address, dropping(calm.down()));
-        our_seconds += solids(&subject.fetch(&wire, None).seen).next_back().unwrap().seconds;
+        our_seconds += solids(&subject.fetch(&wire, None, Watching::Somebody).seen).next_back().unwrap().seconds;
         assert!(wire.connections() > 1, "{} was not cut", subject.name);
         our_cuts += wire.connections() - 1;
         for (seconds, bytes) in rivals_seconds.iter_mut().zip(subject.rivals) {

@@ -5,6 +5,7 @@ mod large;
 mod link;
 mod parts;
 mod peers;
+mod picture;
 mod plot;
 mod scale;
 mod subject;
@@ -15,7 +16,7 @@ use std::path::PathBuf;
 
 type Figure = fn(&[PathBuf]);
 
-const FIGURES: [(&str, Figure); 17] = [
+const FIGURES: [(&str, Figure); 18] = [
     ("bytes", parts::bytes),
     ("tolerance", parts::tolerance),
     ("decode", parts::decode),
@@ -23,6 +24,7 @@ const FIGURES: [(&str, Figure); 17] = [
     ("large", large::large),
     ("growth", large::growth),
     ("link", link::slow),
+    ("picture", link::picture),
     ("drops", link::dropping),
     ("holes", scale::holes),
     ("assembly", scale::assembly),

@@ -1,42 +1,55 @@
 //! Size, accuracy and speed on real parts.
 
-use crate::subject::{RIVALS, Subject, tool};
+use crate::subject::{RIVALS, Subject, Watching, tool};
 use crate::support::lab::Lab;
 use crate::support::wire::{Shape, Wire};
 use crate::support::{import, probes, scene_of, solid_of, timed};
 use client::transfer::Event;
+use lod_core::shape::Mesh;
+use lod_core::view::Scene;
+use lod_core::wire::compact;
+use std::collections::HashMap;
 use std::path::PathBuf;
 
+/// Whether it goes over QUIC, the level, and for whom.
+const FETCHES: [(&str, bool, Option<&str>, Watching); 5] = [
+    ("TCP", false, None, Watching::Nobody),
+    ("TCP, level 1", false, Some("1"), Watching::Nobody),
+    ("QUIC", true, None, Watching::Nobody),
+    ("QUIC, level 1", true, Some("1"), Watching::Nobody),
+    ("TCP, a window", false, None, Watching::Somebody),
+];
+
 pub fn bytes(files: &[PathBuf]) {
-    let mut ours = [0; 4];
+    let mut ours = [0; FETCHES.len()];
     let mut theirs = [0; 3];
-    let mut first = 0;
     for subject in files.iter().map(|file| Subject::new(file)) {
-        for (sum, (quic, level)) in
-            ours.iter_mut().zip([(false, None), (false, Some("1")), (true, None), (true, Some("1"))])
-        {
+        let wires = FETCHES.map(|(_, quic, level, watching)| {
             let wire = Wire::new(subject.address, Shape { no_udp: !quic, no_tcp: quic, ..Shape::default() });
-            let seen = subject.fetch(&wire, level).seen;
-            *sum += wire.down();
-            let counts = seen.iter().map_while(|seen| match &seen.event {
-                Event::Progress(progress) => Some(progress.sources.values().sum()),
-                Event::View(..) | Event::Route(..) => Some(0),
-                Event::Glimpse(_) | Event::Run(..) => None,
-            });
-            first = counts.fold(first, u64::max);
-        }
-        for (sum, bytes) in theirs.iter_mut().zip(subject.rivals) {
+            let fetch = subject.fetch(&wire, level, watching);
+            (wire.down(), fetch)
+        });
+        let [(file, _), .., (window, watched)] = &wires;
+        let before_a_solid = watched.seen.iter().map_while(|seen| match &seen.event {
+            Event::Progress(progress) => Some(progress.sources.values().sum()),
+            Event::View(..) | Event::Route(..) => Some(0),
+            Event::Glimpse(_) | Event::Run(..) => None,
+        });
+        let first = before_a_solid.fold(0, u64::max);
+        println!(
+            "{:24} {file} bytes, or {window} for a window, whose first solid needs {first} after a handshake of {}; Draco {}, gltfpack {}",
+            subject.name, watched.handshake_bytes, subject.rivals[0], subject.rivals[1]
+        );
+        for (sum, (bytes, _)) in ours.iter_mut().zip(wires) {
             *sum += bytes;
         }
+        for (sum, bytes) in theirs.iter_mut().zip(subject.rivals) {
+            *sum += bytes as u64;
+        }
     }
-    for (name, bytes) in ["TCP", "TCP, level 1", "QUIC", "QUIC, level 1"]
-        .into_iter()
-        .zip(ours)
-        .chain(RIVALS.into_iter().zip(theirs.map(|n| n as u64)))
-    {
+    for (name, bytes) in FETCHES.map(|(name, ..)| name).into_iter().zip(ours).chain(RIVALS.into_iter().zip(theirs)) {
         println!("{name:14} {bytes:8} bytes, {:.2} of Draco", bytes as f64 / theirs[0] as f64);
     }
-    println!("the first solid needs at most {first} bytes of the stream");
 }
 
 pub fn tolerance(files: &[PathBuf]) {
@@ -67,11 +80,16 @@ pub fn tolerance(files: &[PathBuf]) {
 
 /// Both go from bytes to triangles with normals. Each is the best of 5, and Draco's is by its own clock.
 pub fn decode(files: &[PathBuf]) {
-    let mut ours = 0.0;
+    let mut from_cache = 0.0;
+    let mut from_server = 0.0;
     let mut theirs = 0.0;
     for subject in files.iter().map(|file| Subject::new(file)) {
         let best = |run: &dyn Fn() -> f64| (0..5).map(|_| run()).fold(f64::MAX, f64::min);
-        ours += best(&|| timed(|| scene_of(&subject.packed).skin(0).mesh()).seconds * 1e3);
+        let packed = &subject.packed;
+        from_cache += best(&|| timed(|| scene_of(packed).skin(0).mesh()).seconds * 1e3);
+        let manifest = compact::encode_manifest(packed, &[].into()).unwrap();
+        let runs: Vec<_> = (0..packed.runs.len()).map(|run| compact::encode_run(packed, run).unwrap()).collect();
+        from_server += best(&|| timed(|| mesh_of_version_2(&manifest, &runs)).seconds * 1e3);
         // It prints whole milliseconds, rounded down.
         let draco = || {
             let printed = tool(&subject.lab, "draco_decoder -i m.drc -o m.ply");
@@ -80,7 +98,23 @@ pub fn decode(files: &[PathBuf]) {
         };
         theirs += best(&draco);
     }
-    println!("{ours:.1} ms, against draco_decoder's {theirs:.1} ms");
+    println!(
+        "{from_server:.1} ms from the server and {from_cache:.1} ms from the cache, against draco_decoder's {theirs:.1} ms"
+    );
+}
+
+/// This also makes and verifies the bytes that the cache keeps.
+fn mesh_of_version_2(manifest: &[u8], runs: &[Vec<u8>]) -> Mesh {
+    let (manifest, _) = compact::decode_manifest(manifest).unwrap();
+    let mut held = HashMap::new();
+    let mut scene = Scene::new(manifest.clone());
+    for (index, run) in runs.iter().enumerate() {
+        let (bytes, faces) = compact::decode_run(&manifest, index, run, |lender| held.get(&lender).cloned()).unwrap();
+        held.insert(manifest.runs[index].digest, bytes);
+        scene.hold(index, faces);
+    }
+    scene.show(&manifest.features().collect());
+    scene.skin(0).mesh()
 }
 
 pub fn publish(files: &[PathBuf]) {

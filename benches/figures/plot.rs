@@ -25,8 +25,8 @@ pub fn error_against_time(subject: &Subject, seen: &[Seen], rivals: [f64; 3]) ->
     for seen in seen {
         let mesh = match &seen.event {
             Event::Glimpse(glimpse) => scene_of(glimpse).skin(0).mesh(),
-            Event::Run(index, bytes) => {
-                scene.receive(*index, bytes).unwrap();
+            Event::Run(index, run) => {
+                scene.receive(*index, &run.bytes).unwrap();
                 scene.show(&subject.packed.manifest.features().collect());
                 scene.skin(0).mesh()
             }

@@ -43,6 +43,13 @@ pub struct Seen {
     pub wire_bytes: u64,
 }
 
+/// Whether a fetch is for a window, which gets glimpses, or for a file.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Watching {
+    Somebody,
+    Nobody,
+}
+
 pub struct Fetch {
     pub seen: Vec<Seen>,
     /// What the server had sent by the end of the handshake.
@@ -67,7 +74,7 @@ impl Subject {
     }
 
     /// A fetch with an empty cache.
-    pub fn fetch(&self, wire: &Wire, level: Option<&str>) -> Fetch {
+    pub fn fetch(&self, wire: &Wire, level: Option<&str>, watching: Watching) -> Fetch {
         let home = tempfile::tempdir().unwrap();
         let link: net::identity::Link = self.lab.invite("user", "full", wire.address).parse().unwrap();
         let cache = net::cache::Cache::open(home.path()).unwrap();
@@ -75,7 +82,8 @@ impl Subject {
         let handshake = std::cell::OnceCell::new();
         let wish = Wish {
             want: lod_core::view::Want { level: level.map(String::from), features: Vec::new() },
-            first: Vec::new(),
+            is_watched: watching == Watching::Somebody,
+            ..Wish::default()
         };
         tokio::runtime::Builder::new_current_thread().enable_all().build().unwrap().block_on(async {
             let endpoint = net::transport::Endpoint::new(&net::identity::Identity::generate());
