@@ -3,7 +3,8 @@
 use crate::in_memory::in_memory;
 use crate::parts::*;
 use crate::support::lab::Lab;
-use crate::support::{PROGRAM, scene_of};
+use crate::support::wire::{Shape, Wire};
+use crate::support::{PROGRAM, rough_parts, scene_of};
 use client::transfer::{Event, Wish};
 use futures::AsyncReadExt;
 use lod_core::view::Want;
@@ -106,7 +107,7 @@ fn heard(lab: &Lab) -> Vec<(Answer, Vec<u8>)> {
             let mut body = match answer {
                 Answer::Body { bytes, .. } => vec![0; bytes as usize],
                 Answer::Glimpse(_) => Vec::new(),
-                Answer::Version1(FromServer::Idle) => continue,
+                Answer::Working => continue,
                 Answer::Version1(FromServer::Done(_)) => return heard,
                 other => panic!("{other:?}"),
             };
@@ -123,4 +124,24 @@ fn twins_are_sent_the_same_glimpses_and_bodies() {
     let [plain, twin] =
         ["", &secret].map(|more| heard(&published(&(bracket() + more + &scattered_places(400)), policy)));
     assert!(matches!(plain[0].0, Answer::Glimpse(_)) && plain.len() > 3 && plain == twin);
+}
+
+#[test]
+fn only_what_was_asked_for_is_in_the_audit_log_though_other_parts_are_equal() {
+    let lab = of_obj(&rings(3, 20));
+    let (_server, address) = lab.serve();
+    let id = &lab.full_view().manifest.parts[1].features[0].id;
+    lab.run("user", &format!("fetch {} --features {id}", lab.invite("user", "full", address)));
+    let audit = lab.run("owner", "audit");
+    assert!(audit.contains("received  \"Base\""), "{audit}");
+}
+
+#[test]
+fn a_long_view_is_coded_once_its_first_bytes_have_shown_that_the_link_is_slow() {
+    let lab = of_obj(&rough_parts(12, 8000));
+    let released = lab.full_view().wire_bytes() as u64;
+    let (_server, address) = lab.serve();
+    let slow = Wire::new(address, Shape { bytes_per_second: Some(100_000.0), no_udp: true, ..Shape::default() });
+    let got = lab.json("slow", &format!("fetch {}", lab.invite("slow", "full", slow.address)));
+    assert!(released > 500_000 && got["bytes_received"].as_u64().unwrap() * 10 < released * 9, "{got} of {released}");
 }

@@ -6,11 +6,14 @@ use lod_core::view::Packed;
 use lod_core::wire::compact::{Beginning, CompactGlimpse, Glimpses, Offer};
 use lod_core::wire::message::Request;
 use lod_core::{Digest, FormatError};
+use std::time::Duration;
 
 /// Glimpses cannot be resumed, and may be more than a bad link carries at once. So they are asked for only this often.
 const MAX_GLIMPSE_REQUESTS: u32 = 2;
 /// One body that fails may have been damaged on the disk. After so many, the client asks in version 1 alone.
 const MAX_FAILURES: u32 = 2;
+/// The link's speed is taken from this many bytes.
+const TIMED_BYTES: usize = 32_000;
 /// Bound the length of a request.
 const MAX_BEGINNINGS: usize = 100;
 const MAX_RANKED: usize = 4000;
@@ -25,6 +28,9 @@ pub(super) struct Compact {
     glimpses: Glimpses,
     glimpse_requests: u32,
     failures: u32,
+    /// When the first bytes of a run in version 1 came, and how many have since.
+    timed: Option<(Duration, usize)>,
+    bytes_per_second: Option<u32>,
 }
 
 impl Compact {
@@ -41,6 +47,7 @@ impl Compact {
         }
         let mut offer = Offer::default();
         offer.is_watched = wish.is_watched;
+        offer.bytes_per_second = self.bytes_per_second;
         offer.manifest = request.unfinished.and_then(|(view, _)| beginning(store, view));
         let has_nothing = request.held.is_empty() && request.unfinished.is_none();
         offer.wants_glimpses = wish.is_watched && has_nothing && self.glimpse_requests < MAX_GLIMPSE_REQUESTS;
@@ -56,6 +63,15 @@ impl Compact {
         self.glimpse_requests = MAX_GLIMPSE_REQUESTS;
         let own_runs = self.glimpses.add(glimpse)?;
         Ok((self.glimpses.view()?, own_runs))
+    }
+
+    /// Notes bytes of a run in version 1, for which the server has had no work to do.
+    pub fn time(&mut self, bytes: usize, now: Duration) {
+        let (began, count) = self.timed.get_or_insert((now, 0));
+        *count += bytes;
+        if *count >= TIMED_BYTES && self.bytes_per_second.is_none() {
+            self.bytes_per_second = Some((*count as f64 / now.saturating_sub(*began).as_secs_f64()) as u32);
+        }
     }
 
     /// Passes on how the decoding of a body has gone, and counts a failure.
@@ -89,6 +105,16 @@ mod tests {
         let mut compact = Compact::default();
         let asked = [false, true, true, true].map(|is_watched| offer(&mut compact, is_watched).unwrap().wants_glimpses);
         assert_eq!(asked, [false, true, true, false]);
+    }
+
+    #[test]
+    fn the_speed_is_told_once_enough_bytes_have_been_timed() {
+        let mut compact = Compact::default();
+        let speeds = [7, 9, 100].map(|seconds| {
+            compact.time(20_000, Duration::from_secs(seconds));
+            offer(&mut compact, false).unwrap().bytes_per_second
+        });
+        assert_eq!(speeds, [None, Some(20_000), Some(20_000)]);
     }
 
     #[test]

@@ -65,6 +65,7 @@ enum Content {
     RunDelta { index: u32, base: Digest, base_runs: Vec<u32> },
     CompactManifest { view: Digest },
     CompactRun { index: u32 },
+    Sample,
 }
 
 pub struct Conversation<S: BlobCache> {
@@ -134,6 +135,10 @@ impl<S: BlobCache> Conversation<S> {
                     compact::Content::Run(index) => (Content::CompactRun { index }, receiver.run(index)?.digest),
                     compact::Content::Delta { index, base, from } => {
                         (Content::RunDelta { index, base, base_runs: from }, receiver.run(index)?.digest)
+                    }
+                    compact::Content::Sample(index) => {
+                        let run = receiver.run(index)?.digest;
+                        return self.begin_body(receiver, Content::Sample, run, offset..bytes);
                     }
                     _ => return Err(UNEXPECTED_ANSWER.into()),
                 };
@@ -208,7 +213,16 @@ impl<S: BlobCache> Conversation<S> {
         let mut body = self.body.take().filter(|body| bytes.len() <= body.rest.len()).ok_or(UNEXPECTED_ANSWER)?;
         body.download.append(receiver.store(), bytes)?;
         body.rest.start += bytes.len() as u32;
-        receiver.count_bytes(SERVER_NAME, bytes.len(), body.rest.start.into(), now);
+        let mut unverified = u64::from(body.rest.start);
+        match body.content {
+            Content::Run { .. } | Content::Sample => receiver.compact.time(bytes.len(), now),
+            // Progress counts the bytes of the run itself.
+            Content::CompactRun { index } | Content::RunDelta { index, .. } => {
+                unverified = unverified * u64::from(receiver.run(index)?.bytes) / u64::from(body.rest.end);
+            }
+            _ => {}
+        }
+        receiver.count_bytes(SERVER_NAME, bytes.len(), unverified, now);
         self.continue_body(receiver, body)
     }
 
@@ -254,6 +268,7 @@ impl<S: BlobCache> Conversation<S> {
                 let delta = body.download.into_delta(receiver.store());
                 receiver.take_run_delta(index, base, &base_runs, &delta).map(DriverStep::Acknowledge)
             }
+            Content::Sample => Ok(DriverStep::Continue),
             Content::CompactManifest { view } => {
                 let coded = body.download.into_delta(receiver.store());
                 receiver.take_compact_manifest(view, &coded)?;

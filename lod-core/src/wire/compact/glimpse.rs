@@ -47,10 +47,11 @@ impl Glimpses {
         for run in &manifest.runs {
             let bytes = *by_digest.get(&run.digest).ok_or(DAMAGED)?;
             let (position, is_own) = glimpse.parts[run.part as usize];
-            let part = ViewPart {
+            let mut part = ViewPart {
                 about: manifest.parts[run.part as usize].clone(),
                 faces: codec::decode(bytes, run.features.len())?,
             };
+            part.about.features[0].id = position.to_string();
             let nodes = manifest.nodes.iter().filter(|node| node.part == Some(run.part)).cloned().collect();
             self.parts.insert(position, (part, nodes));
             if is_own && !own_runs.contains(bytes) {
@@ -60,7 +61,8 @@ impl Glimpses {
         Ok(own_runs)
     }
 
-    /// Them all as one view, of one level.
+    /// Them all as one view, of one level. Names may repeat, so the id of each base is its part's position in the
+    /// whole view.
     pub fn view(&self) -> Result<Packed, FormatError> {
         joined(self.parts.values()).pack()
     }

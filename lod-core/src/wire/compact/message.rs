@@ -15,7 +15,7 @@ use serde::{Deserialize, Serialize};
 const OFFER: Digest = Digest(*b"switchface wire format version 2");
 /// The first byte of a message is the number of its kind. Those of version 2 count from here.
 const FIRST_KIND: u8 = 64;
-const KINDS: u8 = 2;
+const KINDS: u8 = 3;
 
 /// What a client of version 2 adds to its request.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -31,6 +31,8 @@ pub struct Offer {
     pub manifest: Option<Beginning>,
     /// The same for the bodies of runs, by their index.
     pub runs: Vec<(u32, Beginning)>,
+    /// How fast runs have come in version 1, once enough have. On a fast link, coding a long view would not pay.
+    pub bytes_per_second: Option<u32>,
 }
 
 impl Offer {
@@ -76,6 +78,8 @@ pub enum Content {
     Run(u32),
     /// A run, as a delta against the faces of the runs `from` of the view `base`.
     Delta { index: u32, base: Digest, from: Vec<u32> },
+    /// Only a beginning of a run in version 1, by which to measure the link.
+    Sample(u32),
 }
 
 /// What the server says to a client that has offered version 2.
@@ -90,6 +94,8 @@ pub enum Answer {
         bytes: u32,
         offset: u32,
     },
+    /// A sign of life while the server codes what comes next.
+    Working,
     /// A message of a later version, which has no body.
     Unknown,
 }
@@ -107,6 +113,7 @@ impl Answer {
             Self::Version1(message) => to_bytes(message),
             Self::Glimpse(glimpse) => to_bytes(&(FIRST_KIND, glimpse)),
             Self::Body { content, bytes, offset } => to_bytes(&(FIRST_KIND + 1, content, bytes, offset)),
+            Self::Working => vec![FIRST_KIND + 2],
             Self::Unknown => vec![FIRST_KIND + KINDS],
         }
     }
@@ -117,6 +124,7 @@ impl Answer {
             None => from_bytes(bytes).map(Self::Version1),
             Some(0) => from_bytes(&bytes[1..]).map(Self::Glimpse),
             Some(1) => from_bytes(&bytes[1..]).map(|(content, bytes, offset)| Self::Body { content, bytes, offset }),
+            Some(2) => Ok(Self::Working),
             Some(KINDS..) => Ok(Self::Unknown),
         }
     }
@@ -163,7 +171,7 @@ mod tests {
     fn messages_of_both_versions_are_told_apart_and_later_ones_are_skipped() {
         let body = Answer::Body { content: Content::Run(7), bytes: 300, offset: 0 };
         assert_eq!(body.to_bytes(), [65, 1, 7, 0xac, 0x02, 0]);
-        for answer in [body, FromServer::Done(1).into(), Answer::Unknown] {
+        for answer in [body, FromServer::Done(1).into(), Answer::Working, Answer::Unknown] {
             assert_eq!(Answer::from_bytes(&answer.to_bytes()), Ok(answer));
         }
         assert_eq!(Answer::from_bytes(&[99, 1, 2, 3]), Ok(Answer::Unknown));

@@ -2,7 +2,7 @@
 //! if it is most of the view, finer in steps. Sizes here are bytes of version 1.
 
 use super::run::faces_of;
-use crate::shape::{Face, Facets, Grid, Mesh, Shape, Simplifier, Surface, snap_point};
+use crate::shape::{Face, Facets, Grid, Mesh, Shape, Simplifier, Surface, snap_point, vector};
 use crate::view::{
     Appearance, Attributes, Colour, Feature, Node, Packed, Part, PartColours, Placement, Skin, View, ViewPart,
 };
@@ -111,11 +111,29 @@ impl<'a> Base<'a> {
         Entry { is_own, bytes: entry.bytes + self.packed.runs[self.run].len(), ..entry }
     }
 
+    /// Without normals for facets, which would take seconds for a large mesh.
+    fn mesh(&self) -> Mesh {
+        let grid = self.about.grid;
+        let mut skin = Skin::new(grid);
+        let mut corners = Vec::new();
+        for face in &self.faces {
+            match &face.surface {
+                Surface { shape: Shape::Facets(facets), inward: false } if face.host.is_none() => {
+                    corners.extend(facets.0.as_flattened())
+                }
+                _ => skin.switch(std::slice::from_ref(face), 1),
+            }
+        }
+        let triangles = (0..corners.len() as u32 / 3).map(|i| [i * 3, i * 3 + 1, i * 3 + 2]).collect();
+        let positions = corners.into_iter().map(|corner| grid.millimetres(vector(corner))).collect();
+        let mut mesh = Mesh { positions, normals: Vec::new(), triangles };
+        mesh.append(&skin.mesh());
+        mesh
+    }
+
     /// For each error, which are shares of the diagonal and descend, a shape if there is a sound one.
     fn rough(&self, errors: &[f64]) -> VecDeque<Entry> {
-        let mut skin = Skin::new(self.about.grid);
-        skin.switch(&self.faces, 1);
-        let mesh = skin.mesh();
+        let mesh = self.mesh();
         let diagonal_mm = mesh.bounds().size().length();
         let mut simplifier = Simplifier::new(&mesh);
         let mut shapes = VecDeque::new();

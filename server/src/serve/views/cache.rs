@@ -13,6 +13,9 @@ use std::time::{Duration, Instant};
 
 /// How long after it was last asked for a view stays in memory for the next client.
 const LINGER: Duration = Duration::from_secs(10);
+/// A large one stays longer, since it would have to be coded again: a second for each so many bytes, up to a limit.
+const BYTES_FOR_A_SECOND: usize = 10_000;
+const LONGEST_LINGER: Duration = Duration::from_secs(600);
 
 /// A view in memory, with what every new client is sent of it.
 pub struct LoadedView {
@@ -50,6 +53,14 @@ struct Cached {
     last_asked: Instant,
 }
 
+impl Cached {
+    fn is_in_use(&self, now: Instant) -> bool {
+        let bytes: usize = self.view.packed.runs.iter().map(Vec::len).sum();
+        let linger = Duration::from_secs((bytes / BYTES_FOR_A_SECOND) as u64).clamp(LINGER, LONGEST_LINGER);
+        Arc::strong_count(&self.view) > 1 || now - self.last_asked < linger
+    }
+}
+
 impl ViewCache {
     pub fn get(&self, store: &Store, digest: Digest) -> Result<Arc<LoadedView>> {
         let known = locked(&self.views).get(&digest).map(|cached| cached.view.clone());
@@ -63,7 +74,7 @@ impl ViewCache {
 
     /// Drops the views that no stream holds and that nobody has asked for lately.
     pub fn forget_unused(&self, now: Instant) {
-        locked(&self.views).retain(|_, cached| Arc::strong_count(&cached.view) > 1 || now - cached.last_asked < LINGER);
+        locked(&self.views).retain(|_, cached| cached.is_in_use(now));
     }
 }
 

@@ -79,8 +79,8 @@ impl CompactView {
             return Some(known.clone());
         }
         let coded = Arc::new(CodedManifest { bytes: encode_manifest(packed, &inlined)?, inlined });
-        manifests.truncate(MANIFESTS_KEPT - 1);
-        manifests.push(coded.clone());
+        manifests.insert(0, coded.clone());
+        manifests.truncate(MANIFESTS_KEPT);
         Some(coded)
     }
 

@@ -19,7 +19,7 @@ use tokio::time::timeout;
 /// What has been gathered for a write is sent when the next item takes this long to code.
 const FLUSH_AFTER: Duration = Duration::from_millis(50);
 /// And then there is a sign of life this often, before the client would take its transport for stalled.
-const WORKING_SIGN: Duration = Duration::from_secs(2);
+const WORKING_SIGN: Duration = Duration::from_millis(500);
 
 impl Session<'_> {
     /// Returns the runs that they have carried.
@@ -48,8 +48,8 @@ impl Session<'_> {
                 return done.map_err(broken);
             }
             self.hang_up_if_stale().await?;
-            if std::mem::replace(&mut has_waited, true) {
-                self.send(FromServer::Idle, &[]).await?;
+            if std::mem::replace(&mut has_waited, true) && self.serving.as_ref().is_some_and(|it| it.reads_version_2) {
+                self.send(Answer::Working, &[]).await?;
             }
             self.outbox.flush().await?;
         }

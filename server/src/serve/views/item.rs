@@ -40,6 +40,12 @@ pub enum Item {
         index: usize,
         delta: RunDelta,
     },
+    /// The bytes of a run from `offset` to `end`, by which the client measures its link.
+    Sample {
+        index: usize,
+        offset: u32,
+        end: u32,
+    },
     CompactManifest {
         coded: Arc<CodedManifest>,
         offset: u32,
@@ -51,8 +57,8 @@ pub enum Item {
         /// Of the run in version 1, which peers send.
         offset: u32,
         delta: Option<RunDelta>,
-        /// The client will hold the runs of its dependencies.
-        may_borrow: bool,
+        /// Coding it pays, and the client will hold the runs of its dependencies.
+        may_be_coded: bool,
         begun: Option<Beginning>,
     },
 }
@@ -62,17 +68,24 @@ impl Item {
     pub fn runs(&self, view: &LoadedView) -> Vec<usize> {
         match self {
             Self::Glimpse(glimpse) => Vec::from_iter(glimpse.is_first_run.then_some(0)),
-            Self::Manifest { .. } => Vec::new(),
+            Self::Manifest { .. } | Self::Sample { .. } => Vec::new(),
             Self::Run { index, .. } | Self::Delta { index, .. } => vec![*index],
             Self::CompactManifest { coded, .. } => view.compact.with_equals(coded.inlined.iter().copied()),
             Self::CompactRun { index, .. } => view.compact.with_equals([*index]),
         }
     }
 
+    /// The runs of which the client learns anything from this.
+    pub fn shown_runs(&self, view: &LoadedView) -> Vec<usize> {
+        if let Self::Sample { index, .. } = *self { vec![index] } else { self.runs(view) }
+    }
+
     /// The run that [`Self::message_and_bytes`] would have to code first, which takes a while.
     pub fn uncoded_run(&self, view: &LoadedView) -> Option<usize> {
         match *self {
-            Self::CompactRun { index, may_borrow: true, .. } => Some(index).filter(|&run| !view.compact.is_coded(run)),
+            Self::CompactRun { index, may_be_coded: true, .. } => {
+                Some(index).filter(|&run| !view.compact.is_coded(run))
+            }
             _ => None,
         }
     }
@@ -90,11 +103,14 @@ impl Item {
                     FromServer::Patch { index: index as u32, base, from: from.clone(), bytes: bytes.len() as u32 };
                 (message.into(), bytes)
             }
+            &Self::Sample { index, offset, end } => {
+                body(Content::Sample(index as u32), &view.packed.runs[index][..end as usize], offset)
+            }
             Self::CompactManifest { coded, offset } => body(Content::Manifest(view.digest), &coded.bytes, *offset),
-            &Self::CompactRun { index, offset, ref delta, may_borrow, begun } => {
+            &Self::CompactRun { index, offset, ref delta, may_be_coded, begun } => {
                 let resumed =
                     |content, bytes: &'a [u8]| body(content, bytes, begun.map_or(0, |begun| begun.within(bytes)));
-                let compact = may_borrow.then(|| view.compact.run(&view.packed, index)).flatten();
+                let compact = may_be_coded.then(|| view.compact.run(&view.packed, index)).flatten();
                 let forms = [
                     compact.map(|bytes| resumed(Content::Run(index as u32), bytes)),
                     delta.as_ref().map(|RunDelta { base, from, bytes }| {
@@ -131,13 +147,13 @@ mod tests {
         plate.parts[0].faces[0] = vec![faces("base", 10); 20].concat();
         let view = LoadedView::new(plate.pack().unwrap());
         let compact = view.compact.run(&view.packed, 0).unwrap();
-        let sent = |offset: usize, delta: Option<usize>, may_borrow, begun: &[u8]| {
+        let sent = |offset: usize, delta: Option<usize>, may_be_coded, begun: &[u8]| {
             let delta = delta.map(|length| RunDelta { base: view.digest, from: Vec::new(), bytes: vec![7; length] });
             let item = Item::CompactRun {
                 index: 0,
                 offset: offset as u32,
                 delta,
-                may_borrow,
+                may_be_coded,
                 begun: Some(Beginning::of(begun)),
             };
             item.message_and_bytes(&view).1.to_vec()

@@ -25,6 +25,13 @@ use std::sync::Arc;
 /// A manifest in version 2 is longer than what it takes in version 1, divided by this.
 const SURELY_SHORTER: usize = 8;
 
+/// So many bytes of version 1 are coded and decoded in about two seconds, which is not worth a measurement.
+const QUICKLY_CODED_BYTES: u64 = 500_000;
+/// From about 1 Mbit/s on, a large mesh comes sooner in version 1.
+const FAST_BYTES_PER_SECOND: u32 = 125_000;
+/// More than a client needs to know its speed.
+const SAMPLE_BYTES: u32 = 48_000;
+
 /// A request, as either version puts it.
 pub struct Asked {
     pub request: Request,
@@ -63,7 +70,9 @@ pub fn reply(view: &LoadedView, earlier: Option<&LoadedView>, asked: &Asked) -> 
     };
     let begun: HashMap<_, _> = offer.iter().flat_map(|offer| &offer.runs).copied().collect();
     let mut superseded_by_part = HashMap::new();
-    for index in manifest.lacking_by_rank(selection, &request.first, ranking, |run| has.contains(&run)) {
+    let lacking = manifest.lacking_by_rank(selection, &request.first, ranking, |run| has.contains(&run));
+    let mut coding = offer.as_ref().map(|offer| Coding::of(offer, lacking.iter().map(|&run| &manifest.runs[run])));
+    for index in lacking {
         if has.contains(&index) {
             continue;
         }
@@ -72,9 +81,25 @@ pub fn reply(view: &LoadedView, earlier: Option<&LoadedView>, asked: &Asked) -> 
         let delta = base.filter(|_| offset == 0).and_then(|base| {
             superseded_by_part.entry(run.part).or_insert_with(|| base.superseded(view, run.part)).delta(view, index)
         });
-        let item = if offer.is_some() {
-            let may_borrow = view.compact.dependencies(manifest, index).all(|on| has.contains(&on));
-            Item::CompactRun { index, offset, delta, may_borrow, begun: begun.get(&(index as u32)).copied() }
+        if let Some(Coding::Undecided { sample_left }) = &mut coding
+            && delta.is_none()
+        {
+            let Some(left) = sample_left.checked_sub(run.bytes - offset).filter(|&left| left > 0) else {
+                // The client asks again for the rest, and then knows its speed.
+                let end = offset + *sample_left;
+                items.push_back(if end < run.bytes {
+                    Item::Sample { index, offset, end }
+                } else {
+                    Item::Run { index, offset }
+                });
+                break;
+            };
+            *sample_left = left;
+        }
+        let item = if let Some(coding) = coding {
+            let may_be_coded =
+                coding == Coding::Pays && view.compact.dependencies(manifest, index).all(|on| has.contains(&on));
+            Item::CompactRun { index, offset, delta, may_be_coded, begun: begun.get(&(index as u32)).copied() }
         } else {
             delta.map_or(Item::Run { index, offset }, |delta| Item::Delta { index, delta })
         };
@@ -82,6 +107,30 @@ pub fn reply(view: &LoadedView, earlier: Option<&LoadedView>, asked: &Asked) -> 
         items.push_back(item);
     }
     items
+}
+
+/// Whether to code runs in version 2. That halves their bytes, and takes both ends some microseconds for each.
+#[derive(Clone, Copy, PartialEq)]
+enum Coding {
+    Pays,
+    TakesLongerThanItSaves,
+    /// So many more bytes go in version 1, for the client to time.
+    Undecided {
+        sample_left: u32,
+    },
+}
+
+impl Coding {
+    fn of<'a>(offer: &Offer, lacking: impl Iterator<Item = &'a Run>) -> Self {
+        let distinct: HashMap<_, _> = lacking.map(|run| (run.digest, u64::from(run.bytes))).collect();
+        let is_begun = !offer.runs.is_empty();
+        match offer.bytes_per_second {
+            _ if is_begun || distinct.values().sum::<u64>() < QUICKLY_CODED_BYTES => Self::Pays,
+            Some(..FAST_BYTES_PER_SECOND) => Self::Pays,
+            Some(_) => Self::TakesLongerThanItSaves,
+            None => Self::Undecided { sample_left: SAMPLE_BYTES },
+        }
+    }
 }
 
 /// The ranking until a window has sent its own. A part's tolerance grows with its size.
@@ -109,8 +158,10 @@ fn opening(view: &LoadedView, current: Option<&Holdings>, base: Option<Base>, as
     }
     let manifest = &view.packed.manifest;
     let held: HashSet<_> = base.iter().flat_map(Base::held_runs).map(|(_, run)| run.digest).collect();
+    // As with all runs, none is sent to a client that may have it from another link.
+    let may_inline = !offer.is_watched && (request.cold || base.is_some());
     let wanted =
-        manifest.lacking(&asked.selection, &[], |run| offer.is_watched || held.contains(&manifest.runs[run].digest));
+        manifest.lacking(&asked.selection, &[], |run| !may_inline || held.contains(&manifest.runs[run].digest));
     let is_shorter = |coded: &Arc<CodedManifest>| {
         // By themselves, the runs would take about half of what they do in version 1.
         coded.bytes.len()
@@ -254,9 +305,10 @@ mod tests {
             Item::Run { index, offset: 0 } => format!("run {index}"),
             Item::Run { index, offset } => format!("run {index} from {offset}"),
             Item::Delta { index, delta } => format!("delta {index} of {:?}", delta.from),
+            Item::Sample { index, offset, end } => format!("{offset} to {end} of {index}"),
             Item::CompactManifest { coded, offset: 0 } => format!("manifest with {:?}", coded.inlined),
             Item::CompactManifest { offset, .. } => format!("compact manifest from {offset}"),
-            Item::CompactRun { index, may_borrow: true, .. } => format!("compact {index}"),
+            Item::CompactRun { index, may_be_coded: true, .. } => format!("compact {index}"),
             Item::CompactRun { index, .. } => format!("{index} alone"),
         };
         items.iter().map(word).collect::<Vec<String>>().join(", ")
@@ -402,5 +454,23 @@ mod tests {
             "compact manifest from 70, compact 1"
         );
         assert_eq!(words(&offered(&view, &base_only, |offer| offer.manifest = begun)), "manifest with {0}");
+    }
+
+    #[test]
+    fn no_run_comes_inside_the_manifest_for_a_cache_with_other_things_in_it() {
+        assert_eq!(words(&offered(&first_view(), &holding([]), |_| {})), "manifest with {}");
+    }
+
+    #[test]
+    fn a_long_view_is_coded_only_once_a_sample_has_shown_that_the_link_is_slow() {
+        let mut packed = plate(&FEATURES);
+        packed.manifest.runs[1].bytes = 2_000_000;
+        let first = packed.manifest.runs[0].bytes;
+        let view = LoadedView::new(packed);
+        let request = holding([holdings(view.digest, &[])]);
+        let at = |speed| words(&offered(&view, &request, |offer| offer.bytes_per_second = speed));
+        assert_eq!(at(None), format!("no manifest, 0 alone, 0 to {} of 1", SAMPLE_BYTES - first));
+        assert_eq!(at(Some(32_000)), "no manifest, compact 0, compact 1, compact 2");
+        assert_eq!(at(Some(10_000_000)), "no manifest, 0 alone, 1 alone, 2 alone");
     }
 }

@@ -12,6 +12,9 @@ pub struct Serving {
     pub view: Arc<LoadedView>,
     /// The runs that this stream has carried. None until it has carried the manifest.
     pub carried: Option<BTreeSet<usize>>,
+    /// Those that the request needs. Others may be equal to one of these, but are not logged as sent.
+    pub wanted: BTreeSet<usize>,
+    pub reads_version_2: bool,
     /// Those in its glimpses, which count as carried once the manifest is.
     pub glimpsed: BTreeSet<usize>,
     /// Those that the client has, and that are not yet in the audit log as received.
@@ -31,7 +34,16 @@ impl Serving {
             }
             _ => BTreeSet::new(),
         };
-        Self { claim, access, view, carried, glimpsed: BTreeSet::new(), acknowledged }
+        Self {
+            claim,
+            access,
+            view,
+            carried,
+            wanted: BTreeSet::new(),
+            reads_version_2: false,
+            glimpsed: BTreeSet::new(),
+            acknowledged,
+        }
     }
 
     /// Notes an item with these runs. The first is the manifest, or comes with it.

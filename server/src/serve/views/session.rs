@@ -171,7 +171,11 @@ impl Session<'_> {
             }
         };
         self.record_acknowledged().await?;
-        let serving = Serving::after(self.serving.take(), claim, access, view.clone(), &request);
+        let serving = Serving {
+            wanted: view.packed.manifest.lacking(&selection, &[], |_| false).into_iter().collect(),
+            reads_version_2: offer.is_some(),
+            ..Serving::after(self.serving.take(), claim, access, view.clone(), &request)
+        };
         let carried = serving.carried.clone();
         self.serving = Some(serving);
         let earlier = self.earlier_view(access, &request).await?;
@@ -199,7 +203,7 @@ impl Session<'_> {
         let replied_from = view.clone();
         self.queue = self.work(move || reply(&replied_from, earlier.as_deref(), &asked)).await?;
         self.requests = self.requests.wrapping_add(1);
-        self.record(self.queue.iter().flat_map(|item| item.runs(&view)).collect()).await?;
+        self.record(self.queue.iter().flat_map(|item| item.shown_runs(&view)).collect()).await?;
         self.send_done_if_queue_is_empty().await?;
         Ok(Next::Stream)
     }
@@ -251,8 +255,9 @@ impl Session<'_> {
     }
 
     /// Notes the runs that are about to be sent, and those acknowledged. If that fails, nothing is sent.
-    pub async fn record(&mut self, sent: Vec<usize>) -> Result<()> {
+    pub async fn record(&mut self, mut sent: Vec<usize>) -> Result<()> {
         let Some(serving) = &mut self.serving else { return Ok(()) };
+        sent.retain(|run| serving.wanted.contains(run));
         if sent.is_empty() && serving.acknowledged.is_empty() {
             return Ok(());
         }
