@@ -19,19 +19,22 @@ type Depths = BTreeMap<usize, f64>;
 pub fn seconds_until_right(packed: &Packed, seen: &[Seen], share: f64) -> f64 {
     let mut whole = scene_of(packed);
     let pixels_from_world = fitted(&mut whole);
-    let truth = merged(parts_of(&mut whole, pixels_from_world).values());
+    let truth = merged(parts_of(&mut whole, pixels_from_world).iter());
     let everything = packed.manifest.features().collect();
     let mut scene = Scene::new(packed.manifest.clone());
-    // By name, as a window lets a glimpse stand in for a part.
+    // A glimpse stands in for a part until that has come, as in a window.
     let mut shown = BTreeMap::new();
     let mut right_since = None;
     for Seen { event, seconds, .. } in seen {
         match event {
-            Event::Glimpse(glimpse) => shown = parts_of(&mut scene_of(glimpse), pixels_from_world),
+            Event::Glimpse(glimpse) => {
+                let positions = glimpse.manifest.parts.iter().map(|part| part.features[0].id.parse().unwrap());
+                shown = positions.zip(parts_of(&mut scene_of(glimpse), pixels_from_world)).collect();
+            }
             Event::Run(index, run) => {
                 scene.receive(*index, &run.bytes).unwrap();
                 for part in scene.show(&everything) {
-                    shown.insert(packed.manifest.parts[part].name.clone(), drawn(&mut scene, part, pixels_from_world));
+                    shown.insert(part, drawn(&mut scene, part, pixels_from_world));
                 }
             }
             _ => continue,
@@ -56,9 +59,9 @@ fn fitted(scene: &mut Scene) -> DAffine3 {
     DAffine3::from_scale(DVec3::splat(scale)) * DAffine3::from_translation(-bounds.min) * turn
 }
 
-fn parts_of(scene: &mut Scene, pixels_from_world: DAffine3) -> BTreeMap<String, Depths> {
+fn parts_of(scene: &mut Scene, pixels_from_world: DAffine3) -> Vec<Depths> {
     let parts = 0..scene.manifest().parts.len();
-    parts.map(|part| (scene.manifest().parts[part].name.clone(), drawn(scene, part, pixels_from_world))).collect()
+    parts.map(|part| drawn(scene, part, pixels_from_world)).collect()
 }
 
 fn drawn(scene: &mut Scene, part: usize, pixels_from_world: DAffine3) -> Depths {

@@ -14,7 +14,8 @@ pub fn save(path: &Path, bytes: &[u8]) -> String {
 
 fn exported(state: &mut State, path: &Path) -> Result<Vec<u8>, String> {
     let format = exchange::write::Format::of(path).map_err(|error| error.to_string())?;
-    let model = state.model.as_mut().ok_or("there is no model yet")?;
+    let is_glimpse = state.is_glimpse();
+    let model = state.model.as_mut().filter(|_| !is_glimpse).ok_or("there is no model yet")?;
     let visible = model.visible();
     Ok(format.bytes(&mut model.scene, |node| visible[node]))
 }

@@ -11,17 +11,35 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 impl Model {
-    /// Until a wanted part is meshed, its namesake in an earlier model is shown, so that it does not blink. It
-    /// also takes over the detail.
-    pub(crate) fn borrow_bodies(&mut self, earlier: &Self) {
-        let meshed = earlier.manifest().parts.iter().enumerate().filter(|&(old, _)| earlier.bodies[old].is_some());
-        let by_name: HashMap<_, _> = meshed.map(|(old, about)| (&about.name, old)).collect();
-        for (part, about) in self.scene.manifest().parts.iter().enumerate() {
-            if let Some(&old) = by_name.get(&about.name) {
+    /// Until a wanted part is meshed, its body in an earlier model is shown, so that it does not blink. It also takes
+    /// over the detail. The keys know a part again: one for each part of this model, and of that.
+    pub(crate) fn borrow_bodies(&mut self, earlier: &Self, [keys, earlier_keys]: [Vec<String>; 2]) {
+        let by_key: HashMap<_, _> =
+            earlier_keys.into_iter().zip(0..).filter(|&(_, old)| earlier.bodies[old].is_some()).collect();
+        for (part, key) in keys.iter().enumerate() {
+            if let Some(&old) = by_key.get(key) {
                 self.bodies[part] = earlier.bodies[old].clone();
                 self.queue.set_detail(part, earlier.queue.detail(old));
             }
         }
+    }
+
+    /// Each part's name, with how many before it have the same.
+    pub(crate) fn counted_names(&self) -> Vec<String> {
+        let mut counts: HashMap<&str, usize> = HashMap::new();
+        let mut names = Vec::new();
+        for part in &self.manifest().parts {
+            let count = counts.entry(&part.name).or_default();
+            names.push(format!("{count} {}", part.name));
+            *count += 1;
+        }
+        names
+    }
+
+    /// Where the parts of a glimpse are in the whole view. None for a glimpse of version 1, which does not say.
+    pub(crate) fn glimpsed_positions(&self) -> Option<Vec<String>> {
+        let ids = self.manifest().parts.iter().map(|part| &part.features[0].id);
+        ids.map(|id| id.parse::<usize>().is_ok().then(|| id.clone())).collect()
     }
 
     /// Keeps an earlier model's level, the features that were switched by hand, and the hidden nodes. Its bodies are

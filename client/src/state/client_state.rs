@@ -113,6 +113,11 @@ impl State {
         model
     }
 
+    /// The model only stands in for the view, and may be rough or lack parts.
+    pub fn is_glimpse(&self) -> bool {
+        self.is_glimpse
+    }
+
     /// What to send to the feed, in order. Requests about a glimpse are dropped, since its features are not the view's.
     pub fn take_requests(&mut self) -> Vec<Request> {
         let requests = std::mem::take(&mut self.requests);

@@ -63,7 +63,7 @@ impl State {
     pub fn accept_pick(&mut self, result: PickResult) {
         match self.gestures.finished(result) {
             Some(Picked::Select(selected)) => self.select(selected),
-            Some(Picked::Measure(entity)) => self.click_to_measure(entity),
+            Some(Picked::Measure(entity)) => self.click_to_measure(entity.filter(|_| !self.is_glimpse)),
             Some(Picked::Place(Some((instance, hit)))) => self.click_to_place(&instance, hit),
             Some(Picked::Grab(point)) => self.grabbed = point,
             Some(Picked::Zoom { about, factor }) => {

@@ -46,8 +46,9 @@ impl State {
         let mut scene = Scene::from_packed(packed).map_err(|error| error.to_string())?;
         scene.show(&packed.manifest.level(1));
         let mut model = self.next_model(scene);
-        if let Some(earlier) = &self.model {
-            model.borrow_bodies(earlier);
+        if let Some(earlier) = self.model.as_ref().filter(|_| self.is_glimpse) {
+            let keys = [&model, earlier].map(|model| model.glimpsed_positions().unwrap_or_default());
+            model.borrow_bodies(earlier, keys);
         }
         self.model = Some(model);
         self.selected = None;
@@ -60,7 +61,11 @@ impl State {
         let mut model = self.next_model(Scene::new(manifest.clone()));
         let earlier = self.model.take();
         if let Some(earlier) = &earlier {
-            model.borrow_bodies(earlier);
+            let keys = match earlier.glimpsed_positions().filter(|_| self.is_glimpse) {
+                Some(positions) => [(0..manifest.parts.len()).map(|part| part.to_string()).collect(), positions],
+                None => [model.counted_names(), earlier.counted_names()],
+            };
+            model.borrow_bodies(earlier, keys);
         }
         match earlier {
             Some(earlier) if !self.is_glimpse => {
@@ -119,6 +124,26 @@ mod tests {
         assert_eq!(model(&state).instances.len(), 2);
         assert_eq!((model(&state).level(), state.selected), (2, None));
         assert!(!model(&state).has_earlier());
+    }
+
+    #[test]
+    fn a_glimpsed_part_stands_in_for_itself_and_no_namesake_and_cannot_be_measured() {
+        let mut glimpse = plates_view();
+        glimpse.parts[0].about.features[0].id = "1".into();
+        let mut view = plates_view();
+        view.parts.push(view.parts[0].clone());
+        view.nodes[LEFT].part = Some(1);
+        let mut state = State::new(&Setup::default(), Want::default());
+        for update in
+            [Update::Glimpse(glimpse.pack().unwrap().into()), Update::View(view.pack().unwrap().manifest.into())]
+        {
+            state.apply(update, 0.0).unwrap();
+            settle(&mut state);
+            state.measuring = Some(Vec::new());
+            click(&mut state, dvec3(5.0, 5.0, 10.0));
+            assert!(state.measuring.as_ref().unwrap().is_empty());
+        }
+        assert_eq!(Vec::from_iter(model(&state).instances.iter().map(|instance| instance.node)), [LEFT]);
     }
 
     #[test]

@@ -24,7 +24,9 @@ pub struct StatusLine {
 /// How much had come by some time.
 struct Sample {
     seconds: f64,
+    /// On the wire, and of runs as they are kept, which is more.
     bytes: u64,
+    held_bytes: u64,
 }
 
 impl StatusLine {
@@ -37,7 +39,11 @@ impl StatusLine {
         } else {
             self.samples.clear();
         }
-        self.samples.push_back(Sample { seconds, bytes: status.sources.iter().map(|(_, bytes)| bytes).sum() });
+        self.samples.push_back(Sample {
+            seconds,
+            bytes: status.sources.iter().map(|(_, bytes)| bytes).sum(),
+            held_bytes: status.held_bytes,
+        });
         self.transfer = status;
     }
 
@@ -69,7 +75,8 @@ impl StatusLine {
             ConnectionState::Receiving if needed_bytes == 0 => "receiving the list of features".into(),
             ConnectionState::Receiving => match self.bytes_per_second(seconds) {
                 Some(rate) => {
-                    let seconds_left = (needed_bytes.saturating_sub(held_bytes) as f64 / rate).ceil();
+                    let seconds_left =
+                        (needed_bytes.saturating_sub(held_bytes) as f64 / rate / self.held_for_a_byte()).ceil();
                     format!("{amount} · {}/s · {seconds_left:.0} s left", size(rate))
                 }
                 None => amount,
@@ -80,6 +87,12 @@ impl StatusLine {
             }
             ConnectionState::Complete => format!("up to date · {held}"),
         }
+    }
+
+    /// How many bytes of runs each byte on the wire has lately brought.
+    fn held_for_a_byte(&self) -> f64 {
+        let (Some(first), Some(last)) = (self.samples.front(), self.samples.back()) else { return 1.0 };
+        (last.held_bytes.saturating_sub(first.held_bytes) as f64 / (last.bytes - first.bytes) as f64).max(1.0)
     }
 
     /// It is taken up to now and not to the last sample, so it sinks while nothing comes.
@@ -133,6 +146,16 @@ mod tests {
         assert_eq!(line.text(2.0), "3.0 kB of 9.0 kB · 2.0 kB/s · 3 s left");
         line.record(status(ConnectionState::Reconnecting("no answer".into()), 3000), 3.0);
         assert!(line.text(3.0).starts_with("reconnecting · showing what is cached"));
+    }
+
+    #[test]
+    fn the_time_left_allows_for_runs_that_are_shorter_on_the_wire() {
+        let mut line = StatusLine::default();
+        for (seconds, held_bytes) in [(1.0, 1000), (2.0, 3000)] {
+            let sources = vec![("server".into(), held_bytes / 2)];
+            line.record(Status { sources, ..status(ConnectionState::Receiving, held_bytes) }, seconds);
+        }
+        assert_eq!(line.text(2.0), "3.0 kB of 9.0 kB · 1.0 kB/s · 3 s left");
     }
 
     #[test]

@@ -53,6 +53,12 @@ impl PickJob {
             |pixel| first_drawn_point(&self.instances, ray, self.cut).unwrap_or(self.camera.at_target_depth(pixel));
         PickResult(match self.purpose {
             Purpose::Select => Picked::Select(hit().map(|hit| self.selected(hit))),
+            // A stand-in may be rough, or out of date.
+            Purpose::Measure
+                if hit().is_some_and(|hit| self.instances[hit.instance].faces.generation != self.generation) =>
+            {
+                Picked::Measure(None)
+            }
             Purpose::Measure => {
                 Picked::Measure(entity_at(&self.instances, self.bounds, &self.camera, self.pixel, self.cut))
             }

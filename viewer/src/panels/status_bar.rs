@@ -9,7 +9,7 @@ const TROUBLE: Color32 = Color32::from_rgb(170, 70, 0);
 
 pub fn show(ui: &mut Ui, state: &State, seconds: f64) {
     if let Some(model) = &state.model {
-        ui.label(level_summary(model));
+        ui.label(if state.is_glimpse() { "a rough first look".into() } else { level_summary(model) });
         ui.separator();
     }
     let status = &state.status;
