@@ -1,7 +1,8 @@
 //! What version 2 knows of parts before it has seen a bit of one. Most runs are too short to learn much by themselves.
 //!
 //! `priors.bin` is made by `training.rs`, and is part of the format. It has the mixer's weights, and then the odds of the
-//! contexts that many files use. All are little-endian.
+//! contexts that many files use. All are little-endian. An entry is its key less the one before, and its log-odds. The
+//! first byte of every entry comes first, then the second and so on, which makes the page's module 9 kB smaller.
 
 use std::sync::LazyLock;
 
@@ -11,6 +12,8 @@ pub(super) const INPUTS: usize = 5;
 pub(super) const WEIGHT_SETS: usize = 4 * 3 * 4 + 4;
 /// A weight of 1.
 pub(super) const WEIGHT_ONE: i32 = 1 << 12;
+/// In the file.
+pub(super) const ENTRY_BYTES: usize = 6;
 /// The table is at most half full, so that a search soon meets a gap.
 const SLOTS_PER_ENTRY: usize = 2;
 
@@ -35,8 +38,14 @@ impl Priors {
     fn from_bytes(bytes: &[u8]) -> Self {
         let (weights, odds) = bytes.split_at(WEIGHT_SETS * INPUTS * 2);
         let weights: Vec<i16> = weights.as_chunks().0.iter().map(|&pair| i16::from_le_bytes(pair)).collect();
-        let entry = |&[a, b, c, d, e, f]: &[u8; 6]| (u32::from_le_bytes([a, b, c, d]), i16::from_le_bytes([e, f]));
-        Self::new(weights.as_chunks().0.to_vec(), &Vec::from_iter(odds.as_chunks().0.iter().map(entry)))
+        let count = odds.len() / ENTRY_BYTES;
+        let mut key = 0;
+        let entry = |index: usize| {
+            let [a, b, c, d, e, f] = std::array::from_fn(|column| odds[column * count + index]);
+            key += u32::from_le_bytes([a, b, c, d]);
+            (key, i16::from_le_bytes([e, f]))
+        };
+        Self::new(weights.as_chunks().0.to_vec(), &Vec::from_iter((0..count).map(entry)))
     }
 
     /// Even odds, which are 0, for a context that it does not know.

@@ -1,7 +1,7 @@
 //! Makes `priors.bin` from what coding some views has recorded. `compact/training.rs` says how to run it.
 
 use super::mixing::{Guesses, LOG_ODDS_ONE, MAX_LOG_ODDS, Mixing};
-use super::priors::{INPUTS, Priors, WEIGHT_ONE, WEIGHT_SETS};
+use super::priors::{ENTRY_BYTES, INPUTS, Priors, WEIGHT_ONE, WEIGHT_SETS};
 use super::recording::{Recording, record};
 use std::collections::{BTreeMap, HashMap};
 
@@ -37,9 +37,13 @@ pub(crate) fn train(jobs: impl Iterator<Item = impl FnOnce()>) -> Vec<u8> {
         }
     }
     let mut bytes: Vec<u8> = weights(&examples).into_iter().flatten().flat_map(i16::to_le_bytes).collect();
+    let mut last = 0;
+    let mut entries = Vec::new();
     for (key, log_odds) in common_odds(views.iter()) {
-        bytes.extend(key.to_le_bytes().into_iter().chain(log_odds.to_le_bytes()));
+        entries.extend((key - last).to_le_bytes().into_iter().chain(log_odds.to_le_bytes()));
+        last = key;
     }
+    bytes.extend((0..ENTRY_BYTES).flat_map(|column| entries.iter().skip(column).step_by(ENTRY_BYTES)));
     bytes
 }
 
