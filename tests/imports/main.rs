@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 /// Every folder that is the root of a crate. Cargo runs tests in the workspace's folder.
 fn crate_roots() -> Vec<PathBuf> {
     let mut roots = vec![PathBuf::from("src")];
-    for (folder, below) in [(".", "src"), ("tests", ""), ("benches", "")] {
+    for (folder, below) in [(".", "src"), ("web", "src"), ("tests", ""), ("benches", "")] {
         roots.extend(fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path().join(below)));
     }
     roots.retain(|root| root.join("lib.rs").exists() || root.join("main.rs").exists());
