@@ -6,10 +6,10 @@ pub fn from_linear(linear: f64) -> u8 {
     (encoded * 255.0).round() as u8
 }
 
-/// The inverse of [`from_linear`].
+/// The inverse of [`from_linear`]. It is the same on every platform, and so are the files that hold it.
 pub fn to_linear(byte: u8) -> f64 {
     let encoded = f64::from(byte) / 255.0;
-    if encoded <= 0.040_45 { encoded / 12.92 } else { ((encoded + 0.055) / 1.055).powf(2.4) }
+    if encoded <= 0.040_45 { encoded / 12.92 } else { libm::pow((encoded + 0.055) / 1.055, 2.4) }
 }
 
 /// Reads `#rrggbb`, and ignores an alpha after it.

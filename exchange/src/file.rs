@@ -42,6 +42,7 @@ pub fn write(path: &Path, bytes: &[u8]) -> io::Result<()> {
 /// The same, if `is_safe` holds at the last moment.
 pub fn write_if(path: &Path, bytes: &[u8], is_safe: impl FnOnce() -> bool) -> io::Result<Outcome> {
     let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    #[cfg_attr(not(unix), expect(unused_mut, reason = "only Unix has permissions to set"))]
     let mut builder = tempfile::Builder::new();
     // A temporary file is private. This one gets what any new file would, less the umask.
     #[cfg(unix)]
