@@ -18,11 +18,12 @@
 //! | [`feed`] | the updates that come in and the requests that go out |
 //! | [`meshing`] | from a part's faces to a body, as jobs that can run elsewhere |
 //! | [`model`] | one view: its wanted features, its placed bodies, and what changed since the last |
-//! | [`tools`] | the camera, picking, measuring and sections |
+//! | [`tools`] | the camera and its view cube, picking, measuring and sections |
 //! | [`overlays`] | caps, the selected feature and changes, as jobs too |
 //! | [`text`] | the tree's rows, the selection's details and the status line |
 //! | [`meeting`] | leading and following, placing parts, and asking why |
 //! | [`state`] | all of these together, and what each update, key and click does to them |
+//! | [`drawing`] | the buffers of a body, and what to draw of them in a frame |
 //!
 //! # Example
 //!
@@ -66,6 +67,7 @@
 //! # Ok::<(), String>(())
 //! ```
 
+pub mod drawing;
 pub mod feed;
 pub mod meeting;
 pub mod meshing;

@@ -1,7 +1,6 @@
 //! The buffers of each body, which are filled off the window's thread where the backend allows it.
 
-use super::geometry::{Drawable, Geometry};
-use super::layers::Layers;
+use super::geometry::Drawable;
 use client::meshing::Body;
 use kiss3d::context::Context;
 use std::collections::HashMap;
@@ -23,16 +22,11 @@ pub struct Bodies {
 struct Uploaded {
     body: Weak<Body>,
     drawable: Drawable,
-    layers: Layers,
 }
 
 impl Uploaded {
     fn new(device: &wgpu::Device, body: &Arc<Body>) -> Self {
-        let origin = body.bounds.centre();
-        let (layers, triangles) = Layers::sort(&body.mesh.triangles, &body.colours);
-        let faces = Geometry::body(device, body, &triangles);
-        let edges = Geometry::edges(device, body.edge_segments(), origin);
-        Self { body: Arc::downgrade(body), drawable: Drawable { faces, edges }, layers }
+        Self { body: Arc::downgrade(body), drawable: Drawable::new(device, body) }
     }
 }
 
@@ -94,9 +88,8 @@ impl Bodies {
     }
 
     /// The body must have been given to [`Bodies::ensure`].
-    pub fn drawable(&self, body: &Arc<Body>) -> (&Drawable, Layers) {
-        let uploaded = &self.held[&Arc::as_ptr(body)];
-        (&uploaded.drawable, uploaded.layers)
+    pub fn drawable(&self, body: &Arc<Body>) -> &Drawable {
+        &self.held[&Arc::as_ptr(body)].drawable
     }
 }
 

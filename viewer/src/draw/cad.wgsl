@@ -27,7 +27,7 @@ struct InstanceData {
     @location(2) x: vec4<f32>,
     @location(3) y: vec4<f32>,
     @location(4) z: vec4<f32>,
-    // Linear, with its alpha.
+    // sRGB, with its alpha.
     @location(5) colour: vec4<f32>,
     @location(6) style: f32,
 }
@@ -49,8 +49,8 @@ fn is_cut(point: Point) -> bool {
 }
 
 // The numbers are those of IEC 61966-2-1.
-fn linear_from_srgb(encoded: vec3<f32>) -> vec3<f32> {
-    return select(pow((encoded + 0.055) / 1.055, vec3(2.4)), encoded / 12.92, encoded <= vec3(0.04045));
+fn linear(srgb: vec4<f32>) -> vec4<f32> {
+    return vec4(select(pow((srgb.rgb + 0.055) / 1.055, vec3(2.4)), srgb.rgb / 12.92, srgb.rgb <= vec3(0.04045)), srgb.a);
 }
 
 // `own` is the face's own colour in sRGB, with an alpha of 0 for none.
@@ -58,10 +58,7 @@ fn linear_from_srgb(encoded: vec3<f32>) -> vec3<f32> {
 fn face_vertex(@location(0) position: vec3<f32>, @location(1) normal: vec3<f32>, @location(7) own: vec4<f32>, placement: InstanceData) -> Point {
     let view = placed(placement, vec4(position, 1.0));
     let style = u32(placement.style);
-    var colour = placement.colour;
-    if style == OWN_COLOURS && own.a > 0.0 {
-        colour = vec4(linear_from_srgb(own.rgb), own.a);
-    }
+    let colour = linear(select(placement.colour, own, style == OWN_COLOURS && own.a > 0.0));
     return Point(frame.clip_from_view * vec4(view, 1.0), view, placed(placement, vec4(normal, 0.0)), colour, style);
 }
 
@@ -92,7 +89,7 @@ fn edge_vertex(@builtin(vertex_index) index: u32, @location(0) here: vec3<f32>, 
     let along = normalize((other.xy * clip.w - clip.xy * other.w) * frame.pixels.xy + vec2(1e-20, 0.0));
     let side = f32(index % 2u) * 2.0 - 1.0;
     let offset = vec2(-along.y, along.x) * side * frame.pixels.z / frame.pixels.xy * clip.w;
-    return Point(vec4(clip.xy + offset, clip.z - EDGE_DEPTH_BIAS * clip.w, clip.w), view, vec3(0.0), placement.colour, u32(placement.style));
+    return Point(vec4(clip.xy + offset, clip.z - EDGE_DEPTH_BIAS * clip.w, clip.w), view, vec3(0.0), linear(placement.colour), u32(placement.style));
 }
 
 @fragment

@@ -6,7 +6,6 @@
 mod bodies;
 mod frame;
 mod geometry;
-mod layers;
 mod painter;
 mod pipelines;
 

@@ -11,19 +11,12 @@ pub struct Painter {
     /// Made in the first frame, which says what is drawn to.
     pub(super) pipelines: Option<Pipelines>,
     pub(super) bodies: Bodies,
-    /// The linear value of each byte of sRGB.
-    pub(super) linear: [f32; 256],
     pub(super) recording_time: Duration,
 }
 
 impl Painter {
     pub fn new() -> Self {
-        Self {
-            pipelines: None,
-            bodies: Bodies::new(),
-            linear: std::array::from_fn(|byte| exchange::colour::to_linear(byte as u8) as f32),
-            recording_time: Duration::ZERO,
-        }
+        Self { pipelines: None, bodies: Bodies::new(), recording_time: Duration::ZERO }
     }
 
     pub fn uploader(&self) -> Uploader {

@@ -1,6 +1,7 @@
 //! The pipelines for faces and edges. kiss3d's own materials can neither cut at a plane nor keep edges in front.
 
-use super::geometry::{EdgeVertex, FaceVertex, buffer};
+use super::geometry::buffer;
+use client::drawing::{EdgeVertex, FaceVertex, InstanceData};
 use glam::{DMat4, DVec4};
 use kiss3d::context::Context;
 use kiss3d::resource::RenderContext;
@@ -10,13 +11,9 @@ const FACE_DEPTH_BIAS: wgpu::DepthBiasState = wgpu::DepthBiasState { constant: 0
 /// Transparent ones go a little farther, so that they do not flicker on an opaque face or a highlight that they touch.
 const TRANSPARENT_DEPTH_BIAS: wgpu::DepthBiasState = wgpu::DepthBiasState { constant: 8, slope_scale: 2.0, clamp: 0.0 };
 
-/// `InstanceData` in the shader: the three rows of `view_from_part`, a colour with its alpha, and a style.
-pub type InstanceData = [f32; 17];
-
 /// `Frame` in the shader.
 pub struct Uniforms {
     pub clip_from_view: DMat4,
-    /// A point `at` of the view is cut away if the dot product of this and `(at, 1)` is positive.
     pub cut: DVec4,
     pub viewport_pixels: [f32; 2],
     pub edge_pixels: f32,

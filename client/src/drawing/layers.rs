@@ -1,6 +1,6 @@
 //! Orders a body's triangles so that, however it is coloured, the opaque ones come before the transparent ones.
 
-use client::state::Look;
+use crate::state::Look;
 use lod_core::view::Colour;
 
 /// Where the layers end, counted in triangles. First come those with an opaque colour of their own, then those that
@@ -14,7 +14,7 @@ pub struct Layers {
 
 impl Layers {
     /// Also returns the triangles in that order. `colours` has one for each, or is empty.
-    pub fn sort(triangles: &[[u32; 3]], colours: &[Option<Colour>]) -> (Self, Vec<[u32; 3]>) {
+    pub(super) fn sort(triangles: &[[u32; 3]], colours: &[Option<Colour>]) -> (Self, Vec<[u32; 3]>) {
         let mut sorted = Vec::with_capacity(triangles.len());
         let [own_opaque_end, ground_end, end] = [Some(true), None, Some(false)].map(|layer| {
             let is_in_it = |index: &usize| colours.get(*index).copied().flatten().map(Colour::is_opaque) == layer;
@@ -25,7 +25,7 @@ impl Layers {
     }
 
     /// How many of the triangles are opaque.
-    pub fn opaque(self, look: Look) -> u32 {
+    pub(super) fn opaque(self, look: Look) -> u32 {
         match (look.covers_faces, look.ground.is_opaque()) {
             (true, true) => self.end,
             (true, false) => 0,
