@@ -74,6 +74,24 @@ impl Skin {
 
     /// Switches the features in which `shown` differs from the last, and meshes what they touch on all cores.
     pub fn show(&mut self, shown: Shown) {
+        self.switch_to(shown);
+        self.mesh_on_all_cores();
+    }
+
+    /// A step of [`Self::show`], for a thread that has other work too. It stops once it has made so many triangles, and
+    /// returns whether it was done before that.
+    pub fn show_in_steps(&mut self, shown: Shown, triangles: usize) -> bool {
+        self.switch_to(shown);
+        let chords = self.detail.chords(self.grid);
+        let mut made = 0;
+        let mut unmeshed = self.sheets.iter_mut().filter(|(_, sheet)| sheet.mesh.is_none() && sheet.is_shown());
+        unmeshed.all(|((surface, _), sheet)| {
+            made += sheet.mesh(surface, chords).triangles.len();
+            made < triangles
+        })
+    }
+
+    fn switch_to(&mut self, shown: Shown) {
         let before = std::mem::take(&mut self.shown);
         for (these, others, times) in [(&before, &shown, -1), (&shown, &before, 1)] {
             for (index, faces) in these {
@@ -83,7 +101,6 @@ impl Skin {
             }
         }
         self.shown = shown;
-        self.mesh_on_all_cores();
     }
 
     fn mesh_on_all_cores(&mut self) {
