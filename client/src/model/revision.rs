@@ -4,7 +4,7 @@
 //! number and its name together.
 
 use super::selected::Selected;
-use super::shown::{Meshed, Model};
+use super::shown::Model;
 use crate::meshing::PartFaces;
 use lod_core::view::Want;
 use std::collections::HashMap;
@@ -42,10 +42,10 @@ impl Model {
         ids.map(|id| id.parse::<usize>().is_ok().then(|| id.clone())).collect()
     }
 
-    /// Keeps an earlier model's level, the features that were switched by hand, and the hidden nodes. Its bodies are
+    /// Keeps an earlier model's level, the features that were switched by hand, and the hidden nodes. Its faces are
     /// kept to compare with.
     pub(crate) fn carry_over(&mut self, earlier: &Self) {
-        self.earlier = earlier.bodies_by_name();
+        self.earlier = earlier.faces_by_name();
 
         let old = earlier.manifest();
         // The top level stays the top, however many levels there are now.
@@ -84,21 +84,31 @@ impl Model {
     /// What a part was before this view came. If each model has only one part, it is the same whatever its name.
     pub(crate) fn earlier_faces(&self, part: usize) -> Option<&Arc<PartFaces>> {
         let parts = &self.manifest().parts;
-        let body = if parts.len() == 1 && self.earlier.len() == 1 {
+        if parts.len() == 1 && self.earlier.len() == 1 {
             self.earlier.values().next()
         } else {
             self.earlier.get(&parts[part].name)
-        };
-        body.map(|meshed| &meshed.faces)
+        }
     }
 
     fn has_same_node(&self, earlier: &Self, node: usize) -> bool {
         node < self.manifest().nodes.len() && self.name(node) == earlier.name(node)
     }
 
-    fn bodies_by_name(&self) -> HashMap<String, Meshed> {
-        let parts = self.manifest().parts.iter().zip(&self.bodies);
-        parts.filter_map(|(part, body)| Some((part.name.clone(), body.clone()?))).collect()
+    /// A view that has just been read from the cache may be replaced before any of it is meshed.
+    fn faces_by_name(&self) -> HashMap<String, Arc<PartFaces>> {
+        let mut by_name = HashMap::new();
+        for (index, (part, body)) in self.manifest().parts.iter().zip(&self.bodies).enumerate() {
+            let held = PartFaces::new(self.generation(), &self.scene, index);
+            let meshed = body.as_ref().map(|meshed| meshed.faces.clone());
+            let faces = match meshed {
+                Some(meshed) if held.shown.is_empty() || held.shown == meshed.shown => meshed,
+                None if held.shown.is_empty() => continue,
+                _ => Arc::new(held),
+            };
+            by_name.insert(part.name.clone(), faces);
+        }
+        by_name
     }
 }
 

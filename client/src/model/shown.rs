@@ -35,7 +35,7 @@ pub struct Model {
     /// For each part.
     pub(super) bodies: Vec<Option<Meshed>>,
     /// The parts as they were shown before this view came, by name.
-    pub(super) earlier: HashMap<String, Meshed>,
+    pub(super) earlier: HashMap<String, Arc<PartFaces>>,
     pub(crate) queue: MeshQueue,
     /// Sorted by part.
     placements: Vec<PlacedPart>,
@@ -212,7 +212,7 @@ impl Model {
     }
 
     /// Tells the scene what to show, and queues the parts that this changes.
-    fn show_wanted(&mut self) {
+    pub(crate) fn show_wanted(&mut self) {
         if !std::mem::take(&mut self.stale) {
             return;
         }
