@@ -32,7 +32,7 @@ pub fn bytes(files: &[PathBuf]) {
         let [(file, _), .., (window, watched)] = &wires;
         let before_a_solid = watched.seen.iter().map_while(|seen| match &seen.event {
             Event::Progress(progress) => Some(progress.sources.values().sum()),
-            Event::View(..) | Event::Route(..) => Some(0),
+            Event::View(..) | Event::Route(..) | Event::About(_) => Some(0),
             Event::Glimpse(_) | Event::Run(..) => None,
         });
         let first = before_a_solid.fold(0, u64::max);

@@ -26,6 +26,7 @@ impl Decoder {
                 Ok(decoded) => Update::Run(index, decoded),
                 Err(error) => Update::Fatal(error.to_string()),
             },
+            Event::About(about) => Update::About(about),
             Event::Progress(progress) => Update::Status(status(progress)),
         }
     }

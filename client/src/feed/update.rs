@@ -2,6 +2,7 @@
 
 use super::status::{ConnectionState, OwnerStatus, Standing, Status};
 use lod_core::view::{Decoded, Manifest, Packed};
+use lod_core::wire::compact::About;
 use lod_core::wire::meeting::{Question, Sight};
 use lod_core::wire::rationale::Rationale;
 use std::sync::Arc;
@@ -16,6 +17,7 @@ pub enum Update {
     /// The way by which a run has come, from its holder on.
     Route(usize, Vec<String>),
     Status(Status),
+    About(About),
     Owner(OwnerStatus),
     Seat(Standing),
     /// The leader's camera and selection.

@@ -7,17 +7,20 @@ use crate::meeting::Participant;
 use crate::meshing::{Generation, MeshJob, MeshResult};
 use crate::model::{Model, Plane, Refreshed, Selected, Switch};
 use crate::overlays::{Overlays, Wanted};
-use crate::text::{StatusLine, Tree};
+use crate::text::{Row, StatusLine, Tree};
 use crate::tools::{Camera, Entity, Gestures, Projection, Section, Unit};
 use glam::{DVec3, UVec2};
 use lod_core::Digest;
 use lod_core::view::{FeatureRef, Scene, Want};
+use lod_core::wire::compact::About;
 use std::sync::Arc;
 
 /// A front end may bind its widgets straight to the public fields. [`State::refresh`] notices what they change.
 pub struct State {
     /// None until the manifest is in.
     pub model: Option<Model>,
+    /// None until the server has said, and for a file.
+    pub about: Option<About>,
     pub camera: Camera,
     /// How many of the screen's pixels there are across one of the camera's.
     pub pixel_ratio: f64,
@@ -25,6 +28,8 @@ pub struct State {
     pub section: Option<Section>,
     /// At 0 the parts are assembled, and at 1 each is twice as far from the centre.
     pub explode: f64,
+    /// All but the selection is see-through.
+    pub is_x_ray: bool,
     /// The user wants what the last revision changed to be coloured.
     pub shows_changes: bool,
     /// Some while clicks measure, with the up to two things that have been picked.
@@ -68,11 +73,13 @@ impl State {
         let projection = if setup.orthographic { Projection::Orthographic } else { Projection::Perspective };
         Self {
             model: None,
+            about: None,
             camera: Camera::new(setup.camera, projection, UVec2::from(setup.size).as_dvec2()),
             pixel_ratio: 1.0,
             selected: None,
             section: setup.section.map(|(axis, at_mm)| Section { axis, at_mm, flipped: false }),
             explode: setup.explode,
+            is_x_ray: false,
             shows_changes: false,
             measuring: None,
             unit: Unit::default(),
@@ -182,10 +189,36 @@ impl State {
 
     /// Off takes a feature's dependants along. On brings what it depends on, and asks for that first.
     pub fn switch_feature(&mut self, feature: FeatureRef, to: Switch) {
+        self.switch_features(vec![feature], to);
+    }
+
+    fn switch_features(&mut self, features: Vec<FeatureRef>, to: Switch) {
         let Some(model) = &mut self.model else { return };
-        model.switch(feature, to);
-        let first = if to == Switch::On { vec![feature] } else { Vec::new() };
+        for &feature in &features {
+            model.switch(feature, to);
+        }
+        let first = if to == Switch::On { features } else { Vec::new() };
         self.requests.push(Request::Features(model.to_ask_for(), first));
+    }
+
+    /// What a click on a row's box does.
+    pub fn switch_row(&mut self, row: Row) {
+        let Some(model) = &self.model else { return };
+        let to = row.content(model).switch.opposite();
+        match row.item.feature {
+            Some(_) => self.switch_features(row.features(model), to),
+            None => self.switch_node(row.item.node, to),
+        }
+    }
+
+    /// What a click on a row's name does: it opens or closes a group, and selects anything else.
+    pub fn click_row(&mut self, row: Row) {
+        if row.is_group {
+            return self.tree.toggle(row);
+        }
+        self.select(Some(row.item));
+        // The row is under the cursor, and should stay there.
+        self.tree.scroll_to = None;
     }
 
     /// Shows or hides a node, with all that is under it.

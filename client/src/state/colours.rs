@@ -7,6 +7,8 @@ use lod_core::view::{Colour, PlacementColour};
 const GREY: [u8; 3] = [176, 186, 198];
 const ORANGE: [u8; 3] = [255, 160, 40];
 const BLUE: [u8; 3] = [120, 190, 255];
+/// So faint that a part still shows behind several walls.
+const X_RAY_ALPHA: u8 = 36;
 
 /// How an instance is coloured.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -39,9 +41,15 @@ impl State {
         {
             return Look::all_in(BLUE);
         }
-        if self.colours_changes() {
-            return Look::all_in(GREY);
+        let look = if self.colours_changes() { Look::all_in(GREY) } else { Self::own_look(model, instance) };
+        if self.is_x_ray {
+            Look { ground: Colour::new(look.ground.rgb(), X_RAY_ALPHA), covers_faces: true }
+        } else {
+            look
         }
+    }
+
+    fn own_look(model: &Model, instance: &Instance) -> Look {
         let appearance = model.scene.appearance();
         let placement = appearance.placement(instance.node);
         let ground = placement.map(PlacementColour::colour).or(appearance.part(instance.part).ground());
@@ -74,6 +82,15 @@ mod tests {
         assert_eq!(colours(&state), [BLUE, BLUE]);
         state.selected = Some(Selected { node: LEFT, feature: Some(HOLE) });
         assert_eq!(colours(&state), [GREY, GREY]);
+    }
+
+    #[test]
+    fn in_x_ray_only_the_selected_part_is_opaque() {
+        let mut state = whole_state();
+        state.type_key("r");
+        state.selected = Some(Selected { node: LEFT, feature: None });
+        let is_opaque = |instance| state.instance_look(instance).ground.is_opaque();
+        assert_eq!(Vec::from_iter(model(&state).instances.iter().map(is_opaque)), [true, false]);
     }
 
     #[test]

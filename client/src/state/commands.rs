@@ -2,7 +2,8 @@
 
 use super::client_state::State;
 use crate::model::{Model, Selected, Switch};
-use crate::tools::{Projection, Section, StandardView};
+use crate::tools::{CubeCell, Projection, Section, StandardView};
+use glam::DVec2;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Command {
@@ -11,6 +12,7 @@ pub enum Command {
     Section,
     Measure,
     Explode,
+    XRay,
     Coarser,
     Finer,
     Switch,
@@ -26,12 +28,13 @@ pub enum Command {
 
 impl Command {
     /// In the order of the list of shortcuts.
-    pub const ALL: [Self; 16] = [
+    pub const ALL: [Self; 17] = [
         Self::Fit,
         Self::Projection,
         Self::Section,
         Self::Measure,
         Self::Explode,
+        Self::XRay,
         Self::Coarser,
         Self::Finer,
         Self::Switch,
@@ -53,6 +56,7 @@ impl Command {
             Self::Section => "s",
             Self::Measure => "m",
             Self::Explode => "x",
+            Self::XRay => "r",
             Self::Coarser => "-",
             Self::Finer => "+",
             Self::Switch => "t",
@@ -75,6 +79,7 @@ impl Command {
             Self::Section => "Section",
             Self::Measure => "Measure",
             Self::Explode => "Explode",
+            Self::XRay => "X-ray",
             Self::Coarser => "One level down",
             Self::Finer => "One level up",
             Self::Switch => "Switch the selected feature off or on",
@@ -138,6 +143,14 @@ impl State {
         self.fit();
     }
 
+    /// What a click on the view cube does. See [`CubeCell::at`] for the point.
+    pub fn click_cube(&mut self, point: DVec2) {
+        if let Some(cell) = CubeCell::at(&self.camera, point) {
+            self.camera.look_back_along(cell.direction());
+            self.fit();
+        }
+    }
+
     pub fn run(&mut self, command: Command) -> Option<FrontEndAction> {
         let level = self.model.as_ref().map_or(1, Model::level);
         let is_on = self.is_on(command);
@@ -155,6 +168,7 @@ impl State {
                 self.explode = if is_on { 0.0 } else { 1.0 };
                 self.keeps_fitted = true;
             }
+            Command::XRay => self.is_x_ray = !is_on,
             Command::Changes => self.shows_changes = !is_on,
             Command::Coarser => self.set_level(level - 1),
             Command::Finer => self.set_level(level + 1),
@@ -196,6 +210,7 @@ impl State {
             Command::Section => self.section.is_some(),
             Command::Measure => self.measuring.is_some(),
             Command::Explode => self.explode > 0.0,
+            Command::XRay => self.is_x_ray,
             Command::Changes => self.shows_changes,
             _ => false,
         }

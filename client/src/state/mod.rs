@@ -1,7 +1,7 @@
 //! All that a client knows, in one [`State`], and what each update, key and click does to it.
 //!
 //! `client_state` has the fields and the steps that the rest share. Each other file adds the methods for one kind of
-//! input, except `colours`, `detail` and `overlays`, which say how the result looks.
+//! input, except `colours`, `detail`, `overlays` and `title`, which say how the result looks.
 
 mod client_state;
 mod colours;
@@ -13,6 +13,7 @@ mod overlays;
 mod owner;
 mod ranking;
 mod setup;
+mod title;
 mod updates;
 
 pub use client_state::State;

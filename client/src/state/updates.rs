@@ -32,6 +32,7 @@ impl State {
                 self.status.record(status, seconds);
                 self.rank_parts(seconds);
             }
+            Update::About(about) => self.about = Some(about),
             Update::Owner(owner) => self.owner = Some(owner),
             Update::Seat(seat) => self.meeting.take_seat(seat),
             Update::Sight(sight) => self.meeting.sights.receive(sight),
@@ -68,7 +69,8 @@ impl State {
             model.borrow_bodies(earlier, keys);
         }
         match earlier {
-            Some(earlier) if !self.is_glimpse => {
+            Some(mut earlier) if !self.is_glimpse => {
+                earlier.show_wanted();
                 model.carry_over(&earlier);
                 self.selected = self.selected.and_then(|selected| model.find_again(&earlier, selected));
             }
@@ -183,5 +185,15 @@ mod tests {
         assert_eq!(notice_after(&Question::Why(None), Err("refused".into())), "");
         assert_eq!(notice_after(&place, Err("refused".into())), "refused");
         assert_eq!(notice_after(&place, Ok(Rationale::default())), "placed");
+    }
+
+    #[test]
+    fn a_view_that_was_never_meshed_is_still_compared_with() {
+        let mut state = State::new(&Default::default(), Default::default());
+        for update in Update::whole_view(&crate::fixtures::plates()) {
+            state.apply(update, 0.0).unwrap();
+        }
+        crate::fixtures::receive(&mut state, &crate::fixtures::plates_view());
+        assert_eq!(state.model.unwrap().earlier_faces(0).unwrap().shown.len(), 2);
     }
 }

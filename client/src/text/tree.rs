@@ -1,8 +1,8 @@
 //! The tree of assemblies, parts and features, as rows.
 
 use crate::model::{Holding, Model, Selected, Switch};
-use lod_core::view::{FeatureRef, Manifest, PART_NUMBER};
-use std::collections::BTreeMap;
+use lod_core::view::{Feature, FeatureRef, Manifest, PART_NUMBER};
+use std::collections::{BTreeMap, BTreeSet};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Row {
@@ -11,6 +11,8 @@ pub struct Row {
     pub depth: usize,
     /// What is under it is listed.
     pub open: bool,
+    /// It stands for all the features of the part that have the name and kind of `item`, which is the first of them.
+    pub is_group: bool,
 }
 
 /// What a row shows. It is worked out only for the rows that are in sight.
@@ -21,20 +23,40 @@ pub struct RowContent {
     pub aside: String,
     /// None for a subassembly.
     pub holding: Option<Holding>,
-    /// Its checkbox: a feature is wanted, or a node is not hidden.
+    /// Its checkbox: a feature or any of a group is wanted, or a node is not hidden.
     pub switch: Switch,
 }
 
 impl Row {
+    pub fn can_open(&self) -> bool {
+        self.is_group || self.item.feature.is_none()
+    }
+
+    /// Those that it stands for.
+    pub(crate) fn features(&self, model: &Model) -> Vec<FeatureRef> {
+        match self.item.feature {
+            Some(first) if self.is_group => equals_of(model.manifest(), first),
+            feature => feature.into_iter().collect(),
+        }
+    }
+
     pub fn content(&self, model: &Model) -> RowContent {
         let Selected { node, feature } = self.item;
         match feature {
-            Some(feature) => RowContent {
-                name: model.manifest().feature(feature).name.clone(),
-                aside: String::new(),
-                holding: Some(model.holding(feature)),
-                switch: model.switch_of(feature),
-            },
+            Some(feature) => {
+                let features = self.features(model);
+                let name = &model.manifest().feature(feature).name;
+                let any_has = |holding| features.iter().any(|&at| model.holding(at) == holding);
+                let is_any_on = features.iter().any(|&at| model.switch_of(at) == Switch::On);
+                RowContent {
+                    name: if self.is_group { format!("{} × {name}", features.len()) } else { name.clone() },
+                    aside: String::new(),
+                    holding: [Holding::Arriving, Holding::Held, Holding::NotAskedFor]
+                        .into_iter()
+                        .find(|&it| any_has(it)),
+                    switch: if is_any_on { Switch::On } else { Switch::Off },
+                }
+            }
             None => RowContent {
                 name: model.name(node).into(),
                 aside: aside(model, node),
@@ -43,6 +65,18 @@ impl Row {
             },
         }
     }
+}
+
+/// The features of the same part, name and kind, in their order and with this one.
+fn equals_of(manifest: &Manifest, at: FeatureRef) -> Vec<FeatureRef> {
+    let numbered = (0..).zip(&manifest.parts[at.part as usize].features);
+    let equals = numbered.filter(|(_, other)| likeness(other) == likeness(manifest.feature(at)));
+    equals.map(|(index, _)| FeatureRef { index, ..at }).collect()
+}
+
+/// What equal features have in common. A recognised feature's name has its sizes.
+fn likeness(feature: &Feature) -> (&str, &str) {
+    (&feature.name, feature.kind.name())
 }
 
 fn aside(model: &Model, node: usize) -> String {
@@ -60,12 +94,19 @@ pub struct Tree {
     pub scroll_to: Option<Selected>,
     /// Whether each node is open, for those that were opened or closed by hand.
     opened: BTreeMap<usize, bool>,
+    /// Each as its node and its first feature.
+    open_groups: BTreeSet<(usize, FeatureRef)>,
 }
 
 impl Tree {
-    /// Opens a node's row if it is closed, and closes it if it is open.
+    /// Opens the row of a node or a group if it is closed, and closes it if it is open.
     pub fn toggle(&mut self, row: Row) {
-        self.opened.insert(row.item.node, !row.open);
+        let Selected { node, feature } = row.item;
+        match feature {
+            None => _ = self.opened.insert(node, !row.open),
+            Some(first) if row.open => _ = self.open_groups.remove(&(node, first)),
+            Some(first) => _ = self.open_groups.insert((node, first)),
+        }
     }
 
     /// Opens all that is above a row, and asks for it to be scrolled to.
@@ -74,6 +115,9 @@ impl Tree {
             if node != item.node || item.feature.is_some() {
                 self.opened.insert(node, true);
             }
+        }
+        if let Some(feature) = item.feature {
+            self.open_groups.insert((item.node, equals_of(model.manifest(), feature)[0]));
         }
         self.scroll_to = Some(item);
     }
@@ -88,20 +132,50 @@ impl Tree {
         while let Some((node, depth)) = pending.pop() {
             let by_hand = self.opened.get(&node).copied();
             let open = !search.is_empty() || by_hand.unwrap_or(starts_open(manifest, node, depth));
-            rows.push(Row { item: Selected { node, feature: None }, depth, open });
+            rows.push(Row { item: Selected { node, feature: None }, depth, open, is_group: false });
             if !open {
                 continue;
             }
             if let Some(part) = manifest.nodes[node].part {
-                for &index in &features[part as usize] {
-                    let item = Selected { node, feature: Some(FeatureRef { part, index }) };
-                    rows.push(Row { item, depth: depth + 1, open: false });
+                let listed = features[part as usize].iter().map(|&index| FeatureRef { part, index });
+                for equals in grouped(manifest, listed) {
+                    self.add_features(node, &equals, depth + 1, &mut rows);
                 }
             }
             pending.extend(children[node].iter().map(|&child| (child, depth + 1)));
         }
         rows
     }
+
+    /// One feature, or a group and, if that is open, each of its features.
+    fn add_features(&self, node: usize, equals: &[FeatureRef], depth: usize, rows: &mut Vec<Row>) {
+        let row = |feature, depth| Row {
+            item: Selected { node, feature: Some(feature) },
+            depth,
+            open: false,
+            is_group: false,
+        };
+        let is_group = equals.len() > 1;
+        let open = is_group && self.open_groups.contains(&(node, equals[0]));
+        rows.push(Row { open, is_group, ..row(equals[0], depth) });
+        if open {
+            rows.extend(equals.iter().map(|&feature| row(feature, depth + 1)));
+        }
+    }
+}
+
+/// Equal features go to where the first of them is.
+fn grouped(manifest: &Manifest, features: impl Iterator<Item = FeatureRef>) -> Vec<Vec<FeatureRef>> {
+    let mut groups: Vec<Vec<FeatureRef>> = Vec::new();
+    let mut positions = BTreeMap::new();
+    for at in features {
+        let position = *positions.entry(likeness(manifest.feature(at))).or_insert(groups.len());
+        if position == groups.len() {
+            groups.push(Vec::new());
+        }
+        groups[position].push(at);
+    }
+    groups
 }
 
 /// An assembly shows its top level, and a model of one part shows its features.
@@ -200,9 +274,32 @@ mod tests {
     }
 
     #[test]
+    fn equal_features_are_one_row_with_one_box_until_it_is_opened() {
+        let mut view = plates_view();
+        view.nodes.pop();
+        let part = &mut view.parts[0];
+        part.about.features.push(Feature { id: "other".into(), ..part.about.features[1].clone() });
+        part.faces.push(Vec::new());
+        let mut state = crate::fixtures::whole_state();
+        crate::fixtures::receive(&mut state, &view);
+        let model = crate::fixtures::model;
+        assert_eq!(listed(&state.tree, model(&state)), ["Pair", "-Left", "--block", "--2 × bore"]);
+
+        let group = state.tree.rows(model(&state))[3];
+        state.switch_row(group);
+        assert_eq!(model(&state).wanted.len(), 1);
+        state.select(Some(Selected { node: LEFT, feature: Some(FeatureRef { part: 0, index: 2 }) }));
+        assert_eq!(listed(&state.tree, model(&state))[3..], ["--2 × bore", "---bore", "---bore"]);
+        state.click_row(Row { open: true, ..group });
+        assert_eq!(state.tree.rows(model(&state)).len(), 4);
+    }
+
+    #[test]
     fn a_row_says_whether_its_item_is_held_and_switched_on() {
         let model = state_with(1, base_level()).model.unwrap();
-        let content = |feature| Row { item: Selected { node: LEFT, feature }, depth: 0, open: false }.content(&model);
+        let content = |feature| {
+            Row { item: Selected { node: LEFT, feature }, depth: 0, open: false, is_group: false }.content(&model)
+        };
         let left =
             RowContent { name: "Left".into(), aside: "Plate".into(), holding: Some(Holding::Held), switch: Switch::On };
         assert_eq!(content(None), left);

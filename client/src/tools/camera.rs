@@ -52,6 +52,11 @@ impl StandardView {
         }
     }
 
+    /// From the axes of a camera that looks from here to the world's.
+    pub(super) fn rotation(self) -> DQuat {
+        Camera::new(self, Projection::Orthographic, DVec2::ONE).rotation()
+    }
+
     fn angles(self) -> DVec2 {
         let degrees = match self {
             Self::Iso => [35.0, 58.0],
@@ -209,6 +214,12 @@ impl Camera {
 
     pub fn look_from(&mut self, viewpoint: StandardView) {
         self.angles = viewpoint.angles();
+    }
+
+    /// `direction` is from the model to the eye. From straight above or below, the front is at the bottom or the top.
+    pub(crate) fn look_back_along(&mut self, direction: DVec3) {
+        let about_z = if direction.truncate() == DVec2::ZERO { 0.0 } else { direction.x.atan2(-direction.y) };
+        self.angles = DVec2::new(about_z, direction.normalize().z.acos());
     }
 
     /// Keeps the direction, and comes as near as shows all of `points`.

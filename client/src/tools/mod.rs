@@ -14,6 +14,7 @@ mod ray;
 mod section;
 mod snap;
 mod units;
+mod view_cube;
 
 pub use camera::{Camera, Projection, StandardView};
 pub use gestures::Drag;
@@ -28,3 +29,4 @@ pub(crate) use ranking::ranking;
 pub use ray::Ray;
 pub use section::{Cap, Section};
 pub use units::Unit;
+pub use view_cube::{CELL_BORDERS, CubeCell, CubeFace};

@@ -144,6 +144,10 @@ impl<S: BlobCache> Conversation<S> {
                 };
                 self.begin_body(receiver, content, body_name(blob), offset..bytes)
             }
+            Answer::About(about) => {
+                receiver.emit(Event::About(about));
+                Ok(DriverStep::Continue)
+            }
             _ => Ok(DriverStep::Continue),
         }
     }

@@ -1,6 +1,7 @@
 //! What a transfer tells its caller.
 
 use lod_core::view::{Decoded, Manifest, Packed};
+use lod_core::wire::compact::About;
 use lod_core::wire::decode_run;
 use lod_core::wire::peers::plan;
 use lod_core::{Digest, FormatError};
@@ -21,6 +22,7 @@ pub enum Event {
     /// The way by which the next run has come, from its holder on. Only where peers are involved.
     Route(usize, Vec<String>),
     Progress(Progress),
+    About(About),
 }
 
 /// A run's bytes, and its faces if they had to be decoded on the way.

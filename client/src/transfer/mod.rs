@@ -22,6 +22,7 @@ pub mod peers;
 mod blob_cache;
 mod compact;
 mod conversation;
+mod credentials;
 mod event;
 mod held;
 mod intake;
@@ -38,6 +39,7 @@ mod whole_fetch_tests;
 
 pub use blob_cache::{BlobCache, Download};
 pub use conversation::{Conversation, DriverStep, SILENCE_LIMIT};
+pub use credentials::Credentials;
 pub use event::{Event, Hop, Progress, SERVER_NAME, TransferState, VerifiedRun};
 pub use pulse::Pulse;
 pub use receiver::Receiver;

@@ -37,9 +37,13 @@ impl Role {
         self.owns.iter().any(|pattern| fits(pattern, name))
     }
 
+    pub(crate) fn is_told_names(&self) -> bool {
+        !self.grant.neutral_names
+    }
+
     /// Decisions are made of names and sizes, so a role that is not told the real ones is told no decisions.
     pub(crate) fn is_told_decisions(&self) -> bool {
-        !self.grant.neutral_names && !self.grant.envelope && self.grant.has_attribute("sizes")
+        self.is_told_names() && !self.grant.envelope && self.grant.has_attribute("sizes")
     }
 }
 

@@ -41,7 +41,7 @@ pub fn download(home: &Path, link: &Link, want: &Want, options: &Transfer) -> Re
             routes.insert(run, route);
         }
         Event::Progress(progress) => draw(&bar, &progress),
-        Event::Glimpse(_) => {}
+        Event::Glimpse(_) | Event::About(_) => {}
     };
     // The wish never changes, so its sender can go at once.
     let (_, wish) = tokio::sync::watch::channel(Wish { want: want.clone(), ..Wish::default() });

@@ -15,7 +15,7 @@ use serde::{Deserialize, Serialize};
 const OFFER: Digest = Digest(*b"switchface wire format version 2");
 /// The first byte of a message is the number of its kind. Those of version 2 count from here.
 const FIRST_KIND: u8 = 64;
-const KINDS: u8 = 3;
+const KINDS: u8 = 4;
 
 /// What a client of version 2 adds to its request.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -82,6 +82,17 @@ pub enum Content {
     Sample(u32),
 }
 
+/// What a link leads to, for the header of a window or a page.
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct About {
+    /// Empty for a role that is not told the real names.
+    pub model: String,
+    pub role: String,
+    /// The names of the work packages that are out with the link's user.
+    pub packages: Vec<String>,
+}
+
 /// What the server says to a client that has offered version 2.
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
@@ -96,6 +107,8 @@ pub enum Answer {
     },
     /// A sign of life while the server codes what comes next.
     Working,
+    /// For a client that somebody is looking at: once on a stream, and again when it changes.
+    About(About),
     /// A message of a later version, which has no body.
     Unknown,
 }
@@ -114,6 +127,7 @@ impl Answer {
             Self::Glimpse(glimpse) => to_bytes(&(FIRST_KIND, glimpse)),
             Self::Body { content, bytes, offset } => to_bytes(&(FIRST_KIND + 1, content, bytes, offset)),
             Self::Working => vec![FIRST_KIND + 2],
+            Self::About(about) => to_bytes(&(FIRST_KIND + 3, about)),
             Self::Unknown => vec![FIRST_KIND + KINDS],
         }
     }
@@ -125,6 +139,7 @@ impl Answer {
             Some(0) => from_bytes(&bytes[1..]).map(Self::Glimpse),
             Some(1) => from_bytes(&bytes[1..]).map(|(content, bytes, offset)| Self::Body { content, bytes, offset }),
             Some(2) => Ok(Self::Working),
+            Some(3) => from_bytes(&bytes[1..]).map(Self::About),
             Some(KINDS..) => Ok(Self::Unknown),
         }
     }
@@ -171,7 +186,8 @@ mod tests {
     fn messages_of_both_versions_are_told_apart_and_later_ones_are_skipped() {
         let body = Answer::Body { content: Content::Run(7), bytes: 300, offset: 0 };
         assert_eq!(body.to_bytes(), [65, 1, 7, 0xac, 0x02, 0]);
-        for answer in [body, FromServer::Done(1).into(), Answer::Working, Answer::Unknown] {
+        let about = Answer::About(About { model: "pump".into(), role: "foundry".into(), packages: Vec::new() });
+        for answer in [body, about, FromServer::Done(1).into(), Answer::Working, Answer::Unknown] {
             assert_eq!(Answer::from_bytes(&answer.to_bytes()), Ok(answer));
         }
         assert_eq!(Answer::from_bytes(&[99, 1, 2, 3]), Ok(Answer::Unknown));

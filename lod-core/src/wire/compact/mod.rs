@@ -32,7 +32,7 @@ mod training;
 pub use glimpse::{CompactGlimpse, Glimpses};
 pub use glimpse_maker::{GlimpseMaker, MadeGlimpse};
 pub use manifest::{decode_manifest, encode_manifest};
-pub use message::{Answer, Beginning, Content, Offer};
+pub use message::{About, Answer, Beginning, Content, Offer};
 pub use run::{decode_run, encode_run};
 
 use crate::view::ViewPart;

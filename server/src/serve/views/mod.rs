@@ -4,6 +4,7 @@
 //! the client lacks. `delivery` writes each `item` of that through `outbox`, as `pacing` allows. A client that is
 //! referred to its peers goes on in `pieces`.
 
+mod about;
 mod cache;
 mod compact_view;
 mod delivery;

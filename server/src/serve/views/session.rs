@@ -3,6 +3,7 @@
 //! Each request replaces what was still queued for the last one. Two rules hold throughout: a run is in the audit log
 //! before it is sent, and a change in the store is heeded before the next full write.
 
+use super::about::about;
 use super::cache::{LoadedView, ViewCache};
 use super::item::Item;
 use super::outbox::Outbox;
@@ -18,7 +19,7 @@ use crate::{Error, Result};
 use futures::io::{BufReader, WriteHalf};
 use futures::{AsyncReadExt, AsyncWriteExt, FutureExt, Stream, StreamExt};
 use lod_core::view::Selection;
-use lod_core::wire::compact::Offer;
+use lod_core::wire::compact::{About, Answer, Offer};
 use lod_core::wire::message::{FromClient, FromServer, Refusal, Request};
 use net::transport::{Pipe, frame};
 use std::collections::{BTreeSet, VecDeque};
@@ -49,6 +50,8 @@ pub(super) struct Session<'a> {
     pub queue: VecDeque<Item>,
     /// Some for a client that somebody is looking at, and that has other parts to choose from.
     pub pacing: Option<Pacing>,
+    /// What the client has last been told. None if nobody is looking.
+    about: Option<About>,
 }
 
 /// Only a stream's first request can be referred to peers, because the stream then changes its protocol.
@@ -86,6 +89,7 @@ pub async fn serve(
         requests: 0,
         queue: VecDeque::new(),
         pacing: None,
+        about: None,
     };
     let outcome = match (session.answer(first, Position::First).await, &session.serving) {
         (Ok(Next::ReferToPeers), Some(serving)) => {
@@ -190,7 +194,8 @@ impl Session<'_> {
             }
         }
 
-        let is_paced = offer.as_ref().is_some_and(|offer| offer.is_watched) && view.packed.manifest.parts.len() > 1;
+        let is_watched = offer.as_ref().is_some_and(|offer| offer.is_watched);
+        let is_paced = is_watched && view.packed.manifest.parts.len() > 1;
         self.pacing = is_paced.then(|| self.pacing.take().filter(|_| carried.is_some()).unwrap_or_default());
         let wants_glimpses =
             offer.as_ref().is_some_and(|offer| offer.wants_glimpses) && request.want.features.is_empty();
@@ -198,6 +203,9 @@ impl Session<'_> {
             if wants_glimpses && carried.is_none() { self.send_glimpses(&view).await? } else { BTreeSet::new() };
         if let Some(serving) = &mut self.serving {
             serving.glimpsed.extend(&glimpsed);
+        }
+        if is_watched && self.about.is_none() {
+            self.tell_about(access).await?;
         }
         let asked = Asked { request, offer, selection, carried, glimpsed };
         let replied_from = view.clone();
@@ -234,7 +242,17 @@ impl Session<'_> {
     async fn tell_of_new_view(&mut self) -> Result<()> {
         let Some(Serving { claim, access, .. }) = self.serving else { return Ok(()) };
         let (latest, _) = self.authorise(claim).await?;
+        if self.about.is_some() {
+            self.tell_about(latest).await?;
+        }
         if latest.view == access.view { Ok(()) } else { self.send(FromServer::Changed, &[]).await }
+    }
+
+    /// Says nothing if the client knows it already.
+    async fn tell_about(&mut self, access: Access) -> Result<()> {
+        let latest = self.context.with_store(move |store| about(store, access)).await?;
+        let is_news = self.about.replace(latest.clone()).is_none_or(|told| told != latest);
+        if is_news { self.send(Answer::About(latest), &[]).await } else { Ok(()) }
     }
 
     /// Refuses the client unless its link leads to a view that can be read.
