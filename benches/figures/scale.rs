@@ -120,7 +120,7 @@ pub fn crowd(files: &[PathBuf]) {
     for clients in [1, 1000] {
         let links: Vec<_> = (0..clients)
             .map(|_| net::identity::Link {
-                secret: store.invite("m", "full", "user", None).unwrap(),
+                secret: store.invite("m", "full", "user", Default::default()).unwrap(),
                 ..template.clone()
             })
             .collect();
@@ -164,12 +164,12 @@ pub fn crowd(files: &[PathBuf]) {
 async fn stalled(
     store: &server::store::Store,
     template: &net::identity::Link,
-) -> (net::transport::Endpoint, net::transport::Stream) {
+) -> (net::transport::Endpoint, net::transport::Pipe) {
     use lod_core::wire::message::{FromClient, Request};
     let endpoint = net::transport::Endpoint::new(&net::identity::Identity::generate());
     let mut stream = endpoint.open(&template.address, template.server).await.unwrap();
     // Each change of link makes the server send the whole view again, until the stream's window is full.
-    let secrets = [(); 2].map(|()| store.invite("m", "full", "stalled", None).unwrap());
+    let secrets = [(); 2].map(|()| store.invite("m", "full", "stalled", Default::default()).unwrap());
     for secret in secrets.into_iter().cycle().take(400) {
         let request = Request {
             secret,

@@ -12,6 +12,12 @@ pub enum Error {
     Link(&'static str),
     #[error("{0:?} is not an address like example.com:7340")]
     Address(String),
+    #[error("{0:?} is not an address like https://cad.example.com or https://example.com/cad")]
+    WebAddress(String),
+    #[error(
+        "the certificate of {0} is not trusted ({1}); if your company issues its own, name its file in SSL_CERT_FILE"
+    )]
+    Certificate(String, String),
     #[error("cannot listen on {0}: {1}")]
     Listen(String, String),
     #[error("the computer at {0} is not the server that made this link: it has another key")]

@@ -6,7 +6,7 @@ use futures::AsyncReadExt;
 use lod_core::Digest;
 use lod_core::wire::message::{FromClient, FromServer, Holdings, Refusal, Request};
 use net::identity::{Identity, Link};
-use net::transport::{Endpoint, Stream, frame};
+use net::transport::{Endpoint, Pipe, frame};
 use server::store::now;
 use std::time::Duration;
 
@@ -26,7 +26,7 @@ fn request(link: &Link, held: Vec<Holdings>) -> FromClient {
 }
 
 /// Runs a hand-made client.
-fn converse<T>(link: &Link, client: impl AsyncFnOnce(Stream, &Endpoint) -> T) -> T {
+fn converse<T>(link: &Link, client: impl AsyncFnOnce(Pipe, &Endpoint) -> T) -> T {
     tokio::runtime::Runtime::new().unwrap().block_on(async {
         let endpoint = Endpoint::new(&Identity::generate());
         client(endpoint.open(&link.address, link.server).await.unwrap(), &endpoint).await
@@ -34,7 +34,7 @@ fn converse<T>(link: &Link, client: impl AsyncFnOnce(Stream, &Endpoint) -> T) ->
 }
 
 /// Every byte that the server sends for one request.
-async fn answer(stream: &mut Stream, request: &FromClient) -> Vec<u8> {
+async fn answer(stream: &mut Pipe, request: &FromClient) -> Vec<u8> {
     frame::send(stream, request).await.unwrap();
     let mut bytes = Vec::new();
     let end = frame::framed(&FromServer::Done(1));

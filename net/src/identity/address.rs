@@ -1,16 +1,31 @@
 //! Where a server or a peer can be dialled, as a user writes it.
 
+use super::web_address::{WebAddress, is_host_name};
 use crate::error::{Error, Result};
 use std::fmt;
 use std::net::SocketAddr;
 use std::str::FromStr;
 
-/// `HOST:PORT`, with an IPv6 host in brackets.
+/// `HOST:PORT`, with an IPv6 host in brackets. That of a web link is its page's, and is never read from text.
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Address(String);
+pub struct Address(Kind);
 
-fn is_host_name(host: &str) -> bool {
-    !host.is_empty() && host.chars().all(|c| c.is_ascii_alphanumeric() || "-._".contains(c))
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
+enum Kind {
+    HostAndPort(String),
+    Web(WebAddress),
+}
+
+impl Address {
+    pub fn web(&self) -> Option<&WebAddress> {
+        if let Kind::Web(address) = &self.0 { Some(address) } else { None }
+    }
+}
+
+impl From<WebAddress> for Address {
+    fn from(address: WebAddress) -> Self {
+        Self(Kind::Web(address))
+    }
 }
 
 impl FromStr for Address {
@@ -19,7 +34,7 @@ impl FromStr for Address {
     fn from_str(text: &str) -> Result<Self> {
         let named = text.rsplit_once(':').is_some_and(|(host, port)| is_host_name(host) && port.parse::<u16>().is_ok());
         if named || text.parse::<SocketAddr>().is_ok() {
-            Ok(Self(text.into()))
+            Ok(Self(Kind::HostAndPort(text.into())))
         } else {
             Err(Error::Address(text.into()))
         }
@@ -28,13 +43,16 @@ impl FromStr for Address {
 
 impl From<SocketAddr> for Address {
     fn from(address: SocketAddr) -> Self {
-        Self(address.to_string())
+        Self(Kind::HostAndPort(address.to_string()))
     }
 }
 
 impl fmt::Display for Address {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.0)
+        match &self.0 {
+            Kind::HostAndPort(text) => f.write_str(text),
+            Kind::Web(address) => address.fmt(f),
+        }
     }
 }
 

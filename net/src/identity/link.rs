@@ -1,18 +1,20 @@
-//! `switchface://HOST:PORT/1/KEY/SECRET`, in which the secret begins with a checksum.
+//! `switchface://HOST:PORT/1/KEY/SECRET`, or `https://HOST/PATH/#2/KEY/SECRET` for the web.
 
 use super::address::Address;
 use super::key::{PublicKey, peer_of};
-use super::pasted::{SCHEME, after_each_scheme};
+use super::pasted::{SCHEME, after_each_scheme, around_each_hash};
+use super::web_address::WebAddress;
 use crate::error::{Error, Result};
-use data_encoding::BASE32_NOPAD;
+use client::transfer::Credentials;
 use lod_core::wire::message::Secret;
 use lod_core::{Digest, FormatError};
 use std::fmt;
 use std::str::FromStr;
 
 const VERSION: u8 = 1;
-/// The first bytes of the link's digest, by which a typo is told from a link that the server does not know.
-const CHECKSUM_BYTES: usize = 4;
+const WEB_VERSION: u8 = 2;
+const ALTERED: &str = "it is cut short or altered";
+const INCOMPLETE: &str = "a piece of it is missing";
 
 /// An invitation to one role's view of one model.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -25,53 +27,49 @@ pub struct Link {
 impl Link {
     /// Names the link without giving it away. The address is left out, because a server can move.
     pub fn digest(&self) -> Digest {
-        Digest::of(&[&self.server.0[..], &self.secret.0].concat())
+        self.credentials().digest()
+    }
+
+    fn credentials(&self) -> Credentials {
+        Credentials { server: self.server, secret: self.secret }
     }
 
     /// Whether `text` is meant as a link, whole or not, and so is no name of a file, a model or a user.
     pub fn is_meant_by(text: &str) -> bool {
-        !after_each_scheme(text).is_empty()
+        !after_each_scheme(text).is_empty() || !around_each_hash(text).is_empty()
     }
 
-    /// `rest` is what comes after the scheme. The link ends with the last letter or digit of its secret.
-    fn from_rest(rest: &str) -> Result<Self> {
-        let pieces: Vec<_> = rest.splitn(4, '/').collect();
-        if let Some(found) = pieces.get(1).and_then(|version| version.parse().ok())
-            && found != VERSION
-        {
+    /// A web link also says when it expires, in seconds since 1970. The server tells nobody why it refuses a link, and
+    /// by this the page can.
+    pub fn text_with_expiry(&self, expires: Option<i64>) -> String {
+        match expires.filter(|_| self.address.web().is_some()) {
+            Some(seconds) => format!("{self}/{seconds}"),
+            None => self.to_string(),
+        }
+    }
+
+    /// `rest` is `VERSION/KEY/SECRET`, which ends with the last letter or digit of its secret.
+    fn from_pieces(address: Option<Address>, version: u8, rest: &str) -> Result<Self> {
+        let pieces: Vec<_> = rest.splitn(3, '/').collect();
+        if let Some(found) = pieces[0].parse().ok().filter(|&found| found != version) {
             return Err(FormatError::Version { what: "link", found }.into());
         }
-        let [address, "1", key, last] = pieces[..] else { return Err(Error::Link("a piece of it is missing")) };
+        let [written, key, last] = pieces[..] else { return Err(Error::Link(INCOMPLETE)) };
         let secret = last.split(|c: char| !c.is_ascii_alphanumeric()).next().unwrap_or_default();
-        Self::from_pieces(address, key, secret).ok_or(Error::Link("it is cut short or altered"))
+        let credentials = Credentials::from_pieces(key, secret).filter(|read| peer_of(read.server).is_some());
+        match address.zip(credentials).filter(|_| written == version.to_string()) {
+            Some((address, Credentials { server, secret })) => Ok(Self { address, server, secret }),
+            None => Err(Error::Link(ALTERED)),
+        }
     }
-
-    /// None unless each piece is well formed and the checksum holds.
-    fn from_pieces(address: &str, key: &str, secret: &str) -> Option<Self> {
-        let secret = from_base32(secret)?;
-        let (checksum, secret) = secret.split_at_checked(CHECKSUM_BYTES)?;
-        let link = Self {
-            address: address.parse().ok()?,
-            server: PublicKey(from_base32(key)?.try_into().ok()?),
-            secret: Secret(secret.try_into().ok()?),
-        };
-        (link.digest().0[..CHECKSUM_BYTES] == *checksum && peer_of(link.server).is_some()).then_some(link)
-    }
-}
-
-fn to_base32(bytes: &[u8]) -> String {
-    BASE32_NOPAD.encode(bytes).to_lowercase()
-}
-
-fn from_base32(text: &str) -> Option<Vec<u8>> {
-    BASE32_NOPAD.decode(text.to_uppercase().as_bytes()).ok()
 }
 
 impl fmt::Display for Link {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let key = to_base32(&self.server.0);
-        let secret = to_base32(&[&self.digest().0[..CHECKSUM_BYTES], &self.secret.0].concat());
-        write!(f, "{SCHEME}{}/{VERSION}/{key}/{secret}", self.address)
+        match self.address.web() {
+            Some(page) => write!(f, "{page}#{WEB_VERSION}/{}", self.credentials()),
+            None => write!(f, "{SCHEME}{}/{VERSION}/{}", self.address, self.credentials()),
+        }
     }
 }
 
@@ -81,10 +79,19 @@ impl FromStr for Link {
     /// Forgives what mail programs do: capitals, broken lines, and brackets, quotes or punctuation around it. They
     /// may also give it twice, as a label that may be shortened and as its target.
     fn from_str(text: &str) -> Result<Self> {
-        let mut outcome = Err(Error::Link("it does not begin with switchface://"));
-        for rest in after_each_scheme(text) {
-            match (&outcome, Self::from_rest(&rest)) {
-                (Ok(first), Ok(next)) if *first != next => return Err(Error::Link("it holds two different links")),
+        let direct = after_each_scheme(text).into_iter().map(|rest| {
+            let (address, rest) = rest.split_once('/').ok_or(Error::Link(INCOMPLETE))?;
+            Self::from_pieces(address.parse().ok(), VERSION, rest)
+        });
+        let web = around_each_hash(text).into_iter().map(|(page, rest)| {
+            Self::from_pieces(page.parse::<WebAddress>().ok().map(Address::from), WEB_VERSION, &rest)
+        });
+        let mut outcome = Err(Error::Link("it does not begin with switchface://, and is no web address with a #"));
+        for next in web.chain(direct) {
+            match (&outcome, next) {
+                (Ok(first), Ok(next)) if *first != next => {
+                    return Err(Error::Link("it holds two different links"));
+                }
                 (Ok(_), _) => {}
                 (Err(_), next) => outcome = next,
             }
@@ -193,6 +200,21 @@ mod tests {
                 let broken = format!("{}{gap}{}", &text[..at], &text[at..]);
                 assert_eq!(broken.parse::<Link>().ok(), Some(link()), "{broken:?}");
             }
+        }
+    }
+
+    #[test]
+    fn a_web_link_has_its_secret_after_the_hash_and_is_forgiven_as_much() {
+        let at = |page: &str| Link { address: page.parse::<WebAddress>().unwrap().into(), ..link() };
+        let text = at("https://example.com/Cad").text_with_expiry(Some(1_800_000_000));
+        assert_eq!(text, format!("https://example.com/Cad/#2/{}/1800000000", link().credentials()));
+        for pasted in [format!("<{}\r\n> {}>.", &text[..20], &text[20..]), format!("[{text}]({text})")] {
+            assert!(Link::is_meant_by(&pasted));
+            assert_eq!(pasted.parse::<Link>().unwrap(), at("https://example.com/Cad"));
+        }
+        assert_eq!(text.to_uppercase().parse::<Link>().unwrap(), at("https://example.com/cad"));
+        for length in 0..text.rfind('/').unwrap() {
+            assert!(text[..length].parse::<Link>().is_err(), "{}", &text[..length]);
         }
     }
 

@@ -6,9 +6,11 @@ mod address;
 mod key;
 mod link;
 mod pasted;
+mod web_address;
 
 pub use address::Address;
 pub use key::{Identity, PublicKey, SERVER_KEY_FILE, verifies};
 pub use link::Link;
+pub use web_address::WebAddress;
 
 pub(crate) use key::{key_of, peer_of};

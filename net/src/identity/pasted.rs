@@ -11,23 +11,27 @@ const QUOTE_MARKS: [char; 2] = ['>', '|'];
 /// Quoted-printable text and shells end a line that goes on with these.
 const CONTINUATION_MARKS: [char; 2] = ['=', '\\'];
 
-/// What comes after each `switchface://`, on one line and in lower case. Punctuation may follow a link in it.
-pub(super) fn after_each_scheme(text: &str) -> Vec<String> {
-    let visible = text.replace(INVISIBLE, "").to_ascii_lowercase();
+fn on_one_line(text: &str) -> String {
+    let visible = text.replace(INVISIBLE, "");
     // Pasting may have turned the line breaks into spaces.
     let lines = visible.split_whitespace();
-    let joined: String =
-        lines.map(|line| line.trim_start_matches(QUOTE_MARKS).trim_end_matches(CONTINUATION_MARKS)).collect();
-    joined.split(SCHEME).skip(1).map(String::from).collect()
+    lines.map(|line| line.trim_start_matches(QUOTE_MARKS).trim_end_matches(CONTINUATION_MARKS)).collect()
 }
 
-#[cfg(test)]
-mod tests {
-    use super::*;
+/// What comes after each `switchface://`, in lower case. Punctuation may follow a link in it.
+pub(super) fn after_each_scheme(text: &str) -> Vec<String> {
+    on_one_line(text).to_ascii_lowercase().split(SCHEME).skip(1).map(String::from).collect()
+}
 
-    #[test]
-    fn lines_are_joined_without_their_marks() {
-        assert_eq!(after_each_scheme("> > Switch\u{ad}face:/=\r\n> > /Host:1/\u{200b}1"), ["host:1/1"]);
-        assert!(after_each_scheme("https://example.com").is_empty());
-    }
+/// Each web address that has a fragment, and what comes after its `#`.
+pub(super) fn around_each_hash(text: &str) -> Vec<(String, String)> {
+    let line = on_one_line(text);
+    let pieces: Vec<_> = line.split('#').collect();
+    let address_in = |before: &str| {
+        let lower = before.to_ascii_lowercase();
+        let start = lower.rfind("https://").max(lower.rfind("http://"))?;
+        // A path tells capitals apart, but not one in which everything has been made a capital.
+        Some(if before[start..].starts_with("HTTP") { lower[start..].into() } else { before[start..].into() })
+    };
+    pieces.windows(2).filter_map(|pair| Some((address_in(pair[0])?, pair[1].into()))).collect()
 }

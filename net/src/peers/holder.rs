@@ -44,7 +44,7 @@ pub(super) async fn answer(share: &Share, mut pipe: Pipe, mut key: PublicKey) ->
         match (message, admitted) {
             (ToPeer::Tunnel, None) if tunnels < MAX_NESTED_TUNNELS => {
                 // From here on the asker is the tunnel's far end, and no longer the forwarder.
-                let accepting = tunnel::accept(pipe, share.endpoint.identity());
+                let accepting = crate::transport::secured::accept(pipe, share.endpoint.identity());
                 (key, pipe) = timeout(STRANGER_LIMIT, accepting).await.map_err(went_quiet)??;
                 shown = None;
                 tunnels += 1;

@@ -1,37 +1,23 @@
 //! A stream that forwarders carry and cannot read: Noise once more, between its two ends.
 
 use crate::error::{Error, Result};
-use crate::identity::{Identity, PublicKey, key_of};
-use crate::transport::{READ_BYTES, RateLimit, ShortFrames, frame};
+use crate::identity::{Identity, PublicKey};
+use crate::transport::{Pipe, READ_BYTES, RateLimit, frame, secured};
 use futures::{AsyncRead, AsyncReadExt, AsyncWrite, AsyncWriteExt};
-use libp2p::core::upgrade::{InboundConnectionUpgrade, OutboundConnectionUpgrade};
 use lod_core::wire::peers::ToPeer;
 use std::time::Duration;
 use tokio::time::timeout;
-
-use crate::transport::Pipe;
 
 /// A direction of a spliced stream in which nothing comes for this long is ended.
 const IDLE_LIMIT: Duration = Duration::from_secs(60);
 /// How long its end gets to be passed on.
 const CLOSE_LIMIT: Duration = Duration::from_secs(1);
-const NOISE: &str = "/noise";
 
 /// The asker's end. Fails unless `far_end` answers.
 pub(super) async fn open(mut pipe: Pipe, identity: &Identity, far_end: PublicKey) -> Result<Pipe> {
     frame::send(&mut pipe, &ToPeer::Tunnel).await?;
-    let (peer, secured) = identity.noise().upgrade_outbound(pipe, NOISE).await.map_err(Error::broken)?;
-    if key_of(peer) != Some(far_end) {
-        return Err(Error::broken("another peer answered"));
-    }
-    Ok(Box::new(ShortFrames::new(secured)))
-}
-
-/// The holder's end, after [`ToPeer::Tunnel`]. Also returns the asker's key.
-pub(super) async fn accept(pipe: Pipe, identity: &Identity) -> Result<(PublicKey, Pipe)> {
-    let (peer, secured) = identity.noise().upgrade_inbound(pipe, NOISE).await.map_err(Error::broken)?;
-    let key = key_of(peer).ok_or_else(|| Error::broken("an unknown kind of key"))?;
-    Ok((key, Box::new(ShortFrames::new(secured))))
+    let (key, pipe) = secured::open(pipe, identity).await?;
+    if key == far_end { Ok(pipe) } else { Err(Error::broken("another peer answered")) }
 }
 
 /// A forwarder's part: carries bytes both ways until both directions have ended. Returns how many went to the asker.
@@ -70,7 +56,7 @@ mod tests {
         let (near, mut far) = pipes();
         let holder = async move {
             assert_eq!(frame::receive::<ToPeer>(&mut far).await?, ToPeer::Tunnel);
-            let (asker, mut pipe) = accept(far, &identity(2)).await?;
+            let (asker, mut pipe) = secured::accept(far, &identity(2)).await?;
             assert_eq!(asker, identity(1).public());
             frame::send(&mut pipe, &"hello").await
         };

@@ -5,8 +5,9 @@
 
 use super::choices::Choices;
 use super::driver::{self, Accepted, Command, Commands, DRIVER_STOPPED, DialFailure, HANDSHAKE_LIMIT, Stream};
-use super::ports;
+use super::pipe::Pipe;
 use super::watched::{Trial, Watched, Way};
+use super::{ports, web};
 use crate::error::{Error, Result};
 use crate::identity::{Address, Identity, PublicKey, peer_of};
 use client::transfer::Transport;
@@ -98,12 +99,16 @@ impl Endpoint {
 
     /// A stream to whoever holds `key` at `address`, over the transport that answers first.
     pub async fn open_watched(&self, address: &Address, key: PublicKey) -> Result<Watched> {
+        if let Some(page) = address.web() {
+            let pipe = web::dial(page, &self.identity, key).await?;
+            return Ok(Watched::new(pipe, Way::only(address, Transport::Tcp), Duration::ZERO));
+        }
         let peer = peer_of(key).ok_or_else(|| Error::WrongKey(address.to_string()))?;
         Ok(self.race(address, Some(peer)).await?.stream)
     }
 
     /// The same, for a stream that may be silent for any time.
-    pub async fn open(&self, address: &Address, key: PublicKey) -> Result<Stream> {
+    pub async fn open(&self, address: &Address, key: PublicKey) -> Result<Pipe> {
         Ok(self.open_watched(address, key).await?.unwatched())
     }
 
@@ -180,6 +185,6 @@ impl Endpoint {
             .boxed()
         });
         let way = Way { address: address.clone(), transport, choices: self.choices.clone(), trial };
-        Opened { key, host, stream: Watched::new(stream, way, transport.round_trip(handshake)) }
+        Opened { key, host, stream: Watched::new(Box::new(stream), way, transport.round_trip(handshake)) }
     }
 }

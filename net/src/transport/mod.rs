@@ -5,10 +5,12 @@
 //! stream, and a [`RateLimit`] slows what is written.
 //!
 //! A [`Watched`] stream notices when its transport stalls, which `choices` remembers for the next dial. `ports` works
-//! out where to listen.
+//! out where to listen. A web link is dialled by [`web`] in place of libp2p, and is [`secured`] inside its WebSocket.
 
 pub mod duplex;
 pub mod frame;
+pub mod secured;
+pub mod web;
 
 mod choices;
 mod driver;
@@ -26,7 +28,7 @@ pub use driver::{Accepted, Stream};
 pub use endpoint::{Endpoint, Opened};
 pub use pipe::{ByteStream, Pipe};
 pub use rate_limit::RateLimit;
+pub use streams::{CONNECTIONS, CONNECTIONS_FROM_ONE_HOST, counted_host};
 pub use watched::Watched;
 
 pub(crate) use pipe::{READ_BYTES, within};
-pub(crate) use yamux::ShortFrames;

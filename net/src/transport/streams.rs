@@ -18,9 +18,9 @@ const PROTOCOL: StreamProtocol = StreamProtocol::new("/switchface/1");
 /// The most inbound connections of one host that may be in their handshake at once.
 const HANDSHAKES_FROM_ONE_HOST: usize = 256;
 /// The most inbound connections of one host, which may be a whole site behind one address.
-const CONNECTIONS_FROM_ONE_HOST: usize = 2048;
+pub const CONNECTIONS_FROM_ONE_HOST: usize = 2048;
 /// The most inbound connections in all.
-const CONNECTIONS: usize = 8192;
+pub const CONNECTIONS: usize = 8192;
 
 #[derive(Debug)]
 pub enum Event {
@@ -59,13 +59,17 @@ impl Streams {
 }
 
 /// The host that a connection counts against. One customer gets a whole IPv6 /64, so that is one host.
+pub fn counted_host(address: IpAddr) -> IpAddr {
+    match address.to_canonical() {
+        IpAddr::V6(address) => (address.to_bits() >> 64 << 64).to_be_bytes().into(),
+        version_4 => version_4,
+    }
+}
+
 fn host_of(remote: &Multiaddr) -> Option<IpAddr> {
     remote.iter().find_map(|protocol| match protocol {
-        Protocol::Ip4(ip) => Some(ip.into()),
-        Protocol::Ip6(ip) => Some(match ip.to_ipv4_mapped() {
-            Some(ip) => ip.into(),
-            None => (ip.to_bits() >> 64 << 64).to_be_bytes().into(),
-        }),
+        Protocol::Ip4(ip) => Some(counted_host(ip.into())),
+        Protocol::Ip6(ip) => Some(counted_host(ip.into())),
         _ => None,
     })
 }

@@ -4,7 +4,7 @@
 //! A read that waits is taken to be owed something, so this is for streams that get answers or signs of life.
 
 use super::choices::Choices;
-use super::driver::Stream;
+use super::pipe::Pipe;
 use crate::error::Stall;
 use crate::identity::Address;
 use client::transfer::{Pulse, Transport};
@@ -29,7 +29,15 @@ pub(super) struct Way {
     pub trial: Trial,
 }
 
-pub struct Watched<S = Stream> {
+impl Way {
+    /// For a stream that has no other transport to change to.
+    pub fn only(address: &Address, transport: Transport) -> Self {
+        let trial: Trial = Arc::new(|_| std::future::ready(false).boxed());
+        Self { address: address.clone(), transport, choices: Choices::new(Some(transport)), trial }
+    }
+}
+
+pub struct Watched<S = Pipe> {
     inner: S,
     watch: Watch,
 }
