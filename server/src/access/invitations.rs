@@ -2,12 +2,12 @@
 
 use crate::error::{Result, refuse};
 use crate::store::{LinkRef, Time};
-use net::identity::{Address, Link};
+use net::identity::{Address, Link, WebAddress};
 use std::time::Duration;
 
 /// Refuses an address that can only be listened on: that of all interfaces, or port 0.
 pub(crate) fn check_dialable(address: &Address) -> Result<()> {
-    let written = address.to_string();
+    let written = address.web().map_or_else(|| address.to_string(), WebAddress::host_and_port);
     if written.starts_with("0.0.0.0:") || written.starts_with("[::]") || written.ends_with(":0") {
         return refuse(format!("nobody can dial {address}; give the address at which the user reaches the server"));
     }

@@ -191,7 +191,7 @@ impl Home {
 
     /// A new link to [`MODEL`] for [`ROLE`], in the hands of a key of the user's own.
     pub fn invite(&self, user: &str) -> Claim {
-        let secret = self.store.invite(MODEL, ROLE, user, None).unwrap();
+        let secret = self.store.invite(MODEL, ROLE, user, Default::default()).unwrap();
         Claim::latest(secret, PublicKey(Digest::of(user.as_bytes()).0))
     }
 

@@ -29,7 +29,7 @@ pub(crate) use tables::{
     SourceNames,
 };
 pub use tables::{
-    Access, AuditEntry, FULL, Invitation, LinkRef, LinkState, Origin, PackageEntry, Revision, RevokedLink,
+    Access, AuditEntry, FULL, Invitation, LinkRef, LinkState, LinkTerms, Origin, PackageEntry, Revision, RevokedLink,
     StoredPackage,
 };
 pub use time::{Time, now};

@@ -135,6 +135,17 @@ CREATE TABLE owner_events (
     detail TEXT NOT NULL
 ) STRICT;
 
+-- A link is bound to the first so many keys that use it. `origin` is that of its page, if it is a web link.
+ALTER TABLE invitations ADD COLUMN devices INTEGER NOT NULL DEFAULT 1;
+ALTER TABLE invitations ADD COLUMN origin TEXT;
+CREATE TABLE link_keys (
+    invitation INTEGER NOT NULL REFERENCES invitations,
+    key BLOB NOT NULL,
+    PRIMARY KEY (invitation, key)
+) STRICT, WITHOUT ROWID;
+INSERT INTO link_keys SELECT id, key FROM invitations WHERE key IS NOT NULL;
+ALTER TABLE invitations DROP COLUMN key;
+
 -- The revision that it was checked out from, and the hash of the file that was last reconciled.
 ALTER TABLE packages ADD COLUMN revision INTEGER;
 ALTER TABLE packages ADD COLUMN reconciled BLOB;

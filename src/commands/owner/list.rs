@@ -35,9 +35,13 @@ fn as_text(model: &ListedModel) -> String {
 }
 
 fn row(invitation: &Invitation) -> [String; 5] {
-    let Invitation { id, user, role, expires, .. } = invitation;
+    let Invitation { id, user, role, expires, devices, keys, .. } = invitation;
     let until = expires.map_or(String::new(), |end| format!("until {}", rfc3339(end)));
-    [format!("link {id}"), user.clone(), role.clone(), invitation.link_state().name().into(), until]
+    let mut state = invitation.link_state().name().to_owned();
+    if *devices > 1 && invitation.is_open() {
+        state += &format!(", {} of {devices} devices", keys.len());
+    }
+    [format!("link {id}"), user.clone(), role.clone(), state, until]
 }
 
 fn as_json(model: &ListedModel) -> Value {
@@ -48,6 +52,8 @@ fn as_json(model: &ListedModel) -> Value {
             "user": invitation.user,
             "role": invitation.role,
             "state": invitation.link_state().name(),
+            "devices": invitation.devices,
+            "devices_used": invitation.keys.len(),
             "expires": invitation.expires.map(rfc3339),
         }));
     }

@@ -139,7 +139,7 @@ impl Editors {
                 && invitation.link_state() == LinkState::InUse
                 && role_of(invitation).is_some_and(|role| role.edit)
         });
-        let is_entitled = |key: Key| entitled.iter().any(|invitation| invitation.key == Some(key));
+        let is_entitled = |key: Key| entitled.iter().any(|invitation| invitation.keys.contains(&key));
         let dismissed: Vec<_> = shared.model_log.signed_log.log.editors().filter(|&key| !is_entitled(key)).collect();
         for key in dismissed {
             shared.model_log.append(collab::OWNER, Act::Dismiss(key), Vec::new())?;

@@ -1,6 +1,6 @@
-//! Whether a link lets a key in, and to which view it leads. The first key to use a link keeps it.
+//! Whether a link lets a key in, and to which view it leads. The first keys to use a link keep it.
 
-use super::invitations::{Invitation, LinkState, secret_hash};
+use super::invitations::{Invitation, secret_hash};
 use super::reach::Depth;
 use crate::Result;
 use crate::store::database::Store;
@@ -79,25 +79,30 @@ impl<T> Admission<T> {
 }
 
 impl Store {
-    /// Binds an unused link to the claim's key.
+    /// Binds the link to the claim's key, if it has room for another device.
     pub(crate) fn authorise(&self, claim: Claim) -> Result<Admission> {
         let Some(invitation) = self.invitation_with_hash(secret_hash(claim.secret))? else {
             return Ok(Admission::Denied(Denial::of_link(None, "unknown link")));
         };
         let deny = |reason: &str| Ok(Admission::Denied(Denial::of_link(Some(invitation.id), reason)));
-        let is_theirs = match invitation.link_state() {
-            LinkState::Unused => {
-                // No row changes if another connection has bound the link since it was read.
-                let sql = "UPDATE invitations SET key = ? WHERE id = ? AND key IS NULL";
-                self.db.execute(sql, params![claim.key.0, invitation.id])? == 1
-            }
-            LinkState::InUse => invitation.key == Some(claim.key),
-            ended @ (LinkState::Expired | LinkState::Revoked) => return deny(&format!("{} link", ended.name())),
-        };
-        if !is_theirs {
+        if !invitation.is_open() {
+            return deny(&format!("{} link", invitation.link_state().name()));
+        }
+        if !invitation.keys.contains(&claim.key) && !self.bind(&invitation, claim.key)? {
             return deny("link in use by another key");
         }
         self.admit_to_view(&invitation, claim.back)
+    }
+
+    /// Returns whether the link is the key's now.
+    fn bind(&self, invitation: &Invitation, key: PublicKey) -> Result<bool> {
+        if invitation.keys.len() < invitation.devices as usize {
+            // It counts again, since another connection may have bound a key meanwhile.
+            let sql = "INSERT OR IGNORE INTO link_keys SELECT ?1, ?2
+                       WHERE (SELECT count(*) FROM link_keys WHERE invitation = ?1) < ?3";
+            self.db.execute(sql, params![invitation.id, key.0, invitation.devices])?;
+        }
+        self.has_rows("SELECT 1 FROM link_keys WHERE invitation = ? AND key = ?", params![invitation.id, key.0])
     }
 
     fn admit_to_view(&self, invitation: &Invitation, back: u32) -> Result<Admission> {
@@ -166,6 +171,16 @@ mod tests {
         assert_denied(claim, "expired link");
         home.store.revoke("ann", None).unwrap();
         assert_denied(claim, "revoked link");
+    }
+
+    #[test]
+    fn a_link_for_two_devices_lets_the_first_two_keys_in() {
+        let home = Home::with_model();
+        let claim = home.invite("ann");
+        home.sql("UPDATE invitations SET devices = 2");
+        let admits =
+            |byte| home.store.authorise(Claim { key: PublicKey([byte; 32]), ..claim }).unwrap().granted().is_some();
+        assert_eq!([1, 1, 2, 3, 1, 2].map(admits), [true, true, true, false, true, true]);
     }
 
     #[test]

@@ -20,8 +20,25 @@ pub struct Invitation {
     pub user: String,
     pub expires: Option<Time>,
     pub revoked: Option<Time>,
-    /// The first key that used the link. No other is let in.
-    pub key: Option<PublicKey>,
+    /// How many keys may use the link.
+    pub devices: u32,
+    /// Those that have.
+    pub keys: Vec<PublicKey>,
+}
+
+/// What a new link allows.
+#[derive(Debug, Clone)]
+pub struct LinkTerms {
+    pub expires: Option<Time>,
+    pub devices: u32,
+    /// Of its page, if it is a web link.
+    pub origin: Option<String>,
+}
+
+impl Default for LinkTerms {
+    fn default() -> Self {
+        Self { expires: None, devices: 1, origin: None }
+    }
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -49,7 +66,7 @@ impl Invitation {
         match self {
             Self { revoked: Some(_), .. } => LinkState::Revoked,
             Self { expires: Some(end), .. } if *end <= now() => LinkState::Expired,
-            Self { key: Some(_), .. } => LinkState::InUse,
+            Self { keys, .. } if !keys.is_empty() => LinkState::InUse,
             _ => LinkState::Unused,
         }
     }
@@ -89,7 +106,7 @@ pub struct RevokedLink {
 
 impl Store {
     /// Returns the link's secret, which cannot be had again.
-    pub fn invite(&self, model: &str, role: &str, user: &str, expires: Option<Time>) -> Result<Secret> {
+    pub fn invite(&self, model: &str, role: &str, user: &str, terms: LinkTerms) -> Result<Secret> {
         // In one transaction, so that no link is left open to a model that is being removed.
         let transaction = self.begin_write()?;
         self.latest(model)?.view(role)?;
@@ -97,9 +114,10 @@ impl Store {
             return refuse(format!("{user:?} is the name of whoever works at the store itself; choose another"));
         }
         let secret = Secret(net::random());
-        let sql =
-            "INSERT INTO invitations (secret_hash, model, role, user, created, expires) VALUES (?, ?, ?, ?, ?, ?)";
-        transaction.execute(sql, params![secret_hash(secret).0, model, role, user, now(), expires])?;
+        let sql = "INSERT INTO invitations (secret_hash, model, role, user, created, expires, devices, origin)
+                   VALUES (?, ?, ?, ?, ?, ?, ?, ?)";
+        let LinkTerms { expires, devices, origin } = terms;
+        transaction.execute(sql, params![secret_hash(secret).0, model, role, user, now(), expires, devices, origin])?;
         transaction.commit()?;
         Ok(secret)
     }
@@ -142,6 +160,11 @@ impl Store {
         self.select_invitations("ORDER BY id", [])
     }
 
+    /// Ended links count, so that their page can still be told that they have ended.
+    pub(crate) fn has_links_to(&self, origin: &str) -> Result<bool> {
+        self.has_rows("SELECT 1 FROM invitations WHERE origin = ?", [origin])
+    }
+
     /// One that is known to exist.
     pub(crate) fn invitation(&self, id: i64) -> Result<Invitation> {
         Ok(self.invitation_with_id(id)?.ok_or(rusqlite::Error::QueryReturnedNoRows)?)
@@ -156,8 +179,11 @@ impl Store {
     }
 
     fn select_invitations(&self, clause: &str, values: impl Params) -> Result<Vec<Invitation>> {
-        let sql = format!("SELECT id, model, role, user, expires, revoked, key FROM invitations {clause}");
+        let all_keys = "SELECT unhex(group_concat(hex(key), '')) FROM link_keys WHERE invitation = id";
+        let sql =
+            format!("SELECT id, model, role, user, expires, revoked, devices, ({all_keys}) FROM invitations {clause}");
         self.rows(&sql, values, |row| {
+            let keys = row.get::<_, Option<Vec<u8>>>(7)?.unwrap_or_default();
             Ok(Invitation {
                 id: row.get(0)?,
                 model: row.get(1)?,
@@ -165,7 +191,8 @@ impl Store {
                 user: row.get(3)?,
                 expires: row.get(4)?,
                 revoked: row.get(5)?,
-                key: row.get::<_, Option<_>>(6)?.map(PublicKey),
+                devices: row.get(6)?,
+                keys: keys.as_chunks().0.iter().copied().map(PublicKey).collect(),
             })
         })
     }
@@ -199,9 +226,9 @@ mod tests {
     #[test]
     fn an_invitation_needs_a_model_a_role_and_a_name_that_is_not_the_owners() {
         let home = Home::with_model();
-        assert_refused(home.store.invite("lid", ROLE, "ann", None), "no model is published");
-        assert_refused(home.store.invite(MODEL, "guest", "ann", None), "has no role");
-        assert_refused(home.store.invite(MODEL, ROLE, collab::OWNER, None), "choose another");
+        assert_refused(home.store.invite("lid", ROLE, "ann", Default::default()), "no model is published");
+        assert_refused(home.store.invite(MODEL, "guest", "ann", Default::default()), "has no role");
+        assert_refused(home.store.invite(MODEL, ROLE, collab::OWNER, Default::default()), "choose another");
         assert!(home.store.invitations().unwrap().is_empty());
     }
 
@@ -210,7 +237,7 @@ mod tests {
         let home = Home::with_model();
         Draft { model: "lid", ..Draft::of(&["base"]) }.publish(&home);
         for (model, user) in [(MODEL, "anna"), ("lid", "anna"), (MODEL, "bob")] {
-            home.store.invite(model, ROLE, user, None).unwrap();
+            home.store.invite(model, ROLE, user, Default::default()).unwrap();
         }
         assert_refused(home.store.revoke("annah", None), "did you mean \"anna\"?");
         assert_refused(home.store.revoke("2", None), "give --link 2");

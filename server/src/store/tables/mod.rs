@@ -27,7 +27,7 @@ pub use audit::AuditEntry;
 pub(crate) use commit::{NewRevision, NewView};
 pub(super) use events::OwnerEvent;
 pub(crate) use incarnation::Incarnation;
-pub use invitations::{Invitation, LinkRef, LinkState, RevokedLink};
+pub use invitations::{Invitation, LinkRef, LinkState, LinkTerms, RevokedLink};
 pub(crate) use packages::NewPackage;
 pub use packages::{PackageEntry, StoredPackage};
 pub(crate) use returns::{AcceptedPackage, ReturnedFile};

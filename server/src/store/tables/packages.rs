@@ -193,7 +193,7 @@ mod tests {
         let ann = home.invite("ann");
         assert_eq!(offered(&home, ann), ["for all", "for ann"]);
         assert_eq!(offered(&home, home.invite("bob")), ["for all"]);
-        let secret = home.store.invite(MODEL, FULL, "ann", None).unwrap();
+        let secret = home.store.invite(MODEL, FULL, "ann", Default::default()).unwrap();
         assert!(offered(&home, Claim { secret, ..ann }).is_empty());
         Draft { policy: "# stricter", ..Draft::of(&["base"]) }.publish(&home);
         assert!(offered(&home, ann).is_empty());
