@@ -7,7 +7,11 @@
 //! - `meeting/` serves those who work on a model together: editors, leaders, followers, and anyone with a question.
 //! - `peers/` issues passes, lists the peers that share, and relays between them.
 //!
+//! [`web`] serves the page, and hands `server` the streams that come over WebSockets.
+//!
 //! They all use `context` for the store, and `stream` for what any stream needs.
+
+pub mod web;
 
 mod context;
 mod files;

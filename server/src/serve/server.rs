@@ -10,7 +10,7 @@ use crate::Result;
 use crate::store::Claim;
 use cad::kernel::Limits;
 use lod_core::wire::message::FromClient;
-use net::identity::{Address, PublicKey};
+use net::identity::{Address, Identity, PublicKey};
 use net::transport::{ByteStream, Endpoint, Pipe, Transport};
 use std::net::{IpAddr, SocketAddr};
 use std::path::{Path, PathBuf};
@@ -30,6 +30,8 @@ pub struct Server {
     directory: Mutex<Directory>,
     relays: Relays,
     rooms: Rooms,
+    /// Each stream that is being served holds a clone.
+    busy: Arc<()>,
 }
 
 impl Server {
@@ -53,11 +55,25 @@ impl Server {
             directory: Mutex::default(),
             relays: Relays::new(),
             rooms: Rooms::default(),
+            busy: Arc::default(),
         }))
     }
 
     pub fn has_models(&self) -> Result<bool> {
         self.context.lock_store().has_models()
+    }
+
+    pub fn has_clients(&self) -> bool {
+        Arc::strong_count(&self.busy) > 1
+    }
+
+    pub(super) fn identity(&self) -> &Identity {
+        &self.context.identity
+    }
+
+    /// Whether the owner has given anyone a web link to this origin.
+    pub(super) async fn has_links_to(&self, origin: String) -> bool {
+        self.context.with_store(move |store| store.has_links_to(&origin)).await.unwrap_or(false)
     }
 
     /// Returns what is listened on, and the work of serving, which goes on until it is dropped. Without `only`, both
@@ -85,6 +101,7 @@ impl Server {
 
     /// Serves one stream from the holder of `key` until it ends.
     pub async fn answer(self: Arc<Self>, stream: impl ByteStream + 'static, key: PublicKey, host: Option<IpAddr>) {
+        let _busy = self.busy.clone();
         let mut pipe: Pipe = Box::new(stream);
         let Ok(Ok(first)) = timeout(FIRST_MESSAGE_LIMIT, net::transport::frame::receive(&mut pipe)).await else {
             return;
@@ -95,7 +112,7 @@ impl Server {
     }
 
     async fn dispatch(&self, pipe: Pipe, caller: Caller, first: FromClient) -> Result<()> {
-        let Self { context, views: cache, directory, relays, rooms } = self;
+        let Self { context, views: cache, directory, relays, rooms, .. } = self;
         let Caller { key, host } = caller;
         match first {
             FromClient::Request(request) => views::serve(context, cache, directory, pipe, caller, request).await,
