@@ -3,6 +3,7 @@
 use crate::commands::common::arguments::Transfer;
 use crate::commands::common::download::download;
 use crate::commands::common::owner::kernel::Limit;
+use crate::commands::common::owner::page::PAGE;
 use crate::commands::common::owner::pictures::make_folder;
 use crate::output::{self, Context, Outcome, counted};
 use anyhow::Result;
@@ -13,15 +14,23 @@ use net::identity::Link;
 use serde_json::json;
 use server::actions::{self, set_up_demo};
 use server::serve::Server;
+use server::serve::web::{self, WebOptions};
 use server::store::FULL;
+use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::Duration;
 
 /// Slow enough to watch: a whole sample is only a few kilobytes.
 const WINDOW_BYTES_PER_SECOND: u32 = 300;
 /// Faster, since nobody watches.
 const HEADLESS_BYTES_PER_SECOND: u32 = 4000;
 
-/// Publish a built-in sample, serve it, and open it over a slow link
+const ANY_PORT: &str = "127.0.0.1:0";
+/// How long a demo without a window or a terminal waits for a browser.
+const IDLE_SECONDS: u32 = 60;
+
+/// Publish a built-in sample, serve it, and open it over a slow link, in the window or a browser
 #[derive(Args)]
 pub struct Demo {
     /// Open no window, and write each level's mesh to this folder
@@ -73,23 +82,58 @@ impl Demo {
             Limit::default().with_workers(|workers| set_up_demo(&owners_home, &sample, &self.role, workers))?;
 
         let runtime = tokio::runtime::Runtime::new()?;
-        let serve = |bytes_per_second: u32| -> Result<Link> {
+        let serve = |bytes_per_second: u32| -> Result<(Arc<Server>, Link)> {
             let server = Server::new(&owners_home, std::env::current_exe()?, Some(bytes_per_second))?;
-            let (addresses, serving) = runtime.block_on(server.listen(&["127.0.0.1:0".parse()?], None))?;
+            let (addresses, serving) = runtime.block_on(server.clone().listen(&[ANY_PORT.parse()?], None))?;
             runtime.spawn(serving);
-            Ok(invitation.link(addresses[0].into()))
+            Ok((server, invitation.link(addresses[0].into())))
         };
-        let folder = match self.headless {
-            Some(folder) => folder,
-            None => match show_in_window(&suppliers_home, &serve(WINDOW_BYTES_PER_SECOND)?) {
-                Ok(()) => return context.result(json!({ "levels": [] }), ""),
-                Err(cause) => {
-                    output::warn(format_args!("{cause:#}\n  the demo goes on without a window"));
-                    tempfile::Builder::new().prefix("switchface-demo-").tempdir()?.keep()
-                }
-            },
+        if let Some(folder) = self.headless {
+            return write_each_level(context, &suppliers_home, &serve(HEADLESS_BYTES_PER_SECOND)?.1, &folder);
+        }
+
+        let (server, link) = serve(WINDOW_BYTES_PER_SECOND)?;
+        let options = WebOptions {
+            addresses: vec![ANY_PORT.parse()?],
+            page: PAGE,
+            tls: None,
+            allows_plain_http: false,
+            trusted_proxies: Vec::new(),
         };
-        write_each_level(context, &suppliers_home, &serve(HEADLESS_BYTES_PER_SECOND)?, &folder)
+        let (pages, serving) = runtime.block_on(web::listen(server.clone(), options))?;
+        runtime.spawn(serving);
+        let web_link = invitation.link(pages[0].clone().into());
+        if !context.json {
+            output::line(format_args!("in a browser: {web_link}"));
+        }
+        let Err(cause) = show_in_window(&suppliers_home, &link) else {
+            return context.result(json!({ "levels": [] }), "");
+        };
+        output::warn(format_args!("{cause:#}\n  the demo goes on without a window"));
+        let folder = tempfile::Builder::new().prefix("switchface-demo-").tempdir()?.keep();
+        let outcome = write_each_level(context, &suppliers_home, &serve(HEADLESS_BYTES_PER_SECOND)?.1, &folder)?;
+        if !context.json {
+            runtime.block_on(wait_for_browsers(&server));
+        }
+        Ok(outcome)
+    }
+}
+
+/// Someone at a terminal ends the demo. For a script it ends by itself.
+async fn wait_for_browsers(server: &Server) {
+    let is_attended = std::io::stdout().is_terminal();
+    let until = if is_attended { "Ctrl-C ends the demo" } else { "the demo ends after a minute without one" };
+    output::note(format_args!("open the link above in a browser; {until}"));
+    let unattended = async {
+        let mut idle_seconds = 0;
+        while is_attended || idle_seconds < IDLE_SECONDS {
+            tokio::time::sleep(Duration::from_secs(1)).await;
+            idle_seconds = if server.has_clients() { 0 } else { idle_seconds + 1 };
+        }
+    };
+    tokio::select! {
+        () = unattended => {}
+        _ = tokio::signal::ctrl_c() => {}
     }
 }
 

@@ -3,6 +3,7 @@
 pub mod at_store;
 pub mod changed_faces;
 pub mod kernel;
+pub mod page;
 pub mod pictures;
 pub mod revision;
 pub mod table;
