@@ -2,6 +2,7 @@
 
 #[cfg(feature = "server")]
 mod file;
+mod start;
 
 use super::common::arguments::{Transfer, Wanted, is_link, number, positive};
 use super::common::download::{PeerPlan, download};
@@ -21,13 +22,13 @@ const SIDE_PIXELS: RangeInclusive<u32> = 64..=8192;
 /// Open a link, or a file of your own, in the window
 #[derive(Args)]
 pub struct View {
-    /// A link, or a file of your own
+    /// A link, or a file of your own [default: a start screen asks for one]
     #[arg(value_name = "LINK|FILE")]
-    source: String,
+    source: Option<String>,
     #[command(flatten)]
     wanted: Wanted,
     /// Write a picture, and open no window
-    #[arg(long, value_name = "FILE.png")]
+    #[arg(long, value_name = "FILE.png", requires = "source")]
     screenshot: Option<PathBuf>,
     /// iso, front, back, left, right, top or bottom
     #[arg(long, default_value = "iso", value_parser = camera)]
@@ -60,19 +61,20 @@ pub struct View {
 
 impl View {
     pub fn run(self, context: &Context) -> Result<Outcome> {
+        let Some(source) = &self.source else { return start::show().map(|()| Outcome::Done) };
         let screenshot = self.screenshot.as_deref();
         if let Some(path) = screenshot {
             ensure!(output::is_png(path), "{}: the name must end in .png", output::shown(path));
         }
         let want = self.wanted.want();
         let setup = self.setup();
-        if !is_link(&self.source) {
+        if !is_link(source) {
             #[cfg(feature = "server")]
-            return self.for_a_file.view(context, self.source.as_ref(), want, &setup, screenshot);
+            return self.for_a_file.view(context, source.as_ref(), want, &setup, screenshot);
             #[cfg(not(feature = "server"))]
-            anyhow::bail!("{:?} is no switchface:// link, and this build of Switchface opens no files", self.source);
+            anyhow::bail!("{source:?} is no link, and this build of Switchface opens no files");
         }
-        let link = self.source.parse()?;
+        let link = source.parse()?;
         let Some(path) = screenshot else {
             show_link(&context.home, &link, want, &setup, &self.transfer, self.share.then_some(self.sharing))?;
             return Ok(Outcome::Done);

@@ -50,7 +50,7 @@ impl<'a> Window<'a> {
         command.env("DISPLAY", &display).env_remove("WAYLAND_DISPLAY").env("SWITCHFACE_LOG", "switchface_viewer=debug");
         let program = Running(command.stderr(std::fs::File::create(lab.path(&log)).unwrap()).spawn().unwrap());
         let window = Self { lab, program, display, log, seen: 0, _screen: screen };
-        window.place("model");
+        window.place(if words.is_empty() { "link" } else { "model" });
         window.input("search --name Switchface windowfocus");
         Some(window)
     }
@@ -105,6 +105,7 @@ fn features_arrive_one_by_one_and_switch_without_the_network() {
         return;
     };
     window.says("showing 1 of 19");
+    eventually("the title", || window.log().contains("title: m as full - Switchface").then_some(()));
     window.click("box of Inlet port", 0);
     window.says("showing 3 of 19");
     window.input("key plus plus plus");
@@ -159,6 +160,24 @@ fn picking_sectioning_measuring_and_exporting_give_the_known_answers() {
     let exported = lab.json("owner", "inspect part.glb")["parts"][0]["volume_mm3"].as_f64().unwrap();
     assert!((exported - BRACKET_MM3 - 1600.0).abs() < 10.0);
     assert!(image::load_from_memory(&lab.read("part.png")).unwrap().width() < 600);
+}
+
+#[test]
+fn the_start_screen_says_what_is_wrong_with_a_link_and_opens_a_good_one() {
+    let lab = published(&bracket(), "");
+    let (_server, _, page) = lab.serve_the_web();
+    let link = lab.run("owner", &format!("invite m --role full --user user --web http://{page}"));
+    let Some(mut window) = Window::open(&lab, "") else { return };
+    for (typed, outcome) in
+        [(&link[..40], "not opened: this is not a whole Switchface link"), (link.trim(), "showing 3 of 3")]
+    {
+        window.input(&format!("type {typed}"));
+        window.input("key Return");
+        window.says(outcome);
+    }
+    // That is a process of its own, which ends once its link does.
+    lab.run("owner", "revoke user");
+    window.says("not opened: the server does not accept this link");
 }
 
 #[test]
@@ -255,4 +274,7 @@ fn a_leader_mates_two_faces_by_clicking_and_reads_why() {
     window.input("key 4");
     follower.says("selected Slab");
     follower.says("following the leader to 90°");
+    // The strip along the right edge of the cube's face.
+    window.click("view cube", 23);
+    follower.says("following the leader to 135°");
 }

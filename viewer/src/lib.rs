@@ -10,5 +10,5 @@ mod error;
 mod files;
 mod panels;
 
-pub use app::{Feed, screenshot, screenshots, show};
+pub use app::{Feed, Opener, screenshot, screenshots, show, start_screen};
 pub use error::Error;

@@ -49,6 +49,7 @@ pub fn show(feed: Feed, setup: &Setup) -> Result<(), Error> {
         feed,
         panels: Panels::default(),
         pace: Pace::default(),
+        title: String::new(),
         opened: Instant::now(),
         own_time: Duration::ZERO,
     };
@@ -84,6 +85,8 @@ struct App<'a> {
     feed: Feed<'a>,
     panels: Panels,
     pace: Pace,
+    /// What the window system has last been given.
+    title: String,
     /// The start of the clock that the state and the pace are given.
     opened: Instant,
     /// What our own code has spent on the next frame, for the log.
@@ -108,6 +111,7 @@ impl App<'_> {
         let activity = if self.state.status.transfer.link.is_waiting() { Activity::Spinning } else { Activity::Still };
         let draws = self.pace.is_due(began_seconds, activity);
         if draws {
+            self.update_title();
             let seconds = self.seconds();
             self.window.draw_ui(|context| self.panels.show(context, &mut self.state, seconds));
         }
@@ -172,6 +176,16 @@ impl App<'_> {
             }
         }
         Ok(())
+    }
+
+    fn update_title(&mut self) {
+        let role = self.state.role_name().map(|role| format!(" as {role}")).unwrap_or_default();
+        let title = format!("{}{role} - Switchface", self.state.model_name());
+        if self.state.model.is_some() && title != self.title {
+            tracing::info!("title: {title}");
+            self.window.set_title(&title);
+            self.title = title;
+        }
     }
 
     fn log_frame(&mut self, began: Instant) {

@@ -4,8 +4,10 @@ mod event_loop;
 mod mesh_thread;
 mod pace;
 mod screenshots;
+mod start_screen;
 mod window;
 mod worker;
 
 pub use event_loop::{Feed, show};
 pub use screenshots::{screenshot, screenshots};
+pub use start_screen::{Opener, start_screen};

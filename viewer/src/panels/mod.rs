@@ -7,12 +7,15 @@ mod layout;
 mod meeting;
 mod owner;
 mod save_dialog;
+mod start;
 mod status_bar;
 mod toolbar;
 mod tree;
+mod view_cube;
 mod viewport;
 mod widgets;
 
 pub use fonts::load_fonts;
 pub use layout::Panels;
+pub use start::{Outcome, StartPanel};
 pub use viewport::triad;

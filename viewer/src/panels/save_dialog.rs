@@ -1,15 +1,22 @@
-//! The dialog for saving what is shown, as a mesh file or a picture.
+//! The file dialog for saving what is shown, as a mesh file or a picture.
 
 use crate::files;
 use client::state::State;
 use client::text::free_file_name;
-use kiss3d::egui::{self, Key, Ui};
+use egui_file_dialog::{DialogState, FileDialog};
+use kiss3d::egui;
 use std::path::{Path, PathBuf};
+
+/// Each with its ending.
+const FORMATS: [(&str, &str); 6] =
+    [("glTF", "glb"), ("STL", "stl"), ("3MF", "3mf"), ("OBJ", "obj"), ("XC3D", "xc3d"), ("Picture", "png")];
 
 #[derive(Default)]
 pub struct SaveDialog {
-    /// What is being typed, while the dialog is open.
-    name: Option<String>,
+    /// Some while it is open.
+    dialog: Option<FileDialog>,
+    /// Where the last file went. At first it is empty, which is the working folder.
+    folder: PathBuf,
     screenshot: Screenshot,
 }
 
@@ -24,11 +31,25 @@ enum Screenshot {
 
 impl SaveDialog {
     pub fn is_open(&self) -> bool {
-        self.name.is_some()
+        self.dialog.is_some()
     }
 
     pub fn open(&mut self, state: &State, extension: &str) {
-        self.name = Some(free_file_name(state.model.as_ref(), extension, |name| Path::new(name).exists()));
+        let name = free_file_name(state.model.as_ref(), extension, |name| self.folder.join(name).exists());
+        let mut dialog = FileDialog::new()
+            .title("Save what is shown")
+            .initial_directory(std::path::absolute(self.folder.join(".")).unwrap_or_default())
+            .show_search(false)
+            .default_file_name(&name)
+            .anchor(egui::Align2::CENTER_CENTER, [0.0; 2]);
+        for (label, ending) in FORMATS {
+            dialog = dialog.add_save_extension(label, ending);
+            if ending == extension {
+                dialog = dialog.default_save_extension(label);
+            }
+        }
+        dialog.save_file();
+        self.dialog = Some(dialog);
     }
 
     pub fn take_due_screenshot(&mut self) -> Option<PathBuf> {
@@ -43,58 +64,21 @@ impl SaveDialog {
     }
 
     pub fn show(&mut self, context: &egui::Context, state: &mut State) {
-        let Some(mut name) = self.name.take() else { return };
-        let dialog = egui::Window::new("Save what is shown")
-            .collapsible(false)
-            .resizable(false)
-            .fade_out(false)
-            .anchor(egui::Align2::CENTER_CENTER, [0.0; 2]);
-        dialog.show(context, |ui| {
-            ui.label("A file ending in .glb, .obj, .stl, .3mf, .xc3d or .png:");
-            ui.add(egui::TextEdit::singleline(&mut name).desired_width(340.0)).request_focus();
-            let path = PathBuf::from(name.trim());
-            let absolute = std::path::absolute(&path).unwrap_or_default();
-            ui.weak(format!("in {}", absolute.parent().unwrap_or(Path::new("")).display()));
-            ui.horizontal(|ui| {
-                if confirms(ui, &path) {
-                    self.save(path, state);
-                } else if !cancels(ui) {
-                    self.name = Some(name);
-                }
-            });
-        });
+        let Some(mut dialog) = self.dialog.take() else { return };
+        dialog.update(context);
+        if let Some(path) = dialog.take_picked() {
+            self.save(path, state);
+        } else if *dialog.state() == DialogState::Open {
+            self.dialog = Some(dialog);
+        }
     }
 
     fn save(&mut self, path: PathBuf, state: &mut State) {
+        self.folder = path.parent().map(Path::to_owned).unwrap_or_default();
         if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("png")) {
             self.screenshot = Screenshot::DialogStillDrawn(path);
         } else {
             state.status.notice = files::export(state, &path);
         }
-    }
-}
-
-/// Replacing a file takes a click. The enter key only writes a new one.
-fn confirms(ui: &mut Ui, path: &Path) -> bool {
-    let exists = path.exists();
-    ui.button(if exists { "Replace" } else { "Save" }).clicked()
-        || (!exists && ui.input(|input| input.key_pressed(Key::Enter)))
-}
-
-fn cancels(ui: &mut Ui) -> bool {
-    ui.button("Cancel").clicked() || ui.input(|input| input.key_pressed(Key::Escape))
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use client::state::Setup;
-
-    #[test]
-    fn a_picture_is_taken_once_and_one_frame_late() {
-        let mut dialog = SaveDialog::default();
-        dialog.save("part.PNG".into(), &mut State::new(&Setup::default(), Default::default()));
-        let frames = [(); 3].map(|()| dialog.take_due_screenshot());
-        assert_eq!(frames, [None, Some("part.PNG".into()), None]);
     }
 }

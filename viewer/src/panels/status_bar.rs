@@ -1,11 +1,10 @@
 //! The line at the bottom: how much is shown, what the transfer is doing, and the last notice.
 
+use super::widgets::TROUBLE;
 use client::feed::ConnectionState;
 use client::state::State;
 use client::text::level_summary;
-use kiss3d::egui::{self, Color32, Ui};
-
-const TROUBLE: Color32 = Color32::from_rgb(170, 70, 0);
+use kiss3d::egui::{self, Ui};
 
 pub fn show(ui: &mut Ui, state: &State, seconds: f64) {
     if let Some(model) = &state.model {

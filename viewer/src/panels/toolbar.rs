@@ -5,17 +5,26 @@ use client::state::{Command, FrontEndAction, OTHER_CONTROLS, State};
 use client::tools::StandardView;
 use kiss3d::egui::{self, Rect, Ui};
 
-/// The buttons after those for the viewpoints, in groups.
+/// The buttons after the title, in groups.
 const BUTTONS: [&[(&str, Command)]; 3] = [
     &[("Fit", Command::Fit), ("Orthographic", Command::Projection)],
-    &[("Section", Command::Section), ("Measure", Command::Measure), ("Explode", Command::Explode)],
+    &[
+        ("Section", Command::Section),
+        ("Measure", Command::Measure),
+        ("Explode", Command::Explode),
+        ("X-ray", Command::XRay),
+    ],
     &[("Export", Command::Export), ("Screenshot", Command::Screenshot), ("Shortcuts", Command::Help)],
 ];
 
 pub fn show(ui: &mut Ui, state: &mut State, shows_help: bool) -> Option<FrontEndAction> {
     let mut action = None;
     ui.horizontal_wrapped(|ui| {
-        viewpoints(ui, state);
+        title(ui, state);
+        ui.separator();
+        if ui.button("Iso").on_hover_text("Key 0").clicked() {
+            state.look_from(StandardView::Iso);
+        }
         for group in BUTTONS {
             ui.separator();
             for &(name, command) in group {
@@ -30,12 +39,10 @@ pub fn show(ui: &mut Ui, state: &mut State, shows_help: bool) -> Option<FrontEnd
     action
 }
 
-fn viewpoints(ui: &mut Ui, state: &mut State) {
-    for (digit, viewpoint) in StandardView::ALL.into_iter().enumerate() {
-        let (initial, rest) = viewpoint.name().split_at(1);
-        if ui.button(initial.to_uppercase() + rest).on_hover_text(format!("Key {digit}")).clicked() {
-            state.look_from(viewpoint);
-        }
+fn title(ui: &mut Ui, state: &State) {
+    ui.strong(state.model_name());
+    if let Some(role) = state.role_name() {
+        ui.weak(format!("as {role}"));
     }
 }
 

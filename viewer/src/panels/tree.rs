@@ -42,7 +42,7 @@ fn rows(ui: &mut Ui, state: &mut State) {
     let rows = state.tree.rows(model);
     let mut area = egui::ScrollArea::vertical().auto_shrink(false).wheel_scroll_multiplier([SCROLL_SPEED; 2].into());
     if let Some(item) = state.tree.scroll_to.take()
-        && let Some(position) = rows.iter().position(|row| row.item == item)
+        && let Some(position) = rows.iter().position(|row| row.item == item && !row.is_group)
     {
         let top = position as f32 * (ROW_HEIGHT_POINTS + ui.spacing().item_spacing.y);
         area = area.vertical_scroll_offset((top - ui.available_height() / 2.0).max(0.0));
@@ -72,28 +72,23 @@ fn show_row(ui: &mut Ui, state: &mut State, row: Row) {
             label = label.weak().italics();
         }
     }
-    let button = egui::Button::selectable(state.selected == Some(row.item), label).truncate();
+    let button = egui::Button::selectable(state.selected == Some(row.item) && !row.is_group, label).truncate();
     let clicked = traced(&format!("row of {name}"), ui.add(button)).clicked();
     if !aside.is_empty() {
         ui.add(egui::Label::new(egui::RichText::new(aside).weak()).selectable(false).truncate());
     }
 
     if switched {
-        match row.item.feature {
-            Some(feature) => state.switch_feature(feature, switch.opposite()),
-            None => state.switch_node(row.item.node, switch.opposite()),
-        }
+        state.switch_row(row);
     } else if clicked {
-        state.select(Some(row.item));
-        // The row is under the cursor, and should stay there.
-        state.tree.scroll_to = None;
+        state.click_row(row);
     }
 }
 
-/// The arrow that opens a node. A feature has a gap in its place.
+/// The arrow that opens a node or a group. A feature has a gap in its place.
 fn arrow_clicked(ui: &mut Ui, row: Row) -> bool {
     let (_, mut arrow) = ui.allocate_exact_size([INDENT_POINTS, ROW_HEIGHT_POINTS].into(), Sense::click());
-    if row.item.feature.is_some() {
+    if !row.can_open() {
         return false;
     }
     arrow.rect = arrow.rect.shrink2([0.0, 3.0].into());

@@ -1,6 +1,7 @@
 //! The mouse over the model, and what is drawn flat on top of it.
 
-use super::widgets::{colour, traced};
+use super::view_cube;
+use super::widgets::{colour, to_camera, to_egui, traced};
 use client::state::State;
 use client::text::measuring_label;
 use client::tools::{Camera, Drag};
@@ -42,6 +43,7 @@ impl Viewport {
         let painter = ui.painter_at(area);
         triad(&painter, area, &state.camera);
         measurement(&painter, area, state);
+        view_cube::show(ui, area, state);
     }
 
     fn take_mouse(&self, ui: &Ui, response: &Response, state: &mut State) {
@@ -76,15 +78,6 @@ fn scrolled_points(event: &egui::Event) -> f64 {
         egui::Event::MouseWheel { delta, .. } => f64::from(delta.y),
         _ => 0.0,
     }
-}
-
-/// egui's y points down, and the camera's up.
-fn to_camera(offset: Vec2) -> DVec2 {
-    DVec2::new(offset.x.into(), (-offset.y).into())
-}
-
-fn to_egui(offset: DVec2) -> Vec2 {
-    Vec2::new(offset.x as f32, -offset.y as f32)
 }
 
 /// One of the world's axes, in the camera's coordinates.

@@ -1,6 +1,9 @@
 //! What several panels use.
 
-use kiss3d::egui::{self, Color32, Response, Ui};
+use glam::DVec2;
+use kiss3d::egui::{self, Color32, Response, Ui, Vec2};
+
+pub const TROUBLE: Color32 = Color32::from_rgb(170, 70, 0);
 
 pub fn heading(ui: &mut Ui, text: &str) {
     ui.add_space(8.0);
@@ -9,6 +12,15 @@ pub fn heading(ui: &mut Ui, text: &str) {
 
 pub fn colour([red, green, blue]: [u8; 3]) -> Color32 {
     Color32::from_rgb(red, green, blue)
+}
+
+/// egui's y points down, and the camera's up.
+pub fn to_camera(offset: Vec2) -> DVec2 {
+    DVec2::new(offset.x.into(), (-offset.y).into())
+}
+
+pub fn to_egui(offset: DVec2) -> Vec2 {
+    Vec2::new(offset.x as f32, -offset.y as f32)
 }
 
 /// Logs where a widget is whenever it moves, so that a test can click it.
