@@ -43,5 +43,5 @@ mod streaming;
 mod traces;
 mod twins;
 mod warnings;
-
+mod web;
 mod window;

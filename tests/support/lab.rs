@@ -93,6 +93,12 @@ impl Lab {
             .current_dir(self.folder.path())
             .env("SWITCHFACE_HOME", self.path(who))
             .env_remove("SWITCHFACE_LOG");
+        // The machine's own proxy could not reach loopback.
+        for (name, _) in
+            std::env::vars_os().filter(|(name, _)| name.to_string_lossy().to_lowercase().ends_with("_proxy"))
+        {
+            command.env_remove(name);
+        }
         command
     }
 
@@ -128,6 +134,22 @@ impl Lab {
 
     pub fn serve(&self) -> (Running, SocketAddr) {
         self.listen("owner", "serve --listen 127.0.0.1:0")
+    }
+
+    /// Also returns where the page is.
+    pub fn serve_the_web(&self) -> (Running, SocketAddr, SocketAddr) {
+        self.serve_the_web_with("")
+    }
+
+    pub fn serve_the_web_with(&self, flags: &str) -> (Running, SocketAddr, SocketAddr) {
+        let mut command = self.command("owner", &format!("serve --listen 127.0.0.1:0 --web 127.0.0.1:0 {flags}"));
+        let mut process = Running(command.stdout(Stdio::piped()).spawn().unwrap());
+        let mut lines = BufReader::new(process.0.stdout.take().unwrap()).lines();
+        let [direct, page] = ["listening on ", "web on "].map(|words| {
+            let line = lines.next().unwrap().unwrap();
+            line.strip_prefix(words).unwrap().rsplit('/').next().unwrap().parse().unwrap()
+        });
+        (process, direct, page)
     }
 
     /// Its standard error goes to the file `name`. `filter` is as for `SWITCHFACE_LOG`.

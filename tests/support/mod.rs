@@ -3,6 +3,7 @@
 mod kernel;
 pub mod lab;
 mod meshes;
+pub mod page;
 pub mod property;
 pub mod wire;
 
