@@ -9,7 +9,7 @@ use std::net::{TcpListener, TcpStream};
 use std::path::PathBuf;
 use std::time::Duration;
 
-const SLOW: Shape = Shape {
+pub const SLOW: Shape = Shape {
     bytes_per_second: Some(32_000.0),
     round_trip: Duration::from_millis(200),
     lifetime: None,
@@ -39,7 +39,7 @@ fn request(mut server: TcpStream, bytes: usize, got: &mut Vec<u8>) -> std::io::R
 
 /// The seconds that a file takes from a web server that resumes: TCP, one round trip for TLS 1.3, then the request.
 /// The certificate is taken to cost nothing.
-fn download(bytes: usize, shape: Shape) -> f64 {
+pub fn download(bytes: usize, shape: Shape) -> f64 {
     let listener = TcpListener::bind("127.0.0.1:0").unwrap();
     let wire = Wire::new(listener.local_addr().unwrap(), shape);
     std::thread::spawn(move || {

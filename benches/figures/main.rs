@@ -3,6 +3,7 @@
 mod frames;
 mod large;
 mod link;
+mod page;
 mod parts;
 mod peers;
 mod picture;
@@ -16,7 +17,7 @@ use std::path::PathBuf;
 
 type Figure = fn(&[PathBuf]);
 
-const FIGURES: [(&str, Figure); 18] = [
+const FIGURES: [(&str, Figure); 20] = [
     ("bytes", parts::bytes),
     ("tolerance", parts::tolerance),
     ("decode", parts::decode),
@@ -30,6 +31,8 @@ const FIGURES: [(&str, Figure); 18] = [
     ("assembly", scale::assembly),
     ("crowd", scale::crowd),
     ("frames", frames::frames),
+    ("page", page::page),
+    ("page-memory", page::memory),
     ("plans", peers::simulated),
     ("peers", peers::real),
     ("revisions", together::revisions),
