@@ -26,6 +26,9 @@ pub struct Model {
     pub bounds: Bounds,
     /// The features to show once they are held.
     pub(crate) wanted: Selection,
+    /// Those that the user has switched off, and the dependants that have gone with them.
+    pub(crate) switched_off: Selection,
+    pub(super) taken_along: Selection,
     /// The way by which each feature has come, where peers were involved.
     pub(crate) routes: HashMap<FeatureRef, String>,
     /// From 1. Single features may have been switched on or off since it was set.
@@ -88,6 +91,8 @@ impl Model {
             instances: Arc::default(),
             bounds: Bounds::EMPTY,
             wanted: scene.shown().clone(),
+            switched_off: Selection::new(),
+            taken_along: Selection::new(),
             routes: HashMap::new(),
             level: scene.manifest().levels.len(),
             stale: true,
@@ -146,6 +151,11 @@ impl Model {
     pub fn visible(&self) -> Vec<bool> {
         let is_visible = |node| self.lineage(node).all(|above| !self.hidden.contains(&above));
         (0..self.manifest().nodes.len()).map(is_visible).collect()
+    }
+
+    /// The user has hidden a part or switched a feature off.
+    pub fn hides_some(&self) -> bool {
+        !self.hidden.is_empty() || !self.switched_off.is_empty()
     }
 
     /// Hides all else, by hiding the siblings of the node and of each subassembly above it.

@@ -54,15 +54,28 @@ impl Model {
         let implied = if want.features.is_empty() { manifest.levels.len() } else { 1 };
         self.level = named.unwrap_or(implied);
         self.wanted = manifest.select(want).unwrap_or_default();
+        self.switched_off.clear();
+        self.taken_along.clear();
         self.stale = true;
     }
 
-    /// On brings what the feature depends on. Off takes its dependants along.
+    /// Off takes the feature's dependants along. On brings what it depends on, and what has gone only with those.
     pub(crate) fn switch(&mut self, feature: FeatureRef, to: Switch) {
-        self.wanted = match to {
-            Switch::On => &self.wanted | &self.manifest().closure([feature]),
-            Switch::Off => self.manifest().without(&self.wanted, feature),
-        };
+        let manifest = self.scene.manifest();
+        let mut unless_off = &self.wanted | &self.taken_along;
+        match to {
+            Switch::On => {
+                let needed = manifest.closure([feature]);
+                self.switched_off = &self.switched_off - &needed;
+                unless_off.extend(needed);
+            }
+            Switch::Off => _ = self.switched_off.insert(feature),
+        }
+        unless_off = &unless_off - &self.switched_off;
+        // That also drops each feature of which a dependency is gone.
+        let lowest_off = self.switched_off.first();
+        self.wanted = lowest_off.map_or_else(|| unless_off.clone(), |&off| manifest.without(&unless_off, off));
+        self.taken_along = &unless_off - &self.wanted;
         self.stale = true;
     }
 
@@ -122,6 +135,18 @@ mod tests {
         assert!(model.wanted.is_empty());
         model.switch(HOLE, Switch::On);
         assert_eq!(model.wanted, [BLOCK, HOLE].into());
+    }
+
+    #[test]
+    fn what_has_gone_with_a_feature_comes_back_with_it_unless_it_was_switched_off_itself() {
+        let mut model = crate::fixtures::whole_model();
+        for (switched_off, back) in [(&[BLOCK][..], 2), (&[HOLE, BLOCK], 1)] {
+            for &feature in switched_off {
+                model.switch(feature, Switch::Off);
+            }
+            model.switch(BLOCK, Switch::On);
+            assert_eq!((model.wanted.len(), model.hides_some()), (back, back == 1));
+        }
     }
 
     #[test]

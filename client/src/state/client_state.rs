@@ -19,7 +19,7 @@ use std::sync::Arc;
 pub struct State {
     /// None until the manifest is in.
     pub model: Option<Model>,
-    /// None until the server has said, and for a file.
+    /// None until the feed has said.
     pub about: Option<About>,
     pub camera: Camera,
     /// How many of the screen's pixels there are across one of the camera's.
@@ -192,7 +192,7 @@ impl State {
         self.switch_features(vec![feature], to);
     }
 
-    fn switch_features(&mut self, features: Vec<FeatureRef>, to: Switch) {
+    pub(super) fn switch_features(&mut self, features: Vec<FeatureRef>, to: Switch) {
         let Some(model) = &mut self.model else { return };
         for &feature in &features {
             model.switch(feature, to);

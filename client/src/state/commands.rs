@@ -85,7 +85,7 @@ impl Command {
             Self::Switch => "Switch the selected feature off or on",
             Self::Hide => "Hide the selected part",
             Self::Isolate => "Isolate the selected part",
-            Self::ShowAll => "Show all parts",
+            Self::ShowAll => "Show all that was hidden or switched off",
             Self::Export => "Export what is shown",
             Self::Screenshot => "Screenshot",
             Self::Changes => "Colour what the last revision changed",
@@ -190,6 +190,10 @@ impl State {
             Command::ShowAll => {
                 if let Some(model) = &mut self.model {
                     model.hidden.clear();
+                    let features = Vec::from_iter(model.switched_off.iter().copied());
+                    if !features.is_empty() {
+                        self.switch_features(features, Switch::On);
+                    }
                 }
             }
             Command::Export => return Some(FrontEndAction::Export),

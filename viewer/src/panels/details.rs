@@ -102,8 +102,8 @@ fn peers(ui: &mut Ui, hops: &[String]) {
 fn footer(ui: &mut Ui, state: &mut State) {
     ui.selectable_value(&mut state.unit, Unit::Millimetres, "mm");
     traced("inches", ui.selectable_value(&mut state.unit, Unit::Inches, "inches"));
-    let hides_some = state.model.as_ref().is_some_and(|model| !model.hidden.is_empty());
-    if hides_some && ui.button("Show all parts").clicked() {
+    let hides_some = state.model.as_ref().is_some_and(Model::hides_some);
+    if hides_some && ui.button("Show all").clicked() {
         state.run(Command::ShowAll);
     }
 }
