@@ -4,11 +4,14 @@ use super::client_state::State;
 use lod_core::text::plain;
 
 impl State {
-    /// The name under which the model is published, or else that of its first node.
+    /// The name under which the model is published, or else that of the node at the top of its tree.
     pub fn model_name(&self) -> String {
         let published = self.about.as_ref().map(|about| about.model.as_str()).filter(|name| !name.is_empty());
-        let first_node = self.model.as_ref().filter(|model| !model.manifest().nodes.is_empty()).map(|it| it.name(0));
-        plain(published.or(first_node).unwrap_or_default())
+        let by_its_tree = self.model.as_ref().map(|model| {
+            let roots = model.manifest().nodes.iter().filter(|node| node.parent.is_none()).count();
+            if roots == 1 { model.name(0) } else { "Model" }
+        });
+        plain(published.or(by_its_tree).unwrap_or_default())
     }
 
     /// The role whose view is shown, once that is known.
@@ -28,7 +31,7 @@ mod tests {
     use lod_core::wire::compact::About;
 
     #[test]
-    fn a_model_goes_by_its_first_node_unless_the_server_names_it() {
+    fn a_model_goes_by_its_top_node_unless_the_server_names_it() {
         let mut state = whole_state();
         assert_eq!((state.model_name(), state.role_name()), ("Pair".into(), None));
         let mut about = About::default();

@@ -46,7 +46,7 @@ impl ForAFile {
         let view = local.view()?;
         let wanted = view.manifest.select(&want)?;
         let Some(path) = screenshot else {
-            show_local(local, want, setup)?;
+            show_local(local, file, want, setup)?;
             return Ok(Outcome::Done);
         };
         let mut scene = Scene::from_packed(view)?;

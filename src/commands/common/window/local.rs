@@ -7,8 +7,10 @@ use client::state::Setup;
 use lod_core::Digest;
 use lod_core::text::tally;
 use lod_core::view::{Packed, Want};
+use lod_core::wire::compact::About;
 use server::access::Clicked;
 use server::actions::LocalView;
+use std::path::Path;
 use std::sync::mpsc::{Receiver, Sender, channel};
 use viewer::Feed;
 
@@ -20,9 +22,12 @@ pub fn show_packed(view: &Packed) -> Result<()> {
 }
 
 /// A file as each role sees it. Returns when the window is closed.
-pub fn show_local(local: LocalView, want: Want, setup: &Setup) -> Result<()> {
+pub fn show_local(local: LocalView, file: &Path, want: Want, setup: &Setup) -> Result<()> {
     let (window, updates) = channel();
     let (asker, asks) = channel();
+    let mut about = About::default();
+    about.model = file.file_name().unwrap_or_default().to_string_lossy().into();
+    _ = window.send(Update::About(about));
     send_state(&window, &local, None)?;
     // Hiding something compiles the file again, which is too slow for the window's thread.
     std::thread::spawn(move || serve_window(local, asks, &window));
