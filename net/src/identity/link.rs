@@ -84,6 +84,9 @@ impl FromStr for Link {
             Self::from_pieces(address.parse().ok(), VERSION, rest)
         });
         let web = around_each_hash(text).into_iter().map(|(page, rest)| {
+            // Mail programs add queries, and escape slashes.
+            let page = page.split('?').next().unwrap_or_default();
+            let rest = rest.to_ascii_lowercase().replace("%2f", "/");
             Self::from_pieces(page.parse::<WebAddress>().ok().map(Address::from), WEB_VERSION, &rest)
         });
         let mut outcome = Err(Error::Link("it does not begin with switchface://, and is no web address with a #"));
@@ -208,7 +211,11 @@ mod tests {
         let at = |page: &str| Link { address: page.parse::<WebAddress>().unwrap().into(), ..link() };
         let text = at("https://example.com/Cad").text_with_expiry(Some(1_800_000_000));
         assert_eq!(text, format!("https://example.com/Cad/#2/{}/1800000000", link().credentials()));
-        for pasted in [format!("<{}\r\n> {}>.", &text[..20], &text[20..]), format!("[{text}]({text})")] {
+        for pasted in [
+            format!("<{}\r\n> {}>.", &text[..20], &text[20..]),
+            format!("[{text}]({text})"),
+            text.replace("#2/", "?from=mail#2%2F"),
+        ] {
             assert!(Link::is_meant_by(&pasted));
             assert_eq!(pasted.parse::<Link>().unwrap(), at("https://example.com/Cad"));
         }

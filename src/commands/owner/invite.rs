@@ -3,7 +3,7 @@
 use crate::commands::common::owner::time::rfc3339;
 use crate::output::{self, Context, Outcome};
 use anyhow::Result;
-use clap::Args;
+use clap::{ArgGroup, Args};
 use net::identity::{Address, WebAddress};
 use serde_json::json;
 use server::access::Name;
@@ -12,6 +12,7 @@ use std::time::Duration;
 
 /// Print a link for one user
 #[derive(Args)]
+#[command(group = ArgGroup::new("where").args(["web", "address"]).required(true).multiple(true))]
 pub struct Invite {
     model: String,
     #[arg(long)]
@@ -22,7 +23,7 @@ pub struct Invite {
     #[arg(long, value_name = "URL")]
     web: Option<WebAddress>,
     /// Where the user's own Switchface reaches the server, without the web
-    #[arg(long, value_name = "HOST:PORT", required_unless_present = "web")]
+    #[arg(long, value_name = "HOST:PORT")]
     address: Option<Address>,
     /// How many browsers or computers may use the link. It stays with the first that do
     #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u32).range(1..=1000))]

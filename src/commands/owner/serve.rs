@@ -31,7 +31,7 @@ pub struct Serve {
 #[derive(Args)]
 struct Web {
     /// Also serve the page that opens links in a browser, such as 127.0.0.1:8080 behind a reverse proxy
-    #[arg(long, value_name = "HOST:PORT")]
+    #[arg(long, value_name = "HOST:PORT", value_parser = web_address)]
     web: Vec<Address>,
     /// Serve it with TLS, from this PEM file of the certificate and its issuers
     #[arg(long, value_name = "FILE", requires_all = ["web", "tls_key"])]
@@ -45,6 +45,10 @@ struct Web {
     /// Believe the X-Forwarded-For of the reverse proxy at this address, for the audit log and the limits
     #[arg(long, value_name = "IP", requires = "web")]
     trust_proxy: Vec<IpAddr>,
+}
+
+fn web_address(text: &str) -> Result<Address, &'static str> {
+    text.parse().map_err(|_| "write where to listen like 127.0.0.1:8080, without http://")
 }
 
 impl Web {

@@ -3,7 +3,7 @@
 //! Noise runs inside the WebSocket, so the link pins the server's key here too, and no proxy on the way can read along.
 
 use super::messages::{MAX_MESSAGE_BYTES, pipe_over};
-use super::{TUNNEL, proxy};
+use super::proxy;
 use crate::error::{Error, Result};
 use crate::identity::{Identity, PublicKey, WebAddress};
 use crate::transport::driver::HANDSHAKE_LIMIT;
@@ -19,6 +19,9 @@ use tokio_rustls::rustls::pki_types::ServerName;
 use tokio_rustls::rustls::{self, ClientConfig, RootCertStore};
 use tokio_tungstenite::tungstenite::protocol::WebSocketConfig;
 use tokio_tungstenite::tungstenite::{self, Message};
+
+/// Beside the page: where a program connects, and then proves its key by Noise.
+pub const TUNNEL: &str = "tunnel";
 
 /// The cryptography for TLS, at either end. It is ring's, which QUIC uses too.
 pub fn tls_provider() -> Arc<rustls::crypto::CryptoProvider> {

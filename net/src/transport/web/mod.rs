@@ -8,8 +8,5 @@ mod messages;
 mod proxy;
 
 pub(super) use dial::dial;
-pub use dial::tls_provider;
+pub use dial::{TUNNEL, tls_provider};
 pub use messages::{MAX_MESSAGE_BYTES, pipe_over};
-
-/// Beside the page: where a program connects, and then proves its key by Noise.
-pub const TUNNEL: &str = "tunnel";

@@ -12,6 +12,8 @@ use std::io::Read;
 const INDEX: &str = "index.html";
 /// A browser finds these by their bare names. All others have the page's version in theirs, and so never change.
 const UNVERSIONED: [&str; 2] = [INDEX, "offline.js"];
+const NOT_FOUND: &str =
+    "There is nothing here. Open the link from your invitation. If it has %23 in it, put # in its place.\n";
 const BROTLI_BUFFER_BYTES: usize = 4096;
 
 #[derive(Clone, Copy)]
@@ -58,8 +60,7 @@ impl Files {
     /// `name` is empty for the page itself.
     pub fn answer(&self, name: &str, request: &HeaderMap) -> Response {
         let Some(file) = self.by_name.get(if name.is_empty() { INDEX } else { name }) else {
-            return (StatusCode::NOT_FOUND, "There is nothing here. Open the link from your invitation.\n")
-                .into_response();
+            return (StatusCode::NOT_FOUND, NOT_FOUND).into_response();
         };
         let headers = [
             (header::CONTENT_TYPE, file.content_type),
