@@ -13,7 +13,10 @@ export type Destination =
 
 /** `2/KEY/SECRET`, perhaps with `/EXPIRY`. It forgives capitals, spaces, and punctuation at the end. */
 export function destinationOf(hash: string): Destination {
-  const text = hash.toLowerCase().replace(/^#|%20|%0a|%0d|\s/g, "");
+  const text = hash
+    .toLowerCase()
+    .replace(/^#|%20|%0a|%0d|\s/g, "")
+    .replaceAll("%2f", "/");
   if (text === "") return { kind: "start" };
   const [, id] = /^model-([a-z2-7]+)$/.exec(text) ?? [];
   if (id !== undefined) return { kind: "visit", id };

@@ -17,8 +17,8 @@ export const ENDINGS: Record<Ending, [what: string, next: string]> = {
     "Copy all of it from the invitation, with everything after the #, and paste it into the address bar.",
   ],
   unknownModel: [
-    "This address opens a model only in the browser that it was copied from.",
-    "Open the link in your invitation, or ask the owner for a link of your own.",
+    "This browser does not have this model.",
+    "An address from the address bar works only in the browser that it was copied from, until the model is removed there. Open the link in your invitation, or ask the owner for one.",
   ],
   noWebGl: [
     "This browser cannot draw in 3D, because WebGL 2 is switched off or missing.",

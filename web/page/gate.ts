@@ -50,7 +50,12 @@ export async function showVisits(): Promise<void> {
     anchor.href = hashOfVisit(visit.id);
     const remove = make("button", "", "Remove");
     remove.ariaLabel = `Remove ${name} from this browser`;
-    remove.onclick = () => void database?.forgetVisit(visit.id).then(showVisits);
+    remove.onclick = () => {
+      const isSure = confirm(
+        `Remove ${name} from this browser? To open it again, you need the link in your invitation.`,
+      );
+      if (isSure) void database?.forgetVisit(visit.id).then(showVisits);
+    };
     return make("li", "", anchor, remove);
   };
   html("visits").replaceChildren(...visits.map(row));

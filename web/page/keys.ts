@@ -18,9 +18,17 @@ const ON_THE_MODEL: Record<string, Action> = {
 /** The keys that stand for the page's own buttons, by the id of each. */
 const BUTTONS: Record<string, string> = { e: "show-downloads", p: "save-picture", "?": "show-help" };
 
+/** A narrow screen shows the tree only on demand. */
+function focusSearch(): void {
+  if (html("search").offsetParent === null) html("show-tree").click();
+  html("search").focus();
+}
+
 /** Returns whether the key has meant something. */
 function takeKey(event: KeyboardEvent, act: Act): boolean {
-  const { key, target } = event;
+  const { target } = event;
+  // On a keyboard without Latin letters, a key goes by its place.
+  const key = /^[^\p{sc=Latin}\P{L}]$/u.test(event.key) ? event.code.replace("Key", "") : event.key;
   if (target === html("canvas") || target === document.body) {
     const step = ARROWS[key];
     const actions: (Action | undefined)[] = step
@@ -31,7 +39,7 @@ function takeKey(event: KeyboardEvent, act: Act): boolean {
   }
   const button = BUTTONS[key.toLowerCase()];
   if (button !== undefined) html(button).click();
-  else if (key === "/") html("search").focus();
+  else if (key === "/") focusSearch();
   else if (key === "Escape") act("cancel");
   else if (key.length === 1 && key !== " ") act({ key });
   else return false;
@@ -40,8 +48,8 @@ function takeKey(event: KeyboardEvent, act: Act): boolean {
 
 export function listenToKeys(act: Act): void {
   addEventListener("keydown", (event) => {
-    const isTyping =
-      event.target instanceof Element && event.target.matches("[type=search], [type=number], select, dialog, dialog *");
+    const isInAField = event.target instanceof Element && event.target.matches("[type=search], [type=number]");
+    const isTyping = isInAField || document.querySelector("dialog[open]") !== null;
     const isTheBrowsers = event.ctrlKey || event.metaKey || event.altKey;
     if (!isTyping && !isTheBrowsers && !event.defaultPrevented && takeKey(event, act)) event.preventDefault();
   });

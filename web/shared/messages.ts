@@ -79,6 +79,8 @@ export interface ModelPanels {
   levels: string[];
   isEmpty: boolean;
   hidesSome: boolean;
+  showsNothing: boolean;
+  canExplode: boolean;
   tree: Tree;
   section: Section | null;
   explode: number;
@@ -96,7 +98,7 @@ export interface Panels {
   name: string;
   role: string | null;
   status: {
-    link: "connecting" | "receiving" | "reconnecting" | "complete";
+    link: "connecting" | "receiving" | "reconnecting" | "stranger" | "complete";
     text: string;
     summary: string | null;
     progress: number;
@@ -107,6 +109,7 @@ export interface Panels {
   inches: boolean;
   packages: string[];
   packageNotice: string;
+  isPackageBusy: boolean;
   /** Absent until the manifest is in. */
   model?: ModelPanels;
 }

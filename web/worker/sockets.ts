@@ -34,6 +34,7 @@ export class Sockets {
   }
 
   async dial(channel: Channel, prove: Prove): Promise<void> {
+    this.hangUp(channel);
     const { socket, challenge } = this.takeSpare();
     this.open.set(channel, socket);
     const tell = (input: Input, bytes?: ArrayBuffer): void => {

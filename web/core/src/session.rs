@@ -3,7 +3,7 @@
 //! The window has a thread for each kind of job. The page has one worker, so all work comes in short steps, between
 //! which the worker takes the user's input and draws.
 
-use crate::feed::{Line, MeetingStream, PackageStream, ViewStream};
+use crate::feed::{Line, MeetingStream, PackageStatus, PackageStream, ViewStream};
 use crate::messages::{Action, Channel, Input, Outputs};
 use crate::screen::{Screen, order_file};
 use crate::store::{Error, Store};
@@ -29,8 +29,7 @@ pub struct Session {
     view: ViewStream,
     meeting: MeetingStream,
     package: Option<PackageStream>,
-    /// What has come of the last package, or is coming.
-    package_notice: String,
+    package_status: PackageStatus,
     decoder: Decoder,
     mesher: Mesher,
     mesh_jobs: VecDeque<MeshJob>,
@@ -55,7 +54,7 @@ impl Session {
             server,
             secret,
             package: None,
-            package_notice: String::new(),
+            package_status: PackageStatus::default(),
             decoder: Decoder::default(),
             mesher: Mesher::default(),
             mesh_jobs: VecDeque::new(),
@@ -94,14 +93,14 @@ impl Session {
     fn act(&mut self, action: Action, bytes: &[u8], now: Duration, out: &mut Outputs) {
         self.is_frame_due = true;
         let (name, returned, notice) = match action {
-            Action::DownloadPackage(_) | Action::ReturnPackage(_) if self.package.is_some() => return,
             Action::DownloadPackage(name) => (name, None, "Downloading…"),
             Action::ReturnPackage(name) => (name, Some(bytes.into()), "Sending your file…"),
             Action::Export(ending) => return order_file(&self.state, &self.store, &ending, out),
             action => return self.screen.act(&mut self.state, action),
         };
+        // The page offers nothing while one is on its way. If two clicks have raced, the later one counts.
         self.package = Some(PackageStream::new(self.store.clone(), self.secret, name, returned, now));
-        self.package_notice = notice.into();
+        self.package_status = PackageStatus { notice: notice.into(), is_busy: true };
     }
 
     /// Nothing is drawn until the page has shown the last frame. Returns whether a frame was put out.
@@ -110,7 +109,7 @@ impl Session {
             return false;
         }
         self.state.refresh();
-        self.screen.draw(&mut self.state, &self.package_notice, now.as_secs_f64(), out);
+        self.screen.draw(&mut self.state, &self.package_status, now.as_secs_f64(), out);
         self.is_page_ready = false;
         true
     }
@@ -121,7 +120,7 @@ impl Session {
             self.pick() || self.meet(now, out)? || self.receive_or_mesh(now, out)? || self.make_overlays();
         if let Some(notice) = self.package.as_mut().and_then(|package| package.advance(now, out)) {
             self.package = None;
-            self.package_notice = notice;
+            self.package_status = PackageStatus { notice, is_busy: false };
             self.is_frame_due = true;
         }
         for request in self.state.take_requests() {

@@ -25,6 +25,7 @@ export class Details {
     html("flip").onclick = () => this.changeSection({ isFlipped: !this.section?.isFlipped });
     input("cut").oninput = () => this.changeSection({ atMm: input("cut").valueAsNumber });
     input("cut-at").oninput = () => this.changeSection({ atMm: input("cut-at").valueAsNumber * this.unitMm });
+    input("cut-at").onblur = () => this.showSection(this.section, html("cut-unit").textContent);
     input("explode").oninput = () => act({ explode: input("explode").valueAsNumber });
     input("follow").onchange = () => act({ follow: input("follow").checked });
     input("lead").onchange = () => act({ lead: input("lead").checked });

@@ -29,7 +29,7 @@ export class Downloads {
 
   show({ name, model, status }: Panels): void {
     this.name = name;
-    byId("show-downloads", HTMLButtonElement).disabled = !model;
+    byId("show-downloads", HTMLButtonElement).disabled = !model || model.showsNothing;
     const isPartial = status.progress < 1;
     const warning = isPartial ? " Some features have not arrived yet, and will be missing from it." : "";
     setText(

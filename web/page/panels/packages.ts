@@ -30,18 +30,20 @@ export class Packages {
   private readonly choice = byId("package", HTMLSelectElement);
   /** It has been dropped or chosen, and is sent once the user confirms that. */
   private file: File | undefined;
+  private isBusy = false;
 
   constructor(act: Act) {
     html("show-packages").onclick = () => this.dialog.showModal();
     html("download-package").onclick = () => act({ downloadPackage: this.choice.value });
+    this.choice.onchange = () => this.showButtons();
     html("choose-file").onclick = () => input("returned-file").click();
     input("returned-file").onchange = () => this.offer(input("returned-file").files?.[0]);
     html("send-back").onclick = async () => {
-      const { file } = this;
+      const [file, name] = [this.file, this.choice.value];
       this.offer(undefined);
       const packed = file ? await pack(file) : "";
       if (typeof packed === "string") setText(html("package-notice"), packed);
-      else act({ returnPackage: this.choice.value }, packed);
+      else act({ returnPackage: name }, packed);
     };
     // Left to itself, a browser would leave the page for a file that is dropped on it.
     addEventListener("dragover", (event) => event.preventDefault());
@@ -53,16 +55,34 @@ export class Packages {
     });
   }
 
-  show({ packages, packageNotice }: Panels): void {
+  show({ packages, packageNotice, isPackageBusy }: Panels): void {
     html("show-packages").hidden = packages.length === 0;
+    const chosen = this.choice.length > 0 ? this.choice.value : packages[0];
     fill(this.choice, packages, (names) => names.map((name) => new Option(name, name)));
+    if (this.choice.value !== chosen) this.choice.value = chosen ?? "";
     fill(html("package-notice"), packageNotice, (notice) => [notice]);
+    this.isBusy = isPackageBusy;
+    this.showButtons();
   }
 
+  /** Among several packages, a file is for the one that it is named after. Otherwise the user must choose. */
   private offer(file: File | undefined): void {
     this.file = file;
     input("returned-file").value = "";
-    html("send-back").hidden = !file;
-    setText(html("send-back"), `Send ${file?.name ?? ""} back`);
+    if (file) {
+      const words = (text: string): string => ` ${text.toLowerCase().replace(/[^\p{L}\p{N}]+/gu, " ")} `;
+      const names = [...this.choice.options].map(({ value }) => value);
+      const meant = names.filter((name) => names.length === 1 || words(file.name).includes(words(name)));
+      this.choice.value = meant.length === 1 ? meant.join() : "";
+      if (!this.isBusy) setText(html("package-notice"), "");
+    }
+    this.showButtons();
+  }
+
+  private showButtons(): void {
+    const [file, name] = [this.file?.name, this.choice.value];
+    for (const id of ["download-package", "send-back"]) byId(id, HTMLButtonElement).disabled = this.isBusy || !name;
+    html("send-back").hidden = file === undefined;
+    setText(html("send-back"), name ? `Send ${file} back for ${name}` : `Choose the package that ${file} is for`);
   }
 }

@@ -18,6 +18,7 @@ export class Toolbar {
       if (button.hasAttribute("aria-pressed")) button.ariaPressed = String(on.includes(button.dataset.key ?? ""));
     }
     html("show-all").hidden = !model?.hidesSome;
+    html("show-exploded").hidden = !model?.canExplode && !on.includes("x");
     html("show-changes").hidden = !model?.changes;
   }
 }

@@ -57,6 +57,9 @@ export class TreePanel {
       act({ search: input("search").value });
       this.moveCursor(0);
     };
+    input("search").onkeydown = ({ key }) => {
+      if (key === "ArrowDown" || key === "Enter") this.list.focus();
+    };
     this.list.onscroll = () => this.askForRows();
     new ResizeObserver(() => this.askForRows()).observe(this.list);
     this.list.onkeydown = (event) => {

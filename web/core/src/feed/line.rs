@@ -13,6 +13,8 @@ const MAX_SENT_BYTES: usize = 16 << 10;
 /// For a connection to open, and for the next byte on one. The server gives a sign of life every 4 s.
 const SILENCE_LIMIT: Duration = Duration::from_secs(15);
 
+pub const STRANGER: &str = "the server has another key than the link";
+
 pub struct Line {
     channel: Channel,
     phase: Phase,
@@ -70,7 +72,7 @@ impl Line {
 
     /// The socket has opened, but not to the server that made the link.
     pub fn on_stranger(&mut self) {
-        self.cause = "the server has another key than the link";
+        self.cause = STRANGER;
         self.on_closed();
     }
 

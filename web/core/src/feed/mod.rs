@@ -5,7 +5,7 @@ mod meeting_stream;
 mod package_stream;
 mod view_stream;
 
-pub use line::Line;
+pub use line::{Line, STRANGER};
 pub use meeting_stream::MeetingStream;
-pub use package_stream::PackageStream;
+pub use package_stream::{PackageStatus, PackageStream};
 pub use view_stream::ViewStream;

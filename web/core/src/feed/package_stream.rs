@@ -19,6 +19,13 @@ const PATIENCE: Duration = Duration::from_secs(30);
 const PAUSE: Duration = Duration::from_secs(1);
 const UNEXPECTED: FormatError = FormatError::Damaged("message");
 
+/// What has come of the last package, or is coming.
+#[derive(Default)]
+pub struct PackageStatus {
+    pub notice: String,
+    pub is_busy: bool,
+}
+
 pub struct PackageStream {
     pub line: Line,
     store: Store,
@@ -82,7 +89,7 @@ impl PackageStream {
                 // Only the server knows what has arrived, so its signs of life count as progress.
                 (FromServer::Idle, _) => self.advanced_at = now,
                 (FromServer::Done(_), Some(_)) => {
-                    return Ok(Some("The server has your file, for the owner to accept.".into()));
+                    return Ok(Some(format!("The server has your file for {}, for the owner to accept.", self.name)));
                 }
                 (FromServer::Refused(refusal), _) => return Err(refusal.into()),
                 _ => return Err(UNEXPECTED.into()),

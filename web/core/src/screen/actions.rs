@@ -2,6 +2,7 @@
 
 use super::panels::Panels;
 use super::picture::Picture;
+use crate::feed::PackageStatus;
 use crate::messages::{Action, Outputs};
 use crate::store::Store;
 use client::state::State;
@@ -20,8 +21,8 @@ pub struct Screen {
 
 impl Screen {
     /// Puts out whatever has changed since the last time, and last of all a `frame`.
-    pub fn draw(&mut self, state: &mut State, package_notice: &str, seconds: f64, out: &mut Outputs) {
-        self.panels.draw(state, package_notice, seconds, out);
+    pub fn draw(&mut self, state: &mut State, package: &PackageStatus, seconds: f64, out: &mut Outputs) {
+        self.panels.draw(state, package, seconds, out);
         self.picture.draw(state, out);
     }
 

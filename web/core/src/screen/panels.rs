@@ -1,5 +1,6 @@
 //! All that the panels say, as one value. The page only lays it out.
 
+use crate::feed::{PackageStatus, STRANGER};
 use crate::messages::Outputs;
 use client::feed::{ConnectionState, Standing};
 use client::meshing::Generation;
@@ -31,7 +32,7 @@ impl Panels {
         }
     }
 
-    pub fn draw(&mut self, state: &mut State, package_notice: &str, seconds: f64, out: &mut Outputs) {
+    pub fn draw(&mut self, state: &mut State, package: &PackageStatus, seconds: f64, out: &mut Outputs) {
         let scroll_to = state.tree.scroll_to.take();
         let on = Command::ALL.into_iter().filter(|&command| state.is_on(command));
         let mut panels = json!({
@@ -41,7 +42,8 @@ impl Panels {
             "on": String::from_iter(on.map(Command::key)),
             "inches": state.unit == Unit::Inches,
             "packages": state.about.as_ref().map_or(&[][..], |about| &about.packages),
-            "packageNotice": package_notice,
+            "packageNotice": package.notice,
+            "isPackageBusy": package.is_busy,
         });
         if let Some(model) = state.model.as_ref().filter(|_| !state.is_glimpse()) {
             panels["model"] = about_the_model(state, model);
@@ -79,9 +81,10 @@ impl Panels {
 }
 
 fn status(state: &State, seconds: f64) -> Value {
-    let link = match state.status.transfer.link {
+    let link = match &state.status.transfer.link {
         ConnectionState::Connecting | ConnectionState::Working => "connecting",
         ConnectionState::Receiving => "receiving",
+        ConnectionState::Reconnecting(cause) if cause == STRANGER => "stranger",
         ConnectionState::Reconnecting(_) => "reconnecting",
         ConnectionState::Complete => "complete",
     };
@@ -112,7 +115,9 @@ fn about_the_model(state: &State, model: &Model) -> Value {
         "level": model.level(),
         "levels": model.manifest().levels,
         "isEmpty": model.manifest().parts.is_empty(),
-        "hidesSome": !model.hidden.is_empty(),
+        "hidesSome": model.hides_some(),
+        "showsNothing": model.instances.is_empty(),
+        "canExplode": model.manifest().nodes.iter().filter(|node| node.part.is_some()).count() > 1,
         "section": section,
         "explode": state.explode,
         "measuring": measuring,
