@@ -122,12 +122,14 @@ fn the_demo_without_a_window_goes_on_serving_its_web_link() {
 
 /// `web/tests/` has these.
 fn in_a_browser(file: &str) {
-    let _turn = Lab::new();
     if let Some(why) = lacks() {
         assert!(std::env::var_os("SWITCHFACE_REQUIRE_BROWSER").is_none(), "{why}");
         _ = std::io::stderr().write_all(format!("skipped the browser tests of {file}: {why}\n").as_bytes());
         return;
     }
+    // A browser that draws in software takes the whole machine.
+    let mut turn = Lab::new();
+    turn.be_alone();
     let output = node(&format!("tests/{file}.test")).output().unwrap();
     let said = String::from_utf8_lossy(&output.stdout) + String::from_utf8_lossy(&output.stderr);
     assert!(output.status.success() && said.contains("pass "), "{said}");

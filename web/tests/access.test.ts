@@ -1,24 +1,13 @@
 // Who gets in, what the others are told, and what a browser is sent.
 
 import assert from "node:assert/strict";
-import type { Page } from "playwright-core";
 import { labTest } from "./lab";
 import { BRACKET, script } from "./parts";
 import { messagesOf, Relay } from "./relay";
-import { clickOpen, open, sees } from "./visitor";
+import { clickOpen, open, sees, stored } from "./visitor";
 
-/** All that one of the page's stores holds. */
-function stored(page: Page, store: string): Promise<{ extractable?: boolean }[]> {
-  return page.evaluate(async (name) => {
-    const result = <T>(request: IDBRequest<T>): Promise<T> =>
-      new Promise((resolve) => (request.onsuccess = () => resolve(request.result)));
-    const database = await result(indexedDB.open("switchface /"));
-    const values = await result(
-      database.transaction(name).objectStore(name).getAll() as IDBRequest<Partial<CryptoKeyPair>[]>,
-    );
-    return values.map(({ privateKey }) => ({ extractable: privateKey?.extractable }));
-  }, store);
-}
+/** `Idle` and `Working`, each with its length. */
+const SIGNS_OF_LIFE = ["0106", "0142"];
 
 labTest("only the click uses a link, whose secret is in no request and leaves the address bar", async (lab) => {
   await lab.publish(BRACKET, "[roles.supplier]\nhide = [{ kind = 'hole' }]");
@@ -101,9 +90,12 @@ labTest("twins give a browser the same bytes, and a role without real names is n
     await lab.publish(BRACKET + script([["channel", secret]]), policy, who);
     const relay = await Relay.start(lab, (await lab.serve(undefined, who)).port);
     await open(await lab.newDevice(), await lab.invite(relay.url, role, "", who));
-    // The first message is the random challenge, and a sign of life may come at any time after the view.
-    const view = Buffer.concat(messagesOf(relay.sockets[0] ?? assert.fail()).slice(1));
-    return view.toString("hex").replace(/(0106)+$/, "");
+    const [socket = assert.fail()] = relay.sockets.toSorted((one, other) => other.length - one.length);
+    // The first message is the random challenge, and signs of life come by the clock.
+    const messages = messagesOf(socket)
+      .slice(1)
+      .map((message) => message.toString("hex"));
+    return messages.filter((message) => !SIGNS_OF_LIFE.includes(message)).join("");
   };
   const [here, there] = ["hole = { at = [10, 10, 10], diameter = 3 }", "hole = { at = [40, 50, 10], diameter = 7 }"];
   const first = await sent("one", here, "supplier");

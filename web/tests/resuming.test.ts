@@ -5,7 +5,7 @@ import type { Page } from "playwright-core";
 import { eventually, type Lab, labTest } from "./lab";
 import { BRACKET, script, SCATTERED } from "./parts";
 import { messagesOf, Relay } from "./relay";
-import { clickOpen, digest, download, open, press, sees, settled } from "./visitor";
+import { clickOpen, digest, download, open, press, sees, settled, stored } from "./visitor";
 
 /** What has come for the view since the socket `first`, without the challenges and the signs of life. */
 function viewBytes(relay: Relay, first = 0): number {
@@ -43,7 +43,10 @@ labTest("a reload halfway costs only the rest, and one afterwards nothing", asyn
   const page = await lab.newDevice();
   await clickOpen(page, link);
   await eventually("the stall", () => relay.socketBytes() === relay.stallAfterBytes);
-  await page.waitForTimeout(2000);
+  await eventually("what has come to be saved", async () => {
+    const pieces = await stored(page, "pieces");
+    return pieces.reduce((sum, piece) => sum + (piece.bytes ?? 0), 0) > relay.stallAfterBytes - 1500;
+  });
   const reloaded = async (): Promise<number> => {
     const first = relay.sockets.length;
     const url = page.url();
@@ -54,7 +57,7 @@ labTest("a reload halfway costs only the rest, and one afterwards nothing", asyn
     return viewBytes(relay, first);
   };
   const rest = await reloaded();
-  assert.ok(rest > 200 && rest < bytes * 0.25 + 1300, `${rest} of ${bytes}`);
+  assert.ok(rest > 200 && rest < bytes * 0.25 + 1500, `${rest} of ${bytes}`);
   assert.ok((await reloaded()) < 100);
   assert.equal(digest(await download(page, "STL")), mesh);
 });
@@ -76,7 +79,7 @@ labTest("a visited model opens with nothing to reach, and catches up once the se
 
   // A server that was started with the wrong home knows no link, and that is no revocation.
   relay.target = (await lab.serve(undefined, "stranger")).port;
-  await sees(page, "the server has another key");
+  await sees(page, "is not the one that made this link");
 
   await lab.publish(BRACKET + script([["vent", "hole = { at = [10, 10, 10], diameter = 6 }"]]));
   relay.target = (await lab.serve()).port;

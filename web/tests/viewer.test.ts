@@ -201,7 +201,7 @@ labTest("a package that is checked out is downloaded, and goes back by dropping 
       dataTransfer.items.add(new File([contents], "mine.stp"));
       document.body.dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true }));
     }, text);
-    await press(page, "Send mine.stp back");
+    await press(page, "Send mine.stp back for job");
   };
   await giveBack(step.toString().slice(0, 500));
   await sees(page, "mine.stp is not STEP, or is cut short");
@@ -209,4 +209,16 @@ labTest("a package that is checked out is downloaded, and goes back by dropping 
   await sees(page, "The server has your file");
   assert.match(await lab.run("owner", "package list"), /returned by ann/);
   await lab.run("owner", "package reconcile job");
+
+  await lab.run("owner", "package checkout pump --role maker --part part --name other");
+  await page.getByRole("option", { name: "other" }).waitFor({ state: "attached" });
+  for (const [name, button] of [
+    ["OTHER_v2.stp", "Send OTHER_v2.stp back for other"],
+    ["mine.stp", "Choose the package that mine.stp is for"],
+  ] as const) {
+    await page.locator("#returned-file").setInputFiles({ name, mimeType: "model/step", buffer: step });
+    await sees(page, button);
+  }
+  await page.keyboard.press("Escape");
+  await page.getByRole("dialog").waitFor({ state: "hidden" });
 });
