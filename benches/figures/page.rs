@@ -22,26 +22,28 @@ fn invite(lab: &Lab, page: String) -> String {
 
 /// With TLS, over the link of 256 kbit/s.
 pub fn page(files: &[PathBuf]) {
-    let mut sums = [0.0; 5];
+    let mut sums = [0.0; 6];
     for subject in files.iter().map(|file| Subject::new(file)) {
         tool(&subject.lab, CERTIFICATE);
         let (_server, _, page) = subject.lab.serve_the_web_with("--tls-cert cert.pem --tls-key key.pem");
         let wire = Wire::new(page, SLOW);
-        let measured = measure("link", &[(); 2].map(|()| invite(&subject.lab, format!("https://{}", wire.address))));
-        let [page, first, cached_first, cached_last] =
-            ["page", "first_solid", "cached_first_solid", "cached_last_face"]
-                .map(|key| measured[key].as_f64().unwrap());
-        let seconds = [page, first - page, cached_first, cached_last, download(subject.rivals[0], SLOW)];
+        let measured = measure("link", &[(); 3].map(|()| invite(&subject.lab, format!("https://{}", wire.address))));
+        let [page, first, cached, clicked] = ["page", "first_solid", "cached_last_face", "click_to_last_face"]
+            .map(|key| measured[key].as_f64().unwrap());
+        let draco = download(subject.rivals[0], SLOW);
+        // The page connects while the user reads, and so could one with Draco.
+        let connected = draco - 2.0 * SLOW.round_trip.as_secs_f64();
+        let seconds = [page, first - page, cached, draco, clicked, connected];
         print_times(&subject.name, seconds);
         sums = std::array::from_fn(|index| sums[index] + seconds[index]);
     }
     print_times("mean", sums.map(|sum| sum / files.len() as f64));
 }
 
-fn print_times(name: &str, [page, first, cached_first, cached_last, draco]: [f64; 5]) {
+fn print_times(name: &str, [page, first, cached, draco, clicked, connected]: [f64; 6]) {
     println!(
-        "{name:20} page in {page:.2} s, first solid {first:.2} s later; with the page cached, first solid {cached_first:.2} s, \
-         last face {cached_last:.2} s; Draco {draco:.2} s"
+        "{name:18} page in {page:.2} s, first solid {first:.2} s later; page cached: last face {cached:.2} s, Draco \
+         {draco:.2} s; from the click {clicked:.2} s, Draco {connected:.2} s"
     );
 }
 

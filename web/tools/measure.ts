@@ -7,6 +7,7 @@ import { sees, settled } from "../tests/visitor";
 
 /** Times are milliseconds since the navigation began. */
 interface Watched {
+  clickedAt: number;
   lastFaceAt: number;
   /** The start and the end of each task of over 50 ms, and the start of each frame. */
   longTasks: [number, number][];
@@ -15,12 +16,17 @@ interface Watched {
 
 declare const watched: Watched;
 
-/** Runs in the page before its own scripts. It clicks as soon as there is a button. */
+/** Runs in the page before its own scripts. It clicks as soon as there is a button, unless it is told to wait. */
 function watch(): void {
-  const seen: Watched = { lastFaceAt: 0, longTasks: [], frames: [] };
+  const seen: Watched = { clickedAt: 0, lastFaceAt: 0, longTasks: [], frames: [] };
   Object.assign(window, { watched: seen });
   new MutationObserver(() => {
-    document.querySelector<HTMLElement>("#open:not([hidden]):enabled")?.click();
+    const button = document.querySelector<HTMLElement>("#open:not([hidden]):enabled");
+    const click = (): void => {
+      seen.clickedAt ||= performance.now();
+      button?.click();
+    };
+    if (button) setTimeout(click, Number(sessionStorage.getItem("pause")));
     if (document.querySelector("#canvas[aria-busy=false]")) seen.lastFaceAt ||= performance.now();
   }).observe(document, { subtree: true, attributes: true });
   new PerformanceObserver((tasks) => {
@@ -45,8 +51,8 @@ async function visit(page: Page, link: string): Promise<Watched & { firstSolidAt
   }));
 }
 
-/** The first link is opened with nothing cached, and the second with the page but not the model. */
-async function overALink(page: Page, [first = "", second = ""]: string[]): Promise<object> {
+/** The first link is opened with nothing cached, and the others with the page. A person takes a moment to click. */
+async function overALink(page: Page, [first = "", second = "", third = ""]: string[]): Promise<object> {
   let pageCameAt = 0;
   page.context().on("requestfinished", (request) => {
     if (request.url().endsWith("core.wasm")) pageCameAt ||= Date.now();
@@ -54,11 +60,13 @@ async function overALink(page: Page, [first = "", second = ""]: string[]): Promi
   const cold = await visit(page, first);
   await sees(page, "kept for offline use");
   const warm = await visit(page, second);
+  await page.evaluate(() => sessionStorage.setItem("pause", "1500"));
+  const read = await visit(page, third);
   return {
     page: (pageCameAt - cold.began) / 1000,
     first_solid: cold.firstSolidAt / 1000,
-    cached_first_solid: warm.firstSolidAt / 1000,
     cached_last_face: warm.lastFaceAt / 1000,
+    click_to_last_face: (read.lastFaceAt - read.clickedAt) / 1000,
   };
 }
 
