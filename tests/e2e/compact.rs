@@ -106,7 +106,7 @@ fn heard(lab: &Lab) -> Vec<(Answer, Vec<u8>)> {
             let answer = frame::receive_answer(&mut stream).await.unwrap();
             let mut body = match answer {
                 Answer::Body { bytes, .. } => vec![0; bytes as usize],
-                Answer::Glimpse(_) => Vec::new(),
+                Answer::Glimpse(_) | Answer::About(_) => Vec::new(),
                 Answer::Working => continue,
                 Answer::Version1(FromServer::Done(_)) => return heard,
                 other => panic!("{other:?}"),
@@ -123,7 +123,7 @@ fn twins_are_sent_the_same_glimpses_and_bodies() {
     let secret = script(&[("secret", "cut.box = { at = [2, 2, 0], size = [9, 9, 1.37] }")]);
     let [plain, twin] =
         ["", &secret].map(|more| heard(&published(&(bracket() + more + &scattered_places(400)), policy)));
-    assert!(matches!(plain[0].0, Answer::Glimpse(_)) && plain.len() > 3 && plain == twin);
+    assert!(matches!(plain[0].0, Answer::Glimpse(_)) && plain.len() > 4 && plain == twin);
 }
 
 #[test]

@@ -175,7 +175,7 @@ pub fn eventually<T>(what: &str, mut look: impl FnMut() -> Option<T>) -> T {
 }
 
 pub struct ColdTransfer {
-    /// Each with the bytes that had come by then.
+    /// Those that bring some of the model, each with the bytes that had come by then.
     pub events: Vec<(Event, u64)>,
     pub bytes: u64,
 }
@@ -194,6 +194,7 @@ pub fn cold_transfer(lab: &Lab, wish: Wish) -> ColdTransfer {
         let transfer = net::fetch::Transfer { wish, ..net::fetch::Transfer::new(&cache, &link, until) };
         let sink = |event| match event {
             Event::Progress(progress) => got.bytes = progress.sources.values().sum(),
+            Event::About(_) => {}
             event => got.events.push((event, got.bytes)),
         };
         transfer.run(|| endpoint.open(&link.address, link.server), sink).await.unwrap();
