@@ -3,6 +3,7 @@
 use crate::error::{Error, Result};
 use crate::identity::Link;
 use crate::transport::{Endpoint, Pipe, Watched, duplex, frame, within};
+use client::transfer::limits::DUPLEX_SILENCE_LIMIT;
 use lod_core::wire::meeting::{FromHost, Question, ToHost};
 use lod_core::wire::message::{FromClient, Refusal};
 use lod_core::wire::rationale::Rationale;
@@ -58,7 +59,7 @@ pub async fn ask(endpoint: &Endpoint, link: &Link, question: Question, patience:
 async fn take_seat(endpoint: &Endpoint, link: &Link, patience: Duration) -> Result<Watched> {
     let mut stream = endpoint.open_watched(&link.address, link.server).await?.with_patience(patience);
     frame::send(&mut stream, &FromClient::Meet(link.secret)).await?;
-    match within(duplex::SILENCE_LIMIT, frame::receive(&mut stream)).await?? {
+    match within(DUPLEX_SILENCE_LIMIT, frame::receive(&mut stream)).await?? {
         Some(FromHost::Answer(Err(cause))) => Err(Refusal::Because(cause).into()),
         _ => Ok(stream),
     }

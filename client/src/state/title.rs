@@ -7,11 +7,12 @@ impl State {
     /// The name under which the model is published, or else that of the node at the top of its tree.
     pub fn model_name(&self) -> String {
         let published = self.about.as_ref().map(|about| about.model.as_str()).filter(|name| !name.is_empty());
-        let by_its_tree = self.model.as_ref().map(|model| {
+        let by_its_tree = || {
+            let model = self.model.as_ref()?;
             let roots = model.manifest().nodes.iter().filter(|node| node.parent.is_none()).count();
-            if roots == 1 { model.name(0) } else { "Model" }
-        });
-        plain(published.or(by_its_tree).unwrap_or_default())
+            Some(if roots == 1 { model.name(0) } else { "Model" })
+        };
+        plain(published.or_else(by_its_tree).unwrap_or_default())
     }
 
     /// The role whose view is shown, once that is known.

@@ -17,6 +17,7 @@
 //! not queued, so that a large cached view is shown while it is read.
 
 pub mod framing;
+pub mod limits;
 pub mod peers;
 
 mod blob_cache;

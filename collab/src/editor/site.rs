@@ -15,7 +15,7 @@ use std::net::SocketAddr;
 use std::path::{Path, PathBuf};
 
 /// Half of what a stream takes in one message, which leaves room for what is wrapped around it.
-const MAX_OPERATION_BYTES: usize = net::transport::duplex::MAX_BYTES / 2;
+const MAX_OPERATION_BYTES: usize = net::transport::duplex::MAX_DUPLEX_BYTES / 2;
 
 /// What a file, or a text editor's copy of it, held when it was last read or written. A save is compared with this.
 #[derive(Debug, Clone, Serialize, Deserialize)]

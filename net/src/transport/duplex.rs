@@ -5,6 +5,8 @@
 use super::frame;
 use super::pipe::{ByteStream, READ_BYTES, within};
 use crate::error::{Error, Result};
+pub use client::transfer::limits::MAX_DUPLEX_BYTES;
+use client::transfer::limits::{DUPLEX_SILENCE_LIMIT, SIGN_OF_LIFE_AFTER};
 use futures::{AsyncRead, AsyncReadExt, AsyncWrite, AsyncWriteExt, StreamExt, TryStreamExt};
 use serde::{Serialize, de::DeserializeOwned};
 use std::convert::Infallible;
@@ -12,12 +14,6 @@ use std::time::Duration;
 use tokio::sync::mpsc::UnboundedReceiver;
 use tokio::time::timeout;
 
-/// The most bytes in one message, which may hold a whole script.
-pub const MAX_BYTES: usize = 8 << 20;
-/// An end that has had nothing to send for this long gives a sign of life.
-const SIGN_OF_LIFE_AFTER: Duration = Duration::from_secs(4);
-/// A stream that has missed three signs of life is dead, and so is one that is as long silent within a message.
-pub(crate) const SILENCE_LIMIT: Duration = Duration::from_secs(15);
 /// For a message to pass once it has begun.
 const STALL_LIMIT: Duration = Duration::from_secs(120);
 /// For each end to close its half.
@@ -67,7 +63,7 @@ async fn receive_all<In: DeserializeOwned>(
         let mut first = [0];
         reader.read_exact(&mut first).await.map_err(Error::Broken)?;
         let mut whole = first.chain(&mut reader);
-        let message: Option<In> = within(STALL_LIMIT, frame::receive_at_most(&mut whole, MAX_BYTES)).await??;
+        let message: Option<In> = within(STALL_LIMIT, frame::receive_at_most(&mut whole, MAX_DUPLEX_BYTES)).await??;
         if let Some(message) = message {
             deliver(message);
         }
@@ -81,7 +77,7 @@ fn with_silence_limit<'a>(reader: impl AsyncRead + Send + Unpin + 'a) -> Box<dyn
 /// None at the stream's end.
 async fn next_chunk<R: AsyncRead + Unpin>(mut reader: R) -> std::io::Result<Option<(Vec<u8>, R)>> {
     let mut chunk = vec![0; READ_BYTES];
-    let count = timeout(SILENCE_LIMIT, reader.read(&mut chunk)).await??;
+    let count = timeout(DUPLEX_SILENCE_LIMIT, reader.read(&mut chunk)).await??;
     chunk.truncate(count);
     Ok((count > 0).then_some((chunk, reader)))
 }

@@ -29,7 +29,7 @@ pub struct Session {
     view: ViewStream,
     meeting: MeetingStream,
     package: Option<PackageStream>,
-    package_status: PackageStatus,
+    package_notice: String,
     decoder: Decoder,
     mesher: Mesher,
     mesh_jobs: VecDeque<MeshJob>,
@@ -54,7 +54,7 @@ impl Session {
             server,
             secret,
             package: None,
-            package_status: PackageStatus::default(),
+            package_notice: String::new(),
             decoder: Decoder::default(),
             mesher: Mesher::default(),
             mesh_jobs: VecDeque::new(),
@@ -100,7 +100,7 @@ impl Session {
         };
         // The page offers nothing while one is on its way. If two clicks have raced, the later one counts.
         self.package = Some(PackageStream::new(self.store.clone(), self.secret, name, returned, now));
-        self.package_status = PackageStatus { notice: notice.into(), is_busy: true };
+        self.package_notice = notice.into();
     }
 
     /// Nothing is drawn until the page has shown the last frame. Returns whether a frame was put out.
@@ -109,7 +109,8 @@ impl Session {
             return false;
         }
         self.state.refresh();
-        self.screen.draw(&mut self.state, &self.package_status, now.as_secs_f64(), out);
+        let package = PackageStatus { notice: &self.package_notice, is_busy: self.package.is_some() };
+        self.screen.draw(&mut self.state, &package, now.as_secs_f64(), out);
         self.is_page_ready = false;
         true
     }
@@ -120,7 +121,7 @@ impl Session {
             self.pick() || self.meet(now, out)? || self.receive_or_mesh(now, out)? || self.make_overlays();
         if let Some(notice) = self.package.as_mut().and_then(|package| package.advance(now, out)) {
             self.package = None;
-            self.package_status = PackageStatus { notice, is_busy: false };
+            self.package_notice = notice;
             self.is_frame_due = true;
         }
         for request in self.state.take_requests() {

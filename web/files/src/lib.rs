@@ -50,6 +50,7 @@ fn file(order: &[u8]) -> Result<Vec<u8>, FormatError> {
     if *scene.shown() != shown {
         return Err(FormatError::Damaged("cache"));
     }
+    // With `Format::of`, the writers of OBJ and XC3D would make the module 13 kB larger.
     let format = match ending.as_str() {
         "glb" => Format::Glb,
         "stl" => Format::Stl,

@@ -2,13 +2,14 @@
 //!
 //! Noise runs inside the WebSocket, so the link pins the server's key here too, and no proxy on the way can read along.
 
-use super::messages::{MAX_MESSAGE_BYTES, pipe_over};
+use super::messages::pipe_over;
 use super::proxy;
 use crate::error::{Error, Result};
 use crate::identity::{Identity, PublicKey, WebAddress};
 use crate::transport::driver::HANDSHAKE_LIMIT;
 use crate::transport::pipe::Pipe;
 use crate::transport::secured;
+use client::transfer::limits::MAX_SOCKET_MESSAGE_BYTES;
 use futures::future::ready;
 use futures::{SinkExt, StreamExt};
 use std::sync::{Arc, LazyLock};
@@ -63,8 +64,9 @@ async fn open_socket(address: &WebAddress) -> Result<Pipe> {
 
 async fn upgrade(stream: impl AsyncRead + AsyncWrite + Send + Unpin + 'static, address: &WebAddress) -> Result<Pipe> {
     let url = format!("ws://{}{}{TUNNEL}", address.authority(), address.path());
-    let limits =
-        WebSocketConfig::default().max_message_size(Some(MAX_MESSAGE_BYTES)).max_frame_size(Some(MAX_MESSAGE_BYTES));
+    let limits = WebSocketConfig::default()
+        .max_message_size(Some(MAX_SOCKET_MESSAGE_BYTES))
+        .max_frame_size(Some(MAX_SOCKET_MESSAGE_BYTES));
     let socket = match tokio_tungstenite::client_async_with_config(url, stream, Some(limits)).await {
         Ok((socket, _)) => socket,
         Err(tungstenite::Error::Http(answer)) => {

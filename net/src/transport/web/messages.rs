@@ -3,6 +3,7 @@
 //! A WebSocket cannot close one direction alone, so an empty message stands for the end of a direction.
 
 use crate::transport::pipe::Pipe;
+use client::transfer::limits::MAX_SOCKET_MESSAGE_BYTES;
 use futures::channel::mpsc::{Receiver, Sender, channel};
 use futures::stream::IntoAsyncRead;
 use futures::{AsyncRead, AsyncWrite, Sink, SinkExt, Stream, StreamExt, TryStreamExt, ready};
@@ -12,8 +13,6 @@ use std::task::{Context, Poll};
 use std::time::Duration;
 use tokio::time::timeout;
 
-/// Neither end sends more at once, or accepts more.
-pub const MAX_MESSAGE_BYTES: usize = 16 << 10;
 /// A socket that takes nothing for this long is dropped.
 const STALL_LIMIT: Duration = Duration::from_secs(120);
 /// Once our direction has ended, the other gets this long. A socket that is dropped with unread bytes is reset, which
@@ -68,7 +67,7 @@ impl AsyncRead for Ends {
 
 impl AsyncWrite for Ends {
     fn poll_write(mut self: Pin<&mut Self>, task: &mut Context<'_>, bytes: &[u8]) -> Poll<Result<usize>> {
-        let message = &bytes[..bytes.len().min(MAX_MESSAGE_BYTES)];
+        let message = &bytes[..bytes.len().min(MAX_SOCKET_MESSAGE_BYTES)];
         if !message.is_empty() {
             let sent = ready!(self.writer.poll_ready(task)).and_then(|()| self.writer.start_send(message.into()));
             sent.map_err(|_| ErrorKind::BrokenPipe)?;

@@ -7,6 +7,7 @@ mod dial;
 mod messages;
 mod proxy;
 
+pub use client::transfer::limits::MAX_SOCKET_MESSAGE_BYTES;
 pub(super) use dial::dial;
 pub use dial::{TUNNEL, tls_provider};
-pub use messages::{MAX_MESSAGE_BYTES, pipe_over};
+pub use messages::pipe_over;

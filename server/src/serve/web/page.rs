@@ -8,6 +8,7 @@ use axum::http::header::{self, HeaderMap};
 use axum::response::{IntoResponse, Response};
 use std::collections::HashMap;
 use std::io::Read;
+use std::sync::OnceLock;
 
 const INDEX: &str = "index.html";
 /// A browser finds these by their bare names. All others have the page's version in theirs, and so never change.
@@ -32,7 +33,8 @@ struct File {
     content_type: &'static str,
     cache_control: &'static str,
     brotli: Bytes,
-    gzip: Bytes,
+    /// Few browsers need it, so it is made when the first one asks.
+    gzip: OnceLock<Bytes>,
     plain: Bytes,
 }
 
@@ -47,11 +49,10 @@ impl Files {
             } else {
                 (format!("{}-{name}", page.version), "public, max-age=31536000, immutable")
             };
-            let gzip = exchange::archive::gzip(&plain).into();
             let content_type = content_type(name);
             by_name.insert(
                 served_as,
-                File { content_type, cache_control, brotli: brotli.into(), gzip, plain: plain.into() },
+                File { content_type, cache_control, brotli: brotli.into(), gzip: OnceLock::new(), plain: plain.into() },
             );
         }
         Ok(Self { etag: format!("W/\"{}\"", page.version), by_name })
@@ -71,10 +72,14 @@ impl Files {
         if request.get(header::IF_NONE_MATCH).is_some_and(|known| *known == self.etag) {
             return (StatusCode::NOT_MODIFIED, headers).into_response();
         }
-        match [("br", &file.brotli), ("gzip", &file.gzip)].into_iter().find(|(coding, _)| accepts(request, coding)) {
-            Some((coding, bytes)) => (headers, [(header::CONTENT_ENCODING, coding)], bytes.clone()).into_response(),
-            None => (headers, file.plain.clone()).into_response(),
-        }
+        let (coding, bytes) = if accepts(request, "br") {
+            ("br", &file.brotli)
+        } else if accepts(request, "gzip") {
+            ("gzip", file.gzip.get_or_init(|| exchange::archive::gzip(&file.plain).into()))
+        } else {
+            return (headers, file.plain.clone()).into_response();
+        };
+        (headers, [(header::CONTENT_ENCODING, coding)], bytes.clone()).into_response()
     }
 }
 

@@ -13,7 +13,7 @@ use axum::{Extension, Router, routing};
 use futures::future::ready;
 use futures::{SinkExt, StreamExt};
 use net::identity::WebAddress;
-use net::transport::web::{MAX_MESSAGE_BYTES, TUNNEL, pipe_over};
+use net::transport::web::{MAX_SOCKET_MESSAGE_BYTES, TUNNEL, pipe_over};
 use net::transport::{counted_host, secured};
 use std::net::IpAddr;
 use std::sync::Arc;
@@ -89,7 +89,7 @@ async fn answer(
         return (StatusCode::FORBIDDEN, "Only this server's own page may connect.\n").into_response();
     }
     let host = counted_host(client_address(connection.peer, &site.trusted_proxies, &headers));
-    let upgrade = upgrade.max_message_size(MAX_MESSAGE_BYTES).max_frame_size(MAX_MESSAGE_BYTES);
+    let upgrade = upgrade.max_message_size(MAX_SOCKET_MESSAGE_BYTES).max_frame_size(MAX_SOCKET_MESSAGE_BYTES);
     upgrade.read_buffer_size(READ_BUFFER_BYTES).on_upgrade(async move |socket| {
         site.serve(socket, opener, host).await;
         drop(connection.permit);

@@ -2,16 +2,12 @@
 
 use crate::messages::{Channel, Outputs};
 use client::transfer::framing::{LengthPrefix, framed};
+use client::transfer::limits::{DUPLEX_SILENCE_LIMIT, MAX_SOCKET_MESSAGE_BYTES};
 use lod_core::FormatError;
 use serde::Serialize;
 use serde_json::json;
 use std::collections::VecDeque;
 use std::time::Duration;
-
-/// The server takes no longer message on a WebSocket.
-const MAX_SENT_BYTES: usize = 16 << 10;
-/// For a connection to open, and for the next byte on one. The server gives a sign of life every 4 s.
-const SILENCE_LIMIT: Duration = Duration::from_secs(15);
 
 pub const STRANGER: &str = "the server has another key than the link";
 
@@ -93,8 +89,9 @@ impl Line {
         }
     }
 
+    /// Every line gets a meeting's patience, to open and for its next byte. The server gives signs of life on each.
     pub fn is_broken(&self, now: Duration) -> bool {
-        self.phase == Phase::Closed || now.saturating_sub(self.at) > SILENCE_LIMIT
+        self.phase == Phase::Closed || now.saturating_sub(self.at) > DUPLEX_SILENCE_LIMIT
     }
 
     /// The next turn from `redial_at` on dials again.
@@ -108,7 +105,7 @@ impl Line {
     }
 
     pub fn send_bytes(&self, bytes: &[u8], out: &mut Outputs) {
-        for piece in bytes.chunks(MAX_SENT_BYTES) {
+        for piece in bytes.chunks(MAX_SOCKET_MESSAGE_BYTES) {
             out.push_with("send", json!({ "channel": self.channel }), piece.into());
         }
     }

@@ -3,12 +3,11 @@
 use super::line::{Line, Turn};
 use crate::messages::{Channel, Outputs};
 use client::feed::{HostConversation, Update};
+use client::transfer::limits::{MAX_DUPLEX_BYTES, SIGN_OF_LIFE_AFTER};
 use lod_core::wire::meeting::{FromHost, ToHost};
 use lod_core::wire::message::{FromClient, Secret, from_bytes};
 use std::time::Duration;
 
-const MAX_MESSAGE_BYTES: usize = 8 << 20;
-const SIGN_OF_LIFE_AFTER: Duration = Duration::from_secs(4);
 /// Between a break and the next attempt to join.
 const PAUSE: Duration = Duration::from_secs(3);
 
@@ -48,7 +47,7 @@ impl MeetingStream {
             self.sent_at = now;
         }
         loop {
-            let message = self.line.message(MAX_MESSAGE_BYTES).transpose();
+            let message = self.line.message(MAX_DUPLEX_BYTES).transpose();
             match message.map(|bytes| from_bytes::<Option<FromHost>>(&bytes?)) {
                 Some(Ok(None)) => {}
                 Some(Ok(Some(message))) => return self.conversation.as_mut()?.received(message),

@@ -20,9 +20,8 @@ const PAUSE: Duration = Duration::from_secs(1);
 const UNEXPECTED: FormatError = FormatError::Damaged("message");
 
 /// What has come of the last package, or is coming.
-#[derive(Default)]
-pub struct PackageStatus {
-    pub notice: String,
+pub struct PackageStatus<'a> {
+    pub notice: &'a str,
     pub is_busy: bool,
 }
 
